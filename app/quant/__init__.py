@@ -1,0 +1,1 @@
+"""The mathematics: no HTTP, database, job engine or settings."""

@@ -1,0 +1,82 @@
+"""Payoffs: money to the buyer as a function of the index. `tick` is money a point and `limit` a cap in money."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.quant.arrays import Floats
+
+
+@dataclass(frozen=True)
+class PiecewiseLinear:
+    """Straight between `knots`, where it takes `values`, and with the given slopes beyond the outer ones."""
+
+    knots: tuple[float, ...]
+    values: tuple[float, ...]
+    left_slope: float
+    right_slope: float
+    tick: float
+    limit: float | None
+
+    def __call__(self, index: Floats) -> Floats:
+        below, above = np.minimum(index - self.knots[0], 0.0), np.maximum(index - self.knots[-1], 0.0)
+        return np.interp(index, self.knots, self.values) + self.left_slope * below + self.right_slope * above
+
+
+@dataclass(frozen=True)
+class Binary:
+    """Pays `limit` when the index reaches `strike`: at or above it for `side` +1, at or below it for -1."""
+
+    strike: float
+    limit: float
+    side: float
+
+    @property
+    def knots(self) -> tuple[float, ...]:
+        return (self.strike,)
+
+    def __call__(self, index: Floats) -> Floats:
+        return np.where(self.side * (index - self.strike) >= 0, self.limit, 0.0)
+
+
+Payoff = PiecewiseLinear | Binary
+
+
+def call(strike: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:
+    return _two_wings(strike, strike, 0, 1, tick, limit)
+
+
+def put(strike: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:
+    return _two_wings(strike, strike, 1, 0, tick, limit)
+
+
+def collar(lower: float, upper: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:
+    """A call bought at `upper` and a put sold at `lower`, each capped at `limit`."""
+    return _two_wings(lower, upper, -1, 1, tick, limit)
+
+
+def swap(strike: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:
+    return collar(strike, strike, tick, limit)
+
+
+def strangle(lower: float, upper: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:
+    """A put at `lower` and a call at `upper`, both bought and each capped at `limit`."""
+    return _two_wings(lower, upper, 1, 1, tick, limit)
+
+
+def straddle(strike: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:
+    return strangle(strike, strike, tick, limit)
+
+
+def _two_wings(lower: float, upper: float, puts: int, calls: int, tick: float, limit: float | None) -> PiecewiseLinear:
+    """`puts` puts at `lower` and `calls` calls at `upper`; a negative count is sold."""
+    if upper < lower:
+        raise ValueError(f"the upper strike {upper} is below the lower strike {lower}")
+    if limit is None:
+        knots = tuple(sorted({lower, upper}))
+        return PiecewiseLinear(knots, (0.0,) * len(knots), -puts * tick, calls * tick, tick, None)
+    points = {lower - limit / tick: puts * limit} if puts else {}
+    points |= {lower: 0.0, upper: 0.0}
+    if calls:
+        points[upper + limit / tick] = calls * limit
+    return PiecewiseLinear(tuple(points), tuple(points.values()), 0.0, 0.0, tick, limit)

@@ -1,0 +1,25 @@
+"""Fourier series over the 365-day year."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.models.calendar import DAYS_PER_YEAR
+
+ANNUAL_FREQUENCY = 2 * np.pi / DAYS_PER_YEAR
+
+
+def harmonics(time: Floats, count: int) -> Floats:
+    """One row a time: the sines of the first `count` harmonics, then their cosines."""
+    angles = np.multiply.outer(time, ANNUAL_FREQUENCY * np.arange(1, count + 1))
+    return np.concatenate([np.sin(angles), np.cos(angles)], axis=-1)
+
+
+def fourier_series(time: Floats, level: float, sines: Sequence[float], cosines: Sequence[float]) -> Floats:
+    return level + harmonics(time, len(sines)) @ np.array([*sines, *cosines], dtype=np.float64)
+
+
+def mean_design(time: Floats, count: int) -> Floats:
+    """The regressors of the seasonal mean, in the order alpha0, beta0, alpha..., beta...."""
+    return np.column_stack([np.ones_like(time), time, harmonics(time, count)])

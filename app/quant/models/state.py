@@ -1,0 +1,36 @@
+"""What is known of the weather on the valuation date."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from app.quant.models.calendar import date_range, model_time
+from app.quant.models.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class State:
+    """The fast anomaly X and slow anomaly A Y in Celsius, the variance v, and the covariance of the two anomalies."""
+
+    day: date
+    fast: float
+    variance: float
+    slow: float = 0.0
+    covariance: tuple[tuple[float, float], tuple[float, float]] = ((0.0, 0.0), (0.0, 0.0))
+
+
+def given_state(
+    parameters: Parameters, day: date, temperature: float | None = None, variance: float | None = None
+) -> State:
+    """The state from one day's values alone; what is not given takes its seasonal value."""
+    time = model_time(parameters.origin, date_range(day, day))
+    seasonal_variance = float(parameters.seasonal_variance(time)[0])
+    variance = seasonal_variance if variance is None else variance
+    anomaly = 0.0 if temperature is None else temperature - float(parameters.seasonal_mean(time)[0])
+    if parameters.slow is None:
+        return State(day, anomaly, variance)
+    # With no history, the factors share the anomaly in proportion to their long-run variances.
+    fast_spread = seasonal_variance / (2 * parameters.kappa)
+    slow_spread = float(parameters.slow.amplitude(time)[0]) ** 2
+    slow_share = slow_spread / (slow_spread + fast_spread)
+    doubt = slow_share * fast_spread
+    return State(day, (1 - slow_share) * anomaly, variance, slow_share * anomaly, ((doubt, -doubt), (-doubt, doubt)))

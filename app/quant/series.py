@@ -1,0 +1,34 @@
+"""A station's daily mean temperatures on consecutive real days."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from app.quant.arrays import Dates, Floats
+from app.quant.models.calendar import date_range
+
+
+@dataclass(frozen=True, eq=False)
+class DailySeries:
+    """Daily means in Celsius from `start` on, 29 February included. A gap is NaN."""
+
+    start: date
+    values: Floats
+
+    @property
+    def end(self) -> date:
+        return self.start + timedelta(days=len(self.values) - 1)
+
+    @property
+    def dates(self) -> Dates:
+        return date_range(self.start, self.end)
+
+    def between(self, start: date, end: date) -> "DailySeries":
+        """Exactly the days from `start` to `end`; those that the series does not reach are gaps."""
+        values = np.full(max((end - start).days + 1, 0), np.nan)
+        offset = (start - self.start).days
+        first, stop = max(offset, 0), min(offset + len(values), len(self.values))
+        if first < stop:
+            values[first - offset : stop - offset] = self.values[first:stop]
+        return DailySeries(start, values)
