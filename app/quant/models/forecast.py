@@ -70,6 +70,9 @@ def forecast(parameters: Parameters, state: State, start: date, end: date) -> Fo
         loadings.append(np.column_stack([fast_memory, slow_memory]) @ _square_root(np.array(state.covariance)))
     if parameters.mean_covariance is not None:
         design = mean_design(fixing_time, len(parameters.alpha))
+        if state.mean_response is not None:
+            # An error in the mean is also in today's anomaly, with the other sign, and cancels while that lasts.
+            design -= np.column_stack([fast_memory, slow_memory]) @ np.array(state.mean_response)
         loadings.append(design @ _square_root(np.array(parameters.mean_covariance)))
     return Forecast(
         lead=lead,

@@ -50,6 +50,11 @@ class Parameters:
     # Of the fitted mean's coefficients, in the order of `mean_design`.
     mean_covariance: tuple[tuple[float, ...], ...] | None = None
 
+    @property
+    def mean_coefficients(self) -> Floats:
+        """In the order of `mean_design`."""
+        return np.array([self.alpha0, self.beta0, *self.alpha, *self.beta])
+
     def seasonal_mean(self, time: Floats) -> Floats:
         """s(t)."""
         return fourier_series(time, self.alpha0, self.alpha, self.beta) + self.beta0 * time

@@ -5,6 +5,7 @@ from datetime import date
 
 from app.quant.models.calendar import date_range, model_time
 from app.quant.models.parameters import Parameters
+from app.quant.models.seasonality import mean_design
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class State:
     variance: float
     slow: float = 0.0
     covariance: tuple[tuple[float, float], tuple[float, float]] = ((0.0, 0.0), (0.0, 0.0))
+    # The anomalies were measured from the fitted mean: how far each falls when one of its coefficients rises by 1.
+    mean_response: tuple[tuple[float, ...], tuple[float, ...]] | None = None
 
 
 def given_state(
@@ -33,4 +36,12 @@ def given_state(
     slow_spread = float(parameters.slow.amplitude(time)[0]) ** 2
     slow_share = slow_spread / (slow_spread + fast_spread)
     doubt = slow_share * fast_spread
-    return State(day, (1 - slow_share) * anomaly, variance, slow_share * anomaly, ((doubt, -doubt), (-doubt, doubt)))
+    design = mean_design(time, len(parameters.alpha))[0] * (temperature is not None)
+    return State(
+        day,
+        fast=(1 - slow_share) * anomaly,
+        variance=variance,
+        slow=slow_share * anomaly,
+        covariance=((doubt, -doubt), (-doubt, doubt)),
+        mean_response=(tuple(((1 - slow_share) * design).tolist()), tuple((slow_share * design).tolist())),
+    )
