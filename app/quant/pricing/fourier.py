@@ -1,0 +1,116 @@
+"""Exact laws of the anomaly, by Fourier inversion: of a weighted sum of the daily fixings, and of each one alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.quant.arrays import Floats
+from app.quant.errors import QuantError
+from app.quant.models.forecast import Forecast
+from app.quant.pricing.gaussian import GaussianView
+from app.quant.pricing.kernels.recursions import decayed_sums
+from app.quant.pricing.kernels.riccati import NODES, exponents, fourier_sums, solve_riccati
+
+_DECAYED = 1e-10  # of the transform, at the last node
+_OUTSIDE = 1e-9  # chance of lying beyond the grid's range
+_FIRST_REACH_OF_SUM, _FIRST_REACH_OF_DAY = 12.0, 16.0  # standard deviations
+_STEPS_PER_RATE = 4.0
+_MOST_NODES = 8192
+_MOST_STEPS = 4_000_000  # of a batch of nodes: about a second
+_CELLS = 2048
+
+
+class TransformError(QuantError):
+    def __init__(self) -> None:
+        super().__init__(
+            "transform_too_slow",
+            "The characteristic function decays too slowly to be inverted with these parameters (a very large eta2, "
+            "a variance near zero, or rho near 1 or -1). Use method `monte_carlo`.",
+            "method",
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """Characteristic functions of centred laws, one a row, at (j + 1/2) pi / `reach`; all lie within +- `reach`."""
+
+    values: NDArray[np.complex128]
+    reach: float
+
+    @property
+    def _spacing(self) -> float:
+        return np.pi / self.reach
+
+    @property
+    def _nodes(self) -> Floats:
+        return (np.arange(self.values.shape[1]) + 0.5) * self._spacing
+
+    def cdf(self, levels: Floats) -> Floats:
+        """P(X <= level) for a row of levels a law, by Gil-Pelaez's formula."""
+        inside = np.clip(0.5 + self._sums(1j / self._nodes, levels), 0.0, 1.0)
+        return np.where(np.abs(levels) > self.reach, levels > 0, inside)
+
+    def call(self, strikes: Floats) -> Floats:
+        """E (X - strike)+ for a row of strikes a law, from the Fourier series of |x|."""
+        inside = (self.reach - strikes) / 2 - self._sums(1 / self._nodes**2, strikes)
+        intrinsic = np.maximum(-strikes, 0.0)
+        # The series is periodic, so beyond its range it would give another strike's price.
+        return np.where(np.abs(strikes) > self.reach, intrinsic, np.maximum(inside, intrinsic))
+
+    def cdf_on_grid(self) -> tuple[Floats, Floats]:
+        """Levels across the whole range, and the first law's distribution function at them, by one FFT."""
+        cells = max(_CELLS, 16 * self.values.shape[1])
+        terms = 1j * self.values[0] * np.exp(1j * self._nodes * self.reach) / (self._nodes * self.reach)
+        # The nodes are the odd harmonics of twice the range.
+        spectrum = np.zeros(cells + 1, np.complex128)
+        spectrum[1 : 2 * len(terms) : 2] = terms.conj()
+        cdf = 0.5 + cells * np.fft.irfft(spectrum)[: cells + 1]
+        return np.linspace(-self.reach, self.reach, cells + 1), np.clip(cdf, 0.0, 1.0)
+
+    def mass_outside(self) -> float:
+        """The greatest chance of lying beyond the range: all of it is aliased onto the range's lower end."""
+        return float(np.abs(0.5 + self._sums(1j / self._nodes, np.full((len(self.values), 1), -self.reach))).max())
+
+    def _sums(self, factors: NDArray[np.inexact], levels: Floats) -> Floats:
+        return fourier_sums(self.values * factors, self._spacing, np.ascontiguousarray(levels)) / self.reach
+
+
+def sum_transform(view: GaussianView, weights: Floats) -> Transform:
+    """The law of the weighted sum of the anomalies on the fixing days."""
+    forecast = view.forecast
+    exposure = view.exposure(weights)
+    others = exposure[forecast.fixings :]
+    gains = np.concatenate([weights[::-1], np.zeros(forecast.lead)])
+    reach = _FIRST_REACH_OF_SUM * np.sqrt(exposure @ exposure)
+    return _transform(forecast, decayed_sums(gains, view.decay), np.array([others @ others]), reach)
+
+
+def daily_transform(view: GaussianView) -> Transform:
+    """The law of each fixing day's anomaly. a2 depends on the lag alone, so one solution serves every day."""
+    weights = view.decay ** np.arange(view.forecast.horizon)
+    return _transform(view.forecast, weights, view.other_variance, _FIRST_REACH_OF_DAY * view.daily_std.max())
+
+
+def _transform(forecast: Forecast, weights: Floats, other_variance: Floats, reach: float) -> Transform:
+    """Add nodes until the transform has decayed, and widen the range until it holds the whole law."""
+    eta = np.sqrt(forecast.eta2)
+    steps_taken = 0
+    while True:
+        batches: list[NDArray[np.complex128]] = []
+        while not batches or np.abs(batches[-1][:, -1]).max() > _DECAYED:
+            nodes = (np.arange(NODES) + len(batches) * NODES + 0.5) * (np.pi / reach)
+            # Later nodes weigh little, so their steps need only be stable.
+            swing = eta * nodes[-1] * weights * (1 + abs(forecast.rho))
+            smooth = _STEPS_PER_RATE * (forecast.K + 2 * forecast.kappa)
+            steps = np.ceil(np.maximum(smooth, swing * (1 if batches else 2))).astype(np.int64)
+            steps_taken += steps.sum() + len(other_variance) * min(len(weights), 200) // 4
+            if steps_taken > _MOST_STEPS or len(batches) * NODES >= _MOST_NODES:
+                raise TransformError
+            terms = solve_riccati(nodes, weights, steps, forecast.kappa, forecast.K, forecast.eta2, forecast.rho * eta)
+            parts = exponents(terms, forecast.sigma2, forecast.variance, forecast.horizon - len(other_variance))
+            batches.append(np.exp(parts[:, :NODES] - 0.5 * other_variance[:, None] * nodes**2 + 1j * parts[:, NODES:]))
+        transform = Transform(np.hstack(batches), float(reach))
+        if transform.mass_outside() < _OUTSIDE:
+            return transform
+        reach *= 2

@@ -1,0 +1,215 @@
+"""The simulation's main loop: blocks of paths in, sums out, so that memory does not grow with the path count."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32 as f32
+from numpy.typing import NDArray
+
+from app.quant.arrays import Floats
+from app.quant.pricing.kernels.compiled import LANES, kernel, reduction, routine
+from app.quant.pricing.kernels.conditional import (
+    STRATA,
+    STRATUM_WEIGHTS,
+    WHOLE,
+    Direction,
+    Fixings,
+    degree_day_option,
+    expected_excess,
+    linear_option,
+    sampled_option,
+    settle,
+    split_along,
+    stratify,
+    to_excess,
+    weighted_sum,
+)
+from app.quant.pricing.kernels.noise import Bits, Singles, fill_normals, mix, scramble, seed_generators, steer
+from app.quant.pricing.kernels.paths import Scheme, simulate_anomalies, simulate_variance
+
+REPLICATES = 32  # independent scramblings; path p belongs to replicate p mod REPLICATES
+SOBOL_POINTS = 4096  # under one scrambling
+BINS = 2048
+
+PLAIN, STRATIFIED, PREINTEGRATED = range(3)
+# A payoff's features on a path: a constant, the payoff, the index, the proxy, then the other controls.
+CONSTANT, PAYOFF, INDEX, PROXY, DEEPER = range(5)
+
+
+class Payoffs(NamedTuple):
+    """Each payoff is constant + slope I + the sum over its knots of hinge (I - strike)+ + jump 1(I > strike)."""
+
+    constants: Floats
+    slopes: Floats
+    knots: NDArray[np.int64]  # payoff by knot, into `strikes`
+    hinges: Floats
+    jumps: Floats
+    strikes: Floats
+
+
+class Controls(NamedTuple):
+    mode: int
+    direction: Direction
+    proxy_strikes: Floats  # for each strike, the level of the weighted sum at which the index tends to reach it
+    depths: Floats  # of further bases, whose degree days are controls too
+    means: Floats  # payoff by feature: each control's exact mean
+    sobol: Bits  # a row for the offset within strata, then one for each steered direction
+    noise_directions: Singles
+    shock_directions: Singles
+
+
+class Binning(NamedTuple):
+    """Bins cover the whole line, finest within `scale` of `centre`. Bin 0 is kept for the atom at the least value."""
+
+    centre: float
+    scale: float
+
+
+@routine
+def _bin_indices(
+    indices: Floats,
+    weights: NDArray[np.int64],
+    used: int,
+    least: float,
+    binning: Binning,
+    counts: NDArray[np.int64],
+    ranges: Floats,
+) -> None:
+    places = np.empty(LANES, np.uint32)
+    for row in range(len(indices)):
+        weight = weights[row]
+        for lane in range(LANES):
+            offset = indices[row, lane] - binning.centre
+            place = np.int32(BINS / 2 + (BINS / 2 - 1.5) * offset / (abs(offset) + binning.scale))
+            places[lane] = 0 if indices[row, lane] == least else min(max(place, 1), BINS - 1)
+        for lane in range(used):
+            place, value = places[lane], indices[row, lane]
+            counts[place] += weight
+            ranges[place, 0], ranges[place, 1] = min(ranges[place, 0], value), max(ranges[place, 1], value)
+
+
+@reduction
+def _add_products(features: Floats, used: int, products: Floats) -> None:
+    for first in range(len(features)):
+        for second in range(first + 1):
+            total = 0.0
+            for lane in range(used):
+                total += features[first, lane] * features[second, lane]
+            products[first, second] += total
+
+
+@routine
+def _add_features(
+    payoffs: Payoffs, means: Floats, shared: Floats, options: Floats, proxies: Floats, used: int, products: Floats
+) -> None:
+    """Add each payoff's sums of products of features, centred on their exact means so that the sums keep precision."""
+    count = means.shape[1]
+    features = np.empty((count, LANES))
+    for payoff in range(len(means)):
+        for feature in range(count):
+            if feature < len(shared):
+                source = shared[feature]
+            else:
+                knot, kind = divmod(feature - len(shared), 2)
+                source = proxies[payoffs.knots[payoff, knot], kind]
+            mean = means[payoff, feature]
+            for lane in range(LANES):
+                features[feature, lane] = source[lane] - mean
+        constant, slope = payoffs.constants[payoff], payoffs.slopes[payoff]
+        for lane in range(LANES):
+            features[PAYOFF, lane] += constant + slope * shared[INDEX, lane]
+        for knot in range(payoffs.knots.shape[1]):
+            strike, hinge, jump = payoffs.knots[payoff, knot], payoffs.hinges[payoff, knot], payoffs.jumps[payoff, knot]
+            for lane in range(LANES):
+                features[PAYOFF, lane] += hinge * options[strike, 0, lane] + jump * options[strike, 1, lane]
+        _add_products(features, used, products[payoff])
+
+
+@kernel
+def simulate_blocks(
+    scheme: Scheme,
+    fixings: Fixings,
+    payoffs: Payoffs,
+    controls: Controls,
+    binning: Binning,
+    seed: np.uint64,
+    replicates: tuple[int, int],
+    paths: tuple[int, int],
+    products: Floats,
+    counts: NDArray[np.int64],
+    ranges: Floats,
+) -> None:
+    """Add the given replicates' share of a range of paths, which starts on a whole block, to the sums."""
+    days, strikes, plain = len(fixings.mean), len(payoffs.strikes), controls.mode == PLAIN
+    generators, points = np.empty((4, LANES), np.uint32), np.empty((len(controls.sobol), LANES), np.uint32)
+    shocks = np.empty((len(scheme.forcing), LANES), f32)
+    noise = np.empty((days + len(scheme.slow_amplitude) + scheme.loadings.shape[1], LANES), f32)
+    drift, spread = np.empty((days, LANES), f32), np.empty((days, LANES), f32)
+    anomalies, slopes, by_day = np.empty((days, LANES)), np.zeros((days, LANES)), np.empty((days, LANES))
+    weights = np.full(1, WHOLE) if plain else STRATUM_WEIGHTS.copy()
+    chances = weights / WHOLE
+    draws, indices = np.zeros((len(weights), LANES)), np.empty((len(weights), LANES))
+    shared, rate = np.zeros((DEEPER + len(controls.depths), LANES)), np.empty(LANES)
+    options, proxies = np.empty((strikes, 2, LANES)), np.empty((strikes, 2, LANES))
+    shared[CONSTANT] = 1.0
+    noise_dimensions = 1 + len(controls.noise_directions)
+
+    for replicate in range(*replicates):
+        own_paths = (paths[1] - replicate + REPLICATES - 1) // REPLICATES
+        stream = mix(mix(seed, 0), replicate)
+        for first in range(paths[0] // REPLICATES, own_paths, LANES):
+            seed_generators(mix(mix(stream, 0), first), generators)
+            fill_normals(generators, noise)
+            fill_normals(generators, shocks)
+            if not plain:
+                scramble(controls.sobol, first % SOBOL_POINTS, mix(mix(stream, 1), first // SOBOL_POINTS), points)
+                steer(noise, controls.noise_directions, points[1:noise_dimensions])
+                steer(shocks, controls.shock_directions, points[noise_dimensions:])
+            simulate_variance(scheme, generators, shocks, drift, spread)
+            simulate_anomalies(scheme, drift, spread, noise, anomalies)
+            if not plain:
+                split_along(controls.direction, scheme.daily_decay, spread, noise, anomalies, slopes)
+                weighted_sum(controls.direction.weights, fixings.side, anomalies, shared[PROXY])
+                weighted_sum(controls.direction.weights, 1.0, slopes, rate)
+                stratify(points[0], draws)
+            settle(fixings, anomalies, slopes, draws, indices)
+            used = min(own_paths - first, LANES)
+            _bin_indices(indices, weights, used, fixings.accrued, binning, counts, ranges)
+
+            if controls.mode == PREINTEGRATED:
+                to_excess(fixings, anomalies, slopes)
+                for depth in range(len(controls.depths)):
+                    expected_excess(anomalies, slopes, controls.depths[depth], by_day, shared[DEEPER + depth])
+                expected_excess(anomalies, slopes, 0.0, by_day, shared[INDEX])
+                for lane in range(LANES):
+                    shared[INDEX, lane] += fixings.accrued
+                for strike in range(strikes):
+                    remaining = payoffs.strikes[strike] - fixings.accrued
+                    degree_day_option(anomalies, slopes, by_day, remaining, options[strike])
+                    linear_option(shared[PROXY], rate, controls.proxy_strikes[strike], proxies[strike])
+            else:
+                weighted_sum(chances, 1.0, indices, shared[INDEX])
+                for strike in range(strikes):
+                    sampled_option(indices, chances, payoffs.strikes[strike], options[strike])
+            if controls.mode == STRATIFIED:
+                for row in range(STRATA):
+                    for lane in range(LANES):
+                        draws[row, lane] = shared[PROXY, lane] + rate[lane] * draws[row, lane]
+                weighted_sum(chances, 1.0, draws, shared[PROXY])
+                for strike in range(strikes):
+                    sampled_option(draws, chances, controls.proxy_strikes[strike], proxies[strike])
+            _add_features(payoffs, controls.means, shared, options, proxies, used, products[replicate])
+
+
+@kernel
+def simulate_paths(scheme: Scheme, days: int, seed: np.uint64) -> Floats:
+    """One block of plain paths of the anomaly, a row a day."""
+    generators, shocks = np.empty((4, LANES), np.uint32), np.empty((len(scheme.forcing), LANES), f32)
+    noise = np.empty((days + len(scheme.slow_amplitude) + scheme.loadings.shape[1], LANES), f32)
+    drift, spread, anomalies = np.empty((days, LANES), f32), np.empty((days, LANES), f32), np.empty((days, LANES))
+    seed_generators(mix(seed, 1), generators)
+    fill_normals(generators, noise)
+    fill_normals(generators, shocks)
+    simulate_variance(scheme, generators, shocks, drift, spread)
+    simulate_anomalies(scheme, drift, spread, noise, anomalies)
+    return anomalies

@@ -1,0 +1,105 @@
+"""Pseudo-random and scrambled Sobol normals, addressed by seed, replicate and block rather than drawn in turn."""
+
+import numpy as np
+from numpy import uint32 as u32
+from numpy import uint64 as u64
+from numpy.typing import NDArray
+
+from app.quant.pricing.kernels.compiled import LANES, inlined, routine
+from app.quant.pricing.kernels.normal import normal_of_bits
+
+Bits = NDArray[np.uint32]
+Singles = NDArray[np.float32]
+
+
+@inlined
+def mix(key: u64, counter: int) -> u64:
+    """The `counter`-th output of SplitMix64 (Steele, Lea and Flood, 2014) started at `key`."""
+    z = u64(key) + u64(counter + 1) * u64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> u64(30))) * u64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> u64(27))) * u64(0x94D049BB133111EB)
+    return z ^ (z >> u64(31))
+
+
+@routine
+def seed_generators(key: u64, generators: Bits) -> None:
+    """Start one xoshiro128++ generator a lane."""
+    for half in range(2):
+        for lane in range(LANES):
+            word = mix(key, half * LANES + lane)
+            generators[2 * half, lane] = u32(word)
+            generators[2 * half + 1, lane] = u32(word >> u64(32))
+
+
+@inlined
+def _rotated(word: u32, places: int) -> u32:
+    return u32(u32(word << u32(places)) | u32(word >> u32(32 - places)))
+
+
+@inlined
+def next_bits(generators: Bits, lane: int) -> u32:
+    """One step of xoshiro128++ (Blackman and Vigna, 2021)."""
+    a, b, c, d = generators[0, lane], generators[1, lane], generators[2, lane], generators[3, lane]
+    bits = u32(_rotated(u32(a + d), 7) + a)
+    c, d = u32(c ^ a), u32(d ^ b)
+    generators[0, lane] = u32(a ^ d)
+    generators[1, lane] = u32(b ^ c)
+    generators[2, lane] = u32(c ^ u32(b << u32(9)))
+    generators[3, lane] = _rotated(d, 11)
+    return bits
+
+
+@routine
+def fill_normals(generators: Bits, normals: Singles) -> None:
+    bits = np.empty(LANES, u32)
+    for row in range(len(normals)):
+        for lane in range(LANES):
+            bits[lane] = next_bits(generators, lane)
+        for lane in range(LANES):
+            normals[row, lane] = normal_of_bits(bits[lane])
+
+
+@inlined
+def _swapped(word: u32, mask: int, places: int) -> u32:
+    return u32(u32(u32(word >> u32(places)) & u32(mask)) | u32(u32(word & u32(mask)) << u32(places)))
+
+
+@inlined
+def _reversed(word: u32) -> u32:
+    word = _swapped(_swapped(_swapped(word, 0x55555555, 1), 0x33333333, 2), 0x0F0F0F0F, 4)
+    return _swapped(_swapped(word, 0x00FF00FF, 8), 0x0000FFFF, 16)
+
+
+@routine
+def scramble(sobol: Bits, first_point: int, key: u64, points: Bits) -> None:
+    """A block of Sobol points under a hashed nested scramble (Laine and Karras, 2011; Burley, 2020).
+
+    With the digits reversed, each step lets a digit depend on the earlier ones alone, which keeps the net. The random
+    addition makes every point exactly uniform, so the estimate has no bias however good the hash is.
+    """
+    for dimension in range(len(points)):
+        word = mix(key, dimension)
+        shift, multiplier = u32(word), u32(u32(word >> u64(32)) | u32(1))
+        source = sobol[dimension, first_point : first_point + LANES]
+        for lane in range(LANES):
+            digits = u32(u32(_reversed(source[lane]) + shift) * multiplier)
+            for even in (0x6C50B47C, 0xB82F1E52, 0xC7AFE638, 0x8D22F6E6):
+                digits = u32(digits ^ u32(digits * u32(even)))
+            points[dimension, lane] = _reversed(digits)
+
+
+@routine
+def steer(normals: Singles, directions: Singles, points: Bits) -> None:
+    """Replace the noise along each orthonormal direction by the normal of a Sobol coordinate. The law is unchanged."""
+    change = np.empty(LANES, np.float32)
+    for component in range(len(directions)):
+        for lane in range(LANES):
+            change[lane] = normal_of_bits(points[component, lane])
+        for row in range(len(normals)):
+            share = directions[component, row]
+            for lane in range(LANES):
+                change[lane] -= share * normals[row, lane]
+        for row in range(len(normals)):
+            share = directions[component, row]
+            for lane in range(LANES):
+                normals[row, lane] += share * change[lane]

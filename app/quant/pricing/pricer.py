@@ -1,0 +1,220 @@
+"""Expected payoffs by transform or by simulation, run to a tolerance, in one go or in chunks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+from functools import cached_property, reduce
+from operator import add
+from typing import NamedTuple
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.contracts.index import Index, IndexType
+from app.quant.contracts.payoff import Payoff, call
+from app.quant.errors import QuantError
+from app.quant.models.parameters import Parameters
+from app.quant.models.state import given_state
+from app.quant.notice import Notice
+from app.quant.pricing.distribution import Distribution
+from app.quant.pricing.error_budget import ErrorBudget
+from app.quant.pricing.fourier import TransformError
+from app.quant.pricing.hinges import as_hinges
+from app.quant.pricing.kernels.blocks import REPLICATES, SOBOL_POINTS
+from app.quant.pricing.series import simulate_series
+from app.quant.pricing.simulation import SWEEP, Simulation
+from app.quant.pricing.tally import Tally
+from app.quant.pricing.threads import set_threads
+from app.quant.pricing.underlying import Underlying, underlying
+
+__all__ = ["set_threads"]
+
+_SECONDS_A_CHUNK = 1.5
+_FIRST_PLAIN_PATHS = 4 * SWEEP
+_QUANTILE_PATHS = 2 * SWEEP
+_OVERSHOOT = 1.2  # so that one more round is usually the last
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    FFT = "fft"
+    CONTROL_VARIATE = "control_variate"
+    MONTE_CARLO = "monte_carlo"
+
+
+@dataclass(frozen=True)
+class Precision:
+    """`paths` fixes the count. Otherwise paths are added until the relative error is `tolerance`, or to `max_paths`."""
+
+    method: Method = Method.AUTO
+    tolerance: float = 0.005
+    paths: int | None = None
+    seed: int = 0
+    max_paths: int = 50_000_000
+
+
+class Chunk(NamedTuple):
+    """The paths from `first` up to `stop`."""
+
+    first: int
+    stop: int
+
+
+class Price(NamedTuple):
+    """`variance_reduction` is how many plain paths one of these is worth; it is None where nothing was sampled."""
+
+    expected_payoff: float
+    standard_error: float
+    variance_reduction: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    method: Method
+    paths: int
+    index_mean: float
+    distribution: Distribution
+    prices: list[Price]
+    notices: list[Notice] = field(default_factory=list)
+
+
+class Pricer:
+    """Values several payoffs on one underlying, from one transform or one set of paths."""
+
+    def __init__(self, underlying: Underlying, payoffs: Sequence[Payoff], precision: Precision) -> None:
+        self._underlying, self._payoffs, self._precision = underlying, payoffs, precision
+        self._hinges = as_hinges(payoffs, underlying.least)
+        self._notices: list[Notice] = []
+        self._last_budget: tuple[Tally, ErrorBudget] | None = None
+        try:
+            self.method, self._simulation = self._engine(Method(precision.method))
+        except TransformError:
+            if precision.method != Method.AUTO:
+                raise
+            self.method, self._simulation = self._engine(Method.MONTE_CARLO)
+            message = "The characteristic function decays too slowly with these parameters, so plain paths were used."
+            self._notices.append(Notice("plain_paths_used", message))
+
+    def next_chunks(self, tally: Tally | None) -> list[Chunk]:
+        """The next round of work after `tally`; empty when there is none."""
+        if self._simulation is None:
+            return []
+        done, wanted = (0, self._first_paths) if tally is None else (tally.paths, self._paths_wanted(tally))
+        size = SWEEP * max(round(_SECONDS_A_CHUNK / (SWEEP * self._simulation.seconds_a_path)), 1)
+        return [Chunk(first, min(first + size, wanted)) for first in range(done, wanted, size)]
+
+    def seconds(self, chunks: Sequence[Chunk]) -> float:
+        """About how long one core takes over these chunks."""
+        paths = sum(stop - first for first, stop in chunks)
+        return paths * self._simulation.seconds_a_path if self._simulation else 0.0
+
+    def run(self, chunk: Chunk, checkpoint: Callable[[], None] = lambda: None) -> Tally:
+        assert self._simulation is not None
+        return self._simulation.run(*chunk, checkpoint)
+
+    def result(self, tally: Tally | None) -> Valuation:
+        distribution = self._underlying.linear_distribution if tally is None else self._budget(tally).distribution
+        notices = list(self._notices)
+        if tally is None or self.method is Method.FFT:
+            prices = [Price(mean, 0.0, None) for mean in self._possible(self._exact_means()).tolist()]
+        else:
+            budget = self._budget(tally)
+            reductions = (
+                budget.variance_reductions if self.method is Method.CONTROL_VARIATE else [1.0] * len(budget.errors)
+            )
+            prices = list(map(Price, self._possible(budget.means).tolist(), budget.errors.tolist(), reductions))
+            notices += budget.notices(None if self._precision.paths else self._precision.tolerance)
+        try:
+            index_mean = self._underlying.mean
+        except TransformError:
+            index_mean = distribution.mean
+        return Valuation(self.method, tally.paths if tally else 0, index_mean, distribution, prices, notices)
+
+    def _engine(self, method: Method) -> tuple[Method, Simulation | None]:
+        underlying, hinges, seed = self._underlying, self._hinges, self._precision.seed
+        if method is Method.MONTE_CARLO:
+            return method, Simulation(underlying, hinges, None, seed)
+        if method is not Method.CONTROL_VARIATE and underlying.is_linear:
+            _ = underlying.total  # a transform that fails must do so here, where there is a method to fall back on
+            return Method.FFT, None
+        # A payoff that is straight wherever the index can go needs only the exact mean; paths serve its risk figures.
+        if method is not Method.CONTROL_VARIATE and not len(hinges.strikes):
+            return Method.FFT, Simulation(underlying, hinges, _focus(self._payoffs), seed)
+        if method is Method.FFT:
+            index = underlying.index
+            raise QuantError(
+                "fft_not_exact",
+                f"`fft` cannot price this payoff exactly: {'a rounded ' if index.rounding else ''}{index.type} is not "
+                "linear in the daily temperatures, so the transform gives its mean but no option on it. "
+                "Use method `auto` or `control_variate`.",
+                "method",
+            )
+        return Method.CONTROL_VARIATE, Simulation(underlying, hinges, _focus(self._payoffs), seed)
+
+    def _exact_means(self) -> Floats:
+        underlying, hinges = self._underlying, self._hinges
+        means = hinges.constants + hinges.slopes * underlying.mean
+        if len(hinges.strikes):
+            levels = (hinges.strikes[None] - underlying.mean) / underlying.points_per_celsius
+            calls = underlying.points_per_celsius * underlying.total.call(levels)[0]
+            means += (hinges.hinges * calls[hinges.knots]).sum(axis=1)
+            if hinges.jumps.any():
+                means += (hinges.jumps * (1 - underlying.total.cdf(levels)[0])[hinges.knots]).sum(axis=1)
+        return means
+
+    def _possible(self, means: Floats) -> Floats:
+        """Rounding, or a control, can carry the mean of an all but sure payoff just outside what it can pay."""
+        return np.clip(means, *np.array([payoff.bounds for payoff in self._payoffs]).T) + 0.0
+
+    @cached_property
+    def _first_paths(self) -> int:
+        first = _FIRST_PLAIN_PATHS if self.method is Method.MONTE_CARLO else SWEEP
+        return self._precision.paths or min(first, self._precision.max_paths)
+
+    def _paths_wanted(self, tally: Tally) -> int:
+        if self._precision.paths or self.method is Method.FFT:
+            return tally.paths
+        growth = self._budget(tally).growth_for(self._precision.tolerance)
+        if growth <= 1:
+            return tally.paths
+        sweeps = min(_OVERSHOOT * growth * tally.paths, self._precision.max_paths) / SWEEP
+        if self.method is Method.CONTROL_VARIATE and sweeps * SWEEP < REPLICATES * SOBOL_POINTS:
+            sweeps = 2 ** np.ceil(np.log2(sweeps))  # Sobol points are balanced in powers of two
+        return min(int(np.ceil(sweeps)) * SWEEP, self._precision.max_paths)
+
+    def _budget(self, tally: Tally) -> ErrorBudget:
+        assert self._simulation is not None
+        last = self._last_budget
+        if last is None or last[0] is not tally:
+            last = self._last_budget = tally, ErrorBudget(self._simulation, tally, self._payoffs)
+        return last[1]
+
+
+def _focus(payoffs: Sequence[Payoff]) -> Floats:
+    """The strikes proper, where payoffs start to pay, rather than the levels at which they reach their limits."""
+    return np.array([strike for payoff in payoffs for strike in payoff.strikes])
+
+
+def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precision) -> Valuation:
+    pricer = Pricer(underlying, payoffs, precision)
+    tally = None
+    while chunks := pricer.next_chunks(tally):
+        tally = reduce(add, map(pricer.run, chunks), *([tally] if tally else []))
+    return pricer.result(tally)
+
+
+def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats) -> Floats:
+    """The index's quantiles, from paths of their own where needed, so that a strike depends on no seed or method."""
+    rough_mean = underlying.accrued + float(underlying.index.daily(underlying.forecast.mean).sum())
+    precision = Precision(paths=_QUANTILE_PATHS, seed=2**64 - 1)
+    return price(underlying, [call(rough_mean)], precision).distribution.quantile(np.asarray(probabilities))
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache, so that no request waits for that."""
+    day = date(2001, 1, 1)
+    parameters = Parameters(day, 10.0, 0.0, (), (), kappa=0.2, gamma0=5.0, gamma=(), delta=(), K=0.4, eta2=1.0, rho=0.0)
+    index = Index(IndexType.HDD, date(2001, 1, 2), date(2001, 1, 31), base=12.0)
+    price(underlying(parameters, given_state(parameters, day), index), [call(80.0)], Precision(paths=100))
+    simulate_series(parameters, index.start, index.end, seed=0)

@@ -1,0 +1,84 @@
+"""The coefficients of the path scheme.
+
+It is the paper's: a Ninomiya-Victoir step for the variance, then a Gaussian step for the anomaly on the variance
+gathered meanwhile. Its constants are those that make the first two conditional moments exact, which agree with the
+paper's to second order and remove most of the bias of a one-day step.
+
+Over a step, with tau the time left, three quantities are integrals against the variance's noise sqrt(v) dW:
+the variance's shock, with kernel exp(-K tau); the gathered variance, with the kernel `gathering`; and the anomaly's
+correlated part, with exp(-kappa tau). The last two are projected on the first, and one more normal, the bridge,
+carries what the first misses of the second.
+"""
+
+import numpy as np
+from numpy import float32 as f32
+from scipy import special
+
+from app.quant.pricing.gaussian import GaussianView
+from app.quant.pricing.kernels.paths import Scheme, Step
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_MOST_STEPS_A_DAY = 32
+# In one step: the variance's relative variance, and its reversion.
+_MOST_SHAKE, _MOST_REVERSION = 0.4, 1.0
+
+
+def steps_a_day(view: GaussianView) -> int:
+    forecast = view.forecast
+    if forecast.eta2 == 0:
+        return 1
+    shake = forecast.eta2 / forecast.sigma2[forecast.lead :, 1].mean()
+    return int(min(np.ceil(max(shake / _MOST_SHAKE, forecast.K / _MOST_REVERSION)), _MOST_STEPS_A_DAY))
+
+
+def path_scheme(view: GaussianView, steps: int) -> Scheme:
+    """The scheme with `steps` steps a day."""
+    forecast = view.forecast
+    kappa, K, rho, eta, h = forecast.kappa, forecast.K, forecast.rho, np.sqrt(forecast.eta2), 1 / steps
+    tau, measure = h * (_POINTS + 1) / 2, h * _WEIGHTS / 2
+
+    def gathering(left: np.ndarray | float) -> np.ndarray:
+        return left * np.exp(-min(K, 2 * kappa) * left) * special.exprel(-abs(K - 2 * kappa) * left)
+
+    shock, gathered, anomaly = np.exp(-K * tau), gathering(tau), np.exp(-kappa * tau)
+    shock_variance, anomaly_variance = measure @ shock**2, measure @ anomaly**2
+    end_weight = measure @ (gathered * shock) / shock_variance
+    shock_loading = measure @ (anomaly * shock) / shock_variance
+    bridge = gathered - end_weight * shock
+    bridge_std = np.sqrt(measure @ bridge**2)
+    bridge_loading = measure @ (anomaly * bridge) / bridge_std
+    explained = (shock_loading**2 * shock_variance + bridge_loading**2) / anomaly_variance
+    decay, gain = np.exp(-K * h), h * special.exprel(-K * h)
+
+    # sigma^2 is the parabola through each day's three values, integrated against each kernel.
+    share = h * np.arange(1, steps + 1)[:, None] - tau
+    parabola = np.stack([(1 - share) * (1 - 2 * share), 4 * share * (1 - share), share * (2 * share - 1)])
+    kernels = np.column_stack([K * shock, K * bridge, np.full_like(tau, steps)]) * measure[:, None]
+    forcing = forecast.sigma2 @ (parabola @ kernels).reshape(3, -1)
+
+    step = Step(
+        eta=f32(eta),
+        variance_decay=f32(decay),
+        variance_gain=f32(gain),
+        start_weight=f32(gathering(h) - end_weight * decay),
+        end_weight=f32(end_weight),
+        bridge=f32(eta * bridge_std / (2 * np.sqrt(anomaly_variance))),
+        shock_loading=f32(rho * shock_loading),
+        bridge_loading=f32(rho * bridge_loading / np.sqrt(anomaly_variance)),
+        own_share=f32(1 - rho**2 * min(explained, 1.0)),
+        own_correction=f32(
+            (rho * shock_loading) ** 2 * (shock_variance * gathering(h) / anomaly_variance - gain * decay)
+        ),
+        anomaly_decay=f32(np.exp(-kappa * h)),
+    )
+    return Scheme(
+        step=step,
+        start_variance=f32(forecast.variance),
+        forcing=forcing.reshape(-1, 3).astype(f32),
+        steps_to_first_fixing=(forecast.lead + 1) * steps,
+        steps_a_day=steps,
+        daily_decay=view.decay,
+        slow_decay=float(forecast.slow_decay),
+        slow_amplitude=np.ascontiguousarray(view.slow_amplitude),
+        loadings=np.ascontiguousarray(forecast.loadings),
+    )

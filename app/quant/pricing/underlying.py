@@ -1,0 +1,102 @@
+"""An index that is still to be fixed: what has accrued, and the model's law of the rest."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.contracts.daily import EXCESS, LEVEL
+from app.quant.contracts.index import Index
+from app.quant.models.forecast import Forecast, forecast
+from app.quant.models.parameters import Parameters
+from app.quant.models.state import State
+from app.quant.pricing.distribution import Distribution
+from app.quant.pricing.fourier import Transform, daily_transform, sum_transform
+from app.quant.pricing.gaussian import GaussianView
+
+
+@dataclass(frozen=True, eq=False)
+class Underlying:
+    index: Index
+    accrued: float
+    forecast: Forecast
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the index is a plain sum of temperatures, whose whole law one transform gives."""
+        return self.index.type.shape == LEVEL and self.index.rounding is None
+
+    @property
+    def least(self) -> float:
+        """A value that the index cannot end below."""
+        return -np.inf if self.index.type.shape == LEVEL else self.accrued
+
+    @property
+    def points_per_celsius(self) -> float:
+        """What one more degree on one day adds to a linear index."""
+        return self.index.day_weight * self.index.unit.degrees_per_celsius
+
+    @cached_property
+    def view(self) -> GaussianView:
+        return GaussianView(self.forecast)
+
+    @cached_property
+    def total(self) -> Transform:
+        """The law of the sum of the remaining anomalies."""
+        return sum_transform(self.view, np.ones(self.forecast.fixings))
+
+    @cached_property
+    def mean(self) -> float:
+        """The exact expected index."""
+        return self.accrued + float(self.expected_daily().sum())
+
+    @cached_property
+    def linear_distribution(self) -> Distribution:
+        levels, cdf = self.total.cdf_on_grid()
+        return Distribution.of_cdf(self.mean + self.points_per_celsius * levels, cdf)
+
+    def expected_daily(self) -> Floats:
+        """The exact expected points of each remaining day."""
+        return self._expected_daily
+
+    def expected_excess(self, depths: Floats) -> Floats:
+        """Each day's expected degree days in the index's unit, for bases `depths` further out than the index's own."""
+        index, side = self.index, self.index.type.side
+        strikes = index.unit.to_celsius(index.base + side * depths) - self.forecast.mean[:, None]
+        calls = self._days.call(strikes)
+        return index.unit.degrees_per_celsius * (calls if side > 0 else calls + strikes)
+
+    @cached_property
+    def _days(self) -> Transform:
+        return daily_transform(self.view)
+
+    @cached_property
+    def _expected_daily(self) -> Floats:
+        index, mean = self.index, self.forecast.mean
+        if self.is_linear:
+            return index.daily(mean)
+        if index.rounding is not None:
+            return self._expected_on_lattice(index.rounding)
+        if index.type.shape == EXCESS:
+            return self.expected_excess(np.zeros(1))[:, 0]
+        below = self._days.cdf(index.unit.to_celsius(index.base) - mean[:, None])[:, 0]
+        return 1 - below if index.type.side > 0 else below
+
+    def _expected_on_lattice(self, step: float) -> Floats:
+        unit, mean = self.index.unit, self.forecast.mean[:, None]
+        span = int(self._days.reach * unit.degrees_per_celsius / step) + 2
+        readings = (np.round(unit.from_celsius(mean) / step) + np.arange(-span, span + 1)) * step
+        chances = np.diff(self._days.cdf(unit.to_celsius(readings + step / 2) - mean), axis=1, prepend=0.0)
+        return (chances * self.index.daily(unit.to_celsius(readings))).sum(axis=1)
+
+
+def underlying(parameters: Parameters, state: State, index: Index, observed: Floats | None = None) -> Underlying:
+    """`observed` holds the Celsius means of the period's days up to the state's day. At least one day must remain."""
+    observed = np.empty(0) if observed is None else observed
+    elapsed = max((state.day - index.start).days + 1, 0)
+    if len(observed) != elapsed or np.isnan(observed).any():
+        raise ValueError(f"the period's first {elapsed} days must all be observed")
+    accrued = float(index.daily(observed).sum()) if elapsed else 0.0
+    return Underlying(index, accrued, forecast(parameters, state, index.start + timedelta(days=elapsed), index.end))
