@@ -13,7 +13,7 @@ from app.quant.pricing.kernels.recursions import decayed_sums
 from app.quant.pricing.kernels.riccati import NODES, exponents, fourier_sums, solve_riccati
 
 _DECAYED = 1e-10  # of the transform, at the last node
-_OUTSIDE = 1e-9  # chance of lying beyond the grid's range
+_OUTSIDE = 5e-8  # chance of lying beyond the grid's range
 _FIRST_REACH_OF_SUM, _FIRST_REACH_OF_DAY = 12.0, 16.0  # standard deviations
 _STEPS_PER_RATE = 4.0
 _MOST_NODES = 8192
@@ -98,18 +98,19 @@ def _transform(forecast: Forecast, weights: Floats, other_variance: Floats, reac
     steps_taken = 0
     while True:
         batches: list[NDArray[np.complex128]] = []
-        while not batches or np.abs(batches[-1][:, -1]).max() > _DECAYED:
+        modulus = 1.0
+        while modulus > _DECAYED:
             nodes = (np.arange(NODES) + len(batches) * NODES + 0.5) * (np.pi / reach)
-            # Later nodes weigh little, so their steps need only be stable.
-            swing = eta * nodes[-1] * weights * (1 + abs(forecast.rho))
-            smooth = _STEPS_PER_RATE * (forecast.K + 2 * forecast.kappa)
-            steps = np.ceil(np.maximum(smooth, swing * (1 if batches else 2))).astype(np.int64)
+            # Steps shorten where the equation is fast, but for nodes that weigh little they need only be stable.
+            swing = eta * nodes[-1] * weights * (1 + abs(forecast.rho)) * (1 + 2 * modulus**0.25)
+            steps = np.ceil(np.maximum(_STEPS_PER_RATE * (forecast.K + 2 * forecast.kappa), swing)).astype(np.int64)
             steps_taken += steps.sum() + len(other_variance) * min(len(weights), 200) // 4
             if steps_taken > _MOST_STEPS or len(batches) * NODES >= _MOST_NODES:
                 raise TransformError
             terms = solve_riccati(nodes, weights, steps, forecast.kappa, forecast.K, forecast.eta2, forecast.rho * eta)
             parts = exponents(terms, forecast.sigma2, forecast.variance, forecast.horizon - len(other_variance))
             batches.append(np.exp(parts[:, :NODES] - 0.5 * other_variance[:, None] * nodes**2 + 1j * parts[:, NODES:]))
+            modulus = np.abs(batches[-1][:, -1]).max()
         transform = Transform(np.hstack(batches), float(reach))
         if transform.mass_outside() < _OUTSIDE:
             return transform
