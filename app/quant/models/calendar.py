@@ -1,5 +1,6 @@
 """Real days, and their place on the model's 365-day calendar."""
 
+from calendar import monthrange
 from datetime import date
 
 import numpy as np
@@ -7,12 +8,19 @@ import numpy as np
 from app.quant.arrays import Dates, Floats
 
 DAYS_PER_YEAR = 365
+MONTH_STARTS = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, DAYS_PER_YEAR)
 _LEAP_DAY = 59  # days from 1 January to 29 February
 
 
 def date_range(start: date, end: date) -> Dates:
     """Every real day from `start` to `end`, both included."""
     return np.arange(np.datetime64(start, "D"), np.datetime64(end, "D") + 1)
+
+
+def shift_years(day: date, years: int) -> date:
+    """The same date in another year; 29 February becomes the 28th where there is none."""
+    year = day.year + years
+    return date(year, day.month, min(day.day, monthrange(year, day.month)[1]))
 
 
 def model_time(origin: date, dates: Dates) -> Floats:

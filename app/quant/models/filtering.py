@@ -45,10 +45,11 @@ def filtered_state(parameters: Parameters, series: DailySeries, day: date) -> St
     between = doubt * fast_load * slow_load
     fast_path = np.full(len(time), np.nan)
     fast_path[seen] = fast[:, 0]
+    latest = slice(-_VARIANCE_LOOKBACK_DAYS, None)
     return State(
         day,
         fast=float(fast_now[0]),
-        variance=_variance(parameters, fast_path[-_VARIANCE_LOOKBACK_DAYS:], sigma2[-_VARIANCE_LOOKBACK_DAYS:]),
+        variance=_variance(parameters, fast_path[latest], sigma2[latest], float(parameters.seasonal_rho(time[-1:])[0])),
         slow=float(slow_now[0]),
         covariance=(
             (doubt * fast_load**2 + fast_spread * (1 - fast_memory**2), between),
@@ -84,12 +85,12 @@ def _slow_factor(
     return factor, float(1 / pivots[-1])
 
 
-def _variance(parameters: Parameters, fast: Floats, sigma2: Floats) -> float:
+def _variance(parameters: Parameters, fast: Floats, sigma2: Floats, rho: float) -> float:
     """The best linear estimate of v from the daily shocks of X and their squares: a scalar Kalman filter."""
     decay, memory = math.exp(-parameters.kappa), math.exp(-parameters.K)
     shock_share = (1 - decay**2) / (2 * parameters.kappa)
     day_average = (1 - memory) / parameters.K
-    leverage = parameters.rho * math.sqrt(parameters.eta2) * day_average
+    leverage = rho * math.sqrt(parameters.eta2) * day_average
     noise = parameters.eta2 * (1 - memory**2) / (2 * parameters.K)
     variance = float(sigma2[0])
     doubt = parameters.eta2 * variance / (2 * parameters.K)
@@ -100,7 +101,7 @@ def _variance(parameters: Parameters, fast: Floats, sigma2: Floats) -> float:
             gain = doubt * day_average / (3 * doubt * day_average**2 + 2 * expected**2)
             variance += gain * (shock**2 / shock_share - expected)
             doubt *= 1 - gain * day_average
-            push, unexplained = leverage * shock, 1 - parameters.rho**2
+            push, unexplained = leverage * shock, 1 - rho**2
         variance = max(level + memory * (variance - level) + push, _LEAST_VARIANCE_SHARE * level)
         doubt = memory**2 * doubt + unexplained * noise * level
     return variance

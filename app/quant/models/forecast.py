@@ -80,7 +80,8 @@ def forecast(parameters: Parameters, state: State, start: date, end: date) -> Fo
         kappa=parameters.kappa,
         K=parameters.K,
         eta2=parameters.eta2,
-        rho=parameters.rho,
+        # One rho for a contract: that of its own season.
+        rho=float(np.clip(parameters.seasonal_rho(fixing_time).mean(), -1.0, 1.0)),
         variance=state.variance,
         sigma2=parameters.seasonal_variance(np.column_stack([time[:-1], (time[:-1] + time[1:]) / 2, time[1:]])),
         slow_amplitude=slow_amplitude,

@@ -16,6 +16,12 @@ import numpy as np
 from app.quant.arrays import Floats
 from app.quant.models.seasonality import fourier_series
 
+# What the pricers are built for: every rate of decay, a day, and eta2.
+RATE_RANGE = (0.005, 50.0)
+LARGEST_ETA2 = 100.0
+# With eta2 = 0, so fast a K holds v at sigma^2.
+GAUSSIAN_K = RATE_RANGE[1]
+
 
 @dataclass(frozen=True)
 class SlowFactor:
@@ -49,6 +55,9 @@ class Parameters:
     slow: SlowFactor | None = None
     # Of the fitted mean's coefficients, in the order of `mean_design`.
     mean_covariance: tuple[tuple[float, ...], ...] | None = None
+    # The annual harmonic of rho: cold spells are the wild ones in a continental winter, and warm spells in summer.
+    rho_sine: float = 0.0
+    rho_cosine: float = 0.0
 
     @property
     def mean_coefficients(self) -> Floats:
@@ -62,3 +71,6 @@ class Parameters:
     def seasonal_variance(self, time: Floats) -> Floats:
         """sigma^2(t), the level to which the variance reverts."""
         return fourier_series(time, self.gamma0, self.gamma, self.delta)
+
+    def seasonal_rho(self, time: Floats) -> Floats:
+        return fourier_series(time, self.rho, (self.rho_sine,), (self.rho_cosine,))

@@ -1,6 +1,5 @@
 """Burn analysis: what an index would have been in past years, as it fell and moved to today's climate."""
 
-import calendar
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -10,7 +9,7 @@ from app.quant.arrays import Floats
 from app.quant.contracts.daily import COUNT, LEVEL
 from app.quant.contracts.index import INDEX_DECIMALS, Index
 from app.quant.errors import QuantError
-from app.quant.models.calendar import date_range
+from app.quant.models.calendar import date_range, shift_years
 from app.quant.pricing.distribution import Distribution
 from app.quant.series import DailySeries
 
@@ -108,12 +107,6 @@ def index_history(
         accrued=accrued,
         bounds=(low, high),
     )
-
-
-def shift_years(day: date, years: int) -> date:
-    """The same date in another year; 29 February becomes the 28th where there is none."""
-    year = day.year + years
-    return date(year, day.month, min(day.day, calendar.monthrange(year, day.month)[1]))
 
 
 def bridge_gaps(days: Floats) -> Floats:

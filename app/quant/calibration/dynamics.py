@@ -1,0 +1,155 @@
+"""The anomaly's dynamics under each model, with a usable model and a warning where an estimator has no answer."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.calibration.cls import NoAnswerError, daily_variance, fit_cls
+from app.quant.calibration.mean import MeanFit
+from app.quant.calibration.moments import fit_moments
+from app.quant.calibration.options import Estimator, Model
+from app.quant.calibration.persistence import FAST_RATES, Spectrum, fit_factors
+from app.quant.calibration.statistics import regress
+from app.quant.models.cycle import Cycle
+from app.quant.models.parameters import GAUSSIAN_K, RATE_RANGE, Parameters, SlowFactor
+from app.quant.notice import Notice
+
+_LEAST_SIGMA2_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    parameters: Parameters
+    estimator: Estimator
+    notices: tuple[Notice, ...]
+
+
+@dataclass(frozen=True)
+class _Variance:
+    sigma2: Cycle
+    K: float
+    eta2: float
+    rho: Cycle
+
+
+@dataclass(frozen=True)
+class DynamicsFitter:
+    """Fits the rest of a model around a fitted mean. `spectrum` is given for the two-factor model."""
+
+    origin: date
+    mean: MeanFit
+    model: Model
+    harmonics: int
+    window_days: int
+    spectrum: Spectrum | None
+
+    def fit(self, anomaly: Floats, estimator: Estimator) -> Dynamics:
+        notices: list[Notice] = []
+        kappa, expected, slow, fast_share = self._factors(anomaly, notices)
+        variance = None
+        if self.model is not Model.GAUSSIAN and estimator is Estimator.CLS:
+            variance = self._by_cls(anomaly, kappa, expected, notices)
+        if self.model is not Model.GAUSSIAN and variance is None:
+            estimator = Estimator.MOMENTS
+            variance = self._by_moments(anomaly, kappa, expected, fast_share, notices)
+        variance = variance or _Variance(_reverting_to(expected, GAUSSIAN_K), GAUSSIAN_K, 0.0, Cycle.of(0.0, (), ()))
+        sigma2 = _positive(variance.sigma2, notices)
+        parameters = Parameters(
+            origin=self.origin,
+            alpha0=self.mean.cycle.level,
+            beta0=self.mean.trend,
+            alpha=self.mean.cycle.sines,
+            beta=self.mean.cycle.cosines,
+            kappa=kappa,
+            gamma0=sigma2.level,
+            gamma=sigma2.sines,
+            delta=sigma2.cosines,
+            K=variance.K,
+            eta2=variance.eta2,
+            rho=variance.rho.level,
+            slow=slow,
+            rho_sine=sum(variance.rho.sines, 0.0),
+            rho_cosine=sum(variance.rho.cosines, 0.0),
+        )
+        return Dynamics(parameters, estimator, tuple(notices))
+
+    def _factors(
+        self, anomaly: Floats, notices: list[Notice]
+    ) -> tuple[float, Cycle, SlowFactor | None, Floats | float]:
+        """kappa, E[v], the slow factor, and the fast factor's share of a day's shock variance."""
+        if self.spectrum is None:
+            kappa = _decay_rate(anomaly, notices)
+            # A day's shock gathers the variance of the step before it, half a day earlier on average.
+            expected = Cycle.fit(daily_variance(anomaly, kappa), self.harmonics).filtered(lambda s: np.exp(s / 2))
+            return kappa, expected, None, 1.0
+        factors = fit_factors(anomaly, self.spectrum, self.harmonics)
+        kappa, slow = factors.kappa, factors.slow
+        fast_shock = factors.fast.daily * -np.expm1(-2 * kappa)
+        slow_shock = slow.daily * -np.expm1(-2 * factors.slow_kappa)
+        return (
+            kappa,
+            factors.fast.filtered(lambda s: 2 * kappa + s),
+            SlowFactor(factors.slow_kappa, slow.level, slow.sines, slow.cosines),
+            fast_shock / (fast_shock + slow_shock),
+        )
+
+    def _by_cls(self, anomaly: Floats, kappa: float, expected: Cycle, notices: list[Notice]) -> _Variance | None:
+        try:
+            fit = fit_cls(anomaly, kappa, self.window_days, self.harmonics)
+        except NoAnswerError as reason:
+            message = f"The `cls` estimator has no answer on this data: {reason}. `moments` was used in its place."
+            notices.append(Notice("cls_no_answer", message))
+            return None
+        rho = float(np.clip(fit.rho, -1, 1))
+        if rho != fit.rho:
+            notices.append(Notice("rho_clipped", f"`cls` gave rho = {fit.rho:.2f}, which was cut to {rho:g}."))
+        # Realised variance knows nothing of a slow factor, so there the level comes from the split of the anomaly.
+        sigma2 = fit.sigma2 if self.spectrum is None else _reverting_to(expected, fit.K)
+        return _Variance(sigma2, fit.K, fit.eta2, Cycle.of(rho, (), ()))
+
+    def _by_moments(
+        self, anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floats | float, notices: list[Notice]
+    ) -> _Variance | None:
+        fit = fit_moments(anomaly, kappa, expected.at_least(_LEAST_SIGMA2_SHARE), fast_share)
+        if fit is None:
+            message = (
+                "The variance cannot be told from its seasonal mean on this data, so K and rho are not identified. The "
+                f"shocks were made Gaussian: eta2 = 0, rho = 0, and K = {GAUSSIAN_K:g}, which holds v at sigma^2."
+            )
+            notices.append(Notice("volatility_not_identified", message))
+            return None
+        rho = fit.rho if self.model is Model.TWO_FACTOR else Cycle.of(fit.rho.level, (), ())
+        return _Variance(_reverting_to(expected, fit.K), fit.K, fit.eta2, rho)
+
+
+def _decay_rate(anomaly: Floats, notices: list[Notice]) -> float:
+    decay = float(regress(anomaly[:-1, None], anomaly[1:])[0])
+    slowest, fastest = RATE_RANGE[0], FAST_RATES[1]
+    if np.exp(-fastest) <= decay <= np.exp(-slowest):
+        return -float(np.log(decay))
+    kappa = slowest if decay > np.exp(-slowest) else fastest
+    message = (
+        f"The anomaly's correlation from one day to the next is {decay:.3f}, unlike real weather's; kappa was set to "
+        f"{kappa:g}. Check the station's data."
+    )
+    notices.append(Notice("kappa_at_limit", message))
+    return kappa
+
+
+def _reverting_to(expected: Cycle, K: float) -> Cycle:
+    """The sigma^2 under which E[v] is `expected`."""
+    return expected.filtered(lambda s: (K + s) / K)
+
+
+def _positive(sigma2: Cycle, notices: list[Notice]) -> Cycle:
+    lowest = sigma2.lowest()
+    if lowest > 0:
+        return sigma2
+    message = (
+        f"The fitted sigma^2 fell to {lowest:.3g} in part of the year. Its harmonics were damped to keep it above "
+        f"{_LEAST_SIGMA2_SHARE:.0%} of its mean, which understates the contrast between seasons."
+    )
+    notices.append(Notice("variance_not_positive", message))
+    return sigma2.at_least(_LEAST_SIGMA2_SHARE)

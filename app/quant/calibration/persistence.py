@@ -1,0 +1,127 @@
+"""Splits the anomaly into a fast and a slow factor, by the time scales on which it varies.
+
+The rates and the slow share maximise a Whittle likelihood. The spectrum suits this better than autocorrelations do:
+fitting a mean and a trend biases every autocorrelation down, but empties only a few known frequencies.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.optimize import minimize
+
+from app.quant.arrays import Floats
+from app.quant.calibration.statistics import credible_share, pair_counts, without_gaps
+from app.quant.models.calendar import DAYS_PER_YEAR
+from app.quant.models.cycle import Cycle, year_design
+
+# A day. The slow factor remembers for at least a month, so that it carries the seasons' variance and not the weeks'.
+FAST_RATES = (0.05, 5.0)
+SLOW_RATES = (0.002, 1 / 30)
+_LARGEST_SLOW_SHARE = 0.95
+_MONTH = 31
+_BAND_WIDTH = 0.2  # in log frequency
+_SHARE_HARMONICS = 2
+_BOUNDS = np.array([(0.0, _LARGEST_SLOW_SHARE), np.log(FAST_RATES), np.log(SLOW_RATES)])
+_STARTS = np.stack(
+    np.meshgrid([0.02, 0.1, 0.25, 0.5, 0.8], np.linspace(*_BOUNDS[1], 12), np.linspace(*_BOUNDS[2], 4)), axis=-1
+).reshape(-1, 3)
+
+
+@dataclass(frozen=True)
+class Factors:
+    """Each factor's rate of decay, and its long-run variance through the year."""
+
+    kappa: float
+    fast: Cycle
+    slow_kappa: float
+    slow: Cycle
+
+
+class Spectrum:
+    """Bands of equal width in log frequency, and how much of each was lost to the mean fitted on `basis`."""
+
+    def __init__(self, basis: Floats) -> None:
+        seen = basis.any(axis=1)
+        self.span = int(np.ptp(np.flatnonzero(seen))) + 1
+        self.size = next_fast_len(2 * len(basis), real=True)
+        self.lost = np.minimum((np.abs(rfft(basis.T, self.size)) ** 2).sum(axis=0) / seen.sum(), 1.0)
+        cycles = np.arange(len(self.lost)) * self.span / self.size
+        self.band = np.unique(np.floor(np.log(np.maximum(cycles, 1.0)) / _BAND_WIDTH), return_inverse=True)[1]
+        self.kept = np.bincount(self.band, 1 - self.lost)
+        frequency = np.bincount(self.band, (1 - self.lost) * 2 * np.pi * cycles / self.span) / self.kept
+        self.cosine = np.cos(frequency)
+        # Most frequencies are days long, where two decay rates fit least and prices depend least. So below a month
+        # every octave counts alike.
+        self.weight = self.kept * self.span / self.size * np.minimum(2 * np.pi / _MONTH / frequency, 1.0)
+        self.absorbed = (2 * np.bincount(self.band, self.lost) - (np.arange(len(self.kept)) == 0)) / self.size
+
+    def power(self, standard: Floats) -> Floats:
+        """The periodogram by band. Gaps break pairs of days, so the autocovariances are scaled up to make good."""
+        filled = without_gaps(standard)
+        covariance = irfft(np.abs(rfft(filled, self.size)) ** 2, self.size) / (filled @ filled)
+        pairs = pair_counts(standard, DAYS_PER_YEAR)
+        repair = np.minimum((1 - np.arange(DAYS_PER_YEAR + 1) / self.span) * pairs[0] / pairs, 3.0)
+        lag = np.minimum(np.arange(self.size), self.size - np.arange(self.size))
+        periodogram = rfft(covariance * repair.take(lag, mode="clip")).real
+        return np.maximum(np.bincount(self.band, periodogram) / self.kept, 0.0)
+
+    def model(self, points: Floats) -> tuple[Floats, Floats]:
+        """For rows of (slow share, log kappa, log slow kappa): the expected power, and the variance left in view."""
+        decay = np.exp(-np.exp(points[:, 1:, None]))
+        shapes = (1 - decay**2) / (1 - 2 * decay * self.cosine + decay**2)
+        density = (1 - points[:, :1]) * shapes[:, 0] + points[:, :1] * shapes[:, 1]
+        in_view = np.maximum(1 - density @ self.absorbed, 0.2)
+        return density / in_view[:, None], in_view
+
+
+def fit_factors(anomaly: Floats, spectrum: Spectrum, harmonics: int) -> Factors:
+    variance = Cycle.fit(anomaly**2, harmonics).at_least(0.1)
+    standard = anomaly / np.sqrt(variance.over(len(anomaly)))
+    best = _most_likely(spectrum, spectrum.power(standard))
+    share, kappa, slow_kappa = float(best[0]), float(np.exp(best[1])), float(np.exp(best[2]))
+    total = variance.daily / spectrum.model(best[None])[1]
+    shares = np.minimum(_seasonal_share(standard, share, kappa, slow_kappa).daily, _LARGEST_SLOW_SHARE)
+    return Factors(
+        kappa=kappa,
+        fast=Cycle.fit((1 - shares) * total, harmonics).at_least(0.1),
+        slow_kappa=slow_kappa,
+        slow=Cycle.fit(shares * total, harmonics).at_least(0.02),
+    )
+
+
+def _most_likely(spectrum: Spectrum, power: Floats) -> Floats:
+    def deviance(points: Floats) -> Floats:
+        expected = spectrum.model(points)[0]
+        return (np.log(expected) + power / expected) @ spectrum.weight
+
+    step = 1e-6
+    steps = np.vstack([np.zeros(3), step * np.eye(3)])
+
+    def with_gradient(point: Floats) -> tuple[float, Floats]:
+        values = deviance(point + steps)
+        return values[0], (values[1:] - values[0]) / step
+
+    start = _STARTS[np.argmin(deviance(_STARTS))]
+    return minimize(with_gradient, start, jac=True, bounds=_BOUNDS, method="L-BFGS-B", options={"ftol": 1e-8}).x
+
+
+def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: float) -> Cycle:
+    """The slow share through the year: higher in the seasons when monthly means vary more than their days explain.
+
+    Each harmonic is kept as far as the years agree on it.
+    """
+    window = np.ones(_MONTH)
+    days = np.convolve(np.isfinite(standard), window, "same")
+    monthly = np.convolve(without_gaps(standard), window, "same") / np.where(days > 0.7 * _MONTH, days, np.nan)
+    count = int(np.isfinite(monthly).sum())
+    if count < 5 * DAYS_PER_YEAR:
+        return Cycle.of(share, (), ())
+    waves = Cycle.fit(monthly**2, _SHARE_HARMONICS)
+    scatter = without_gaps(monthly**2 - waves.over(len(monthly))).reshape(-1, DAYS_PER_YEAR)
+    errors = ((2 / count * scatter @ year_design(_SHARE_HARMONICS)[:, 1:]) ** 2).sum(axis=0).reshape(2, -1)
+    pairs = waves.coefficients[1:].reshape(2, -1)
+    kept = pairs * [credible_share(pair, error) for pair, error in zip(pairs.T, errors.sum(axis=0), strict=True)]
+    lags = np.abs(np.arange(1 - _MONTH, _MONTH))
+    gain = (_MONTH - lags) @ (np.exp(-slow_kappa * lags) - np.exp(-kappa * lags)) / _MONTH**2
+    return Cycle(np.append(share, kept.ravel() / gain)).at_least(0.0)

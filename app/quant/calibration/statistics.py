@@ -1,0 +1,45 @@
+"""Regressions and lagged products on series with gaps."""
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+
+from app.quant.arrays import Floats
+
+
+def regress(regressors: Floats, target: Floats) -> Floats:
+    """Least squares over the rows with no gap."""
+    complete = np.isfinite(target + regressors @ np.ones(regressors.shape[1]))
+    regressors = regressors[complete]
+    gram = regressors.T @ regressors
+    # Scaled, because a column of days is four orders of magnitude above a column of sines.
+    scale = np.sqrt(np.maximum(np.diag(gram), np.finfo(float).tiny))
+    return np.linalg.lstsq(gram / np.outer(scale, scale), target[complete] @ regressors / scale)[0] / scale
+
+
+def without_gaps(values: Floats) -> Floats:
+    """Zero in each gap, where it adds nothing to a sum."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
+def lagged_sums(earlier: Floats, later: Floats, lags: int) -> Floats:
+    """The sum of earlier[t] later[t + h] for each h from 0 to `lags`; neither series has a gap."""
+    return np.correlate(np.concatenate([later, np.zeros(lags)]), earlier)
+
+
+def pair_counts(values: Floats, lags: int) -> Floats:
+    """How many pairs of observed days lie h apart, for each h from 0 to `lags`; never under 1, to divide by."""
+    size = next_fast_len(len(values) + lags, real=True)
+    return np.maximum(np.round(irfft(np.abs(rfft(np.isfinite(values) * 1.0, size)) ** 2, size)[: lags + 1]), 1.0)
+
+
+def sample_autocorrelation(values: Floats, lags: int) -> Floats:
+    """For lags 0 to `lags`, of a series whose mean is zero."""
+    filled = without_gaps(values)
+    covariance = lagged_sums(filled, filled, lags) / pair_counts(values, lags)
+    return covariance / covariance[0]
+
+
+def credible_share(estimate: Floats, variance: float) -> float:
+    """How much of a noisy vector to believe, when its squared error is expected to be `variance` (empirical Bayes)."""
+    size = float(estimate @ estimate)
+    return 1 - variance / size if size > variance else 0.0

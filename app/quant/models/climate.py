@@ -1,0 +1,58 @@
+"""A model's long-run second moments, through the year."""
+
+import numpy as np
+from scipy.linalg.lapack import dtbtrs
+
+from app.quant.arrays import Floats
+from app.quant.models.calendar import DAYS_PER_YEAR
+from app.quant.models.cycle import Cycle
+from app.quant.models.parameters import Parameters
+
+
+def expected_variance(parameters: Parameters) -> Cycle:
+    """E[v], which follows sigma^2 with a lag."""
+    return Cycle.of(parameters.gamma0, parameters.gamma, parameters.delta).filtered(
+        lambda s: parameters.K / (parameters.K + s)
+    )
+
+
+def factor_variances(parameters: Parameters) -> tuple[Floats, Floats]:
+    """The variance of the fast and of the slow anomaly on each day of the year."""
+    fast = expected_variance(parameters).filtered(lambda s: 1 / (2 * parameters.kappa + s)).daily
+    if parameters.slow is None:
+        return fast, np.zeros(DAYS_PER_YEAR)
+    return fast, parameters.slow.amplitude(np.arange(float(DAYS_PER_YEAR))) ** 2
+
+
+def factor_decays(parameters: Parameters) -> tuple[float, float]:
+    """The share of the fast and of the slow anomaly that is left after a day."""
+    return float(np.exp(-parameters.kappa)), float(np.exp(-parameters.slow.kappa)) if parameters.slow else 0.0
+
+
+def shock_variances(parameters: Parameters) -> tuple[Floats, Floats]:
+    """What the fast and the slow factor add to the variance in the step to each day of the year."""
+    fast, slow = factor_variances(parameters)
+    fast_decay, slow_decay = factor_decays(parameters)
+    return fast - fast_decay**2 * np.roll(fast, 1), slow * (1 - slow_decay**2)
+
+
+def autocorrelation(parameters: Parameters, lags: np.ndarray) -> Floats:
+    """Of the anomaly over its seasonal standard deviation, averaged over the year."""
+    fast, slow = factor_variances(parameters)
+    fast_decay, slow_decay = factor_decays(parameters)
+    share = float((slow / (fast + slow)).mean())
+    return (1 - share) * fast_decay**lags + share * slow_decay**lags
+
+
+def covariance_of_sums(parameters: Parameters, weights: Floats) -> Floats:
+    """Of the anomaly's sums under each column of `weights`, whose rows are consecutive days from 1 January."""
+    fast, slow = (np.resize(variance, len(weights))[:, None] for variance in factor_variances(parameters))
+    fast_decay, slow_decay = factor_decays(parameters)
+    loaded = np.sqrt(slow) * weights
+    earlier = weights.T @ _decayed_sums(fast * weights, fast_decay) + loaded.T @ _decayed_sums(loaded, slow_decay)
+    return earlier + earlier.T - weights.T @ ((fast + slow) * weights)
+
+
+def _decayed_sums(columns: Floats, decay: float) -> Floats:
+    """y[t] = x[t] + decay y[t-1], as a bidiagonal solve: importing scipy.signal for it would slow every start."""
+    return dtbtrs(np.repeat([[1.0], [-decay]], len(columns), axis=1), columns, uplo="L", diag="U")[0]
