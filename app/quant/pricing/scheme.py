@@ -6,7 +6,7 @@ paper's to second order and remove most of the bias of a one-day step.
 
 Over a step, with tau the time left, three quantities are integrals against the variance's noise sqrt(v) dW:
 the variance's shock, with kernel exp(-K tau); the gathered variance, with the kernel `gathering`; and the anomaly's
-correlated part, with exp(-kappa tau). The last two are projected on the first, and one more normal, the bridge,
+correlated part, with exp(-kappa tau). The last two are projected on the first, and one more variate, the bridge,
 carries what the first misses of the second.
 """
 

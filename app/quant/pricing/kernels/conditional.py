@@ -7,7 +7,7 @@ from numpy import float32 as f32
 from scipy import special
 
 from app.quant.arrays import Floats
-from app.quant.contracts.daily import daily_points, round_half_up
+from app.quant.contracts.daily import EXCESS, daily_points, round_half_up
 from app.quant.pricing.kernels.compiled import LANES, inlined, routine
 from app.quant.pricing.kernels.noise import Bits, Singles
 from app.quant.pricing.kernels.normal import tail_and_density, tail_quantile
@@ -85,31 +85,39 @@ def weighted_sum(weights: Floats, scale: float, rows: Floats, total: Floats) -> 
 @routine
 def stratify(offsets: Bits, draws: Floats) -> None:
     """One x in each stratum, at the lane's offset within it."""
-    for stratum in range(STRATA // 2):
-        edge, chance = f32(_TAIL_EDGES[stratum] / WHOLE), f32(STRATUM_WEIGHTS[stratum] / WHOLE)
+    for stratum in range(STRATA):
+        # Each half is counted from its own end, where single precision is finest.
+        upper = stratum >= STRATA // 2
+        edge = f32(_TAIL_EDGES[STRATA - 1 - stratum if upper else stratum] / WHOLE)
+        chance = f32(STRATUM_WEIGHTS[stratum] / WHOLE)
+        flip, sign = np.uint32(0xFFFFFFFF if upper else 0), f32(1 if upper else -1)
         for lane in range(LANES):
-            offset = (f32(np.int32(offsets[lane] >> np.uint32(9))) + f32(0.5)) * f32(2.0**-23)
-            draws[stratum, lane] = -tail_quantile(edge + chance * offset)
-            draws[STRATA - 1 - stratum, lane] = tail_quantile(edge + chance * (f32(1) - offset))
+            offset = (f32(np.int32(np.uint32(offsets[lane] ^ flip) >> np.uint32(9))) + f32(0.5)) * f32(2.0**-23)
+            draws[stratum, lane] = sign * tail_quantile(edge + chance * offset)
 
 
 @routine
 def settle(fixings: Fixings, anomalies: Floats, slopes: Floats, draws: Floats, indices: Floats) -> None:
     """The index of each lane at each row of `draws` of x."""
-    temperature = np.empty(LANES)
-    for row in range(len(draws)):
+    shape, base, side, rounding = fixings.shape, fixings.base, fixings.side, fixings.rounding
+    level, rate = np.empty(LANES), np.empty(LANES)
+    indices[:] = 0.0
+    for day in range(len(anomalies)):
+        mean = fixings.mean[day]
         for lane in range(LANES):
-            indices[row, lane] = 0.0
-        for day in range(len(anomalies)):
-            mean = fixings.mean[day]
-            for lane in range(LANES):
-                anomaly = anomalies[day, lane] + fixings.side * slopes[day, lane] * draws[row, lane]
-                temperature[lane] = mean + fixings.degrees * anomaly
-            if fixings.rounding:
+            level[lane] = mean + fixings.degrees * anomalies[day, lane]
+            rate[lane] = side * fixings.degrees * slopes[day, lane]
+        for row in range(len(draws)):
+            # The usual case has a loop to itself, where the compiler can drop the others' arithmetic.
+            if shape == EXCESS and not rounding:
                 for lane in range(LANES):
-                    temperature[lane] = _round_half_up(temperature[lane], fixings.rounding)
-            for lane in range(LANES):
-                indices[row, lane] += _daily_points(fixings.shape, temperature[lane], fixings.base, fixings.side)
+                    indices[row, lane] += _daily_points(EXCESS, level[lane] + rate[lane] * draws[row, lane], base, side)
+            else:
+                for lane in range(LANES):
+                    temperature = level[lane] + rate[lane] * draws[row, lane]
+                    reading = _round_half_up(temperature, rounding) if rounding else temperature
+                    indices[row, lane] += _daily_points(shape, reading, base, side)
+    for row in range(len(draws)):
         for lane in range(LANES):
             indices[row, lane] = fixings.accrued + fixings.day_weight * indices[row, lane]
 

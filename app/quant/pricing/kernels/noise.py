@@ -6,7 +6,7 @@ from numpy import uint64 as u64
 from numpy.typing import NDArray
 
 from app.quant.pricing.kernels.compiled import LANES, inlined, routine
-from app.quant.pricing.kernels.normal import normal_of_bits
+from app.quant.pricing.kernels.normal import normal_of_bits, normal_pair
 
 Bits = NDArray[np.uint32]
 Singles = NDArray[np.float32]
@@ -51,12 +51,23 @@ def next_bits(generators: Bits, lane: int) -> u32:
 
 @routine
 def fill_normals(generators: Bits, normals: Singles) -> None:
+    half = LANES // 2
     bits = np.empty(LANES, u32)
     for row in range(len(normals)):
         for lane in range(LANES):
             bits[lane] = next_bits(generators, lane)
-        for lane in range(LANES):
-            normals[row, lane] = normal_of_bits(bits[lane])
+        for lane in range(half):
+            normals[row, lane], normals[row, half + lane] = normal_pair(bits[lane], bits[half + lane])
+
+
+@routine
+def fill_bells(generators: Bits, bells: Singles) -> None:
+    """Sums of four uniform bytes, standardised: a third of a normal's cost, for noise whose shape hardly matters."""
+    for lane in range(LANES):
+        bits = next_bits(generators, lane)
+        pairs = u32(u32(bits & u32(0x00FF00FF)) + u32(u32(bits >> u32(8)) & u32(0x00FF00FF)))
+        total = np.int32(u32(pairs & u32(0xFFFF)) + u32(pairs >> u32(16)))
+        bells[lane] = (np.float32(total) - np.float32(510)) * np.float32(((256**2 - 1) / 3) ** -0.5)
 
 
 @inlined
@@ -91,15 +102,27 @@ def scramble(sobol: Bits, first_point: int, key: u64, points: Bits) -> None:
 @routine
 def steer(normals: Singles, directions: Singles, points: Bits) -> None:
     """Replace the noise along each orthonormal direction by the normal of a Sobol coordinate. The law is unchanged."""
-    change = np.empty(LANES, np.float32)
+    changes = np.empty((len(directions), LANES), np.float32)
     for component in range(len(directions)):
         for lane in range(LANES):
-            change[lane] = normal_of_bits(points[component, lane])
-        for row in range(len(normals)):
-            share = directions[component, row]
+            changes[component, lane] = normal_of_bits(points[component, lane])
+    _add_product(directions, np.float32(-1), normals, changes)
+    _add_product(directions.T, np.float32(1), changes, normals)
+
+
+@routine
+def _add_product(matrix: Singles, sign: np.float32, rows: Singles, sums: Singles) -> None:
+    """sums += sign matrix @ rows, four rows a pass, since the stores are what it waits for."""
+    in_fours = len(rows) - len(rows) % 4
+    for target in range(len(sums)):
+        for row in range(0, in_fours, 4):
+            a, b, c, d = matrix[target, row], matrix[target, row + 1], matrix[target, row + 2], matrix[target, row + 3]
+            first, second, third, fourth = rows[row], rows[row + 1], rows[row + 2], rows[row + 3]
             for lane in range(LANES):
-                change[lane] -= share * normals[row, lane]
-        for row in range(len(normals)):
-            share = directions[component, row]
+                sums[target, lane] += sign * (
+                    (a * first[lane] + b * second[lane]) + (c * third[lane] + d * fourth[lane])
+                )
+        for row in range(in_fours, len(rows)):
+            share, source = sign * matrix[target, row], rows[row]
             for lane in range(LANES):
-                normals[row, lane] += share * change[lane]
+                sums[target, lane] += share * source[lane]

@@ -7,7 +7,7 @@ from numpy import float32 as f32
 
 from app.quant.arrays import Floats
 from app.quant.pricing.kernels.compiled import LANES, inlined, routine
-from app.quant.pricing.kernels.noise import Bits, Singles, fill_normals
+from app.quant.pricing.kernels.noise import Bits, Singles, fill_bells
 from app.quant.pricing.kernels.normal import log32, tail_and_density
 
 _TINY = f32(1e-18)  # keeps a variance of zero out of denominators
@@ -63,7 +63,7 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
     """
     step = scheme.step
     variance, later, surprise = np.full(LANES, scheme.start_variance), np.empty(LANES, f32), np.empty(LANES, f32)
-    mean, gathered, bridges = np.empty(LANES, f32), np.empty(LANES, f32), np.empty((1, LANES), f32)
+    mean, gathered, bridges = np.empty(LANES, f32), np.empty(LANES, f32), np.empty(LANES, f32)
     half_root = f32(0.5) * np.sqrt(step.variance_gain)
     kick = step.eta * half_root
     now = 0
@@ -84,10 +84,10 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
                     doubt = f32(4) * kick * kick * (kept + f32(0.5) * to_end)
                     later[lane] = _quadratic_exponential(kept + to_end, doubt, shocks[now, lane])
                     surprise[lane] = (later[lane] - kept - to_end) / step.eta
-            fill_normals(generators, bridges)
+            fill_bells(generators, bridges)
             for lane in range(LANES):
                 expected = max(step.start_weight * variance[lane] + step.end_weight * later[lane] + to_gathered, _TINY)
-                root, bridge = np.sqrt(expected), bridges[0, lane]
+                root, bridge = np.sqrt(expected), bridges[lane]
                 bridged = root + step.bridge * bridge
                 total = bridged * bridged * expected / (expected + step.bridge * step.bridge)
                 own = max(step.own_share * total + step.own_correction * (variance[lane] - level), _TINY)
