@@ -1,39 +1,36 @@
-"""The variance reduction's plan: the direction to integrate out, the controls with their exact means, Sobol axes."""
-
-from functools import cache
+"""The variance reduction's plan: the direction to integrate out, and the controls with their exact means."""
 
 import numpy as np
-from scipy.stats import qmc
 
 from app.quant.arrays import Floats
 from app.quant.contracts.daily import EXCESS
 from app.quant.pricing.aim import aim
+from app.quant.pricing.axes import NO_AXES, noise_axes, shock_axes, sobol_points
 from app.quant.pricing.fourier import sum_transform
 from app.quant.pricing.gaussian import GaussianView
 from app.quant.pricing.kernels.blocks import (
+    DEEPER,
     INDEX,
     PAYOFF,
     PLAIN,
     PREINTEGRATED,
-    SOBOL_POINTS,
+    RATIO,
     STRATIFIED,
     Controls,
     Payoffs,
 )
 from app.quant.pricing.kernels.conditional import Direction
-from app.quant.pricing.kernels.noise import Bits, Singles
 from app.quant.pricing.kernels.recursions import decayed_sums_ahead
 from app.quant.pricing.underlying import Underlying
 
-_NOISE_AXES, _SHOCK_AXES = 12, 6
 _DEPTHS = (0.5, 1.0)  # in daily standard deviations
 
 
 def no_controls(payoffs: Payoffs) -> Controls:
-    nothing, no_axes = np.empty(0), np.empty((0, 0), np.float32)
+    nothing = np.empty(0)
     direction = Direction(nothing, nothing, nothing, nothing)
     means = np.zeros((len(payoffs.constants), PAYOFF + 1))
-    return Controls(PLAIN, direction, nothing, nothing, means, np.empty((0, 0), np.uint32), no_axes, no_axes)
+    return Controls(PLAIN, direction, nothing, nothing, means, np.empty((0, 0), np.uint32), NO_AXES, NO_AXES)
 
 
 def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_day: int) -> Controls:
@@ -42,7 +39,10 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
     smooth = index.type.shape == EXCESS and index.rounding is None
     target = aim(underlying, payoffs.strikes, focus)
     depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
-    shared_means = [0.0, 0.0, underlying.mean, 0.0, *(underlying.expected_excess(depths).sum(axis=0) if smooth else ())]
+    shared_means = np.zeros(DEEPER + len(depths))
+    shared_means[RATIO], shared_means[INDEX] = 1.0, underlying.mean
+    if smooth:
+        shared_means[DEEPER:] = underlying.expected_excess(depths).sum(axis=0)
     knot_means = _proxy_options(underlying, target.weights, target.proxy_strikes)[payoffs.knots]
     means = np.hstack([np.tile(shared_means, (len(knot_means), 1)), knot_means.reshape(len(knot_means), -1)])
     # The payoff is centred too, on its value at the mean index.
@@ -50,11 +50,11 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
     bends = (payoffs.hinges * np.maximum(past, 0.0) + payoffs.jumps * (past > 0)).sum(axis=1)
     means[:, PAYOFF] = payoffs.constants + payoffs.slopes * underlying.mean + bends
 
-    noise_axes, shock_axes = _noise_axes(view, target.weights), _shock_axes(view, target.weights, steps_a_day)
-    sobol = _sobol_points(len(noise_axes), len(shock_axes))
+    noise, shocks = noise_axes(view, target.weights), shock_axes(view, target.weights, steps_a_day)
+    sobol = sobol_points(len(noise.directions), len(shocks.directions))
     mode = PREINTEGRATED if smooth else STRATIFIED
     direction = _direction(view, target.weights)
-    return Controls(mode, direction, target.proxy_strikes, depths, means, sobol, noise_axes, shock_axes)
+    return Controls(mode, direction, target.proxy_strikes, depths, means, sobol, noise, shocks)
 
 
 def _proxy_options(underlying: Underlying, weights: Floats, strikes: Floats) -> Floats:
@@ -75,34 +75,3 @@ def _direction(view: GaussianView, weights: Floats) -> Direction:
         # The index must rise along the direction, and an error of the fitted mean can move two seasons apart.
         others[days + len(view.slow_amplitude) :] = 0.0
     return Direction(weights, decayed_sums_ahead(weights, view.decay).copy(), others[days:], view.anomalies(others))
-
-
-def _waves(weights: Floats, count: int) -> Floats:
-    """Cosines over the days that matter: close to the principal components of a mean-reverting path, at linear cost."""
-    position = (np.cumsum(weights) - weights / 2) / weights.sum()
-    return weights * np.cos(np.pi * np.arange(min(count, len(weights)))[:, None] * position)
-
-
-def _orthonormal(rows: Floats) -> Singles:
-    axes, triangle = np.linalg.qr(rows.T)
-    return np.ascontiguousarray((axes * np.where(np.diag(triangle) < 0, -1, 1)).T, dtype=np.float32)
-
-
-def _noise_axes(view: GaussianView, weights: Floats) -> Singles:
-    # The first wave is the direction that is integrated out.
-    return _orthonormal(view.exposure(_waves(weights, _NOISE_AXES + 1)))[1:]
-
-
-def _shock_axes(view: GaussianView, weights: Floats, steps_a_day: int) -> Singles:
-    forecast = view.forecast
-    waves = _waves(weights, _SHOCK_AXES)
-    by_day = decayed_sums_ahead(np.hstack([np.zeros((len(waves), forecast.lead)), waves]), view.decay**2)
-    return _orthonormal(decayed_sums_ahead(np.repeat(by_day, steps_a_day, axis=1), np.exp(-forecast.K / steps_a_day)))
-
-
-@cache
-def _sobol_points(noise_axes: int, shock_axes: int) -> Bits:
-    """Unscrambled points as 32-bit fractions. The earliest dimensions, the evenest, go to the leading axes."""
-    rank = np.concatenate([[2.5], np.arange(noise_axes), 2 * np.arange(shock_axes) - 0.5])
-    points = qmc.Sobol(len(rank), scramble=False).random(SOBOL_POINTS).T
-    return np.ascontiguousarray(points[np.argsort(np.argsort(rank))] * 2.0**32, dtype=np.uint32)

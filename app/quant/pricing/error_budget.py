@@ -9,11 +9,10 @@ from app.quant.notice import Notice
 from app.quant.pricing.simulation import Simulation
 from app.quant.pricing.tally import Tally
 
-# The step's bias, as a share of the standard deviation that the controls leave on one path.
-_STEP_BIAS = 3e-4
 _ARITHMETIC = 1e-6  # relative: the transforms' accuracy and the single precision of the variance paths
 _WORTHLESS = 0.01  # of the payoff's natural size; the tolerance is relative to no less
 _LEAST_INDEX_STD = 0.01
+_CONTROLLED_BLIND_SPOT = 1e-3  # a controlled path looks this much further into the tails than a plain one
 
 
 class ErrorBudget:
@@ -26,28 +25,25 @@ class ErrorBudget:
         sizes = np.array([_natural_size(payoff, max(self.distribution.std, _LEAST_INDEX_STD)) for payoff in payoffs])
         # For an option this is its price. A swap's price may be zero, but what changes hands is not.
         self._scales = np.maximum(np.abs(paid) @ chances, _WORTHLESS * sizes)
-        # With no spread to measure, one path in all of them might still have paid differently.
-        unseen = (
-            sizes
-            / self._paths
-            * (_WORTHLESS * (self._variances < (_ARITHMETIC * sizes) ** 2) if simulation.controlled else 1.0)
-        )
+        # However well the paths agree, an outcome as rare as one path in all of them may have been missed.
+        unseen = sizes / self._paths * (_CONTROLLED_BLIND_SPOT if simulation.controlled else 1.0)
         self._shrinking = np.hypot(sampling, unseen)
-        self._lasting = np.hypot(_STEP_BIAS * path_std, _ARITHMETIC * self._scales)
+        self._lasting = np.hypot(simulation.step_bias * path_std, _ARITHMETIC * self._scales)
         self.errors = np.hypot(self._shrinking, self._lasting)
 
     @property
     def variance_reductions(self) -> list[float]:
-        return (self._variances / (self._paths * self.errors**2)).tolist()
+        """Never under 1 for want of a payout to measure the plain variance on."""
+        return np.where(self._variances > 0, self._variances / (self._paths * self.errors**2), 1.0).tolist()
 
     def growth_for(self, tolerance: float) -> float:
-        """How many times the paths so far the worst payoff needs, at most 1 if none needs more or more cannot help."""
+        """How many times the paths so far the worst payoff needs; at most 1 if none needs more or more cannot help."""
         room = np.maximum((tolerance * self._scales) ** 2 - self._lasting**2, self._lasting**2 / 4)
         return float((self._shrinking**2 / room * (self.errors > tolerance * self._scales)).max())
 
-    def notices(self, tolerance: float | None) -> list[Notice]:
+    def notices(self, tolerance: float) -> list[Notice]:
         reached = float((self.errors / self._scales).max())
-        if tolerance is None or reached <= tolerance:
+        if reached <= tolerance:
             return []
         cause = "the cap on paths" if self.growth_for(tolerance) > 1 else "the accuracy of the scheme itself"
         message = (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.pricing.kernels.blocks import CONSTANT, INDEX, PAYOFF
+from app.quant.pricing.kernels.blocks import CONSTANT, PAYOFF, RATIO
 
 _RIDGE = 1e-11  # on the controls' correlation matrix, where some are the same control twice
 # A control whose sample misses its exact mean by this many of its own standard deviations, beyond sampling noise, is
@@ -40,12 +40,12 @@ def controlled_estimate(products: Floats) -> Estimate:
     total = products.sum(axis=0)
     others = total - products
     mean, covariance = _moments(others)
-    std = np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1)[..., INDEX:], 0.0))
-    usable = np.abs(mean[..., INDEX:]) < std * (_MOST_MISS + 4 / np.sqrt(others[..., CONSTANT, :1]))
+    std = np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1)[..., RATIO:], 0.0))
+    usable = np.abs(mean[..., RATIO:]) < std * (_MOST_MISS + 4 / np.sqrt(others[..., CONSTANT, :1]))
     scale = usable / np.where(usable, std, 1.0)
-    correlation = covariance[..., INDEX:, INDEX:] * scale[..., None] * scale[..., None, :]
+    correlation = covariance[..., RATIO:, RATIO:] * scale[..., None] * scale[..., None, :]
     correlation += _RIDGE * np.eye(std.shape[-1])
-    coefficients = scale * np.linalg.solve(correlation, (covariance[..., INDEX:, PAYOFF] * scale)[..., None])[..., 0]
+    coefficients = scale * np.linalg.solve(correlation, (covariance[..., RATIO:, PAYOFF] * scale)[..., None])[..., 0]
 
     residual = np.concatenate([np.zeros_like(paths)[..., None], np.ones_like(paths)[..., None], -coefficients], axis=-1)
     sums = (products[..., CONSTANT, :] * residual).sum(axis=-1)

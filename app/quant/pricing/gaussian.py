@@ -22,8 +22,8 @@ class GaussianView:
         self._slow_gain = np.sqrt(1 - forecast.slow_decay**2)
         kept, level = np.exp(-forecast.K), forecast.sigma2[:, 1]
         at_start = decayed_sums(np.append(forecast.variance, (1 - kept) * level[:-1]), kept)
-        over_day = level + (at_start - level) * (1 - kept) / forecast.K
-        gathered = over_day * (1 - self.decay**2) / (2 * forecast.kappa)
+        self.mean_variance = level + (at_start - level) * (1 - kept) / forecast.K
+        gathered = self.mean_variance * (1 - self.decay**2) / (2 * forecast.kappa)
         self._fast_variance = decayed_sums(gathered, self.decay**2)[forecast.lead :]
         self._innovation_std = np.sqrt(np.append(self._fast_variance[0], gathered[forecast.lead + 1 :]))
 

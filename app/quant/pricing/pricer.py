@@ -33,6 +33,7 @@ __all__ = ["set_threads"]
 _SECONDS_A_CHUNK = 1.5
 _FIRST_PLAIN_PATHS = 4 * SWEEP
 _QUANTILE_PATHS = 2 * SWEEP
+_REFINE_BELOW = (1e-3, 2e-4)  # tolerances; each halves the time step, whose bias would otherwise be in the way
 _OVERSHOOT = 1.2  # so that one more round is usually the last
 
 
@@ -124,7 +125,8 @@ class Pricer:
                 budget.variance_reductions if self.method is Method.CONTROL_VARIATE else [1.0] * len(budget.errors)
             )
             prices = list(map(Price, self._possible(budget.means).tolist(), budget.errors.tolist(), reductions))
-            notices += budget.notices(None if self._precision.paths else self._precision.tolerance)
+            if self._precision.paths is None:
+                notices += budget.notices(self._precision.tolerance)
         try:
             index_mean = self._underlying.mean
         except TransformError:
@@ -150,7 +152,8 @@ class Pricer:
                 "Use method `auto` or `control_variate`.",
                 "method",
             )
-        return Method.CONTROL_VARIATE, Simulation(underlying, hinges, _focus(self._payoffs), seed)
+        refinement = 1 if self._precision.paths else 2 ** sum(self._precision.tolerance < at for at in _REFINE_BELOW)
+        return Method.CONTROL_VARIATE, Simulation(underlying, hinges, _focus(self._payoffs), seed, refinement)
 
     def _exact_means(self) -> Floats:
         underlying, hinges = self._underlying, self._hinges

@@ -19,16 +19,38 @@ from app.quant.pricing.kernels.paths import Scheme, Step
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 _MOST_STEPS_A_DAY = 32
-# In one step: the variance's relative variance, and its reversion.
+# In one step: the variance's relative variance, and the reversion of the variance or of a correlated anomaly.
 _MOST_SHAKE, _MOST_REVERSION = 0.4, 1.0
+_FEWEST_STEPS = 24  # in all: over a few days no error averages out, and steps cost nothing
+# The bias left is in the third moments. `python -m benchmarks.accuracy` sets these bounds against finer steps.
+_SHAKE_BIAS, _SKEW_BIAS = 2.5e-3, 0.025
+_MOST_SKEW_BIAS = 1.5e-3
 
 
 def steps_a_day(view: GaussianView) -> int:
     forecast = view.forecast
     if forecast.eta2 == 0:
         return 1
-    shake = forecast.eta2 / forecast.sigma2[forecast.lead :, 1].mean()
-    return int(min(np.ceil(max(shake / _MOST_SHAKE, forecast.K / _MOST_REVERSION)), _MOST_STEPS_A_DAY))
+    steps = max(
+        _shake(view) / _MOST_SHAKE,
+        max(forecast.K, abs(forecast.rho) * forecast.kappa) / _MOST_REVERSION,
+        np.sqrt(_skew_bias(view) / _MOST_SKEW_BIAS),
+        _FEWEST_STEPS / forecast.horizon,
+    )
+    return int(min(np.ceil(steps), _MOST_STEPS_A_DAY))
+
+
+def step_bias(view: GaussianView, steps: int) -> float:
+    """The likely bias of a price, as a share of the standard deviation that the controls leave on one path."""
+    return _SHAKE_BIAS * _shake(view) / steps + _skew_bias(view) / steps**2
+
+
+def _shake(view: GaussianView) -> float:
+    return view.forecast.eta2 / float(view.mean_variance[view.forecast.lead :].mean())
+
+
+def _skew_bias(view: GaussianView) -> float:
+    return _SKEW_BIAS * view.forecast.rho**2 * float(np.sqrt(_shake(view) * view.forecast.K))
 
 
 def path_scheme(view: GaussianView, steps: int) -> Scheme:

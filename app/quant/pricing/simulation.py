@@ -13,23 +13,30 @@ from app.quant.pricing.kernels.blocks import BINS, PAYOFF, REPLICATES, Binning, 
 from app.quant.pricing.kernels.compiled import LANES
 from app.quant.pricing.kernels.conditional import Fixings
 from app.quant.pricing.kernels.paths import Scheme
-from app.quant.pricing.scheme import path_scheme, steps_a_day
+from app.quant.pricing.scheme import path_scheme, step_bias, steps_a_day
 from app.quant.pricing.tally import Tally, widest
 from app.quant.pricing.threads import share_out, thread_count
 from app.quant.pricing.underlying import Underlying
 
 SWEEP = REPLICATES * LANES  # paths: one block of every replicate
 _SECONDS_BETWEEN_CHECKPOINTS = 0.1
+_PLAIN_BIAS_SHARE = 0.2  # the same bias is a smaller share of a plain path's wider spread
 
 
 class Simulation:
     """Path p is the same whichever thread, process or call draws it."""
 
-    def __init__(self, underlying: Underlying, payoffs: Payoffs, focus: Floats | None, seed: int) -> None:
-        """`focus` holds the index levels that the controls should serve best; None asks for plain paths."""
+    def __init__(
+        self, underlying: Underlying, payoffs: Payoffs, focus: Floats | None, seed: int, refinement: int = 1
+    ) -> None:
+        """`focus` holds the index levels that the controls should serve best; None asks for plain paths.
+
+        `refinement` multiplies the steps a day.
+        """
         self._underlying, self._payoffs, self._seed = underlying, payoffs, np.uint64(seed % 2**64)
         self.controlled = focus is not None
-        self._steps_a_day = steps_a_day(underlying.view)
+        self._steps_a_day = steps_a_day(underlying.view) * refinement
+        self.step_bias = step_bias(underlying.view, self._steps_a_day) * (1 if self.controlled else _PLAIN_BIAS_SHARE)
         if focus is None:
             self._controls = no_controls(payoffs)
         else:
@@ -42,9 +49,9 @@ class Simulation:
         steps = (
             forecast.horizon * self._steps_a_day * (2 if forecast.eta2 > 4 * forecast.K * forecast.sigma2.min() else 1)
         )
-        a_day = 3 + 0.3 * forecast.loadings.shape[1] + (22 + 2.5 * strikes if self.controlled else 0)
+        a_day = 5 + 0.4 * forecast.loadings.shape[1] + (45 + 6 * strikes if self.controlled else 0)
         a_payoff = 30 if self.controlled else 3
-        return 1e-9 * (20 + 5 * steps + a_day * forecast.fixings + a_payoff * len(self._payoffs.constants))
+        return 1e-9 * (30 + 7 * steps + a_day * forecast.fixings + a_payoff * len(self._payoffs.constants))
 
     def run(self, first: int, stop: int, checkpoint: Callable[[], None]) -> Tally:
         """The paths from `first`, a multiple of `SWEEP`, up to `stop`."""

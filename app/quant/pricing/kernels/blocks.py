@@ -24,7 +24,7 @@ from app.quant.pricing.kernels.conditional import (
     to_excess,
     weighted_sum,
 )
-from app.quant.pricing.kernels.noise import Bits, Singles, fill_normals, mix, scramble, seed_generators, steer
+from app.quant.pricing.kernels.noise import Axes, Bits, fill_normals, mix, scramble, seed_generators, steer
 from app.quant.pricing.kernels.paths import Scheme, simulate_anomalies, simulate_variance
 
 REPLICATES = 32  # independent scramblings; path p belongs to replicate p mod REPLICATES
@@ -32,8 +32,9 @@ SOBOL_POINTS = 4096  # under one scrambling
 BINS = 2048
 
 PLAIN, STRATIFIED, PREINTEGRATED = range(3)
-# A payoff's features on a path: a constant, the payoff, the index, the proxy, then the other controls.
-CONSTANT, PAYOFF, INDEX, PROXY, DEEPER = range(5)
+# A payoff's features on a path: a constant, the payoff, then the controls: the likelihood ratio, the index,
+# the proxy, the deeper bases, and a call and a digital on the proxy for each knot.
+CONSTANT, PAYOFF, RATIO, INDEX, PROXY, DEEPER = range(6)
 
 
 class Payoffs(NamedTuple):
@@ -54,8 +55,8 @@ class Controls(NamedTuple):
     depths: Floats  # of further bases, whose degree days are controls too
     means: Floats  # payoff by feature: each control's exact mean
     sobol: Bits  # a row for the offset within strata, then one for each steered direction
-    noise_directions: Singles
-    shock_directions: Singles
+    noise_axes: Axes
+    shock_axes: Axes
 
 
 class Binning(NamedTuple):
@@ -69,6 +70,7 @@ class Binning(NamedTuple):
 def _bin_indices(
     indices: Floats,
     weights: NDArray[np.int64],
+    ratios: Floats,
     used: int,
     least: float,
     binning: Binning,
@@ -84,7 +86,7 @@ def _bin_indices(
             places[lane] = 0 if indices[row, lane] == least else min(max(place, 1), BINS - 1)
         for lane in range(used):
             place, value = places[lane], indices[row, lane]
-            counts[place] += weight
+            counts[place] += np.int64(weight * ratios[lane] + 0.5)
             ranges[place, 0], ranges[place, 1] = min(ranges[place, 0], value), max(ranges[place, 1], value)
 
 
@@ -122,6 +124,10 @@ def _add_features(
             strike, hinge, jump = payoffs.knots[payoff, knot], payoffs.hinges[payoff, knot], payoffs.jumps[payoff, knot]
             for lane in range(LANES):
                 features[PAYOFF, lane] += hinge * options[strike, 0, lane] + jump * options[strike, 1, lane]
+        for feature in range(PAYOFF, count):
+            if feature != RATIO:
+                for lane in range(LANES):
+                    features[feature, lane] *= shared[RATIO, lane]
         _add_products(features, used, products[payoff])
 
 
@@ -151,8 +157,9 @@ def simulate_blocks(
     draws, indices = np.zeros((len(weights), LANES)), np.empty((len(weights), LANES))
     shared, rate = np.zeros((DEEPER + len(controls.depths), LANES)), np.empty(LANES)
     options, proxies = np.empty((strikes, 2, LANES)), np.empty((strikes, 2, LANES))
-    shared[CONSTANT] = 1.0
-    noise_dimensions = 1 + len(controls.noise_directions)
+    log_ratio = np.empty(LANES, f32)
+    shared[CONSTANT], shared[RATIO] = 1.0, 1.0
+    noise_dimensions = 1 + len(controls.noise_axes.directions)
 
     for replicate in range(*replicates):
         own_paths = (paths[1] - replicate + REPLICATES - 1) // REPLICATES
@@ -163,8 +170,11 @@ def simulate_blocks(
             fill_normals(generators, shocks)
             if not plain:
                 scramble(controls.sobol, first % SOBOL_POINTS, mix(mix(stream, 1), first // SOBOL_POINTS), points)
-                steer(noise, controls.noise_directions, points[1:noise_dimensions])
-                steer(shocks, controls.shock_directions, points[noise_dimensions:])
+                log_ratio[:] = 0
+                steer(noise, controls.noise_axes, points[1:noise_dimensions], log_ratio)
+                steer(shocks, controls.shock_axes, points[noise_dimensions:], log_ratio)
+                for lane in range(LANES):
+                    shared[RATIO, lane] = np.exp(log_ratio[lane])
             simulate_variance(scheme, generators, shocks, drift, spread)
             simulate_anomalies(scheme, drift, spread, noise, anomalies)
             if not plain:
@@ -174,7 +184,7 @@ def simulate_blocks(
                 stratify(points[0], draws)
             settle(fixings, anomalies, slopes, draws, indices)
             used = min(own_paths - first, LANES)
-            _bin_indices(indices, weights, used, fixings.accrued, binning, counts, ranges)
+            _bin_indices(indices, weights, shared[RATIO], used, fixings.accrued, binning, counts, ranges)
 
             if controls.mode == PREINTEGRATED:
                 to_excess(fixings, anomalies, slopes)

@@ -1,5 +1,7 @@
 """Pseudo-random and scrambled Sobol normals, addressed by seed, replicate and block rather than drawn in turn."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import uint32 as u32
 from numpy import uint64 as u64
@@ -10,6 +12,14 @@ from app.quant.pricing.kernels.normal import normal_of_bits, normal_pair
 
 Bits = NDArray[np.uint32]
 Singles = NDArray[np.float32]
+
+
+class Axes(NamedTuple):
+    """Orthonormal directions in the noise, and the mean and spread with which each is sampled."""
+
+    directions: Singles
+    shifts: Singles
+    scales: Singles
 
 
 @inlined
@@ -100,12 +110,18 @@ def scramble(sobol: Bits, first_point: int, key: u64, points: Bits) -> None:
 
 
 @routine
-def steer(normals: Singles, directions: Singles, points: Bits) -> None:
-    """Replace the noise along each orthonormal direction by the normal of a Sobol coordinate. The law is unchanged."""
+def steer(normals: Singles, axes: Axes, points: Bits, log_ratio: Singles) -> None:
+    """Replace the noise along each axis by the tilted normal of a Sobol coordinate, and add to the likelihood ratio."""
+    directions = axes.directions
     changes = np.empty((len(directions), LANES), np.float32)
     for component in range(len(directions)):
+        shift, scale = axes.shifts[component], axes.scales[component]
+        log_scale = np.log(scale)
         for lane in range(LANES):
-            changes[component, lane] = normal_of_bits(points[component, lane])
+            normal = normal_of_bits(points[component, lane])
+            tilted = shift + scale * normal
+            changes[component, lane] = tilted
+            log_ratio[lane] += log_scale + np.float32(0.5) * (normal - tilted) * (normal + tilted)
     _add_product(directions, np.float32(-1), normals, changes)
     _add_product(directions.T, np.float32(1), changes, normals)
 
