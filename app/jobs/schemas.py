@@ -1,0 +1,21 @@
+from datetime import datetime
+
+from pydantic import Field
+
+from app.errors import Problem
+from app.jobs.tables import Status
+from app.schemas import Schema
+
+
+class JobOut(Schema):
+    """Work that runs in the background. Read it again until `status` is no longer `queued` or `running`."""
+
+    id: str = Field(description="The job's id.")
+    kind: str = Field(description="What the job makes.", examples=["quote"])
+    status: Status = Field(description="`succeeded`, `failed` and `cancelled` are final.")
+    progress: float = Field(description="The share of the work done, from 0 to 1. It never goes back.")
+    result_url: str | None = Field(description="Where to read the result, once the job has succeeded.")
+    error: Problem | None = Field(description="Why the job failed, if it did.")
+    created_at: datetime = Field(description="When the job was accepted, in UTC.")
+    started_at: datetime | None = Field(description="When a worker first took it up, in UTC.")
+    finished_at: datetime | None = Field(description="When it reached its final status, in UTC.")

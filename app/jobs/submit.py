@@ -1,0 +1,47 @@
+"""How a route hands its work to a job."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import Depends, Header, Request, Response
+from sqlalchemy.orm import Session
+
+from app.db import new_id
+from app.errors import BusyError, problems
+from app.jobs.schemas import JobOut
+from app.jobs.tables import Job
+from app.jobs.task import Json
+from app.transaction import SessionDep
+
+ACCEPTED: dict[int | str, dict[str, Any]] = {
+    202: {"model": JobOut, "description": "The work was queued. Follow the job at `Location`."},
+    **problems(BusyError),
+}
+"""OpenAPI `responses` of a route that may answer with a job."""
+
+
+@dataclass(frozen=True)
+class Jobs:
+    session: Session
+
+    def submit(self, kind: str, payload: Json) -> Response:
+        """Queue a job in the request's transaction and give the 202 to return. `kind` is a key of `features.TASKS`."""
+        job = Job(id=new_id("job"), kind=kind, payload=payload)
+        self.session.add(job)
+        self.session.flush()
+        body = JobOut.model_validate(job).model_dump_json()
+        return Response(body, 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")
+
+
+async def _jobs(request: Request, session: SessionDep) -> Jobs:
+    return Jobs(session)
+
+
+async def _respond_async(
+    prefer: Annotated[str | None, Header(description="`respond-async` asks for a job, however light the work.")] = None,
+) -> bool:
+    return any(preference.split(";")[0].strip().lower() == "respond-async" for preference in (prefer or "").split(","))
+
+
+JobsDep = Annotated[Jobs, Depends(_jobs)]
+RespondAsync = Annotated[bool, Depends(_respond_async)]

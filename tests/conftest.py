@@ -1,0 +1,132 @@
+"""Tests run on SQLite, or on the Postgres server that TEST_POSTGRES_URL names, in databases of their own."""
+
+import os
+import secrets
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import settings as hypothesis_settings
+from sqlalchemy import create_engine as create_plain_engine
+from sqlalchemy import make_url, select, text
+
+from app.db import Base, create_engine
+from app.features import TASKS
+from app.jobs.tables import Job
+from app.main import create_app
+from app.migrate import migrate
+from app.settings import Settings
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+for name in [name for name in os.environ if name.startswith("DEGREEDESK_")]:
+    del os.environ[name]
+
+
+@pytest.fixture(scope="session")
+def require():
+    """require(found, reason) skips the test when something is absent, but fails it when CI=true."""
+
+    def check(found, reason):
+        if not found:
+            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+        return found
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def shared(require):
+    path = Path(__file__).resolve().parents[2] / "shared"
+    require(path.is_dir(), "the reference data is not at ../shared")
+    return path
+
+
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """A context manager that gives the URL of a new database with no tables."""
+
+    @contextmanager
+    def create():
+        server = os.environ.get("TEST_POSTGRES_URL")
+        if not server:
+            yield f"sqlite:///{tmp_path_factory.mktemp('database') / 'test.db'}"
+            return
+        url = make_url(server).set(drivername="postgresql+psycopg")
+        name = f"degreedesk_test_{secrets.token_hex(6)}"
+        admin = create_plain_engine(url, isolation_level="AUTOCOMMIT")
+        with admin.connect() as connection:
+            connection.execute(text(f"CREATE DATABASE {name}"))
+            try:
+                yield url.set(database=name).render_as_string(hide_password=False)
+            finally:
+                connection.execute(text(f"DROP DATABASE {name} WITH (FORCE)"))
+        admin.dispose()
+
+    return create
+
+
+@pytest.fixture(scope="session")
+def engine(empty_database):
+    with empty_database() as url:
+        engine = create_engine(url)
+        migrate(engine)
+        yield engine
+        engine.dispose()
+
+
+@pytest.fixture
+def database_url(engine):
+    """A migrated database with no rows."""
+    with engine.begin() as connection:
+        for table in reversed(Base.metadata.sorted_tables):
+            connection.execute(table.delete())
+    return engine.url.render_as_string(hide_password=False)
+
+
+@pytest.fixture
+def make_client(database_url):
+    """make_client(**settings) gives a client of an application with those settings and no worker."""
+    clients = []
+
+    def make(**settings):
+        app = create_app(Settings(database_url=database_url, **settings))
+        clients.append(TestClient(app, base_url="http://localhost").__enter__())
+        return clients[-1]
+
+    yield make
+    for client in clients:
+        client.__exit__(None, None, None)
+        client.app.state.engine.dispose()
+
+
+@pytest.fixture
+def client(make_client):
+    return make_client()
+
+
+@pytest.fixture
+def session(client):
+    """A session on the client's database. Commit for the client to see what it wrote."""
+    with client.app.state.sessions() as session:
+        yield session
+
+
+@pytest.fixture
+def finish_job(client):
+    """finish_job(response) runs the job of a 202 response here and now, and gives the job as the API shows it."""
+
+    def finish(response):
+        assert response.status_code == 202, response.text
+        with client.app.state.sessions.begin() as session:
+            job = session.scalars(select(Job).where(Job.id == response.json()["id"])).one()
+            task, total = TASKS[job.kind](session, job.payload), None
+            while chunks := task.next_chunks(total):
+                for chunk in chunks:
+                    total = task.merge(total, task.run_chunk(chunk, lambda: None))
+            job.result_url, job.status, job.progress = task.finish(session, total), "succeeded", 1.0
+        return client.get(response.headers["Location"]).json()
+
+    return finish
