@@ -26,10 +26,7 @@ def aim(underlying: Underlying, strikes: Floats, focus: Floats) -> Aim:
     """Weigh each day by the index's sensitivity to it, given an index near the levels `focus`."""
     weights = np.ones(underlying.forecast.fixings)
     if underlying.index.type.shape == LEVEL:
-        centre = underlying.accrued + underlying.index.daily(underlying.forecast.mean).sum()
-        return Aim(
-            weights, (strikes - (underlying.mean if underlying.is_linear else centre)) / underlying.points_per_celsius
-        )
+        return Aim(weights, (strikes - underlying.mean) / underlying.points_per_celsius)
     for _ in range(2):
         line = _Line(underlying, weights)
         scores = np.clip(line.score_at(focus), -_FARTHEST_FOCUS, _FARTHEST_FOCUS)

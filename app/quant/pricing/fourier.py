@@ -44,7 +44,7 @@ class Transform:
 
     @property
     def _nodes(self) -> Floats:
-        return (np.arange(self.values.shape[1]) + 0.5) * self._spacing
+        return np.arange(0.5, self.values.shape[1], dtype=np.float64) * self._spacing
 
     def cdf(self, levels: Floats) -> Floats:
         """P(X <= level) for a row of levels a law, by Gil-Pelaez's formula."""
@@ -82,19 +82,23 @@ def sum_transform(view: GaussianView, weights: Floats) -> Transform:
     exposure = view.exposure(weights)
     others = exposure[forecast.fixings :]
     gains = np.concatenate([weights[::-1], np.zeros(forecast.lead)])
-    reach = _FIRST_REACH_OF_SUM * np.sqrt(exposure @ exposure)
+    reach = _FIRST_REACH_OF_SUM * float(np.linalg.norm(exposure))
     return _transform(forecast, decayed_sums(gains, view.decay), np.array([others @ others]), reach)
 
 
 def daily_transform(view: GaussianView) -> Transform:
     """The law of each fixing day's anomaly. a2 depends on the lag alone, so one solution serves every day."""
-    weights = view.decay ** np.arange(view.forecast.horizon)
+    weights = np.exp(-view.forecast.kappa * np.arange(view.forecast.horizon, dtype=np.float64))
     return _transform(view.forecast, weights, view.other_variance, _FIRST_REACH_OF_DAY * view.daily_std.max())
 
 
 def _transform(forecast: Forecast, weights: Floats, other_variance: Floats, reach: float) -> Transform:
     """Add nodes until the transform has decayed, and widen the range until it holds the whole law."""
-    eta = np.sqrt(forecast.eta2)
+    # As floats, since the kernels would be compiled again for a whole number.
+    kappa, K, eta2, variance = map(float, (forecast.kappa, forecast.K, forecast.eta2, forecast.variance))
+    eta = np.sqrt(eta2)
+    # A large K only makes a2 track its forcing, which asks for stability and no more.
+    fewest_steps = max(_STEPS_PER_RATE * (min(K, 2.0) + 2 * kappa), K / 1.5)
     steps_taken = 0
     while True:
         batches: list[NDArray[np.complex128]] = []
@@ -103,12 +107,12 @@ def _transform(forecast: Forecast, weights: Floats, other_variance: Floats, reac
             nodes = (np.arange(NODES) + len(batches) * NODES + 0.5) * (np.pi / reach)
             # Steps shorten where the equation is fast, but for nodes that weigh little they need only be stable.
             swing = eta * nodes[-1] * weights * (1 + abs(forecast.rho)) * (1 + 2 * modulus**0.25)
-            steps = np.ceil(np.maximum(_STEPS_PER_RATE * (forecast.K + 2 * forecast.kappa), swing)).astype(np.int64)
+            steps = np.ceil(np.maximum(fewest_steps, swing)).astype(np.int64)
             steps_taken += steps.sum() + len(other_variance) * min(len(weights), 200) // 4
             if steps_taken > _MOST_STEPS or len(batches) * NODES >= _MOST_NODES:
                 raise TransformError
-            terms = solve_riccati(nodes, weights, steps, forecast.kappa, forecast.K, forecast.eta2, forecast.rho * eta)
-            parts = exponents(terms, forecast.sigma2, forecast.variance, forecast.horizon - len(other_variance))
+            terms = solve_riccati(nodes, weights, steps, kappa, K, eta2, forecast.rho * eta)
+            parts = exponents(terms, forecast.sigma2, variance, forecast.horizon - len(other_variance))
             batches.append(np.exp(parts[:, :NODES] - 0.5 * other_variance[:, None] * nodes**2 + 1j * parts[:, NODES:]))
             modulus = np.abs(batches[-1][:, -1]).max()
         transform = Transform(np.hstack(batches), float(reach))

@@ -34,6 +34,9 @@ _SECONDS_A_CHUNK = 1.5
 _FIRST_PLAIN_PATHS = 4 * SWEEP
 _QUANTILE_PATHS = 2 * SWEEP
 _REFINE_BELOW = (1e-3, 2e-4)  # tolerances; each halves the time step, whose bias would otherwise be in the way
+_PLAIN_PATHS_USED = Notice(
+    "plain_paths_used", "The characteristic function decays too slowly with these parameters, so plain paths were used."
+)
 _OVERSHOOT = 1.2  # so that one more round is usually the last
 
 
@@ -86,7 +89,7 @@ class Pricer:
     def __init__(self, underlying: Underlying, payoffs: Sequence[Payoff], precision: Precision) -> None:
         self._underlying, self._payoffs, self._precision = underlying, payoffs, precision
         self._hinges = as_hinges(payoffs, underlying.least)
-        self._notices: list[Notice] = []
+        self._transform_failed = False
         self._last_budget: tuple[Tally, ErrorBudget] | None = None
         try:
             self.method, self._simulation = self._engine(Method(precision.method))
@@ -94,8 +97,7 @@ class Pricer:
             if precision.method != Method.AUTO:
                 raise
             self.method, self._simulation = self._engine(Method.MONTE_CARLO)
-            message = "The characteristic function decays too slowly with these parameters, so plain paths were used."
-            self._notices.append(Notice("plain_paths_used", message))
+            self._transform_failed = True
 
     def next_chunks(self, tally: Tally | None) -> list[Chunk]:
         """The next round of work after `tally`; empty when there is none."""
@@ -116,7 +118,7 @@ class Pricer:
 
     def result(self, tally: Tally | None) -> Valuation:
         distribution = self._underlying.linear_distribution if tally is None else self._budget(tally).distribution
-        notices = list(self._notices)
+        notices = [_PLAIN_PATHS_USED] if self._transform_failed else []
         if tally is None or self.method is Method.FFT:
             prices = [Price(mean, 0.0, None) for mean in self._possible(self._exact_means()).tolist()]
         else:
@@ -128,7 +130,7 @@ class Pricer:
             if self._precision.paths is None:
                 notices += budget.notices(self._precision.tolerance)
         try:
-            index_mean = self._underlying.mean
+            index_mean = distribution.mean if self._transform_failed else self._underlying.mean
         except TransformError:
             index_mean = distribution.mean
         return Valuation(self.method, tally.paths if tally else 0, index_mean, distribution, prices, notices)
@@ -209,9 +211,10 @@ def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precisio
 
 def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats) -> Floats:
     """The index's quantiles, from paths of their own where needed, so that a strike depends on no seed or method."""
-    rough_mean = underlying.accrued + float(underlying.index.daily(underlying.forecast.mean).sum())
     precision = Precision(paths=_QUANTILE_PATHS, seed=2**64 - 1)
-    return price(underlying, [call(rough_mean)], precision).distribution.quantile(np.asarray(probabilities))
+    return price(underlying, [call(underlying.at_mean_temperatures)], precision).distribution.quantile(
+        np.asarray(probabilities)
+    )
 
 
 def warm_up() -> None:

@@ -90,7 +90,7 @@ class Simulation:
             degrees=index.unit.degrees_per_celsius,
             shape=index.type.shape,
             side=index.type.side,
-            base=float(index.base or 0.0),
+            base=self._underlying.base,
             rounding=float(index.rounding or 0.0),
             day_weight=index.day_weight,
             accrued=self._underlying.accrued,
@@ -101,6 +101,5 @@ class Simulation:
         underlying, days = self._underlying, self._underlying.forecast.fixings
         if underlying.index.type.shape == COUNT:
             return Binning(underlying.accrued + days / 2, days / 2)
-        centre = underlying.accrued + underlying.index.daily(underlying.forecast.mean).sum()
         std = np.linalg.norm(underlying.view.exposure(np.ones(days))) * underlying.points_per_celsius
-        return Binning(float(centre), float(2 * std))
+        return Binning(underlying.at_mean_temperatures, float(2 * std))

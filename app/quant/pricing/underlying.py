@@ -29,6 +29,10 @@ class Underlying:
         return self.index.type.shape == LEVEL and self.index.rounding is None
 
     @property
+    def base(self) -> float:
+        return float(self.index.base or 0.0)
+
+    @property
     def least(self) -> float:
         """A value that the index cannot end below."""
         return -np.inf if self.index.type.shape == LEVEL else self.accrued
@@ -53,6 +57,11 @@ class Underlying:
         return self.accrued + float(self.expected_daily().sum())
 
     @cached_property
+    def at_mean_temperatures(self) -> float:
+        """The index if every day were to equal its mean: a rough centre that needs no transform."""
+        return self.accrued + float(self.index.daily(self.forecast.mean).sum())
+
+    @cached_property
     def linear_distribution(self) -> Distribution:
         levels, cdf = self.total.cdf_on_grid()
         return Distribution.of_cdf(self.mean + self.points_per_celsius * levels, cdf)
@@ -64,7 +73,7 @@ class Underlying:
     def expected_excess(self, depths: Floats) -> Floats:
         """Each day's expected degree days in the index's unit, for bases `depths` further out than the index's own."""
         index, side = self.index, self.index.type.side
-        strikes = index.unit.to_celsius(index.base + side * depths) - self.forecast.mean[:, None]
+        strikes = index.unit.to_celsius(self.base + side * depths) - self.forecast.mean[:, None]
         calls = self._days.call(strikes)
         return index.unit.degrees_per_celsius * (calls if side > 0 else calls + strikes)
 
@@ -81,7 +90,7 @@ class Underlying:
             return self._expected_on_lattice(index.rounding)
         if index.type.shape == EXCESS:
             return self.expected_excess(np.zeros(1))[:, 0]
-        below = self._days.cdf(index.unit.to_celsius(index.base) - mean[:, None])[:, 0]
+        below = self._days.cdf(index.unit.to_celsius(self.base) - mean[:, None])[:, 0]
         return 1 - below if index.type.side > 0 else below
 
     def _expected_on_lattice(self, step: float) -> Floats:

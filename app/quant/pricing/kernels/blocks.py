@@ -83,7 +83,7 @@ def _bin_indices(
         for lane in range(LANES):
             offset = indices[row, lane] - binning.centre
             place = np.int32(BINS / 2 + (BINS / 2 - 1.5) * offset / (abs(offset) + binning.scale))
-            places[lane] = 0 if indices[row, lane] == least else min(max(place, 1), BINS - 1)
+            places[lane] = 0 if indices[row, lane] == least else np.minimum(np.maximum(place, 1), BINS - 1)
         for lane in range(used):
             place, value = places[lane], indices[row, lane]
             counts[place] += np.int64(weight * ratios[lane] + 0.5)

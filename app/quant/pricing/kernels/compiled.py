@@ -13,7 +13,8 @@ LANES = 128  # paths in a block
 
 _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(daily.__file__)]
 _DIGEST = hashlib.sha256(b"".join(source.read_bytes() for source in _SOURCES)).hexdigest()[:12]
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 _FAST_MATH = {"contract", "nnan", "nsz"}
 
 
@@ -27,14 +28,14 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def routine(function: Callable[..., Any]) -> Callable[..., Any]:
     """A loop that only kernels call."""
-    return numba.njit(fastmath=_FAST_MATH, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(fastmath=_FAST_MATH, **_INNER_OPTIONS)(function)
 
 
 def reduction(function: Callable[..., Any]) -> Callable[..., Any]:
     """A routine that sums across lanes, which vectorises only if the order of the sum is left free."""
-    return numba.njit(fastmath=_FAST_MATH | {"reassoc"}, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(fastmath=_FAST_MATH | {"reassoc"}, **_INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """A scalar function to be folded into its caller's loop."""
-    return numba.njit(fastmath=_FAST_MATH, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(fastmath=_FAST_MATH, forceinline=True, **_INNER_OPTIONS)(function)

@@ -23,7 +23,7 @@ def _interpolated(function: Callable[[Floats], Floats], low: float, high: float,
     """Coefficients, lowest power first, of a polynomial in the distance from the middle of [low, high]."""
     half = (high - low) / 2
     series = Chebyshev.interpolate(lambda x: function(x + low + half), degree, domain=[-half, half])
-    return series.convert(kind=Polynomial).coef
+    return np.asarray(series.convert(kind=Polynomial).coef, dtype=np.float64)
 
 
 def _mills_ratio_over_t(t: Floats) -> Floats:

@@ -1,0 +1,76 @@
+"""The paper's Paris case, a two-factor cousin, and a slow independent simulation to set the pricers against."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+import numpy as np
+
+from app.quant.contracts.index import Index, IndexType
+from app.quant.models.calendar import date_range, model_time
+from app.quant.models.parameters import Parameters, SlowFactor
+from app.quant.models.seasonality import mean_design
+from app.quant.models.state import State, given_state
+from app.quant.pricing.underlying import underlying
+
+PARIS = Parameters(
+    date(1980, 1, 1),
+    10.868,
+    0.00013,
+    (-3.54,),
+    (-6.993,),
+    0.23,
+    5.603,
+    (0.201, -0.266),
+    (0.358, 0.459),
+    0.396,
+    1.043,
+    0.0,
+)
+TWO_FACTOR = replace(
+    PARIS,
+    kappa=0.3,
+    rho=-0.3,
+    slow=SlowFactor(0.02, 1.5, (0.2,), (0.6,)),
+    mean_covariance=((0.09, -4e-6, 0, 0), (-4e-6, 4e-10, 0, 0), (0, 0, 0.03, 0.01), (0, 0, 0.01, 0.04)),
+)
+
+
+def month_index(month, kind="HDD", base=15.5, **terms):
+    start = date(2019, month, 1)
+    end = date(2019 + month // 12, month % 12 + 1, 1) - timedelta(days=1)
+    return Index(IndexType(kind), start, end, None if kind in ("CAT", "AVERAGE") else base, **terms)
+
+
+def ahead(index, parameters=PARIS, days=30):
+    return underlying(parameters, given_state(parameters, index.start - timedelta(days=days)), index)
+
+
+def warm_state(index, days):
+    return State(index.start - timedelta(days=days), 3.0, 7.0, 1.5, ((0.6, -0.6), (-0.6, 0.6)))
+
+
+def independent_temperatures(parameters, state, index, paths, steps=4):
+    """Exact noncentral chi-squared variance steps and NumPy's generator: nothing but the calendar is shared."""
+    p, h, random = parameters, 1 / steps, np.random.default_rng(20)
+    time = model_time(p.origin, date_range(state.day, index.end))
+    fast, slow = random.multivariate_normal([state.fast, state.slow], state.covariance, paths).T
+    slow = slow / p.slow.amplitude(time[:1]) if p.slow else 0
+    variance, days = np.full(paths, state.variance), []
+    for before, now in zip(time[:-1], time[1:, None], strict=True):
+        for level in p.seasonal_variance(before + (now - before) * h * (np.arange(steps) + 0.5)):
+            scale = p.eta2 * (1 - np.exp(-p.K * h)) / (4 * p.K)
+            later = scale * random.noncentral_chisquare(4 * p.K * level / p.eta2, variance * np.exp(-p.K * h) / scale)
+            gathered = h * (variance + later) / 2
+            shared = (later - variance - p.K * (level * h - gathered)) / np.sqrt(p.eta2)
+            own = np.sqrt((1 - p.rho**2) * gathered) * random.standard_normal(paths)
+            fast = np.exp(-p.kappa * h) * fast + np.exp(-p.kappa * h / 2) * (p.rho * shared + own)
+            variance = later
+        if p.slow:
+            kept = np.exp(-p.slow.kappa)
+            slow = kept * slow + np.sqrt(1 - kept**2) * random.standard_normal(paths)
+        days.append(p.seasonal_mean(now) + fast + (p.slow.amplitude(now) * slow if p.slow else 0))
+    temperatures = np.array(days[-index.days :]).T
+    if p.mean_covariance:
+        errors = random.multivariate_normal(np.zeros(len(p.mean_covariance)), p.mean_covariance, paths)
+        temperatures += errors @ mean_design(time[-index.days :], len(p.alpha)).T
+    return temperatures
