@@ -40,7 +40,7 @@ class Distribution:
     @cached_property
     def std(self) -> float:
         # Sheppard's correction: cells cut from a smooth density overstate its variance by width^2 / 12.
-        return float(np.sqrt(max(self.weights @ ((self.values - self.mean) ** 2 - self.widths**2 / 12), 0.0)))
+        return float(np.sqrt(max(float(self.weights @ ((self.values - self.mean) ** 2 - self.widths**2 / 12)), 0.0)))
 
     @cached_property
     def _cumulative(self) -> Floats:

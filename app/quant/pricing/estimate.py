@@ -3,10 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from app.quant.arrays import Floats
-from app.quant.pricing.kernels.blocks import CONSTANT, PAYOFF, RATIO
+from app.quant.pricing.kernels.blocks import CONSTANT, PAYOFF, RATIO, REPLICATES
 
+# The error is itself estimated from few replicates. This makes 1.96 errors either side a 95% interval all the same.
+_STUDENT = special.stdtrit(REPLICATES - 1, 0.975) / special.ndtri(0.975)
 _RIDGE = 1e-11  # on the controls' correlation matrix, where some are the same control twice
 # A control whose sample misses its exact mean by this many of its own standard deviations, beyond sampling noise, is
 # either all but constant or driven by events that were never drawn. Its coefficient would be a guess.
@@ -50,10 +53,10 @@ def controlled_estimate(products: Floats) -> Estimate:
     residual = np.concatenate([np.zeros_like(paths)[..., None], np.ones_like(paths)[..., None], -coefficients], axis=-1)
     sums = (products[..., CONSTANT, :] * residual).sum(axis=-1)
     squares = np.einsum("...i,...ij,...j", residual, products, residual).sum(axis=0)
-    count, replicates = paths.sum(axis=0), len(products)
+    count = paths.sum(axis=0)
     means = sums.sum(axis=0) / count
-    errors = np.sqrt(((sums - paths * means) ** 2).sum(axis=0) * replicates / (replicates - 1)) / count
-    return Estimate(means, errors, np.sqrt(np.maximum(squares / count - means**2, 0.0)))
+    errors = np.sqrt(((sums - paths * means) ** 2).sum(axis=0) * REPLICATES / (REPLICATES - 1)) / count
+    return Estimate(means, _STUDENT * errors, np.sqrt(np.maximum(squares / count - means**2, 0.0)))
 
 
 def _moments(products: Floats) -> tuple[Floats, Floats]:
