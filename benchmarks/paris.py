@@ -1,0 +1,40 @@
+"""The paper's case: its Paris parameters, each month of 2019, valued 30 days ahead, struck at the 90% quantile."""
+
+from datetime import date, timedelta
+
+from app.quant.contracts.index import Index, IndexType
+from app.quant.contracts.payoff import Payoff, call
+from app.quant.models.parameters import Parameters
+from app.quant.models.state import given_state
+from app.quant.pricing.pricer import index_quantiles
+from app.quant.pricing.underlying import Underlying, underlying
+
+PARIS = Parameters(
+    date(1980, 1, 1),
+    10.868,
+    0.00013,
+    (-3.54,),
+    (-6.993,),
+    0.23,
+    5.603,
+    (0.201, -0.266),
+    (0.358, 0.459),
+    0.396,
+    1.043,
+    0.0,
+)
+LEAD = timedelta(days=30)
+BASES = {IndexType.HDD: 15.5, IndexType.CDD: 18.0}
+
+
+def month_index(month: int, kind: IndexType = IndexType.HDD) -> Index:
+    end = date(2019 + month // 12, month % 12 + 1, 1) - timedelta(days=1)
+    return Index(kind, date(2019, month, 1), end, BASES.get(kind))
+
+
+def ahead(index: Index, parameters: Parameters = PARIS, lead: timedelta = LEAD) -> Underlying:
+    return underlying(parameters, given_state(parameters, index.start - lead), index)
+
+
+def tail_call(subject: Underlying) -> Payoff:
+    return call(round(float(index_quantiles(subject, [0.9])[0]), 1))
