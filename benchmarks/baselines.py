@@ -31,7 +31,7 @@ def paper_monte_carlo() -> float:
 
 
 def paper_fft(strike: float = 87.0, nodes: int = 2**17, step: float = 0.1) -> float:
-    """A January CAT put by the paper's recipe: the integral for the sum, and closed-form Riccati steps on 2^17 nodes."""
+    """A January CAT put by the paper's recipe: the integral for the sum, closed-form Riccati steps on 2^17 nodes."""
     p, spacing, days = PARIS, np.sqrt(2 * np.pi / nodes), _JANUARY.days
     u = (np.arange(nodes) + 0.5) * spacing
     a0, a2 = np.zeros(nodes), np.zeros(nodes)
