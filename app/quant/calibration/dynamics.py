@@ -12,6 +12,7 @@ from app.quant.calibration.moments import fit_moments
 from app.quant.calibration.options import Estimator, Model
 from app.quant.calibration.persistence import FAST_RATES, Spectrum, fit_factors
 from app.quant.calibration.statistics import regress
+from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, RATE_RANGE, Parameters, SlowFactor
 from app.quant.notice import Notice
@@ -75,15 +76,13 @@ class DynamicsFitter:
         )
         return Dynamics(parameters, estimator, tuple(notices))
 
-    def _factors(
-        self, anomaly: Floats, notices: list[Notice]
-    ) -> tuple[float, Cycle, SlowFactor | None, Floats | float]:
+    def _factors(self, anomaly: Floats, notices: list[Notice]) -> tuple[float, Cycle, SlowFactor | None, Floats]:
         """kappa, E[v], the slow factor, and the fast factor's share of a day's shock variance."""
         if self.spectrum is None:
             kappa = _decay_rate(anomaly, notices)
             # A day's shock gathers the variance of the step before it, half a day earlier on average.
             expected = Cycle.fit(daily_variance(anomaly, kappa), self.harmonics).filtered(lambda s: np.exp(s / 2))
-            return kappa, expected, None, 1.0
+            return kappa, expected, None, np.ones(DAYS_PER_YEAR)
         factors = fit_factors(anomaly, self.spectrum, self.harmonics)
         kappa, slow = factors.kappa, factors.slow
         fast_shock = factors.fast.daily * -np.expm1(-2 * kappa)
@@ -110,7 +109,7 @@ class DynamicsFitter:
         return _Variance(sigma2, fit.K, fit.eta2, Cycle.of(rho, (), ()))
 
     def _by_moments(
-        self, anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floats | float, notices: list[Notice]
+        self, anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floats, notices: list[Notice]
     ) -> _Variance | None:
         fit = fit_moments(anomaly, kappa, expected.at_least(_LEAST_SIGMA2_SHARE), fast_share)
         if fit is None:

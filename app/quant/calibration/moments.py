@@ -82,7 +82,7 @@ def shock_moments(kappa: float, rates: Floats, lags: int) -> ShockMoments:
     )
 
 
-def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floats | float = 1.0) -> MomentFit | None:
+def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floats) -> MomentFit | None:
     """None where the variance cannot be told from its seasonal mean, so that K and rho mean nothing.
 
     `expected` is E[v], and `fast_share` the part of a day's shock variance that v drives, by day of the year.
@@ -90,10 +90,11 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
     shocks = _standard_shocks(anomaly)
     days = len(shocks)
     # Rescaled so that the moments are those of a process with E[v] = 1, whatever the season.
-    squares = without_gaps(shocks**2 - 1) * np.resize(np.sqrt(expected.daily) / fast_share, days)
+    scale = np.resize(np.sqrt(expected.daily) / fast_share, days)
+    squares = without_gaps(shocks**2 - 1) * scale
     signed = without_gaps(shocks) / np.resize(np.sqrt(fast_share), days)
     pairs = pair_counts(shocks, _LAGS)
-    normal_part = 2 * np.resize(expected.daily / fast_share**2, days)[np.isfinite(shocks)].mean()
+    normal_part = 2 * scale**2 @ np.isfinite(shocks) / pairs[0]
     clustering = lagged_sums(squares, squares, _LAGS) / pairs
     square_variance = clustering[0]
     clustering[0] -= normal_part
@@ -102,8 +103,8 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
     clustering_weight[0] /= 6
     # A shock's own skew has other causes than rho, so lag 0 is left out.
     leverage_weight = np.append(0.0, pairs[1:]) / (square_variance * (signed @ signed) / pairs[0])
-    seasons = np.resize(year_design(1), (days, 3)).T * np.array([[1.0], [2.0], [2.0]])
-    leverage = np.array([lagged_sums(signed * season, squares, _LAGS) for season in seasons]) / pairs
+    seasons = (year_design(1) * [1.0, 2.0, 2.0]).T
+    leverage = np.array([lagged_sums(signed * np.resize(season, days), squares, _LAGS) for season in seasons]) / pairs
 
     model = shock_moments(kappa, _RATES, _LAGS)
     leverage_precision = model.leverage**2 @ leverage_weight
@@ -118,6 +119,8 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
         return None
     slope = slopes[best]
     slope[1:] *= credible_share(slope[1:], 4 / leverage_precision[best])
+    # On real weather a constant rho did not help out of sample, and was mostly what was left of seasons pulling apart.
+    slope[0] *= credible_share(slope[:1], 1 / leverage_precision[best] + slope[1:] @ slope[1:] / 2)
     rho = slope / np.sqrt(eta2[best])
     rho *= _LARGEST_RHO / max(abs(rho[0]) + np.hypot(*rho[1:]), _LARGEST_RHO)
     return MomentFit(float(_RATES[best]), min(float(eta2[best]), LARGEST_ETA2), Cycle(rho))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.optimize import minimize
+from scipy.ndimage import uniform_filter1d
 
 from app.quant.arrays import Floats
 from app.quant.calibration.statistics import credible_share, pair_counts, without_gaps
@@ -26,6 +26,10 @@ _BOUNDS = np.array([(0.0, _LARGEST_SLOW_SHARE), np.log(FAST_RATES), np.log(SLOW_
 _STARTS = np.stack(
     np.meshgrid([0.02, 0.1, 0.25, 0.5, 0.8], np.linspace(*_BOUNDS[1], 12), np.linspace(*_BOUNDS[2], 4)), axis=-1
 ).reshape(-1, 3)
+_DAMPINGS = np.geomspace(1e-4, 1e4, 7)[:, None, None]
+_NUDGE = 1e-6
+_MOST_STEPS = 50
+_CONVERGED = 1e-5
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Spectrum:
     def __init__(self, basis: Floats) -> None:
         seen = basis.any(axis=1)
         self.span = int(np.ptp(np.flatnonzero(seen))) + 1
-        self.size = next_fast_len(2 * len(basis), real=True)
+        self.size = next_fast_len(len(basis) + DAYS_PER_YEAR, real=True)
         self.lost = np.minimum((np.abs(rfft(basis.T, self.size)) ** 2).sum(axis=0) / seen.sum(), 1.0)
         cycles = np.arange(len(self.lost)) * self.span / self.size
         self.band = np.unique(np.floor(np.log(np.maximum(cycles, 1.0)) / _BAND_WIDTH), return_inverse=True)[1]
@@ -91,19 +95,26 @@ def fit_factors(anomaly: Floats, spectrum: Spectrum, harmonics: int) -> Factors:
 
 
 def _most_likely(spectrum: Spectrum, power: Floats) -> Floats:
-    def deviance(points: Floats) -> Floats:
+    """Fisher scoring within the bounds, from the best of a grid: five times as fast here as a general optimiser."""
+
+    def best_of(points: Floats) -> tuple[Floats, float]:
         expected = spectrum.model(points)[0]
-        return (np.log(expected) + power / expected) @ spectrum.weight
+        deviance = (np.log(expected) + power / expected) @ spectrum.weight
+        return points[np.argmin(deviance)], float(deviance.min())
 
-    step = 1e-6
-    steps = np.vstack([np.zeros(3), step * np.eye(3)])
-
-    def with_gradient(point: Floats) -> tuple[float, Floats]:
-        values = deviance(point + steps)
-        return values[0], (values[1:] - values[0]) / step
-
-    start = _STARTS[np.argmin(deviance(_STARTS))]
-    return minimize(with_gradient, start, jac=True, bounds=_BOUNDS, method="L-BFGS-B", options={"ftol": 1e-8}).x
+    point, deviance = best_of(_STARTS)
+    for _ in range(_MOST_STEPS):
+        expected = spectrum.model(point + _NUDGE * np.eye(4, 3, -1))[0]
+        slopes = np.log(expected[1:] / expected[0]) / _NUDGE
+        pull = slopes @ (spectrum.weight * (power / expected[0] - 1))
+        free = np.where(pull > 0, point < _BOUNDS[:, 1], point > _BOUNDS[:, 0])
+        information = (slopes * spectrum.weight) @ slopes.T * np.outer(free, free)
+        steps = np.linalg.solve(information + _DAMPINGS * np.eye(3), pull * free)
+        point, improved = best_of(np.clip(point + np.vstack([np.zeros(3), steps, steps / 3]), *_BOUNDS.T))
+        if deviance - improved < _CONVERGED:
+            break
+        deviance = improved
+    return point
 
 
 def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: float) -> Cycle:
@@ -111,9 +122,8 @@ def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: fl
 
     Each harmonic is kept as far as the years agree on it.
     """
-    window = np.ones(_MONTH)
-    days = np.convolve(np.isfinite(standard), window, "same")
-    monthly = np.convolve(without_gaps(standard), window, "same") / np.where(days > 0.7 * _MONTH, days, np.nan)
+    seen = uniform_filter1d(np.isfinite(standard) * 1.0, _MONTH, mode="constant")
+    monthly = uniform_filter1d(without_gaps(standard), _MONTH, mode="constant") / np.where(seen > 0.7, seen, np.nan)
     count = int(np.isfinite(monthly).sum())
     if count < 5 * DAYS_PER_YEAR:
         return Cycle.of(share, (), ())

@@ -36,6 +36,10 @@ class Record:
     def observations(self) -> int:
         return int(np.isfinite(self.values).sum())
 
+    def date_of(self, time: int) -> date:
+        years, day = divmod(time, DAYS_PER_YEAR)
+        return (date(2001, 1, 1) + timedelta(days=day)).replace(year=self.start.year + years)
+
 
 def select_record(series: DailySeries, start: date | None, end: date | None, default_years: int) -> Record:
     """The observed part of the window, which by default ends with the series and reaches `default_years` back."""

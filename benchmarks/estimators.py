@@ -1,0 +1,75 @@
+"""How well the estimators recover known parameters from simulated 41-year series, and what a calibration costs.
+
+python -m benchmarks.estimators [--series 100]
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from app.quant.calibration.calibrate import calibrate
+from app.quant.calibration.fit import fit_model
+from app.quant.calibration.options import Estimator, Model, Options
+from app.quant.models.paper import PARIS
+from app.quant.models.parameters import Parameters
+from app.quant.pricing.series import simulate_series
+
+START, END = date(1980, 1, 1), date(2020, 12, 31)
+STOCKHOLM = Parameters(
+    START, 6.678, 0.00016, (-4.564,), (-9.142,), 0.192, 4.79, (0.684, -0.45), (1.401, 0.704), 0.147, 0.629, 0.0
+)
+TRUTHS = {
+    "Paris": PARIS,
+    "Stockholm": STOCKHOLM,
+    "Paris, rho -0.5": replace(PARIS, rho=-0.5),
+    "Paris, Gaussian": replace(PARIS, eta2=0.0),
+}
+FITS = {
+    "stochastic_vol, cls": Options(Model.STOCHASTIC_VOL, Estimator.CLS, START),
+    "stochastic_vol, moments": Options(Model.STOCHASTIC_VOL, Estimator.MOMENTS, START),
+    "two_factor, moments": Options(Model.TWO_FACTOR, Estimator.MOMENTS, START),
+}
+
+
+def print_recovery(count: int) -> None:
+    print("| Truth | Fit | K | eta2 | rho | Fell back |\n|---|---|---|---|---|---|")
+    for name, truth in TRUTHS.items():
+        stations = [simulate_series(truth, START, END, seed) for seed in range(count)]
+        print(f"| **{name}** | | **{truth.K:g}** | **{truth.eta2:g}** | **{truth.rho:g}** | |")
+        for label, options in FITS.items():
+            fits = [fit_model(series, options) for series in stations]
+            own = [fit.parameters for fit in fits if fit.options.estimator is options.estimator]
+            K, eta2, rho = np.median([(fit.K, fit.eta2, fit.rho) for fit in own], axis=0)
+            fell_back = 1 - sum(fit.eta2 > 0 for fit in own) / count
+            print(f"| | {label} | {f'{K:.3f}' if eta2 else ''} | {eta2:.3f} | {rho + 0:.3f} | {fell_back:.0%} |")
+
+
+def best_seconds(work: Callable[[], object]) -> float:
+    def once() -> float:
+        started = time.process_time()
+        work()
+        return time.process_time() - started
+
+    return min(once() for _ in range(7))
+
+
+def print_cost() -> None:
+    series = simulate_series(PARIS, date(1921, 1, 1), END, seed=0)
+    print(
+        "\n| Fit, with errors and diagnostics | 10 years | 41 years | 100 years | 100 over 10 |\n|---|---|---|---|---|"
+    )
+    for label, options in FITS.items():
+        windows = [replace(options, start=date(END.year + 1 - years, 1, 1)) for years in (10, 41, 100)]
+        seconds = [best_seconds(lambda window=window: calibrate(series, window)) for window in windows]
+        print(f"| {label} | {' | '.join(f'{1e3 * each:.0f} ms' for each in seconds)} | {seconds[2] / seconds[0]:.1f} |")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--series", type=int, default=100, help="simulated series for each truth")
+    print_recovery(parser.parse_args().series)
+    print_cost()
