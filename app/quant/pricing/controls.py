@@ -6,7 +6,6 @@ from app.quant.arrays import Floats
 from app.quant.contracts.daily import EXCESS
 from app.quant.pricing.aim import aim
 from app.quant.pricing.axes import NO_AXES, noise_axes, shock_axes, sobol_points
-from app.quant.pricing.fourier import sum_transform
 from app.quant.pricing.gaussian import GaussianView
 from app.quant.pricing.kernels.blocks import (
     DEEPER,
@@ -61,7 +60,7 @@ def _proxy_options(underlying: Underlying, weights: Floats, strikes: Floats) -> 
     """The exact call and digital on the proxy at each strike."""
     if not len(strikes):
         return np.empty((0, 2))
-    transform = underlying.total if (weights == 1).all() else sum_transform(underlying.view, weights)
+    transform = underlying.total if (weights == 1).all() else underlying.weighted_total(weights)
     side = underlying.index.type.side
     calls, below = transform.call(side * strikes[None])[0], transform.cdf(side * strikes[None])[0]
     return np.column_stack([calls, 1 - below] if side > 0 else [calls - strikes, below])

@@ -91,7 +91,7 @@ class Distribution:
     def _lattice_step(self) -> float | None:
         if self.widths.any():
             return None
-        gaps = np.diff(self.values)
+        gaps = np.diff(np.unique(self.values))
         steps = gaps / gaps.min()
         return float(gaps.min()) if np.allclose(steps, np.round(steps), rtol=0, atol=1e-3) else None
 

@@ -11,7 +11,7 @@ from app.quant.pricing.tally import Tally
 
 _ARITHMETIC = 1e-6  # relative: the transforms' accuracy and the single precision of the variance paths
 _WORTHLESS = 0.01  # of the payoff's natural size; the tolerance is relative to no less
-_LEAST_INDEX_STD = 0.01
+_LEAST_INDEX_STD = 1.0  # an index that seldom moves still moves by about a point when it does
 _CONTROLLED_BLIND_SPOT = 1e-3  # a controlled path looks this much further into the tails than a plain one
 
 

@@ -10,10 +10,11 @@ from app.quant.pricing.kernels.blocks import CONSTANT, PAYOFF, RATIO, REPLICATES
 
 # The error is itself estimated from few replicates. This makes 1.96 errors either side a 95% interval all the same.
 _STUDENT = special.stdtrit(REPLICATES - 1, 0.975) / special.ndtri(0.975)
-_RIDGE = 1e-11  # on the controls' correlation matrix, where some are the same control twice
-# A control whose sample misses its exact mean by this many of its own standard deviations, beyond sampling noise, is
-# either all but constant or driven by events that were never drawn. Its coefficient would be a guess.
-_MOST_MISS = 0.25
+# A control's coefficient multiplies the error in its mean. So what a control adds to the earlier ones must stand well
+# clear of arithmetic noise, relative to its own spread and to its mean...
+_LEAST_OF_SPREAD, _LEAST_OF_MEAN = 1e-4, 2e-5
+# ...and its sample mean must be within this many of its standard deviations of the exact one, beyond sampling noise.
+_MOST_MISS = 0.03
 
 
 class Estimate(NamedTuple):
@@ -32,7 +33,7 @@ def plain_estimate(products: Floats) -> Estimate:
     return Estimate(means, std / np.sqrt(paths), std)
 
 
-def controlled_estimate(products: Floats) -> Estimate:
+def controlled_estimate(products: Floats, centres: Floats) -> Estimate:
     """Regress on the controls, and take the error from the spread of the independent replicates.
 
     Each replicate uses coefficients fitted on all the others. That leaves no bias, and a coefficient that rests on a
@@ -40,17 +41,7 @@ def controlled_estimate(products: Floats) -> Estimate:
     """
     products = np.tril(products) + np.tril(products, -1).swapaxes(-1, -2)
     paths = products[..., CONSTANT, CONSTANT]
-    total = products.sum(axis=0)
-    others = total - products
-    mean, covariance = _moments(others)
-    std = np.sqrt(np.maximum(np.diagonal(covariance, axis1=-2, axis2=-1)[..., RATIO:], 0.0))
-    usable = np.abs(mean[..., RATIO:]) < std * (_MOST_MISS + 4 / np.sqrt(others[..., CONSTANT, :1]))
-    scale = usable / np.where(usable, std, 1.0)
-    correlation = covariance[..., RATIO:, RATIO:] * scale[..., None] * scale[..., None, :]
-    correlation += _RIDGE * np.eye(std.shape[-1])
-    coefficients = scale * np.linalg.solve(correlation, (covariance[..., RATIO:, PAYOFF] * scale)[..., None])[..., 0]
-
-    residual = np.concatenate([np.zeros_like(paths)[..., None], np.ones_like(paths)[..., None], -coefficients], axis=-1)
+    residual = _residual_weights(products.sum(axis=0) - products, centres)
     sums = (products[..., CONSTANT, :] * residual).sum(axis=-1)
     squares = np.einsum("...i,...ij,...j", residual, products, residual).sum(axis=0)
     count = paths.sum(axis=0)
@@ -59,7 +50,22 @@ def controlled_estimate(products: Floats) -> Estimate:
     return Estimate(means, _STUDENT * errors, np.sqrt(np.maximum(squares / count - means**2, 0.0)))
 
 
-def _moments(products: Floats) -> tuple[Floats, Floats]:
-    scaled = products / products[..., :1, :1]
-    mean = scaled[..., CONSTANT, :]
-    return mean, scaled - mean[..., None] * mean[..., None, :]
+def _residual_weights(products: Floats, centres: Floats) -> Floats:
+    """The payoff less its regression on the sound controls, as weights on the features, by Gram and Schmidt."""
+    paths = products[..., CONSTANT, CONSTANT]
+    moments = products / paths[..., None, None]
+    mean = moments[..., CONSTANT, :].copy()
+    covariance = moments - mean[..., None] * mean[..., None, :]
+    least = (_LEAST_OF_SPREAD**2 * np.diagonal(covariance, axis1=-2, axis2=-1) + (_LEAST_OF_MEAN * centres) ** 2).clip(
+        1e-200
+    )
+    most_miss = (_MOST_MISS + 4.5 / np.sqrt(paths)) ** 2
+    weights = np.broadcast_to(np.eye(mean.shape[-1]), covariance.shape).copy()
+    for control in range(RATIO, mean.shape[-1]):
+        variance = covariance[..., control, control]
+        sound = (variance > least[..., control]) & (mean[..., control] ** 2 < most_miss * variance)
+        slopes = covariance[..., control] * (sound / np.where(sound, variance, 1.0))[..., None]
+        mean -= slopes * mean[..., control, None]
+        weights -= slopes[..., None] * weights[..., None, control, :]
+        covariance -= slopes[..., None] * covariance[..., None, control, :]
+    return weights[..., PAYOFF, :]

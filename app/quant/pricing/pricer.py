@@ -130,7 +130,7 @@ class Pricer:
             if self._precision.paths is None:
                 notices += budget.notices(self._precision.tolerance)
         try:
-            index_mean = distribution.mean if self._transform_failed else self._underlying.mean
+            index_mean = self._underlying.mean
         except TransformError:
             index_mean = distribution.mean
         return Valuation(self.method, tally.paths if tally else 0, index_mean, distribution, prices, notices)

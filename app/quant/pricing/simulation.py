@@ -75,8 +75,9 @@ class Simulation:
         return Tally(products, counts.sum(axis=0), widest(list(ranges)))
 
     def estimate(self, tally: Tally) -> Estimate:
-        centred = (controlled_estimate if self.controlled else plain_estimate)(tally.products)
-        return centred._replace(means=centred.means + self._controls.means[:, PAYOFF])
+        centres = self._controls.means
+        centred = controlled_estimate(tally.products, centres) if self.controlled else plain_estimate(tally.products)
+        return centred._replace(means=centred.means + centres[:, PAYOFF])
 
     @cached_property
     def _scheme(self) -> Scheme:

@@ -1,6 +1,7 @@
 """An index that is still to be fixed: what has accrued, and the model's law of the rest."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cached_property
 
@@ -13,7 +14,7 @@ from app.quant.models.forecast import Forecast, forecast
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import State
 from app.quant.pricing.distribution import Distribution
-from app.quant.pricing.fourier import Transform, daily_transform, sum_transform
+from app.quant.pricing.fourier import Transform, TransformError, daily_transform, sum_transform
 from app.quant.pricing.gaussian import GaussianView
 
 
@@ -22,6 +23,7 @@ class Underlying:
     index: Index
     accrued: float
     forecast: Forecast
+    _failures: list[TransformError] = field(default_factory=list, init=False)
 
     @property
     def is_linear(self) -> bool:
@@ -49,7 +51,19 @@ class Underlying:
     @cached_property
     def total(self) -> Transform:
         """The law of the sum of the remaining anomalies."""
-        return sum_transform(self.view, np.ones(self.forecast.fixings))
+        return self.weighted_total(np.ones(self.forecast.fixings))
+
+    def weighted_total(self, weights: Floats) -> Transform:
+        return self._attempt(lambda: sum_transform(self.view, weights))
+
+    def _attempt(self, transform: Callable[[], Transform]) -> Transform:
+        """Finding that a transform will not decay is slow, so it is found once."""
+        if not self._failures:
+            try:
+                return transform()
+            except TransformError as failure:
+                self._failures.append(failure)
+        raise self._failures[0]
 
     @cached_property
     def mean(self) -> float:
@@ -79,7 +93,7 @@ class Underlying:
 
     @cached_property
     def _days(self) -> Transform:
-        return daily_transform(self.view)
+        return self._attempt(lambda: daily_transform(self.view))
 
     @cached_property
     def _expected_daily(self) -> Floats:

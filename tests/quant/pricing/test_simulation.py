@@ -96,6 +96,18 @@ def test_plain_paths_match_the_transform_on_both_sides_of_the_schemes_condition(
     assert (errors < 0.02 * exact).all()
 
 
+@pytest.mark.parametrize("eta2", [0.0, 1e-12, 1e-8, 1e-4])
+@pytest.mark.parametrize("days", [2, 8, 12, 31])
+def test_controls_that_are_constant_but_for_rounding_do_no_harm(eta2, days):
+    parameters, index = replace(TWO_FACTOR, eta2=eta2, rho=0.0), replace(month_index(5), end=date(2019, 5, days))
+    subject = ahead(index, parameters, 2)
+    payoffs = [put(subject.mean), straddle(subject.mean), call(2 * subject.mean)]
+    plain, plain_errors = prices(subject, payoffs, method=Method.MONTE_CARLO, paths=100_000)
+    for seed in range(4):
+        means, errors = prices(subject, payoffs, seed=seed)
+        assert (np.abs(means - plain) < 4 * np.hypot(errors, plain_errors)).all()
+
+
 @pytest.mark.parametrize("month", range(1, 13))
 def test_variance_reduction_in_the_spread_over_seeds(month):
     subject, paths = ahead(month_index(month)), 4096
