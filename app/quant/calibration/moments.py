@@ -123,7 +123,7 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
     slope[0] *= credible_share(slope[:1], 1 / leverage_precision[best] + slope[1:] @ slope[1:] / 2)
     rho = slope / np.sqrt(eta2[best])
     rho *= _LARGEST_RHO / max(abs(rho[0]) + np.hypot(*rho[1:]), _LARGEST_RHO)
-    return MomentFit(float(_RATES[best]), min(float(eta2[best]), LARGEST_ETA2), Cycle(rho))
+    return MomentFit(float(_RATES[best]), min(float(eta2[best]), LARGEST_ETA2), Cycle(rho + 0.0))
 
 
 def _standard_shocks(anomaly: Floats) -> Floats:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.ndimage import uniform_filter1d
 
 from app.quant.arrays import Floats
 from app.quant.calibration.statistics import credible_share, pair_counts, without_gaps
@@ -122,8 +121,8 @@ def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: fl
 
     Each harmonic is kept as far as the years agree on it.
     """
-    seen = uniform_filter1d(np.isfinite(standard) * 1.0, _MONTH, mode="constant")
-    monthly = uniform_filter1d(without_gaps(standard), _MONTH, mode="constant") / np.where(seen > 0.7, seen, np.nan)
+    seen = _monthly_means(np.isfinite(standard))
+    monthly = _monthly_means(without_gaps(standard)) / np.where(seen > 0.7, seen, np.nan)
     count = int(np.isfinite(monthly).sum())
     if count < 5 * DAYS_PER_YEAR:
         return Cycle.of(share, (), ())
@@ -135,3 +134,9 @@ def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: fl
     lags = np.abs(np.arange(1 - _MONTH, _MONTH))
     gain = (_MONTH - lags) @ (np.exp(-slow_kappa * lags) - np.exp(-kappa * lags)) / _MONTH**2
     return Cycle(np.append(share, kept.ravel() / gain)).at_least(0.0)
+
+
+def _monthly_means(values: np.ndarray) -> Floats:
+    """Centred on each day, with zeros beyond the ends."""
+    totals = np.cumsum(np.pad(values, (_MONTH // 2 + 1, _MONTH // 2)))
+    return (totals[_MONTH:] - totals[:-_MONTH]) / _MONTH

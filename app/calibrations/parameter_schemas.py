@@ -1,0 +1,115 @@
+"""Model parameters and their standard errors, as the API writes them."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE
+from app.schemas import Day, Schema
+
+MOST_HARMONICS = 8
+
+_Degrees = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], Field(max_length=MOST_HARMONICS)]
+_Variances = Annotated[list[Annotated[float, Field(ge=-2000, le=2000)]], Field(max_length=MOST_HARMONICS)]
+_CovarianceRow = Annotated[list[Annotated[float, Field(ge=-1000, le=1000)]], Field(max_length=2 + 2 * MOST_HARMONICS)]
+
+
+def _is_none(value: object) -> bool:
+    return value is None
+
+
+class SlowFactorValues(Schema):
+    """The slow Gaussian factor. Its variance through the year is a Fourier series, which must never be negative."""
+
+    kappa: float = Field(ge=0.0001, le=1)
+    """Its rate of decay, per day."""
+    gamma0: float = Field(ge=0, le=1000)
+    """Its variance averaged over the year, in C^2."""
+    gamma: _Variances = []
+    """Sine coefficients of its variance by harmonic, in C^2."""
+    delta: _Variances = []
+    """Cosine coefficients of its variance by harmonic, in C^2; as many as `gamma`."""
+
+
+class ParameterValues(Schema):
+    """In Celsius and days. Time t counts days from `origin`, on a 365-day calendar."""
+
+    origin: Day
+    """The day on which t is 0."""
+    alpha0: float = Field(ge=-100, le=100)
+    """The level of the seasonal mean s(t) at t = 0, in C."""
+    beta0: float = Field(ge=-0.05, le=0.05)
+    """The trend of s(t), in C per day: 0.0001 is 0.365 C a decade."""
+    alpha: _Degrees
+    """Sine coefficients of s(t) by harmonic, in C."""
+    beta: _Degrees
+    """Cosine coefficients of s(t) by harmonic, in C; as many as `alpha`."""
+    kappa: float = Field(ge=RATE_RANGE[0], le=RATE_RANGE[1])
+    """The rate at which the (fast) anomaly decays, per day."""
+    gamma0: float = Field(ge=1e-6, le=2000)
+    """sigma^2(t) averaged over the year, in C^2 per day. sigma^2 must be positive all year."""
+    gamma: _Variances
+    """Sine coefficients of sigma^2(t) by harmonic, in C^2 per day."""
+    delta: _Variances
+    """Cosine coefficients of sigma^2(t) by harmonic, in C^2 per day; as many as `gamma`."""
+    K: float | None = Field(default=None, ge=RATE_RANGE[0], le=RATE_RANGE[1])
+    """The rate at which the variance reverts to sigma^2(t), per day. For `gaussian` it is 50 unless given."""
+    eta2: float | None = Field(default=None, ge=0, le=LARGEST_ETA2)
+    """The squared volatility of the variance, in C^2 per day^2. For `gaussian` it is 0, and may be left out."""
+    rho: float = Field(default=0.0, ge=-1, le=1)
+    """The correlation between the shocks to temperature and to variance, averaged over the year."""
+    rho_sine: float | None = Field(default=None, ge=-1, le=1, exclude_if=_is_none)
+    """`two_factor` only: the sine coefficient of rho's annual harmonic. rho must stay within [-1, 1] all year."""
+    rho_cosine: float | None = Field(default=None, ge=-1, le=1, exclude_if=_is_none)
+    """`two_factor` only: the cosine coefficient of rho's annual harmonic."""
+    slow: SlowFactorValues | None = Field(default=None, exclude_if=_is_none)
+    """`two_factor` only, and required there."""
+    mean_covariance: list[_CovarianceRow] | None = Field(
+        default=None, max_length=2 + 2 * MOST_HARMONICS, exclude_if=_is_none
+    )
+    """`two_factor` only: the covariance of the errors in alpha0, beta0, each alpha and each beta, in that order and in
+    their units. It is carried into prices; without it the mean is taken as known."""
+
+
+class SlowFactorErrors(Schema):
+    kappa: float
+    """Per day."""
+    gamma0: float
+    """In C^2."""
+    gamma: list[float]
+    """By harmonic, in C^2."""
+    delta: list[float]
+    """By harmonic, in C^2."""
+
+
+class StandardErrorsOut(Schema):
+    """The standard error of the parameter of the same name; null where that was fixed, or is not identified."""
+
+    alpha0: float
+    """In C."""
+    beta0: float | None
+    """In C per day."""
+    alpha: list[float]
+    """By harmonic, in C."""
+    beta: list[float]
+    """By harmonic, in C."""
+    kappa: float
+    """Per day."""
+    gamma0: float
+    """In C^2 per day."""
+    gamma: list[float]
+    """By harmonic, in C^2 per day."""
+    delta: list[float]
+    """By harmonic, in C^2 per day."""
+    K: float | None
+    """Per day."""
+    eta2: float | None
+    """In C^2 per day^2."""
+    rho: float | None
+    """A correlation, with no unit."""
+    rho_sine: float | None = Field(default=None, exclude_if=_is_none)
+    """Present where rho has a season; no unit."""
+    rho_cosine: float | None = Field(default=None, exclude_if=_is_none)
+    """Present where rho has a season; no unit."""
+    slow: SlowFactorErrors | None = Field(default=None, exclude_if=_is_none)
+    """Present for `two_factor`."""

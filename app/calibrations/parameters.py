@@ -1,0 +1,94 @@
+"""Between the API's parameter values and the mathematics', with the rules that span several fields."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from app.calibrations.parameter_schemas import ParameterValues, SlowFactorValues
+from app.errors import InvalidError
+from app.quant.calibration.options import Model
+from app.quant.models.cycle import Cycle
+from app.quant.models.parameters import GAUSSIAN_K, Parameters, SlowFactor
+
+_TWO_FACTOR_FIELDS = ("slow", "mean_covariance", "rho_sine", "rho_cosine")
+# Lets a covariance through that was written out to six digits.
+_ROUNDING = 1e-5
+
+
+def to_values(model: Model, parameters: Parameters) -> ParameterValues:
+    unused = () if model is Model.TWO_FACTOR else _TWO_FACTOR_FIELDS
+    return ParameterValues(**{name: value for name, value in asdict(parameters).items() if name not in unused})
+
+
+def to_parameters(values: ParameterValues) -> Parameters:
+    slow, covariance = values.slow, values.mean_covariance
+    return Parameters(
+        origin=values.origin,
+        alpha0=values.alpha0,
+        beta0=values.beta0,
+        alpha=tuple(values.alpha),
+        beta=tuple(values.beta),
+        kappa=values.kappa,
+        gamma0=values.gamma0,
+        gamma=tuple(values.gamma),
+        delta=tuple(values.delta),
+        K=values.K or GAUSSIAN_K,
+        eta2=values.eta2 or 0.0,
+        rho=values.rho,
+        slow=SlowFactor(slow.kappa, slow.gamma0, tuple(slow.gamma), tuple(slow.delta)) if slow else None,
+        mean_covariance=None if covariance is None else tuple(map(tuple, covariance)),
+        rho_sine=values.rho_sine or 0.0,
+        rho_cosine=values.rho_cosine or 0.0,
+    )
+
+
+def check_values(model: Model, values: ParameterValues) -> None:
+    _check_fields_of(model, values)
+    if len(values.alpha) != len(values.beta):
+        raise _fault("beta", "must have as many harmonics as `alpha`; pad the shorter with zeros.")
+    if (lowest := _lowest_variance(values, "")) <= 0:
+        raise _fault(
+            "gamma0",
+            f"is too small for `gamma` and `delta`: sigma^2 falls to {lowest:.4g}, and must be positive all year.",
+        )
+    if values.slow is not None and (lowest := _lowest_variance(values.slow, "slow.")) < 0:
+        raise _fault(
+            "slow.gamma0", f"is too small for its harmonics: the slow factor's variance falls to {lowest:.4g}."
+        )
+    if abs(values.rho) + np.hypot(values.rho_sine or 0.0, values.rho_cosine or 0.0) > 1:
+        raise _fault("rho", "leaves [-1, 1] in part of the year, with `rho_sine` and `rho_cosine`; make them smaller.")
+    if values.mean_covariance is not None:
+        _check_covariance(values.mean_covariance, 2 + 2 * len(values.alpha))
+
+
+def _check_fields_of(model: Model, values: ParameterValues) -> None:
+    required = {Model.GAUSSIAN: (), Model.STOCHASTIC_VOL: ("K", "eta2"), Model.TWO_FACTOR: ("K", "eta2", "slow")}
+    for name in required[model]:
+        if getattr(values, name) is None:
+            raise _fault(name, f"is required for the model `{model}`.")
+    for name in () if model is Model.TWO_FACTOR else _TWO_FACTOR_FIELDS:
+        if getattr(values, name) is not None:
+            raise _fault(name, f"is no part of the model `{model}`; leave it out, or choose `two_factor`.")
+    if model is Model.GAUSSIAN and values.eta2:
+        raise _fault("eta2", "must be 0 for the model `gaussian`; leave it out, or choose `stochastic_vol`.")
+
+
+def _lowest_variance(values: ParameterValues | SlowFactorValues, prefix: str) -> float:
+    if len(values.gamma) != len(values.delta):
+        raise _fault(f"{prefix}delta", "must have as many harmonics as `gamma`; pad the shorter with zeros.")
+    return Cycle.of(values.gamma0, values.gamma, values.delta).lowest()
+
+
+def _check_covariance(rows: list[list[float]], size: int) -> None:
+    if len(rows) != size or any(len(row) != size for row in rows):
+        raise _fault("mean_covariance", f"must be {size} by {size}: alpha0, beta0, each alpha and each beta.")
+    covariance = np.array(rows)
+    # As correlations, because the trend's variance is too small for an error in it to show otherwise.
+    scale = np.sqrt(np.maximum(np.diag(covariance), 1e-100))
+    correlation = covariance / np.outer(scale, scale)
+    if np.abs(correlation - correlation.T).max() > _ROUNDING or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
+        raise _fault("mean_covariance", "must be symmetric and positive semi-definite.")
+
+
+def _fault(name: str, complaint: str) -> InvalidError:
+    return InvalidError("invalid_parameters", f"`{name}` {complaint}", f"parameters.{name}")

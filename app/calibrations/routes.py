@@ -1,0 +1,59 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Query, Response
+
+from app.calibrations import service
+from app.calibrations.schemas import CalibrationIn, ParameterSetIn, ParameterSetOut, ParameterSetSummary
+from app.calibrations.tables import ParameterSetRow
+from app.errors import ConflictError, NotFoundError, problems
+from app.paging import Page, PagingDep
+from app.quant.calibration.options import Model
+from app.schemas import Id
+from app.transaction import SessionDep
+
+router = APIRouter(prefix="/v1", tags=["Parameter sets"])
+
+
+@router.post("/calibrations", status_code=201, responses=problems(NotFoundError))
+def calibrate_station(request: CalibrationIn, session: SessionDep, response: Response) -> ParameterSetOut:
+    """Fit a model to a station, and store the result as a parameter set. It needs about two years of daily means."""
+    return _created(service.calibrate_station(session, request), response)
+
+
+@router.post("/parameter-sets", status_code=201)
+def create_parameter_set(request: ParameterSetIn, session: SessionDep, response: Response) -> ParameterSetOut:
+    """Store a model's parameters, given by hand."""
+    return _created(service.store_parameter_set(session, request), response)
+
+
+@router.get("/parameter-sets")
+def list_parameter_sets(
+    session: SessionDep,
+    paging: PagingDep,
+    station_id: Annotated[Id | None, Query(description="Only the sets calibrated on this station.")] = None,
+    model: Annotated[Model | None, Query(description="Only the sets of this model.")] = None,
+) -> Page[ParameterSetSummary]:
+    """List parameter sets, without their standard errors and diagnostics."""
+    rows, next_cursor = service.list_parameter_sets(session, paging, station_id, model)
+    return Page(items=[ParameterSetSummary.model_validate(row) for row in rows], next_cursor=next_cursor)
+
+
+@router.get("/parameter-sets/{parameter_set_id}", responses=problems(NotFoundError))
+def read_parameter_set(
+    parameter_set_id: Annotated[Id, Path(description="The set's id.", examples=["par_demo"])], session: SessionDep
+) -> ParameterSetOut:
+    """Read a parameter set, calibrated or given by hand."""
+    return ParameterSetOut.model_validate(service.find_parameter_set(session, parameter_set_id))
+
+
+@router.delete("/parameter-sets/{parameter_set_id}", status_code=204, responses=problems(NotFoundError, ConflictError))
+def delete_parameter_set(
+    parameter_set_id: Annotated[Id, Path(description="The set's id.")], session: SessionDep
+) -> None:
+    """Delete a parameter set that nothing refers to."""
+    service.delete_parameter_set(session, parameter_set_id)
+
+
+def _created(row: ParameterSetRow, response: Response) -> ParameterSetOut:
+    response.headers["Location"] = f"/v1/parameter-sets/{row.id}"
+    return ParameterSetOut.model_validate(row)

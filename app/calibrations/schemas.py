@@ -1,0 +1,99 @@
+from datetime import date, datetime
+
+from pydantic import ConfigDict, Field
+
+from app.calibrations.diagnostic_schemas import DiagnosticsOut
+from app.calibrations.parameter_schemas import MOST_HARMONICS, ParameterValues, StandardErrorsOut
+from app.calibrations.parameters import to_values
+from app.quant.calibration.options import Estimator, Model, Trend
+from app.quant.models.paper import PARIS
+from app.schemas import Day, Id, NoticeOut, Schema
+from app.stations.service import DailyMean
+
+
+class CalibrationIn(Schema):
+    model_config = ConfigDict(json_schema_extra={"examples": [{"station_id": "stn_demo"}]})
+
+    station_id: Id
+    """The station to fit."""
+    start: Day | None = None
+    """The window's first day. By default it is 30 years before `end` for `two_factor`, and the paper's 41 otherwise."""
+    end: Day | None = None
+    """The window's last day; by default the station's last observation."""
+    model: Model = Model.TWO_FACTOR
+    """`gaussian` is an Ornstein-Uhlenbeck process, and `stochastic_vol` the paper's Model M. `two_factor` adds a slow
+    factor and the doubt about the fitted mean, and is the one whose prices hold on real weather."""
+    estimator: Estimator = Estimator.MOMENTS
+    """For K, eta2 and rho. `moments` is consistent; `cls` is the paper's, and gives way to it where it has no answer."""
+    window_days: int = Field(default=10, ge=1, le=90)
+    """Q, the days in one realised variance. Only `cls` uses it."""
+    mean_harmonics: int | None = Field(default=None, ge=0, le=MOST_HARMONICS)
+    """Annual harmonics in the seasonal mean; by default 3 for `two_factor`, and otherwise the paper's 1."""
+    variance_harmonics: int | None = Field(default=None, ge=0, le=4)
+    """Annual harmonics in the variances; by default 3 for `two_factor`, and otherwise the paper's 2."""
+    trend: Trend | None = None
+    """The mean's trend. By default it is `linear`, except for `two_factor` on a window of under ten years."""
+    daily_mean: DailyMean | None = None
+    """`midpoint` of maximum and minimum, or the `reported` mean; by default the midpoint, if the station has it."""
+    revision: int | None = Field(default=None, ge=1, le=2**31 - 1)
+    """The revision of the station's data; by default the latest."""
+
+
+class ParameterSetIn(Schema):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {
+                    "model": "stochastic_vol",
+                    "parameters": to_values(Model.STOCHASTIC_VOL, PARIS).model_dump(mode="json"),
+                }
+            ]
+        }
+    )
+
+    model: Model
+    """The model that the values belong to."""
+    parameters: ParameterValues
+    """A calibrated set's `parameters` can be sent as they are."""
+
+
+class ParameterSetSummary(Schema):
+    """A set never changes. For one given by hand, all that describes a calibration is null."""
+
+    id: str
+    """Quotes name it as `parameter_set_id`."""
+    created_at: datetime
+    """When it was stored, in UTC."""
+    model: Model
+    """The model that the values belong to."""
+    estimator: Estimator | None
+    """The estimator that was used."""
+    station_id: str | None
+    """The station that was fitted."""
+    revision: int | None
+    """The revision of the station's data that was fitted."""
+    daily_mean: DailyMean | None
+    """The rule for the daily mean that was fitted."""
+    start: date | None
+    """The first observed day of the window."""
+    end: date | None
+    """The last observed day of the window."""
+    mean_harmonics: int | None
+    """Annual harmonics fitted in the seasonal mean."""
+    variance_harmonics: int | None
+    """Annual harmonics fitted in the variances."""
+    trend: Trend | None
+    """The trend that was fitted."""
+    window_days: int | None
+    """Q in days, where `cls` was asked for."""
+    parameters: ParameterValues
+    """The model's values."""
+    warnings: list[NoticeOut]
+    """What was done where an estimator had no answer, and where the model and the station disagree."""
+
+
+class ParameterSetOut(ParameterSetSummary):
+    standard_errors: StandardErrorsOut | None
+    """Of the fitted parameters."""
+    diagnostics: DiagnosticsOut | None
+    """Checks of the fit, as data."""

@@ -1,0 +1,33 @@
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, String
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db import ID, Base, utc_now
+
+_OPTIONAL_JSON = JSON(none_as_null=True)
+
+
+class ParameterSetRow(Base):
+    """Never updated. A set given by hand has no station, and none of the columns that describe a calibration."""
+
+    __tablename__ = "parameter_sets"
+
+    id: Mapped[str] = mapped_column(ID, primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(default=utc_now, index=True)
+    model: Mapped[str] = mapped_column(String(20))
+    parameters: Mapped[dict[str, Any]]
+    warnings: Mapped[list[Any]]
+    station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"), index=True)
+    revision: Mapped[int | None]
+    daily_mean: Mapped[str | None] = mapped_column(String(20))
+    start: Mapped[date | None]
+    end: Mapped[date | None]
+    estimator: Mapped[str | None] = mapped_column(String(20))
+    mean_harmonics: Mapped[int | None]
+    variance_harmonics: Mapped[int | None]
+    trend: Mapped[str | None] = mapped_column(String(20))
+    window_days: Mapped[int | None]
+    standard_errors: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)
+    diagnostics: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)
