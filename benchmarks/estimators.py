@@ -5,9 +5,10 @@ python -m benchmarks.estimators [--series 100]
 
 import argparse
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from app.quant.calibration.options import Estimator, Model, Options
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import Parameters
 from app.quant.pricing.series import simulate_series
+from benchmarks.report import table
 
 START, END = date(1980, 1, 1), date(2020, 12, 31)
 STOCKHOLM = Parameters(
@@ -35,17 +37,17 @@ FITS = {
 }
 
 
-def print_recovery(count: int) -> None:
-    print("| Truth | Fit | K | eta2 | rho | Fell back |\n|---|---|---|---|---|---|")
+def recovery(count: int) -> Iterator[list[str]]:
+    """Medians over the series on which the estimator itself answered."""
     for name, truth in TRUTHS.items():
         stations = [simulate_series(truth, START, END, seed) for seed in range(count)]
-        print(f"| **{name}** | | **{truth.K:g}** | **{truth.eta2:g}** | **{truth.rho:g}** | |")
+        yield [f"**{name}**", "", f"**{truth.K:g}**", f"**{truth.eta2:g}**", f"**{truth.rho:g}**", ""]
         for label, options in FITS.items():
             fits = [fit_model(series, options) for series in stations]
             own = [fit.parameters for fit in fits if fit.options.estimator is options.estimator]
             K, eta2, rho = np.median([(fit.K, fit.eta2, fit.rho) for fit in own], axis=0)
             fell_back = 1 - sum(fit.eta2 > 0 for fit in own) / count
-            print(f"| | {label} | {f'{K:.3f}' if eta2 else ''} | {eta2:.3f} | {rho + 0:.3f} | {fell_back:.0%} |")
+            yield ["", label, f"{K:.3f}" if eta2 else "", f"{eta2:.3f}", f"{rho:.3f}", f"{fell_back:.0%}"]
 
 
 def best_seconds(work: Callable[[], object]) -> float:
@@ -57,19 +59,16 @@ def best_seconds(work: Callable[[], object]) -> float:
     return min(once() for _ in range(7))
 
 
-def print_cost() -> None:
+def cost() -> Iterator[list[str]]:
     series = simulate_series(PARIS, date(1921, 1, 1), END, seed=0)
-    print(
-        "\n| Fit, with errors and diagnostics | 10 years | 41 years | 100 years | 100 over 10 |\n|---|---|---|---|---|"
-    )
     for label, options in FITS.items():
         windows = [replace(options, start=date(END.year + 1 - years, 1, 1)) for years in (10, 41, 100)]
-        seconds = [best_seconds(lambda window=window: calibrate(series, window)) for window in windows]
-        print(f"| {label} | {' | '.join(f'{1e3 * each:.0f} ms' for each in seconds)} | {seconds[2] / seconds[0]:.1f} |")
+        seconds = [best_seconds(partial(calibrate, series, window)) for window in windows]
+        yield [label, *(f"{1e3 * each:.0f} ms" for each in seconds), f"{seconds[2] / seconds[0]:.1f}"]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=100, help="simulated series for each truth")
-    print_recovery(parser.parse_args().series)
-    print_cost()
+    table(["Truth", "Fit", "K", "eta2", "rho", "Fell back"], recovery(parser.parse_args().series))
+    table(["Whole calibration", "10 years", "41 years", "100 years", "100 over 10"], cost())

@@ -11,7 +11,7 @@ from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE
 
-_LEAST_OBSERVED_SHARE = 0.8
+_LEAST_OBSERVED_SHARE = 0.5
 _LEAST_WINDOW_PAIRS = 20
 
 

@@ -17,7 +17,9 @@ from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, RATE_RANGE, Parameters, SlowFactor
 from app.quant.notice import Notice
 
-_LEAST_SIGMA2_SHARE = 0.1
+# Of a variance's mean over the year. A Fourier series that only just clears zero has overshot as surely as one below it.
+_NEXT_TO_NOTHING = 0.01
+_LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class DynamicsFitter:
             estimator = Estimator.MOMENTS
             variance = self._by_moments(anomaly, kappa, expected, fast_share, notices)
         variance = variance or _Variance(_reverting_to(expected, GAUSSIAN_K), GAUSSIAN_K, 0.0, Cycle.of(0.0, (), ()))
-        sigma2 = _positive(variance.sigma2, notices)
+        sigma2 = _positive(variance.sigma2, "sigma^2", notices)
         parameters = Parameters(
             origin=self.origin,
             alpha0=self.mean.cycle.level,
@@ -83,9 +85,10 @@ class DynamicsFitter:
             # A day's shock gathers the variance of the step before it, half a day earlier on average.
             expected = Cycle.fit(daily_variance(anomaly, kappa), self.harmonics).filtered(lambda s: np.exp(s / 2))
             return kappa, expected, None, np.ones(DAYS_PER_YEAR)
-        factors = fit_factors(anomaly, self.spectrum, self.harmonics)
+        variance = _positive(Cycle.fit(anomaly**2, self.harmonics), "variance of the anomaly", notices)
+        factors = fit_factors(anomaly, variance, self.spectrum)
         kappa, slow = factors.kappa, factors.slow
-        fast_shock = factors.fast.daily * -np.expm1(-2 * kappa)
+        fast_shock = factors.fast.at_least(_LEAST_SHARE).daily * -np.expm1(-2 * kappa)
         slow_shock = slow.daily * -np.expm1(-2 * factors.slow_kappa)
         return (
             kappa,
@@ -111,7 +114,7 @@ class DynamicsFitter:
     def _by_moments(
         self, anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floats, notices: list[Notice]
     ) -> _Variance | None:
-        fit = fit_moments(anomaly, kappa, expected.at_least(_LEAST_SIGMA2_SHARE), fast_share)
+        fit = fit_moments(anomaly, kappa, expected.at_least(_LEAST_SHARE), fast_share)
         if fit is None:
             message = (
                 "The variance cannot be told from its seasonal mean on this data, so K and rho are not identified. The "
@@ -142,13 +145,13 @@ def _reverting_to(expected: Cycle, K: float) -> Cycle:
     return expected.filtered(lambda s: (K + s) / K)
 
 
-def _positive(sigma2: Cycle, notices: list[Notice]) -> Cycle:
-    lowest = sigma2.lowest()
-    if lowest > 0:
-        return sigma2
+def _positive(variance: Cycle, name: str, notices: list[Notice]) -> Cycle:
+    lowest = variance.lowest()
+    if lowest > _NEXT_TO_NOTHING * variance.level:
+        return variance
     message = (
-        f"The fitted sigma^2 fell to {lowest:.3g} in part of the year. Its harmonics were damped to keep it above "
-        f"{_LEAST_SIGMA2_SHARE:.0%} of its mean, which understates the contrast between seasons."
+        f"The fitted {name} fell to {lowest:.3g} in part of the year. Its harmonics were damped to keep it above "
+        f"{_LEAST_SHARE:.0%} of its mean, which understates the contrast between seasons."
     )
     notices.append(Notice("variance_not_positive", message))
-    return sigma2.at_least(_LEAST_SIGMA2_SHARE)
+    return variance.at_least(_LEAST_SHARE)

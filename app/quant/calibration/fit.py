@@ -16,6 +16,7 @@ from app.quant.notice import Notice
 from app.quant.series import DailySeries
 
 _SHORT_RECORD_YEARS = 10
+_TYPICAL_TREND = 0.4 / (10 * DAYS_PER_YEAR)  # Celsius a day: the size of recent warming over land
 _LEAST_SPREAD = 0.01  # Celsius
 _NOTABLE_GAP_SHARE = 0.1
 
@@ -52,7 +53,12 @@ def fit_model(series: DailySeries, options: Options) -> Fit:
     dynamics = fitter.fit(mean.anomaly, options.estimator)
     parameters = dynamics.parameters
     if two_factor:
-        parameters = replace(parameters, mean_covariance=tuple(map(tuple, mean.covariance(parameters).tolist())))
+        covariance = mean.covariance(parameters)
+        if short and trend is Trend.NONE:
+            # The trend that was too faint to fit is there all the same, pivoting on the middle of the record.
+            tilt = _TYPICAL_TREND * np.array([-np.flatnonzero(np.isfinite(record.values)).mean(), 1.0])
+            covariance[:2, :2] += np.outer(tilt, tilt)
+        parameters = replace(parameters, mean_covariance=tuple(map(tuple, covariance.tolist())))
     used = Options(
         options.model,
         dynamics.estimator,
@@ -70,7 +76,11 @@ def _record_notices(record: Record, trend: Trend) -> list[Notice]:
     notices = []
     years = record.observations / DAYS_PER_YEAR
     if years < _SHORT_RECORD_YEARS - 0.1:
-        about_trend = "its trend is mostly weather" if trend is Trend.LINEAR else "no trend was fitted"
+        about_trend = (
+            "its trend is mostly weather"
+            if trend is Trend.LINEAR
+            else "no trend was fitted, so warming is not followed"
+        )
         message = (
             f"The window holds {years:.1f} years of observations. That says little about how much seasons vary, and "
             f"{about_trend}. Treat prices as rough, above all for covers of several months."

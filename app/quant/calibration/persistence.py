@@ -78,8 +78,8 @@ class Spectrum:
         return density / in_view[:, None], in_view
 
 
-def fit_factors(anomaly: Floats, spectrum: Spectrum, harmonics: int) -> Factors:
-    variance = Cycle.fit(anomaly**2, harmonics).at_least(0.1)
+def fit_factors(anomaly: Floats, variance: Cycle, spectrum: Spectrum) -> Factors:
+    """`variance` is the anomaly's own through the year, which the factors share."""
     standard = anomaly / np.sqrt(variance.over(len(anomaly)))
     best = _most_likely(spectrum, spectrum.power(standard))
     share, kappa, slow_kappa = float(best[0]), float(np.exp(best[1])), float(np.exp(best[2]))
@@ -87,9 +87,9 @@ def fit_factors(anomaly: Floats, spectrum: Spectrum, harmonics: int) -> Factors:
     shares = np.minimum(_seasonal_share(standard, share, kappa, slow_kappa).daily, _LARGEST_SLOW_SHARE)
     return Factors(
         kappa=kappa,
-        fast=Cycle.fit((1 - shares) * total, harmonics).at_least(0.1),
+        fast=Cycle.fit((1 - shares) * total, variance.count),
         slow_kappa=slow_kappa,
-        slow=Cycle.fit(shares * total, harmonics).at_least(0.02),
+        slow=Cycle.fit(shares * total, variance.count).at_least(0.02),
     )
 
 

@@ -1,0 +1,71 @@
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+from app.quant.calibration.calibrate import calibrate
+from app.quant.calibration.options import Estimator, Model, Options
+from app.quant.models.paper import PARIS
+from app.quant.series import DailySeries
+from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, real, simulated
+
+
+def codes(result):
+    return [notice.code for notice in result.notices]
+
+
+def test_a_true_model_agrees_with_its_data():
+    result = calibrate(simulated(replace(PARIS, rho=-0.5)), Options(Model.STOCHASTIC_VOL))
+    checks = result.diagnostics
+    assert result.notices == []
+    assert (checks.observations, checks.missing_days) == (41 * 365, 0)
+    assert np.abs(checks.residual_autocorrelation.observed).max() < 0.03
+    assert checks.anomaly_autocorrelation.observed == pytest.approx(checks.anomaly_autocorrelation.model, abs=0.08)
+    assert checks.quantile_plot.observed == pytest.approx(checks.quantile_plot.model, rel=0.05, abs=0.03)
+    assert checks.quantile_plot.model[0] < checks.quantile_plot.normal[0] - 0.5
+    assert checks.skewness.observed == pytest.approx(checks.skewness.model, abs=0.06)
+    assert checks.excess_kurtosis.observed == pytest.approx(checks.excess_kurtosis.model, abs=0.15)
+    assert checks.hurst.observed == pytest.approx(checks.hurst.model, abs=0.015)
+    assert [cover.spread_ratio for cover in checks.short_covers] == pytest.approx([1] * 5, abs=0.02)
+    assert checks.annual_cycle.realised_variance == pytest.approx(checks.annual_cycle.sigma2, rel=0.35)
+
+
+@pytest.mark.parametrize("truth", [SOUTHERN, TROPICAL])
+def test_two_factor_raises_no_false_alarm(truth):
+    assert codes(calibrate(simulated(truth, 30), Options())) == ["volatility_not_identified"]
+
+
+def test_periods_are_the_plain_history_when_there_is_no_trend():
+    series = simulated(years=12)
+    checks = calibrate(series, Options(trend="none")).diagnostics
+    mays = [series.between(date(year, 5, 1), date(year, 5, 31)).values.mean() for year in range(1980, 1992)]
+    may = checks.months[4]
+    assert (may.name, may.years) == ("May", 12)
+    assert (may.historical_mean, may.historical_std) == pytest.approx((np.mean(mays), np.std(mays, ddof=1)))
+    assert (checks.seasons[4].name, checks.seasons[4].years) == ("Nov-Mar", 11)
+    assert checks.recent_days.observed == series.values[-730:].tolist()
+
+
+def test_the_papers_model_is_caught_on_real_weather(shared):
+    paper = Options(Model.STOCHASTIC_VOL, Estimator.CLS, date(1980, 1, 1), date(2020, 12, 31))
+    berlin = calibrate(real(shared, "berlin_tempelhof"), paper)
+    assert any(notice.code == "spread_mismatch" and "Nov-Mar" in notice.message for notice in berlin.notices)
+    assert "mean_mismatch" in codes(calibrate(real(shared, "madrid_barajas"), paper))
+    assert berlin.diagnostics.hurst.observed == pytest.approx(0.477, abs=0.02)  # the paper's table
+    at_ten_days = next(window for window in berlin.diagnostics.cls_windows if window.window_days == 10)
+    assert (at_ten_days.K, at_ten_days.eta2) == (berlin.parameters.K, berlin.parameters.eta2)
+
+
+def test_correlated_shocks_warn_about_short_covers():
+    values = simulated().values
+    result = calibrate(DailySeries(ORIGIN, (values[1:] + values[:-1]) / 2), Options(Model.GAUSSIAN))
+    assert result.diagnostics.residual_autocorrelation.observed[0] > 0.3
+    assert "short_cover_mismatch" in codes(result)
+
+
+def test_a_wrong_reading_is_named():
+    series = simulated()
+    values = np.where(series.dates == np.datetime64("2012-03-04"), 45.0, series.values)
+    (notice,) = [each for each in calibrate(DailySeries(ORIGIN, values), Options()).notices if each.code == "outliers"]
+    assert "2012-03-04" in notice.message
