@@ -38,7 +38,7 @@ class ShortCoverOut(Schema):
     days: int
     """The length of a cover that starts the day after valuation."""
     spread_ratio: Figure
-    """The standard deviation of the real forecast errors of its CAT, over the model's. Above 1, options are too cheap."""
+    """The real standard deviation of its CAT's forecast errors over the model's. Above 1, options are too cheap."""
 
 
 class AutocorrelationOut(Schema):

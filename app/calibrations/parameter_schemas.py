@@ -25,9 +25,9 @@ class SlowFactorValues(Schema):
     """Its rate of decay, per day."""
     gamma0: float = Field(ge=0, le=1000)
     """Its variance averaged over the year, in C^2."""
-    gamma: _Variances = []
+    gamma: _Variances = Field(default_factory=list)
     """Sine coefficients of its variance by harmonic, in C^2."""
-    delta: _Variances = []
+    delta: _Variances = Field(default_factory=list)
     """Cosine coefficients of its variance by harmonic, in C^2; as many as `gamma`."""
 
 

@@ -24,7 +24,7 @@ class CalibrationIn(Schema):
     """`gaussian` is an Ornstein-Uhlenbeck process, and `stochastic_vol` the paper's Model M. `two_factor` adds a slow
     factor and the doubt about the fitted mean, and is the one whose prices hold on real weather."""
     estimator: Estimator = Estimator.MOMENTS
-    """For K, eta2 and rho. `moments` is consistent; `cls` is the paper's, and gives way to it where it has no answer."""
+    """For K, eta2 and rho. `moments` is consistent; `cls` is the paper's, and falls back if it has no answer."""
     window_days: int = Field(default=10, ge=1, le=90)
     """Q, the days in one realised variance. Only `cls` uses it."""
     mean_harmonics: int | None = Field(default=None, ge=0, le=MOST_HARMONICS)

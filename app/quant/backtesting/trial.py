@@ -30,7 +30,7 @@ _PATHS = 8192
 
 Quantiles = Callable[[Sequence[float]], Floats]
 Covers = Callable[[Quantiles], Sequence[Payoff]]
-"""Builds the payoffs to price. It is given the forecaster's own quantiles of the index, in case strikes are set by them."""
+"""Builds the payoffs to price, from the forecaster's own quantiles of the index if they set the strikes."""
 
 
 class Forecaster(StrEnum):

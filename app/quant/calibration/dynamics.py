@@ -17,7 +17,7 @@ from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, RATE_RANGE, Parameters, SlowFactor
 from app.quant.notice import Notice
 
-# Of a variance's mean over the year. A Fourier series that only just clears zero has overshot as surely as one below it.
+# Of a variance's yearly mean. A Fourier series that only just clears zero has overshot as surely as one below it.
 _NEXT_TO_NOTHING = 0.01
 _LEAST_SHARE = 0.1
 

@@ -23,7 +23,10 @@ _BAND_WIDTH = 0.2  # in log frequency
 _SHARE_HARMONICS = 2
 _BOUNDS = np.array([(0.0, _LARGEST_SLOW_SHARE), np.log(FAST_RATES), np.log(SLOW_RATES)])
 _STARTS = np.stack(
-    np.meshgrid([0.02, 0.1, 0.25, 0.5, 0.8], np.linspace(*_BOUNDS[1], 12), np.linspace(*_BOUNDS[2], 4)), axis=-1
+    np.meshgrid(
+        [0.02, 0.1, 0.25, 0.5, 0.8], np.log(np.geomspace(*FAST_RATES, 12)), np.log(np.geomspace(*SLOW_RATES, 4))
+    ),
+    axis=-1,
 ).reshape(-1, 3)
 _DAMPINGS = np.geomspace(1e-4, 1e4, 7)[:, None, None]
 _NUDGE = 1e-6

@@ -113,7 +113,7 @@ def quantile_plot(residuals: Floats, skewness: float, kurtosis: float) -> Quanti
         # The mixture's kurtosis is near 3 spread + 4 skewness^2 / 3, and its skewness near 3 drift spread.
         spread = max(kurtosis - 4 * skewness**2 / 3, kurtosis / 4) / 3
         drift = np.clip(skewness / (3 * spread), -0.9 / np.sqrt(spread), 0.9 / np.sqrt(spread))
-        roots = np.linspace(*np.cbrt([gammaincinv(1 / spread, 1e-7), gammainccinv(1 / spread, 1e-7)]), 49)
+        roots = np.linspace(np.cbrt(gammaincinv(1 / spread, 1e-7)), np.cbrt(gammainccinv(1 / spread, 1e-7)), 49)
         variances = spread * ((roots[1:] + roots[:-1]) / 2) ** 3
         levels = np.linspace(-10, 10, 501)
         scores = (levels[:, None] - drift * (variances - 1)) / np.sqrt((1 - drift**2 * spread) * variances)
