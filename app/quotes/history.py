@@ -1,0 +1,61 @@
+"""The market's baselines: a payoff on the station's past years."""
+
+import math
+from contextlib import suppress
+
+from app.errors import InvalidError
+from app.quant.contracts.daily import LEVEL
+from app.quant.contracts.index import Index
+from app.quant.contracts.payoff import Payoff
+from app.quant.errors import QuantError
+from app.quant.pricing.burn import LEAST_YEARS, IndexHistory, burn
+from app.quant.pricing.distribution import Distribution
+from app.quant.pricing.index_fit import gamma_fit, normal_fit
+from app.quant.pricing.pricer import Price
+from app.quant.pricing.risk import payoff_distribution
+from app.quotes.history_schemas import BaselineOut, GammaOut, HistoryOut
+from app.quotes.request_schemas import HistoryIn, Law, QuoteMethod
+
+
+def historical_law(history: IndexHistory, index: Index, method: QuoteMethod, options: HistoryIn) -> Distribution:
+    """The law on which `burn` or `index_fit` prices."""
+    # A gamma law needs a true zero, and that of a sum of temperatures moves with the unit.
+    law = options.distribution or (Law.NORMAL if index.type.shape == LEVEL else Law.GAMMA)
+    try:
+        if method is QuoteMethod.BURN:
+            return burn(history, options.detrend)
+        return (gamma_fit if law is Law.GAMMA else normal_fit)(history, options.detrend).distribution
+    except QuantError as error:
+        raise InvalidError(error.code, str(error), "method") from None
+
+
+def historical_price(law: Distribution, payoff: Payoff, years: int) -> Price:
+    paid = payoff_distribution(law, payoff)
+    return Price(paid.mean, paid.std / math.sqrt(years - 1), None)
+
+
+def describe_history(history: IndexHistory, payoff: Payoff, detrend: bool) -> HistoryOut:
+    def baseline(law: Distribution) -> BaselineOut:
+        mean, error, _ = historical_price(law, payoff, len(history.years))
+        return BaselineOut(expected_payoff=mean, standard_error=error, index_mean=law.mean, index_std=law.std)
+
+    burns = fits = gamma = None
+    if len(history.years) >= LEAST_YEARS:
+        with suppress(QuantError):
+            fit = gamma_fit(history, detrend)
+            figures = dict(baseline(fit.distribution))
+            gamma = GammaOut(shape=fit.shape, scale=fit.scale, probability_of_zero=fit.probability_of_zero, **figures)
+        burns = {"raw": baseline(burn(history, detrended=False)), "detrended": baseline(burn(history))}
+        fits = {"normal": baseline(normal_fit(history, detrend).distribution), "gamma": gamma}
+    columns = {
+        "year": history.years,
+        "index": history.raw.tolist(),
+        "payoff": payoff(history.raw).tolist(),
+        "detrended_index": history.detrended.tolist(),
+        "detrended_payoff": payoff(history.detrended).tolist(),
+        "filled_days": history.filled_days,
+    }
+    years = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return HistoryOut.model_validate(
+        {"burn": burns, "index_fit": fits, "trend": history.trend, "years": years, "left_out": history.left_out}
+    )

@@ -1,0 +1,76 @@
+"""A contract on a station's past years."""
+
+from app.schemas import Schema
+
+
+class YearOut(Schema):
+    year: int
+    """The year in which the period started."""
+    index: float
+    """The index as it fell, in points. For a running contract: what has accrued, plus that year's remaining days."""
+    payoff: float
+    """What the contract would have paid on it, in money."""
+    detrended_index: float
+    """The index moved along the trend to the contract's year, in points."""
+    detrended_payoff: float
+    """What the contract would have paid on that, in money."""
+    filled_days: int
+    """How many of the year's days were interpolated."""
+
+
+class LeftOutYearOut(Schema):
+    year: int
+    """The year in which the period started."""
+    missing_days: int
+    """How many of its days have no observation."""
+    reason: str
+    """Why they could not be filled."""
+
+
+class BaselineOut(Schema):
+    expected_payoff: float
+    """Undiscounted, in money."""
+    standard_error: float
+    """The payoff's standard deviation over the root of the number of years, in money."""
+    index_mean: float
+    """In points."""
+    index_std: float
+    """In points."""
+
+
+class GammaOut(BaselineOut):
+    shape: float
+    """Of the gamma law of the points still to accrue."""
+    scale: float
+    """Of that law, in points."""
+    probability_of_zero: float
+    """The share of years in which nothing accrued."""
+
+
+class BurnOut(Schema):
+    raw: BaselineOut
+    """On the years as they fell."""
+    detrended: BaselineOut
+    """On the years moved along their trend."""
+
+
+class IndexFitOut(Schema):
+    normal: BaselineOut
+    """On a normal law with the years' mean and variance."""
+    gamma: GammaOut | None
+    """On a gamma law fitted by maximum likelihood; null where the years allow none."""
+
+
+class HistoryOut(Schema):
+    """Only periods that were over by the valuation date are read."""
+
+    burn: BurnOut | None
+    """The mean payoff over the years; null with fewer than 3."""
+    index_fit: IndexFitOut | None
+    """The expected payoff under a law fitted to them; null with fewer than 3."""
+    trend: float | None
+    """In index points a year; null with fewer than 10 years, which are not detrended."""
+    years: list[YearOut]
+    """Oldest first."""
+    left_out: list[LeftOutYearOut]
+    """The years with too many missing days."""

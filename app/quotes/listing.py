@@ -1,0 +1,116 @@
+"""Quotes as a list, and as CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, Literal
+
+from pydantic import Field
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from app.errors import InvalidError
+from app.paging import Page, Paging
+from app.quotes.response_schemas import QuoteHead, QuoteOut, QuoteSummary
+from app.quotes.tables import QuoteRow
+from app.schemas import Day, Id, Schema
+from app.stations.service import get_station
+
+MOST_EXPORTED = 50_000
+_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # and their full-width forms
+
+
+class QuoteFilter(Schema):
+    station_id: Id | None = None
+    """Only quotes on this station."""
+    parameter_set_id: Id | None = None
+    """Only quotes on this parameter set."""
+    valuation_date: Day | None = None
+    """Only quotes valued on this day."""
+    valuation_from: Day | None = None
+    """Only quotes valued on or after this day."""
+    valuation_to: Day | None = None
+    """Only quotes valued on or before this day."""
+    created_from: Day | None = None
+    """Only quotes stored on or after this day, in UTC."""
+    created_to: Day | None = None
+    """Only quotes stored on or before this day, in UTC."""
+    format: Literal["json", "csv"] | None = None
+    """`csv` gives every match at once, without paging. By default JSON, unless `Accept` asks for `text/csv`."""
+    limit: int = Field(default=50, ge=1, le=500)
+    """The most items on a page."""
+    cursor: str | None = Field(default=None, max_length=200)
+    """`next_cursor` of the page before."""
+
+    def query(self) -> Select[Any]:
+        equal = {name: getattr(self, name) for name in ("station_id", "parameter_set_id", "valuation_date")}
+        query = select(QuoteRow).filter_by(**{name: value for name, value in equal.items() if value})
+        if self.valuation_from:
+            query = query.where(QuoteRow.valuation_date >= self.valuation_from)
+        if self.valuation_to:
+            query = query.where(QuoteRow.valuation_date <= self.valuation_to)
+        if self.created_from:
+            query = query.where(QuoteRow.created_at >= _midnight(self.created_from))
+        if self.created_to:
+            query = query.where(QuoteRow.created_at < _midnight(self.created_to + timedelta(days=1)))
+        return query
+
+
+def summarise(quote: QuoteOut) -> str:
+    index, payoff = quote.contract.index, quote.contract.payoff
+    assert index.unit is not None
+    return QuoteSummary(
+        **{name: getattr(quote, name) for name in QuoteHead.model_fields},
+        station_name=None,  # looked up when the list is read, to spare every quote a query
+        index_type=index.type,
+        base=index.threshold if index.base is None else index.base,
+        unit=index.unit,
+        start=index.start,
+        end=index.end,
+        payoff_type=payoff.type,
+        tick=payoff.tick,
+        limit=payoff.limit,
+        index_mean=quote.index.mean,
+        probability_of_payout=quote.risk.probability_of_payout,
+        risk_level=quote.risk.level,
+        var=quote.risk.var,
+        cvar=quote.risk.cvar,
+        premium_total=quote.premium.total,
+        warning_codes=[warning.code for warning in quote.warnings],
+    ).model_dump_json()
+
+
+def list_quotes(session: Session, wanted: QuoteFilter) -> Page[QuoteSummary]:
+    rows, next_cursor = Paging(wanted.limit, wanted.cursor).fetch(session, wanted.query())
+    return Page(items=[QuoteSummary(**summary) for summary in _summaries(session, rows)], next_cursor=next_cursor)
+
+
+def export_quotes(session: Session, wanted: QuoteFilter) -> str:
+    """Every match, newest first, with a byte-order mark so that spreadsheets read it as UTF-8."""
+    rows, more = Paging(MOST_EXPORTED).fetch(session, wanted.query())
+    if more:
+        detail = f"More than {MOST_EXPORTED:,} quotes match; narrow the export with `created_from` and `created_to`."
+        raise InvalidError("export_too_large", detail)
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(QuoteSummary.model_fields)
+    writer.writerows([_cell(summary[name]) for name in QuoteSummary.model_fields] for summary in _summaries(session, rows))
+    return "\ufeff" + text.getvalue()
+
+
+def _summaries(session: Session, rows: list[QuoteRow]) -> Iterable[dict[str, Any]]:
+    names = {id: get_station(session, id).name for id in {row.station_id for row in rows} if id}
+    return (json.loads(row.summary) | {"station_name": names.get(row.station_id or "")} for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return " ".join(value)
+    # A leading apostrophe keeps text from being run as a formula. Numbers are not text, and keep their sign.
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), UTC)

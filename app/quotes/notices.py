@@ -1,0 +1,154 @@
+"""Warnings about what a price rests on, and about terms that look like a slip."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from app.indices.contract_schemas import PayoffTerms
+from app.indices.payoffs import strikes_of
+from app.indices.terms import base_notices
+from app.quant.contracts.index import IndexType
+from app.quant.models.calendar import DAYS_PER_YEAR
+from app.quant.notice import Notice
+from app.quant.pricing.burn import LEAST_TREND_YEARS, IndexHistory
+from app.quant.pricing.distribution import Distribution
+from app.quotes.history_schemas import HistoryOut
+from app.quotes.situation import Situation, last_observation
+
+_FRESH_DAYS = 3
+_FRESH_DAYS_BY_DEFAULT = 7  # providers publish some days late
+_SAFE_YEARS_BEYOND_DATA = 5
+_SAFE_DRIFT = 4.0  # Celsius
+_FAR = 5.0  # standard deviations
+_FAR_TAIL = 1e-4
+_APART_ERRORS, _APART_SHARE = 3.0, 0.25
+
+
+def term_notices(situation: Situation, today: date) -> Iterator[Notice]:
+    index, payoff, day = situation.index, situation.payoff, situation.valuation_date
+    yield from situation.observed.notices
+    yield from base_notices(index)
+    if payoff.limit and payoff.tick and payoff.limit < payoff.tick and index.type is not IndexType.AVERAGE:
+        message = f"The limit of {payoff.limit:g} is less than one tick of {payoff.tick:g}. It is money, not points."
+        yield Notice("limit_below_tick", message)
+    if situation.request.valuation_date is not None:
+        return
+    if situation.status == "settled":
+        yield Notice(
+            "already_settled",
+            f"The period was over by the station's last observation, on {day}, so this is what the contract paid. To "
+            f"price it as it stood beforehand, give a `valuation_date` before {index.start}.",
+        )
+    elif index.end >= today and (today - day).days > _FRESH_DAYS_BY_DEFAULT:
+        yield Notice(
+            "stale_data",
+            f"The station's last observation, on {day}, is {(today - day).days} days old and was taken as the "
+            "valuation date. The price knows nothing of the weather since; upload the latest days.",
+        )
+
+
+def model_notices(situation: Situation) -> Iterator[Notice]:
+    fitted, day = situation.parameter_set, situation.valuation_date
+    assert fitted is not None
+    yield from _state_notices(situation)
+    yield from _trend_notices(situation)
+    if fitted.end and fitted.end > day:
+        yield Notice(
+            "fitted_after_valuation_date",
+            f"The parameter set was fitted on days up to {fitted.end}, after the valuation date {day}, so it has seen "
+            f"the future. For a price as of that date, calibrate with `end` {day}.",
+        )
+    if fitted.station_id and fitted.station_id != situation.station_id:
+        message = f"The parameter set was fitted on {fitted.station_id}, and is used on {situation.station_id} as it is."
+        yield Notice("station_mismatch", message)
+    if fitted.daily_mean and fitted.daily_mean != situation.daily_mean:
+        yield Notice(
+            "daily_mean_mismatch",
+            f"The contract reads the `{situation.daily_mean}` daily mean and the parameter set was fitted on the "
+            f"`{fitted.daily_mean}` one, which biases the price. Calibrate with the contract's `daily_mean`.",
+        )
+
+
+def history_notices(situation: Situation, history: IndexHistory, detrend: bool) -> Iterator[Notice]:
+    """For a price that rests on `history` alone."""
+    if len(history.years) < LEAST_TREND_YEARS:
+        message = f"The price rests on {len(history.years)} past years, too few to show the tails or to remove a trend."
+        yield Notice("short_history", message)
+    beyond = situation.index.start.year - history.years[-1]
+    if beyond > _SAFE_YEARS_BEYOND_DATA and detrend and history.trend:
+        message = f"The index's trend is carried {beyond} years past its last value, in {history.years[-1]}."
+        yield Notice("long_extrapolation", message)
+    elif beyond > _SAFE_YEARS_BEYOND_DATA:
+        yield Notice("stale_data", f"The last usable past year is {history.years[-1]}; upload the years since.")
+
+
+def strike_notices(situation: Situation, struck: PayoffTerms, law: Distribution) -> Iterator[Notice]:
+    # A running contract is judged on the spread of its whole period: a sound strike drifts far from its last days'.
+    days = situation.index.days
+    reach = _FAR * law.std * days / (days - len(situation.observed.celsius))
+    for strike in strikes_of(struck):
+        if abs(strike - law.mean) > reach:
+            low, high = law.quantile(np.array([_FAR_TAIL, 1 - _FAR_TAIL]))
+            if not low <= strike <= high:
+                yield Notice(
+                    "strike_out_of_range",
+                    f"The strike {strike:g} is far outside the index's likely range, {low:.5g} to {high:.5g} points "
+                    f"in {situation.index.unit}. Check the unit, the base and the period.",
+                )
+
+
+def comparison_notices(expected_payoff: float, payoff_std: float, history: HistoryOut) -> Iterator[Notice]:
+    """When burn and index fit both stand further from the model than so few years would by chance."""
+    if history.burn is None or history.index_fit is None:
+        return
+    burn, fit = history.burn.detrended.expected_payoff, history.index_fit.normal.expected_payoff
+    chance = _APART_ERRORS * payoff_std / math.sqrt(len(history.years))
+    gap = min(abs(burn - expected_payoff), abs(fit - expected_payoff))
+    if gap > max(chance, _APART_SHARE * abs(expected_payoff)) and abs(burn - expected_payoff) > 1e-6 * abs(fit):
+        yield Notice(
+            "far_from_history",
+            f"The model gives {expected_payoff:.5g}, but {len(history.years)} detrended years give {burn:.5g} by burn "
+            f"and {fit:.5g} by a normal fit. Unless the weather on the valuation date explains that, check the "
+            "parameter set's diagnostics.",
+        )
+
+
+def _state_notices(situation: Situation) -> Iterator[Notice]:
+    parameters, state, day = situation.parameters, situation.state, situation.valuation_date
+    variance = parameters.gamma0 / (2 * parameters.kappa) + (parameters.slow.gamma0 if parameters.slow else 0.0)
+    if abs(anomaly := state.fast + state.slow) > _FAR * math.sqrt(variance):
+        yield Notice(
+            "implausible_state",
+            f"The temperature on {day} is {anomaly:+.1f} C from the model's seasonal mean. It was used as it is; check "
+            "that it is in Celsius and that the parameter set belongs to this place.",
+        )
+    if situation.series is None or situation.request.state is not None:
+        return
+    last = last_observation(situation.series)
+    if last is None or (day - last).days > _FRESH_DAYS:
+        since = "" if last is None else f" since {last}"
+        yield Notice(
+            "stale_data",
+            f"On the valuation date {day} the station has had no observation{since}, so the state has faded towards "
+            "the seasonal mean. Upload the missing days, or give `state`.",
+        )
+
+
+def _trend_notices(situation: Situation) -> Iterator[Notice]:
+    fitted, parameters, index = situation.parameter_set, situation.parameters, situation.index
+    if fitted and fitted.start and fitted.end:
+        days = max((index.end - fitted.end).days, (fitted.start - index.start).days)
+        long = days > _SAFE_YEARS_BEYOND_DATA * DAYS_PER_YEAR and parameters.beta0 != 0
+        beyond = f"outside the fitted window, {fitted.start} to {fitted.end}"
+    else:
+        days = abs((index.end - parameters.origin).days)
+        long = abs(parameters.beta0) * days > _SAFE_DRIFT
+        beyond = f"from the origin {parameters.origin}"
+    if long:
+        yield Notice(
+            "long_extrapolation",
+            f"The period lies {days / DAYS_PER_YEAR:.1f} years {beyond}, and over that time the trend moves the mean "
+            f"by {abs(parameters.beta0) * days:.2f} C. Check the years and the trend, or calibrate on nearer data.",
+        )
