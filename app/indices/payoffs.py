@@ -98,6 +98,8 @@ def _check_strikes(terms: PayoffTerms) -> None:
     if len(needed) == 2:
         (lower,), (upper,) = given["lower_strike"], given["upper_strike"]
         if len(quantiles_of(terms)) == 1:
-            raise InvalidError("conflicting_fields", "Give both strikes in points, or both as quantiles.", _PATH + upper)
+            raise InvalidError(
+                "conflicting_fields", "Give both strikes in points, or both as quantiles.", _PATH + upper
+            )
         if getattr(terms, upper) < getattr(terms, lower):
             raise InvalidError("invalid_strikes", f"`{upper}` is below `{lower}`; swap them.", _PATH + upper)

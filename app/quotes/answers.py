@@ -6,7 +6,8 @@ from typing import Annotated
 
 from fastapi import Depends, Response
 
-from app.jobs.submit import Jobs, JobsDep, RespondAsync
+from app.errors import ConflictError, NotFoundError, problems
+from app.jobs.submit import ACCEPTED, Jobs, JobsDep, RespondAsync
 from app.quant.pricing.pricer import Valuation
 from app.quotes.batch import Batch
 from app.quotes.documents import Document
@@ -14,6 +15,8 @@ from app.schemas import Schema
 from app.settings import SettingsDep
 
 JSON = "application/json"
+ANSWERS = ACCEPTED | problems(NotFoundError, ConflictError)
+"""OpenAPI `responses` of a pricing route."""
 
 
 @dataclass(frozen=True)

@@ -97,7 +97,9 @@ class BatchTask:
 
     def next_chunks(self, total: Json | None) -> list[Json]:
         return [
-            [case, *chunk] for case, (pricer, tally) in enumerate(self._progress(total)) for chunk in pricer.next_chunks(tally)
+            [case, *chunk]
+            for case, (pricer, tally) in enumerate(self._progress(total))
+            for chunk in pricer.next_chunks(tally)
         ]
 
     def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:

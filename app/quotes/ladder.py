@@ -22,7 +22,9 @@ def rungs_of(payoff: PayoffTerms, ladder: LadderIn) -> list[PayoffTerms]:
         field = "ladder.strikes" if ladder.strikes else "ladder.strike_quantiles"
         raise InvalidError("field_not_applicable", detail, field)
     if len(strikes) * len(limits) > MOST_RUNGS:
-        detail = f"{len(strikes)} strikes by {len(limits)} limits is more than the {MOST_RUNGS} rungs allowed; split it."
+        detail = (
+            f"{len(strikes)} strikes by {len(limits)} limits is more than the {MOST_RUNGS} rungs allowed; split it."
+        )
         raise InvalidError("ladder_too_large", detail, "ladder")
     for place, limit in enumerate(limits):
         if limit is None and payoff.type is Structure.BINARY:

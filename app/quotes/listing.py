@@ -96,7 +96,9 @@ def export_quotes(session: Session, wanted: QuoteFilter) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(QuoteSummary.model_fields)
-    writer.writerows([_cell(summary[name]) for name in QuoteSummary.model_fields] for summary in _summaries(session, rows))
+    writer.writerows(
+        [_cell(summary[name]) for name in QuoteSummary.model_fields] for summary in _summaries(session, rows)
+    )
     return "\ufeff" + text.getvalue()
 
 

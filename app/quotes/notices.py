@@ -14,7 +14,9 @@ from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.notice import Notice
 from app.quant.pricing.burn import LEAST_TREND_YEARS, IndexHistory
 from app.quant.pricing.distribution import Distribution
+from app.quant.pricing.pricer import Valuation
 from app.quotes.history_schemas import HistoryOut
+from app.quotes.request_schemas import PricingIn
 from app.quotes.situation import Situation, last_observation
 
 _FRESH_DAYS = 3
@@ -61,7 +63,9 @@ def model_notices(situation: Situation) -> Iterator[Notice]:
             f"the future. For a price as of that date, calibrate with `end` {day}.",
         )
     if fitted.station_id and fitted.station_id != situation.station_id:
-        message = f"The parameter set was fitted on {fitted.station_id}, and is used on {situation.station_id} as it is."
+        message = (
+            f"The parameter set was fitted on {fitted.station_id}, and is used on {situation.station_id} as it is."
+        )
         yield Notice("station_mismatch", message)
     if fitted.daily_mean and fitted.daily_mean != situation.daily_mean:
         yield Notice(
@@ -69,6 +73,13 @@ def model_notices(situation: Situation) -> Iterator[Notice]:
             f"The contract reads the `{situation.daily_mean}` daily mean and the parameter set was fitted on the "
             f"`{fitted.daily_mean}` one, which biases the price. Calibrate with the contract's `daily_mean`.",
         )
+
+
+def pricer_notices(request: PricingIn, valuation: Valuation) -> Iterator[Notice]:
+    yield from valuation.notices
+    if request.paths and not valuation.paths:
+        message = "The transform is exact here, so no path was simulated. The method `monte_carlo` simulates them."
+        yield Notice("paths_not_needed", message)
 
 
 def history_notices(situation: Situation, history: IndexHistory, detrend: bool) -> Iterator[Notice]:

@@ -1,6 +1,5 @@
 """From an order and its prices to the quote that is stored."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -10,7 +9,6 @@ import numpy as np
 from app.indices.contract_schemas import PayoffTerms
 from app.indices.payoffs import Levels, quantiles_of, struck, to_payoff
 from app.indices.terms import day_rows, observed_rows
-from app.quant.notice import Notice
 from app.quant.pricing.distribution import Distribution
 from app.quant.pricing.fourier import TransformError
 from app.quant.pricing.premium import premium
@@ -18,7 +16,6 @@ from app.quant.pricing.pricer import Price, Valuation
 from app.quant.pricing.risk import risk
 from app.quotes import notices
 from app.quotes.history import describe_history, historical_price
-from app.quotes.history_schemas import HistoryOut
 from app.quotes.order import Order
 from app.quotes.request_schemas import HistoryIn
 from app.quotes.response_schemas import QuoteOut
@@ -47,7 +44,9 @@ def write_quote(order: Order, valuation: Valuation | None) -> QuoteOut:
     history = order.history and describe_history(order.history, to_payoff(terms), detrend)
     warnings = [*notices.term_notices(situation, order.submission.today)]
     if valuation is not None:
-        warnings += _model_warnings(order, valuation, own, history)
+        warnings += [*notices.model_notices(situation), *notices.pricer_notices(request, valuation)]
+        if history:
+            warnings += notices.comparison_notices(own["expected_payoff"], own["risk"].std, history)
     elif situation.status != "settled" and order.history:
         warnings += notices.history_notices(situation, order.history, detrend)
     if situation.status != "settled":
@@ -112,18 +111,6 @@ def _figures(order: Order, outcome: _Outcome, place: int) -> dict[str, Any]:
     exposure = risk(outcome.law, to_payoff(terms), order.submission.request.risk_level)
     charged = premium(price.expected_payoff, exposure, terms.limit, order.loadings)
     return price_fields(terms, price) | {"risk": exposure, "premium": charged}
-
-
-def _model_warnings(
-    order: Order, valuation: Valuation, own: dict[str, Any], history: HistoryOut | None
-) -> Iterator[Notice]:
-    yield from notices.model_notices(order.situation)
-    yield from valuation.notices
-    if order.submission.request.paths and not valuation.paths:
-        message = "The transform is exact here, so no path was simulated. The method `monte_carlo` simulates them."
-        yield Notice("paths_not_needed", message)
-    if history:
-        yield from notices.comparison_notices(own["expected_payoff"], own["risk"].std, history)
 
 
 def _describe_index(order: Order, outcome: _Outcome) -> dict[str, Any]:

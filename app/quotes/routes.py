@@ -5,11 +5,10 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from sqlalchemy.orm import Session
 
 from app.db import utc_now
-from app.errors import ConflictError, NotFoundError, problems
-from app.jobs.submit import ACCEPTED
+from app.errors import NotFoundError, problems
 from app.paging import Page
 from app.quotes import listing, service
-from app.quotes.answers import JSON, Answers, AnswersDep
+from app.quotes.answers import ANSWERS, JSON, Answers, AnswersDep
 from app.quotes.order import Submission, prepare_order
 from app.quotes.request_schemas import QuoteIn
 from app.quotes.response_schemas import QuoteOut, QuoteSummary
@@ -18,11 +17,10 @@ from app.transaction import SessionDep
 
 router = APIRouter(prefix=service.URL, tags=["Quotes"])
 QuoteId = Annotated[Id, Path(description="The quote's id.")]
-_RESPONSES = ACCEPTED | problems(NotFoundError, ConflictError)
 _CSV = "text/csv"
 
 
-@router.post("", status_code=201, response_model=QuoteOut, responses=_RESPONSES)
+@router.post("", status_code=201, response_model=QuoteOut, responses=ANSWERS)
 def create_quote(request: QuoteIn, session: SessionDep, answers: AnswersDep) -> Response:
     """Price a contract and store the quote. Heavy work answers 202 with a job, whose result is the same quote."""
     return _quote(session, Submission(request=request, today=utc_now().date()), answers)
@@ -45,7 +43,7 @@ def read_quote(quote_id: QuoteId, session: SessionDep) -> Response:
     return Response(service.read_quote(session, quote_id), media_type=JSON)
 
 
-@router.post("/{quote_id}/replay", status_code=201, response_model=QuoteOut, responses=_RESPONSES)
+@router.post("/{quote_id}/replay", status_code=201, response_model=QuoteOut, responses=ANSWERS)
 def replay_quote(quote_id: QuoteId, session: SessionDep, answers: AnswersDep) -> Response:
     """Price a quote again on the station's data as it then stood, and store the result as a new quote."""
     return _quote(session, service.replay_submission(session, quote_id), answers)

@@ -1,0 +1,9 @@
+from sqlalchemy import Index
+
+from app.db import Base
+from app.quotes.tables import StoredResult
+
+
+class StudyRow(StoredResult, Base):
+    __tablename__ = "sensitivities"
+    __table_args__ = (Index(None, "station_id"),)
