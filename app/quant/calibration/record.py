@@ -82,7 +82,7 @@ def _require_enough(record: Record) -> None:
         raise QuantError(
             "too_little_data",
             f"From {record.start} to {record.end} there are fewer than {LEAST_PAIRS_A_MONTH} pairs of consecutive days "
-            f"in {', '.join(calendar.month_name[month + 1] for month in thin)}, so the year's cycle cannot be fitted. "
+            f"in {', '.join(calendar.month_name[month + 1] for month in thin.tolist())}, so the year's cycle cannot be fitted. "
             "Widen the window, or upload those months.",
         )
 
