@@ -33,22 +33,22 @@ class Variations(Schema):
 
     kappa: Values[Multiple] = Field(default=[], examples=[[2, 5, 10]])
     """Multiples of kappa, the rate at which an anomaly decays."""
-    eta2: Values[Multiple] = []
+    eta2: Values[Multiple] = Field(default=[])
     """Multiples of eta2, the squared volatility of the variance."""
-    K: Values[Multiple] = []
+    K: Values[Multiple] = Field(default=[])
     """Multiples of K, the rate at which the variance reverts."""
-    lead_days: Values[Annotated[int, Field(ge=1, le=3653)]] = []
+    lead_days: Values[Annotated[int, Field(ge=1, le=3653)]] = Field(default=[])
     """Days from the valuation date to the period's first day. The anomaly and the variance stay those of the base."""
-    strike_quantile: Values[Quantile] = []
+    strike_quantile: Values[Quantile] = Field(default=[])
     """Moneyness: strikes at these quantiles of the base's index. Not for a collar or strangle."""
     gaussian: bool = False
     """Whether to price with eta2 = 0 too: Gaussian shocks of the same mean variance."""
-    shift: Values[Annotated[float, Field(ge=-20, le=20)]] = []
+    shift: Values[Annotated[float, Field(ge=-20, le=20)]] = Field(default=[])
     """Degrees, in the contract's unit, added to every day still to come."""
-    trend: Values[Annotated[float, Field(ge=-5, le=5)]] = []
+    trend: Values[Annotated[float, Field(ge=-5, le=5)]] = Field(default=[])
     """Degrees a decade, in the contract's unit, added to the trend. It turns about the middle of the fitted window, or
     about `origin` in a set given by hand."""
-    volatility: Values[Annotated[float, Field(ge=0.1, le=10)]] = []
+    volatility: Values[Annotated[float, Field(ge=0.1, le=10)]] = Field(default=[])
     """Scales on the standard deviation of the weather, fast and slow."""
 
 
