@@ -48,6 +48,19 @@ class ServiceError(Exception):
         return Problem(title=title, status=self.status, code=self.code, detail=self.detail, errors=self.errors)
 
 
+class UnauthorizedError(ServiceError):
+    """The API key is missing or wrong."""
+
+    status = 401
+    headers: ClassVar = {"WWW-Authenticate": "Bearer"}
+
+
+class ForbiddenError(ServiceError):
+    """The request names a host, or comes from a web page, that this service does not serve."""
+
+    status = 403
+
+
 class NotFoundError(ServiceError):
     """Nothing has that id."""
 
@@ -92,6 +105,13 @@ class BusyError(ServiceError):
 
     status = 429
     headers: ClassVar = {"Retry-After": "5"}
+
+
+class UnavailableError(ServiceError):
+    """The database cannot be reached, or the service is overloaded. Try again shortly."""
+
+    status = 503
+    headers: ClassVar = {"Retry-After": "2"}
 
 
 def problems(*errors: type[ServiceError]) -> dict[int | str, dict[str, Any]]:

@@ -6,6 +6,7 @@ from fastapi import APIRouter
 
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
+from app.quant.pricing import pricer
 
 # Importing a router also declares its feature's tables.
 ROUTERS: list[APIRouter] = [
@@ -16,4 +17,4 @@ ROUTERS: list[APIRouter] = [
 TASKS: dict[str, TaskBuilder] = {}
 
 # Run before a server or worker takes work, so that no request pays for compilation.
-WARM_UPS: list[Callable[[], object]] = []
+WARM_UPS: list[Callable[[], object]] = [pricer.warm_up]

@@ -1,22 +1,79 @@
 """The HTTP application."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import cache
+from typing import Any
+
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
 
+from app import __version__, health, idempotency, openapi
 from app.db import create_engine, create_sessions
 from app.features import ROUTERS
-from app.problems import handle_errors
+from app.jobs.queue import JobQueue
+from app.metrics import Metrics
+from app.middleware.access import AccessMiddleware
+from app.middleware.body import BodyMiddleware
+from app.middleware.observe import REQUEST_ID_HEADER, ObserveMiddleware
+from app.problems import ProblemMiddleware, replace_default_handlers
 from app.settings import Settings
-from app.transaction import TransactionMiddleware
+from app.transaction import CONCURRENT_REQUESTS, TransactionMiddleware
 
 
 def create_app(settings: Settings) -> FastAPI:
-    app = FastAPIOffline(title="degreedesk")
+    """The application, on a database that is already migrated. It runs no jobs: a Worker does."""
+    engine = create_engine(settings.database_url, CONCURRENT_REQUESTS)
+    sessions = create_sessions(engine)
+    metrics = Metrics(sessions)
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        yield
+        engine.dispose()
+
+    cors = Middleware(
+        CORSMiddleware,
+        allow_origins=settings.cors_origins,
+        allow_methods=["*"],
+        allow_headers=["*"],
+        expose_headers=["Location", "Retry-After", "Content-Disposition", REQUEST_ID_HEADER, idempotency.REPLAY_HEADER],
+    )
+    app = FastAPIOffline(
+        title="degreedesk",
+        version=__version__,
+        description=openapi.DESCRIPTION,
+        redoc_url=None,
+        static_url="/static/docs",
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "displayRequestDuration": True},
+        generate_unique_id_function=lambda route: route.name,
+        lifespan=lifespan,
+        # Outermost first. CORS is outside the refusals, so that a page can read them.
+        middleware=[
+            Middleware(ObserveMiddleware, metrics=metrics),
+            *([cors] if settings.cors_origins else []),
+            Middleware(ProblemMiddleware),
+            Middleware(AccessMiddleware, settings=settings),
+            Middleware(BodyMiddleware, settings=settings),
+            Middleware(TransactionMiddleware, sessions=sessions),
+        ],
+    )
     app.state.settings = settings
-    app.state.engine = create_engine(settings.database_url)
-    app.state.sessions = create_sessions(app.state.engine)
-    for router in ROUTERS:
+    app.state.engine = engine
+    app.state.sessions = sessions
+    app.state.metrics = metrics
+    app.state.queue = JobQueue(engine)
+    for router in (*ROUTERS, health.router):
         app.include_router(router)
-    handle_errors(app)
-    app.add_middleware(TransactionMiddleware, sessions=app.state.sessions)
+    replace_default_handlers(app)
+
+    @cache
+    def document() -> dict[str, Any]:
+        generated = FastAPI.openapi(app)
+        openapi.complete(generated, needs_key=bool(settings.api_keys))
+        return generated
+
+    app.openapi = document  # type: ignore[method-assign]
     return app

@@ -2,9 +2,10 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic_core import PydanticCustomError
 
 FIRST_DAY = date(1700, 1, 1)
 LAST_DAY = date(2199, 12, 31)
@@ -15,6 +16,22 @@ class Schema(BaseModel):
     """Refuses unknown fields, NaN and infinity. A docstring under a field is its description in OpenAPI."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, from_attributes=True, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_booleans_for_numbers(cls, data: Any) -> Any:
+        # Left alone, pydantic reads `"limit": true` as a limit of 1.
+        if isinstance(data, dict):
+            for name, value in data.items():
+                if type(value) is bool or (type(value) is list and bool in map(type, value)):
+                    field = cls.model_fields.get(name)
+                    if field and not _admits_boolean(field.annotation):
+                        raise PydanticCustomError("unexpected_boolean", "Must not be true or false", {"field": name})
+        return data
+
+
+def _admits_boolean(annotation: Any) -> bool:
+    return annotation in (bool, Any) or type(annotation) is bool or any(map(_admits_boolean, get_args(annotation)))
 
 
 def _iso_only(value: Any) -> Any:

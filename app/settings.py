@@ -1,18 +1,46 @@
 """Settings, read from DEGREEDESK_* environment variables."""
 
-from typing import Annotated
+import os
+import re
+from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Request
-from pydantic import Field
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
 
 MIB = 2**20
+
+
+def _split(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    items = [item.strip() for item in value.split(",") if item.strip()]
+    if not items:
+        raise ValueError("list at least one value, or leave the variable unset")
+    return items
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+_COMMA_SEPARATED = BeforeValidator(_split)
 
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="DEGREEDESK_", env_ignore_empty=True, frozen=True)
 
-    database_url: str = "sqlite:///degreedesk.db"
+    database_url: str = Field(default="sqlite:///degreedesk.db", repr=False)
+    log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)] = "INFO"
+    threads: int = Field(default_factory=_cores, ge=1, le=1024)
+    worker_timeout_seconds: float = Field(default=10.0, ge=1, le=3600)
+
+    api_keys: Annotated[list[SecretStr], NoDecode, _COMMA_SEPARATED] = []
+    allow_unauthenticated: bool = False
+    allowed_hosts: Annotated[list[str], NoDecode, _COMMA_SEPARATED] = []
+    cors_origins: Annotated[list[str], NoDecode, _COMMA_SEPARATED] = []
 
     max_body_bytes: int = Field(default=MIB, gt=0)
     # Stands in for max_body_bytes on the route that takes observations.
@@ -21,6 +49,35 @@ class Settings(BaseSettings):
     # Work estimated to take one core longer than this becomes a job.
     max_inline_seconds: float = Field(default=1.0, ge=0)
     max_queued_jobs: int = Field(default=100, gt=0)
+
+    @field_validator("database_url")
+    @classmethod
+    def _supported_database(cls, value: str) -> str:
+        try:
+            url = make_url(value)
+        except (ArgumentError, ValueError):
+            raise ValueError("write it as sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE") from None
+        if url.get_backend_name() not in ("sqlite", "postgresql", "postgres"):
+            raise ValueError("the database must be SQLite or Postgres")
+        if url.database in (None, "", ":memory:"):
+            raise ValueError("name a SQLite file or a Postgres database")
+        driver = "sqlite" if url.get_backend_name() == "sqlite" else "postgresql+psycopg"
+        return url.set(drivername=driver).render_as_string(hide_password=False)
+
+    @field_validator("api_keys")
+    @classmethod
+    def _fit_for_a_header(cls, keys: list[SecretStr]) -> list[SecretStr]:
+        if not all(re.fullmatch(r"[!-~]+", key.get_secret_value()) for key in keys):
+            raise ValueError("a key is ASCII with no spaces, and keys are separated by commas")
+        return keys
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _as_browsers_send(cls, origins: list[str]) -> list[str]:
+        origins = [origin.lower().removesuffix("/") for origin in origins]
+        if not all(re.fullmatch(r"\*|https?://[^/*\s]+", origin) for origin in origins):
+            raise ValueError("write each origin as https://HOST or https://HOST:PORT")
+        return origins
 
 
 async def _settings(request: Request) -> Settings:

@@ -1,19 +1,20 @@
 """Tests run on SQLite, or on the Postgres server that TEST_POSTGRES_URL names, in databases of their own."""
 
+import json
 import os
 import secrets
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pytest
 from fastapi.testclient import TestClient
 from hypothesis import settings as hypothesis_settings
 from sqlalchemy import create_engine as create_plain_engine
-from sqlalchemy import make_url, select, text
+from sqlalchemy import make_url, text
 
 from app.db import Base, create_engine
 from app.features import TASKS
-from app.jobs.tables import Job
+from app.jobs.run import JobEndedError, JobRun
 from app.main import create_app
 from app.migrate import migrate
 from app.settings import Settings
@@ -92,14 +93,13 @@ def make_client(database_url):
     clients = []
 
     def make(**settings):
-        app = create_app(Settings(database_url=database_url, **settings))
+        app = create_app(Settings(**{"database_url": database_url} | settings))
         clients.append(TestClient(app, base_url="http://localhost").__enter__())
         return clients[-1]
 
     yield make
     for client in clients:
         client.__exit__(None, None, None)
-        client.app.state.engine.dispose()
 
 
 @pytest.fixture
@@ -120,13 +120,15 @@ def finish_job(client):
 
     def finish(response):
         assert response.status_code == 202, response.text
-        with client.app.state.sessions.begin() as session:
-            job = session.scalars(select(Job).where(Job.id == response.json()["id"])).one()
-            task, total = TASKS[job.kind](session, job.payload), None
-            while chunks := task.next_chunks(total):
+        run = JobRun(client.app.state.sessions, TASKS, response.json()["id"])
+        total = None
+        with suppress(JobEndedError):
+            while chunks := run.next_chunks(total):
                 for chunk in chunks:
-                    total = task.merge(total, task.run_chunk(chunk, lambda: None))
-            job.result_url, job.status, job.progress = task.finish(session, total), "succeeded", 1.0
+                    # Results pass between workers as JSON.
+                    result = json.loads(json.dumps(run.run_chunk(json.loads(json.dumps(chunk)))))
+                    total = run.merge(total, result)
+            run.finish(total)
         return client.get(response.headers["Location"]).json()
 
     return finish

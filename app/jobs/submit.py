@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from fastapi import Depends, Header, Request, Response
 from sqlalchemy.orm import Session
 
-from app.db import new_id
 from app.errors import BusyError, problems
+from app.jobs import service
+from app.jobs.queue import JobQueue
 from app.jobs.schemas import JobOut
-from app.jobs.tables import Job
 from app.jobs.task import Json
 from app.transaction import SessionDep
 
@@ -23,18 +23,19 @@ ACCEPTED: dict[int | str, dict[str, Any]] = {
 @dataclass(frozen=True)
 class Jobs:
     session: Session
+    queue: JobQueue
+    limit: int
 
     def submit(self, kind: str, payload: Json) -> Response:
         """Queue a job in the request's transaction and give the 202 to return. `kind` is a key of `features.TASKS`."""
-        job = Job(id=new_id("job"), kind=kind, payload=payload)
-        self.session.add(job)
-        self.session.flush()
+        job = service.create_job(self.session, kind, payload, self.limit)
+        self.queue.enqueue(self.session, job.id)
         body = JobOut.model_validate(job).model_dump_json()
         return Response(body, 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")
 
 
 async def _jobs(request: Request, session: SessionDep) -> Jobs:
-    return Jobs(session)
+    return Jobs(session, request.app.state.queue, request.app.state.settings.max_queued_jobs)
 
 
 async def _respond_async(

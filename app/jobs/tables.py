@@ -16,6 +16,9 @@ class Status(StrEnum):
     CANCELLED = "cancelled"
 
 
+UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+
 class Job(Base):
     """What clients see of a job. It outlives the engine's records, which are pruned."""
 
@@ -31,3 +34,11 @@ class Job(Base):
     created_at: Mapped[datetime] = mapped_column(index=True, default=utc_now)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+
+
+class Heartbeat(Base):
+    __tablename__ = "heartbeats"
+
+    worker_id: Mapped[str] = mapped_column(ID, primary_key=True)
+    # Seconds since 1970 on the database's clock, so that the workers' own clocks need not agree.
+    expires_at: Mapped[float]

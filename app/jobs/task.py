@@ -19,7 +19,7 @@ class Task(Protocol):
         """The next round, a few seconds' work a chunk; `total` is None at first."""
 
     def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:
-        """One chunk's result. Call `checkpoint` often: it raises once the job is cancelled or the worker stops."""
+        """One chunk's result. Call `checkpoint` often: it raises once the job is cancelled or has failed."""
 
     def merge(self, total: Json | None, result: Json) -> Json: ...
 

@@ -1,0 +1,92 @@
+"""The `degreedesk` command. The service is imported only when a command runs, so that --help is quick."""
+
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, NoReturn
+
+import typer
+
+from app import __version__
+
+cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"degreedesk {__version__}")
+        raise typer.Exit
+
+
+@cli.callback()
+def options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Price temperature derivatives over HTTP. Settings are DEGREEDESK_* environment variables."""
+
+
+@cli.command()
+def serve(
+    host: Annotated[str, typer.Option(help="Address to listen on. Any but loopback needs API keys.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="Port to listen on; 0 takes a free one.")] = 8000,
+    no_worker: Annotated[bool, typer.Option("--no-worker", help="Leave jobs to separate workers.")] = False,
+    demo: Annotated[bool, typer.Option("--demo", help="Add a simulated station, already calibrated.")] = False,
+) -> None:
+    """Bring the database up to date, then serve the API and run jobs."""
+    with _process():
+        from app import startup
+
+        startup.serve(host, port, with_worker=not no_worker, with_demo=demo)
+
+
+@cli.command()
+def worker() -> None:
+    """Run jobs. Any number of workers may share one database."""
+    with _process():
+        from app import startup
+
+        startup.work()
+
+
+@cli.command()
+def migrate() -> None:
+    """Create the database's tables, or bring them up to date."""
+    from app import startup
+
+    try:
+        startup.prepare_database(startup.load_settings())
+    except startup.StartError as error:
+        sys.exit(f"degreedesk: {error}")
+    print("The database is up to date.")
+
+
+@contextmanager
+def _process() -> Iterator[None]:
+    """Treats SIGTERM as Ctrl-C, and ends the process without waiting for the threads of unfinished jobs."""
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    try:
+        from app.startup import StartError
+
+        try:
+            yield
+        except StartError as error:
+            print(f"degreedesk: {error}", file=sys.stderr)
+            _exit(1)
+    except KeyboardInterrupt:
+        pass
+    _exit(0)
+
+
+def _exit(status: int) -> NoReturn:
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
+
+
+def main() -> None:
+    # The matrices here are small, and the BLAS's own threads would only compete with the simulation's.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(prog_name="degreedesk")

@@ -1,0 +1,38 @@
+"""The routes that an orchestrator and a monitor call."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from pydantic import Field
+from sqlalchemy import text
+
+from app.errors import UnavailableError, problems
+from app.schemas import Schema
+
+router = APIRouter(tags=["Operations"])
+
+
+class Health(Schema):
+    status: Literal["ok"] = Field(description="Always `ok`: anything else is an error status.")
+
+
+@router.get("/healthz")
+async def check_alive() -> Health:
+    """The process lives, whatever the state of the database. Needs no key."""
+    return Health(status="ok")
+
+
+@router.get("/readyz", responses=problems(UnavailableError))
+def check_ready(request: Request) -> Health:
+    """The service can quote: its kernels are compiled and the database answers. Needs no key."""
+    with request.app.state.engine.connect() as connection:
+        connection.execute(text("SELECT version_num FROM alembic_version"))
+    return Health(status="ok")
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def read_metrics(request: Request) -> PlainTextResponse:
+    """Requests, jobs and workers, in Prometheus's text format."""
+    return PlainTextResponse(generate_latest(request.app.state.metrics.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -1,0 +1,89 @@
+"""The durable workflows: one a job, which plans and merges, and one a chunk, which any worker may run."""
+
+import threading
+from collections.abc import Callable
+from functools import lru_cache
+
+from dbos import DBOS, SetEnqueueOptions, WorkflowHandle
+from dbos.error import DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded
+
+from app.errors import ServiceError
+from app.jobs.queue import CHUNK_QUEUE, JOB_WORKFLOW
+from app.jobs.run import JobEndedError, JobRun
+from app.jobs.task import Json
+
+POLL_SECONDS = 0.1
+# A chunk that kills its worker must not go on to kill them all. A job's own workflow does little, and lives through
+# every restart of a long job.
+_CHUNK_RECOVERIES = 3
+_JOB_RECOVERIES = 25
+
+WORKER_LOST = ServiceError(
+    "worker_lost",
+    "The job's worker died each time it was tried. Check the workers' logs and memory, then send it again.",
+)
+
+
+def declare_workflows(open_run: Callable[[str], JobRun]) -> None:
+    """Register the workflows with DBOS. A recovered job replays its recorded steps, and so merges the same results."""
+    recent_run = lru_cache(maxsize=4)(open_run)
+    # Any number of jobs may wait for their chunks, so that a small one can pass, but few may compute at once.
+    computing = threading.Semaphore(2)
+    waiting: set[str] = set()
+
+    @DBOS.workflow(name="chunk", max_recovery_attempts=_CHUNK_RECOVERIES)
+    def run_chunk(job_id: str, chunk: Json) -> Json:
+        try:
+            return {"result": recent_run(job_id).run_chunk(chunk)}
+        except JobEndedError:
+            return None
+
+    @DBOS.step(name="plan")
+    def plan(run: JobRun, total: Json | None) -> list[Json] | None:
+        try:
+            with computing:
+                return run.next_chunks(total)
+        except JobEndedError:
+            return None
+
+    def enqueue(job_id: str, chunk: Json, position: int) -> WorkflowHandle[Json]:
+        # Lower runs first: a new job's first chunks pass the later ones of a large job.
+        with SetEnqueueOptions(priority=position + 1):
+            return DBOS.enqueue_workflow(CHUNK_QUEUE, run_chunk, job_id, chunk)
+
+    def result_of(run: JobRun, handle: WorkflowHandle[Json]) -> Json:
+        try:
+            # The more jobs wait, the less often each asks, so that together they load the database no more.
+            outcome = handle.get_result(polling_interval_sec=POLL_SECONDS * max(1, len(waiting) / 5))
+        except DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded:
+            run.fail(WORKER_LOST)
+            outcome = None
+        if outcome is None:
+            raise JobEndedError
+        return outcome["result"]
+
+    @DBOS.workflow(name=JOB_WORKFLOW, max_recovery_attempts=_JOB_RECOVERIES)
+    def run_job(job_id: str) -> None:
+        run = open_run(job_id)
+        total, position, progress = None, 0, 0.0
+        handles: list[WorkflowHandle[Json]] = []
+        waiting.add(job_id)
+        try:
+            while chunks := plan(run, total):
+                handles = [enqueue(job_id, chunk, position + offset) for offset, chunk in enumerate(chunks)]
+                position += len(chunks)
+                # Another round may follow, so a round never claims all that is left.
+                stride = (1 - progress) / (len(chunks) + 1)
+                for handle in handles:
+                    total = run.merge(total, result_of(run, handle))
+                    progress += stride
+                    run.advance(progress)
+            if chunks is not None:
+                with computing:
+                    run.finish(total)
+        except JobEndedError:
+            # Not a step, because a replay may learn of the end sooner than the first run did.
+            abandoned = [handle.workflow_id for handle in handles]
+            threading.Thread(target=DBOS.cancel_workflows, args=(abandoned,), daemon=True).start()
+        finally:
+            waiting.discard(job_id)

@@ -1,0 +1,36 @@
+"""Logs as one JSON object a line, on standard error."""
+
+import json
+import logging
+from contextvars import ContextVar
+from datetime import UTC, datetime
+
+request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
+
+_BUILT_IN = {*vars(logging.makeLogRecord({})), "message", "asctime", "color_message"}
+
+
+class JsonFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname,
+            "logger": record.name,
+            "message": record.getMessage(),
+            "request_id": request_id.get(),
+            **{name: value for name, value in vars(record).items() if name not in _BUILT_IN},
+            "exception": self.formatException(record.exc_info) if record.exc_info else None,
+        }
+        return json.dumps({name: value for name, value in line.items() if value is not None}, default=str)
+
+
+def configure_logging(level: str) -> None:
+    """`level` is the service's own. Libraries speak only from WARNING up."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(JsonFormatter())
+    logging.basicConfig(handlers=[handler], level=max(logging.WARNING, logging.getLevelName(level)), force=True)
+    logging.captureWarnings(True)
+    logging.getLogger("app").setLevel(level)
+    # DBOS writes in a format of its own unless its logger already has a handler.
+    engine_log = logging.getLogger("dbos")
+    engine_log.handlers, engine_log.propagate = [handler], False
