@@ -3,13 +3,15 @@
 import os
 import signal
 import sys
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
 from app import __version__
+from app.errors import StartError
 
 cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -57,7 +59,7 @@ def migrate() -> None:
 
     try:
         startup.prepare_database(startup.load_settings())
-    except startup.StartError as error:
+    except StartError as error:
         sys.exit(f"degreedesk: {error}")
     print("The database is up to date.")
 
@@ -67,20 +69,16 @@ def _process() -> Iterator[None]:
     """Treats SIGTERM as Ctrl-C, and ends the process without waiting for the threads of unfinished jobs."""
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
+    status = 1
     try:
-        from app.startup import StartError
-
-        try:
-            yield
-        except StartError as error:
-            print(f"degreedesk: {error}", file=sys.stderr)
-            _exit(1)
+        yield
+        status = 0
     except KeyboardInterrupt:
-        pass
-    _exit(0)
-
-
-def _exit(status: int) -> NoReturn:
+        status = 0
+    except StartError as error:
+        print(f"degreedesk: {error}", file=sys.stderr)
+    except Exception:
+        traceback.print_exc()
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(status)

@@ -114,6 +114,10 @@ class UnavailableError(ServiceError):
     headers: ClassVar = {"Retry-After": "2"}
 
 
+class StartError(Exception):
+    """Why a process cannot start, and what to do about it."""
+
+
 def problems(*errors: type[ServiceError]) -> dict[int | str, dict[str, Any]]:
     """OpenAPI `responses` for a route's own refusals. Those that any route can give, 422 among them, are added."""
     content = {PROBLEM_MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}

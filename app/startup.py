@@ -17,6 +17,7 @@ from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError, IntegrityError
 
 from app.db import create_engine
+from app.errors import StartError
 from app.features import TASKS, WARM_UPS
 from app.jobs.worker import Worker
 from app.logs import configure_logging
@@ -39,10 +40,6 @@ _DEMO_QUOTE = {
         "payoff": {"type": "call", "strike_quantile": 0.9, "tick": 1000, "limit": 50000},
     },
 }
-
-
-class StartError(Exception):
-    """Why the process cannot start, and what to do about it."""
 
 
 def load_settings() -> Settings:

@@ -1,0 +1,26 @@
+FROM python:3.12-slim-bookworm AS build
+WORKDIR /src
+COPY requirements.txt ./
+RUN python -m venv /opt/degreedesk \
+    && /opt/degreedesk/bin/pip install --no-cache-dir --require-hashes -r requirements.txt
+COPY pyproject.toml README.md ./
+COPY app app
+COPY migrations migrations
+RUN /opt/degreedesk/bin/pip install --no-cache-dir --no-deps .
+
+FROM python:3.12-slim-bookworm
+RUN useradd --uid 10001 --create-home degreedesk && install -d -o degreedesk /data
+COPY --from=build /opt/degreedesk /opt/degreedesk
+ENV PATH=/opt/degreedesk/bin:$PATH \
+    NUMBA_CACHE_DIR=/home/degreedesk/kernels
+USER 10001
+# Without DEGREEDESK_DATABASE_URL, the SQLite file is kept here.
+WORKDIR /data
+# Compile the kernels now, so that a container on the same kind of processor starts in seconds.
+RUN python -c "from app.features import WARM_UPS; [warm_up() for warm_up in WARM_UPS]"
+VOLUME /data
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=5s --start-period=90s \
+    CMD ["python", "-c", "import http.client as h, sys; c = h.HTTPConnection('127.0.0.1', 8000); c.request('GET', '/readyz'); sys.exit(c.getresponse().status != 200)"]
+ENTRYPOINT ["degreedesk"]
+CMD ["serve", "--host", "0.0.0.0"]

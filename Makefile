@@ -1,0 +1,35 @@
+# The first of these that is 3.11 or later, unless you give PYTHON.
+PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11 python,$(shell \
+	$(name) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $(name))))
+BIN := .venv/bin
+PIN := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+.PHONY: setup run test lint bench pins
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml requirements-dev.txt
+	@test -n "$(PYTHON)" || { echo "degreedesk needs Python 3.11 or later: make PYTHON=/path/to/python" >&2; exit 1; }
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --require-hashes -r requirements-dev.txt
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	touch $@
+
+run: setup
+	exec $(BIN)/degreedesk serve --demo $(ARGS)
+
+test: setup
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: setup
+	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+# After a change to the dependencies in pyproject.toml. Needs uv; ARGS=--upgrade moves every pin.
+pins:
+	$(PIN) $(ARGS) pyproject.toml --output-file requirements.txt
+	$(PIN) $(ARGS) pyproject.toml --extra dev --constraint requirements.txt --output-file requirements-dev.txt
