@@ -7,9 +7,11 @@ from fastapi import APIRouter
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
 from app.quant.pricing import pricer
+from app.stations import routes as stations
 
 # Importing a router also declares its feature's tables.
 ROUTERS: list[APIRouter] = [
+    stations.router,
     jobs.router,
 ]
 

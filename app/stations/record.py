@@ -1,0 +1,101 @@
+"""A station's maxima, minima and reported means, and the daily mean that they give."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.quant.arrays import Dates, Floats
+from app.quant.series import DailySeries
+
+Mask = NDArray[np.bool_]
+Ints = NDArray[np.int64]
+
+ELEMENTS = ("tmax", "tmin", "tavg")
+TMAX, TMIN, TAVG = range(3)
+# Two readings this close are one reading, apart from the binary noise of a change of unit.
+SAME = 1e-9
+
+
+class DailyMean(StrEnum):
+    """`midpoint` is (tmax + tmin) / 2; `reported` is the provider's own mean, tavg."""
+
+    MIDPOINT = "midpoint"
+    REPORTED = "reported"
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Celsius on consecutive days from `start`, one row for each of ELEMENTS. A gap is NaN."""
+
+    start: date
+    values: Floats
+
+    @classmethod
+    def blank(cls, start: date, end: date) -> "Record":
+        return cls(start, np.full((len(ELEMENTS), max((end - start).days + 1, 0)), np.nan))
+
+    @classmethod
+    def of(
+        cls, start: date, *, tmax: Floats | None = None, tmin: Floats | None = None, tavg: Floats | None = None
+    ) -> "Record":
+        length = max(len(row) for row in (tmax, tmin, tavg) if row is not None)
+        return cls(start, np.array([np.full(length, np.nan) if row is None else row for row in (tmax, tmin, tavg)]))
+
+    def __len__(self) -> int:
+        return self.values.shape[1]
+
+    @property
+    def end(self) -> date:
+        return self.start + timedelta(days=len(self) - 1)
+
+    @property
+    def dates(self) -> Dates:
+        return np.datetime64(self.start) + np.arange(len(self))
+
+    @property
+    def present(self) -> Mask:
+        return ~np.isnan(self.values)
+
+    @property
+    def default_rule(self) -> DailyMean:
+        has_both = (self.present[TMAX] & self.present[TMIN]).any()
+        return DailyMean.MIDPOINT if has_both else DailyMean.REPORTED
+
+    def means(self, rule: DailyMean) -> Floats:
+        """A day whose maximum is below its minimum has no midpoint, until an upload corrects either."""
+        tmax, tmin, tavg = self.values
+        if rule == DailyMean.REPORTED:
+            return tavg.copy()
+        return np.where(tmax >= tmin - SAME, (tmax + tmin) / 2, np.nan)
+
+    def series(self, rule: DailyMean) -> DailySeries | None:
+        """From the first to the last usable day; None without one."""
+        means = self.means(rule)
+        usable = np.flatnonzero(~np.isnan(means))
+        if not len(usable):
+            return None
+        return DailySeries(self.start + timedelta(days=int(usable[0])), means[usable[0] : usable[-1] + 1])
+
+    def between(self, start: date, end: date) -> "Record":
+        """A copy of exactly those days."""
+        return Record(start, np.array([DailySeries(self.start, row).between(start, end).values for row in self.values]))
+
+    def trimmed(self) -> "Record":
+        days = np.flatnonzero(self.present.any(axis=0))
+        if not len(days):
+            return EMPTY
+        return Record(self.start + timedelta(days=int(days[0])), self.values[:, days[0] : days[-1] + 1])
+
+    def updated(self, newer: "Record") -> "Record":
+        """With the values of `newer` laid over, by date and element. Its gaps erase nothing."""
+        if not len(self) or not len(newer):
+            return self if len(self) else newer
+        start, end = min(self.start, newer.start), max(self.end, newer.end)
+        old, new = self.between(start, end).values, newer.between(start, end).values
+        return Record(start, np.where(np.isnan(new) | (np.abs(new - old) < SAME), old, new))
+
+
+EMPTY = Record(date(1970, 1, 1), np.empty((len(ELEMENTS), 0)))

@@ -1,0 +1,101 @@
+"""Reads and writes a station's record, revision by revision."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from sqlalchemy import func, insert, select, tuple_
+from sqlalchemy.orm import Session
+
+from app.db import new_id
+from app.stations.record import ELEMENTS, EMPTY, Record
+from app.stations.tables import ObservationYear, Revision, Station
+
+_DOUBLE = "<f8"
+
+
+class Action(StrEnum):
+    """What made a revision."""
+
+    UPLOAD = "upload"
+    REMOVAL = "removal"
+    RESTORE = "restore"
+
+
+@dataclass(frozen=True)
+class Changes:
+    """Counts of values, of which a day has up to three."""
+
+    added: int
+    corrected: int
+    removed: int
+
+    @classmethod
+    def between(cls, before: Record, after: Record) -> "Changes":
+        old, new = _whole_years(before, after)
+        corrected = old.present & new.present & (old.values != new.values)
+        return cls(*(int(mask.sum()) for mask in (new.present & ~old.present, corrected, old.present & ~new.present)))
+
+    def __bool__(self) -> bool:
+        return bool(self.added or self.corrected or self.removed)
+
+
+def read_record(session: Session, station_id: str, revision: int) -> Record:
+    years = ObservationYear
+    latest = (
+        select(years.year, func.max(years.revision))
+        .where(years.station_id == station_id, years.revision <= revision)
+        .group_by(years.year)
+    )
+    rows = session.execute(
+        select(years.year, years.celsius)
+        .where(years.station_id == station_id, tuple_(years.year, years.revision).in_(latest))
+        .order_by(years.year)
+    ).all()
+    if not rows:
+        return EMPTY
+    record = Record.blank(date(rows[0].year, 1, 1), date(rows[-1].year, 12, 31))
+    for year, celsius in rows:
+        record.values[:, _days_of(record, year)] = np.frombuffer(celsius, _DOUBLE).reshape(len(ELEMENTS), -1)
+    return record.trimmed()
+
+
+def write_revision(
+    session: Session,
+    station: Station,
+    before: Record,
+    after: Record,
+    action: Action,
+    report: dict[str, Any] | None = None,
+) -> None:
+    """Makes `after` the next revision of a locked station, unless it equals `before`."""
+    changes = Changes.between(before, after)
+    if not changes:
+        return
+    station.revision += 1
+    key = {"station_id": station.id, "revision": station.revision}
+    old, new = _whole_years(before, after)
+    rows = []
+    for year in range(new.start.year, new.end.year + 1):
+        days = _days_of(new, year)
+        if not np.array_equal(old.values[:, days], new.values[:, days], equal_nan=True):
+            rows.append(key | {"year": year, "celsius": new.values[:, days].astype(_DOUBLE).tobytes()})
+    session.execute(insert(ObservationYear), rows)
+    session.add(Revision(id=new_id("rev"), action=action, report=report, **key, **asdict(changes)))
+    series = after.series(after.default_rule)
+    station.daily_mean = after.default_rule if series else None
+    station.first_date, station.last_date = (series.start, series.end) if series else (None, None)
+    station.days = int(np.isfinite(series.values).sum()) if series else 0
+    session.flush()
+
+
+def _whole_years(first: Record, second: Record) -> tuple[Record, Record]:
+    ends = [day for record in (first, second) if len(record) for day in (record.start, record.end)] or [EMPTY.start]
+    start, end = date(min(ends).year, 1, 1), date(max(ends).year, 12, 31)
+    return first.between(start, end), second.between(start, end)
+
+
+def _days_of(record: Record, year: int) -> slice:
+    return slice((date(year, 1, 1) - record.start).days, (date(year + 1, 1, 1) - record.start).days)

@@ -1,0 +1,45 @@
+"""Routes for stations."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Response
+from sqlalchemy import select
+
+from app.errors import ConflictError, NotFoundError, problems
+from app.paging import Page, PagingDep
+from app.schemas import Id
+from app.stations import service
+from app.stations.schemas import StationIn, StationOut
+from app.stations.tables import Station
+from app.transaction import SessionDep
+
+router = APIRouter(prefix="/v1/stations", tags=["Stations"])
+
+StationId = Annotated[Id, Path(description="The station's id.", examples=["stn_demo"])]
+
+
+@router.post("", status_code=201)
+def create_station(request: StationIn, session: SessionDep, response: Response) -> StationOut:
+    """Create an empty station, to upload observations to."""
+    station = service.create_station(session, request.name)
+    response.headers["Location"] = f"{router.prefix}/{station.id}"
+    return StationOut.model_validate(station)
+
+
+@router.get("")
+def list_stations(session: SessionDep, paging: PagingDep) -> Page[StationOut]:
+    """List the stations, newest first."""
+    rows, cursor = paging.fetch(session, select(Station))
+    return Page(items=[StationOut.model_validate(row) for row in rows], next_cursor=cursor)
+
+
+@router.get("/{station_id}", responses=problems(NotFoundError))
+def read_station(station_id: StationId, session: SessionDep) -> StationOut:
+    """Read a station and the extent of its observations."""
+    return StationOut.model_validate(service.get_station(session, station_id))
+
+
+@router.delete("/{station_id}", status_code=204, responses=problems(NotFoundError, ConflictError))
+def delete_station(station_id: StationId, session: SessionDep) -> None:
+    """Delete a station with all its revisions. Refused while a parameter set or a quote refers to it."""
+    service.delete_station(session, station_id)

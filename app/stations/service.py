@@ -1,0 +1,155 @@
+"""Stations, and their daily series for the rest of the service."""
+
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from sqlalchemy import and_, bindparam, delete, func, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.db import new_id
+from app.errors import ConflictError, InvalidError, NotFoundError
+from app.quant.series import DailySeries
+from app.stations.record import EMPTY, DailyMean, Record
+from app.stations.revisions import Action, read_record, write_revision
+from app.stations.tables import Revision, Station
+
+CACHED_REVISIONS = 64
+
+_WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
+_FIND_REVISION = (
+    select(Station.revision, Revision.id)
+    .outerjoin(Revision, and_(Revision.station_id == Station.id, Revision.revision == _WANTED))
+    .where(Station.id == bindparam("station_id"))
+)
+
+
+@dataclass(frozen=True)
+class StationSeries:
+    series: DailySeries
+    daily_mean: DailyMean
+    revision: int
+
+
+class Snapshot:
+    """One revision's record and its series under each rule. Requests share it, so its arrays are read-only."""
+
+    def __init__(self, revision: int, record: Record) -> None:
+        self.revision = revision
+        self.record = record
+        self.default_rule = record.default_rule
+        self.series = {rule: series for rule in DailyMean if (series := record.series(rule))}
+        for holder in (record, *self.series.values()):
+            holder.values.flags.writeable = False
+
+
+_snapshots: OrderedDict[str, Snapshot] = OrderedDict()
+_snapshots_lock = threading.Lock()
+
+
+def create_station(session: Session, name: str, id: str | None = None) -> Station:
+    station = Station(id=id or new_id("stn"), name=name)
+    session.add(station)
+    session.flush()
+    return station
+
+
+def get_station(session: Session, id: str) -> Station:
+    station = session.get(Station, id)
+    if station is None:
+        raise NotFoundError("station", id)
+    return station
+
+
+def lock_station(session: Session, id: str) -> Station:
+    """The station as last committed, with other writers kept waiting until this transaction ends."""
+    session.connection().execute(update(Station).where(Station.id == id).values(revision=Station.revision))
+    station = session.get(Station, id, populate_existing=True)
+    if station is None:
+        raise NotFoundError("station", id)
+    return station
+
+
+def delete_station(session: Session, id: str) -> None:
+    lock_station(session, id)
+    try:
+        session.execute(delete(Station).where(Station.id == id))
+    except IntegrityError:
+        raise ConflictError(
+            "station_in_use",
+            f"The station {id} cannot be deleted while a parameter set, quote or other stored result refers to it: "
+            "they need its data to be reproduced. Delete those first, or keep the station.",
+        ) from None
+
+
+def load_snapshot(session: Session, station_id: str, revision: int | None = None) -> Snapshot:
+    """By default the latest revision. Revision 0 is the station before its first upload."""
+    found = session.connection().execute(_FIND_REVISION, {"station_id": station_id, "revision": revision}).first()
+    if found is None:
+        raise NotFoundError("station", station_id)
+    latest, key = found
+    revision = latest if revision is None else revision
+    if revision == 0:
+        return Snapshot(0, EMPTY)
+    if key is None:
+        detail = f"The station {station_id} has no revision {revision}: its latest is {latest}."
+        raise InvalidError("unknown_revision", detail, "revision")
+    with _snapshots_lock:
+        if key in _snapshots:
+            _snapshots.move_to_end(key)
+            return _snapshots[key]
+    snapshot = Snapshot(revision, read_record(session, station_id, revision))
+    with _snapshots_lock:
+        _snapshots[key] = snapshot
+        if len(_snapshots) > CACHED_REVISIONS:
+            _snapshots.popitem(last=False)
+    return snapshot
+
+
+def load_series(
+    session: Session, station_id: str, *, daily_mean: DailyMean | None = None, revision: int | None = None
+) -> StationSeries:
+    """The daily means from the first usable day to the last. A station without one is refused."""
+    snapshot = load_snapshot(session, station_id, revision)
+    rule = DailyMean(daily_mean or snapshot.default_rule)
+    if rule in snapshot.series:
+        return StationSeries(snapshot.series[rule], rule, snapshot.revision)
+    if not snapshot.series:
+        raise InvalidError(
+            "no_observations",
+            f"The station {station_id} has no day with a daily mean at revision {snapshot.revision}. Upload tmax and "
+            f"tmin, or tavg, to /v1/stations/{station_id}/observations.",
+        )
+    needed = "both tmax and tmin" if rule == DailyMean.MIDPOINT else "tavg"
+    raise InvalidError(
+        "daily_mean_unavailable",
+        f"The `{rule}` daily mean needs {needed}, which the station {station_id} has for no day. Upload that, or set "
+        f"`daily_mean` to `{next(iter(snapshot.series))}`.",
+        "daily_mean",
+    )
+
+
+def store_observations(session: Session, station_id: str, record: Record) -> None:
+    """Merges values that need no checking, such as a simulation's."""
+    station = lock_station(session, station_id)
+    before = load_snapshot(session, station_id).record
+    write_revision(session, station, before, before.updated(record), Action.UPLOAD)
+
+
+def remove_observations(session: Session, station_id: str, start: date, end: date) -> Station:
+    station = lock_station(session, station_id)
+    before = load_snapshot(session, station_id).record
+    removed = (before.dates >= np.datetime64(start)) & (before.dates <= np.datetime64(end))
+    after = Record(before.start, np.where(removed, np.nan, before.values))
+    write_revision(session, station, before, after, Action.REMOVAL)
+    return station
+
+
+def restore_revision(session: Session, station_id: str, revision: int) -> Station:
+    station = lock_station(session, station_id)
+    before, after = (load_snapshot(session, station_id, number).record for number in (None, revision))
+    write_revision(session, station, before, after, Action.RESTORE)
+    return station

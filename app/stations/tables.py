@@ -1,0 +1,50 @@
+"""Stations, their revisions, and their observations a year to a row."""
+
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import ForeignKey, LargeBinary, String
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db import ID, Base, utc_now
+
+
+class Station(Base):
+    __tablename__ = "stations"
+
+    id: Mapped[str] = mapped_column(ID, primary_key=True)
+    name: Mapped[str] = mapped_column(String(200))
+    created_at: Mapped[datetime] = mapped_column(default=utc_now, index=True)
+    # The latest revision and its summary, so that a list reads no observations.
+    revision: Mapped[int] = mapped_column(default=0)
+    daily_mean: Mapped[str | None] = mapped_column(String(20))
+    first_date: Mapped[date | None]
+    last_date: Mapped[date | None]
+    days: Mapped[int] = mapped_column(default=0)
+
+
+class Revision(Base):
+    __tablename__ = "station_revisions"
+
+    # Never used twice, unlike a number that was rolled back or the id of a station made again: the key of the cache.
+    id: Mapped[str] = mapped_column(ID, unique=True)
+    station_id: Mapped[str] = mapped_column(ID, ForeignKey("stations.id", ondelete="CASCADE"), primary_key=True)
+    revision: Mapped[int] = mapped_column(primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(default=utc_now)
+    action: Mapped[str] = mapped_column(String(20))
+    added: Mapped[int]
+    corrected: Mapped[int]
+    removed: Mapped[int]
+    report: Mapped[dict[str, Any] | None]
+
+
+class ObservationYear(Base):
+    """A calendar year as a revision left it. A revision writes only the years that it changes."""
+
+    __tablename__ = "observation_years"
+
+    station_id: Mapped[str] = mapped_column(ID, ForeignKey("stations.id", ondelete="CASCADE"), primary_key=True)
+    year: Mapped[int] = mapped_column(primary_key=True)
+    revision: Mapped[int] = mapped_column(primary_key=True)
+    # Little-endian doubles: every day's maximum, then every minimum, then every mean. NaN is a gap.
+    celsius: Mapped[bytes] = mapped_column(LargeBinary)
