@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from app.quant.backtesting.scores import Score, Summary, summarise
-from app.quant.backtesting.trial import Covers, Forecaster, Trial, in_year, years_to_test
+from app.quant.backtesting.trial import Covers, Forecaster, Trial, in_year, suited_to, years_to_test
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import call, put
 from app.quant.errors import QuantError
@@ -74,11 +74,11 @@ def backtest(path: Path, forecasters: Sequence[Forecaster], years: range, least_
         for index in indices:
             for year in years_to_test(series, index, LEAD_DAYS, least_history):
                 trial = Trial(series, in_year(index, year), LEAD_DAYS, HISTORY_YEARS)
-                for forecaster in forecasters if year in years else ():
+                for forecaster in set(forecasters).intersection(suited_to(index)) if year in years else ():
                     try:
                         score = trial.run(forecaster, covers)
                         results.append(Result(path.stem, book, year, forecaster, score, normal_fit(trial.history).std))
-                    except QuantError:  # missing days, or a gamma law on a CAT that can be negative
+                    except QuantError:  # too many missing days
                         continue
     return results
 
@@ -89,7 +89,7 @@ def pooled(results: Sequence[Result]) -> Summary:
 
 def ratio_error(results: Sequence[Result]) -> float:
     """Of paid over priced, with whole years as the independent draws: neighbouring stations share their weather."""
-    money = np.array([(sum(each.score.paid) / each.unit, sum(each.score.priced) / each.unit) for each in results])
+    money = np.array([(each.score.paid / each.unit, each.score.priced / each.unit) for each in results])
     paid, priced = pd.DataFrame(money).groupby([result.year for result in results]).sum().to_numpy().T
     return float(np.linalg.norm(paid - priced * paid.sum() / priced.sum()) / priced.sum())
 

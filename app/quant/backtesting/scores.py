@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from app.quant.contracts.payoff import Payoff
 from app.quant.pricing.distribution import Distribution
 
 BAND = (0.1, 0.9)
+_NOTHING = 1e-12
 
 
 @dataclass(frozen=True)
 class Score:
-    """One forecast: its mean, spread, 80% band and CRPS in index points, and each cover's price and payment."""
+    """One forecast: its mean, spread, 80% band and CRPS in index points, and its covers' price and payment in all."""
 
     mean: float
     std: float
@@ -20,13 +22,14 @@ class Score:
     band_high: float
     outside_band: bool
     crps: float
-    priced: tuple[float, ...]
-    paid: tuple[float, ...]
+    strikes: list[float]
+    priced: float
+    paid: float
 
 
 @dataclass(frozen=True)
 class Summary:
-    """Means over forecasts. `paid_over_priced` is None where the price is not positive, as a swap's may be."""
+    """Means over forecasts. `paid_over_priced` is None where nothing was priced."""
 
     forecasts: int
     outside_band: float
@@ -36,11 +39,18 @@ class Summary:
     paid_over_priced: float | None
 
 
-def score(distribution: Distribution, outcome: float, priced: Sequence[float], paid: Sequence[float]) -> Score:
+def score(distribution: Distribution, outcome: float, payoffs: Sequence[Payoff], priced: float) -> Score:
     low, high = distribution.quantile(np.array(BAND)).tolist()
-    outside = not low <= outcome <= high
     return Score(
-        distribution.mean, distribution.std, low, high, outside, crps(distribution, outcome), tuple(priced), tuple(paid)
+        mean=distribution.mean,
+        std=distribution.std,
+        band_low=low,
+        band_high=high,
+        outside_band=not low <= outcome <= high,
+        crps=crps(distribution, outcome),
+        strikes=[float(strike) for payoff in payoffs for strike in payoff.strikes],
+        priced=priced,
+        paid=sum(float(payoff(np.array(outcome))) for payoff in payoffs),
     )
 
 
@@ -56,7 +66,7 @@ def crps(distribution: Distribution, outcome: float) -> float:
 
 def summarise(scores: Sequence[Score], units: Sequence[float] | None = None) -> Summary:
     """`units` divide each forecast's points and money, so that unlike stations and seasons can be pooled."""
-    totals = np.array([(score.crps, sum(score.priced), sum(score.paid)) for score in scores])
+    totals = np.array([(score.crps, score.priced, score.paid) for score in scores])
     mean_crps, priced, paid = (totals if units is None else totals / np.array(units)[:, None]).mean(axis=0).tolist()
     outside = sum(score.outside_band for score in scores) / len(scores)
-    return Summary(len(scores), outside, mean_crps, priced, paid, paid / priced if priced > 0 else None)
+    return Summary(len(scores), outside, mean_crps, priced, paid, paid / priced if priced > _NOTHING else None)

@@ -12,6 +12,7 @@ from app.quant.arrays import Floats
 from app.quant.backtesting.scores import Score, score
 from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Estimator, Model, Options
+from app.quant.contracts.daily import LEVEL
 from app.quant.contracts.index import Index
 from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
@@ -105,7 +106,12 @@ class Trial:
             payoffs = covers(lambda probabilities: index_quantiles(subject, probabilities))
             valuation = price(subject, payoffs, Precision(paths=_PATHS, seed=self.index.start.toordinal()))
             law, priced = valuation.distribution, [each.expected_payoff for each in valuation.prices]
-        return score(law, self.outcome, priced, [float(payoff(np.array(self.outcome))) for payoff in payoffs])
+        return score(law, self.outcome, payoffs, sum(priced))
+
+
+def suited_to(index: Index) -> list[Forecaster]:
+    """A gamma law needs a true zero, and that of a sum of temperatures moves with the unit."""
+    return [each for each in Forecaster if each is not Forecaster.GAMMA_FIT or index.type.shape != LEVEL]
 
 
 def in_year(index: Index, year: int) -> Index:

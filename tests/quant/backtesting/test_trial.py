@@ -39,7 +39,7 @@ def test_a_forecast_sees_only_its_history(forecaster):
     real, changed = (Trial(each, MARCH, 30, 20).run(forecaster, tails) for each in (series, colder))
     assert (changed.mean, changed.std, changed.priced) == (real.mean, real.std, real.priced)
     assert changed.outside_band
-    assert changed.paid[1] > real.paid[1] + 100
+    assert changed.paid > real.paid + 100
 
 
 def test_a_year_with_a_long_gap_has_no_outcome():

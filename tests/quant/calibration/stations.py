@@ -40,3 +40,14 @@ def simulated(parameters=PARIS, years=41, seed=0):
 def with_gaps(series, share, seed=0):
     lost = np.random.default_rng(seed).random(len(series.values)) < share
     return DailySeries(series.start, np.where(lost, np.nan, series.values))
+
+
+def upload(client, csv, station_id=None):
+    """The id of a station that holds this text, or this series."""
+    if isinstance(csv, DailySeries):
+        rows = (f"{day},{value:.2f}\n" for day, value in zip(csv.dates, csv.values, strict=True) if np.isfinite(value))
+        csv = "date,tavg\n" + "".join(rows)
+    station_id = station_id or client.post("/v1/stations", json={"name": "Test"}).json()["id"]
+    response = client.post(f"/v1/stations/{station_id}/observations?unit=C", content=csv)
+    assert response.status_code == 201, response.text
+    return station_id

@@ -1,0 +1,19 @@
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.db import ID, Base, utc_now
+
+
+class BacktestRow(Base):
+    __tablename__ = "backtests"
+
+    id: Mapped[str] = mapped_column(ID, primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(default=utc_now, index=True)
+    station_id: Mapped[str] = mapped_column(ID, ForeignKey("stations.id"), index=True)
+    request: Mapped[dict[str, Any]]
+    scores: Mapped[list[Any]]
+    warnings: Mapped[list[Any]]
+    years: Mapped[list[Any]] = mapped_column(deferred=True)

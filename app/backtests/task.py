@@ -1,0 +1,85 @@
+"""A backtest as a job: a few years a chunk."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+
+from sqlalchemy.orm import Session
+
+from app.backtests.schemas import BacktestIn
+from app.backtests.scoring import backtest_notices, score_forecasters
+from app.backtests.tables import BacktestRow
+from app.db import new_id
+from app.indices.payoffs import quantiles_of, struck, to_payoff
+from app.indices.terms import to_index
+from app.jobs.task import Json
+from app.quant.backtesting.trial import Quantiles, Trial, in_year
+from app.quant.contracts.payoff import Payoff
+from app.quant.errors import QuantError
+from app.stations.service import get_station, load_series
+
+KIND = "backtest"
+_YEARS_A_CHUNK = 5
+
+
+class BacktestTask:
+    """The payload is the request as `service.plan` completed it. The running total is the list of finished years."""
+
+    def __init__(self, session: Session, payload: Json) -> None:
+        request = self._request = BacktestIn.model_validate(payload)
+        terms = request.contract.index
+        self._index = to_index(terms, request.contract.preset)
+        self._series = load_series(
+            session, request.station_id, daily_mean=terms.daily_mean, revision=request.revision
+        ).series
+
+    def next_chunks(self, total: Json | None) -> list[Json]:
+        assert self._request.first_year is not None
+        assert self._request.last_year is not None
+        years = [] if total else list(range(self._request.first_year, self._request.last_year + 1))
+        return [years[first : first + _YEARS_A_CHUNK] for first in range(0, len(years), _YEARS_A_CHUNK)]
+
+    def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:
+        return [self._run_year(year, checkpoint) for year in chunk]
+
+    def merge(self, total: Json | None, result: Json) -> Json:
+        return [*(total or []), *result]
+
+    def finish(self, session: Session, total: Json | None) -> str:
+        request, years = self._request, total or []
+        get_station(session, request.station_id)  # a clear failure if it was deleted meanwhile
+        scores = score_forecasters(request, years)
+        row = BacktestRow(
+            id=new_id("bkt"),
+            station_id=request.station_id,
+            request=request.model_dump(mode="json"),
+            scores=[score.model_dump(mode="json") for score in scores],
+            warnings=[asdict(notice) for notice in backtest_notices(self._index, years, scores)],
+            years=years,
+        )
+        session.add(row)
+        return f"/v1/backtests/{row.id}"
+
+    def _run_year(self, year: int, checkpoint: Callable[[], None]) -> Json:
+        request = self._request
+        trial = Trial(self._series, in_year(self._index, year), request.lead_days, request.history_years)
+        forecasts, no_forecast = [], []
+        for forecaster in request.forecasters or ():
+            checkpoint()
+            try:
+                forecasts.append({"forecaster": forecaster.value, **asdict(trial.run(forecaster, self._covers))})
+            except QuantError as error:
+                no_forecast.append({"forecaster": forecaster.value, "reason": str(error)})
+        return {
+            "year": year,
+            "valuation_date": trial.valuation_date.isoformat(),
+            "index": trial.outcome,
+            "missing_days": trial.missing_days,
+            "forecasts": forecasts,
+            "no_forecast": no_forecast,
+        }
+
+    def _covers(self, quantiles: Quantiles) -> Sequence[Payoff]:
+        terms = self._request.contract.payoff
+        wanted = quantiles_of(terms)
+        levels = dict(zip(wanted, quantiles(wanted).tolist(), strict=True)) if wanted else {}
+        return [to_payoff(struck(terms, levels))]
