@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from app.quant.series import DailySeries
-from tests.quant.calibration.stations import ORIGIN, simulated, upload
+from tests.quant.calibration.stations import ORIGIN, simulated, station_with
 
 JANUARY = {"type": "HDD", "base": 18, "start": "2030-01-01", "end": "2030-01-31"}
 CALL = {"index": JANUARY, "payoff": {"type": "call", "strike_quantile": 0.7, "tick": 10, "limit": 500}}
@@ -24,7 +24,7 @@ def run(client, finish_job):
 
 
 def test_a_year_is_what_calibration_quote_and_index_give(client, run):
-    station_id = upload(client, simulated(years=17))
+    station_id = station_with(client, simulated(years=17))
     backtest = run(station_id)
     assert [year["year"] for year in backtest["years"]] == list(range(1991, 1997))
     assert [score["years"] for score in backtest["scores"]] == [6] * 7
@@ -51,9 +51,9 @@ def test_a_year_is_what_calibration_quote_and_index_give(client, run):
 
 
 def test_its_request_repeats_it_after_a_correction_and_it_can_be_listed_and_deleted(client, run):
-    station_id = upload(client, simulated(years=13))
+    station_id = station_with(client, simulated(years=13))
     first = run(station_id, contract={"preset": "us", "index": JANUARY | {"base": None}, "payoff": CALL["payoff"]})
-    upload(client, "date,tavg\n1992-01-15,-5.5\n", station_id)
+    station_with(client, DailySeries(date(1992, 1, 15), np.array([-5.5])), station_id)
     assert run(**first["request"])["years"] == first["years"]
     listed = client.get("/v1/backtests", params={"station_id": station_id}).json()["items"]
     assert (len(listed), listed[1]["scores"]) == (2, first["scores"])
@@ -65,7 +65,7 @@ def test_missing_days_and_missing_answers_are_reported(client, run):
     series = simulated(years=14)
     lost = (series.dates >= np.datetime64(date(1992, 1, 10))) & (series.dates <= np.datetime64(date(1992, 1, 20)))
     lost |= series.dates == np.datetime64(date(1993, 1, 5))
-    station_id = upload(client, DailySeries(ORIGIN, np.where(lost, np.nan, series.values - 5)))
+    station_id = station_with(client, DailySeries(ORIGIN, np.where(lost, np.nan, series.values - 5)))
     swap = {"index": JANUARY | {"type": "CAT", "base": None}, "payoff": {"type": "swap", "strike": 0}}
     backtest = run(station_id, contract=swap, forecasters=["burn", "gamma_fit"])
     assert [(year["index"] is None, year["missing_days"]) for year in backtest["years"]] == [(0, 0), (1, 11), (0, 1)]
@@ -87,6 +87,6 @@ def test_missing_days_and_missing_answers_are_reported(client, run):
     ],
 )
 def test_what_cannot_be_tested_is_refused_before_a_job_is_made(client, changes, field):
-    response = start(client, upload(client, simulated(years=13)), **changes)
+    response = start(client, station_with(client, simulated(years=13)), **changes)
     assert response.status_code == 422
     assert [error["field"] for error in response.json()["errors"]] == [field]

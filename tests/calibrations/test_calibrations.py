@@ -1,8 +1,11 @@
 import json
+from datetime import date
 
+import numpy as np
 import pytest
 
-from tests.quant.calibration.stations import REAL, simulated, upload
+from app.quant.series import DailySeries
+from tests.quant.calibration.stations import REAL, real, simulated, station_with
 
 PAPER = {"model": "stochastic_vol", "estimator": "cls", "start": "1980-01-01", "end": "2020-12-31"}
 
@@ -13,7 +16,7 @@ def calibrate(client, station_id, **options):
 
 @pytest.mark.parametrize("name", REAL)
 def test_every_real_series_calibrates_and_can_be_posted_back(client, shared, name):
-    station_id = upload(client, (shared / "stations" / "series" / f"{name}.csv").read_text())
+    station_id = station_with(client, real(shared, name))
     default, paper = calibrate(client, station_id).json(), calibrate(client, station_id, **PAPER).json()
     assert (default["model"], default["estimator"]) == ("two_factor", "moments")
     assert {warning["code"] for warning in default["warnings"]} <= {"volatility_not_identified"}
@@ -29,7 +32,7 @@ def test_every_real_series_calibrates_and_can_be_posted_back(client, shared, nam
 
 
 def test_a_set_records_what_it_was_fitted_on_and_never_changes(client):
-    station_id = upload(client, simulated(years=12))
+    station_id = station_with(client, simulated(years=12))
     response = calibrate(client, station_id, start="1970-01-01", end="1990-06-30", mean_harmonics=2)
     first = response.json()
     expected = {"start": "1980-01-01", "end": "1990-06-30", "mean_harmonics": 2, "variance_harmonics": 3}
@@ -37,7 +40,7 @@ def test_a_set_records_what_it_was_fitted_on_and_never_changes(client):
     assert {key: first[key] for key in expected} == expected
     assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "slow"}
 
-    upload(client, "date,tavg\n1985-06-01,25.5\n", station_id)
+    station_with(client, DailySeries(date(1985, 6, 1), np.array([25.5])), station_id)
     options = {key: value for key, value in expected.items() if value}
     assert client.get(response.headers["Location"]).json() == first
     assert calibrate(client, station_id, **options).json()["parameters"] == first["parameters"]
@@ -56,7 +59,7 @@ def test_a_set_records_what_it_was_fitted_on_and_never_changes(client):
     ],
 )
 def test_refusals_store_nothing(client, options, status, code):
-    response = client.post("/v1/calibrations", json={"station_id": upload(client, simulated(years=3))} | options)
+    response = client.post("/v1/calibrations", json={"station_id": station_with(client, simulated(years=3))} | options)
     assert (response.status_code, response.json()["code"]) == (status, code)
     assert client.get("/v1/parameter-sets").json()["items"] == []
 

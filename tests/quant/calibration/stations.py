@@ -10,6 +10,8 @@ from app.quant.models.paper import PARIS
 from app.quant.models.parameters import Parameters, SlowFactor
 from app.quant.pricing.series import simulate_series
 from app.quant.series import DailySeries
+from app.stations.record import Record
+from app.stations.service import create_station, store_observations
 from benchmarks.backtest import read_series
 
 REAL = [
@@ -42,12 +44,9 @@ def with_gaps(series, share, seed=0):
     return DailySeries(series.start, np.where(lost, np.nan, series.values))
 
 
-def upload(client, csv, station_id=None):
-    """The id of a station that holds this text, or this series."""
-    if isinstance(csv, DailySeries):
-        rows = (f"{day},{value:.2f}\n" for day, value in zip(csv.dates, csv.values, strict=True) if np.isfinite(value))
-        csv = "date,tavg\n" + "".join(rows)
-    station_id = station_id or client.post("/v1/stations", json={"name": "Test"}).json()["id"]
-    response = client.post(f"/v1/stations/{station_id}/observations?unit=C", content=csv)
-    assert response.status_code == 201, response.text
+def station_with(client, series, station_id=None):
+    """The id of a station, new unless one is named, with these daily means laid over what it held."""
+    with client.app.state.sessions.begin() as session:
+        station_id = station_id or create_station(session, "Test").id
+        store_observations(session, station_id, Record.of(series.start, tavg=series.values))
     return station_id
