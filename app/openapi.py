@@ -42,7 +42,8 @@ def complete(document: dict[str, Any], *, needs_key: bool) -> None:
 
 def _complete_operation(operation: dict[str, Any], method: str) -> None:
     responses = operation["responses"]
-    refusals = [errors.UnauthorizedError, errors.ForbiddenError, errors.InvalidError, errors.UnavailableError]
+    refusals: list[type[errors.ServiceError]] = [errors.UnauthorizedError, errors.ForbiddenError]
+    refusals += [errors.InvalidError, errors.UnavailableError]
     if method != "get":
         refusals.append(errors.ConflictError)
     if method in ("post", "put", "patch"):

@@ -4,8 +4,7 @@ import threading
 from collections.abc import Callable
 from functools import lru_cache
 
-from dbos import DBOS, SetEnqueueOptions, WorkflowHandle
-from dbos.error import DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded
+from dbos import DBOS, SetEnqueueOptions, WorkflowHandle, error
 
 from app.errors import ServiceError
 from app.jobs.queue import CHUNK_QUEUE, JOB_WORKFLOW
@@ -55,7 +54,7 @@ def declare_workflows(open_run: Callable[[str], JobRun]) -> None:
         try:
             # The more jobs wait, the less often each asks, so that together they load the database no more.
             outcome = handle.get_result(polling_interval_sec=POLL_SECONDS * max(1, len(waiting) / 5))
-        except DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded:
+        except error.DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded:
             run.fail(WORKER_LOST)
             outcome = None
         if outcome is None:
