@@ -7,15 +7,23 @@ from fastapi import APIRouter
 from app.backtests import routes as backtests
 from app.backtests import task as backtest_task
 from app.calibrations import routes as calibrations
+from app.indices import routes as indices
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
 from app.quant.pricing import pricer
+from app.quotes import routes as quotes
+from app.quotes import service as quote_service
+from app.sensitivities import routes as sensitivities
+from app.sensitivities import service as study_service
 from app.stations import routes as stations
 
 # Importing a router also declares its feature's tables.
 ROUTERS: list[APIRouter] = [
     stations.router,
+    indices.router,
     calibrations.router,
+    quotes.router,
+    sensitivities.router,
     backtests.router,
     jobs.router,
 ]
@@ -23,6 +31,8 @@ ROUTERS: list[APIRouter] = [
 # By the `kind` that a job is submitted with.
 TASKS: dict[str, TaskBuilder] = {
     backtest_task.KIND: backtest_task.BacktestTask,
+    quote_service.JOB_KIND: quote_service.quote_task,
+    study_service.JOB_KIND: study_service.study_task,
 }
 
 # Run before a server or worker takes work, so that no request pays for compilation.

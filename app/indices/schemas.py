@@ -50,7 +50,7 @@ class IndexTerms(Schema):
     daily_mean: DailyMean | None = None
     """`midpoint` is (tmax + tmin) / 2 and `reported` is tavg. By default a quote uses the rule that its parameter set
     was calibrated on, and otherwise the station's: `midpoint` if it has both extremes."""
-    rounding: float | None = Field(default=None, ge=0.01, le=1)
+    rounding: float | None = Field(default=None, ge=0.1, le=1)
     """Round each daily mean half up to a multiple of this many degrees: 1 for whole degrees, 0.1 for tenths. By
     default nothing is rounded."""
     fill: Fill | None = None

@@ -25,7 +25,9 @@ _SAFE_YEARS_BEYOND_DATA = 5
 _SAFE_DRIFT = 4.0  # Celsius
 _FAR = 5.0  # standard deviations
 _FAR_TAIL = 1e-4
-_APART_ERRORS, _APART_SHARE = 3.0, 0.25
+_APART_SHARE = 0.25  # of the price
+# In standard errors. Carrying a trend to the contract's year doubles the true error of the mean.
+_APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 3.0, 5.0
 
 
 def term_notices(situation: Situation, today: date) -> Iterator[Notice]:
@@ -110,19 +112,27 @@ def strike_notices(situation: Situation, struck: PayoffTerms, law: Distribution)
                 )
 
 
-def comparison_notices(expected_payoff: float, payoff_std: float, history: HistoryOut) -> Iterator[Notice]:
-    """When burn and index fit both stand further from the model than so few years would by chance."""
+def comparison_notices(valuation: Valuation, payoff_std: float, history: HistoryOut) -> Iterator[Notice]:
+    """When both baselines are far from the model's price, and so few years cannot be the reason."""
     if history.burn is None or history.index_fit is None:
         return
-    burn, fit = history.burn.detrended.expected_payoff, history.index_fit.normal.expected_payoff
-    chance = _APART_ERRORS * payoff_std / math.sqrt(len(history.years))
-    gap = min(abs(burn - expected_payoff), abs(fit - expected_payoff))
-    if gap > max(chance, _APART_SHARE * abs(expected_payoff)) and abs(burn - expected_payoff) > 1e-6 * abs(fit):
+    price, burn, fit = valuation.prices[0].expected_payoff, history.burn.detrended, history.index_fit.normal
+    gap = min(abs(burn.expected_payoff - price), abs(fit.expected_payoff - price))
+    if gap <= _APART_SHARE * abs(price) or math.isclose(burn.expected_payoff, price, abs_tol=1e-4):
+        return
+    # A tail price is too noisy to show much in thirty years, but the index under it is not.
+    noise, index_std = 1 / math.sqrt(len(history.years)), valuation.distribution.std
+    if (
+        gap > _APART_PRICE_ERRORS * payoff_std * noise
+        or abs(valuation.index_mean - burn.index_mean) > _APART_INDEX_ERRORS * max(index_std, burn.index_std) * noise
+        or index_std > (1 + _APART_INDEX_ERRORS * noise) * burn.index_std > 0
+    ):
         yield Notice(
             "far_from_history",
-            f"The model gives {expected_payoff:.5g}, but {len(history.years)} detrended years give {burn:.5g} by burn "
-            f"and {fit:.5g} by a normal fit. Unless the weather on the valuation date explains that, check the "
-            "parameter set's diagnostics.",
+            f"The model gives {price:.5g}, but {len(history.years)} past years give {burn.expected_payoff:.5g} by "
+            f"detrended burn and {fit.expected_payoff:.5g} by a normal fit. The index is {valuation.index_mean:.5g} "
+            f"± {index_std:.3g} in the model and {burn.index_mean:.5g} ± {burn.index_std:.3g} in those years. Unless "
+            "the weather on the valuation date explains that, check the parameter set's diagnostics.",
         )
 
 

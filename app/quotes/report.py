@@ -46,7 +46,7 @@ def write_quote(order: Order, valuation: Valuation | None) -> QuoteOut:
     if valuation is not None:
         warnings += [*notices.model_notices(situation), *notices.pricer_notices(request, valuation)]
         if history:
-            warnings += notices.comparison_notices(own["expected_payoff"], own["risk"].std, history)
+            warnings += notices.comparison_notices(valuation, own["risk"].std, history)
     elif situation.status != "settled" and order.history:
         warnings += notices.history_notices(situation, order.history, detrend)
     if situation.status != "settled":

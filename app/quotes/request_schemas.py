@@ -15,8 +15,9 @@ MOST_RUNGS = 500
 
 EXAMPLE: dict[str, Any] = {
     "parameter_set_id": "par_demo",
+    "valuation_date": "2026-11-30",
     "contract": {
-        "index": {"type": "HDD", "base": 15.5, "start": "2021-02-01", "end": "2021-02-28"},
+        "index": {"type": "HDD", "base": 15.5, "start": "2027-01-01", "end": "2027-01-31"},
         "payoff": {"type": "call", "strike_quantile": 0.9, "tick": 1000, "limit": 40000, "currency": "EUR"},
     },
 }
