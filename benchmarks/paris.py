@@ -4,25 +4,12 @@ from datetime import date, timedelta
 
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import Payoff, call
+from app.quant.models.paper import PARIS
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import given_state
 from app.quant.pricing.pricer import index_quantiles
 from app.quant.pricing.underlying import Underlying, underlying
 
-PARIS = Parameters(
-    date(1980, 1, 1),
-    10.868,
-    0.00013,
-    (-3.54,),
-    (-6.993,),
-    0.23,
-    5.603,
-    (0.201, -0.266),
-    (0.358, 0.459),
-    0.396,
-    1.043,
-    0.0,
-)
 LEAD = timedelta(days=30)
 BASES = {IndexType.HDD: 15.5, IndexType.CDD: 18.0}
 

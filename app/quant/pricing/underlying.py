@@ -1,14 +1,14 @@
 """An index that is still to be fixed: what has accrued, and the model's law of the rest."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.contracts.daily import EXCESS, LEVEL
+from app.quant.contracts.daily import COUNT, EXCESS, LEVEL, TIE_MARGIN
 from app.quant.contracts.index import Index
 from app.quant.models.forecast import Forecast, forecast
 from app.quant.models.parameters import Parameters
@@ -16,6 +16,8 @@ from app.quant.models.state import State
 from app.quant.pricing.distribution import Distribution
 from app.quant.pricing.fourier import Transform, TransformError, daily_transform, sum_transform
 from app.quant.pricing.gaussian import GaussianView
+
+_MOST_READINGS = 300  # either side of the mean: beyond that a step is under a twentieth of a standard deviation
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,18 +103,35 @@ class Underlying:
         if self.is_linear:
             return index.daily(mean)
         if index.rounding is not None:
-            return self._expected_on_lattice(index.rounding)
+            span = int(self._days.reach * index.unit.degrees_per_celsius / index.rounding) + 2
+            if span <= _MOST_READINGS:
+                return self._expected_on_lattice(index.rounding, span)
+            return self._expected_on_fine_lattice(index.rounding)
         if index.type.shape == EXCESS:
             return self.expected_excess(np.zeros(1))[:, 0]
-        below = self._days.cdf(index.unit.to_celsius(self.base) - mean[:, None])[:, 0]
-        return 1 - below if index.type.side > 0 else below
+        return self._chance_past(np.zeros(1))[:, 0]
 
-    def _expected_on_lattice(self, step: float) -> Floats:
+    def _chance_past(self, depths: Floats) -> Floats:
+        side = self.index.type.side
+        below = self._days.cdf(self.index.unit.to_celsius(self.base + side * depths) - self.forecast.mean[:, None])
+        return 1 - below if side > 0 else below
+
+    def _expected_on_lattice(self, step: float, span: int) -> Floats:
         unit, mean = self.index.unit, self.forecast.mean[:, None]
-        span = int(self._days.reach * unit.degrees_per_celsius / step) + 2
         readings = (np.round(unit.from_celsius(mean) / step) + np.arange(-span, span + 1)) * step
         chances = np.diff(self._days.cdf(unit.to_celsius(readings + step / 2) - mean), axis=1, prepend=0.0)
         return (chances * self.index.daily(unit.to_celsius(readings))).sum(axis=1)
+
+    def _expected_on_fine_lattice(self, step: float) -> Floats:
+        """The same sum by Euler and Maclaurin's formula, whose error is of the fourth order in the step."""
+        index, base = self.index, self.index.type.side * self.base
+        if index.type.shape == LEVEL:
+            return replace(index, rounding=None).daily(self.forecast.mean)
+        first = (np.floor((base + TIE_MARGIN) / step) + 1) * step - base  # how far past the base the next reading is
+        before, after = self._chance_past(np.array([first - step / 2, first + step / 2])).T
+        if index.type.shape == COUNT:
+            return before
+        return first * before + self.expected_excess(np.array([first]))[:, 0] - step / 24 * (before - after)
 
 
 def underlying(parameters: Parameters, state: State, index: Index, observed: Floats | None = None) -> Underlying:

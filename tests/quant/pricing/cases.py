@@ -7,25 +7,12 @@ import numpy as np
 
 from app.quant.contracts.index import Index, IndexType
 from app.quant.models.calendar import date_range, model_time
-from app.quant.models.parameters import Parameters, SlowFactor
+from app.quant.models.paper import PARIS
+from app.quant.models.parameters import SlowFactor
 from app.quant.models.seasonality import mean_design
 from app.quant.models.state import State, given_state
 from app.quant.pricing.underlying import underlying
 
-PARIS = Parameters(
-    date(1980, 1, 1),
-    10.868,
-    0.00013,
-    (-3.54,),
-    (-6.993,),
-    0.23,
-    5.603,
-    (0.201, -0.266),
-    (0.358, 0.459),
-    0.396,
-    1.043,
-    0.0,
-)
 TWO_FACTOR = replace(
     PARIS,
     kappa=0.3,

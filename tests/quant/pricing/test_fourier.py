@@ -107,3 +107,15 @@ def test_a_transform_that_will_not_decay_is_refused_or_replaced_by_paths():
     valuation = price(subject, [call(5.0)], Precision(paths=1000))
     assert valuation.method is Method.MONTE_CARLO
     assert [notice.code for notice in valuation.notices] == ["plain_paths_used"]
+
+
+@pytest.mark.parametrize("step", [1.0, 0.5, 0.1, 0.01])
+@pytest.mark.parametrize(
+    ("kind", "base"), [("HDD", 15.5), ("CDD", 15.27), ("DAYS_BELOW", 15), ("DAYS_ABOVE", 15), ("CAT", 0)]
+)
+def test_rounded_days_have_the_mean_of_a_rounded_normal(kind, base, step):
+    subject = ahead(month_index(5, kind, base, rounding=step), FLAT, 1)
+    readings = step * np.arange(round(-20 / step), round(50 / step))[:, None]
+    law = stats.norm(subject.forecast.mean, np.sqrt(np.diag(flat_covariance(1, 31))))
+    chances = law.cdf(readings + step / 2) - law.cdf(readings - step / 2)
+    assert subject.expected_daily() == pytest.approx((chances * subject.index.daily(readings)).sum(axis=0), abs=1e-6)
