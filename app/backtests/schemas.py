@@ -4,6 +4,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field, JsonValue
 
 from app.indices.contract_schemas import Contract
+from app.indices.schemas import Revision
 from app.quant.backtesting.trial import Forecaster
 from app.schemas import FIRST_DAY, LAST_DAY, Id, NoticeOut, Schema
 
@@ -37,7 +38,7 @@ class BacktestIn(Schema):
     forecasters: list[Forecaster] | None = Field(default=None, min_length=1, max_length=len(Forecaster))
     """The models and baselines to score. By default all, but for `gamma_fit` on CAT and AVERAGE, which have no true
     zero. Models take their default options, and `stochastic_vol` the paper's estimator."""
-    revision: int | None = Field(default=None, ge=1, le=2**31 - 1)
+    revision: Revision | None = None
     """The revision of the station's data; by default the latest."""
 
 

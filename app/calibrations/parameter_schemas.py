@@ -72,9 +72,9 @@ class ParameterValues(Schema):
 
 
 class SlowFactorErrors(Schema):
-    kappa: float
+    kappa: float | None
     """Per day."""
-    gamma0: float
+    gamma0: float | None
     """In C^2."""
     gamma: list[float]
     """By harmonic, in C^2."""
@@ -83,7 +83,7 @@ class SlowFactorErrors(Schema):
 
 
 class StandardErrorsOut(Schema):
-    """The standard error of the parameter of the same name; null where that was fixed, or is not identified."""
+    """The standard error of the parameter of the same name; null if fixed, not identified or at a limit."""
 
     alpha0: float
     """In C."""
@@ -93,7 +93,7 @@ class StandardErrorsOut(Schema):
     """By harmonic, in C."""
     beta: list[float]
     """By harmonic, in C."""
-    kappa: float
+    kappa: float | None
     """Per day."""
     gamma0: float
     """In C^2 per day."""
@@ -106,10 +106,10 @@ class StandardErrorsOut(Schema):
     eta2: float | None
     """In C^2 per day^2."""
     rho: float | None
-    """A correlation, with no unit."""
+    """Of rho as measured, before any shrinking; no unit."""
     rho_sine: float | None = Field(default=None, exclude_if=_is_none)
-    """Present where rho has a season; no unit."""
+    """Present where rho's harmonic was fitted; no unit."""
     rho_cosine: float | None = Field(default=None, exclude_if=_is_none)
-    """Present where rho has a season; no unit."""
+    """Present where rho's harmonic was fitted; no unit."""
     slow: SlowFactorErrors | None = Field(default=None, exclude_if=_is_none)
-    """Present for `two_factor`."""
+    """Present where a slow factor was found."""

@@ -5,6 +5,7 @@ from pydantic import ConfigDict, Field
 from app.calibrations.diagnostic_schemas import DiagnosticsOut
 from app.calibrations.parameter_schemas import MOST_HARMONICS, ParameterValues, StandardErrorsOut
 from app.calibrations.parameters import to_values
+from app.indices.schemas import Revision
 from app.quant.calibration.options import Estimator, Model, Trend
 from app.quant.models.paper import PARIS
 from app.schemas import Day, Id, NoticeOut, Schema
@@ -35,7 +36,7 @@ class CalibrationIn(Schema):
     """The mean's trend. By default it is `linear`, except for `two_factor` on a window of under ten years."""
     daily_mean: DailyMean | None = None
     """`midpoint` of maximum and minimum, or the `reported` mean; by default the midpoint, if the station has it."""
-    revision: int | None = Field(default=None, ge=1, le=2**31 - 1)
+    revision: Revision | None = None
     """The revision of the station's data; by default the latest."""
 
 

@@ -27,6 +27,7 @@ def test_every_real_series_calibrates_and_can_be_posted_back(client, shared, nam
     for reference in json.loads((shared / "reference" / "calibrations.json").read_text()):
         if reference["series"] == f"{name}.csv":
             assert paper["parameters"].keys() == reference["parameters"].keys()
+            assert paper["parameters"]["origin"] == reference["parameters"].pop("origin")
             for key, value in reference["parameters"].items():
                 assert paper["parameters"][key] == pytest.approx(value, rel=0.002, abs=0.02 * (key == "rho")), key
 
@@ -38,7 +39,7 @@ def test_a_set_records_what_it_was_fitted_on_and_never_changes(client):
     expected = {"start": "1980-01-01", "end": "1990-06-30", "mean_harmonics": 2, "variance_harmonics": 3}
     expected |= {"trend": "linear", "window_days": None, "revision": 1, "daily_mean": "reported"}
     assert {key: first[key] for key in expected} == expected
-    assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "slow"}
+    assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "rho_sine"}
 
     station_with(client, DailySeries(date(1985, 6, 1), np.array([25.5])), station_id)
     options = {key: value for key, value in expected.items() if value}

@@ -20,11 +20,15 @@ from app.quant.notice import Notice
 # Of a variance's yearly mean. A Fourier series that only just clears zero has overshot as surely as one below it.
 _NEXT_TO_NOTHING = 0.01
 _LEAST_SHARE = 0.1
+_NO_RHO = Cycle.of(0.0)
 
 
 @dataclass(frozen=True)
 class Dynamics:
+    """`measured_rho` is rho before it was shrunk or cut."""
+
     parameters: Parameters
+    measured_rho: Cycle
     estimator: Estimator
     notices: tuple[Notice, ...]
 
@@ -35,6 +39,7 @@ class _Variance:
     K: float
     eta2: float
     rho: Cycle
+    measured_rho: Cycle
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class DynamicsFitter:
         if self.model is not Model.GAUSSIAN and variance is None:
             estimator = Estimator.MOMENTS
             variance = self._by_moments(anomaly, kappa, expected, fast_share, notices)
-        variance = variance or _Variance(_reverting_to(expected, GAUSSIAN_K), GAUSSIAN_K, 0.0, Cycle.of(0.0, (), ()))
+        variance = variance or _Variance(_reverting_to(expected, GAUSSIAN_K), GAUSSIAN_K, 0.0, _NO_RHO, _NO_RHO)
         sigma2 = _positive(variance.sigma2, "sigma^2", notices)
         parameters = Parameters(
             origin=self.origin,
@@ -76,7 +81,7 @@ class DynamicsFitter:
             rho_sine=sum(variance.rho.sines, 0.0),
             rho_cosine=sum(variance.rho.cosines, 0.0),
         )
-        return Dynamics(parameters, estimator, tuple(notices))
+        return Dynamics(parameters, variance.measured_rho, estimator, tuple(notices))
 
     def _factors(self, anomaly: Floats, notices: list[Notice]) -> tuple[float, Cycle, SlowFactor | None, Floats]:
         """kappa, E[v], the slow factor, and the fast factor's share of a day's shock variance."""
@@ -109,7 +114,7 @@ class DynamicsFitter:
             notices.append(Notice("rho_clipped", f"`cls` gave rho = {fit.rho:.2f}, which was cut to {rho:g}."))
         # Realised variance knows nothing of a slow factor, so there the level comes from the split of the anomaly.
         sigma2 = fit.sigma2 if self.spectrum is None else _reverting_to(expected, fit.K)
-        return _Variance(sigma2, fit.K, fit.eta2, Cycle.of(rho, (), ()))
+        return _Variance(sigma2, fit.K, fit.eta2, Cycle.of(rho), Cycle.of(fit.rho))
 
     def _by_moments(
         self, anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floats, notices: list[Notice]
@@ -122,8 +127,8 @@ class DynamicsFitter:
             )
             notices.append(Notice("volatility_not_identified", message))
             return None
-        rho = fit.rho if self.model is Model.TWO_FACTOR else Cycle.of(fit.rho.level, (), ())
-        return _Variance(_reverting_to(expected, fit.K), fit.K, fit.eta2, rho)
+        rho = fit.rho if self.model is Model.TWO_FACTOR else Cycle.of(fit.rho.level)
+        return _Variance(_reverting_to(expected, fit.K), fit.K, fit.eta2, rho, fit.measured_rho)
 
 
 def _decay_rate(anomaly: Floats, notices: list[Notice]) -> float:

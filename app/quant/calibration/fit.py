@@ -18,6 +18,7 @@ from app.quant.series import DailySeries
 _SHORT_RECORD_YEARS = 10
 _TYPICAL_TREND = 0.4 / (10 * DAYS_PER_YEAR)  # Celsius a day: the size of recent warming over land
 _LEAST_SPREAD = 0.01  # Celsius
+_MOST_REPEATS = 0.9  # of days that equal the day before
 _NOTABLE_GAP_SHARE = 0.1
 
 
@@ -42,11 +43,12 @@ def fit_model(series: DailySeries, options: Options) -> Fit:
     harmonics = defaults.variance_harmonics if options.variance_harmonics is None else options.variance_harmonics
 
     mean = fit_mean(record.values, mean_harmonics, trend is Trend.LINEAR, conditional=not two_factor)
-    if np.nanstd(mean.anomaly) < _LEAST_SPREAD:
+    changes = np.diff(record.values)
+    if np.nanstd(mean.anomaly) < _LEAST_SPREAD or (changes[np.isfinite(changes)] == 0).mean() > _MOST_REPEATS:
         raise QuantError(
             "no_variability",
-            f"From {record.start} to {record.end} the daily means never leave their seasonal curve, so there is no "
-            "weather to model. Check the station's data.",
+            f"From {record.start} to {record.end} the daily means hardly change or never leave their seasonal curve, "
+            "so there is no weather to model. Check the station's data.",
         )
     spectrum = Spectrum(mean.basis) if two_factor else None
     fitter = DynamicsFitter(record.origin, mean, options.model, harmonics, options.window_days, spectrum)

@@ -8,7 +8,7 @@ model's values of all these are linear in eta2 and in rho eta, so K alone needs 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_toeplitz
+from scipy.linalg import toeplitz
 from scipy.special import exprel
 
 from app.quant.arrays import Floats
@@ -39,11 +39,12 @@ _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 @dataclass(frozen=True)
 class MomentFit:
-    """`rho` is the correlation through the year, with one harmonic."""
+    """`rho` is the correlation through the year, with one harmonic: `measured_rho` as far as it is to be believed."""
 
     K: float
     eta2: float
     rho: Cycle
+    measured_rho: Cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,20 +118,27 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
     best = int(np.argmin(misfit - mean_square_slope * leverage_precision))
     if eta2[best] * np.sqrt(precision[best]) < _LEAST_EVIDENCE:
         return None
-    slope = slopes[best]
-    slope[1:] *= credible_share(slope[1:], 4 / leverage_precision[best])
+    measured = slopes[best] / np.sqrt(eta2[best])
+    rho = _believed(measured, 1 / (leverage_precision[best] * eta2[best]))
+    return MomentFit(float(_RATES[best]), min(float(eta2[best]), LARGEST_ETA2), Cycle(rho), Cycle(measured))
+
+
+def _believed(measured: Floats, variance: float) -> Floats:
+    """rho's level and harmonic, shrunk; `variance` is the level's, and half that of the sine or the cosine."""
+    harmonic = measured[1:] * credible_share(measured[1:], 4 * variance)
     # On real weather a constant rho did not help out of sample, and was mostly what was left of seasons pulling apart.
-    slope[0] *= credible_share(slope[:1], 1 / leverage_precision[best] + slope[1:] @ slope[1:] / 2)
-    rho = slope / np.sqrt(eta2[best])
-    rho *= _LARGEST_RHO / max(abs(rho[0]) + np.hypot(*rho[1:]), _LARGEST_RHO)
-    return MomentFit(float(_RATES[best]), min(float(eta2[best]), LARGEST_ETA2), Cycle(rho + 0.0))
+    level = measured[0] * credible_share(measured[:1], variance + harmonic @ harmonic / 2)
+    # Adding zero clears the sign of a negative value that was shrunk to nothing.
+    return np.append(level, harmonic) * _LARGEST_RHO / max(abs(level) + np.hypot(*harmonic), _LARGEST_RHO) + 0.0
 
 
 def _standard_shocks(anomaly: Floats) -> Floats:
     """What the days before do not predict, over its seasonal standard deviation."""
     correlation = sample_autocorrelation(anomaly, _WHITENING_LAGS)
-    weights = solve_toeplitz(correlation[:-1], correlation[1:])
+    weights = np.linalg.lstsq(toeplitz(correlation[:-1]), correlation[1:])[0]
     shocks = anomaly - sum(weight * previous(anomaly, lag) for lag, weight in enumerate(weights, 1))
+    # Just after a gap there is only the day before to go on.
+    shocks = np.where(np.isnan(shocks), anomaly - correlation[1] * previous(anomaly), shocks)
     shocks /= np.sqrt(Cycle.fit(shocks**2, _SCALE_HARMONICS).at_least(0.1).over(len(shocks)))
     shocks = np.clip(shocks, -_LARGEST_SHOCK, _LARGEST_SHOCK)
     return shocks / np.sqrt(np.nanmean(shocks**2))

@@ -128,7 +128,7 @@ def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: fl
     monthly = _monthly_means(without_gaps(standard)) / np.where(seen > 0.7, seen, np.nan)
     count = int(np.isfinite(monthly).sum())
     if count < 5 * DAYS_PER_YEAR:
-        return Cycle.of(share, (), ())
+        return Cycle.of(share)
     waves = Cycle.fit(monthly**2, _SHARE_HARMONICS)
     scatter = without_gaps(monthly**2 - waves.over(len(monthly))).reshape(-1, DAYS_PER_YEAR)
     errors = ((2 / count * scatter @ year_design(_SHARE_HARMONICS)[:, 1:]) ** 2).sum(axis=0).reshape(2, -1)

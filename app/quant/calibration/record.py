@@ -79,10 +79,11 @@ def _require_enough(record: Record) -> None:
         )
     thin = np.flatnonzero(np.add.reduceat(pairs, MONTH_STARTS[:-1]) < LEAST_PAIRS_A_MONTH)
     if len(thin):
+        months = ", ".join(calendar.month_name[month + 1] for month in thin.tolist())
         raise QuantError(
             "too_little_data",
             f"From {record.start} to {record.end} there are fewer than {LEAST_PAIRS_A_MONTH} pairs of consecutive days "
-            f"in {', '.join(calendar.month_name[month + 1] for month in thin.tolist())}, so the year's cycle cannot be fitted. "
+            f"in {months}, so the year's cycle cannot be fitted. "
             "Widen the window, or upload those months.",
         )
 

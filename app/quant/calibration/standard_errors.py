@@ -6,21 +6,29 @@ from typing import Any
 import numpy as np
 
 from app.quant.calibration.fit import Fit
-from app.quant.calibration.options import Trend
+from app.quant.calibration.options import Estimator, Model, Trend
 from app.quant.models.parameters import Parameters, SlowFactor
 
 _GROUPS = 12
 
 
 @dataclass(frozen=True)
+class SlowErrors:
+    kappa: float | None
+    gamma0: float | None
+    gamma: tuple[float, ...]
+    delta: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class StandardErrors:
-    """Laid out as Parameters are. None marks a value that was fixed rather than estimated."""
+    """Laid out as Parameters are. None marks a value that was fixed, is not identified, or sits at a limit."""
 
     alpha0: float
     beta0: float | None
     alpha: tuple[float, ...]
     beta: tuple[float, ...]
-    kappa: float
+    kappa: float | None
     gamma0: float
     gamma: tuple[float, ...]
     delta: tuple[float, ...]
@@ -29,7 +37,7 @@ class StandardErrors:
     rho: float | None
     rho_sine: float | None
     rho_cosine: float | None
-    slow: SlowFactor | None
+    slow: SlowErrors | None
 
 
 def standard_errors(fit: Fit) -> StandardErrors:
@@ -45,34 +53,40 @@ def standard_errors(fit: Fit) -> StandardErrors:
         rest[group] = np.nan
         refits.append(fit.fitter.fit(rest, fit.options.estimator))
     every = [refit.parameters for refit in refits]
-    # A refit that fell back to another estimator, or to Gaussian shocks, has no K or rho to compare.
-    alike = [refit.parameters for refit in refits if refit.estimator is fit.options.estimator and refit.parameters.eta2]
-
-    def volatility(name: str, estimated: bool = True) -> float | None:
-        return _jackknife(alike, name) if estimated and parameters.eta2 and len(alike) > _GROUPS // 2 else None
-
     slows = [refit.slow for refit in every if refit.slow is not None]
-    seasonal_rho = bool(parameters.rho_sine or parameters.rho_cosine)
+    # A refit that fell back to another estimator, or to Gaussian shocks, has no K or rho to compare.
+    alike = [refit for refit in refits if refit.estimator is fit.options.estimator and refit.parameters.eta2]
+    K = eta2 = rho = rho_sine = rho_cosine = None
+    if parameters.eta2 and len(alike) > _GROUPS // 2:
+        K, eta2 = (_jackknife([getattr(refit.parameters, name) for refit in alike]) for name in ("K", "eta2"))
+        # Of rho as measured: one that was shrunk to zero in every refit is not thereby known exactly.
+        rho, *harmonic = _jackknife([refit.measured_rho.coefficients for refit in alike])
+        if fit.options.model is Model.TWO_FACTOR and fit.options.estimator is Estimator.MOMENTS:
+            rho_sine, rho_cosine = harmonic
     return StandardErrors(
         alpha0=alpha0,
         beta0=beta0 if fit.options.trend is Trend.LINEAR else None,
         alpha=tuple(waves[: len(waves) // 2]),
         beta=tuple(waves[len(waves) // 2 :]),
         **_rate_and_variance(every),
-        K=volatility("K"),
-        eta2=volatility("eta2"),
-        rho=volatility("rho"),
-        rho_sine=volatility("rho_sine", seasonal_rho),
-        rho_cosine=volatility("rho_cosine", seasonal_rho),
-        slow=SlowFactor(**_rate_and_variance(slows)) if slows else None,
+        K=K,
+        eta2=eta2,
+        rho=rho,
+        rho_sine=rho_sine,
+        rho_cosine=rho_cosine,
+        slow=SlowErrors(**_rate_and_variance(slows)) if parameters.slow and parameters.slow.gamma0 else None,
     )
 
 
 def _rate_and_variance(refits: list[Parameters] | list[SlowFactor]) -> dict[str, Any]:
-    return {name: _jackknife(refits, name) for name in ("kappa", "gamma0", "gamma", "delta")}
+    return {
+        name: _jackknife([getattr(each, name) for each in refits]) for name in ("kappa", "gamma0", "gamma", "delta")
+    }
 
 
-def _jackknife(refits: list[Parameters] | list[SlowFactor], name: str) -> Any:
-    values = np.array([getattr(refit, name) for refit in refits])
-    errors = np.sqrt((_GROUPS - 1) * values.var(axis=0)).tolist()
-    return tuple(errors) if isinstance(errors, list) else errors
+def _jackknife(estimates: list[Any]) -> Any:
+    """Of numbers, or of sequences of them. A number that never moves is held by a limit, and has no error to give."""
+    errors = np.sqrt((_GROUPS - 1) * np.var(estimates, axis=0)).tolist()
+    if isinstance(errors, list):
+        return tuple(errors)
+    return errors if np.ptp(estimates) > 0 else None

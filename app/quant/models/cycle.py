@@ -24,7 +24,7 @@ class Cycle:
     coefficients: Floats
 
     @classmethod
-    def of(cls, level: float, sines: Sequence[float], cosines: Sequence[float]) -> "Cycle":
+    def of(cls, level: float, sines: Sequence[float] = (), cosines: Sequence[float] = ()) -> "Cycle":
         return cls(np.array([level, *sines, *cosines], dtype=np.float64))
 
     @classmethod

@@ -65,7 +65,15 @@ def test_no_trend_on_request():
     assert (parameters.beta0, parameters.mean_covariance[1][1]) == (0, 0)
 
 
-def winters_only():
+def test_a_station_read_two_days_in_three_still_fits():
+    values = simulated().values.copy()
+    values[::3] = np.nan
+    result = calibrate(DailySeries(ORIGIN, values), Options(start=ORIGIN))
+    assert result.notices[0].code == "many_gaps"
+    assert variances_of_sums(result.parameters) == pytest.approx(variances_of_sums(PARIS), rel=0.25)
+
+
+def without_summers():
     series = simulated(years=10)
     month = series.dates.astype("datetime64[M]").astype(int) % 12
     return DailySeries(ORIGIN, np.where((month == 6) | (month == 7), np.nan, series.values))
@@ -75,10 +83,11 @@ def winters_only():
     ("series", "options", "code", "cause"),
     [
         (lambda: simulated(years=1), Options(), "too_little_data", "364 pairs"),
-        (winters_only, Options(), "too_little_data", "in July, August,"),
+        (without_summers, Options(), "too_little_data", "in July, August,"),
         (simulated, Options(start=date(2100, 1, 1)), "too_little_data", "from 1980-01-01 to 2020-12-31"),
         (simulated, Options(start=date(2000, 1, 2), end=date(2000, 1, 1)), "invalid_window", "before start"),
         (lambda: DailySeries(ORIGIN, np.full(2000, 12.0)), Options(), "no_variability", "never leave"),
+        (lambda: DailySeries(ORIGIN, 40.0 * (np.arange(2000) == 9)), Options(), "no_variability", "hardly change"),
         (lambda: DailySeries(ORIGIN, np.zeros(2000)), Options(Model.GAUSSIAN), "no_variability", "never leave"),
     ],
 )
@@ -93,8 +102,8 @@ ODD_WEATHER = {
     "walk": lambda noise: np.cumsum(noise) / 5,
     "alternating": lambda noise: noise / 100 + (-1.0) ** np.arange(len(noise)),
     "whole degrees": lambda noise: np.round(noise / 4),
-    "one spike": lambda noise: 40.0 * (noise == noise.max()),
-    "step": lambda noise: 10.0 * (np.arange(len(noise)) > 500),
+    "one spike": lambda noise: noise / 100 + 40.0 * (noise == noise.max()),
+    "step": lambda noise: noise / 100 + 10.0 * (np.arange(len(noise)) > 500),
     "heavy tails": lambda noise: np.clip(1 / noise, -50, 50),
 }
 
