@@ -1,12 +1,12 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query
+from fastapi import APIRouter, Query
 
 from app.errors import NotFoundError, problems
 from app.indices.fill import observed_days
 from app.indices.schemas import IndexQuery, IndexValueOut
 from app.indices.terms import base_notices, in_full, observed_rows, to_index
-from app.schemas import Id
+from app.stations.routes import StationId
 from app.stations.service import load_series
 from app.transaction import SessionDep
 
@@ -15,7 +15,7 @@ router = APIRouter(prefix="/v1/stations", tags=["Stations"])
 
 @router.get("/{station_id}/index", responses=problems(NotFoundError))
 def read_index(
-    station_id: Annotated[Id, Path(description="The station's id.", examples=["stn_demo"])],
+    station_id: StationId,
     query: Annotated[IndexQuery, Query()],
     session: SessionDep,
 ) -> IndexValueOut:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from fastapi import Depends, Response
 
-from app.errors import ConflictError, NotFoundError, problems
+from app.errors import NotFoundError, problems
 from app.jobs.submit import ACCEPTED, Jobs, JobsDep, RespondAsync
 from app.quant.pricing.pricer import Valuation
 from app.quotes.batch import Batch
@@ -15,7 +15,7 @@ from app.schemas import Schema
 from app.settings import SettingsDep
 
 JSON = "application/json"
-ANSWERS = ACCEPTED | problems(NotFoundError, ConflictError)
+ANSWERS = ACCEPTED | problems(NotFoundError)
 """OpenAPI `responses` of a pricing route."""
 
 

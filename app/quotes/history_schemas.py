@@ -31,7 +31,7 @@ class BaselineOut(Schema):
     expected_payoff: float
     """Undiscounted, in money."""
     standard_error: float
-    """The payoff's standard deviation over the root of the number of years, in money."""
+    """The sampling error of a mean payoff over so few years, in money."""
     index_mean: float
     """In points."""
     index_std: float
@@ -58,7 +58,8 @@ class IndexFitOut(Schema):
     normal: BaselineOut
     """On a normal law with the years' mean and variance."""
     gamma: GammaOut | None
-    """On a gamma law fitted by maximum likelihood; null where the years allow none."""
+    """On a gamma law fitted by maximum likelihood; null where the years allow none, and for CAT and AVERAGE unless
+    `history.distribution` asks for it."""
 
 
 class HistoryOut(Schema):

@@ -27,7 +27,7 @@ _FAR = 5.0  # standard deviations
 _FAR_TAIL = 1e-4
 _APART_SHARE = 0.25  # of the price
 # In standard errors. Carrying a trend to the contract's year doubles the true error of the mean.
-_APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 3.0, 5.0
+_APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 4.0, 5.0
 
 
 def term_notices(situation: Situation, today: date) -> Iterator[Notice]:

@@ -40,15 +40,15 @@ def write_quote(order: Order, valuation: Valuation | None) -> QuoteOut:
     outcome = _without_model(order) if valuation is None else _on_model(order, valuation)
     own, *rungs = (_figures(order, outcome, place) for place in range(len(order.payoffs)))
     terms = struck(situation.payoff, outcome.levels)
-    detrend = (request.history or HistoryIn()).detrend
-    history = order.history and describe_history(order.history, to_payoff(terms), detrend)
+    options = request.history or HistoryIn()
+    history = order.history and describe_history(order.history, situation.index, to_payoff(terms), options)
     warnings = [*notices.term_notices(situation, order.submission.today)]
     if valuation is not None:
         warnings += [*notices.model_notices(situation), *notices.pricer_notices(request, valuation)]
         if history:
             warnings += notices.comparison_notices(valuation, own["risk"].std, history)
     elif situation.status != "settled" and order.history:
-        warnings += notices.history_notices(situation, order.history, detrend)
+        warnings += notices.history_notices(situation, order.history, options.detrend)
     if situation.status != "settled":
         warnings += notices.strike_notices(situation, terms, outcome.law)
     return QuoteOut.model_validate(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -27,6 +27,9 @@ from app.quotes.response_schemas import StateOut
 from app.stations.service import DailyMean, load_series
 
 LONGEST_HORIZON_DAYS = 3653
+
+# A day's quotes on a station share one state. A series is keyed by identity, and belongs to one immutable revision.
+_filtered_state = lru_cache(maxsize=64)(filtered_state)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +61,7 @@ class Situation:
     @cached_property
     def state(self) -> State:
         if self.request.state is None and self.series is not None:
-            return filtered_state(self.parameters, self.series, self.valuation_date)
+            return _filtered_state(self.parameters, self.series, self.valuation_date)
         given = self.request.state or StateIn()
         return given_state(self.parameters, self.valuation_date, given.temperature, given.variance)
 
@@ -109,7 +112,7 @@ def load_situation(session: Session, request: PricingIn) -> Situation:
         record = load_series(session, station_id, daily_mean=daily_mean, revision=request.revision)
         daily_mean, revision, whole = record.daily_mean, record.revision, record.series
         day = day or last_observation(whole) or whole.end
-        series = DailySeries(whole.start, whole.values[: max((day - whole.start).days + 1, 0)])
+        series = _known_on(whole, day)
         if day >= index.start:
             observed = observed_days(whole, index.start, min(day, index.end), terms.fill, day, "contract.index.fill")
     check_horizon(day, index, "contract.index.end")
@@ -125,6 +128,11 @@ def check_horizon(day: date, index: Index, field: str) -> None:
     if (index.end - day).days > LONGEST_HORIZON_DAYS:
         detail = f"The period ends on {index.end}, more than ten years after the valuation date {day}; check the years."
         raise InvalidError("horizon_too_long", detail, field)
+
+
+@lru_cache(maxsize=64)
+def _known_on(series: DailySeries, day: date) -> DailySeries:
+    return DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)])
 
 
 def _checked_without_station(request: PricingIn, index: Index) -> date:

@@ -9,6 +9,7 @@ from app.indices.contract_schemas import Contract, Quantile
 from app.quant.pricing.pricer import Method
 from app.quotes.request_schemas import EXAMPLE, PricingIn
 from app.quotes.response_schemas import Priced, RiskOut, Stamp, StateOut
+from app.quotes.situation import LONGEST_HORIZON_DAYS
 from app.schemas import NoticeOut, Schema
 
 Value = TypeVar("Value")
@@ -37,7 +38,7 @@ class Variations(Schema):
     """Multiples of eta2, the squared volatility of the variance."""
     K: Values[Multiple] = Field(default=[])
     """Multiples of K, the rate at which the variance reverts."""
-    lead_days: Values[Annotated[int, Field(ge=1, le=3653)]] = Field(default=[])
+    lead_days: Values[Annotated[int, Field(ge=1, le=LONGEST_HORIZON_DAYS)]] = Field(default=[])
     """Days from the valuation date to the period's first day. The anomaly and the variance stay those of the base."""
     strike_quantile: Values[Quantile] = Field(default=[])
     """Moneyness: strikes at these quantiles of the base's index. Not for a collar or strangle."""
