@@ -16,6 +16,7 @@ from app.quotes import service as quote_service
 from app.sensitivities import routes as sensitivities
 from app.sensitivities import service as study_service
 from app.stations import routes as stations
+from app.web import routes as web
 
 # Importing a router also declares its feature's tables.
 ROUTERS: list[APIRouter] = [
@@ -26,6 +27,7 @@ ROUTERS: list[APIRouter] = [
     sensitivities.router,
     backtests.router,
     jobs.router,
+    web.router,
 ]
 
 # By the `kind` that a job is submitted with.

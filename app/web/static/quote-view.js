@@ -1,0 +1,91 @@
+// A quote's figures, as both the desk and the printed sheet show them.
+
+import { element, figures, notices, number, pair, percent, quiet, significant, table } from "./dom.js";
+import { burnChart, distributionChart } from "./quote-charts.js";
+
+const METHODS = {
+  fft: "Exact, by transform",
+  control_variate: "Control-variate simulation",
+  monte_carlo: "Plain simulation",
+  burn: "Burn analysis",
+  index_fit: "Index fit",
+  settlement: "Settlement",
+};
+
+export function money(amount, currency) {
+  // A small price keeps three digits rather than rounding to nothing.
+  const text = amount !== 0 && Math.abs(amount) < 1 ? significant(amount) : number(amount, 2);
+  return currency ? `${text} ${currency}` : text;
+}
+
+export function strikes({ strike, lower_strike: lower, upper_strike: upper }) {
+  return strike === null ? `${number(lower)} and ${number(upper)}` : number(strike);
+}
+
+export function describeContract({ index, payoff }) {
+  const base = index.base ?? index.threshold;
+  const scale = base === null || base === undefined ? `in °${index.unit}` : `at ${base} °${index.unit}`;
+  return `${index.type} ${payoff.type} ${scale}, ${index.start} to ${index.end}`;
+}
+
+export function quoteView(quote) {
+  const { risk, index, premium, currency } = quote;
+  const inCurrency = currency ? `, ${currency}` : "";
+  const level = `${significant(100 * risk.level, 4)}%`;
+  const accrued = index.observed_days ? `; ${index.observed_days} days observed, adding ${number(index.accrued)}` : "";
+  return [
+    element("h2", {}, describeContract(quote.contract)),
+    figures(
+      [
+        [`Premium${inCurrency}`, money(premium.total)],
+        [`Expected payoff${inCurrency}`, money(quote.expected_payoff), quote.standard_error > 0 && `± ${significant(quote.standard_error, 2)} standard error`],
+        ["Strike", strikes(quote), `index ${number(index.mean, 1)} ± ${number(index.std, 1)}`],
+        ["Chance of paying", percent(risk.probability_of_payout), quote.contract.payoff.limit && `${percent(risk.probability_of_limit)} reach the limit`],
+        [`VaR ${level}${inCurrency}`, number(risk.var, 0), `CVaR ${number(risk.cvar, 0)}`],
+      ],
+      "headline",
+    ),
+    quiet(`${METHODS[quote.method]}${quote.paths ? `, ${number(quote.paths, 0)} paths` : ""}; valued on ${quote.valuation_date}${accrued}`),
+    notices(quote.warnings),
+    pair(quote.status !== "settled" && distributionChart(quote), quote.history?.years.length > 0 && burnChart(quote)),
+    pair(premiumTable(quote), quote.history?.burn && baselineTable(quote)),
+    quote.ladder && ladderTable(quote.ladder),
+  ];
+}
+
+function premiumTable({ premium }) {
+  const lines = [
+    ["Expected payoff", money(premium.expected_payoff)],
+    ["Discounting", money(premium.discount)],
+    ["Risk load", money(premium.risk_load)],
+    ["Expenses", money(premium.expenses)],
+    ["Premium", money(premium.total)],
+    ["Rate on line", percent(premium.rate_on_line)],
+    ["Expected loss ratio", percent(premium.expected_loss_ratio)],
+  ];
+  return table("Premium", null, lines, 4);
+}
+
+function baselineTable({ history, expected_payoff, index }) {
+  const baselines = [
+    ["This quote", { expected_payoff, index_mean: index.mean, index_std: index.std }],
+    ["Burn, raw", history.burn.raw],
+    ["Burn, detrended", history.burn.detrended],
+    ["Normal fit", history.index_fit?.normal],
+    ["Gamma fit", history.index_fit?.gamma],
+  ].filter(([, baseline]) => baseline);
+  const row = ([name, baseline]) => [name, money(baseline.expected_payoff), number(baseline.index_mean, 1), number(baseline.index_std, 1)];
+  return table(`Beside ${history.years.length} years of history`, ["", "Payoff", "Index mean", "Spread"], baselines.map(row), 0);
+}
+
+function ladderTable(ladder) {
+  const row = (rung) => [
+    strikes(rung),
+    rung.limit === null ? "None" : number(rung.limit, 0),
+    percent(rung.risk.probability_of_payout),
+    money(rung.expected_payoff),
+    money(rung.premium.total),
+    percent(rung.premium.rate_on_line),
+  ];
+  return table("Ladder", ["Strike", "Limit", "Pays", "Expected payoff", "Premium", "Rate on line"], ladder.map(row));
+}

@@ -1,0 +1,44 @@
+// One stored quote, laid out for paper.
+
+import "./key.js";
+import { get } from "./api.js";
+import { element, figures, quiet, show } from "./dom.js";
+import { describeSet } from "./fit-view.js";
+import { money, quoteView } from "./quote-view.js";
+
+const sheet = document.getElementById("sheet");
+document.getElementById("print").addEventListener("click", () => print());
+
+try {
+  const quote = await get(`/v1/quotes/${encodeURIComponent(new URLSearchParams(location.search).get("sheet"))}`);
+  const [station, set] = await Promise.all([
+    quote.station_id && get(`/v1/stations/${quote.station_id}`),
+    quote.parameter_set_id && get(`/v1/parameter-sets/${quote.parameter_set_id}`),
+  ]);
+  const [title, ...body] = quoteView(quote);
+  document.title = `Quote ${quote.id}`;
+  show(sheet, element("h1", {}, station ? `Quote for ${station.name}` : "Quote"), title, terms(quote), ...body, provenance(quote, set));
+} catch (failure) {
+  show(sheet, element("p", { class: "error", role: "alert" }, failure.message));
+}
+
+function terms({ contract: { index, payoff }, currency }) {
+  return figures([
+    payoff.tick && ["Tick, a point", money(payoff.tick, currency)],
+    payoff.direction && ["Pays", `At or ${payoff.direction} the strike`],
+    ["Limit", payoff.limit ? money(payoff.limit, currency) : "None"],
+    index.daily_mean && ["Daily mean", index.daily_mean === "midpoint" ? "(max + min) / 2" : "As reported"],
+    ["Rounding", index.rounding ? `Half up, to ${index.rounding}°` : "None"],
+    index.fill && ["Missing days", index.fill],
+  ]);
+}
+
+function provenance(quote, set) {
+  const parts = [
+    `Quote ${quote.id}, made ${quote.created_at.slice(0, 16).replace("T", " ")} UTC.`,
+    quote.station_id && `Station ${quote.station_id}, data revision ${quote.revision}.`,
+    set && `Parameter set ${set.id}: ${describeSet(set)}.`,
+    quote.paths > 0 && `Seed ${quote.seed}.`,
+  ];
+  return quiet(parts.filter(Boolean).join(" "));
+}
