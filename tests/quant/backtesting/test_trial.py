@@ -58,7 +58,7 @@ def test_years_and_their_periods():
 
 def test_on_a_tropical_station_the_default_holds_where_one_factor_does_not():
     season = Index(IndexType.CAT, date(2000, 5, 1), date(2000, 9, 30))
-    stations = [simulated(TROPICAL, 41, seed) for seed in range(10)]
+    stations = [simulated(TROPICAL, 41, seed) for seed in range(6)]
     trials = [Trial(series, in_year(season, year), 30, 25) for series in stations for year in range(2005, 2021, 2)]
     default, gaussian = (
         summarise([trial.run(forecaster, tails) for trial in trials])

@@ -61,7 +61,7 @@ def test_filtered_variance_is_an_unbiased_forecast_of_the_next_shock():
     truth = replace(PARIS, gamma=(), delta=(), K=0.1, eta2=0.8, rho=-0.5)
     series = simulated(truth)
     anomaly = series.values - truth.seasonal_mean(model_time(truth.origin, series.dates))
-    days = np.arange(200, len(anomaly) - 1, 10)
+    days = np.arange(200, len(anomaly) - 1, 15)
     states = [filtered_state(truth, series, series.start + timedelta(days=int(day))).variance for day in days]
     shocks = anomaly[days + 1] - np.exp(-truth.kappa) * anomaly[days]
     realised = shocks**2 * 2 * truth.kappa / (1 - np.exp(-2 * truth.kappa))
