@@ -1,5 +1,6 @@
 """Payoffs to price on a model, at once if that is light, or else as a job with the same figures."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -56,13 +57,19 @@ class Batch:
         return self._pricers[case]
 
     def run_within(self, seconds: float) -> list[Valuation] | None:
-        """None as soon as the work is seen to need more of one core. The estimate is a formula, never a timing."""
+        """None as soon as the work is seen to need more than this much of one core."""
+        deadline = time.thread_time() + seconds
         seconds -= sum(_seconds_to_prepare(case.underlying) for case in self.cases)
         if seconds >= 0 and self._probabilities:
             seconds -= _seconds_for_quantiles(self.cases[0].underlying)
         if seconds < 0:
             return None
-        pricers = [self.pricer(case) for case in range(len(self.cases))]
+        pricers: list[Pricer] = []
+        for case in range(len(self.cases)):
+            # No estimate foresees a transform that converges slowly, and a study would meet it in every scenario.
+            if pricers and time.thread_time() > deadline:
+                return None
+            pricers.append(self.pricer(case))
         tallies: list[Tally | None] = [None] * len(pricers)
         while any(rounds := [pricer.next_chunks(tally) for pricer, tally in zip(pricers, tallies, strict=True)]):
             seconds -= sum(map(Pricer.seconds, pricers, rounds))
