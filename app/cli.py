@@ -1,5 +1,6 @@
 """The `degreedesk` command. The service is imported only when a command runs, so that --help is quick."""
 
+import gc
 import os
 import signal
 import sys
@@ -87,4 +88,6 @@ def _process() -> Iterator[None]:
 def main() -> None:
     # The matrices here are small, and the BLAS's own threads would only compete with the simulation's.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Until the process is ready. Imports make little garbage, and looking for it slows them by a fifth.
+    gc.disable()
     cli(prog_name="degreedesk")

@@ -8,15 +8,15 @@ import socket
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 
 import uvicorn
 from alembic.util import CommandError
-from fastapi import FastAPI
 from pydantic import ValidationError
-from sqlalchemy.exc import DBAPIError, IntegrityError
+from sqlalchemy.exc import DBAPIError
 
 from app.db import create_engine
+from app.demo import install_demo
 from app.errors import StartError
 from app.features import TASKS, WARM_UPS
 from app.jobs.worker import Worker
@@ -25,6 +25,7 @@ from app.main import create_app
 from app.middleware.access import is_loopback
 from app.migrate import migrate
 from app.quant.pricing.threads import set_threads
+from app.quotes.request_schemas import EXAMPLE
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -32,14 +33,6 @@ log = logging.getLogger(__name__)
 _DRAIN_SECONDS = 5
 # Longer than the 60 s of common load balancers, which must be the ones to close an idle connection.
 _KEEP_ALIVE_SECONDS = 75
-_DEMO_QUOTE = {
-    "parameter_set_id": "par_demo",
-    "valuation_date": "2020-12-02",
-    "contract": {
-        "index": {"type": "HDD", "base": 18, "start": "2021-01-01", "end": "2021-01-31"},
-        "payoff": {"type": "call", "strike_quantile": 0.9, "tick": 1000, "limit": 50000},
-    },
-}
 
 
 def load_settings() -> Settings:
@@ -80,7 +73,8 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool) -> None:
     _prepare(settings)
     app = create_app(settings)
     if with_demo:
-        _install_demo(app)
+        with app.state.sessions.begin() as session:
+            install_demo(session)
     # FastAPI prepares its routes on first use.
     app.openapi()
     config = uvicorn.Config(
@@ -93,8 +87,7 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool) -> None:
         timeout_graceful_shutdown=_DRAIN_SECONDS,
     )
     with _worker(settings) if with_worker else nullcontext():
-        # Full collections would otherwise walk every imported module, in the middle of some request.
-        gc.freeze()
+        _start_collecting()
         # A job that computes in Python then delays each step of a request by 1 ms, not by 5.
         sys.setswitchinterval(0.001)
         listener.listen()
@@ -106,6 +99,7 @@ def work() -> None:
     settings = load_settings()
     _prepare(settings)
     with _worker(settings):
+        _start_collecting()
         while True:
             time.sleep(3600)
 
@@ -116,6 +110,12 @@ def _prepare(settings: Settings) -> None:
     log.info("loading the kernels, which only the first start has to compile")
     for warm_up in WARM_UPS:
         warm_up()
+
+
+def _start_collecting() -> None:
+    # Unless they are frozen, a full collection walks every imported module in the middle of some request.
+    gc.freeze()
+    gc.enable()
 
 
 @contextmanager
@@ -140,14 +140,6 @@ def _bind(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _install_demo(app: FastAPI) -> None:
-    from app.demo import install_demo
-
-    # Another server, starting at the same moment, may install it first.
-    with suppress(IntegrityError), app.state.sessions.begin() as session:
-        install_demo(session)
-
-
 def _welcome(listener: socket.socket, settings: Settings, with_demo: bool) -> str:
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
@@ -157,6 +149,6 @@ def _welcome(listener: socket.socket, settings: Settings, with_demo: bool) -> st
         key = ' -H "Authorization: Bearer $KEY"' if settings.api_keys else ""
         lines += [
             "Quote a January HDD call on the simulated demo station:",
-            f"curl {url}/v1/quotes{key} -H 'Content-Type: application/json' -d '{json.dumps(_DEMO_QUOTE)}'",
+            f"curl {url}/v1/quotes{key} -H 'Content-Type: application/json' -d '{json.dumps(EXAMPLE)}'",
         ]
     return "\n".join(lines)

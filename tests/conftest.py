@@ -13,11 +13,12 @@ from sqlalchemy import create_engine as create_plain_engine
 from sqlalchemy import make_url, text
 
 from app.db import Base, create_engine
-from app.features import TASKS
+from app.features import ROUTERS, TASKS
 from app.jobs.run import JobEndedError, JobRun
 from app.main import create_app
 from app.migrate import migrate
 from app.settings import Settings
+from tests import toy
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -132,3 +133,10 @@ def finish_job(client):
         return client.get(response.headers["Location"]).json()
 
     return finish
+
+
+@pytest.fixture
+def toys(monkeypatch):
+    """Ask for this before a client, to give it POST /v1/toys: see tests/toy.py."""
+    monkeypatch.setattr("app.main.ROUTERS", [*ROUTERS, toy.router])
+    monkeypatch.setitem(TASKS, "toy", toy.build)

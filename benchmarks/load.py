@@ -1,0 +1,149 @@
+"""The service under load, on loopback: python -m benchmarks.load [--database-url URL] [--seconds N].
+
+Times a start and the platform's share of a request, holds many clients while a heavy job runs, and sets two
+single-threaded workers against one. A database given by URL must be one that can be thrown away.
+"""
+
+import argparse
+import http.client
+import json
+import sys
+import tempfile
+import time
+from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from app.quotes.request_schemas import EXAMPLE
+from benchmarks.processes import Cluster, Process, finished, wait_for
+from benchmarks.report import table
+
+Call = tuple[str, str, Any]
+
+CAT = EXAMPLE | {
+    "contract": EXAMPLE["contract"] | {"index": {"type": "CAT", "start": "2027-01-01", "end": "2027-01-31"}}
+}
+MIX: dict[str, Call] = {
+    "HDD quote": ("POST", "/v1/quotes", EXAMPLE),
+    "CAT quote": ("POST", "/v1/quotes", CAT),
+    "index": ("GET", "/v1/stations/stn_demo/index?type=HDD&base=18&start=2020-01-01&end=2020-01-31", None),
+    "list of quotes": ("GET", "/v1/quotes?limit=10", None),
+}
+# Routes that do next to nothing, so that their time is the platform's.
+BARE: dict[str, Call] = {
+    "no database": ("GET", "/healthz", None),
+    "one row read": ("GET", "/v1/jobs?limit=1", None),
+    "one row committed": ("POST", "/v1/stations", {"name": "Load"}),
+}
+
+
+def timed(connection: http.client.HTTPConnection, call: Call) -> tuple[float, int]:
+    """Milliseconds and status, 0 if there was no answer. This client is light, as it shares the server's cores."""
+    method, path, body = call
+    started = time.perf_counter()
+    try:
+        connection.request(method, path, body and json.dumps(body).encode(), {"Content-Type": "application/json"})
+        response = connection.getresponse()
+        response.read()
+        status = response.status
+    except (OSError, http.client.HTTPException):
+        connection.close()
+        status = 0
+    return (time.perf_counter() - started) * 1000, status
+
+
+def connect(server: Process) -> http.client.HTTPConnection:
+    return http.client.HTTPConnection(server.url.removeprefix("http://"), timeout=60)
+
+
+def print_latencies(times: dict[str, list[float]]) -> None:
+    rows = ([name, str(len(ms)), *(f"{p:.1f}" for p in np.percentile(ms, [50, 99]))] for name, ms in times.items())
+    table(["Request", "Count", "p50, ms", "p99, ms"], rows)
+
+
+def simulation(paths: int) -> dict[str, Any]:
+    return EXAMPLE | {"method": "monte_carlo", "paths": paths}
+
+
+def one_client(cluster: Cluster) -> None:
+    started = time.perf_counter()
+    server = cluster.server("--demo")
+    connection = connect(server)
+    timed(connection, ("GET", "/readyz", None))
+    print(f"\nA second start is ready in {time.perf_counter() - started:.1f} s.")
+    print(f"Its first quote takes {timed(connection, MIX['HDD quote'])[0]:.0f} ms. Then, with one client:")
+    print_latencies({name: [timed(connection, call)[0] for _ in range(200)] for name, call in (BARE | MIX).items()})
+    server.kill()
+
+
+def many_clients(cluster: Cluster, clients: int, seconds: float) -> int:
+    """The number of errors."""
+    server = cluster.server("--demo")
+    api = server.client()
+    jobs = [api.post("/v1/quotes", json=simulation(100_000_000)).headers["Location"] for _ in range(4)]
+    wait_for(lambda: api.get(jobs[0]).json()["status"] == "running")
+    times: dict[str, list[float]] = defaultdict(list)
+    statuses: list[int] = []
+    names, started = list(MIX), time.monotonic()
+
+    def run_client(turn: int) -> None:
+        connection = connect(server)
+        while time.monotonic() < started + seconds:
+            name = names[(turn := turn + 1) % len(names)]
+            milliseconds, status = timed(connection, MIX[name])
+            times[name].append(milliseconds)
+            statuses.append(status)
+
+    with ThreadPoolExecutor(clients) as pool:
+        list(pool.map(run_client, range(clients)))
+    rate = len(statuses) / (time.monotonic() - started)
+    errors = Counter(status for status in statuses if status not in (200, 201))
+    outlasted = [api.post(f"{job}/cancel").status_code for job in jobs].count(200)
+    print(f"\n{clients} clients for {seconds:.0f} s: {rate:.0f} requests a second, errors: {dict(errors) or 'none'}.")
+    print(f"{outlasted} of {len(jobs)} heavy jobs ran from start to end of that, in the server's own worker.")
+    print_latencies(dict(times) | {"all": [ms for kind in times.values() for ms in kind]})
+    server.kill()
+    return errors.total()
+
+
+def scaling(cluster: Cluster, paths: int) -> None:
+    api = cluster.server("--demo", "--no-worker").client()
+    seconds, prices = [], []
+    for _ in range(2):
+        cluster.worker(threads=1).working()
+        finished(api, api.post("/v1/quotes", json=EXAMPLE, headers={"Prefer": "respond-async"}).headers["Location"])
+        started = time.perf_counter()
+        job = finished(api, api.post("/v1/quotes", json=simulation(paths)).headers["Location"], 1200, pause=0.25)
+        seconds.append(time.perf_counter() - started)
+        prices.append(api.get(job["result_url"]).json()["expected_payoff"])
+    print(f"\n{paths:,} paths take one single-threaded worker {seconds[0]:.1f} s and two {seconds[1]:.1f} s:")
+    print(
+        f"{seconds[0] / seconds[1]:.2f} times as fast, with {'the same' if len(set(prices)) == 1 else 'ANOTHER'} price."
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--database-url", help="by default, a temporary SQLite file")
+    parser.add_argument("--clients", type=int, default=32)
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--paths", type=int, default=80_000_000, help="of the job that the workers share")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as directory:
+        url = options.database_url or f"sqlite:///{directory}/load.db"
+        with Cluster(url, Path(directory)) as cluster:
+            # The first start migrates, compiles and installs the demo.
+            first = cluster.server("--demo")
+            first.wait_for_output("is ready")
+            first.kill()
+            one_client(cluster)
+            errors = many_clients(cluster, options.clients, options.seconds)
+            scaling(cluster, options.paths)
+    sys.exit(bool(errors))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,106 @@
+"""The job engine in real processes, on the job of tests/toy.py."""
+
+import json
+import signal
+
+import pytest
+from sqlalchemy import text
+
+from app.db import create_engine
+from benchmarks.processes import Cluster, finished, wait_for
+from tests.toy import merged
+
+
+def submit(client, **toy):
+    return client.post("/v1/toys", json=toy).headers["Location"]
+
+
+def wait_for_progress(client, job):
+    wait_for(lambda: client.get(job).json()["progress"] > 0)
+
+
+class TestOneServer:
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def database(empty_database):
+        with empty_database() as url:
+            yield url
+
+    @pytest.fixture(scope="class")
+    @staticmethod
+    def client(database, tmp_path_factory):
+        with Cluster(database, tmp_path_factory.mktemp("logs"), "tests.toy", worker_timeout_seconds=1) as cluster:
+            yield cluster.server().client()
+
+    def test_rounds_are_merged_in_order_as_progress_rises(self, client):
+        job, seen = submit(client, rounds=[1, 5], seconds=0.05), []
+        wait_for(lambda: seen.append(client.get(job).json()["progress"]) or seen[-1] == 1)
+        assert seen == sorted(seen)
+        assert len(set(seen)) > 2
+        assert finished(client, job)["result_url"] == merged(range(6))
+
+    def test_a_job_may_have_no_chunks(self, client):
+        assert finished(client, submit(client, rounds=[]))["result_url"] == merged([])
+
+    def test_a_small_job_passes_a_large_one(self, client):
+        large = submit(client, rounds=[100], seconds=0.3)
+        wait_for_progress(client, large)
+        assert finished(client, submit(client))["status"] == "succeeded"
+        assert client.post(f"{large}/cancel").json()["progress"] < 0.5
+
+    def test_cancelling_frees_the_worker_in_mid_chunk(self, client):
+        endless = submit(client, rounds=[3], seconds=3600)
+        wait_for(lambda: client.get(endless).json()["status"] == "running")
+        client.post(f"{endless}/cancel")
+        assert finished(client, submit(client, rounds=[2]))["status"] == "succeeded"
+        assert finished(client, endless)["status"] == "cancelled"
+
+    def test_a_failed_chunk_fails_its_job(self, client):
+        assert finished(client, submit(client, rounds=[3], fault="refusal"))["error"]["code"] == "no_answer"
+
+    def test_the_engine_forgets_finished_work_but_the_job_stays(self, client, database):
+        job = submit(client, rounds=[2])
+        finished(client, job)
+        engine = create_engine(database)
+        records = text(f"SELECT count(*) FROM {'' if engine.name == 'sqlite' else 'dbos.'}workflow_status")
+        with engine.connect() as connection:
+            assert connection.scalar(records) >= 3
+            wait_for(lambda: connection.scalar(records) == 0, 30)
+        engine.dispose()
+        assert client.get(job).json()["status"] == "succeeded"
+
+
+def test_a_signal_stops_a_busy_process_and_its_work_passes_on(make_cluster):
+    cluster = make_cluster("tests.toy")
+    # With so long a timeout, the job can pass on only because the heartbeat was dropped.
+    server = cluster.server(worker_timeout_seconds=3600)
+    with server.client() as client:
+        job = submit(client, rounds=[8], seconds=0.3)
+        wait_for_progress(client, job)
+    server.popen.send_signal(signal.SIGTERM)
+    assert server.popen.wait(timeout=20) == 0
+    worker, client = cluster.worker(), cluster.server("--no-worker").client()
+    assert finished(client, job)["result_url"] == merged(range(8))
+
+    endless = submit(client, seconds=3600)
+    wait_for(lambda: client.get(endless).json()["status"] == "running")
+    worker.popen.send_signal(signal.SIGINT)
+    assert worker.popen.wait(timeout=20) == 0
+    assert [json.loads(line)["message"] for line in worker.output.splitlines()][-1] == "worker stopped"
+    assert "degreedesk_workers 0.0" in client.get("/metrics").text
+
+
+def test_a_chunk_that_kills_its_workers_fails_the_job(make_cluster):
+    cluster = make_cluster("tests.toy")
+    server, worker = cluster.server("--no-worker"), cluster.worker()
+    client = server.client()
+    job = submit(client, fault="crash")
+
+    def ended():
+        nonlocal worker
+        if worker.popen.poll() is not None:
+            worker = cluster.worker()
+        return client.get(job).json()["error"]
+
+    assert wait_for(ended)["code"] == "worker_lost"
+    assert sum(process.popen.poll() == 9 for process in cluster.processes) == 4

@@ -1,0 +1,74 @@
+"""A job that is slow without being heavy, and fails on demand. `python -m tests.toy` is the service with it added."""
+
+import math
+import os
+import time
+from dataclasses import dataclass
+
+from fastapi import APIRouter
+
+from app import features
+from app.cli import main
+from app.jobs.submit import JobsDep
+from app.quant.errors import QuantError
+from app.schemas import Schema
+
+router = APIRouter()
+
+
+class Toy(Schema):
+    rounds: list[int] = [1]  # noqa: RUF012
+    seconds: float = 0
+    fault: str | None = None
+
+
+@router.post("/v1/toys")
+def submit_toy(toy: Toy, jobs: JobsDep):
+    return jobs.submit("toy", toy.model_dump())
+
+
+@dataclass
+class ToyTask:
+    toy: Toy
+
+    def next_chunks(self, total):
+        done = len(total or [])
+        for size in self.toy.rounds:
+            if done == 0:
+                return [len(total or []) + offset for offset in range(size)]
+            done -= size
+        return []
+
+    def run_chunk(self, chunk, checkpoint):
+        if self.toy.fault == "crash":
+            os._exit(9)
+        if self.toy.fault == "refusal":
+            raise QuantError("no_answer", "There is no answer.", "rounds")
+        if self.toy.fault == "bug":
+            raise KeyError("a secret of the source")
+        for _ in range(math.ceil(self.toy.seconds / 0.05)):
+            time.sleep(0.05)
+            checkpoint()
+        return chunk
+
+    def merge(self, total, result):
+        return [*(total or []), result]
+
+    def finish(self, session, total):
+        return merged(total or [])
+
+
+def merged(chunks):
+    """The result's URL, which spells out what was merged and in what order."""
+    return "/toys/" + "-".join(map(str, chunks))
+
+
+def build(session, payload):
+    return ToyTask(Toy(**payload))
+
+
+if __name__ == "__main__":
+    features.ROUTERS.append(router)
+    features.TASKS["toy"] = build
+    features.WARM_UPS.clear()
+    main()
