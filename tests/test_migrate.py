@@ -1,29 +1,28 @@
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import text
+from sqlalchemy import inspect, text
 
 from app.db import Base, create_engine
 from app.errors import StartError
+from app.jobs.queue import migrate_queue
 from app.migrate import migrate
 from app.settings import Settings
 from app.startup import prepare_database
 
-QUEUE_TABLES = ("dbos_", "workflow_", "operation_", "notifications", "streams", "queues", "application_", "external_")
 
+def test_migrations_from_empty_match_the_tables(engine, tmp_path):
+    # On SQLite the job engine's tables lie among ours.
+    queue_only = create_engine(f"sqlite:///{tmp_path}/queue.db")
+    migrate_queue(queue_only)
+    theirs = inspect(queue_only).get_table_names()
+    queue_only.dispose()
+    assert not Base.metadata.tables.keys() & theirs
 
-def test_migrations_from_empty_match_the_tables(engine):
     migrate(engine)
     with engine.connect() as connection:
-        differences = compare_metadata(MigrationContext.configure(connection), Base.metadata)
-    assert [difference for difference in differences if not is_of_the_queue(difference)] == []
-
-
-def is_of_the_queue(difference):
-    """On SQLite the job engine's tables lie among ours."""
-    if difference[0] not in ("remove_table", "remove_index"):
-        return False
-    return getattr(difference[1], "table", difference[1]).name.startswith(QUEUE_TABLES)
+        context = MigrationContext.configure(connection, opts={"include_name": lambda name, *_: name not in theirs})
+        assert compare_metadata(context, Base.metadata) == []
 
 
 def test_a_commit_waits_for_the_disk(engine):
