@@ -67,14 +67,18 @@ def read_series(path: Path) -> DailySeries:
     return DailySeries(days.index[0].date(), means.to_numpy(float))
 
 
-def backtest(path: Path, forecasters: Sequence[Forecaster], years: range, least_history: int) -> list[Result]:
+def backtest(
+    path: Path, books: Sequence[str], forecasters: Sequence[Forecaster], years: range, least_history: int
+) -> list[Result]:
     set_threads(1)
     series, results = read_series(path), []
-    for book, (indices, covers) in BOOKS.items():
+    for book in books:
+        indices, covers = BOOKS[book]
         for index in indices:
+            suited = [forecaster for forecaster in forecasters if forecaster in suited_to(index)]
             for year in years_to_test(series, index, LEAD_DAYS, least_history):
                 trial = Trial(series, in_year(index, year), LEAD_DAYS, HISTORY_YEARS)
-                for forecaster in set(forecasters).intersection(suited_to(index)) if year in years else ():
+                for forecaster in suited if year in years else ():
                     try:
                         score = trial.run(forecaster, covers)
                         results.append(Result(path.stem, book, year, forecaster, score, normal_fit(trial.history).std))
@@ -108,6 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, default=sorted(SERIES.glob("*.csv")))
     parser.add_argument("--forecasters", nargs="+", type=Forecaster, default=list(Forecaster), choices=Forecaster)
+    parser.add_argument("--cat-only", action="store_true", help="leave out the HDD calls, which take longest")
     parser.add_argument("--first-year", type=int, default=1990)
     parser.add_argument("--last-year", type=int, default=9999)
     parser.add_argument("--least-history", type=int, default=HISTORY_YEARS, help="years of record before a valuation")
@@ -115,14 +120,18 @@ def main() -> None:
     arguments = parser.parse_args()
     if not arguments.files:
         parser.error(f"no series at {SERIES}; name some CSV files")
+    cat_books = [book for book, (indices, _) in BOOKS.items() if indices[0].type is IndexType.CAT]
+    books = cat_books if arguments.cat_only else list(BOOKS)
     with ProcessPoolExecutor(arguments.processes) as pool:
         years = range(arguments.first_year, arguments.last_year + 1)
-        run = partial(backtest, forecasters=arguments.forecasters, years=years, least_history=arguments.least_history)
+        run = partial(
+            backtest, books=books, forecasters=arguments.forecasters, years=years, least_history=arguments.least_history
+        )
         results = [result for station in pool.map(run, arguments.files) for result in station]
     results.sort(key=lambda result: arguments.forecasters.index(result.forecaster))
-    for book in BOOKS:
+    for book in books:
         print_table(book, [result for result in results if result.book == book], lambda result: result.forecaster)
-    for book in list(BOOKS)[:2]:
+    for book in cat_books:
         own = [result for result in results if (result.book, result.forecaster) == (book, arguments.forecasters[0])]
         print_table(f"{book}, `{arguments.forecasters[0]}`", own, lambda result: result.station)
 
