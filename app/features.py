@@ -15,12 +15,14 @@ from app.quotes import routes as quotes
 from app.quotes import service as quote_service
 from app.sensitivities import routes as sensitivities
 from app.sensitivities import service as study_service
+from app.stations import observation_routes as observations
 from app.stations import routes as stations
 from app.web import routes as web
 
 # Importing a router also declares its feature's tables.
 ROUTERS: list[APIRouter] = [
     stations.router,
+    observations.router,
     indices.router,
     calibrations.router,
     quotes.router,

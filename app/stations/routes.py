@@ -1,4 +1,4 @@
-"""Routes for stations."""
+"""Routes for stations and their revisions."""
 
 from typing import Annotated
 
@@ -9,8 +9,8 @@ from app.errors import ConflictError, NotFoundError, problems
 from app.paging import Page, PagingDep
 from app.schemas import Id
 from app.stations import service
-from app.stations.schemas import StationIn, StationOut
-from app.stations.tables import Station
+from app.stations.schemas import RestoreIn, RevisionNumber, RevisionOut, StationIn, StationOut
+from app.stations.tables import Revision, Station
 from app.transaction import SessionDep
 
 router = APIRouter(prefix="/v1/stations", tags=["Stations"])
@@ -43,3 +43,27 @@ def read_station(station_id: StationId, session: SessionDep) -> StationOut:
 def delete_station(station_id: StationId, session: SessionDep) -> None:
     """Delete a station with all its revisions. Refused while a parameter set or a quote refers to it."""
     service.delete_station(session, station_id)
+
+
+@router.get("/{station_id}/revisions", responses=problems(NotFoundError))
+def list_revisions(station_id: StationId, session: SessionDep, paging: PagingDep) -> Page[RevisionOut]:
+    """List the changes to a station's observations, newest first."""
+    service.get_station(session, station_id)
+    rows, cursor = paging.fetch(session, select(Revision).where(Revision.station_id == station_id))
+    return Page(items=[RevisionOut.model_validate(row) for row in rows], next_cursor=cursor)
+
+
+@router.get("/{station_id}/revisions/{revision}", responses=problems(NotFoundError))
+def read_revision(
+    station_id: StationId,
+    revision: Annotated[RevisionNumber, Path(description="The revision's number.", examples=[1])],
+    session: SessionDep,
+) -> RevisionOut:
+    """Read what a revision changed, and its upload's report."""
+    return RevisionOut.model_validate(service.get_revision(session, station_id, revision))
+
+
+@router.post("/{station_id}/restore", responses=problems(NotFoundError))
+def restore_revision(station_id: StationId, request: RestoreIn, session: SessionDep) -> StationOut:
+    """Undo uploads: make a new revision with the values of an earlier one."""
+    return StationOut.model_validate(service.restore_revision(session, station_id, request.revision))

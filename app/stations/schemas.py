@@ -1,11 +1,31 @@
-"""Stations and their revisions, as the API shows them."""
+"""Stations, their revisions and their observations, as the API shows them."""
 
 from datetime import date, datetime
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from app.schemas import Schema, Text
+from app.schemas import Day, NoticeOut, Schema, Text
+from app.stations.quality.conversion import UnitSource
 from app.stations.record import DailyMean
+from app.stations.revisions import Action
+from app.stations.units import TemperatureUnit
+
+
+def _not_before_start(end: date, info: ValidationInfo) -> date:
+    if end < (info.data.get("start") or end):
+        raise ValueError("The period ends before it starts")
+    return end
+
+
+def _printable(text: str) -> str:
+    # Postgres cannot search JSON that holds a NUL.
+    return "".join(character for character in text if character.isprintable())
+
+
+End = Annotated[Day, AfterValidator(_not_before_start)]
+Printable = Annotated[str, BeforeValidator(_printable)]
+RevisionNumber = Annotated[int, Field(ge=0, le=2**31 - 1)]
 
 
 class StationIn(Schema):
@@ -30,3 +50,161 @@ class StationOut(Schema):
     """The last day with a usable daily mean."""
     days: int
     """The number of days with a usable daily mean."""
+
+
+class SourceOut(Schema):
+    """A file or sheet that was read."""
+
+    name: Printable | None
+    """Its name, if the upload gave one."""
+    format: str
+    """The format recognised from its content."""
+    columns: dict[str, Printable]
+    """The column that each of tmax, tmin and tavg came from."""
+
+
+class UploadReport(Schema):
+    format: str = Field(examples=["dwd"])
+    """The provider's format; `table` for any other table, `json`, or `mixed` for files of several formats."""
+    unit: TemperatureUnit
+    """The unit that the values were read in. They are stored in Celsius."""
+    tenths: bool
+    """Whether the values were read as tenths of `unit`."""
+    unit_source: UnitSource
+    """What gave the unit: the provider's `format`, the file's `header`, the `query`, or it was `inferred`."""
+    source_station: Printable | None
+    """The station as the file names it."""
+    sources: list[SourceOut]
+    """The files and sheets that were read."""
+    daily_mean: DailyMean
+    """The station's default rule with this upload in it, by which the days are counted."""
+    first_date: date | None
+    """The first day in this upload with a usable daily mean."""
+    last_date: date | None
+    """The last such day."""
+    days: int
+    """The number of such days. A maximum uploaded now and a minimum stored before make one."""
+    missing_days: int
+    """The other days from `first_date` to `last_date`."""
+    added: int
+    """Values that the station did not have. A day has up to three."""
+    corrected: int
+    """Stored values that were replaced by different ones."""
+    revision: int
+    """The station's revision now: the same as before after a dry run, or an upload that changed nothing."""
+    dry_run: bool
+    """Whether this was only a report, with nothing stored."""
+    warnings: list[NoticeOut]
+    """What was assumed, left out or found doubtful, with the dates."""
+
+
+class RevisionOut(Schema):
+    revision: int
+    """Its number, from 1."""
+    created_at: datetime
+    """When it was made."""
+    action: Action
+    """What made it."""
+    added: int
+    """Values that the revision before did not have."""
+    corrected: int
+    """Values that differ from the revision before."""
+    removed: int
+    """Values that only the revision before has."""
+    report: UploadReport | None
+    """The report, if an upload made it."""
+
+
+class RestoreIn(Schema):
+    revision: RevisionNumber = Field(examples=[1])
+    """The revision whose values become the station's again; 0 for none at all."""
+
+
+class PeriodQuery(Schema):
+    start: Day
+    """The first day."""
+    end: End
+    """The last day."""
+
+
+class RecordQuery(Schema):
+    revision: RevisionNumber | None = None
+    """Read the values as this revision left them. By default the latest."""
+    daily_mean: DailyMean | None = None
+    """The rule for the daily mean. By default the station's."""
+
+
+class SeriesQuery(RecordQuery):
+    start: Day | None = None
+    """The first day. By default the station's first."""
+    end: End | None = None
+    """The last day. By default the station's last."""
+    unit: TemperatureUnit = TemperatureUnit.C
+    """The unit to give temperatures in."""
+
+
+class ObservationsQuery(SeriesQuery):
+    format: Literal["json", "csv"] | None = None
+    """`csv` gives the whole period at once. By default JSON, unless `Accept` asks for `text/csv`."""
+    limit: int = Field(default=50_000, ge=1, le=50_000)
+    """The most days on a page of JSON."""
+    cursor: Day | None = None
+    """`next_cursor` of the page before."""
+
+
+class RecordOut(Schema):
+    revision: int
+    """The revision that was read."""
+    daily_mean: DailyMean
+    """The rule that gave the daily means."""
+
+
+class ObservationOut(Schema):
+    date: date
+    """The day."""
+    tmax: float | None
+    """The maximum, in `unit`."""
+    tmin: float | None
+    """The minimum, in `unit`."""
+    tavg: float | None
+    """The mean as the provider reported it, in `unit`."""
+    mean: float | None
+    """The daily mean under the rule `daily_mean`, in `unit`; null if the day is unusable."""
+
+
+class ObservationsOut(RecordOut):
+    unit: TemperatureUnit
+    """The unit of the temperatures."""
+    items: list[ObservationOut]
+    """The days that have any value, oldest first."""
+    next_cursor: str | None
+    """Send as `cursor` for the next page; null on the last."""
+
+
+class SeriesOut(RecordOut):
+    unit: TemperatureUnit
+    """The unit of `values`."""
+    start: date | None
+    """The day of the first value; null if there is none."""
+    values: list[float | None]
+    """The daily means on consecutive days, 29 February included. A gap is null."""
+
+
+class YearCoverage(Schema):
+    year: int
+    """The calendar year."""
+    days: int
+    """Days with a usable daily mean."""
+    missing_days: int
+    """The year's other days."""
+    tmax_days: int
+    """Days with a maximum."""
+    tmin_days: int
+    """Days with a minimum."""
+    tavg_days: int
+    """Days with a reported mean."""
+
+
+class CoverageOut(RecordOut):
+    years: list[YearCoverage]
+    """Every year from the first observation to the last."""

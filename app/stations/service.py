@@ -64,6 +64,14 @@ def get_station(session: Session, id: str) -> Station:
     return station
 
 
+def get_revision(session: Session, station_id: str, number: int) -> Revision:
+    get_station(session, station_id)
+    revision = session.get(Revision, {"station_id": station_id, "revision": number})
+    if revision is None:
+        raise NotFoundError("revision", str(number))
+    return revision
+
+
 def lock_station(session: Session, id: str) -> Station:
     """The station as last committed, with other writers kept waiting until this transaction ends."""
     session.connection().execute(update(Station).where(Station.id == id).values(revision=Station.revision))

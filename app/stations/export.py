@@ -1,0 +1,79 @@
+"""A revision's observations, read back."""
+
+from datetime import date
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.stations.record import ELEMENTS, DailyMean, Record
+from app.stations.schemas import (
+    CoverageOut,
+    ObservationsOut,
+    ObservationsQuery,
+    RecordQuery,
+    SeriesOut,
+    SeriesQuery,
+    YearCoverage,
+)
+from app.stations.service import Snapshot
+from app.stations.units import Scale, TemperatureUnit
+
+# Enough to keep any reading, and to drop the binary noise of a change of unit.
+_DECIMALS = 10
+
+
+def observations(snapshot: Snapshot, query: ObservationsQuery) -> ObservationsOut:
+    record, rule = _period(snapshot.record, query.cursor or query.start, query.end), _rule(snapshot, query)
+    days = np.flatnonzero(record.present.any(axis=0))
+    page, rest = days[: query.limit], days[query.limit :]
+    columns = [_numbers(row[page], query.unit) for row in (*record.values, record.means(rule))]
+    rows = zip(record.dates[page].tolist(), *columns, strict=True)
+    return ObservationsOut.model_validate(
+        {
+            "revision": snapshot.revision,
+            "daily_mean": rule,
+            "unit": query.unit,
+            "items": [dict(zip(("date", *ELEMENTS, "mean"), row, strict=True)) for row in rows],
+            "next_cursor": str(record.dates[rest[0]]) if len(rest) else None,
+        }
+    )
+
+
+def observations_csv(snapshot: Snapshot, query: SeriesQuery) -> str:
+    """Dates and numbers only: it holds no user's text that a spreadsheet could take for a formula."""
+    record = _period(snapshot.record, query.start, query.end)
+    days = record.present.any(axis=0)
+    suffix = "" if query.unit == TemperatureUnit.C else f" ({query.unit})"
+    rows = zip(record.dates[days].astype(str), *(_numbers(row[days], query.unit) for row in record.values), strict=True)
+    lines = [",".join("" if cell is None else str(cell) for cell in row) for row in rows]
+    return "\r\n".join([",".join(["date", *(name + suffix for name in ELEMENTS)]), *lines, ""])
+
+
+def series(snapshot: Snapshot, query: SeriesQuery) -> SeriesOut:
+    rule = _rule(snapshot, query)
+    means = _period(snapshot.record, query.start, query.end).series(rule)
+    start, values = (means.start, _numbers(means.values, query.unit)) if means else (None, [])
+    return SeriesOut(revision=snapshot.revision, daily_mean=rule, unit=query.unit, start=start, values=values)
+
+
+def coverage(snapshot: Snapshot, query: RecordQuery) -> CoverageOut:
+    record, rule, years = snapshot.record, _rule(snapshot, query), []
+    for year in range(record.start.year, record.end.year + 1):
+        part = record.between(date(year, 1, 1), date(year, 12, 31))
+        days = int(np.isfinite(part.means(rule)).sum())
+        counts = {f"{name}_days": int(row.sum()) for name, row in zip(ELEMENTS, part.present, strict=True)}
+        years.append(YearCoverage(year=year, days=days, missing_days=len(part) - days, **counts))
+    return CoverageOut(revision=snapshot.revision, daily_mean=rule, years=years)
+
+
+def _rule(snapshot: Snapshot, query: RecordQuery) -> DailyMean:
+    return query.daily_mean or snapshot.default_rule
+
+
+def _period(record: Record, start: date | None, end: date | None) -> Record:
+    return record.between(max(start or record.start, record.start), min(end or record.end, record.end))
+
+
+def _numbers(celsius: Floats, unit: TemperatureUnit) -> list[float | None]:
+    values = np.round(Scale(unit).from_celsius(celsius), _DECIMALS) + 0.0
+    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]

@@ -1,0 +1,49 @@
+"""What an upload's readers and checks have to say, gathered for its report."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from app.quant.arrays import Dates
+from app.quant.notice import Notice
+
+LISTED = 12
+
+
+def listed(items: list[str], most: int = LISTED) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+def quoted(text: str) -> str:
+    """A file's text, short and printable enough for a message."""
+    text = text.strip()
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def describe_dates(dates: Dates) -> str:
+    """For example "3 days: 2020-01-01 to 2020-01-02, 2020-03-01"."""
+    days = np.unique(dates)
+    breaks = np.flatnonzero(np.diff(days).astype(int) > 1)
+    spans = zip(days[np.r_[0, breaks + 1]].astype(str), days[np.r_[breaks, -1]].astype(str), strict=True)
+    texts = [first if first == last else f"{first} to {last}" for first, last in spans]
+    return f"{len(days):,} day{'s' * (len(days) > 1)}: {listed(texts)}"
+
+
+class Findings:
+    def __init__(self) -> None:
+        self._dates: dict[tuple[str, str], list[Dates]] = defaultdict(list)
+
+    def note(self, code: str, message: str) -> None:
+        self._dates.setdefault((code, message), [])
+
+    def on(self, dates: Dates, code: str, message: str) -> None:
+        """Notes `message` if there are any `dates`. The same message from several files is said once."""
+        if len(dates):
+            self._dates[code, message].append(dates)
+
+    def notices(self) -> list[Notice]:
+        return [
+            Notice(code, f"{message} {describe_dates(np.concatenate(dates))}." if dates else message)
+            for (code, message), dates in self._dates.items()
+        ]

@@ -1,0 +1,115 @@
+"""Routes that take a station's observations in and give them back."""
+
+from typing import Annotated, Any
+
+from anyio import CapacityLimiter, to_thread
+from anyio.lowlevel import RunVar
+from fastapi import APIRouter, Query, Request, Response
+
+from app.errors import NotFoundError, TooLargeError, problems
+from app.stations import export, service, uploads
+from app.stations.multipart import files_in
+from app.stations.options import UploadOptions
+from app.stations.readers.json_body import ObservationIn, ObservationsIn
+from app.stations.routes import StationId
+from app.stations.schemas import (
+    CoverageOut,
+    ObservationsOut,
+    ObservationsQuery,
+    PeriodQuery,
+    RecordQuery,
+    SeriesOut,
+    SeriesQuery,
+    StationOut,
+    UploadReport,
+)
+from app.transaction import SessionDep
+
+router = APIRouter(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(NotFoundError))
+
+# Further uploads wait without a thread, which bounds the memory that reading takes and leaves the pool to others.
+CONCURRENT_UPLOADS = 2
+_upload_slots: RunVar[CapacityLimiter] = RunVar("upload_slots")
+
+
+def _request_body() -> dict[str, Any]:
+    """The route reads its body itself, so FastAPI cannot describe it."""
+    as_json = ObservationsIn.model_json_schema()
+    del as_json["$defs"]
+    as_json["properties"]["observations"]["items"] = ObservationIn.model_json_schema()
+    file = {"type": "string", "format": "binary", "contentMediaType": "application/octet-stream"}
+    parts = {"file": {"type": "array", "items": file, "minItems": 1, "description": "Files of one station."}}
+    content = {
+        "application/json": {"schema": as_json},
+        "multipart/form-data": {"schema": {"type": "object", "properties": parts, "required": ["file"]}},
+        "text/csv": {"schema": {"type": "string"}, "example": "date,tmax (C),tmin (C)\n2024-01-15,6.1,-0.4\n"},
+        "application/octet-stream": {"schema": file},
+    }
+    return {"requestBody": {"required": True, "content": content}}
+
+
+@router.post(
+    "/observations",
+    status_code=201,
+    responses={200: {"model": UploadReport, "description": "The report of a dry run."}} | problems(TooLargeError),
+    openapi_extra=_request_body(),
+)
+async def upload_observations(
+    station_id: StationId,
+    options: Annotated[UploadOptions, Query()],
+    request: Request,
+    response: Response,
+    session: SessionDep,
+) -> UploadReport:
+    """Upload a provider's file, any table of dates and temperatures, or JSON.
+
+    Send one file as the body, or several as multipart parts named `file`; gzip, zip and xlsx are opened. Values merge
+    with the stored ones by date and element, as a new revision, and a gap in the upload erases nothing.
+    """
+    body, content_type = await request.body(), request.headers.get("content-type", "")
+    if _upload_slots.get(None) is None:
+        _upload_slots.set(CapacityLimiter(CONCURRENT_UPLOADS))
+    report = await to_thread.run_sync(
+        lambda: uploads.upload(session, station_id, files_in(body, content_type), options), limiter=_upload_slots.get()
+    )
+    if options.dry_run:
+        response.status_code = 200
+    else:
+        response.headers["Location"] = f"/v1/stations/{station_id}/revisions/{report.revision}"
+    return report
+
+
+@router.get(
+    "/observations",
+    response_model=ObservationsOut,
+    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
+)
+def read_observations(
+    station_id: StationId, query: Annotated[ObservationsQuery, Query()], request: Request, session: SessionDep
+) -> Response:
+    """Read the stored maxima, minima and means, as they are now or as any revision left them."""
+    snapshot = service.load_snapshot(session, station_id, query.revision)
+    if query.format == "csv" or (query.format is None and "text/csv" in request.headers.get("accept", "")):
+        headers = {"Content-Disposition": f'attachment; filename="{station_id}-r{snapshot.revision}.csv"'}
+        return Response(export.observations_csv(snapshot, query), headers=headers, media_type="text/csv")
+    return Response(export.observations(snapshot, query).model_dump_json(), media_type="application/json")
+
+
+@router.delete("/observations")
+def remove_observations(
+    station_id: StationId, period: Annotated[PeriodQuery, Query()], session: SessionDep
+) -> StationOut:
+    """Turn a period into a gap, as a new revision. Earlier revisions keep its values."""
+    return StationOut.model_validate(service.remove_observations(session, station_id, period.start, period.end))
+
+
+@router.get("/series")
+def read_series(station_id: StationId, query: Annotated[SeriesQuery, Query()], session: SessionDep) -> SeriesOut:
+    """Read the daily means as one array, from the period's first usable day to its last: the form for a plot."""
+    return export.series(service.load_snapshot(session, station_id, query.revision), query)
+
+
+@router.get("/coverage")
+def read_coverage(station_id: StationId, query: Annotated[RecordQuery, Query()], session: SessionDep) -> CoverageOut:
+    """Count the usable and the missing days of each year."""
+    return export.coverage(service.load_snapshot(session, station_id, query.revision), query)

@@ -1,0 +1,48 @@
+"""What a client can say about an upload."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from app.schemas import Schema, Text
+from app.stations.units import TemperatureUnit
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+class UploadOptions(Schema):
+    unit: TemperatureUnit | None = None
+    """The unit of the temperatures. By default the one that the format or header states, or else the only plausible
+    one. JSON is in Celsius by default. Refused if it contradicts the file."""
+    tenths: bool | None = None
+    """Whether the values are in tenths of `unit`. By default as the format or header states."""
+    source_station: Text | None = None
+    """The id or name of the station to take, from a file that holds several."""
+    dry_run: bool = False
+    """Give the report and store nothing."""
+    date_order: DateOrder | None = None
+    """The order of day, month and year in dates such as 01/02/2024. Needed only if the dates do not show it."""
+    date_column: Text | None = None
+    """The column of dates, by its name or its number from 1. By default recognised, as are all the others."""
+    time_column: Text | None = None
+    """The column with the time of day, in hourly data whose dates have none."""
+    tmax_column: Text | None = None
+    """The column of daily maxima."""
+    tmin_column: Text | None = None
+    """The column of daily minima."""
+    tavg_column: Text | None = None
+    """The column of daily means, or of hourly temperatures."""
+    station_column: Text | None = None
+    """The column that tells stations apart."""
+    sheet: Text | None = None
+    """The name of the one sheet to read from a workbook. By default every sheet that holds temperatures."""
+    missing_value: list[Text] = Field(default=[], max_length=20)
+    """A cell's text or number that means "no value", beyond the usual ones. Repeat it for several."""
+    min_hours: int = Field(default=24, ge=1, le=24)
+    """In hourly data, the hours that a day needs. A day that a clock change shortens needs at most 23."""
+    check_scale: bool = True
+    """Leave out stretches that seem to be in another unit than the rest, or than the station's stored values."""
+
+    @property
+    def element_columns(self) -> tuple[str | None, str | None, str | None]:
+        return self.tmax_column, self.tmin_column, self.tavg_column

@@ -1,0 +1,1 @@
+"""Checks on what was read: its unit, its scale and its values."""

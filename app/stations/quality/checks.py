@@ -1,0 +1,141 @@
+"""Checks on an upload in Celsius, alone and beside what the station holds. They warn, and change no value."""
+
+import calendar
+from datetime import date, timedelta
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.quant.arrays import Dates, Floats
+from app.stations.findings import Findings, describe_dates
+from app.stations.quality.seasons import Seasons, day_of_year, month_of
+from app.stations.record import ELEMENTS, SAME, TAVG, DailyMean, Mask, Record
+
+# A spike stands out from both neighbours by this many of the month's usual steps, within these bounds in Celsius.
+_SPIKE_STEPS, _SPIKE_BOUNDS = 6.0, (15.0, 25.0)
+_SHORTEST_RUN = 7
+# A reported mean and the extremes may cover different 24 hours, so it can lie somewhat outside them.
+_MEAN_MARGIN = 10.0
+_SEASON_DAYS = 90
+_OTHER_CLIMATE_DEGREES = 9.0
+
+
+def check_upload(upload: Record, held: Record, merged: Record, findings: Findings) -> None:
+    dates, here = upload.dates, merged.between(upload.start, upload.end)
+    touched = upload.present.any(axis=0)
+    _check_order(here, touched, findings)
+    # With the stored days on either side, so that one day's upload is checked too.
+    around = merged.between(upload.start - timedelta(days=366), upload.end + timedelta(days=366))
+    inner = slice(366, -366)
+    for element, name in enumerate(ELEMENTS):
+        values, new = around.values[element], upload.present[element]
+        if new.any():
+            message = f"Values of {name} stand far from both neighbouring days. They were kept: check them."
+            findings.on(dates[_spikes(around.dates, values)[inner] & new], "spikes", message)
+            message = f"One value of {name} repeats for longer than chance explains. It was kept: check the sensor."
+            findings.on(dates[_runs(around.dates, values)[inner] & new], "constant_runs", message)
+    message = "These days are in the future, so they are forecasts or misdated. They were kept as observations."
+    findings.on(dates[touched & (dates > np.datetime64(date.today()) + 1)], "future_dates", message)
+    _check_against_held(upload, held, findings)
+    _check_rule(upload, held, merged, findings)
+
+
+def _check_order(here: Record, touched: Mask, findings: Findings) -> None:
+    tmax, tmin, tavg = here.values
+    crossed = touched & (tmax < tmin - SAME)
+    if crossed.sum() >= max(5, (touched & ~np.isnan(tmax + tmin)).sum() / 2):
+        raise InvalidError(
+            "maximum_below_minimum",
+            f"The maximum is below the minimum on most days ({describe_dates(here.dates[crossed])}). The columns are "
+            "swapped or in different units: set `tmax_column` and `tmin_column`, or `unit`.",
+        )
+    message = "The maximum is below the minimum, so the day has no midpoint until an upload corrects either."
+    findings.on(here.dates[crossed], "maximum_below_minimum", message)
+    outside = touched & ((tavg > tmax + _MEAN_MARGIN) | (tavg < tmin - _MEAN_MARGIN))
+    message = f"The reported mean is over {_MEAN_MARGIN:g} C outside the day's extremes. All were kept: check them."
+    findings.on(here.dates[outside], "mean_outside_extremes", message)
+
+
+def _spikes(dates: Dates, values: Floats) -> Mask:
+    rise, fall = np.diff(values, prepend=np.nan), -np.diff(values, append=np.nan)
+    heights = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0)
+    found, months = np.zeros(len(values), bool), month_of(dates)
+    for month in np.unique(months[heights > _SPIKE_BOUNDS[0]]):
+        steps = np.abs(rise[(months == month) & ~np.isnan(rise)])
+        # 80% of normal steps are within 1.28 standard deviations. A few steps are mostly the spike's own.
+        usual = np.quantile(steps, 0.8) / 1.28 if len(steps) > 15 else 3.0
+        found |= (months == month) & (heights > np.clip(_SPIKE_STEPS * usual, *_SPIKE_BOUNDS))
+    return found
+
+
+def _runs(dates: Dates, values: Floats) -> Mask:
+    """Whole degrees in the tropics repeat for days on end, so the limit follows how often this series repeats."""
+    steps = np.diff(values, prepend=np.nan)
+    repeats = np.abs(steps) < SAME
+    run = np.cumsum(~repeats)
+    lengths = np.bincount(run)[run]
+    # The longest run is the one in doubt, and must not vouch for itself.
+    others = ~np.isnan(steps) & (lengths < max(lengths.max(), _SHORTEST_RUN))
+    months = month_of(dates)[others]
+    chance = np.max((np.bincount(months, repeats[others], 13) + 1) / (np.bincount(months, minlength=13) + 10))
+    # The length that independent days would reach in one record of a thousand, and half again as calm spells persist.
+    longest = 1.5 * np.log(1e-3 / max(others.sum(), 1)) / np.log(min(chance, 0.7))
+    return lengths >= max(longest, _SHORTEST_RUN)
+
+
+def _check_against_held(upload: Record, held: Record, findings: Findings) -> None:
+    before = held.between(upload.start, upload.end).values
+    changes = np.abs(upload.values - before)
+    corrected = (changes >= SAME).any(axis=0)
+    if corrected.any():
+        message = f"Stored values were replaced, by up to {np.nanmax(changes):.3g} C; earlier revisions keep them."
+        findings.on(upload.dates[corrected], "values_corrected", message)
+    for element, name in enumerate(ELEMENTS):
+        known, new = held.present[element], upload.present[element]
+        days = day_of_year(upload.dates[new])
+        covered = np.isin(days, day_of_year(held.dates[known]))
+        if covered.sum() >= 2 * _SEASON_DAYS:
+            usual = Seasons.of(day_of_year(held.dates[known]), held.values[element, known]).mean[days]
+            shift = np.median(np.abs(upload.values[element, new] - usual)[covered])
+            if shift > _OTHER_CLIMATE_DEGREES:
+                findings.on(
+                    upload.dates[new],
+                    "other_climate",
+                    f"Values of {name} are typically {shift:.0f} C from the station's for the time of year. They were "
+                    "kept: check the file's station and unit.",
+                )
+
+
+def _check_rule(upload: Record, held: Record, merged: Record, findings: Findings) -> None:
+    rule = merged.default_rule
+    if rule == DailyMean.MIDPOINT:
+        unused = merged.present[TAVG] & np.isnan(merged.means(rule))
+        switched = held.default_rule != rule and held.present[TAVG].any()
+        if switched or not upload.present[:TAVG].any() or unused.sum() > np.isfinite(merged.means(rule)).sum():
+            findings.on(
+                merged.dates[unused],
+                "reported_mean_unused",
+                "The station has maxima and minima, so its daily mean is their midpoint. Days with only a reported "
+                "mean are gaps unless a request sets `daily_mean` to `reported`.",
+            )
+
+
+def check_coverage(usable: Dates, findings: Findings) -> None:
+    """`usable` are the upload's days that have a daily mean."""
+    if not len(usable):
+        findings.note(
+            "no_daily_mean",
+            "No day of this upload has a daily mean yet, which needs both tmax and tmin. Upload the other, or if it is "
+            "in this file, name it in `tmax_column` or `tmin_column`.",
+        )
+        return
+    span = np.arange(usable[0], usable[-1] + 1)
+    findings.on(span[~np.isin(span, usable)], "missing_days", "Days with no daily mean in this upload stay gaps.")
+    for at in np.flatnonzero(np.diff(usable).astype(np.int64) > _SEASON_DAYS - 1):
+        gap = np.arange(usable[at] + 1, usable[at + 1])
+        findings.on(gap, "season_missing", "A whole season or more is missing.")
+    if len(span) > 2 * 365:
+        counts = np.bincount(month_of(usable), minlength=13)[1:]
+        if thin := [calendar.month_name[at + 1] for at in np.flatnonzero(counts < 0.2 * counts.max())]:
+            message = f"In most years from {usable[0]} to {usable[-1]} there is no data for {', '.join(thin)}."
+            findings.note("season_missing", message)

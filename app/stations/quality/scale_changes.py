@@ -1,0 +1,89 @@
+"""Finds stretches of days that are written in another unit than the days known to be right."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.stations.quality.plausibility import possible
+from app.stations.quality.seasons import Seasons
+from app.stations.record import Ints, Mask
+from app.stations.units import USUAL_SCALES, Scale
+
+# A day is telling if it is this far from the season, in spreads and in Celsius, yet ordinary in another unit.
+_FAR_SPREADS, _FAR_DEGREES, _NEAR_SPREADS = 4.0, 15.0, 2.5
+_TELLING_DAYS, _TELLING_SHARE = 4, 0.25
+# No one day counts for more than this log-likelihood, so that a stretch is not cut by a slip.
+_MOST_EVIDENCE = 4.0
+_SEED_DAYS = 5
+_MOST_STRETCHES = 50
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Positions among the values given, and the unit that they seem to be in."""
+
+    within: Mask
+    scale: Scale
+
+
+def against(seasons: Seasons, days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
+    celsius = scale.to_celsius(raw)
+    distance = seasons.distance(days, celsius)
+    far = ((distance > _FAR_SPREADS) & (np.abs(celsius - seasons.mean[days]) > _FAR_DEGREES)) | ~possible(celsius)
+    least = min(_TELLING_DAYS, len(raw))
+    if far.sum() < least:
+        return []
+    found = []
+    for other in (other for other in USUAL_SCALES if other != scale):
+        converted = other.to_celsius(raw)
+        other_distance = seasons.distance(days, converted)
+        written_so = possible(converted) & (raw % 1 == 0 if other.tenths else True)
+        telling = far & written_so & (other_distance < _NEAR_SPREADS)
+        stretching = np.log(np.ptp(other.to_celsius(np.arange(2.0))) / np.ptp(scale.to_celsius(np.arange(2.0))))
+        evidence = np.clip((distance**2 - other_distance**2) / 2 + stretching, -_MOST_EVIDENCE, _MOST_EVIDENCE)
+        evidence[~possible(celsius)] = _MOST_EVIDENCE
+        evidence[~written_so] = -_MOST_EVIDENCE
+        within = np.zeros(len(raw), bool)
+        for _ in range(_MOST_STRETCHES):
+            span = _best_span(evidence)
+            if telling[span].sum() < max(least, _TELLING_SHARE * (span.stop - span.start)):
+                break
+            within[span], evidence[span] = True, -_MOST_EVIDENCE
+        if within.any():
+            found.append(Stretch(within, other))
+    # Where two units explain the same days, the one that explains more is named.
+    return sorted(found, key=lambda stretch: -stretch.within.sum())
+
+
+def within_itself(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
+    """Trusts ever more days from the start, and then from the end, and sets the others against them."""
+    for order in (slice(None), slice(None, None, -1)):
+        if found := _from_start(days[order], raw[order], scale):
+            return [Stretch(stretch.within[order], stretch.scale) for stretch in found]
+    return []
+
+
+def _from_start(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
+    celsius = scale.to_celsius(raw)
+    sound = possible(celsius)
+
+    def trusting(trusted: Mask) -> list[Stretch]:
+        return against(Seasons.of(days[trusted & sound], celsius[trusted & sound]), days, raw, scale)
+
+    size, positions = _SEED_DAYS, np.arange(len(raw))
+    while size < len(raw) and sound[:size].mean() > 0.75:
+        if found := trusting(positions < size):
+            # A verdict from few days stands only if all the days that it leaves agree.
+            rest = ~np.any([stretch.within for stretch in found], axis=0)
+            if (rest & sound).sum() >= _SEED_DAYS and (found := trusting(rest)):
+                return found
+        size += max(size // 2, 1) if size > 400 else max(size // 5, 3)
+    return []
+
+
+def _best_span(evidence: Floats) -> slice:
+    """The consecutive days with the greatest sum."""
+    sums = np.r_[0.0, np.cumsum(evidence)]
+    stop = int(np.argmax(sums - np.minimum.accumulate(sums)))
+    return slice(int(np.argmin(sums[: stop + 1])), stop)

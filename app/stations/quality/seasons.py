@@ -1,0 +1,52 @@
+"""What is usual for the time of year, from as little as a few days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from app.quant.arrays import Dates, Floats
+from app.stations.record import Ints
+
+_YEAR = 366
+_WINDOW_DAYS = 31
+_LEAST_SPREAD = 2.5
+# The spread that a few days are assumed to have, and the number of days that this assumption counts for.
+_PRIOR_SPREAD, _PRIOR_DAYS = 5.0, 10
+# Away from the days that are known, the doubt grows by this many degrees a day.
+_DRIFT = 0.12
+
+
+def day_of_year(dates: Dates) -> Ints:
+    return (dates - dates.astype("datetime64[Y]")).astype(np.int64)
+
+
+def month_of(dates: Dates) -> Ints:
+    """From 1 to 12."""
+    return dates.astype("datetime64[M]").astype(np.int64) % 12 + 1
+
+
+@dataclass(frozen=True)
+class Seasons:
+    """Celsius, by day of the year."""
+
+    mean: Floats
+    spread: Floats
+
+    @classmethod
+    def of(cls, days: Ints, celsius: Floats) -> "Seasons":
+        def window_sum(weights: Floats | None) -> Floats:
+            sums = np.bincount(days, weights, _YEAR).astype(float)
+            return uniform_filter1d(sums, _WINDOW_DAYS, mode="wrap")[known] * _WINDOW_DAYS
+
+        year, known = np.arange(_YEAR), np.flatnonzero(np.bincount(days))
+        counts = window_sum(None)
+        mean = np.interp(year, known, window_sum(celsius) / counts, period=_YEAR)
+        variance = (window_sum((celsius - mean[days]) ** 2) + _PRIOR_DAYS * _PRIOR_SPREAD**2) / (counts + _PRIOR_DAYS)
+        spread = np.maximum(np.interp(year, known, np.sqrt(variance), period=_YEAR), _LEAST_SPREAD)
+        apart = np.abs(year[:, None] - known)
+        return cls(mean, spread + _DRIFT * np.minimum(apart, _YEAR - apart).min(axis=1))
+
+    def distance(self, days: Ints, celsius: Floats) -> Floats:
+        """In spreads."""
+        return np.abs(celsius - self.mean[days]) / self.spread[days]

@@ -1,0 +1,192 @@
+"""Reads dates and times of day. The order of day and month is settled for a whole column, never cell by cell."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.schemas import FIRST_DAY, LAST_DAY
+from app.stations.findings import Findings, quoted
+from app.stations.options import DateOrder
+from app.stations.readers.numbers import clean
+from app.stations.readers.vocabulary import key
+from app.stations.record import Ints
+
+# Stands for a day or a time that could not be read.
+UNREAD = -(10**9)
+_EPOCH = date(1970, 1, 1).toordinal()
+_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_MONTH_NAMES = (
+    "january januar jänner janvier enero gennaio januari janeiro",
+    "february februar février febrero febbraio februari fevereiro",
+    "march märz mrz mars marzo maart mrt março marts",
+    "april avril abril aprile",
+    "may mai mayo maggio mei maio maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août agosto augustus augusti",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dicembre dezembro desember",
+)
+_MONTHS = {
+    key(name)[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if key(name)[:length] != "jui"
+}
+_CLOCK = r"(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)?"
+_TIME = re.compile(rf"(?:t|,? +|_){_CLOCK} ?(z|utc|gmt|[a-z]{{3,4}})? ?([+-]\d\d(?::?\d\d)?)?$", re.ASCII)
+_TIME_ALONE = re.compile(rf"{_CLOCK} ?(?:z|utc)?|(\d{{1,4}})(?:\.0)?", re.ASCII)
+_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|[^\W\d]{2,10}\.?, +)")
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0|[ t]?(\d\d):?(\d\d)?(?:\d\d)?z?)?", re.ASCII)
+_SERIAL = re.compile(r"(\d{5})([.,]\d+)?", re.ASCII)
+_NUMERIC = re.compile(r"(\d{1,4}) ?[-/. 年] ?(\d\d?) ?[-/. 月] ?(\d{1,4})[.日]?", re.ASCII)
+_TOKENS = re.compile(r"([0-9]+)(?:st|nd|rd|th|er)?|([^\W\d_]+)")
+_MONTH_ONLY = re.compile(r"\d{4}[-/.年]?(0?[1-9]|1[012])月?|\d\d?[-/.]\d{4}|([^\W\d]+)[-/. ]+\d\d(\d\d)?")
+
+
+class Stamp(NamedTuple):
+    """Three numbers as written, the orders that their spelling allows, and the minute of the day."""
+
+    parts: tuple[int, int, int]
+    orders: tuple[str, ...]
+    minute: int = UNREAD
+    short_year: bool = False
+    in_utc: bool = False
+    is_serial: bool = False
+
+
+@dataclass(frozen=True)
+class ParsedDates:
+    """For each text, days since 1970 and the minute of the day."""
+
+    days: Ints
+    minutes: Ints
+
+
+def parse_month(text: str) -> int | None:
+    text = clean(text).removesuffix(".0")
+    return int(text) if re.fullmatch(r"[0-9]{1,2}", text) else _MONTHS.get(key(text))
+
+
+def names_a_month(text: str) -> bool:
+    found = _MONTH_ONLY.fullmatch(clean(text))
+    return found is not None and (found[2] is None or key(found[2]) in _MONTHS)
+
+
+def parse_minute(text: str, hours_only: bool) -> int:
+    """From `13:30`, `1:30 pm`, `1330` or, with `hours_only`, `13`."""
+    found = _TIME_ALONE.fullmatch(clean(text).lower())
+    if not found:
+        return UNREAD
+    if found[4] is None:
+        return _minute(*found.groups()[:3])
+    return _minute(found[4], 0) if hours_only else _minute(*divmod(int(found[4]), 100))
+
+
+def _minute(hour: str | int, minute: str | int | None, half: str | None = None) -> int:
+    hours, minutes = int(hour) % 12 + 12 * (half == "pm") if half else int(hour), int(minute or 0)
+    return hours * 60 + minutes if minutes < 60 and hours * 60 + minutes <= 1440 else UNREAD
+
+
+def parse_stamp(cell: str) -> Stamp | None:
+    if len(cell) > 80:
+        return None
+    text, minute, in_utc = clean(cell).lower(), UNREAD, False
+    if found := _COMPACT.fullmatch(text):
+        minute = _minute(found[4], found[5]) if found[4] else UNREAD
+        return Stamp((int(found[1]), int(found[2]), int(found[3])), ("ymd",), minute)
+    if found := _SERIAL.fullmatch(text):
+        days, minute = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
+        day = date.fromordinal(_EXCEL_EPOCH + days)
+        return Stamp((day.year, day.month, day.day), ("ymd",), minute, is_serial=True)
+    if ":" in text and (found := _TIME.search(text)):
+        text, minute = text[: found.start()], _minute(*found.groups()[:3])
+        in_utc = not found[5].strip("+-0:") if found[5] else found[4] in ("z", "utc", "gmt")
+    text = _WEEKDAY.sub("", text)
+    if found := _NUMERIC.fullmatch(text):
+        first, second, third = found.groups()
+        stamp = Stamp((int(first), int(second), int(third)), get_args(DateOrder), minute, True, in_utc)
+        if len(first) == 4 or len(third) == 4:
+            return stamp._replace(orders=("ymd",) if len(first) == 4 else ("dmy", "mdy"), short_year=False)
+        return stamp if len(first) < 3 and len(third) == 2 else None
+    tokens = [token for token in _TOKENS.findall(text) if token[1] not in ("de", "of")]
+    numbers, words = [number for number, _ in tokens if number], [word for _, word in tokens if word]
+    if len(numbers) != 2 or len(words) != 1 or not (month := _MONTHS.get(key(words[0]))):
+        return None
+    lengths = len(numbers[0]), len(numbers[1])
+    orders = ("ymd",) if lengths[0] == 4 else ("dmy",) if lengths[1] == 4 or tokens[0][1] else ("dmy", "ymd")
+    parts = int(numbers[0]), month, int(numbers[1])
+    return Stamp(parts, orders, minute, 4 not in lengths, in_utc) if max(lengths) in (2, 4) else None
+
+
+def day_number(year: int, month: int, day: int) -> int:
+    try:
+        found = date(year, month, day)
+    except (ValueError, OverflowError):
+        return UNREAD
+    return found.toordinal() - _EPOCH if FIRST_DAY <= found <= LAST_DAY else UNREAD
+
+
+def parse_dates(texts: list[str], order: DateOrder | None, findings: Findings) -> ParsedDates:
+    stamps = [parse_stamp(text) for text in texts]
+    open_stamps = [(stamp, text) for stamp, text in zip(stamps, texts, strict=True) if stamp and len(stamp.orders) > 1]
+    chosen = order or (_settle_order(open_stamps) if open_stamps else "ymd")
+    days = np.array([_day(stamp, chosen) if stamp else UNREAD for stamp in stamps], np.int64)
+    if any(stamp.short_year for stamp in stamps if stamp):
+        message = f"Years have two digits, and were read as the hundred years up to {date.today().year}."
+        findings.note("two_digit_years", message)
+    if any(stamp.is_serial for stamp in stamps if stamp):
+        message = "Dates are plain numbers, and were read as Excel's, where 43831 is 2020-01-01. Check `first_date`."
+        findings.note("excel_dates", message)
+    if all(stamp.in_utc and 21 * 60 <= stamp.minute <= 23 * 60 for stamp in stamps if stamp) and any(stamps):
+        findings.note(
+            "utc_dates",
+            "Every row is stamped late in the evening UTC, and was dated as written. If that is the next day's local "
+            "midnight, the series is a day early: export it in local time.",
+        )
+    return ParsedDates(days, np.array([stamp.minute if stamp else UNREAD for stamp in stamps], np.int64))
+
+
+def _day(stamp: Stamp, order: str) -> int:
+    if len(stamp.orders) == 1:
+        order = stamp.orders[0]
+    elif order not in stamp.orders:
+        return UNREAD
+    year, month, day = (stamp.parts[order.index(letter)] for letter in "ymd")
+    if stamp.short_year:
+        this_year = date.today().year
+        year = this_year - (this_year - year) % 100
+    return day_number(year, month, day)
+
+
+def _settle_order(stamps: list[tuple[Stamp, str]]) -> str:
+    orders = [order for order in get_args(DateOrder) if any(order in stamp.orders for stamp, _ in stamps)]
+    days = {order: np.array([_day(stamp, order) for stamp, _ in stamps]) for order in orders}
+    read = {order: days[order] != UNREAD for order in orders}
+    readable = np.any(list(read.values()), axis=0)
+    fitting = [order for order in orders if read[order][readable].all()]
+    if not fitting:
+        first, second = sorted(orders, key=lambda order: -read[order].sum())[:2]
+        odd, usual = np.argmax(readable & ~read[first]), np.argmax(read[first] & ~read[second])
+        raise InvalidError(
+            "mixed_date_order",
+            f"The dates {quoted(stamps[usual][1])} and {quoted(stamps[odd][1])} put day and month in different "
+            "orders. Write all dates one way, best as YYYY-MM-DD.",
+        )
+    if "ymd" in fitting and len(stamps) > 40:
+        # With two-digit years, the wrong end read as the day makes neighbouring rows a year apart.
+        fitting = [order for order in fitting if np.median(np.abs(np.diff(days[order]))) < 300] or fitting
+    for other in fitting[1:]:
+        if (differ := days[other] != days[fitting[0]]).any():
+            at = int(np.argmax(differ))
+            ways = " or ".join(f"`{order}` ({np.datetime64(int(days[order][at]), 'D')})" for order in fitting)
+            detail = f"The date {quoted(stamps[at][1])} can be read in more than one way. Set `date_order` to {ways}."
+            raise InvalidError("ambiguous_dates", detail, "date_order")
+    return fitting[0]

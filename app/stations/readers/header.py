@@ -1,0 +1,111 @@
+"""Finds a table's header among title lines, and with it the encoding and the separator."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+
+from app.stations.findings import quoted
+from app.stations.options import UploadOptions
+from app.stations.readers import vocabulary
+from app.stations.readers.dates import names_a_month, parse_stamp
+from app.stations.readers.general import Reader
+from app.stations.readers.numbers import is_number
+from app.stations.readers.providers import ghcn, reader_for
+from app.stations.readers.readings import NoTableError
+from app.stations.readers.table import Header
+from app.stations.readers.text import View
+
+SEARCHED_LINES = 400
+_MOST_COLUMNS = 1000
+_MOST_HEADER_ROWS = 4
+_MOST_BLOCKS = 25
+_SAMPLE_ROWS = 12
+
+_Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Found:
+    view: View
+    header: Header
+    reader: Reader
+
+
+def find_header(views: Iterable[View], options: UploadOptions) -> Found:
+    """The first of the headers that make most sense."""
+    best, best_score, first_line = None, (0.0, 0.0), ""
+    for view in views:
+        rows = [row for row in islice(view.rows(), SEARCHED_LINES) if any(map(str.strip, row[1]))]
+        first_line = first_line or (",".join(rows[0][1]) if rows else "")
+        for header in _headers([row for row in rows if len(row[1]) <= _MOST_COLUMNS]):
+            if view.by_spaces and not any(len(row) == len(header.names) for row in header.sample):
+                continue
+            reader = reader_for(header)
+            if (score := _score(header, reader, options)) > best_score:
+                best, best_score = Found(view, header, reader), score
+    if best:
+        return best
+    if not first_line:
+        raise NoTableError("empty_upload", "The file is empty. Send a table with a date and temperatures in each row.")
+    raise NoTableError(
+        "unrecognised_file",
+        f"No table of dates and temperatures was found in the first {SEARCHED_LINES} lines; the file begins "
+        f"{quoted(first_line)}. It needs a header such as date,tmax,tmin, and in each row as many cells as the header, "
+        "separated by commas, semicolons, tabs, bars or spaces.",
+    )
+
+
+def _score(header: Header, reader: Reader, options: UploadOptions) -> tuple[float, float]:
+    """First what is needed for reading, then how much else is understood."""
+    dated = bool(header.named(options.date_column) if options.date_column else reader.dates(header))
+    candidates = reader.candidates(header)
+    named = sum(bool(header.named(name)) for name in options.element_columns if name)
+    measured = len(candidates) + named + (reader.long_form(header) is not None)
+    needed = (dated or reader.is_monthly(header)) + 1.5 * bool(measured)
+    units = sum(vocabulary.header_scale(header.names[columns[0]]) is not None for columns in candidates.values())
+    return needed, needed and measured + 10 * (type(reader) is not Reader) + units / 10 + bool(header.rows) / 100
+
+
+def _headers(rows: list[_Row]) -> Iterator[Header]:
+    if rows and (names := ghcn.long_form_names(rows[0][1])):
+        yield Header(names, [], [cells for _, cells in rows[:_SAMPLE_ROWS]], 0)
+        return
+    holds_data = [_holds_data(cells) for _, cells in rows] + [True]
+    starts = [at for at, is_data in enumerate(holds_data) if is_data and not (at and holds_data[at - 1])]
+    for start in starts[:_MOST_BLOCKS] + starts[_MOST_BLOCKS:][-1:]:
+        sample = [cells for _, cells in rows[start : start + _SAMPLE_ROWS]]
+        for top in range(start - 1, max(start - 1 - _MOST_HEADER_ROWS, -1), -1):
+            if len(rows[top][1]) < 2:
+                continue
+            preamble = [" ".join(cells)[:500] for _, cells in rows[:top]]
+            stack = [cells for _, cells in rows[top:start] if len(cells) > 1 and not _is_rule(cells)]
+            if stack:
+                yield Header(_stacked(stack), preamble, sample, rows[start - 1][0], stack)
+            if len(stack) > 1:
+                yield Header(_stacked(stack[:1]), preamble, sample, rows[top][0], stack[:1])
+        if sample and len(sample[0]) > 1:
+            # No names at all: options can still give the columns by number.
+            preamble = [" ".join(cells)[:500] for _, cells in rows[:start]]
+            if start == 0 or not any(len(cells) == len(sample[0]) for _, cells in rows[:start]):
+                yield Header([""] * len(sample[0]), preamble, sample, rows[start][0] - 1)
+
+
+def _holds_data(cells: list[str]) -> bool:
+    values = [cell for cell in cells[:40] if re.search(r"\d", cell[:80])]
+    return len(cells) > 1 and any(is_number(cell) or parse_stamp(cell) or names_a_month(cell) for cell in values)
+
+
+def _is_rule(cells: list[str]) -> bool:
+    return not "".join(cells).strip("-=_:+ ")
+
+
+def _stacked(stack: list[list[str]]) -> list[str]:
+    """Joins names to the units or sub-headings beneath them. A merged cell's name stands only in its first column."""
+    names, above = [], ""
+    for top, *below in zip_longest(*stack, fillvalue=""):
+        top, rest = top.strip().lstrip("#").strip(), " ".join(below).strip()
+        above = top or above
+        is_date = vocabulary.bare_key(top) in vocabulary.DATE
+        names.append(top if is_date or not rest else f"{above} {rest}".strip())
+    return names

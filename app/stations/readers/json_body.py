@@ -1,0 +1,71 @@
+"""Reads observations sent as JSON."""
+
+import json
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import ConfigDict, Field, ValidationError
+
+from app.errors import InvalidError
+from app.schemas import Day, Schema
+from app.stations.findings import Findings, quoted
+from app.stations.options import UploadOptions
+from app.stations.readers.readings import Readings, Source
+from app.stations.readers.values import usable
+from app.stations.record import ELEMENTS
+from app.stations.units import Scale, TemperatureUnit
+
+Reading = Annotated[float, Field(strict=True, ge=-1e6, le=1e6)]
+
+
+class ObservationIn(Schema):
+    date: Day
+    """The day."""
+    tmax: Reading | None = None
+    """The day's maximum, in `unit` (Celsius by default)."""
+    tmin: Reading | None = None
+    """The day's minimum, in `unit`."""
+    tavg: Reading | None = None
+    """The day's mean as its provider reports it, in `unit`."""
+
+
+class ObservationsIn(Schema):
+    model_config = ConfigDict(
+        json_schema_extra={"examples": [{"observations": [{"date": "2024-01-15", "tmax": 6.1, "tmin": -0.4}]}]}
+    )
+
+    observations: list[ObservationIn] = Field(min_length=1, max_length=200_000, fail_fast=True)
+    """Days in any order. A value that is absent or null leaves the stored one as it is."""
+
+
+def read_json(text: str, options: UploadOptions, findings: Findings) -> Source:
+    try:
+        days = ObservationsIn.model_validate(json.loads(text, object_pairs_hook=_without_repeats)).observations
+    except ValidationError as error:
+        fault = error.errors(include_input=False)[0]
+        field = ascii(".".join(map(str, fault["loc"])))[1:-1][:200] or "body"
+        raise InvalidError(
+            "invalid_request",
+            f"{field}: {fault['msg'].removeprefix('Value error, ')}. JSON must have the form "
+            '{"observations": [{"date", "tmax", "tmin", "tavg"}]}; send other data as CSV.',
+            field,
+        ) from None
+    except (ValueError, RecursionError) as error:
+        raise InvalidError("invalid_json", f"The upload is not valid JSON. {error}.") from None
+    dates = np.array([day.date for day in days], "datetime64[D]")
+    scale = Scale(options.unit or TemperatureUnit.C, bool(options.tenths))
+    readings = []
+    for element, name in enumerate(ELEMENTS):
+        values = np.array([getattr(day, name) for day in days], float)
+        keep = usable(dates, values, np.zeros(len(days), bool), scale.tenths, findings)
+        readings.append(Readings(element, dates[keep], values[keep], scale))
+    return Source("json", readings, scale_from_format=options.unit is None)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in members:
+            raise ValueError(f"The field {quoted(name)} is given twice in one object")
+        members[name] = value
+    return members

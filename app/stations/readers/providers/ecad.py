@@ -1,0 +1,21 @@
+"""European Climate Assessment & Dataset. Quality 1 is suspect and 9 is missing."""
+
+from typing import ClassVar
+
+from app.stations.readers.general import Flag, Reader
+from app.stations.readers.table import Header
+from app.stations.record import TAVG, TMAX, TMIN
+from app.stations.units import TENTHS
+
+
+class Ecad(Reader):
+    format = "ecad"
+    elements: ClassVar = {"tx": TMAX, "tn": TMIN, "tg": TAVG}
+    scale = TENTHS
+
+    def recognises(self, header: Header) -> bool:
+        named = "date" in header.keys and header.find(["souid", "staid"]) is not None
+        return named and any({name, f"q{name}"} <= set(header.keys) for name in self.elements)
+
+    def flag(self, header: Header, column: int) -> Flag | None:
+        return Flag.of(header.find([f"q{header.keys[column]}"]), ["1", "9"])

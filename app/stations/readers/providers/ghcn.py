@@ -1,0 +1,60 @@
+"""NOAA's GHCN-Daily as CSV. Any quality flag means that the value failed a check."""
+
+import re
+from typing import ClassVar
+
+from app.stations.readers.general import Flag, Reader
+from app.stations.readers.table import Header
+from app.stations.record import TAVG, TMAX, TMIN
+from app.stations.units import TENTHS, Scale
+
+_LONG_NAMES = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
+
+
+class ClimateDataOnline(Reader):
+    """In Fahrenheit or Celsius as it was ordered, and the file does not say which."""
+
+    format = "noaa_cdo"
+    elements: ClassVar = {"tmax": TMAX, "tmin": TMIN, "tavg": TAVG}
+
+    def recognises(self, header: Header) -> bool:
+        station = header.find(["station"])
+        if station is None or "date" not in header.keys or header.find(self.elements) is None:
+            return False
+        return any(re.fullmatch(r"(GHCND:)?[A-Z]{2}\w{9}", cell.strip()) for cell in header.cells(station))
+
+    def flag(self, header: Header, column: int) -> Flag | None:
+        # The attributes are the measurement, quality and source flags.
+        attributes = header.find([header.keys[column] + "attributes"])
+        return None if attributes is None else Flag(attributes, lambda cell: bool(f"{cell},".split(",")[1].strip()))
+
+
+class GhcnAccess(ClimateDataOnline):
+    """The same names in tenths, told apart by the order of the columns and by having no decimals."""
+
+    format = "ghcn_csv"
+
+    def recognises(self, header: Header) -> bool:
+        return super().recognises(header) and header.keys[:3] == ["station", "date", "latitude"]
+
+    def format_scale(self, header: Header, column: int) -> Scale | None:
+        # NOAA's data service writes this layout in degrees too. Only tenths are padded to five characters.
+        columns = [at for at, name in enumerate(header.keys) if name in (*self.elements, "prcp")]
+        cells = [cell for at in columns for cell in header.cells(at)]
+        return TENTHS if cells and all(re.fullmatch(r"[ \d-]{5}", cell) for cell in cells) else None
+
+
+class GhcnLong(Reader):
+    format = "ghcn_long"
+    signature = ("id", "date", "element", "datavalue", "qflag")
+    station_names = ("id",)
+    scale = TENTHS
+
+    def flag(self, header: Header, column: int) -> Flag | None:
+        return Flag(header.keys.index("qflag"), lambda cell: bool(cell.strip()))
+
+
+def long_form_names(row: list[str]) -> list[str] | None:
+    """The names that the files by year and by station leave out, if `row` is from one."""
+    is_long = 6 <= len(row) <= len(_LONG_NAMES) and re.fullmatch(r"[A-Z]{2}\w{9},\d{8},[A-Z\d]{4}", ",".join(row[:3]))
+    return _LONG_NAMES if is_long else None

@@ -1,0 +1,29 @@
+"""SMHI. Every temperature has the same name, and the lines above say which each is. Only quality R fails."""
+
+import re
+
+from app.stations.readers import vocabulary
+from app.stations.readers.general import Flag, Reader
+from app.stations.readers.table import Header
+from app.stations.record import TAVG, TMAX, TMIN
+from app.stations.units import CELSIUS
+
+_ELEMENTS = {"max": TMAX, "min": TMIN, "medel": TAVG, "momentan": TAVG}
+
+
+class Smhi(Reader):
+    format = "smhi"
+    signature = ("lufttemperatur", "kvalitet")
+    date_names = ("representativtdygn", "representativmanad", "datum")
+    scale = CELSIUS
+
+    def candidates(self, header: Header) -> dict[int, list[int]]:
+        columns = [at for at, name in enumerate(header.keys) if name == "lufttemperatur"]
+        legend = re.compile(rf"lufttemperatur({'|'.join(_ELEMENTS)})")
+        kinds = [_ELEMENTS[found[1]] for line in header.preamble if (found := legend.match(vocabulary.key(line)))]
+        if len(set(kinds)) == len(kinds) == len(columns):
+            return {element: [at] for element, at in zip(kinds, columns, strict=True)}
+        return {TMIN: columns[:1], TMAX: columns[1:]} if len(columns) == 2 else {TAVG: columns}
+
+    def flag(self, header: Header, column: int) -> Flag | None:
+        return Flag.of(column + 1, ["R"]) if header.keys[column + 1 : column + 2] == ["kvalitet"] else None

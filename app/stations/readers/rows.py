@@ -1,0 +1,149 @@
+"""Dates a table's rows, keeps those of one station, and refuses any that cannot be trusted."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.quant.arrays import Dates
+from app.schemas import FIRST_DAY, LAST_DAY
+from app.stations.findings import Findings, listed, quoted
+from app.stations.options import UploadOptions
+from app.stations.readers.dates import UNREAD, day_number, parse_dates, parse_minute, parse_month
+from app.stations.readers.layout import Layout, monthly_refusal
+from app.stations.readers.numbers import clean, is_number, parse_number, sentinels
+from app.stations.readers.readings import NoTableError, choose_station
+from app.stations.readers.table import Column, Table
+from app.stations.readers.vocabulary import key
+from app.stations.record import Ints, Mask
+
+_SUMMARIES = ("total", "sum", "grandtotal", "average", "avg", "mean", "normal", "max", "min", "mittel", "moyenne")
+
+
+@dataclass(frozen=True)
+class DatedRows:
+    table: Table
+    dates: Dates
+    minutes: Ints
+    station: str | None
+
+
+def dated_rows(table: Table, layout: Layout, by_spaces: bool, options: UploadOptions, findings: Findings) -> DatedRows:
+    days, minutes = _days(table, layout, options, findings)
+    dated = days != UNREAD
+    _check_widths(table.where(dated), layout, by_spaces, findings)
+    _check_undated(table, layout, dated, findings)
+    if not dated.any():
+        raise NoTableError("empty_upload", "The table has a header and no rows of data. Check the period downloaded.")
+    station, own = _station(table, layout, dated, options.source_station)
+    table, days, minutes = table.where(own), days[own], minutes[own]
+    steps = np.diff(np.unique(days))
+    if len(steps) >= 5 and steps.min() >= 28 and np.median(steps) <= 31:
+        raise monthly_refusal()
+    return DatedRows(table, days.astype("datetime64[D]"), minutes, station)
+
+
+def minutes_of(rows: DatedRows, layout: Layout) -> Ints:
+    """Each row's minute of the day, from its own column if the dates do not tell rows apart."""
+    if layout.time is None or len(np.unique(rows.minutes)) > 1:
+        return rows.minutes
+    column = rows.table.columns[layout.time]
+    hours_only = not any(re.fullmatch(r"\d{3,4}", text.strip()) for text in column.texts)
+    return column.map(lambda text: parse_minute(text, hours_only), np.int64)
+
+
+def _days(table: Table, layout: Layout, options: UploadOptions, findings: Findings) -> tuple[Ints, Ints]:
+    first, *others = (table.columns[at] for at in layout.dates)
+    if not others:
+        parsed = parse_dates(first.texts, options.date_order, findings)
+        return parsed.days[first.codes], parsed.minutes[first.codes]
+    years, last = first.map(_whole, np.int64), others[-1].map(_whole, np.int64)
+    by_month = len(others) == 2
+    months = others[0].map(lambda text: parse_month(text) or 0, np.int64) if by_month else np.ones_like(years)
+    distinct, codes = np.unique((years * 100 + months) * 10_000 + last, return_inverse=True)
+    days = []
+    for number in distinct.tolist():
+        year, month, day = number // 10**6, number // 10**4 % 100, number % 10**4
+        if by_month:
+            days.append(day_number(year, month, day))
+        else:
+            start = day_number(year, 1, 1)
+            days.append(start + day - 1 if 1 <= day <= day_number(year, 12, 31) - start + 1 else UNREAD)
+    return np.array(days, np.int64)[codes], np.full(len(codes), UNREAD)
+
+
+def _whole(text: str) -> int:
+    found = re.fullmatch(r"([0-9]{1,4})(\.0*)?", clean(text))
+    return int(found[1]) if found else 0
+
+
+def _check_widths(table: Table, layout: Layout, by_spaces: bool, findings: Findings) -> None:
+    """A cell too many or too few moves its neighbours into the wrong columns."""
+    if not len(table.widths):
+        return
+    width = len(table.header.names)
+    needed = width if by_spaces else max(*layout.dates, *layout.values) + 1
+    if (wrong := (table.widths > width) | (table.widths < needed)).any():
+        row = int(np.argmax(wrong))
+        remedy = (
+            "If commas are both the separator and the decimal mark, save the file with semicolons."
+            if table.widths[row] > width
+            else "Give every column a cell, with NA for a missing value."
+        )
+        raise table.refusal(row, f"the row has {table.widths[row]} cells and the header has {width}. {remedy}")
+    if (short := table.widths < np.median(table.widths)).any():
+        lines = listed([str(line) for line in table.lines[short]])
+        findings.note("short_rows", f"Some rows have fewer cells than most, and were read from the left: line {lines}.")
+
+
+def _check_undated(table: Table, layout: Layout, dated: Mask, findings: Findings) -> None:
+    """Without a date, only a footer or a row with nothing in it may be passed over."""
+    footer_from = np.flatnonzero(dated)[-1] if dated.any() else len(dated)
+    undated = table.where(~dated)
+    values = [undated.columns[at] for at in layout.values]
+    numeric = np.any([column.map(is_number, bool) for column in values], axis=0)
+    empty = np.all([column.map(_is_absent, bool) for column in values], axis=0)
+    skipped = []
+    for at, row in enumerate(np.flatnonzero(~dated)):
+        text = " ".join(undated.columns[column].at(at).strip() for column in layout.dates).strip()
+        whole = undated.widths[at] > max(layout.values)
+        # Tables with 31 days in every month pad with empty values.
+        if empty[at] and whole and row < footer_from and not re.search(r"[^\W\d]", text):
+            continue
+        is_note = not numeric[at] and not re.match(r"\d+[-/.]\d|\d{6}", text)
+        if not (row > footer_from and (is_note or (empty[at] and whole) or key(text).startswith(_SUMMARIES))):
+            raise table.refusal(
+                row,
+                f"{quoted(text)} is not a date from {FIRST_DAY} to {LAST_DAY}. Correct or remove the line, or set "
+                "`date_column` or `date_order`.",
+            )
+        skipped.append(str(table.lines[row]))
+    if skipped:
+        findings.note("footer_skipped", f"Lines after the last date were passed over: line {listed(skipped)}.")
+
+
+def _is_absent(text: str) -> bool:
+    parsed = parse_number(text)
+    return parsed is not None and bool(np.isnan(parsed[0]) or sentinels(np.array(parsed[:1]))[0])
+
+
+def _station(table: Table, layout: Layout, dated: Mask, wanted: str | None) -> tuple[str | None, Mask]:
+    if layout.station is None:
+        return None, dated
+    ids = _stripped(table.columns[layout.station])
+    codes, firsts = np.unique(ids.codes[dated], return_index=True)
+    names = None if layout.station_name in (None, layout.station) else table.columns[layout.station_name or 0]
+    rows = np.flatnonzero(dated)[firsts]
+    stations = {ids.texts[code]: names.at(row).strip() if names else "" for code, row in zip(codes, rows, strict=True)}
+    # A sheet may name its only station in the first row alone.
+    if "" in stations and len(stations) <= 2:
+        del stations[""]
+        return choose_station(stations, wanted) if stations else None, dated
+    station = choose_station(stations, wanted)
+    return station, dated & (ids.codes == ids.texts.index(station))
+
+
+def _stripped(column: Column) -> Column:
+    texts: dict[str, int] = {}
+    codes = column.map(lambda text: texts.setdefault(text.strip(), len(texts)), np.int64)
+    return Column(list(texts), codes)

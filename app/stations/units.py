@@ -1,0 +1,47 @@
+"""The units that temperatures are written in."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from app.quant.arrays import Floats
+
+# Just outside the world's records, -89.2 and 56.7.
+COLDEST, HOTTEST = -90.0, 58.0
+
+
+class TemperatureUnit(StrEnum):
+    """Degrees Celsius, degrees Fahrenheit or kelvin."""
+
+    C = "C"
+    F = "F"
+    K = "K"
+
+
+_NAMES = {"C": "degrees Celsius", "F": "degrees Fahrenheit", "K": "kelvin"}
+_FREEZING = {"C": 0.0, "F": 32.0, "K": 273.15}
+
+
+@dataclass(frozen=True)
+class Scale:
+    """A unit, in whole degrees or in tenths."""
+
+    unit: TemperatureUnit
+    tenths: bool = False
+
+    def __str__(self) -> str:
+        return "tenths of " * self.tenths + _NAMES[self.unit]
+
+    @property
+    def _degree(self) -> float:
+        return 1.8 if self.unit == TemperatureUnit.F else 1.0
+
+    def to_celsius(self, values: Floats) -> Floats:
+        return ((values / 10 if self.tenths else values) - _FREEZING[self.unit]) / self._degree
+
+    def from_celsius(self, celsius: Floats) -> Floats:
+        return (celsius * self._degree + _FREEZING[self.unit]) * (10 if self.tenths else 1)
+
+
+CELSIUS, FAHRENHEIT, KELVIN = (Scale(unit) for unit in TemperatureUnit)
+TENTHS = Scale(TemperatureUnit.C, tenths=True)
+USUAL_SCALES = (CELSIUS, FAHRENHEIT, KELVIN, TENTHS)

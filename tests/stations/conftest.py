@@ -1,0 +1,41 @@
+import pytest
+
+
+class Station:
+    """A new station, through the API."""
+
+    def __init__(self, client, name="Test"):
+        self.client = client
+        self.id = client.post("/v1/stations", json={"name": name}).json()["id"]
+        self.url = f"/v1/stations/{self.id}"
+
+    def send(self, *files, **query):
+        if len(files) > 1:
+            parts = [("file", (f"part{number}", file)) for number, file in enumerate(files, 1)]
+            return self.client.post(f"{self.url}/observations", params=query, files=parts)
+        body = {"json": {"observations": files[0]}} if isinstance(files[0], list) else {"content": files[0]}
+        return self.client.post(f"{self.url}/observations", params=query, **body)
+
+    def upload(self, *files, **query):
+        response = self.send(*files, **query)
+        assert response.status_code == 201, response.text
+        return response.json()
+
+    def get(self, path="", **query):
+        response = self.client.get(self.url + path, params=query)
+        assert response.status_code == 200, response.text
+        return response.json()
+
+    def days(self, **query):
+        items = self.get("/observations", **query)["items"]
+        return {item["date"]: (item["tmax"], item["tmin"], item["tavg"]) for item in items}
+
+
+@pytest.fixture
+def new_station(client):
+    return lambda name="Test": Station(client, name)
+
+
+@pytest.fixture
+def station(new_station):
+    return new_station()
