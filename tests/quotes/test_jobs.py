@@ -1,0 +1,62 @@
+import pytest
+
+from app.quotes import batch
+from tests.quotes.steps import CAT, HDD, figures, new_station, post_quote, quote, refused, upload_days
+
+ASYNC = {"Prefer": "respond-async"}
+JULY = {
+    "index": HDD | {"start": "2019-07-01", "end": "2019-07-31"},
+    "payoff": {"type": "call", "strike": 12.4},
+    "valuation_date": "2019-06-01",
+}
+
+
+@pytest.fixture
+def result_of(client, finish_job):
+    return lambda response: client.get(finish_job(response)["result_url"]).json()
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"index": CAT},
+        JULY | {"tolerance": 0.002, "seed": 7},
+        {"payoff": {"type": "put", "strike_quantile": 0.2}, "method": "monte_carlo", "ladder": {"limits": [5, 9]}},
+    ],
+)
+def test_a_job_gives_the_figures_of_the_same_quote_at_once(client, paris, result_of, changes):
+    assert figures(result_of(post_quote(client, paris, headers=ASYNC, **changes))) == figures(
+        quote(client, paris, **changes)
+    )
+
+
+def test_the_seed_decides_the_figures(client, paris):
+    first, again, other = (quote(client, paris, seed=seed, **JULY)["expected_payoff"] for seed in (1, 1, 2))
+    assert first == again != other
+
+
+@pytest.mark.parametrize("day", ["2019-01-02", "2019-01-03"])
+def test_a_job_keeps_the_data_it_was_submitted_on(client, paris, result_of, day):
+    station = upload_days(client, new_station(client), "2019-01-01", [3, 4, 5])
+    terms = {"index": CAT | {"end": "2019-01-03"}, "station_id": station, "valuation_date": day}
+    at_once, job = quote(client, paris, **terms), post_quote(client, paris, headers=ASYNC, **terms)
+    upload_days(client, station, "2019-01-02", [9])
+    assert figures(result_of(job)) == figures(at_once)
+
+
+@pytest.mark.parametrize("index", [HDD, HDD | {"start": "2018-12-03", "end": "2018-12-03"}])
+def test_five_million_paths_are_a_job(client, paris, index):
+    response = post_quote(client, paris, index, method="monte_carlo", paths=5_000_000)
+    assert (response.status_code, response.headers["Location"]) == (202, f"/v1/jobs/{response.json()['id']}")
+
+
+def test_a_quote_that_proves_heavy_after_its_first_round_becomes_a_job(make_client, paris, result_of):
+    hasty = make_client(max_inline_seconds=0.05)
+    assert post_quote(hasty, paris, tolerance=0.05, **JULY).status_code == 201
+    result = result_of(post_quote(hasty, paris, tolerance=0.0015, **JULY))
+    assert result["standard_error"] <= 0.0015 * 1.02 * result["expected_payoff"]
+
+
+def test_a_job_of_many_hours_is_refused(client, paris, monkeypatch):
+    monkeypatch.setattr(batch, "MOST_JOB_SECONDS", 10)
+    assert refused(post_quote(client, paris, paths=50_000_000)) == ("too_much_work", "paths")
