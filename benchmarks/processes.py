@@ -48,7 +48,8 @@ class Process:
                 raise RuntimeError(f"the process ended:\n{self.output}")
             return match
 
-        return wait_for(found)
+        # A first start compiles the kernels.
+        return wait_for(found, 600)
 
     @property
     def url(self) -> str:

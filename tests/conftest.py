@@ -13,7 +13,7 @@ from sqlalchemy import create_engine as create_plain_engine
 from sqlalchemy import make_url, text
 
 from app.db import Base, create_engine
-from app.features import ROUTERS, TASKS
+from app.features import ROUTERS, TASKS, WARM_UPS
 from app.jobs.run import JobEndedError, JobRun
 from app.main import create_app
 from app.migrate import migrate
@@ -140,3 +140,10 @@ def toys(monkeypatch):
     """Ask for this before a client, to give it POST /v1/toys: see tests/toy.py."""
     monkeypatch.setattr("app.main.ROUTERS", [*ROUTERS, toy.router])
     monkeypatch.setitem(TASKS, "toy", toy.build)
+
+
+@pytest.fixture(scope="session")
+def compiled_kernels():
+    """Fills the kernels' cache, so that processes started afterwards do not each compile them."""
+    for warm_up in WARM_UPS:
+        warm_up()

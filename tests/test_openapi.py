@@ -38,7 +38,7 @@ def test_every_field_and_parameter_is_described(client):
     os.environ.get("CI") != "true" and "FUZZ_EXAMPLES" not in os.environ,
     reason="takes a minute: set FUZZ_EXAMPLES=10, or more",
 )
-def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(empty_database, tmp_path):
+def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(compiled_kernels, empty_database, tmp_path):
     # Requests lean to the demo's ids, so that they get past the look-up. Heavy ones become jobs that nobody runs.
     (tmp_path / "schemathesis.toml").write_text('[parameters]\n"path.station_id" = "stn_demo"\n')
     with empty_database() as url, Cluster(url, tmp_path, api_keys="fuzz", max_inline_seconds=0.1) as cluster:

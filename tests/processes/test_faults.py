@@ -6,8 +6,12 @@ import shlex
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 
+import pytest
+
 from app.quotes.request_schemas import EXAMPLE
 from benchmarks.processes import finished, wait_for
+
+pytestmark = pytest.mark.usefixtures("compiled_kernels")
 
 ASYNC = {"Prefer": "respond-async"}
 FIGURES = ("expected_payoff", "standard_error", "paths", "strike", "index", "risk", "premium")

@@ -1,6 +1,7 @@
 """The job engine in real processes, on the job of tests/toy.py."""
 
 import json
+import os
 import signal
 
 import pytest
@@ -90,6 +91,7 @@ def test_a_signal_stops_a_busy_process_and_its_work_passes_on(make_cluster):
     assert "degreedesk_workers 0.0" in client.get("/metrics").text
 
 
+@pytest.mark.skipif(not os.environ.get("TEST_POSTGRES_URL"), reason="slow, so only with TEST_POSTGRES_URL")
 def test_a_chunk_that_kills_its_workers_fails_the_job(make_cluster):
     cluster = make_cluster("tests.toy")
     server, worker = cluster.server("--no-worker"), cluster.worker()
