@@ -6,7 +6,7 @@ from anyio import CapacityLimiter, to_thread
 from anyio.lowlevel import RunVar
 from fastapi import APIRouter, Query, Request, Response
 
-from app.errors import NotFoundError, TooLargeError, problems
+from app.errors import NotFoundError, problems
 from app.stations import export, service, uploads
 from app.stations.multipart import files_in
 from app.stations.options import UploadOptions
@@ -51,7 +51,7 @@ def _request_body() -> dict[str, Any]:
 @router.post(
     "/observations",
     status_code=201,
-    responses={200: {"model": UploadReport, "description": "The report of a dry run."}} | problems(TooLargeError),
+    responses={200: {"model": UploadReport, "description": "The report of a dry run."}},
     openapi_extra=_request_body(),
 )
 async def upload_observations(

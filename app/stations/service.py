@@ -42,8 +42,8 @@ class Snapshot:
         self.record = record
         self.default_rule = record.default_rule
         self.series = {rule: series for rule in DailyMean if (series := record.series(rule))}
-        for holder in (record, *self.series.values()):
-            holder.values.flags.writeable = False
+        for values in (record.values, *(series.values for series in self.series.values())):
+            values.flags.writeable = False
 
 
 _snapshots: OrderedDict[str, Snapshot] = OrderedDict()

@@ -22,7 +22,7 @@ _OTHER_CLIMATE_DEGREES = 9.0
 
 def check_upload(upload: Record, held: Record, merged: Record, findings: Findings) -> None:
     dates, here = upload.dates, merged.between(upload.start, upload.end)
-    touched = upload.present.any(axis=0)
+    touched = np.logical_or.reduce(upload.present)
     _check_order(here, touched, findings)
     # With the stored days on either side, so that one day's upload is checked too.
     around = merged.between(upload.start - timedelta(days=366), upload.end + timedelta(days=366))
@@ -136,6 +136,6 @@ def check_coverage(usable: Dates, findings: Findings) -> None:
         findings.on(gap, "season_missing", "A whole season or more is missing.")
     if len(span) > 2 * 365:
         counts = np.bincount(month_of(usable), minlength=13)[1:]
-        if thin := [calendar.month_name[at + 1] for at in np.flatnonzero(counts < 0.2 * counts.max())]:
+        if thin := [calendar.month_name[int(at) + 1] for at in np.flatnonzero(counts < 0.2 * counts.max())]:
             message = f"In most years from {usable[0]} to {usable[-1]} there is no data for {', '.join(thin)}."
             findings.note("season_missing", message)

@@ -74,7 +74,8 @@ def _with_options(stated: Scale | None, readings: Readings, options: UploadOptio
             "tenths",
         )
     unit = options.unit or (stated.unit if stated else TemperatureUnit.C if options.tenths else None)
-    return unit and Scale(unit, bool(stated and stated.tenths) if options.tenths is None else options.tenths)
+    tenths = bool(stated and stated.tenths) if options.tenths is None else options.tenths
+    return Scale(unit, tenths) if unit else None
 
 
 def _gather(group: list[Readings], findings: Findings) -> Record:

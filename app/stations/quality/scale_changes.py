@@ -78,7 +78,7 @@ def _from_start(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
             rest = ~np.any([stretch.within for stretch in found], axis=0)
             if (rest & sound).sum() >= _SEED_DAYS and (found := trusting(rest)):
                 return found
-        size += max(size // 2, 1) if size > 400 else max(size // 5, 3)
+        size += size if size > 400 else size // 2
     return []
 
 

@@ -44,8 +44,9 @@ class Seasons:
         mean = np.interp(year, known, window_sum(celsius) / counts, period=_YEAR)
         variance = (window_sum((celsius - mean[days]) ** 2) + _PRIOR_DAYS * _PRIOR_SPREAD**2) / (counts + _PRIOR_DAYS)
         spread = np.maximum(np.interp(year, known, np.sqrt(variance), period=_YEAR), _LEAST_SPREAD)
-        apart = np.abs(year[:, None] - known)
-        return cls(mean, spread + _DRIFT * np.minimum(apart, _YEAR - apart).min(axis=1))
+        ring = np.concatenate([known - _YEAR, known, known + _YEAR])
+        after = np.searchsorted(ring, year)
+        return cls(mean, spread + _DRIFT * np.minimum(ring[after] - year, year - ring[after - 1]))
 
     def distance(self, days: Ints, celsius: Floats) -> Floats:
         """In spreads."""

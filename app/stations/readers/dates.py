@@ -44,11 +44,14 @@ _CLOCK = r"(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)?"
 _TIME = re.compile(rf"(?:t|,? +|_){_CLOCK} ?(z|utc|gmt|[a-z]{{3,4}})? ?([+-]\d\d(?::?\d\d)?)?$", re.ASCII)
 _TIME_ALONE = re.compile(rf"{_CLOCK} ?(?:z|utc)?|(\d{{1,4}})(?:\.0)?", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|[^\W\d]{2,10}\.?, +)")
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d))?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0|[ t]?(\d\d):?(\d\d)?(?:\d\d)?z?)?", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?", re.ASCII)
 _NUMERIC = re.compile(r"(\d{1,4}) ?[-/. 年] ?(\d\d?) ?[-/. 月] ?(\d{1,4})[.日]?", re.ASCII)
 _TOKENS = re.compile(r"([0-9]+)(?:st|nd|rd|th|er)?|([^\W\d_]+)")
-_MONTH_ONLY = re.compile(r"\d{4}[-/.年]?(0?[1-9]|1[012])月?|\d\d?[-/.]\d{4}|([^\W\d]+)[-/. ]+\d\d(\d\d)?")
+_MONTH_ONLY = re.compile(
+    r"[12]\d{3}(?:[-/年]|(?=\d\d))(0?[1-9]|1[012])月?|\d\d?[-/.]\d{4}|([^\W\d]+)[-/. ]+\d\d(\d\d)?"
+)
 
 
 class Stamp(NamedTuple):
@@ -98,10 +101,10 @@ def _minute(hour: str | int, minute: str | int | None, half: str | None = None) 
 def parse_stamp(cell: str) -> Stamp | None:
     if len(cell) > 80:
         return None
-    text, minute, in_utc = clean(cell).lower(), UNREAD, False
-    if found := _COMPACT.fullmatch(text):
+    if found := _ISO.fullmatch(cell) or _COMPACT.fullmatch(clean(cell).lower()):
         minute = _minute(found[4], found[5]) if found[4] else UNREAD
         return Stamp((int(found[1]), int(found[2]), int(found[3])), ("ymd",), minute)
+    text, minute, in_utc = clean(cell).lower(), UNREAD, False
     if found := _SERIAL.fullmatch(text):
         days, minute = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
         day = date.fromordinal(_EXCEL_EPOCH + days)

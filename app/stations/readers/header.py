@@ -78,7 +78,7 @@ def _headers(rows: list[_Row]) -> Iterator[Header]:
         for top in range(start - 1, max(start - 1 - _MOST_HEADER_ROWS, -1), -1):
             if len(rows[top][1]) < 2:
                 continue
-            preamble = [" ".join(cells)[:500] for _, cells in rows[:top]]
+            preamble = [" ".join(cells).strip()[:500] for _, cells in rows[:top]]
             stack = [cells for _, cells in rows[top:start] if len(cells) > 1 and not _is_rule(cells)]
             if stack:
                 yield Header(_stacked(stack), preamble, sample, rows[start - 1][0], stack)
@@ -86,13 +86,13 @@ def _headers(rows: list[_Row]) -> Iterator[Header]:
                 yield Header(_stacked(stack[:1]), preamble, sample, rows[top][0], stack[:1])
         if sample and len(sample[0]) > 1:
             # No names at all: options can still give the columns by number.
-            preamble = [" ".join(cells)[:500] for _, cells in rows[:start]]
+            preamble = [" ".join(cells).strip()[:500] for _, cells in rows[:start]]
             if start == 0 or not any(len(cells) == len(sample[0]) for _, cells in rows[:start]):
                 yield Header([""] * len(sample[0]), preamble, sample, rows[start][0] - 1)
 
 
 def _holds_data(cells: list[str]) -> bool:
-    values = [cell for cell in cells[:40] if re.search(r"\d", cell[:80])]
+    values = (cell for cell in cells[:40] if re.search(r"\d", cell[:80]))
     return len(cells) > 1 and any(is_number(cell) or parse_stamp(cell) or names_a_month(cell) for cell in values)
 
 

@@ -43,7 +43,8 @@ def read_json(text: str, options: UploadOptions, findings: Findings) -> Source:
         days = ObservationsIn.model_validate(json.loads(text, object_pairs_hook=_without_repeats)).observations
     except ValidationError as error:
         fault = error.errors(include_input=False)[0]
-        field = ascii(".".join(map(str, fault["loc"])))[1:-1][:200] or "body"
+        path = [*fault["loc"], *filter(None, [fault.get("ctx", {}).get("field")])]
+        field = ascii(".".join(map(str, path)))[1:-1][:200] or "body"
         raise InvalidError(
             "invalid_request",
             f"{field}: {fault['msg'].removeprefix('Value error, ')}. JSON must have the form "

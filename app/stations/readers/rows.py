@@ -104,7 +104,7 @@ def _check_undated(table: Table, layout: Layout, dated: Mask, findings: Findings
     numeric = np.any([column.map(is_number, bool) for column in values], axis=0)
     empty = np.all([column.map(_is_absent, bool) for column in values], axis=0)
     skipped = []
-    for at, row in enumerate(np.flatnonzero(~dated)):
+    for at, row in enumerate(np.flatnonzero(~dated).tolist()):
         text = " ".join(undated.columns[column].at(at).strip() for column in layout.dates).strip()
         whole = undated.widths[at] > max(layout.values)
         # Tables with 31 days in every month pad with empty values.

@@ -41,6 +41,7 @@ _OTHER_FORMATS = {
     b"<html": "a web page",
     b"<?xml": "XML",
 }
+_SEPARATORS = ",;\t|"
 _SAMPLE_BYTES = 32_768
 _LONGEST_CELL_LINES = 10
 _WORD = re.compile(r'"[^"]*"|\S+(?: [(\[][^()\[\]]{0,30}[)\]]| °[CF]\b| \d\d?:\d\d\S*(?: [AP]M)?)?')
@@ -80,8 +81,9 @@ class Text:
 
     def views(self) -> Iterator[View]:
         for encoding in self.encodings:
-            for separator in ",;\t|":
-                yield View(partial(self._separated, encoding, separator))
+            for separator in _SEPARATORS:
+                if separator.encode() in self._data:
+                    yield View(partial(self._separated, encoding, separator))
             for pattern in (_PLAIN_WORD, _WORD, _PHRASE):
                 yield View(partial(self._spaced, encoding, pattern), by_spaces=True)
 

@@ -31,7 +31,7 @@ def _keys(words: str) -> list[str]:
 
 
 _TEMPERATURE, _FILLER = "temperature", "filler"
-_WORDS: dict[str, int | str] = {
+_WORDS: dict[str, object] = {
     word: meaning
     for meaning, words in {
         TMAX: """max maxi maximum maxima maximal maximale maximo maximums maks maksimum maksimums maksimi maksymalna
@@ -83,6 +83,7 @@ VALUE = _keys("value datavalue wert valeur valor")
 
 _TENTHS = re.compile(r"(?<![\d.])0[.,]1(?!\d)|1/10|tenths?|zehntel|dixiemes?")
 _DEGREES = r"(?:°|deg(?:rees?|res?)?|grad(?:os|en|er|i)?)"
+_TENTHS_OF_DEGREES = re.compile(rf"(?:{_TENTHS.pattern})(?:\W|of|de|a)*(?:{_DEGREES}|celsius|fahrenheit|kelvin)")
 _UNIT_WORD = re.compile(rf"(?:{_DEGREES}[\s_.]*)?(celsius|celcius|centigrade|fahrenheit|kelvin)")
 _UNIT_SIGN = re.compile(rf"{_DEGREES}[\s_.]*([cfk])(?![a-z])")
 _UNIT_LETTER = re.compile(r"(?<=[\W_])o?([cfk])[\W_]*$")
@@ -104,7 +105,7 @@ def stated_scale(text: str) -> Scale | None:
     letters = {word[0] for word in _UNIT_WORD.findall(plain) + _UNIT_SIGN.findall(plain)}
     if len(letters) != 1:
         return None
-    return Scale(TemperatureUnit(letters.pop().upper()), bool(_TENTHS.search(plain)))
+    return Scale(TemperatureUnit(letters.pop().upper()), bool(_TENTHS_OF_DEGREES.search(plain)))
 
 
 @lru_cache(maxsize=4096)
@@ -142,7 +143,7 @@ def meaning(name: str) -> Meaning | None:
 
 
 @lru_cache(maxsize=4096)
-def _words(plain: str) -> frozenset[int | str] | None:
+def _words(plain: str) -> frozenset[object] | None:
     """The meanings of the words that `plain` is made of, longest first; None if any part is not one."""
     if not plain:
         return frozenset()
