@@ -1,0 +1,136 @@
+"""The desk in a real browser, against a real server that asks for an API key."""
+
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.processes import Cluster
+
+KEY = "desk-test-key"
+BERLIN = "stations/files/dwd-kl-daily/produkt_klima_tag_19480101_20241231_00433.txt"
+MARKUP = '<script>document.title="run"</script><img src=x>'
+
+
+@pytest.fixture(scope="module")
+def browser(require):
+    path = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        expect.set_options(timeout=30_000)
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def server(browser, empty_database, tmp_path_factory):
+    with empty_database() as url, Cluster(url, tmp_path_factory.mktemp("desk"), api_keys=KEY) as cluster:
+        yield cluster.server("--demo")
+
+
+@pytest.fixture
+def page(browser, server):
+    page, faults, requested = browser.new_page(), [], []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda request: requested.append(request.url))
+    page.goto(server.url)
+    page.get_by_label("API key").fill(KEY)
+    page.get_by_role("button", name="Use key").click()
+    expect(page.locator("#station-view h2")).to_be_visible()
+    yield page
+    page.close()
+    assert not faults
+    assert all(url.startswith(server.url) for url in requested)
+
+
+def fill(page, form, **values):
+    for name, value in values.items():
+        page.locator(f"#{form}-form [name$='{name}']").first.fill(str(value))
+
+
+def press(page, button):
+    page.get_by_role("button", name=button, exact=True).click()
+
+
+def error_beside(page, name):
+    return page.locator(f".field:has([name='{name}']) .error")
+
+
+def choose_demo(page):
+    page.get_by_label("Station", exact=True).select_option("stn_demo")
+    expect(page.locator("#fit-view")).to_contain_text("par_demo")
+
+
+def test_from_a_providers_file_to_a_quote_sheet(page, server, shared):
+    page.get_by_label("Station", exact=True).select_option("")
+    page.get_by_label("Name").fill(MARKUP)
+    page.get_by_label("Files").set_input_files(shared / BERLIN)
+    press(page, "Upload")
+    expect(page.locator("#report-view")).to_contain_text("28,125")
+    expect(page.locator("#station-view h2")).to_have_text(MARKUP)
+    expect(page.locator("#fit-view")).to_contain_text("Calibrate the station")
+
+    press(page, "Calibrate")
+    expect(page.locator("#fit-view .js-plotly-plot")).to_have_count(3)
+
+    fill(page, "quote", start="2025-02-01", end="2025-02-28", limit=50_000, currency="eur", expense_ratio=10)
+    press(page, "Quote")
+    expect(page.locator("#quote-view .js-plotly-plot")).to_have_count(2)
+    expect(page.get_by_role("table", name="Ladder").locator("tbody tr")).to_have_count(6)
+
+    page.get_by_role("link", name="Printable sheet").click()
+    expect(page.locator("#sheet h1")).to_have_text(f"Quote for {MARKUP}")
+    with server.client() as client:
+        quote = client.get(f"/v1/quotes/{page.url.split('=')[1]}", headers={"Authorization": f"Bearer {KEY}"}).json()
+    assert quote["premium"]["total"] == pytest.approx(quote["expected_payoff"] / 0.9)
+    expect(page.locator(".headline dd").first).to_have_text(f"{quote['premium']['total']:,.2f}")
+    expect(page.locator("#sheet")).to_contain_text("50,000.00 EUR")
+    expect(page.locator("#sheet .js-plotly-plot")).to_have_count(2)
+    assert page.title() == f"Quote {quote['id']}"
+    assert page.locator("main script, main img").count() == 0
+
+
+def test_errors_appear_beside_their_fields(page):
+    choose_demo(page)
+    broken = {"name": "a.csv", "mimeType": "text/csv", "buffer": b"date,tavg\n2020-01-01,3\n2020-01-32,4\n"}
+    page.get_by_label("Files").set_input_files(broken)
+    press(page, "Check only")
+    expect(error_beside(page, "file")).to_contain_text("2020-01-32")
+
+    fill(page, "quote", limit=-5)
+    press(page, "Quote")
+    expect(error_beside(page, "contract.payoff.limit")).to_contain_text("greater than")
+
+    fill(page, "quote", limit=5, end="2020-01-01")
+    press(page, "Quote")
+    expect(error_beside(page, "contract.index.end")).to_contain_text("before")
+    expect(error_beside(page, "contract.payoff.limit")).to_be_hidden()
+
+
+@pytest.mark.parametrize("structure", ["put", "swap", "collar", "binary"])
+def test_each_kind_of_structure_is_quoted_and_fits_a_phone(page, structure):
+    page.set_viewport_size({"width": 375, "height": 700})
+    choose_demo(page)
+    page.get_by_label("Structure").select_option(structure)
+    page.get_by_label("Index", exact=True).select_option("CAT")
+    press(page, "Quote")
+    expect(page.locator("#quote-view h2")).to_contain_text(f"CAT {structure}")
+    expect(page.locator("#quote-view .js-plotly-plot")).to_have_count(2)
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    fill(page, "quote", limit=100)
+    expect(page.locator("#quote-view")).to_have_class(re.compile("outdated"))
+
+
+def test_a_job_shows_its_progress_and_can_be_cancelled(page):
+    choose_demo(page)
+    page.get_by_text("Ladder and method").click()
+    fill(page, "quote", paths=6_000_000)
+    press(page, "Quote")
+    expect(page.locator("#job")).to_contain_text(re.compile(r"running, [1-9]"))
+    press(page, "Cancel")
+    expect(page.locator("#quote-form > .error")).to_contain_text("cancelled")
+
+
+def test_the_api_docs_load_offline(page, server):
+    page.goto(f"{server.url}/docs")
+    expect(page.get_by_role("button", name="Authorize").first).to_be_visible()
+    expect(page.locator(".opblock-summary-path").filter(has_text="/v1/quotes").first).to_be_visible()
