@@ -1,0 +1,102 @@
+"""Whole stored quotes over HTTP, start-up and a large job's memory, on a real server with SQLite."""
+
+import itertools
+import re
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import httpx2
+from benchmarks.processes import Cluster, Process, finished
+
+from app.quant.contracts.index import IndexType
+from benchmarks.backtest import SERIES
+from benchmarks.paris import BASES, PARIS
+from benchmarks.report import table
+from benchmarks.timing import COLUMNS, against, seconds
+
+STATION = SERIES / "berlin_tempelhof.csv"
+# Name, valuation date, index, first and last day, tolerance, and the target on the paper's Paris set.
+COVERS = [
+    ("January CAT", "2018-12-02", IndexType.CAT, "2019-01-01", "2019-01-31", None, "B / 8"),
+    ("January HDD to 0.1%", "2018-12-02", IndexType.HDD, "2019-01-01", "2019-01-31", 0.001, "B / 4"),
+    ("July HDD to 0.5%", "2019-06-01", IndexType.HDD, "2019-07-01", "2019-07-31", 0.005, "B / 1.5"),
+    ("July CDD to 0.5%", "2019-06-01", IndexType.CDD, "2019-07-01", "2019-07-31", 0.005, ""),
+    ("November to March HDD to 0.1%", "2018-10-02", IndexType.HDD, "2018-11-01", "2019-03-31", 0.001, ""),
+]
+
+
+def _post(client: httpx2.Client, path: str, **content: Any) -> dict[str, Any]:
+    return client.post(path, **content).raise_for_status().json()
+
+
+def _paris(client: httpx2.Client) -> str:
+    values = {name: value for name, value in asdict(PARIS).items() if value or name == "rho"}
+    body = {"model": "stochastic_vol", "parameters": values | {"origin": str(PARIS.origin)}}
+    return _post(client, "/v1/parameter-sets", json=body)["id"]
+
+
+def _berlin(client: httpx2.Client) -> str:
+    station = _post(client, "/v1/stations", json={"name": "Berlin Tempelhof"})["id"]
+    _post(client, f"/v1/stations/{station}/observations?unit=C", content=STATION.read_bytes())
+    return _post(client, "/v1/calibrations", json={"station_id": station, "end": "2018-09-30"})["id"]
+
+
+def _request(parameter_set: str, cover: tuple[Any, ...], **strike: float) -> dict[str, Any]:
+    _, valued, kind, start, end, _, _ = cover
+    index = {"type": kind, "start": start, "end": end, "base": BASES.get(kind)}
+    contract = {"index": index, "payoff": {"type": "call", **strike}}
+    return {"parameter_set_id": parameter_set, "valuation_date": valued, "contract": contract}
+
+
+def _quotes(client: httpx2.Client, parameter_set: str, baseline: float, targets: bool) -> Iterator[list[str]]:
+    seeds = itertools.count()
+    for cover in COVERS:
+        name, *_, tolerance, target = cover
+        by_quantile = _request(parameter_set, cover, strike_quantile=0.9) | {"tolerance": tolerance}
+        strike = _post(client, "/v1/quotes", json=by_quantile)["strike"]
+        by_strike = _request(parameter_set, cover, strike=strike) | {"tolerance": tolerance}
+        taken, with_quantile = (
+            seconds(lambda body=body: _post(client, "/v1/quotes", json=body | {"seed": next(seeds)})["paths"])
+            for body in (by_strike, by_quantile)
+        )
+        yield [*against(baseline, name, taken, target * targets), f"{1e3 * with_quantile:.1f} ms"]
+
+
+def _job_memory(server: Process, client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
+    for paths in (50_000, 5_000_000):
+        start = time.perf_counter()
+        body = _request(parameter_set, COVERS[2], strike=12.4) | {"paths": paths}
+        job = client.post("/v1/quotes", json=body, headers={"Prefer": "respond-async"})
+        assert finished(client, job.headers["Location"])["status"] == "succeeded"
+        status = Path(f"/proc/{server.popen.pid}/status")
+        peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+        memory = f"{int(peak[1]) * 1024 / 1e6:.0f} MB" if peak else "not measured on this system"
+        yield [f"{paths:,}", f"{time.perf_counter() - start:.1f} s", memory]
+
+
+def report(baseline: float) -> None:
+    with tempfile.TemporaryDirectory() as folder, Cluster(f"sqlite:///{folder}/bench.db", Path(folder)) as cluster:
+        first = cluster.server()
+        with first.client() as client:
+            sets = [("The paper's Paris set", _paris(client), True)]
+            if STATION.exists():
+                sets.append(("`two_factor` on Berlin, with burn", _berlin(client), False))
+        first.kill()
+
+        start = time.perf_counter()
+        server = cluster.server()
+        with server.client() as client:
+            client.get("/readyz").raise_for_status()
+            ready = time.perf_counter()
+            _post(client, "/v1/quotes", json=_request(sets[0][1], COVERS[1], strike=393.3))
+            row = [f"{ready - start:.1f} s", f"{1e3 * (time.perf_counter() - ready):.0f} ms"]
+            table(["Second start, until ready (target 5 s)", "Its first HDD quote"], [row])
+            for name, parameter_set, targets in sets:
+                header = [f"Over HTTP: {name}", *COLUMNS, "With `strike_quantile`"]
+                table(header, _quotes(client, parameter_set, baseline, targets))
+            header = ["July HDD as a job, paths", "Time", "The server's peak memory"]
+            table(header, _job_memory(server, client, sets[0][1]))

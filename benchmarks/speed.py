@@ -1,0 +1,91 @@
+"""The pricer's speed as ratios to B, the paper's scheme in plain NumPy, timed in the same run: `make bench`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, timedelta
+
+from app.quant.calibration.calibrate import calibrate
+from app.quant.calibration.options import Model, Options
+from app.quant.contracts.index import IndexType
+from app.quant.contracts.payoff import call, put
+from app.quant.pricing.pricer import Method, Precision, price, warm_up
+from app.quant.pricing.risk import risk
+from app.quant.pricing.series import simulate_series
+from app.quant.pricing.threads import set_threads, thread_count
+from benchmarks import baselines, service_speed
+from benchmarks.paris import PARIS, ahead, month_index
+from benchmarks.report import table
+from benchmarks.timing import COLUMNS, Work, against, seconds
+
+JANUARY, JANUARY_CAT = month_index(1), month_index(1, IndexType.CAT)
+
+
+@contextmanager
+def threads(count: int) -> Iterator[None]:
+    before = thread_count()
+    set_threads(count)
+    yield
+    set_threads(before)
+
+
+def cat_quote(strikes: int) -> Work:
+    """From the parameters to the prices of capped puts, and the first one's risk figures."""
+
+    def work() -> object:
+        payoffs = [put(87.0 + rung, limit=40.0) for rung in range(strikes)]
+        return risk(price(ahead(JANUARY_CAT), payoffs, Precision()).distribution, payoffs[0])
+
+    return work
+
+
+def paths(method: Method, count: int, days: int = baselines.DAYS) -> Work:
+    """Every day is a fixing, which is dearer than B's half."""
+    index = replace(JANUARY, end=JANUARY.start + timedelta(days=days - 1))
+    return lambda: price(ahead(index, lead=timedelta(days=1)), [call(6.0 * days)], Precision(method, paths=count))
+
+
+def calibration(years: int) -> Work:
+    series = simulate_series(PARIS, date(2021 - years, 1, 1), date(2020, 12, 31), seed=1)
+    return lambda: calibrate(series, Options(Model.TWO_FACTOR, start=series.start))
+
+
+def in_process(baseline: float) -> Iterator[list[str]]:
+    yield against(baseline, "B: 50,000 paths of 60 days in NumPy", baseline)
+    yield against(baseline, "The paper's FFT recipe in NumPy", seconds(baselines.paper_fft, least_runs=1))
+    if heston := baselines.quantlib_heston():
+        yield against(baseline, "QuantLib's Heston paths, as many as B's", seconds(heston, least_runs=3))
+    one, hundred = seconds(cat_quote(1)), seconds(cat_quote(100))
+    yield against(baseline, "Capped CAT put by FFT, with risk figures", one, "B / 100")
+    yield against(baseline, f"Ladder of 100 strikes: {hundred / one:.2f} times one strike", hundred, "2 times")
+    for count, target in ((1, "B / 3"), (2, "B / 5")):
+        with threads(count):
+            taken = seconds(paths(Method.MONTE_CARLO, baselines.PATHS))
+        yield against(baseline, f"Plain paths, as many as B's, on {count} of the cores", taken, target)
+    yield against(
+        baseline, "Calibration of `two_factor` on 41 years, with diagnostics", seconds(calibration(41)), "3 B"
+    )
+
+
+def scaling() -> Iterator[list[str]]:
+    controlled, plain = Method.CONTROL_VARIATE, Method.MONTE_CARLO
+    for name, small, large in [
+        ("Plain paths, 50,000 to 500,000", paths(plain, 50_000), paths(plain, 500_000)),
+        ("Controlled paths, 8,192 to 81,920", paths(controlled, 8192), paths(controlled, 81_920)),
+        ("Days of plain paths, 60 to 600", paths(plain, 50_000), paths(plain, 50_000, 600)),
+        ("Days of controlled paths, 60 to 600", paths(controlled, 8192), paths(controlled, 8192, 600)),
+        ("Years calibrated, 10 to 100", calibration(10), calibration(100)),
+    ]:
+        yield [name, f"{seconds(large) / seconds(small):.1f}"]
+
+
+def main() -> None:
+    warm_up()
+    baseline = seconds(baselines.paper_monte_carlo, least_runs=9)
+    table(["In process", *COLUMNS], in_process(baseline))
+    table(["Ten times the work", "Times the time (target 11)"], scaling())
+    service_speed.report(baseline)
+
+
+if __name__ == "__main__":
+    main()
