@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from app.calibrations.service import ParameterSet, get_parameter_set
 from app.db import new_id, utc_now
-from app.errors import InvalidError
+from app.errors import InvalidError, NotFoundError
 from app.indices.contract_schemas import Contract, PayoffTerms
 from app.indices.fill import NOTHING_OBSERVED, Observed, observed_days
 from app.indices.payoffs import checked_payoff
@@ -24,7 +24,7 @@ from app.quant.pricing.underlying import Underlying, underlying
 from app.quant.series import DailySeries
 from app.quotes.request_schemas import PricingIn, StateIn
 from app.quotes.response_schemas import StateOut
-from app.stations.service import DailyMean, load_series
+from app.stations.service import DailyMean, StationSeries, load_series
 
 LONGEST_HORIZON_DAYS = 3653
 
@@ -109,7 +109,7 @@ def load_situation(session: Session, request: PricingIn) -> Situation:
     else:
         if fitted and fitted.station_id == station_id:
             daily_mean = daily_mean or fitted.daily_mean
-        record = load_series(session, station_id, daily_mean=daily_mean, revision=request.revision)
+        record = _load_record(session, station_id, daily_mean, request.revision)
         daily_mean, revision, whole = record.daily_mean, record.revision, record.series
         day = day or last_observation(whole) or whole.end
         series = _known_on(whole, day)
@@ -128,6 +128,18 @@ def check_horizon(day: date, index: Index, field: str) -> None:
     if (index.end - day).days > LONGEST_HORIZON_DAYS:
         detail = f"The period ends on {index.end}, more than ten years after the valuation date {day}; check the years."
         raise InvalidError("horizon_too_long", detail, field)
+
+
+def _load_record(session: Session, station_id: str, rule: DailyMean | None, revision: int | None) -> StationSeries:
+    """With a refusal's field named as this request has it."""
+    try:
+        return load_series(session, station_id, daily_mean=rule, revision=revision)
+    except NotFoundError:
+        raise NotFoundError("station", station_id, "station_id") from None
+    except InvalidError as error:
+        if error.code != "daily_mean_unavailable":
+            raise
+        raise InvalidError(error.code, error.detail, "contract.index.daily_mean") from None
 
 
 @lru_cache(maxsize=64)

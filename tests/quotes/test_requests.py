@@ -50,7 +50,7 @@ def test_bad_requests_name_their_field_and_store_nothing(client, paris, headers)
         assert refused(post_quote(client, paris, headers=headers, **changes)) == (code, field), changes
     assert refused(post_quote(client, None, headers=headers)) == ("missing_field", "parameter_set_id")
     assert refused(post_quote(client, "par_none", headers=headers), 404)[1] == "parameter_set_id"
-    assert refused(post_quote(client, paris, headers=headers, station_id="stn_none"), 404)[0] == "station_not_found"
+    assert refused(post_quote(client, paris, headers=headers, station_id="stn_none"), 404)[1] == "station_id"
     assert client.get("/v1/quotes").json()["items"] == []
 
 
@@ -68,6 +68,12 @@ def test_bad_requests_name_their_field_and_store_nothing(client, paris, headers)
 )
 def test_likely_slips_are_priced_with_a_warning(client, paris, changes, warning):
     assert codes(quote(client, paris, **changes)) == [warning]
+
+
+def test_a_daily_mean_that_the_station_lacks_is_refused(client, paris):
+    station = upload_days(client, new_station(client), "2018-12-01", [3, 4])
+    response = post_quote(client, paris, HDD | {"daily_mean": "midpoint"}, station_id=station)
+    assert refused(response) == ("daily_mean_unavailable", "contract.index.daily_mean")
 
 
 def test_a_trend_carried_far_from_its_origin_draws_a_warning(client):

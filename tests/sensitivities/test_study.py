@@ -17,6 +17,12 @@ CALL = {"type": "call", "strike_quantile": 0.9}
 JULY = {"index": HDD | {"start": "2019-07-01", "end": "2019-07-31"}, "valuation_date": "2019-06-01"}
 
 
+@pytest.fixture
+def client(make_client):
+    """Patient enough that a study is answered at once, even while kernels compile."""
+    return make_client(max_inline_seconds=300)
+
+
 def post(client, parameter_set, index=HDD, payoff=CALL, headers=None, **more):
     return client.post("/v1/sensitivities", json=terms(parameter_set, index, payoff, **more), headers=headers)
 
@@ -93,8 +99,8 @@ def test_the_standard_study_leaves_out_what_does_not_apply(client):
     assert factors == {"kappa", "lead_days", "gaussian", "shift", "trend", "volatility"}
 
 
-def test_a_heavy_study_is_a_job(client):
-    assert post(client, hand_set(client), paths=500_000).status_code == 202
+def test_a_heavy_study_is_a_job(client, make_client):
+    assert post(make_client(), hand_set(client), paths=500_000).status_code == 202
 
 
 @pytest.mark.parametrize(
