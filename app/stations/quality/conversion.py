@@ -115,7 +115,8 @@ def _convert(
     odd = _off_scale(raw, scale, held, findings) if options.check_scale else np.zeros_like(raw.present)
     kept = Record(raw.start, np.where(odd, np.nan, raw.values))
     if stated is None:
-        if not plausible and scale not in plausible_scales(kept, held):
+        # A guess made on values in two units stands only if what is left gives the same one.
+        if (odd.any() or not plausible) and plausible_scales(kept, held) != [scale]:
             raise _unknown_unit(raw, [])
         findings.note(
             "unit_inferred",
