@@ -14,6 +14,7 @@ import uvicorn
 from alembic.util import CommandError
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
+from sqlalchemy.orm import configure_mappers
 
 from app.db import create_engine
 from app.demo import install_demo
@@ -75,8 +76,9 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool) -> None:
     if with_demo:
         with app.state.sessions.begin() as session:
             install_demo(session)
-    # FastAPI prepares its routes on first use.
+    # FastAPI prepares its routes, and SQLAlchemy its tables, on first use.
     app.openapi()
+    configure_mappers()
     config = uvicorn.Config(
         app,
         log_config=None,

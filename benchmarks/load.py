@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from app.quant.pricing.pricer import Precision
 from app.quotes.request_schemas import EXAMPLE
 from benchmarks.processes import Cluster, Process, finished, wait_for
 from benchmarks.report import table
@@ -83,7 +84,7 @@ def many_clients(cluster: Cluster, clients: int, seconds: float) -> int:
     """The number of errors."""
     server = cluster.server("--demo")
     api = server.client()
-    jobs = [api.post("/v1/quotes", json=simulation(100_000_000)).headers["Location"] for _ in range(4)]
+    jobs = [api.post("/v1/quotes", json=simulation(Precision.max_paths)).headers["Location"] for _ in range(8)]
     wait_for(lambda: api.get(jobs[0]).json()["status"] == "running")
     times: dict[str, list[float]] = defaultdict(list)
     statuses: list[int] = []
@@ -103,7 +104,7 @@ def many_clients(cluster: Cluster, clients: int, seconds: float) -> int:
     errors = Counter(status for status in statuses if status not in (200, 201))
     outlasted = [api.post(f"{job}/cancel").status_code for job in jobs].count(200)
     print(f"\n{clients} clients for {seconds:.0f} s: {rate:.0f} requests a second, errors: {dict(errors) or 'none'}.")
-    print(f"{outlasted} of {len(jobs)} heavy jobs ran from start to end of that, in the server's own worker.")
+    print(f"{outlasted} of {len(jobs)} heavy jobs were still unfinished at the end, in the same process.")
     print_latencies(dict(times) | {"all": [ms for kind in times.values() for ms in kind]})
     server.kill()
     return errors.total()
@@ -130,7 +131,7 @@ def main() -> None:
     parser.add_argument("--database-url", help="by default, a temporary SQLite file")
     parser.add_argument("--clients", type=int, default=32)
     parser.add_argument("--seconds", type=float, default=60)
-    parser.add_argument("--paths", type=int, default=80_000_000, help="of the job that the workers share")
+    parser.add_argument("--paths", type=int, default=Precision.max_paths, help="of the job that the workers share")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as directory:
         url = options.database_url or f"sqlite:///{directory}/load.db"

@@ -34,6 +34,15 @@ def test_a_different_request_is_refused(client, url, body):
     assert count(client) == 1
 
 
+def test_a_retried_upload_is_known_under_a_new_multipart_boundary(client):
+    url = client.post("/v1/stations", json={"name": "Retried"}).headers["Location"] + "/observations?unit=C"
+    first, retry, other = (
+        client.post(url, files={"file": ("a.csv", f"date,tavg\n2020-01-01,{value}\n")}, headers=KEY)
+        for value in (1.5, 1.5, 2.5)
+    )
+    assert (retry.status_code, retry.content, other.status_code) == (201, first.content, 422)
+
+
 def test_a_refused_request_does_not_use_up_its_key(client):
     assert client.post("/v1/toys", json={"seconds": "soon"}, headers=KEY).status_code == 422
     assert client.post("/v1/toys", json={}, headers=KEY).status_code == 202

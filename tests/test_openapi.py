@@ -53,3 +53,4 @@ def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(compiled
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
         faults = [line for line in server.output.splitlines() if '"ERROR"' in line]
         assert (run.returncode, faults) == (0, []), run.stdout + run.stderr
+        assert '"path": "/v1/quotes", "status": 201' in server.output
