@@ -107,3 +107,10 @@ def test_absent_seasons_are_reported(station):
     report = station.upload(table[~table.index.month.isin([6, 7, 8])].to_csv())
     assert report["missing_days"] == 4 * 92
     assert any("June, July, August" in warning["message"] for warning in report["warnings"])
+
+
+def test_a_cold_snap_in_fahrenheit_is_not_taken_for_a_wild_winter_in_celsius(read):
+    means = 12.3 + 16 * np.sin(np.arange(25) / 3)
+    snap = pd.DataFrame({"tavg": means.round(1)}, pd.date_range("2014-01-21", periods=25, name="date"))
+    with pytest.raises(ServiceError, match="could be degrees Celsius or degrees Fahrenheit"):
+        read(snap.to_csv())

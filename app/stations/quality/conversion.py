@@ -120,7 +120,7 @@ def _convert(
             raise _unknown_unit(raw, [])
         findings.note(
             "unit_inferred",
-            f"Neither the file nor `unit` gives a unit. The values were read as {scale}, the one plausible reading. "
+            f"Neither the file nor `unit` gives a unit. The values were read as {scale}, by far the likeliest. "
             "If that is wrong, upload again with `unit`.",
         )
     elif is_absurd(kept, stated):

@@ -13,7 +13,7 @@ _HOTTEST_SPELL, _COLDEST_SPELL = 44.0, -82.0
 _HALF_RANGE = 6.0
 # A usual day's range is under this even in high deserts, and its change from the day before is under that.
 _WIDEST_RANGE, _LARGEST_STEP = 24.0, 8.0
-_FEW_DAYS = 20
+_FEW_DAYS, _SHORT_RECORD = 20, 100
 
 
 def possible(celsius: Floats) -> Mask:
@@ -96,6 +96,10 @@ def _is_bitter_in_fahrenheit(raw: Record) -> bool:
     day_range, step = _range_and_step(raw, CELSIUS)
     # Whole numbers that move this much are more likely the smaller degree.
     if is_whole(raw.values) and (day_range >= 15 or step >= 5) and len(winter) >= 5:
+        return False
+    # So is a cold snap that, in Celsius, would swing between a hard frost and a summer's day within weeks.
+    cold, warm = np.quantile(_levels(raw, CELSIUS), [0.1, 0.9])
+    if _FEW_DAYS <= len(winter) < _SHORT_RECORD and winter.all() and warm > 16 and warm - cold > 18:
         return False
     return bool(np.mean(_levels(raw, FAHRENHEIT) < np.where(winter, -9, -2)) > 0.5)
 
