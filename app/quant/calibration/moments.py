@@ -127,7 +127,7 @@ def _believed(measured: Floats, variance: float) -> Floats:
     """rho's level and harmonic, shrunk; `variance` is the level's, and half that of the sine or the cosine."""
     harmonic = measured[1:] * credible_share(measured[1:], 4 * variance)
     # On real weather a constant rho did not help out of sample, and was mostly what was left of seasons pulling apart.
-    level = measured[0] * credible_share(measured[:1], variance + harmonic @ harmonic / 2)
+    level = measured[0] * credible_share(measured[:1], variance + float(harmonic @ harmonic) / 2)
     # Adding zero clears the sign of a negative value that was shrunk to nothing.
     return np.append(level, harmonic) * _LARGEST_RHO / max(abs(level) + np.hypot(*harmonic), _LARGEST_RHO) + 0.0
 
