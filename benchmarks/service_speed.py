@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import httpx2
-from benchmarks.processes import Cluster, Process, finished
 
 from app.quant.contracts.index import IndexType
 from benchmarks.backtest import SERIES
 from benchmarks.paris import BASES, PARIS
+from benchmarks.processes import Cluster, Process, finished
 from benchmarks.report import table
 from benchmarks.timing import COLUMNS, against, seconds
 

@@ -18,7 +18,7 @@ BacktestId = Annotated[Id, Path(description="The backtest's id, from its job's `
 @router.post("", status_code=202, responses=ACCEPTED | problems(NotFoundError))
 def start_backtest(request: BacktestIn, session: SessionDep, jobs: JobsDep) -> Response:
     """Price a contract in each past year on earlier data only, and score every model and baseline. Always a job."""
-    return jobs.submit(task.KIND, service.plan(session, request).model_dump(mode="json"))
+    return jobs.submit(task.KIND, service.plan(session, request).model_dump(mode="json"), request.station_id)
 
 
 @router.get("")

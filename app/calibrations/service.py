@@ -113,5 +113,5 @@ def delete_parameter_set(session: Session, id: str) -> None:
     try:
         session.flush()
     except IntegrityError:
-        detail = f"Stored quotes or sensitivity studies refer to {id}, and could not be replayed without it; it stays."
+        detail = f"A quote, a sensitivity study or an unfinished job refers to {id} and needs it, so it stays."
         raise ConflictError("parameter_set_in_use", detail) from None

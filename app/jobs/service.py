@@ -3,27 +3,28 @@
 from typing import Any
 
 from sqlalchemy import func, literal, select, update
+from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from app.db import Timestamp, new_id, utc_now
+from app.db import Timestamp, utc_now
 from app.errors import BusyError, ConflictError, NotFoundError, ServiceError
 from app.jobs.tables import UNFINISHED, Job, Status
-from app.jobs.task import Json
 
 _ADMISSION_LOCK = 0x6A6F6273
 
 
-def create_job(session: Session, kind: str, payload: Json, limit: int) -> Job:
+def create_job(session: Session, job: Job, limit: int) -> None:
     # Submissions take turns, so that none slips past the limit. On SQLite the insert sees to that.
     if session.get_bind().dialect.name == "postgresql":
         session.execute(select(func.pg_advisory_xact_lock(_ADMISSION_LOCK)))
-    job = Job(id=new_id("job"), kind=kind, payload=payload)
     session.add(job)
-    session.flush()
+    try:
+        session.flush()
+    except IntegrityError:
+        raise ConflictError("deleted_meanwhile", "The parameter set or the station has just been deleted.") from None
     if session.execute(select(func.count()).where(Job.status.in_(UNFINISHED))).scalar_one() > limit:
         detail = f"The limit of {limit} queued or running jobs is reached. Wait for one to finish, or cancel one."
         raise BusyError("too_many_jobs", detail)
-    return job
 
 
 def get_job(session: Session, job_id: str) -> Job:
@@ -35,7 +36,7 @@ def get_job(session: Session, job_id: str) -> Job:
 
 def cancel_job(session: Session, job_id: str) -> Job:
     """Workers see the status change, and drop the job's chunks."""
-    _change(session, job_id, status=Status.CANCELLED, finished_at=utc_now())
+    _end(session, job_id, Status.CANCELLED)
     job = get_job(session, job_id)
     if job.status != Status.CANCELLED:
         raise ConflictError("job_finished", f"The job has already {job.status}, so there is nothing to cancel.")
@@ -58,11 +59,16 @@ def advance_job(session: Session, job_id: str, progress: float) -> None:
 
 def succeed_job(session: Session, job_id: str, result_url: str) -> bool:
     """False if the job has ended, and the result must then be rolled back."""
-    return _change(session, job_id, status=Status.SUCCEEDED, progress=1.0, result_url=result_url, finished_at=utc_now())
+    return _end(session, job_id, Status.SUCCEEDED, progress=1.0, result_url=result_url)
 
 
 def fail_job(session: Session, job_id: str, error: ServiceError) -> None:
-    _change(session, job_id, status=Status.FAILED, error=error.problem().model_dump(), finished_at=utc_now())
+    _end(session, job_id, Status.FAILED, error=error.problem().model_dump())
+
+
+def _end(session: Session, job_id: str, status: Status, **values: Any) -> bool:
+    released = {"parameter_set_id": None, "station_id": None}
+    return _change(session, job_id, status=status, finished_at=utc_now(), **released, **values)
 
 
 def _change(session: Session, job_id: str, *conditions: Any, **values: Any) -> bool:

@@ -6,16 +6,18 @@ from typing import Annotated, Any
 from fastapi import Depends, Header, Request, Response
 from sqlalchemy.orm import Session
 
-from app.errors import BusyError, problems
+from app.db import new_id
+from app.errors import BusyError, ConflictError, problems
 from app.jobs import service
 from app.jobs.queue import JobQueue
 from app.jobs.schemas import JobOut
+from app.jobs.tables import Job
 from app.jobs.task import Json
 from app.transaction import SessionDep
 
 ACCEPTED: dict[int | str, dict[str, Any]] = {
     202: {"model": JobOut, "description": "The work was queued. Follow the job at `Location`."},
-    **problems(BusyError),
+    **problems(BusyError, ConflictError),
 }
 """OpenAPI `responses` of a route that may answer with a job."""
 
@@ -26,9 +28,14 @@ class Jobs:
     queue: JobQueue
     limit: int
 
-    def submit(self, kind: str, payload: Json) -> Response:
+    def submit(
+        self, kind: str, payload: Json, station_id: str | None = None, parameter_set_id: str | None = None
+    ) -> Response:
         """Queue a job in the request's transaction and give the 202 to return. `kind` is a key of `features.TASKS`."""
-        job = service.create_job(self.session, kind, payload, self.limit)
+        job = Job(
+            id=new_id("job"), kind=kind, payload=payload, station_id=station_id, parameter_set_id=parameter_set_id
+        )
+        service.create_job(self.session, job, self.limit)
         self.queue.enqueue(self.session, job.id)
         body = JobOut.model_validate(job).model_dump_json()
         return Response(body, 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")

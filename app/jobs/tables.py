@@ -2,7 +2,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, String
+from sqlalchemy import JSON, ForeignKey, String
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db import ID, Base, utc_now
@@ -34,6 +34,9 @@ class Job(Base):
     created_at: Mapped[datetime] = mapped_column(index=True, default=utc_now)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+    # What the job reads, held against deletion until it ends.
+    parameter_set_id: Mapped[str | None] = mapped_column(ID, ForeignKey("parameter_sets.id"))
+    station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"))
 
 
 class Heartbeat(Base):

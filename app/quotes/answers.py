@@ -11,7 +11,7 @@ from app.jobs.submit import ACCEPTED, Jobs, JobsDep, RespondAsync
 from app.quant.pricing.pricer import Valuation
 from app.quotes.batch import Batch
 from app.quotes.documents import Document
-from app.schemas import Schema
+from app.quotes.request_schemas import Submitted
 from app.settings import SettingsDep
 
 JSON = "application/json"
@@ -26,7 +26,7 @@ class Answers:
     inline_seconds: float
 
     def answer(
-        self, batch: Batch | None, store: Callable[[list[Valuation]], Document], kind: str, payload: Schema
+        self, batch: Batch | None, store: Callable[[list[Valuation]], Document], kind: str, payload: Submitted
     ) -> Response:
         valuations = None if self.respond_async else batch.run_within(self.inline_seconds) if batch else []
         if valuations is not None:
@@ -34,7 +34,9 @@ class Answers:
             return Response(document.json, 201, {"Location": document.url}, JSON)
         if batch:
             batch.check()
-        return self.jobs.submit(kind, payload.model_dump(mode="json"))
+        # A station that only the parameter set names is held by that set.
+        request = payload.request
+        return self.jobs.submit(kind, payload.model_dump(mode="json"), request.station_id, request.parameter_set_id)
 
 
 async def _answers(jobs: JobsDep, respond_async: RespondAsync, settings: SettingsDep) -> Answers:

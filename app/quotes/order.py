@@ -1,7 +1,6 @@
 """A request for a quote, checked against itself and the stored data, and ready to be priced."""
 
 from dataclasses import dataclass
-from datetime import date
 
 from sqlalchemy.orm import Session
 
@@ -16,19 +15,15 @@ from app.quant.pricing.pricer import Method
 from app.quotes.batch import Batch, Case, precision_of
 from app.quotes.history import historical_law
 from app.quotes.ladder import rungs_of
-from app.quotes.request_schemas import HistoryIn, PremiumIn, QuoteIn, QuoteMethod
+from app.quotes.request_schemas import HistoryIn, PremiumIn, QuoteIn, QuoteMethod, Submitted
 from app.quotes.situation import Situation, load_situation
-from app.schemas import Schema
 
 _ON_HISTORY = (QuoteMethod.BURN, QuoteMethod.INDEX_FIT)
 _LATEST_PAYMENT_DAYS = 732
 
 
-class Submission(Schema):
-    """All that decides a quote, and so the payload of its job. `today` is the day against which data is stale."""
-
+class Submission(Submitted):
     request: QuoteIn
-    today: date
     replay_of: str | None = None
 
 

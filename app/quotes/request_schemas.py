@@ -1,5 +1,6 @@
 """What a client sends for a quote."""
 
+from datetime import date
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -118,3 +119,10 @@ class QuoteIn(PricingIn):
     """Discounting, risk load and expenses. By default there are none."""
     ladder: LadderIn | None = None
     """Other strikes and limits to price from the same transform or paths."""
+
+
+class Submitted(Schema):
+    """All that decides a result, and so the payload of its job. `today` is the day against which data is stale."""
+
+    request: PricingIn
+    today: date

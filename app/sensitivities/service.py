@@ -1,7 +1,6 @@
 """Pricing and storing sensitivity studies."""
 
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from sqlalchemy.orm import Session
@@ -16,8 +15,8 @@ from app.quotes import notices
 from app.quotes.batch import Batch, BatchTask, Case, precision_of
 from app.quotes.documents import Document, read_document, store_document
 from app.quotes.report import price_fields
+from app.quotes.request_schemas import Submitted
 from app.quotes.situation import Situation, load_situation
-from app.schemas import Schema
 from app.sensitivities.scenarios import Scenario, scenarios_of
 from app.sensitivities.schemas import StudyIn, StudyOut
 from app.sensitivities.tables import StudyRow
@@ -27,11 +26,8 @@ URL = "/v1/sensitivities"
 _NEXT_TO_NOTHING = 1e-9  # of the payoff's standard deviation
 
 
-class Submission(Schema):
-    """All that decides a study, and so the payload of its job. `today` is the day against which data is stale."""
-
+class Submission(Submitted):
     request: StudyIn
-    today: date
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,8 @@ def upgrade() -> None:
         sa.Column("created_at", sa.DateTime(timezone=True), nullable=False, index=True),
         sa.Column("started_at", sa.DateTime(timezone=True)),
         sa.Column("finished_at", sa.DateTime(timezone=True)),
+        sa.Column("parameter_set_id", sa.String(40), sa.ForeignKey("parameter_sets.id")),
+        sa.Column("station_id", sa.String(40), sa.ForeignKey("stations.id")),
     )
     op.create_table(
         "heartbeats",

@@ -60,3 +60,12 @@ def test_a_quote_that_proves_heavy_after_its_first_round_becomes_a_job(make_clie
 def test_a_job_of_many_hours_is_refused(client, paris, monkeypatch):
     monkeypatch.setattr(batch, "MOST_JOB_SECONDS", 10)
     assert refused(post_quote(client, paris, paths=50_000_000)) == ("too_much_work", "paths")
+
+
+def test_a_job_holds_its_parameter_set_and_station_until_it_ends(client, paris):
+    station = upload_days(client, new_station(client), "2018-12-01", [3, 4])
+    job = post_quote(client, paris, headers=ASYNC, station_id=station).headers["Location"]
+    held = [f"/v1/parameter-sets/{paris}", f"/v1/stations/{station}"]
+    assert [client.delete(url).status_code for url in held] == [409, 409]
+    client.post(f"{job}/cancel")
+    assert [client.delete(url).status_code for url in held] == [204, 204]
