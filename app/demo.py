@@ -25,7 +25,7 @@ def install_demo(session: Session) -> None:
     dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
     session.execute(dialect.insert(Station).values(id=STATION_ID, name=_NAME).on_conflict_do_nothing())
     if lock_station(session, STATION_ID).revision == 0:
-        series = simulate_series(PARIS, PARIS.origin, LAST_DAY, seed=1)
+        series = simulate_series(PARIS, PARIS.origin, LAST_DAY, seed=2)
         store_observations(session, STATION_ID, Record.of(series.start, tavg=series.values.round(1)))
     if session.get(ParameterSetRow, PARAMETER_SET_ID) is None:
         # The first revision is the simulation, whatever has been uploaded over it since.
