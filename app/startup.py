@@ -12,7 +12,6 @@ from contextlib import contextmanager, nullcontext
 
 import uvicorn
 from alembic.util import CommandError
-from numba.core.event import install_recorder
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import configure_mappers
@@ -32,7 +31,6 @@ from app.settings import Settings
 
 log = logging.getLogger(__name__)
 
-_RESTARTED = "_DEGREEDESK_RESTARTED"
 _DRAIN_SECONDS = 5
 # Longer than the 60 s of common load balancers, which must be the ones to close an idle connection.
 _KEEP_ALIVE_SECONDS = 75
@@ -112,14 +110,8 @@ def _prepare(settings: Settings) -> None:
     prepare_database(settings)
     set_threads(settings.threads)
     log.info("loading the kernels, which only the first start has to compile")
-    with install_recorder("numba:compile") as compilations:
-        for warm_up in WARM_UPS:
-            warm_up()
-    # A kernel just compiled can round differently, in the last digits, from the same kernel loaded from the cache.
-    # Starting again makes this process agree with every later one. Once only, in case the cache does not keep.
-    if compilations.buffer and _RESTARTED not in os.environ:
-        log.info("starting again on the compiled kernels")
-        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {_RESTARTED: "1"})
+    for warm_up in WARM_UPS:
+        warm_up()
 
 
 def _start_collecting() -> None:

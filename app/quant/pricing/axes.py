@@ -7,13 +7,13 @@ period. So the variance's leading direction is shifted upwards, and the temperat
 from functools import cache
 
 import numpy as np
-from scipy.stats import qmc
 
 from app.quant.arrays import Floats
 from app.quant.pricing.gaussian import GaussianView
 from app.quant.pricing.kernels.blocks import SOBOL_POINTS
 from app.quant.pricing.kernels.noise import Axes, Bits
 from app.quant.pricing.kernels.recursions import decayed_sums_ahead
+from app.quant.pricing.sobol import sobol_sequence
 
 _DAYS_AN_AXIS, _FEWEST_AXES, _MOST_AXES = 6, 6, 12
 _SHOCK_AXES = 4
@@ -44,8 +44,7 @@ def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int) -> Axes:
 def sobol_points(noise_count: int, shock_count: int) -> Bits:
     """Unscrambled points as 32-bit fractions. The earliest dimensions, the evenest, go to the leading axes."""
     rank = np.concatenate([[2.25], np.arange(noise_count), 2 * np.arange(shock_count) - 0.5])
-    points = qmc.Sobol(len(rank), scramble=False).random(SOBOL_POINTS).T
-    return np.ascontiguousarray(points[np.argsort(np.argsort(rank))] * 2.0**32, dtype=np.uint32)
+    return sobol_sequence(SOBOL_POINTS)[np.argsort(np.argsort(rank))]
 
 
 def _waves(weights: Floats, count: int) -> Floats:

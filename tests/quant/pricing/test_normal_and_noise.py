@@ -7,6 +7,7 @@ from app.quant.pricing.axes import sobol_points
 from app.quant.pricing.kernels.compiled import LANES
 from app.quant.pricing.kernels.noise import fill_bells, fill_normals, mix, next_bits, scramble, seed_generators
 from app.quant.pricing.kernels.normal import normal_of_bits, tail_and_density
+from app.quant.pricing.sobol import sobol_sequence
 
 
 def test_tail_and_density_match_scipy():
@@ -48,6 +49,11 @@ def test_noise_has_the_right_law_and_no_correlation():
     for first, second in [np.hsplit(normals, 2), (normals[1:], normals[:-1]), (normals[:, 1:], normals[:, :-1])]:
         for power in (1, 2):
             assert abs(np.corrcoef(first.ravel() ** power, second.ravel() ** power)[0, 1]) < 1.5 * noise
+
+
+def test_sobol_points_are_scipys():
+    points = sobol_sequence(4096)
+    assert (stats.qmc.Sobol(len(points), scramble=False).random(4096) == points.T / 2**32).all()
 
 
 def test_scrambling_moves_the_points_but_keeps_one_in_each_interval():

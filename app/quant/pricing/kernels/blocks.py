@@ -7,7 +7,7 @@ from numpy import float32 as f32
 from numpy.typing import NDArray
 
 from app.quant.arrays import Floats
-from app.quant.pricing.kernels.compiled import LANES, kernel, reduction, routine
+from app.quant.pricing.kernels.compiled import LANES, inlined, kernel
 from app.quant.pricing.kernels.conditional import (
     STRATA,
     STRATUM_WEIGHTS,
@@ -66,7 +66,7 @@ class Binning(NamedTuple):
     scale: float
 
 
-@routine
+@inlined
 def _bin_indices(
     indices: Floats,
     weights: NDArray[np.int64],
@@ -90,17 +90,22 @@ def _bin_indices(
             ranges[place, 0], ranges[place, 1] = min(ranges[place, 0], value), max(ranges[place, 1], value)
 
 
-@reduction
-def _add_products(features: Floats, used: int, products: Floats) -> None:
+@inlined
+def _add_products(features: Floats, products: Floats) -> None:
+    """Four running sums keep the processor busy, in an order that does not depend on its vectors' width."""
     for first in range(len(features)):
         for second in range(first + 1):
-            total = 0.0
-            for lane in range(used):
-                total += features[first, lane] * features[second, lane]
-            products[first, second] += total
+            left, right = features[first], features[second]
+            a = b = c = d = 0.0
+            for lane in range(LANES // 4):
+                a += left[4 * lane] * right[4 * lane]
+                b += left[4 * lane + 1] * right[4 * lane + 1]
+                c += left[4 * lane + 2] * right[4 * lane + 2]
+                d += left[4 * lane + 3] * right[4 * lane + 3]
+            products[first, second] += (a + b) + (c + d)
 
 
-@routine
+@inlined
 def _add_features(
     payoffs: Payoffs, means: Floats, shared: Floats, options: Floats, proxies: Floats, used: int, products: Floats
 ) -> None:
@@ -128,7 +133,8 @@ def _add_features(
             if feature != RATIO:
                 for lane in range(LANES):
                     features[feature, lane] *= shared[RATIO, lane]
-        _add_products(features, used, products[payoff])
+        features[:, used:] = 0.0
+        _add_products(features, products[payoff])
 
 
 @kernel

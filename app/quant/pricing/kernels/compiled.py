@@ -14,8 +14,7 @@ LANES = 128  # paths in a block
 _SOURCES = [*sorted(Path(__file__).parent.glob("*.py")), Path(daily.__file__)]
 _DIGEST = hashlib.sha256(b"".join(source.read_bytes() for source in _SOURCES)).hexdigest()[:12]
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
-_FAST_MATH = {"contract", "nnan", "nsz"}
+_OPTIONS["fastmath"] = {"contract", "nnan", "nsz"}  # never "reassoc": the order of a sum is part of the result
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -23,19 +22,13 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # Numba drops a cache when the function's own file changes, but not when a callee's does. It names the cache after
     # the function, so a digest of all the sources in that name keeps an upgrade from running stale mathematics.
     function.__qualname__ += f"_{_DIGEST}"
-    return numba.njit(cache=True, fastmath=_FAST_MATH, **_OPTIONS)(function)
-
-
-def routine(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A loop that only kernels call."""
-    return numba.njit(fastmath=_FAST_MATH, **_INNER_OPTIONS)(function)
-
-
-def reduction(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A routine that sums across lanes, which vectorises only if the order of the sum is left free."""
-    return numba.njit(fastmath=_FAST_MATH | {"reassoc"}, **_INNER_OPTIONS)(function)
+    return numba.njit(cache=True, **_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A scalar function to be folded into its caller's loop."""
-    return numba.njit(fastmath=_FAST_MATH, forceinline=True, **_INNER_OPTIONS)(function)
+    """A function that only kernels call, and that is folded into them.
+
+    A kernel that called out would find one copy of the callee after compiling and another after loading from the cache,
+    and the two can round differently.
+    """
+    return numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)

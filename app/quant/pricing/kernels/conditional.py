@@ -8,7 +8,7 @@ from scipy import special
 
 from app.quant.arrays import Floats
 from app.quant.contracts.daily import EXCESS, daily_points, round_half_up
-from app.quant.pricing.kernels.compiled import LANES, inlined, routine
+from app.quant.pricing.kernels.compiled import LANES, inlined
 from app.quant.pricing.kernels.noise import Bits, Singles
 from app.quant.pricing.kernels.normal import tail_and_density, tail_quantile
 
@@ -43,7 +43,7 @@ class Direction(NamedTuple):
     covariance: Floats  # of each day with that other noise's part of the sum
 
 
-@routine
+@inlined
 def split_along(
     direction: Direction, daily_decay: float, spread: Singles, noise: Singles, anomalies: Floats, slopes: Floats
 ) -> None:
@@ -72,7 +72,7 @@ def split_along(
             slopes[day, lane] *= variance[lane]
 
 
-@routine
+@inlined
 def weighted_sum(weights: Floats, scale: float, rows: Floats, total: Floats) -> None:
     for lane in range(LANES):
         total[lane] = 0.0
@@ -82,7 +82,7 @@ def weighted_sum(weights: Floats, scale: float, rows: Floats, total: Floats) -> 
             total[lane] += weight * rows[day, lane]
 
 
-@routine
+@inlined
 def stratify(offsets: Bits, draws: Floats) -> None:
     """One x in each stratum, at the lane's offset within it."""
     for stratum in range(STRATA):
@@ -96,7 +96,7 @@ def stratify(offsets: Bits, draws: Floats) -> None:
             draws[stratum, lane] = sign * tail_quantile(edge + chance * offset)
 
 
-@routine
+@inlined
 def settle(fixings: Fixings, anomalies: Floats, slopes: Floats, draws: Floats, indices: Floats) -> None:
     """The index of each lane at each row of `draws` of x."""
     shape, base, side, rounding = fixings.shape, fixings.base, fixings.side, fixings.rounding
@@ -122,7 +122,7 @@ def settle(fixings: Fixings, anomalies: Floats, slopes: Floats, draws: Floats, i
             indices[row, lane] = fixings.accrued + fixings.day_weight * indices[row, lane]
 
 
-@routine
+@inlined
 def to_excess(fixings: Fixings, anomalies: Floats, slopes: Floats) -> None:
     """Restate the line, in place, as each day's excess over the base."""
     for day in range(len(anomalies)):
@@ -132,7 +132,7 @@ def to_excess(fixings: Fixings, anomalies: Floats, slopes: Floats) -> None:
             slopes[day, lane] *= fixings.degrees
 
 
-@routine
+@inlined
 def expected_excess(excess: Floats, slopes: Floats, depth: float, by_day: Floats, total: Floats) -> None:
     """The mean over x of each day's degree days, for a base `depth` further out, and their sum."""
     for lane in range(LANES):
@@ -146,7 +146,7 @@ def expected_excess(excess: Floats, slopes: Floats, depth: float, by_day: Floats
             total[lane] += by_day[day, lane]
 
 
-@routine
+@inlined
 def degree_day_option(excess: Floats, slopes: Floats, by_day: Floats, strike: float, option: Floats) -> None:
     """The mean over x of a call, and of a digital, on the degree days at a `strike` of zero or more.
 
@@ -182,7 +182,7 @@ def degree_day_option(excess: Floats, slopes: Floats, by_day: Floats, strike: fl
         option[0, lane], option[1, lane] = level[lane], rate[lane]
 
 
-@routine
+@inlined
 def linear_option(level: Floats, rate: Floats, strike: float, option: Floats) -> None:
     """The mean over x of a call, and of a digital, on level + rate x."""
     for lane in range(LANES):
@@ -190,7 +190,7 @@ def linear_option(level: Floats, rate: Floats, strike: float, option: Floats) ->
         option[0, lane], option[1, lane] = (level[lane] - strike) * tail + rate[lane] * density, tail
 
 
-@routine
+@inlined
 def sampled_option(values: Floats, chances: Floats, strike: float, option: Floats) -> None:
     """The same two means over rows of sampled `values`."""
     for lane in range(LANES):

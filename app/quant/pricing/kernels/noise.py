@@ -7,7 +7,7 @@ from numpy import uint32 as u32
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
-from app.quant.pricing.kernels.compiled import LANES, inlined, routine
+from app.quant.pricing.kernels.compiled import LANES, inlined
 from app.quant.pricing.kernels.normal import normal_of_bits, normal_pair
 
 Bits = NDArray[np.uint32]
@@ -31,7 +31,7 @@ def mix(key: u64, counter: int) -> u64:
     return z ^ (z >> u64(31))
 
 
-@routine
+@inlined
 def seed_generators(key: u64, generators: Bits) -> None:
     """Start one xoshiro128++ generator a lane."""
     for half in range(2):
@@ -59,7 +59,7 @@ def next_bits(generators: Bits, lane: int) -> u32:
     return bits
 
 
-@routine
+@inlined
 def fill_normals(generators: Bits, normals: Singles) -> None:
     half = LANES // 2
     bits = np.empty(LANES, u32)
@@ -70,7 +70,7 @@ def fill_normals(generators: Bits, normals: Singles) -> None:
             normals[row, lane], normals[row, half + lane] = normal_pair(bits[lane], bits[half + lane])
 
 
-@routine
+@inlined
 def fill_bells(generators: Bits, bells: Singles) -> None:
     """Sums of four uniform bytes, standardised: a third of a normal's cost, for noise whose shape hardly matters."""
     for lane in range(LANES):
@@ -91,7 +91,7 @@ def _reversed(word: u32) -> u32:
     return _swapped(_swapped(word, 0x00FF00FF, 8), 0x0000FFFF, 16)
 
 
-@routine
+@inlined
 def scramble(sobol: Bits, first_point: int, key: u64, points: Bits) -> None:
     """A block of Sobol points under a hashed nested scramble (Laine and Karras, 2011; Burley, 2020).
 
@@ -109,7 +109,7 @@ def scramble(sobol: Bits, first_point: int, key: u64, points: Bits) -> None:
             points[dimension, lane] = _reversed(digits)
 
 
-@routine
+@inlined
 def steer(normals: Singles, axes: Axes, points: Bits, log_ratio: Singles) -> None:
     """Replace the noise along each axis by the tilted normal of a Sobol coordinate, and add to the likelihood ratio."""
     directions = axes.directions
@@ -126,7 +126,7 @@ def steer(normals: Singles, axes: Axes, points: Bits, log_ratio: Singles) -> Non
     _add_product(directions.T, np.float32(1), changes, normals)
 
 
-@routine
+@inlined
 def _add_product(matrix: Singles, sign: np.float32, rows: Singles, sums: Singles) -> None:
     """sums += sign matrix @ rows, four rows a pass, since the stores are what it waits for."""
     in_fours = len(rows) - len(rows) % 4

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import float32 as f32
 
 from app.quant.arrays import Floats
-from app.quant.pricing.kernels.compiled import LANES, inlined, routine
+from app.quant.pricing.kernels.compiled import LANES, inlined
 from app.quant.pricing.kernels.noise import Bits, Singles, fill_bells
 from app.quant.pricing.kernels.normal import log32, tail_and_density
 
@@ -55,7 +55,7 @@ def _quadratic_exponential(mean: f32, spread: f32, normal: f32) -> f32:
     return mean / (f32(1) + shift_squared) * root * root if ratio <= _QUADRATIC_UP_TO else exponential
 
 
-@routine
+@inlined
 def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: Singles, spread: Singles) -> None:
     """Fill the mean and standard deviation, given the variance's path, of the anomaly's innovation at each fixing.
 
@@ -100,7 +100,7 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
             drift[fixing, lane], spread[fixing, lane] = mean[lane], np.sqrt(gathered[lane])
 
 
-@routine
+@inlined
 def simulate_anomalies(scheme: Scheme, drift: Singles, spread: Singles, noise: Singles, anomalies: Floats) -> None:
     """`noise` has a row for each fixing's fast innovation, then for each slow one, then for each loading."""
     fixings, slow_rows = len(anomalies), len(scheme.slow_amplitude)
