@@ -9,8 +9,7 @@ from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.options import Model, Options
 from app.quant.contracts.index import IndexType
 from app.quant.contracts.payoff import call, put
-from app.quant.pricing.pricer import Method, Precision, price, warm_up
-from app.quant.pricing.risk import risk
+from app.quant.pricing.pricer import Method, Precision, Valuation, price, warm_up
 from app.quant.pricing.series import simulate_series
 from app.quant.pricing.threads import set_threads, thread_count
 from benchmarks import baselines, service_speed
@@ -29,14 +28,9 @@ def threads(count: int) -> Iterator[None]:
     set_threads(before)
 
 
-def cat_quote(strikes: int) -> Work:
-    """From the parameters to the prices of capped puts, and the first one's risk figures."""
-
-    def work() -> object:
-        payoffs = [put(87.0 + rung, limit=40.0) for rung in range(strikes)]
-        return risk(price(ahead(JANUARY_CAT), payoffs, Precision()).distribution, payoffs[0])
-
-    return work
+def cat_puts(strikes: int) -> Valuation:
+    """From the parameters to the index's distribution and the prices of capped puts."""
+    return price(ahead(JANUARY_CAT), [put(87.0 + rung, limit=40.0) for rung in range(strikes)], Precision())
 
 
 def paths(method: Method, count: int, days: int = baselines.DAYS) -> Work:
@@ -55,8 +49,8 @@ def in_process(baseline: float) -> Iterator[list[str]]:
     yield against(baseline, "The paper's FFT recipe in NumPy", seconds(baselines.paper_fft, least_runs=1))
     if heston := baselines.quantlib_heston():
         yield against(baseline, "QuantLib's Heston paths, as many as B's", seconds(heston, least_runs=3))
-    one, hundred = seconds(cat_quote(1)), seconds(cat_quote(100))
-    yield against(baseline, "Capped CAT put by FFT, with risk figures", one, "B / 100")
+    one, hundred = seconds(lambda: cat_puts(1)), seconds(lambda: cat_puts(100))
+    yield against(baseline, "Capped CAT put by FFT, with the index's distribution", one, "B / 100")
     yield against(baseline, f"Ladder of 100 strikes: {hundred / one:.2f} times one strike", hundred, "2 times")
     for count, target in ((1, "B / 3"), (2, "B / 5")):
         with threads(count):

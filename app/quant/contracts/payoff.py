@@ -1,14 +1,13 @@
 """Payoffs: money to the buyer as a function of the index. `tick` is money a point and `limit` a cap in money."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from app.quant.arrays import Floats
 
 
-@dataclass(frozen=True)
-class PiecewiseLinear:
+class PiecewiseLinear(NamedTuple):
     """Straight between `knots`, where it takes `values`, and with the given slopes beyond the outer ones."""
 
     knots: tuple[float, ...]
@@ -34,8 +33,7 @@ class PiecewiseLinear:
         return np.interp(index, self.knots, self.values) + self.left_slope * below + self.right_slope * above
 
 
-@dataclass(frozen=True)
-class Binary:
+class Binary(NamedTuple):
     """Pays `limit` when the index reaches `strike`: at or above it for `side` +1, at or below it for -1."""
 
     strike: float
@@ -46,7 +44,9 @@ class Binary:
     def knots(self) -> tuple[float, ...]:
         return (self.strike,)
 
-    strikes = knots
+    @property
+    def strikes(self) -> tuple[float, ...]:
+        return self.knots
 
     @property
     def bounds(self) -> tuple[float, float]:

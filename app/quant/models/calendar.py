@@ -1,6 +1,6 @@
 """Real days, and their place on the model's 365-day calendar."""
 
-from calendar import monthrange
+from calendar import isleap, monthrange
 from datetime import date
 
 import numpy as np
@@ -9,12 +9,13 @@ from app.quant.arrays import Dates, Floats
 
 DAYS_PER_YEAR = 365
 MONTH_STARTS = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, DAYS_PER_YEAR)
+_EPOCH, _CYCLE_YEARS = date(1970, 1, 1), 400
 _LEAP_DAY = 59  # days from 1 January to 29 February
 
 
 def date_range(start: date, end: date) -> Dates:
     """Every real day from `start` to `end`, both included."""
-    return np.arange(np.datetime64(start, "D"), np.datetime64(end, "D") + 1)
+    return np.arange((start - _EPOCH).days, (end - _EPOCH).days + 1, dtype=np.int64).view("datetime64[D]")
 
 
 def shift_years(day: date, years: int) -> date:
@@ -23,12 +24,21 @@ def shift_years(day: date, years: int) -> date:
     return date(year, day.month, min(day.day, monthrange(year, day.month)[1]))
 
 
+def _cycle_times() -> Floats:
+    """Model days since 1970 for each real day of the 400 years in which the calendar repeats."""
+    years = np.arange(1970, 1970 + _CYCLE_YEARS)
+    leap_days = (np.arange(_CYCLE_YEARS).astype("datetime64[Y]") + np.timedelta64(_LEAP_DAY, "D")).astype(np.int64)
+    leap_days = leap_days[[isleap(year) for year in years]]
+    steps = np.ones(_CYCLE_YEARS * DAYS_PER_YEAR + len(leap_days))
+    steps[0], steps[leap_days], steps[leap_days + 1] = 0.0, 0.5, 0.5
+    return np.cumsum(steps)
+
+
+_TIMES = _cycle_times()
+
+
 def model_time(origin: date, dates: Dates) -> Floats:
     """Days since `origin` on the 365-day calendar. 29 February lies midway between its neighbours, at a half day."""
-    days = np.append(dates, np.datetime64(origin, "D"))
-    years = days.astype("datetime64[Y]")
-    day_of_year = (days - years).astype(np.float64)
-    year = years.astype(np.int64) + 1970
-    leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
-    time = DAYS_PER_YEAR * year + day_of_year - leap * np.clip((day_of_year - _LEAP_DAY + 1) / 2, 0, 1)
-    return time[:-1] - time[-1]
+    cycles, days = np.divmod(dates.astype("datetime64[D]", copy=False).view(np.int64), len(_TIMES))
+    origin_cycle, origin_day = divmod((origin - _EPOCH).days, len(_TIMES))
+    return _TIMES[days] - _TIMES[origin_day] + (cycles - origin_cycle) * (_CYCLE_YEARS * DAYS_PER_YEAR)

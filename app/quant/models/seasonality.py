@@ -17,7 +17,12 @@ def harmonics(time: Floats, count: int) -> Floats:
 
 
 def fourier_series(time: Floats, level: float, sines: Sequence[float], cosines: Sequence[float]) -> Floats:
-    return level + harmonics(time, len(sines)) @ np.array([*sines, *cosines], dtype=np.float64)
+    # Horner's rule in exp(i angle): one exponential a time, however many harmonics.
+    turn, total = np.exp((1j * ANNUAL_FREQUENCY) * time), np.zeros(np.shape(time), np.complex128)
+    for sine, cosine in zip(sines[::-1], cosines[::-1], strict=True):
+        total += complex(cosine, -sine)
+        total *= turn
+    return level + total.real
 
 
 def mean_design(time: Floats, count: int) -> Floats:

@@ -35,7 +35,7 @@ def no_controls(payoffs: Payoffs) -> Controls:
 def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_day: int) -> Controls:
     """Controls for payoffs whose strikes lie about the index levels `focus`."""
     view, index = underlying.view, underlying.index
-    smooth = index.type.shape == EXCESS and index.rounding is None
+    smooth = index.type.shape == EXCESS and index.rounding is None and len(payoffs.strikes) > 0
     target = aim(underlying, payoffs.strikes, focus)
     depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
     shared_means = np.zeros(DEEPER + len(depths))

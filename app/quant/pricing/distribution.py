@@ -29,9 +29,11 @@ class Distribution:
     @classmethod
     def of_cdf(cls, edges: Floats, cdf: Floats) -> "Distribution":
         """From a continuous distribution function at ascending edges that span all of its mass."""
-        weights = np.diff(np.maximum.accumulate(cdf))
+        rising = np.maximum.accumulate(cdf)
+        weights = rising[1:] - rising[:-1]
         held = weights > 0
-        return cls(((edges[1:] + edges[:-1]) / 2)[held], weights[held] / weights.sum(), np.diff(edges)[held])
+        low, high = edges[:-1][held], edges[1:][held]
+        return cls((low + high) / 2, weights[held] / (rising[-1] - rising[0]), high - low)
 
     @cached_property
     def mean(self) -> float:

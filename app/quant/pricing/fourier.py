@@ -1,6 +1,7 @@
 """Exact laws of the anomaly, by Fourier inversion: of a weighted sum of the daily fixings, and of each one alone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +43,7 @@ class Transform:
     def _spacing(self) -> float:
         return np.pi / self.reach
 
-    @property
+    @cached_property
     def _nodes(self) -> Floats:
         return np.arange(0.5, self.values.shape[1], dtype=np.float64) * self._spacing
 
@@ -61,12 +62,13 @@ class Transform:
     def cdf_on_grid(self) -> tuple[Floats, Floats]:
         """Levels across the whole range, and the first law's distribution function at them, by one FFT."""
         cells = max(_CELLS, 16 * self.values.shape[1])
-        terms = 1j * self.values[0] * np.exp(1j * self._nodes * self.reach) / (self._nodes * self.reach)
+        terms = self.values[0] / (self._nodes * self.reach)
+        terms[::2] *= -1  # i exp(i u reach) at these nodes, which moves the grid's start to -reach
         # The nodes are the odd harmonics of twice the range.
         spectrum = np.zeros(cells + 1, np.complex128)
         spectrum[1 : 2 * len(terms) : 2] = terms.conj()
         cdf = 0.5 + cells * np.fft.irfft(spectrum)[: cells + 1]
-        return np.linspace(-self.reach, self.reach, cells + 1), np.clip(cdf, 0.0, 1.0)
+        return np.arange(-cells, cells + 1, 2.0) * (self.reach / cells), cdf.clip(0.0, 1.0)
 
     def mass_outside(self) -> float:
         """The greatest chance of lying beyond the range: all of it is aliased onto the range's lower end."""

@@ -16,22 +16,23 @@ Knot = tuple[float, float, float]  # strike, change of slope, jump
 
 def as_hinges(payoffs: Sequence[Payoff], least: float) -> Payoffs:
     """Knots that an index of at least `least` has surely passed become part of the constant and the slope."""
-    lines, rows = [], []
+    lines: list[float] = []
+    rows = []
     strikes: dict[float, int] = {}
     for payoff in payoffs:
         constant, slope, knots = _decomposed(payoff)
-        row = []
+        row: list[float] = []
         for strike, hinge, jump in knots:
             if strike < least or (strike == least and not jump):
                 constant, slope = constant + jump - hinge * strike, slope + hinge
             elif hinge or jump:
-                row.append((strikes.setdefault(strike, len(strikes)), hinge, jump))
-        lines.append((constant, slope))
+                row += (strikes.setdefault(strike, len(strikes)), hinge, jump)
+        lines += (constant, slope)
         rows.append(row)
     width = max(map(len, rows))
-    flat = [part for row in rows for knot in row + [(0, 0.0, 0.0)] * (width - len(row)) for part in knot]
-    places, hinges, jumps = np.array(flat, dtype=np.float64).reshape(len(rows), width, 3).transpose(2, 0, 1).copy()
-    constants, slopes = np.array(lines, dtype=np.float64).T.copy()
+    table = np.array([row + [0.0] * (width - len(row)) for row in rows], dtype=np.float64)
+    places, hinges, jumps = table.reshape(len(rows), width // 3, 3).transpose(2, 0, 1).copy()
+    constants, slopes = np.array(lines, dtype=np.float64).reshape(-1, 2).T.copy()
     return Payoffs(constants, slopes, places.astype(np.int64), hinges, jumps, np.array(list(strikes), dtype=np.float64))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.contracts.index import Index, IndexType
-from app.quant.contracts.payoff import Payoff, call
+from app.quant.contracts.payoff import Payoff, call, swap
 from app.quant.errors import QuantError
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import given_state
@@ -170,7 +170,8 @@ class Pricer:
 
     def _possible(self, means: Floats) -> Floats:
         """Rounding, or a control, can carry the mean of an all but sure payoff just outside what it can pay."""
-        return np.clip(means, *np.array([payoff.bounds for payoff in self._payoffs]).T) + 0.0
+        least, most = zip(*(payoff.bounds for payoff in self._payoffs), strict=True)
+        return np.minimum(np.maximum(means, least), most) + 0.0
 
     @cached_property
     def _first_paths(self) -> int:
@@ -211,8 +212,9 @@ def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precisio
 
 def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats) -> Floats:
     """The index's quantiles, from paths of their own where needed, so that a strike depends on no seed or method."""
+    # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
     precision = Precision(paths=_QUANTILE_PATHS, seed=2**64 - 1)
-    return price(underlying, [call(underlying.at_mean_temperatures)], precision).distribution.quantile(
+    return price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution.quantile(
         np.asarray(probabilities)
     )
 

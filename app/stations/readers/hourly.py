@@ -1,7 +1,7 @@
 """Turns readings through the day into daily extremes and means."""
 
 import numpy as np
-import pandas as pd
+from numpy.typing import ArrayLike
 
 from app.errors import InvalidError
 from app.quant.arrays import Dates
@@ -22,6 +22,8 @@ def is_hourly(dates: Dates, minutes: Ints) -> bool:
 
 def daily(hourly: Readings, minutes: Ints, elements: list[int], min_hours: int, findings: Findings) -> list[Readings]:
     """Days run from midnight to midnight as the file stamps them, and 24:00 belongs to the day that it ends."""
+    import pandas as pd  # here, since it would add a tenth to every start
+
     frame = pd.DataFrame({"day": hourly.dates.astype(np.int64), "minute": minutes, "value": hourly.values})
     frame["hour"] = minutes // 60 % 24
     changing = _may_change_clocks(hourly.dates) & (frame["hour"] <= _LAST_CHANGE_HOUR)
@@ -58,7 +60,7 @@ def daily(hourly: Readings, minutes: Ints, elements: list[int], min_hours: int, 
     return [Readings(at, dates[complete], values[at].to_numpy()[complete], hourly.scale, True) for at in elements]
 
 
-def _dates(days: pd.Series) -> Dates:
+def _dates(days: ArrayLike) -> Dates:
     return np.asarray(days).astype("datetime64[D]")
 
 
