@@ -4,15 +4,12 @@ python -m benchmarks.estimators [--series 100]
 """
 
 import argparse
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from functools import partial
 
 import numpy as np
 
-from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Estimator, Model, Options
 from app.quant.models.paper import PARIS
@@ -50,25 +47,7 @@ def recovery(count: int) -> Iterator[list[str]]:
             yield ["", label, f"{K:.3f}" if eta2 else "", f"{eta2:.3f}", f"{rho:.3f}", f"{fell_back:.0%}"]
 
 
-def best_seconds(work: Callable[[], object]) -> float:
-    def once() -> float:
-        started = time.process_time()
-        work()
-        return time.process_time() - started
-
-    return min(once() for _ in range(7))
-
-
-def cost() -> Iterator[list[str]]:
-    series = simulate_series(PARIS, date(1921, 1, 1), END, seed=0)
-    for label, options in FITS.items():
-        windows = [replace(options, start=date(END.year + 1 - years, 1, 1)) for years in (10, 41, 100)]
-        seconds = [best_seconds(partial(calibrate, series, window)) for window in windows]
-        yield [label, *(f"{1e3 * each:.0f} ms" for each in seconds), f"{seconds[2] / seconds[0]:.1f}"]
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=100, help="simulated series for each truth")
     table(["Truth", "Fit", "K", "eta2", "rho", "Fell back"], recovery(parser.parse_args().series))
-    table(["Whole calibration", "10 years", "41 years", "100 years", "100 over 10"], cost())

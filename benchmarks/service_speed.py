@@ -5,12 +5,13 @@ import re
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import httpx2
 
+from app.calibrations.parameters import to_values
+from app.quant.calibration.options import Model
 from app.quant.contracts.index import IndexType
 from benchmarks.backtest import SERIES
 from benchmarks.paris import BASES, PARIS
@@ -34,8 +35,7 @@ def _post(client: httpx2.Client, path: str, **content: Any) -> dict[str, Any]:
 
 
 def _paris(client: httpx2.Client) -> str:
-    values = {name: value for name, value in asdict(PARIS).items() if value or name == "rho"}
-    body = {"model": "stochastic_vol", "parameters": values | {"origin": str(PARIS.origin)}}
+    body = {"model": "stochastic_vol", "parameters": to_values(Model.STOCHASTIC_VOL, PARIS).model_dump(mode="json")}
     return _post(client, "/v1/parameter-sets", json=body)["id"]
 
 

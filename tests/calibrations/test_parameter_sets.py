@@ -1,19 +1,7 @@
 import pytest
 
-PARIS = {
-    "origin": "1980-01-01",
-    "alpha0": 10.868,
-    "beta0": 0.00013,
-    "alpha": [-3.54],
-    "beta": [-6.993],
-    "kappa": 0.23,
-    "gamma0": 5.603,
-    "gamma": [0.201, -0.266],
-    "delta": [0.358, 0.459],
-    "K": 0.396,
-    "eta2": 1.043,
-    "rho": 0.0,
-}
+from tests.quotes.steps import PARIS
+
 SLOW = {"slow": {"kappa": 0.02, "gamma0": 1.0}}
 JANUARY_PUT = {
     "index": {"type": "CAT", "start": "2019-01-01", "end": "2019-01-31"},

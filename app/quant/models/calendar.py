@@ -26,9 +26,8 @@ def shift_years(day: date, years: int) -> date:
 
 def _cycle_times() -> Floats:
     """Model days since 1970 for each real day of the 400 years in which the calendar repeats."""
-    years = np.arange(1970, 1970 + _CYCLE_YEARS)
     leap_days = (np.arange(_CYCLE_YEARS).astype("datetime64[Y]") + np.timedelta64(_LEAP_DAY, "D")).astype(np.int64)
-    leap_days = leap_days[[isleap(year) for year in years]]
+    leap_days = leap_days[[isleap(_EPOCH.year + year) for year in range(_CYCLE_YEARS)]]
     steps = np.ones(_CYCLE_YEARS * DAYS_PER_YEAR + len(leap_days))
     steps[0], steps[leap_days], steps[leap_days + 1] = 0.0, 0.5, 0.5
     return np.cumsum(steps)
