@@ -1,4 +1,4 @@
-"""How well the estimators recover known parameters from simulated 41-year series, and what a calibration costs.
+"""How well the estimators recover known parameters from simulated 41-year series.
 
 python -m benchmarks.estimators [--series 100]
 """
