@@ -12,6 +12,7 @@ from contextlib import contextmanager, nullcontext
 
 import uvicorn
 from alembic.util import CommandError
+from fastapi.routing import iter_route_contexts
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import configure_mappers
@@ -77,7 +78,7 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool) -> None:
         with app.state.sessions.begin() as session:
             install_demo(session)
     # FastAPI prepares its routes, and SQLAlchemy its tables, on first use.
-    app.openapi()
+    list(iter_route_contexts(app.routes))
     configure_mappers()
     config = uvicorn.Config(
         app,

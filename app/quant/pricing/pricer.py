@@ -32,7 +32,6 @@ __all__ = ["set_threads"]
 
 _SECONDS_A_CHUNK = 1.5
 _FIRST_PLAIN_PATHS = 4 * SWEEP
-_QUANTILE_PATHS = 2 * SWEEP
 _REFINE_BELOW = (1e-3, 2e-4)  # tolerances; each halves the time step, whose bias would otherwise be in the way
 _PLAIN_PATHS_USED = Notice(
     "plain_paths_used", "The characteristic function decays too slowly with these parameters, so plain paths were used."
@@ -213,7 +212,7 @@ def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precisio
 def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats) -> Floats:
     """The index's quantiles, from paths of their own where needed, so that a strike depends on no seed or method."""
     # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
-    precision = Precision(paths=_QUANTILE_PATHS, seed=2**64 - 1)
+    precision = Precision(paths=SWEEP, seed=2**64 - 1)
     return price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution.quantile(
         np.asarray(probabilities)
     )

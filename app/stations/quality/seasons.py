@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from app.quant.arrays import Dates, Floats
 from app.stations.record import Ints
@@ -37,7 +36,7 @@ class Seasons:
     def of(cls, days: Ints, celsius: Floats) -> "Seasons":
         def window_sum(weights: Floats | None) -> Floats:
             sums = np.bincount(days, weights, _YEAR).astype(float)
-            return uniform_filter1d(sums, _WINDOW_DAYS, mode="wrap")[known] * _WINDOW_DAYS
+            return np.convolve(np.pad(sums, _WINDOW_DAYS // 2, mode="wrap"), np.ones(_WINDOW_DAYS), "valid")[known]
 
         year, known = np.arange(_YEAR), np.flatnonzero(np.bincount(days))
         counts = window_sum(None)
