@@ -29,7 +29,7 @@ def threads(count: int) -> Iterator[None]:
 
 
 def cat_puts(strikes: int) -> Valuation:
-    """From the parameters to the index's distribution and the prices of capped puts."""
+    """From the parameters to the prices of capped puts."""
     return price(ahead(JANUARY_CAT), [put(87.0 + rung, limit=40.0) for rung in range(strikes)], Precision())
 
 
@@ -50,7 +50,7 @@ def in_process(baseline: float) -> Iterator[list[str]]:
     if heston := baselines.quantlib_heston():
         yield against(baseline, "QuantLib's Heston paths, as many as B's", seconds(heston, least_runs=3))
     one, hundred = seconds(lambda: cat_puts(1)), seconds(lambda: cat_puts(100))
-    yield against(baseline, "Capped CAT put by FFT, with the index's distribution", one, "B / 100")
+    yield against(baseline, "Capped CAT put by FFT", one, "B / 100")
     yield against(baseline, f"Ladder of 100 strikes: {hundred / one:.2f} times one strike", hundred, "2 times")
     for count, target in ((1, "B / 3"), (2, "B / 5")):
         with threads(count):

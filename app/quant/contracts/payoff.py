@@ -22,12 +22,6 @@ class PiecewiseLinear(NamedTuple):
         """The knots at which it starts to pay, without those at which it reaches its limit."""
         return tuple(knot for knot, value in zip(self.knots, self.values, strict=True) if value == 0)
 
-    @property
-    def bounds(self) -> tuple[float, float]:
-        """The least and the most that it can pay."""
-        falls, rises = self.left_slope > 0 or self.right_slope < 0, self.left_slope < 0 or self.right_slope > 0
-        return -np.inf if falls else min(self.values), np.inf if rises else max(self.values)
-
     def __call__(self, index: Floats) -> Floats:
         below, above = np.minimum(index - self.knots[0], 0.0), np.maximum(index - self.knots[-1], 0.0)
         return np.interp(index, self.knots, self.values) + self.left_slope * below + self.right_slope * above
@@ -47,10 +41,6 @@ class Binary(NamedTuple):
     @property
     def strikes(self) -> tuple[float, ...]:
         return self.knots
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        return 0.0, self.limit
 
     def __call__(self, index: Floats) -> Floats:
         return np.where(self.side * (index - self.strike) >= 0, self.limit, 0.0)

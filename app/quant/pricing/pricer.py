@@ -1,7 +1,7 @@
 """Expected payoffs by transform or by simulation, run to a tolerance, in one go or in chunks."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property, reduce
@@ -77,9 +77,14 @@ class Valuation:
     method: Method
     paths: int
     index_mean: float
-    distribution: Distribution
     prices: list[Price]
-    notices: list[Notice] = field(default_factory=list)
+    notices: list[Notice]
+    # Drawn from the transform only when it is asked for, since a price alone does not need it.
+    _law: Underlying | Distribution
+
+    @property
+    def distribution(self) -> Distribution:
+        return self._law.linear_distribution if isinstance(self._law, Underlying) else self._law
 
 
 class Pricer:
@@ -116,7 +121,7 @@ class Pricer:
         return self._simulation.run(*chunk, checkpoint)
 
     def result(self, tally: Tally | None) -> Valuation:
-        distribution = self._underlying.linear_distribution if tally is None else self._budget(tally).distribution
+        law = self._underlying if tally is None else self._budget(tally).distribution
         notices = [_PLAIN_PATHS_USED] if self._transform_failed else []
         if tally is None or self.method is Method.FFT:
             prices = [Price(mean, 0.0, None) for mean in self._possible(self._exact_means()).tolist()]
@@ -131,8 +136,8 @@ class Pricer:
         try:
             index_mean = self._underlying.mean
         except TransformError:
-            index_mean = distribution.mean
-        return Valuation(self.method, tally.paths if tally else 0, index_mean, distribution, prices, notices)
+            index_mean = law.mean
+        return Valuation(self.method, tally.paths if tally else 0, index_mean, prices, notices, law)
 
     def _engine(self, method: Method) -> tuple[Method, Simulation | None]:
         underlying, hinges, seed = self._underlying, self._hinges, self._precision.seed
@@ -169,8 +174,7 @@ class Pricer:
 
     def _possible(self, means: Floats) -> Floats:
         """Rounding, or a control, can carry the mean of an all but sure payoff just outside what it can pay."""
-        least, most = zip(*(payoff.bounds for payoff in self._payoffs), strict=True)
-        return np.minimum(np.maximum(means, least), most) + 0.0
+        return means.clip(self._hinges.least, self._hinges.most) + 0.0
 
     @cached_property
     def _first_paths(self) -> int:

@@ -33,7 +33,9 @@ def test_every_structure_pays_what_its_term_sheet_says_and_so_do_its_hinges(lowe
     restated = (hinges.constants + hinges.slopes * LEVELS[:, None] + bends).T
     for (payoff, paid), from_hinges in zip(expected.items(), restated, strict=True):
         np.testing.assert_allclose([payoff(LEVELS), from_hinges], [paid, paid], atol=1e-9)
-        assert payoff.bounds[0] <= paid.min() <= paid.max() <= payoff.bounds[1]
+    paid = np.array(list(expected.values()))
+    assert ((hinges.least <= paid.min(axis=1)) & (paid.max(axis=1) <= hinges.most)).all()
+    assert (hinges.least[0], hinges.most[0]) == (0, limit or np.inf)
 
 
 def test_strikes_out_of_order_are_refused():

@@ -46,6 +46,8 @@ class Payoffs(NamedTuple):
     hinges: Floats
     jumps: Floats
     strikes: Floats
+    least: Floats  # that each payoff can pay
+    most: Floats
 
 
 class Controls(NamedTuple):
