@@ -17,7 +17,7 @@ from benchmarks.backtest import SERIES
 from benchmarks.paris import BASES, PARIS
 from benchmarks.processes import Cluster, Process, finished
 from benchmarks.report import table
-from benchmarks.timing import COLUMNS, against, seconds
+from benchmarks.timing import COLUMNS, against_baseline
 
 STATION = SERIES / "berlin_tempelhof.csv"
 # Name, valuation date, index, first and last day, tolerance, and the target on the paper's Paris set.
@@ -52,18 +52,18 @@ def _request(parameter_set: str, cover: tuple[Any, ...], **strike: float) -> dic
     return {"parameter_set_id": parameter_set, "valuation_date": valued, "contract": contract}
 
 
-def _quotes(client: httpx2.Client, parameter_set: str, baseline: float, targets: bool) -> Iterator[list[str]]:
+def _quotes(client: httpx2.Client, parameter_set: str, targets: bool) -> Iterator[list[str]]:
     seeds = itertools.count()
     for cover in COVERS:
         name, *_, tolerance, target = cover
         by_quantile = _request(parameter_set, cover, strike_quantile=0.9) | {"tolerance": tolerance}
         strike = _post(client, "/v1/quotes", json=by_quantile)["strike"]
         by_strike = _request(parameter_set, cover, strike=strike) | {"tolerance": tolerance}
-        taken, with_quantile = (
-            seconds(lambda body=body: _post(client, "/v1/quotes", json=body | {"seed": next(seeds)})["paths"])
+        given, (_, with_quantile) = (
+            against_baseline(lambda body=body: _post(client, "/v1/quotes", json=body | {"seed": next(seeds)})["paths"])
             for body in (by_strike, by_quantile)
         )
-        yield [*against(baseline, name, taken, target * targets), f"{1e3 * with_quantile:.1f} ms"]
+        yield [name, *given, target * targets, with_quantile]
 
 
 def _job_memory(server: Process, client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
@@ -78,7 +78,7 @@ def _job_memory(server: Process, client: httpx2.Client, parameter_set: str) -> I
         yield [f"{paths:,}", f"{time.perf_counter() - start:.1f} s", memory]
 
 
-def report(baseline: float) -> None:
+def report() -> None:
     with tempfile.TemporaryDirectory() as folder, Cluster(f"sqlite:///{folder}/bench.db", Path(folder)) as cluster:
         first = cluster.server()
         with first.client() as client:
@@ -97,6 +97,6 @@ def report(baseline: float) -> None:
             table(["Second start, until ready (target 5 s)", "Its first HDD quote"], [row])
             for name, parameter_set, targets in sets:
                 header = [f"Over HTTP: {name}", *COLUMNS, "With `strike_quantile`"]
-                table(header, _quotes(client, parameter_set, baseline, targets))
+                table(header, _quotes(client, parameter_set, targets))
             header = ["July HDD as a job, paths", "Time", "The server's peak memory"]
             table(header, _job_memory(server, client, sets[0][1]))

@@ -15,7 +15,7 @@ from app.quant.pricing.threads import set_threads, thread_count
 from benchmarks import baselines, service_speed
 from benchmarks.paris import PARIS, ahead, month_index
 from benchmarks.report import table
-from benchmarks.timing import COLUMNS, Work, against, seconds
+from benchmarks.timing import COLUMNS, Work, against_baseline, compare
 
 JANUARY, JANUARY_CAT = month_index(1), month_index(1, IndexType.CAT)
 
@@ -44,21 +44,19 @@ def calibration(years: int) -> Work:
     return lambda: calibrate(series, Options(Model.TWO_FACTOR, start=series.start))
 
 
-def in_process(baseline: float) -> Iterator[list[str]]:
-    yield against(baseline, "B: 50,000 paths of 60 days in NumPy", baseline)
-    yield against(baseline, "The paper's FFT recipe in NumPy", seconds(baselines.paper_fft, least_runs=1))
+def in_process() -> Iterator[list[str]]:
+    yield ["B: 50,000 paths of 60 days in NumPy", *against_baseline(baselines.paper_monte_carlo), ""]
+    yield ["The paper's FFT recipe in NumPy", *against_baseline(baselines.paper_fft, turns=1), ""]
     if heston := baselines.quantlib_heston():
-        yield against(baseline, "QuantLib's Heston paths, as many as B's", seconds(heston, least_runs=3))
-    one, hundred = seconds(lambda: cat_puts(1)), seconds(lambda: cat_puts(100))
-    yield against(baseline, "Capped CAT put by FFT", one, "B / 100")
-    yield against(baseline, f"Ladder of 100 strikes: {hundred / one:.2f} times one strike", hundred, "2 times")
+        yield ["QuantLib's Heston paths, as many and as long as B's", *against_baseline(heston, turns=3), ""]
+    yield ["Capped CAT put by FFT", *against_baseline(lambda: cat_puts(1)), "B / 100"]
+    taken, ratio = compare(lambda: cat_puts(100), lambda: cat_puts(1))
+    yield ["Ladder of 100 strikes", f"{1e3 * taken:.1f} ms", f"{ratio:.2f} times one strike", "2 times"]
     for count, target in ((1, "B / 3"), (2, "B / 5")):
         with threads(count):
-            taken = seconds(paths(Method.MONTE_CARLO, baselines.PATHS))
-        yield against(baseline, f"Plain paths, as many as B's, on {count} of the cores", taken, target)
-    yield against(
-        baseline, "Calibration of `two_factor` on 41 years, with diagnostics", seconds(calibration(41)), "3 B"
-    )
+            figures = against_baseline(paths(Method.MONTE_CARLO, baselines.PATHS))
+        yield [f"Plain paths, as many and as long as B's, on {count} of the cores", *figures, target]
+    yield ["Calibration of `two_factor` on 41 years, with diagnostics", *against_baseline(calibration(41)), "3 B"]
 
 
 def scaling() -> Iterator[list[str]]:
@@ -70,15 +68,14 @@ def scaling() -> Iterator[list[str]]:
         ("Days of controlled paths, 60 to 600", paths(controlled, 8192), paths(controlled, 8192, 600)),
         ("Years calibrated, 10 to 100", calibration(10), calibration(100)),
     ]:
-        yield [name, f"{seconds(large) / seconds(small):.1f}"]
+        yield [name, f"{compare(large, small, turns=5)[1]:.1f}"]
 
 
 def main() -> None:
     warm_up()
-    baseline = seconds(baselines.paper_monte_carlo, least_runs=9)
-    table(["In process", *COLUMNS], in_process(baseline))
+    table(["In process", *COLUMNS], in_process())
     table(["Ten times the work", "Times the time (target 11)"], scaling())
-    service_speed.report(baseline)
+    service_speed.report()
 
 
 if __name__ == "__main__":

@@ -1,23 +1,34 @@
-"""Timing work, and stating it against the baseline B."""
+"""Timing one piece of work against another. They take turns, since a shared machine's speed drifts within a run."""
 
 import statistics
 import time
 from collections.abc import Callable
 
+from benchmarks.baselines import paper_monte_carlo
+
 Work = Callable[[], object]
 COLUMNS = ["Time", "Against B", "Target"]
+_TURN_SECONDS = 0.15
 
 
-def seconds(work: Work, least_seconds: float = 1.0, least_runs: int = 5) -> float:
-    """The median of several runs."""
+def _seconds(work: Work) -> float:
     times: list[float] = []
-    while len(times) < least_runs or sum(times) < least_seconds:
+    while sum(times) < _TURN_SECONDS:
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
 
 
-def against(baseline: float, name: str, taken: float, target: str = "") -> list[str]:
-    ratio = f"B / {baseline / taken:.3g}" if taken < baseline else f"{taken / baseline:.3g} B"
-    return [name, f"{1e3 * taken:,.{1 if taken < 0.1 else 0}f} ms", ratio, target]
+def compare(work: Work, yardstick: Work, turns: int = 7) -> tuple[float, float]:
+    """The work's median seconds, and its median ratio to the yardstick."""
+    pairs = [(_seconds(work), _seconds(yardstick)) for _ in range(turns)]
+    return statistics.median(own for own, _ in pairs), statistics.median(own / other for own, other in pairs)
+
+
+def against_baseline(work: Work, turns: int = 7) -> list[str]:
+    taken, ratio = compare(work, paper_monte_carlo, turns)
+    return [
+        f"{1e3 * taken:,.{1 if taken < 0.1 else 0}f} ms",
+        f"B / {1 / ratio:.3g}" if ratio < 0.9 else f"{ratio:.2g} B",
+    ]
