@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from app.demo import install_demo
 from benchmarks.processes import Cluster
 
 CHECKS = (
@@ -54,3 +55,40 @@ def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(compiled
         faults = [line for line in server.output.splitlines() if '"ERROR"' in line]
         assert (run.returncode, faults) == (0, []), run.stdout + run.stderr
         assert '"path": "/v1/quotes", "status": 201' in server.output
+
+
+def example_of(described, schemas):
+    """What /docs fills in: the first example of a parameter, body or field, or else an object of its fields' ones."""
+    schema = described.get("schema", described)
+    schema = schemas[schema["$ref"].split("/")[-1]] | schema if "$ref" in schema else schema
+    for holder in (described, schema):
+        if examples := holder.get("examples"):
+            return examples[0] if isinstance(examples, list) else next(iter(examples.values()))["value"]
+        if "example" in holder:
+            return holder["example"]
+    fields = {name: example_of(field, schemas) for name, field in schema.get("properties", {}).items()}
+    return {name: value for name, value in fields.items() if value is not None} or None
+
+
+def test_every_example_succeeds_on_the_demo(client, session):
+    install_demo(session)
+    session.commit()
+    document = client.get("/openapi.json").json()
+    schemas, answers = document["components"]["schemas"], {}
+    for path, operations in document["paths"].items():
+        for method in operations.keys() - {"delete"}:
+            operation, given = operations[method], {"path": {}, "query": {}, "header": {}}
+            for parameter in operation.get("parameters", ()):
+                if (value := example_of(parameter, schemas)) is not None:
+                    given[parameter["in"]][parameter["name"]] = value
+            if path.count("{") > len(given["path"]):
+                continue  # the id of a result, which the demo has none of
+            contents = operation.get("requestBody", {}).get("content", {None: {}})
+            for media_type in contents.keys() - {"multipart/form-data", "application/octet-stream"}:
+                body = {
+                    "json" if media_type == "application/json" else "content": example_of(contents[media_type], schemas)
+                }
+                response = client.request(method, path.format(**given["path"]), params=given["query"], **body)
+                answers[method, path, media_type] = response
+    assert len(answers) > 20
+    assert {call: response.text for call, response in answers.items() if response.is_error} == {}

@@ -42,7 +42,7 @@ def _request_body() -> dict[str, Any]:
     content = {
         "application/json": {"schema": as_json},
         "multipart/form-data": {"schema": {"type": "object", "properties": parts, "required": ["file"]}},
-        "text/csv": {"schema": {"type": "string"}, "example": "date,tmax (C),tmin (C)\n2024-01-15,6.1,-0.4\n"},
+        "text/csv": {"schema": {"type": "string"}, "example": "date,tavg (C)\n2026-12-01,6.1\n"},
         "application/octet-stream": {"schema": file},
     }
     return {"requestBody": {"required": True, "content": content}}

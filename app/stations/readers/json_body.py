@@ -30,9 +30,7 @@ class ObservationIn(Schema):
 
 
 class ObservationsIn(Schema):
-    model_config = ConfigDict(
-        json_schema_extra={"examples": [{"observations": [{"date": "2024-01-15", "tmax": 6.1, "tmin": -0.4}]}]}
-    )
+    model_config = ConfigDict(json_schema_extra={"examples": [{"observations": [{"date": "2026-12-01", "tavg": 6.1}]}]})
 
     observations: list[ObservationIn] = Field(min_length=1, max_length=200_000, fail_fast=True)
     """Days in any order. A value that is absent or null leaves the stored one as it is."""
