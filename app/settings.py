@@ -1,6 +1,5 @@
 """Settings, read from DEGREEDESK_* environment variables."""
 
-import os
 import re
 from typing import Annotated, Any, Literal
 
@@ -9,6 +8,8 @@ from pydantic import BeforeValidator, Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy import make_url
 from sqlalchemy.exc import ArgumentError
+
+from app.quant.pricing.threads import CORES
 
 MIB = 2**20
 
@@ -22,10 +23,6 @@ def _split(value: Any) -> Any:
     return items
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 _COMMA_SEPARATED = BeforeValidator(_split)
 
 
@@ -34,7 +31,7 @@ class Settings(BaseSettings):
 
     database_url: str = Field(default="sqlite:///degreedesk.db", repr=False)
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)] = "INFO"
-    threads: int = Field(default_factory=_cores, ge=1, le=1024)
+    threads: int = Field(default=CORES, ge=1, le=1024)
     worker_timeout_seconds: float = Field(default=10.0, ge=1, le=3600)
 
     api_keys: Annotated[list[SecretStr], NoDecode, _COMMA_SEPARATED] = []

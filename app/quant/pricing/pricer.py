@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from functools import cached_property, reduce
-from operator import add
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +24,7 @@ from app.quant.pricing.kernels.blocks import REPLICATES, SOBOL_POINTS
 from app.quant.pricing.series import simulate_series
 from app.quant.pricing.simulation import SWEEP, Simulation
 from app.quant.pricing.tally import Tally
-from app.quant.pricing.threads import set_threads
 from app.quant.pricing.underlying import Underlying, underlying
-
-__all__ = ["set_threads"]
 
 _SECONDS_A_CHUNK = 1.5
 _FIRST_PLAIN_PATHS = 4 * SWEEP
@@ -207,9 +203,10 @@ def _focus(payoffs: Sequence[Payoff]) -> Floats:
 
 def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precision) -> Valuation:
     pricer = Pricer(underlying, payoffs, precision)
-    tally = None
+    tally: Tally | None = None
     while chunks := pricer.next_chunks(tally):
-        tally = reduce(add, map(pricer.run, chunks), *([tally] if tally else []))
+        for part in map(pricer.run, chunks):
+            tally = part if tally is None else tally + part
     return pricer.result(tally)
 
 

@@ -8,7 +8,8 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-_threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_threads = CORES
 _helpers = ThreadPoolExecutor(max(_threads - 1, 1), thread_name_prefix="paths")
 
 
