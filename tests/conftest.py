@@ -20,6 +20,8 @@ from app.migrate import migrate
 from app.settings import Settings
 from tests import toy
 
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 
@@ -41,9 +43,8 @@ def require():
 
 @pytest.fixture(scope="session")
 def shared(require):
-    path = Path(__file__).resolve().parents[2] / "shared"
-    require(path.is_dir(), "the reference data is not at ../shared")
-    return path
+    require(SHARED.is_dir(), "the reference data is not at ../shared")
+    return SHARED
 
 
 @pytest.fixture(scope="session")
