@@ -1,1 +1,7 @@
+"""The service and its mathematics. All of it is internal: programs should import `degreedesk`."""
+
+from app import moved
+
 __version__ = "1.0.0"
+
+moved.install()

@@ -39,7 +39,7 @@ def serve(
 ) -> None:
     """Bring the database up to date, then serve the API and run jobs."""
     with _process():
-        from app import startup
+        from app.commands import startup
 
         startup.serve(host, port, with_worker=not no_worker, with_demo=demo)
 
@@ -48,7 +48,7 @@ def serve(
 def worker() -> None:
     """Run jobs. Any number of workers may share one database."""
     with _process():
-        from app import startup
+        from app.commands import startup
 
         startup.work()
 
@@ -56,7 +56,7 @@ def worker() -> None:
 @cli.command()
 def migrate() -> None:
     """Create the database's tables, or bring them up to date."""
-    from app import startup
+    from app.commands import startup
 
     try:
         startup.prepare_database(startup.load_settings())

@@ -7,7 +7,6 @@ from fastapi import APIRouter
 from app.backtests import routes as backtests
 from app.backtests import task as backtest_task
 from app.calibrations import routes as calibrations
-from app.indices import routes as indices
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
 from app.quant.pricing import pricer
@@ -15,6 +14,7 @@ from app.quotes import routes as quotes
 from app.quotes import service as quote_service
 from app.sensitivities import routes as sensitivities
 from app.sensitivities import service as study_service
+from app.stations import index_routes as indices
 from app.stations import observation_routes as observations
 from app.stations import routes as stations
 from app.web import routes as web

@@ -10,17 +10,19 @@ from fastapi_offline import FastAPIOffline
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
-from app import __version__, health, idempotency, openapi
+from app import __version__
 from app.db import create_engine, create_sessions
 from app.features import ROUTERS
+from app.http import idempotency, openapi
+from app.http.middleware.access import AccessMiddleware
+from app.http.middleware.body import BodyMiddleware
+from app.http.problems import ProblemMiddleware, replace_default_handlers
+from app.http.transaction import CONCURRENT_REQUESTS, TransactionMiddleware
 from app.jobs.queue import JobQueue
-from app.metrics import Metrics
-from app.middleware.access import AccessMiddleware
-from app.middleware.body import BodyMiddleware
-from app.middleware.observe import REQUEST_ID_HEADER, ObserveMiddleware
-from app.problems import ProblemMiddleware, replace_default_handlers
+from app.ops import health
+from app.ops.metrics import Metrics
+from app.ops.observe import REQUEST_ID_HEADER, ObserveMiddleware
 from app.settings import Settings
-from app.transaction import CONCURRENT_REQUESTS, TransactionMiddleware
 
 
 def create_app(settings: Settings) -> FastAPI:

@@ -9,7 +9,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy import make_url
 from sqlalchemy.exc import ArgumentError
 
-from app.quant.pricing.threads import CORES
+from app.quant.pricing.monte_carlo.threads import CORES
 
 MIB = 2**20
 

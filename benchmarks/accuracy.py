@@ -6,9 +6,9 @@ import numpy as np
 
 from app.quant.contracts.index import IndexType
 from app.quant.pricing.hinges import as_hinges
+from app.quant.pricing.monte_carlo.simulation import Simulation
 from app.quant.pricing.pricer import Precision, Valuation, price
-from app.quant.pricing.risk import risk
-from app.quant.pricing.simulation import Simulation
+from app.quant.risk.figures import risk
 from benchmarks.paris import PARIS, ahead, month_index, tail_call
 from benchmarks.report import table
 

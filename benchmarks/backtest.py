@@ -19,8 +19,8 @@ from app.quant.backtesting.trial import Covers, Forecaster, Trial, in_year, suit
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import call, put
 from app.quant.errors import QuantError
-from app.quant.pricing.index_fit import normal_fit
-from app.quant.pricing.threads import set_threads
+from app.quant.history.index_fit import normal_fit
+from app.quant.pricing.monte_carlo.threads import set_threads
 from app.quant.series import DailySeries
 from benchmarks.report import table
 

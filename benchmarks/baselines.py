@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.quant.models.calendar import date_range, model_time
+from app.quant.calendar import date_range, model_time
 from benchmarks.paris import LEAD, PARIS, month_index
 
 PATHS, DAYS = 50_000, 60

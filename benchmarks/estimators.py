@@ -14,7 +14,7 @@ from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Estimator, Model, Options
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import Parameters
-from app.quant.pricing.series import simulate_series
+from app.quant.pricing.monte_carlo.series import simulate_series
 from benchmarks.report import table
 
 START, END = date(1980, 1, 1), date(2020, 12, 31)

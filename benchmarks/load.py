@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from app.quant.pricing.pricer import Precision
-from app.quotes.request_schemas import EXAMPLE
+from app.valuation.request_schemas import EXAMPLE
 from benchmarks.processes import Cluster, Process, finished, wait_for
 from benchmarks.report import table
 

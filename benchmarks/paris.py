@@ -7,8 +7,8 @@ from app.quant.contracts.payoff import Payoff, call
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import given_state
+from app.quant.pricing.index_law import Underlying, underlying
 from app.quant.pricing.pricer import index_quantiles
-from app.quant.pricing.underlying import Underlying, underlying
 
 LEAD = timedelta(days=30)
 BASES = {IndexType.HDD: 15.5, IndexType.CDD: 18.0}

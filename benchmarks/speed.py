@@ -9,9 +9,9 @@ from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.options import Model, Options
 from app.quant.contracts.index import IndexType
 from app.quant.contracts.payoff import call, put
+from app.quant.pricing.monte_carlo.series import simulate_series
+from app.quant.pricing.monte_carlo.threads import set_threads, thread_count
 from app.quant.pricing.pricer import Method, Precision, Valuation, price, warm_up
-from app.quant.pricing.series import simulate_series
-from app.quant.pricing.threads import set_threads, thread_count
 from benchmarks import baselines, service_speed
 from benchmarks.paris import PARIS, ahead, month_index
 from benchmarks.report import table

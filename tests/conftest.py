@@ -12,11 +12,11 @@ from hypothesis import settings as hypothesis_settings
 from sqlalchemy import create_engine as create_plain_engine
 from sqlalchemy import make_url, text
 
+from app.commands.migrate import migrate
 from app.db import Base, create_engine
 from app.features import ROUTERS, TASKS, WARM_UPS
 from app.jobs.run import JobEndedError, JobRun
 from app.main import create_app
-from app.migrate import migrate
 from app.settings import Settings
 from tests import toy
 

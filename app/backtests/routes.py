@@ -5,10 +5,10 @@ from fastapi import APIRouter, Path, Query, Response
 from app.backtests import service, task
 from app.backtests.schemas import BacktestIn, BacktestOut, BacktestSummary
 from app.errors import NotFoundError, problems
+from app.http.paging import Page, PagingDep
+from app.http.transaction import SessionDep
 from app.jobs.submit import ACCEPTED, JobsDep
-from app.paging import Page, PagingDep
 from app.schemas import Id
-from app.transaction import SessionDep
 
 router = APIRouter(prefix="/v1/backtests", tags=["Backtests"])
 

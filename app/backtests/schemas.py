@@ -3,8 +3,8 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field, JsonValue
 
-from app.indices.contract_schemas import Contract
-from app.indices.schemas import Revision
+from app.contracts.index_schemas import Revision
+from app.contracts.schemas import Contract
 from app.quant.backtesting.trial import Forecaster
 from app.schemas import FIRST_DAY, LAST_DAY, Id, NoticeOut, Schema
 

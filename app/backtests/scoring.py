@@ -1,8 +1,8 @@
 """From a backtest's years to its scores and warnings."""
 
 from app.backtests.schemas import BacktestIn, ScoreOut
-from app.indices.contract_schemas import Structure
-from app.indices.terms import base_notices
+from app.contracts.indices import base_notices
+from app.contracts.schemas import Structure
 from app.jobs.task import Json
 from app.quant.backtesting.scores import Score, summarise
 from app.quant.contracts.index import Index

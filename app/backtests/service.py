@@ -5,11 +5,11 @@ from sqlalchemy.orm import Session
 
 from app.backtests.schemas import BacktestIn
 from app.backtests.tables import BacktestRow
+from app.contracts.indices import in_full, to_index
+from app.contracts.payoffs import checked_payoff
+from app.contracts.schemas import Contract
 from app.errors import InvalidError, NotFoundError
-from app.indices.contract_schemas import Contract
-from app.indices.payoffs import checked_payoff
-from app.indices.terms import in_full, to_index
-from app.paging import Paging
+from app.http.paging import Paging
 from app.quant.backtesting.trial import suited_to, years_to_test
 from app.stations.service import load_series
 

@@ -8,9 +8,9 @@ from sqlalchemy.orm import Session
 from app.backtests.schemas import BacktestIn
 from app.backtests.scoring import backtest_notices, score_forecasters
 from app.backtests.tables import BacktestRow
+from app.contracts.indices import to_index
+from app.contracts.payoffs import quantiles_of, struck, to_payoff
 from app.db import new_id
-from app.indices.payoffs import quantiles_of, struck, to_payoff
-from app.indices.terms import to_index
 from app.jobs.task import Json
 from app.quant.backtesting.trial import Quantiles, Trial, in_year
 from app.quant.contracts.payoff import Payoff

@@ -1,6 +1,7 @@
 """Between the API's parameter values and the mathematics', with the rules that span several fields."""
 
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from app.errors import InvalidError
 from app.quant.calibration.options import Model
 from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, Parameters, SlowFactor
+from app.quant.series import DailyMean
+from app.valuation.market import ParameterSet
 
 _TWO_FACTOR_FIELDS = ("slow", "mean_covariance", "rho_sine", "rho_cosine")
 # Lets a covariance through that was written out to six digits.
@@ -39,6 +42,20 @@ def to_parameters(values: ParameterValues) -> Parameters:
         mean_covariance=None if covariance is None else tuple(map(tuple, covariance)),
         rho_sine=values.rho_sine or 0.0,
         rho_cosine=values.rho_cosine or 0.0,
+    )
+
+
+def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
+    """`fitted` has the attributes of `ParameterSetSummary`, as a row of the table does."""
+    return ParameterSet(
+        id=id,
+        model=Model(fitted.model),
+        parameters=to_parameters(ParameterValues.model_validate(fitted.parameters)),
+        station_id=fitted.station_id,
+        start=fitted.start,
+        end=fitted.end,
+        daily_mean=fitted.daily_mean and DailyMean(fitted.daily_mean),
+        revision=fitted.revision,
     )
 
 

@@ -6,10 +6,10 @@ from app.calibrations import service
 from app.calibrations.schemas import CalibrationIn, ParameterSetIn, ParameterSetOut, ParameterSetSummary
 from app.calibrations.tables import ParameterSetRow
 from app.errors import ConflictError, NotFoundError, problems
-from app.paging import Page, PagingDep
+from app.http.paging import Page, PagingDep
+from app.http.transaction import SessionDep
 from app.quant.calibration.options import Model
 from app.schemas import Id
-from app.transaction import SessionDep
 
 router = APIRouter(prefix="/v1", tags=["Parameter sets"])
 

@@ -5,11 +5,11 @@ from pydantic import ConfigDict, Field
 from app.calibrations.diagnostic_schemas import DiagnosticsOut
 from app.calibrations.parameter_schemas import MOST_HARMONICS, ParameterValues, StandardErrorsOut
 from app.calibrations.parameters import to_values
-from app.indices.schemas import Revision
+from app.contracts.index_schemas import Revision
 from app.quant.calibration.options import Estimator, Model, Trend
 from app.quant.models.paper import PARIS
+from app.quant.series import DailyMean
 from app.schemas import Day, Id, NoticeOut, Schema
-from app.stations.service import DailyMean
 
 
 class CalibrationIn(Schema):

@@ -4,12 +4,12 @@ from fastapi import APIRouter, Path, Query
 from sqlalchemy import select
 
 from app.errors import ConflictError, NotFoundError, problems
+from app.http.paging import Page, PagingDep
+from app.http.transaction import SessionDep
 from app.jobs import service
 from app.jobs.schemas import JobOut
 from app.jobs.tables import Job, Status
-from app.paging import Page, PagingDep
 from app.schemas import Id
-from app.transaction import SessionDep
 
 router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
 

@@ -8,12 +8,12 @@ from sqlalchemy.orm import Session
 
 from app.db import new_id
 from app.errors import BusyError, ConflictError, problems
+from app.http.transaction import SessionDep
 from app.jobs import service
 from app.jobs.queue import JobQueue
 from app.jobs.schemas import JobOut
 from app.jobs.tables import Job
 from app.jobs.task import Json
-from app.transaction import SessionDep
 
 ACCEPTED: dict[int | str, dict[str, Any]] = {
     202: {"model": JobOut, "description": "The work was queued. Follow the job at `Location`."},

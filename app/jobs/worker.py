@@ -11,7 +11,7 @@ from functools import partial
 from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer
 
 from app.db import OUTAGES, create_engine, create_sessions, new_id, utc_now
-from app.idempotency import forget_old_keys
+from app.http.idempotency import forget_old_keys
 from app.jobs import heartbeats, service
 from app.jobs.queue import APPLICATION, CHUNK_QUEUE, ENGINE_VERSION, JOB_QUEUE, JOB_WORKFLOW
 from app.jobs.run import JobRun

@@ -2,11 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from enum import StrEnum
 
 import numpy as np
 
 from app.quant.arrays import Dates, Floats
-from app.quant.models.calendar import date_range
+from app.quant.calendar import date_range
+
+
+class DailyMean(StrEnum):
+    """`midpoint` is (tmax + tmin) / 2; `reported` is the provider's own mean, tavg."""
+
+    MIDPOINT = "midpoint"
+    REPORTED = "reported"
 
 
 @dataclass(frozen=True, eq=False)

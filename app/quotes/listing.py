@@ -12,11 +12,11 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidError
-from app.paging import Page, Paging
-from app.quotes.response_schemas import QuoteHead, QuoteOut, QuoteSummary
+from app.http.paging import Page, Paging
 from app.quotes.tables import QuoteRow
 from app.schemas import Day, Id, Schema
 from app.stations.service import get_station
+from app.valuation.response_schemas import QuoteHead, QuoteOut, QuoteSummary
 
 MOST_EXPORTED = 50_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # and their full-width forms

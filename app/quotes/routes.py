@@ -6,24 +6,24 @@ from sqlalchemy.orm import Session
 
 from app.db import utc_now
 from app.errors import NotFoundError, problems
-from app.paging import Page
+from app.http.paging import Page
+from app.http.transaction import SessionDep
 from app.quotes import listing, service
-from app.quotes.answers import ANSWERS, JSON, Answers, AnswersDep
-from app.quotes.order import Submission, prepare_order
-from app.quotes.request_schemas import QuoteIn
-from app.quotes.response_schemas import QuoteOut, QuoteSummary
+from app.results.dispatch import JSON, PRICING_RESPONSES, Dispatcher, DispatcherDep
 from app.schemas import Id
-from app.transaction import SessionDep
+from app.valuation.quote import QuoteRequest
+from app.valuation.request_schemas import QuoteIn
+from app.valuation.response_schemas import QuoteOut, QuoteSummary
 
 router = APIRouter(prefix=service.URL, tags=["Quotes"])
 QuoteId = Annotated[Id, Path(description="The quote's id.")]
 _CSV = "text/csv"
 
 
-@router.post("", status_code=201, response_model=QuoteOut, responses=ANSWERS)
-def create_quote(request: QuoteIn, session: SessionDep, answers: AnswersDep) -> Response:
+@router.post("", status_code=201, response_model=QuoteOut, responses=PRICING_RESPONSES)
+def create_quote(request: QuoteIn, session: SessionDep, dispatcher: DispatcherDep) -> Response:
     """Price a contract and store the quote. Heavy work answers 202 with a job, whose result is the same quote."""
-    return _quote(session, Submission(request=request, today=utc_now().date()), answers)
+    return _quote(session, QuoteRequest(request=request, today=utc_now().date()), dispatcher)
 
 
 @router.get("", response_model=Page[QuoteSummary], responses={200: {"content": {_CSV: {"schema": {"type": "string"}}}}})
@@ -43,12 +43,14 @@ def read_quote(quote_id: QuoteId, session: SessionDep) -> Response:
     return Response(service.read_quote(session, quote_id), media_type=JSON)
 
 
-@router.post("/{quote_id}/replay", status_code=201, response_model=QuoteOut, responses=ANSWERS)
-def replay_quote(quote_id: QuoteId, session: SessionDep, answers: AnswersDep) -> Response:
+@router.post("/{quote_id}/replay", status_code=201, response_model=QuoteOut, responses=PRICING_RESPONSES)
+def replay_quote(quote_id: QuoteId, session: SessionDep, dispatcher: DispatcherDep) -> Response:
     """Price a quote again on the station's data as it then stood, and store the result as a new quote."""
-    return _quote(session, service.replay_submission(session, quote_id), answers)
+    return _quote(session, service.replay_request(session, quote_id), dispatcher)
 
 
-def _quote(session: Session, submission: Submission, answers: Answers) -> Response:
-    order = prepare_order(session, submission)
-    return answers.answer(order.batch, partial(service.store_quote, session, order), service.JOB_KIND, order.submission)
+def _quote(session: Session, dated: QuoteRequest, dispatcher: Dispatcher) -> Response:
+    pending = service.load_quote(session, dated)
+    return dispatcher.answer(
+        pending.run, partial(service.store_quote, session, pending), service.JOB_KIND, pending.dated
+    )

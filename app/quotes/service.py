@@ -6,23 +6,29 @@ from datetime import datetime
 
 from sqlalchemy.orm import Session
 
+from app.db import new_id
 from app.jobs.task import Json, Task
 from app.quant.pricing.pricer import Valuation
-from app.quotes.batch import BatchTask
-from app.quotes.documents import Document, read_document, store_document
 from app.quotes.listing import summarise
-from app.quotes.order import Order, Submission, prepare_order
-from app.quotes.report import write_quote
-from app.quotes.response_schemas import QuoteOut
 from app.quotes.tables import QuoteRow
+from app.results.documents import Document, read_document, store_document
+from app.results.market import load_market
+from app.results.task import PricingTask
 from app.schemas import NoticeOut
+from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
+from app.valuation.report import write_quote
+from app.valuation.response_schemas import QuoteOut
 
 JOB_KIND = "quote"
 URL = "/v1/quotes"
 
 
-def store_quote(session: Session, order: Order, valuations: list[Valuation]) -> Document:
-    quote = write_quote(order, valuations[0] if valuations else None)
+def load_quote(session: Session, dated: QuoteRequest) -> PendingQuote:
+    return prepare_quote(dated, load_market(session, dated.request))
+
+
+def store_quote(session: Session, pending: PendingQuote, valuations: list[Valuation]) -> Document:
+    quote = write_quote(pending, valuations, new_id("quo"))
     if quote.replay_of:
         quote.warnings += _replay_warnings(quote, json.loads(read_quote(session, quote.replay_of)))
     summary = summarise(quote)
@@ -33,15 +39,15 @@ def read_quote(session: Session, id: str) -> str:
     return read_document(session, QuoteRow, "quote", id)
 
 
-def replay_submission(session: Session, id: str) -> Submission:
+def replay_request(session: Session, id: str) -> QuoteRequest:
     original = json.loads(read_quote(session, id))
     today = datetime.fromisoformat(original["created_at"]).date()
-    return Submission(request=original["request"], today=today, replay_of=id)
+    return QuoteRequest(request=original["request"], today=today, replay_of=id)
 
 
 def quote_task(session: Session, payload: Json) -> Task:
-    order = prepare_order(session, Submission.model_validate(payload))
-    return BatchTask(order.batch, lambda session, valuations: store_quote(session, order, valuations).url)
+    pending = load_quote(session, QuoteRequest.model_validate(payload))
+    return PricingTask(pending.run, lambda session, valuations: store_quote(session, pending, valuations).url)
 
 
 def _replay_warnings(replay: QuoteOut, original: Json) -> list[NoticeOut]:

@@ -1,19 +1,10 @@
-from datetime import date, datetime
+from datetime import date
 
-from sqlalchemy import ForeignKey, Index, Text
+from sqlalchemy import Index, Text
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.db import ID, Base
-
-
-class StoredResult:
-    """Never updated. `document` is the answer as it was first sent, so no later release can change how it reads."""
-
-    id: Mapped[str] = mapped_column(ID, primary_key=True)
-    created_at: Mapped[datetime]
-    parameter_set_id: Mapped[str | None] = mapped_column(ID, ForeignKey("parameter_sets.id"), index=True)
-    station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"))
-    document: Mapped[str] = mapped_column(Text, deferred=True, sort_order=1)
+from app.db import Base
+from app.results.tables import StoredResult
 
 
 class QuoteRow(StoredResult, Base):

@@ -5,20 +5,21 @@ from fastapi import APIRouter, Path, Response
 
 from app.db import utc_now
 from app.errors import NotFoundError, problems
-from app.quotes.answers import ANSWERS, JSON, AnswersDep
+from app.http.transaction import SessionDep
+from app.results.dispatch import JSON, PRICING_RESPONSES, DispatcherDep
 from app.schemas import Id
 from app.sensitivities import service
-from app.sensitivities.schemas import StudyIn, StudyOut
-from app.transaction import SessionDep
+from app.valuation.study import StudyRequest
+from app.valuation.study_schemas import StudyIn, StudyOut
 
 router = APIRouter(prefix=service.URL, tags=["Sensitivities"])
 
 
-@router.post("", status_code=201, response_model=StudyOut, responses=ANSWERS)
-def create_study(request: StudyIn, session: SessionDep, answers: AnswersDep) -> Response:
+@router.post("", status_code=201, response_model=StudyOut, responses=PRICING_RESPONSES)
+def create_study(request: StudyIn, session: SessionDep, dispatcher: DispatcherDep) -> Response:
     """Price a contract under changed assumptions, on common random numbers. Heavy work answers 202 with a job."""
-    study = service.prepare_study(session, service.Submission(request=request, today=utc_now().date()))
-    return answers.answer(study.batch, partial(service.store_study, session, study), service.JOB_KIND, study.submission)
+    study = service.load_study(session, StudyRequest(request=request, today=utc_now().date()))
+    return dispatcher.answer(study.run, partial(service.store_study, session, study), service.JOB_KIND, study.dated)
 
 
 @router.get("/{study_id}", response_model=StudyOut, responses=problems(NotFoundError))

@@ -1,7 +1,7 @@
 from sqlalchemy import Index
 
 from app.db import Base
-from app.quotes.tables import StoredResult
+from app.results.tables import StoredResult
 
 
 class StudyRow(StoredResult, Base):

@@ -5,7 +5,8 @@ from datetime import date
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.stations.record import ELEMENTS, DailyMean, Record
+from app.quant.series import DailyMean
+from app.stations.record import ELEMENTS, Record
 from app.stations.schemas import (
     CoverageOut,
     ObservationsOut,
@@ -15,7 +16,7 @@ from app.stations.schemas import (
     SeriesQuery,
     YearCoverage,
 )
-from app.stations.service import Snapshot
+from app.stations.snapshot import Snapshot
 from app.stations.units import Scale, TemperatureUnit
 
 # Enough to keep any reading, and to drop the binary noise of a change of unit.

@@ -7,6 +7,7 @@ from anyio.lowlevel import RunVar
 from fastapi import APIRouter, Query, Request, Response
 
 from app.errors import NotFoundError, problems
+from app.http.transaction import SessionDep
 from app.stations import export, service, uploads
 from app.stations.multipart import files_in
 from app.stations.options import UploadOptions
@@ -23,7 +24,6 @@ from app.stations.schemas import (
     StationOut,
     UploadReport,
 )
-from app.transaction import SessionDep
 
 router = APIRouter(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(NotFoundError))
 

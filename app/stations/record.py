@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from enum import StrEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.quant.arrays import Dates, Floats
-from app.quant.series import DailySeries
+from app.quant.series import DailyMean, DailySeries
 
 Mask = NDArray[np.bool_]
 Ints = NDArray[np.int64]
@@ -17,13 +16,6 @@ ELEMENTS = ("tmax", "tmin", "tavg")
 TMAX, TMIN, TAVG = range(3)
 # Two readings this close are one reading, apart from the binary noise of a change of unit.
 SAME = 1e-9
-
-
-class DailyMean(StrEnum):
-    """`midpoint` is (tmax + tmin) / 2; `reported` is the provider's own mean, tavg."""
-
-    MIDPOINT = "midpoint"
-    REPORTED = "reported"
 
 
 @dataclass(frozen=True, eq=False)

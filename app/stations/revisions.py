@@ -1,8 +1,7 @@
 """Reads and writes a station's record, revision by revision."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from datetime import date
-from enum import StrEnum
 from typing import Any
 
 import numpy as np
@@ -10,36 +9,11 @@ from sqlalchemy import func, insert, select, tuple_
 from sqlalchemy.orm import Session
 
 from app.db import new_id
+from app.stations.changes import Action, Changes, whole_years
 from app.stations.record import ELEMENTS, EMPTY, Record
 from app.stations.tables import ObservationYear, Revision, Station
 
 _DOUBLE = "<f8"
-
-
-class Action(StrEnum):
-    """What made a revision."""
-
-    UPLOAD = "upload"
-    REMOVAL = "removal"
-    RESTORE = "restore"
-
-
-@dataclass(frozen=True)
-class Changes:
-    """Counts of values, of which a day has up to three."""
-
-    added: int
-    corrected: int
-    removed: int
-
-    @classmethod
-    def between(cls, before: Record, after: Record) -> "Changes":
-        old, new = _whole_years(before, after)
-        corrected = old.present & new.present & (old.values != new.values)
-        return cls(*(int(mask.sum()) for mask in (new.present & ~old.present, corrected, old.present & ~new.present)))
-
-    def __bool__(self) -> bool:
-        return bool(self.added or self.corrected or self.removed)
 
 
 def read_record(session: Session, station_id: str, revision: int) -> Record:
@@ -76,7 +50,7 @@ def write_revision(
         return
     station.revision += 1
     key = {"station_id": station.id, "revision": station.revision}
-    old, new = _whole_years(before, after)
+    old, new = whole_years(before, after)
     rows = []
     for year in range(new.start.year, new.end.year + 1):
         days = _days_of(new, year)
@@ -89,12 +63,6 @@ def write_revision(
     station.first_date, station.last_date = (series.start, series.end) if series else (None, None)
     station.days = int(np.isfinite(series.values).sum()) if series else 0
     session.flush()
-
-
-def _whole_years(first: Record, second: Record) -> tuple[Record, Record]:
-    ends = [day for record in (first, second) if len(record) for day in (record.start, record.end)] or [EMPTY.start]
-    start, end = date(min(ends).year, 1, 1), date(max(ends).year, 12, 31)
-    return first.between(start, end), second.between(start, end)
 
 
 def _days_of(record: Record, year: int) -> slice:

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Path, Response
 from sqlalchemy import select
 
 from app.errors import ConflictError, NotFoundError, problems
-from app.paging import Page, PagingDep
+from app.http.paging import Page, PagingDep
+from app.http.transaction import SessionDep
 from app.schemas import Id
 from app.stations import service
 from app.stations.schemas import RestoreIn, RevisionNumber, RevisionOut, StationIn, StationOut
 from app.stations.tables import Revision, Station
-from app.transaction import SessionDep
 
 router = APIRouter(prefix="/v1/stations", tags=["Stations"])
 

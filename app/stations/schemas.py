@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
+from app.quant.series import DailyMean
 from app.schemas import Day, NoticeOut, Schema, Text
+from app.stations.changes import Action
 from app.stations.quality.conversion import UnitSource
-from app.stations.record import DailyMean
-from app.stations.revisions import Action
 from app.stations.units import TemperatureUnit
 
 

@@ -2,7 +2,6 @@
 
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -12,10 +11,13 @@ from sqlalchemy.orm import Session
 
 from app.db import new_id
 from app.errors import ConflictError, InvalidError, NotFoundError
-from app.quant.series import DailySeries
-from app.stations.record import EMPTY, DailyMean, Record
-from app.stations.revisions import Action, read_record, write_revision
+from app.quant.series import DailyMean
+from app.stations.changes import Action
+from app.stations.record import EMPTY, Record
+from app.stations.revisions import read_record, write_revision
+from app.stations.snapshot import Snapshot
 from app.stations.tables import Revision, Station
+from app.valuation.market import StationSeries
 
 CACHED_REVISIONS = 64
 
@@ -25,25 +27,6 @@ _FIND_REVISION = (
     .outerjoin(Revision, and_(Revision.station_id == Station.id, Revision.revision == _WANTED))
     .where(Station.id == bindparam("station_id"))
 )
-
-
-@dataclass(frozen=True)
-class StationSeries:
-    series: DailySeries
-    daily_mean: DailyMean
-    revision: int
-
-
-class Snapshot:
-    """One revision's record and its series under each rule. Requests share it, so its arrays are read-only."""
-
-    def __init__(self, revision: int, record: Record) -> None:
-        self.revision = revision
-        self.record = record
-        self.default_rule = record.default_rule
-        self.series = {rule: series for rule in DailyMean if (series := record.series(rule))}
-        for values in (record.values, *(series.values for series in self.series.values())):
-            values.flags.writeable = False
 
 
 _snapshots: OrderedDict[str, Snapshot] = OrderedDict()
@@ -121,23 +104,7 @@ def load_series(
     session: Session, station_id: str, *, daily_mean: DailyMean | None = None, revision: int | None = None
 ) -> StationSeries:
     """The daily means from the first usable day to the last. A station without one is refused."""
-    snapshot = load_snapshot(session, station_id, revision)
-    rule = DailyMean(daily_mean or snapshot.default_rule)
-    if rule in snapshot.series:
-        return StationSeries(snapshot.series[rule], rule, snapshot.revision)
-    if not snapshot.series:
-        raise InvalidError(
-            "no_observations",
-            f"The station {station_id} has no day with a daily mean at revision {snapshot.revision}. Upload tmax and "
-            f"tmin, or tavg, to /v1/stations/{station_id}/observations.",
-        )
-    needed = "both tmax and tmin" if rule == DailyMean.MIDPOINT else "tavg"
-    raise InvalidError(
-        "daily_mean_unavailable",
-        f"The `{rule}` daily mean needs {needed}, which the station {station_id} has for no day. Upload that, or set "
-        f"`daily_mean` to `{next(iter(snapshot.series))}`.",
-        "daily_mean",
-    )
+    return load_snapshot(session, station_id, revision).station_data(station_id).daily_means(daily_mean)
 
 
 def store_observations(session: Session, station_id: str, record: Record) -> None:

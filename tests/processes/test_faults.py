@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from app.quotes.request_schemas import EXAMPLE
+from app.valuation.request_schemas import EXAMPLE
 from benchmarks.processes import finished, wait_for
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")

@@ -1,6 +1,6 @@
 import pytest
 
-from app.quotes import batch
+from app.valuation import run
 from tests.quotes.steps import CAT, HDD, figures, new_station, post_quote, quote, refused, upload_days
 
 ASYNC = {"Prefer": "respond-async"}
@@ -58,7 +58,7 @@ def test_a_quote_that_proves_heavy_after_its_first_round_becomes_a_job(make_clie
 
 
 def test_a_job_of_many_hours_is_refused(client, paris, monkeypatch):
-    monkeypatch.setattr(batch, "MOST_JOB_SECONDS", 10)
+    monkeypatch.setattr(run, "MOST_JOB_SECONDS", 10)
     assert refused(post_quote(client, paris, paths=50_000_000)) == ("too_much_work", "paths")
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.quant.contracts.payoff import Payoff
-from app.quant.pricing.distribution import Distribution
+from app.quant.risk.distribution import Distribution
 
 BAND = (0.1, 0.9)
 _NOTHING = 1e-12

@@ -10,20 +10,20 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.backtesting.scores import Score, score
+from app.quant.calendar import shift_years
 from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Estimator, Model, Options
 from app.quant.contracts.daily import LEVEL
 from app.quant.contracts.index import Index
 from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
-from app.quant.models.calendar import shift_years
+from app.quant.history.burn import LONGEST_FILLED_GAP, IndexHistory, bridge_gaps, burn, index_history
+from app.quant.history.index_fit import gamma_fit, normal_fit
 from app.quant.models.filtering import filtered_state
-from app.quant.pricing.burn import LONGEST_FILLED_GAP, IndexHistory, bridge_gaps, burn, index_history
-from app.quant.pricing.distribution import Distribution
-from app.quant.pricing.index_fit import gamma_fit, normal_fit
+from app.quant.pricing.index_law import underlying
 from app.quant.pricing.pricer import Precision, index_quantiles, price
-from app.quant.pricing.risk import payoff_distribution
-from app.quant.pricing.underlying import underlying
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.figures import payoff_distribution
 from app.quant.series import DailySeries
 
 # A year's price is one of dozens that are averaged, so a fixed count is ample, and bounds the time.

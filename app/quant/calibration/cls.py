@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.record import previous
 from app.quant.calibration.statistics import regress, without_gaps
-from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE
 

@@ -6,13 +6,13 @@ from datetime import date
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.cls import NoAnswerError, daily_variance, fit_cls
 from app.quant.calibration.mean import MeanFit
 from app.quant.calibration.moments import fit_moments
 from app.quant.calibration.options import Estimator, Model
 from app.quant.calibration.persistence import FAST_RATES, Spectrum, fit_factors
 from app.quant.calibration.statistics import regress
-from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, RATE_RANGE, Parameters, SlowFactor
 from app.quant.notice import Notice

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.dynamics import DynamicsFitter
 from app.quant.calibration.mean import fit_mean
 from app.quant.calibration.options import DEFAULTS, Model, Options, Trend
 from app.quant.calibration.persistence import Spectrum
 from app.quant.calibration.record import Record, select_record
 from app.quant.errors import QuantError
-from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
 from app.quant.series import DailySeries

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.statistics import regress
-from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.climate import covariance_of_sums
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import RATE_RANGE, Parameters

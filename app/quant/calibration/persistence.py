@@ -10,8 +10,8 @@ import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.statistics import credible_share, pair_counts, without_gaps
-from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.cycle import Cycle, year_design
 
 # A day. The slow factor remembers for at least a month, so that it carries the seasons' variance and not the weeks'.

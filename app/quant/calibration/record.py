@@ -7,8 +7,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR, MONTH_STARTS, model_time, shift_years
 from app.quant.errors import QuantError
-from app.quant.models.calendar import DAYS_PER_YEAR, MONTH_STARTS, model_time, shift_years
 from app.quant.series import DailySeries
 
 LEAST_PAIRS = 650

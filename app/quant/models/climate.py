@@ -1,12 +1,12 @@
 """A model's long-run second moments, through the year."""
 
 import numpy as np
-from scipy.linalg.lapack import dtbtrs
 
 from app.quant.arrays import Floats
-from app.quant.models.calendar import DAYS_PER_YEAR
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import Parameters
+from app.quant.recursions import decayed_sums
 
 
 def expected_variance(parameters: Parameters) -> Cycle:
@@ -49,10 +49,7 @@ def covariance_of_sums(parameters: Parameters, weights: Floats) -> Floats:
     fast, slow = (np.resize(variance, len(weights))[:, None] for variance in factor_variances(parameters))
     fast_decay, slow_decay = factor_decays(parameters)
     loaded = np.sqrt(slow) * weights
-    earlier = weights.T @ _decayed_sums(fast * weights, fast_decay) + loaded.T @ _decayed_sums(loaded, slow_decay)
+    # Unfused, so that a calibration keeps the last digits that earlier releases gave it.
+    earlier = weights.T @ decayed_sums((fast * weights).T, fast_decay, fused=False).T
+    earlier += loaded.T @ decayed_sums(loaded.T, slow_decay, fused=False).T
     return earlier + earlier.T - weights.T @ ((fast + slow) * weights)
-
-
-def _decayed_sums(columns: Floats, decay: float) -> Floats:
-    """y[t] = x[t] + decay y[t-1], as a bidiagonal solve: importing scipy.signal for it would slow every start."""
-    return dtbtrs(np.repeat([[1.0], [-decay]], len(columns), axis=1), columns, uplo="L", diag="U")[0]

@@ -7,7 +7,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.models.calendar import DAYS_PER_YEAR
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.models.seasonality import ANNUAL_FREQUENCY, harmonics
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg.lapack import dptsv
 
 from app.quant.arrays import Floats
-from app.quant.models.calendar import model_time
+from app.quant.calendar import model_time
 from app.quant.models.parameters import Parameters, SlowFactor
 from app.quant.models.seasonality import mean_design
 from app.quant.models.state import State

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.models.calendar import DAYS_PER_YEAR
+from app.quant.calendar import DAYS_PER_YEAR
 
 ANNUAL_FREQUENCY = 2 * np.pi / DAYS_PER_YEAR
 

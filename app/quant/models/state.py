@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from app.quant.models.calendar import date_range, model_time
+from app.quant.calendar import date_range, model_time
 from app.quant.models.parameters import Parameters
 from app.quant.models.seasonality import mean_design
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.quant.contracts.index import INDEX_DECIMALS
 from app.quant.contracts.payoff import Binary, Payoff
-from app.quant.pricing.kernels.blocks import Payoffs
+from app.quant.pricing.monte_carlo.kernels.blocks import Payoffs
 
 # Moving a binary's strike this far makes a tie count as reached, as it does at settlement.
 _TIE = 0.5 * 10.0**-INDEX_DECIMALS

@@ -1,5 +1,6 @@
 """Expected payoffs by transform or by simulation, run to a tolerance, in one go or in chunks."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -16,15 +17,15 @@ from app.quant.errors import QuantError
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import given_state
 from app.quant.notice import Notice
-from app.quant.pricing.distribution import Distribution
-from app.quant.pricing.error_budget import ErrorBudget
 from app.quant.pricing.fourier import TransformError
 from app.quant.pricing.hinges import as_hinges
-from app.quant.pricing.kernels.blocks import REPLICATES, SOBOL_POINTS
-from app.quant.pricing.series import simulate_series
-from app.quant.pricing.simulation import SWEEP, Simulation
-from app.quant.pricing.tally import Tally
-from app.quant.pricing.underlying import Underlying, underlying
+from app.quant.pricing.index_law import Underlying, underlying
+from app.quant.pricing.monte_carlo.error_budget import ErrorBudget
+from app.quant.pricing.monte_carlo.kernels.blocks import REPLICATES, SOBOL_POINTS
+from app.quant.pricing.monte_carlo.series import simulate_series
+from app.quant.pricing.monte_carlo.simulation import SWEEP, Simulation
+from app.quant.pricing.monte_carlo.tally import Tally
+from app.quant.risk.distribution import Distribution
 
 _SECONDS_A_CHUNK = 1.5
 _FIRST_PLAIN_PATHS = 4 * SWEEP
@@ -202,12 +203,24 @@ def _focus(payoffs: Sequence[Payoff]) -> Floats:
 
 
 def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precision) -> Valuation:
-    pricer = Pricer(underlying, payoffs, precision)
-    tally: Tally | None = None
-    while chunks := pricer.next_chunks(tally):
-        for part in map(pricer.run, chunks):
-            tally = part if tally is None else tally + part
-    return pricer.result(tally)
+    return run_rounds([Pricer(underlying, payoffs, precision)])[0]
+
+
+class TooHeavyError(Exception):
+    """The next round would take more time or paths than were allowed."""
+
+
+def run_rounds(pricers: Sequence[Pricer], seconds: float = math.inf, most_paths: float = math.inf) -> list[Valuation]:
+    """Add rounds of paths until every pricer has enough, within `seconds` of one core in all and `most_paths` each."""
+    tallies: list[Tally | None] = [None] * len(pricers)
+    while any(rounds := list(map(Pricer.next_chunks, pricers, tallies))):
+        seconds -= sum(map(Pricer.seconds, pricers, rounds))
+        if seconds < 0 or any(chunks[-1].stop > most_paths for chunks in rounds if chunks):
+            raise TooHeavyError
+        for place, chunks in enumerate(rounds):
+            for chunk in chunks:
+                tallies[place] = pricers[place].run(chunk).after(tallies[place])
+    return list(map(Pricer.result, pricers, tallies))
 
 
 def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats) -> Floats:

@@ -7,9 +7,10 @@ import numpy as np
 
 from app.errors import InvalidError
 from app.quant.arrays import Dates, Floats
+from app.quant.series import DailyMean
 from app.stations.findings import Findings, describe_dates
 from app.stations.quality.seasons import Seasons, day_of_year, month_of
-from app.stations.record import ELEMENTS, SAME, TAVG, DailyMean, Mask, Record
+from app.stations.record import ELEMENTS, SAME, TAVG, Mask, Record
 
 # A spike stands out from both neighbours by this many of the month's usual steps, within these bounds in Celsius.
 _SPIKE_STEPS, _SPIKE_BOUNDS = 6.0, (15.0, 25.0)

@@ -9,7 +9,7 @@ from app.quant.backtesting.trial import Forecaster, Trial, in_year, years_to_tes
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import call, put
 from app.quant.errors import QuantError
-from app.quant.pricing.distribution import Distribution
+from app.quant.risk.distribution import Distribution
 from app.quant.series import DailySeries
 from tests.quant.calibration.stations import TROPICAL, simulated
 

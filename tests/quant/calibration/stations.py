@@ -8,7 +8,7 @@ import numpy as np
 
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import Parameters, SlowFactor
-from app.quant.pricing.series import simulate_series
+from app.quant.pricing.monte_carlo.series import simulate_series
 from app.quant.series import DailySeries
 from app.stations.record import Record
 from app.stations.service import create_station, store_observations

@@ -10,7 +10,7 @@ from app.quant.models.cycle import Cycle
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import SlowFactor
 from app.quant.models.state import given_state
-from app.quant.pricing.underlying import underlying
+from app.quant.pricing.index_law import underlying
 
 
 def test_long_run_variance_of_a_season_is_the_pricers_far_ahead():

@@ -4,9 +4,9 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from app.quant.models.calendar import date_range, model_time
+from app.quant.calendar import date_range, model_time
 from app.quant.models.filtering import filtered_state
-from app.quant.models.forecast import forecast
+from app.quant.models.forward_law import forward_law
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import SlowFactor
 from app.quant.models.state import given_state
@@ -75,7 +75,7 @@ def test_filtered_variance_is_an_unbiased_forecast_of_the_next_shock():
 )
 def test_doubt_about_the_level_is_what_a_wrong_level_does_to_the_forecast(state_of):
     def law(model):
-        return forecast(model, state_of(model), DAY + timedelta(days=1), DAY + timedelta(days=40))
+        return forward_law(model, state_of(model), DAY + timedelta(days=1), DAY + timedelta(days=40))
 
     known = law(TWO_FACTOR)
     shift = law(replace(TWO_FACTOR, alpha0=PARIS.alpha0 + 1)).mean - known.mean
@@ -87,5 +87,5 @@ def test_doubt_about_the_level_is_what_a_wrong_level_does_to_the_forecast(state_
 
 def test_a_contract_takes_the_rho_of_its_season():
     model = replace(TWO_FACTOR, rho=0.1, rho_cosine=-0.6)
-    rhos = [forecast(model, given_state(model, DAY), day, day).rho for day in (date(2021, 1, 1), date(2021, 7, 2))]
+    rhos = [forward_law(model, given_state(model, DAY), day, day).rho for day in (date(2021, 1, 1), date(2021, 7, 2))]
     assert rhos == pytest.approx([-0.5, 0.7], abs=1e-3)

@@ -5,13 +5,13 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from app.quant.calendar import date_range, model_time
 from app.quant.contracts.index import Index, IndexType
-from app.quant.models.calendar import date_range, model_time
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import SlowFactor
 from app.quant.models.seasonality import mean_design
 from app.quant.models.state import State, given_state
-from app.quant.pricing.underlying import underlying
+from app.quant.pricing.index_law import underlying
 
 TWO_FACTOR = replace(
     PARIS,

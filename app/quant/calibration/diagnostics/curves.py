@@ -6,8 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR, model_time
 from app.quant.calibration.statistics import without_gaps
-from app.quant.models.calendar import DAYS_PER_YEAR, model_time
 from app.quant.models.climate import expected_variance, factor_variances
 from app.quant.models.parameters import Parameters
 from app.quant.series import DailySeries

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import chdtr, stdtr
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR, MONTH_STARTS
 from app.quant.calibration.statistics import without_gaps
-from app.quant.models.calendar import DAYS_PER_YEAR, MONTH_STARTS
 from app.quant.models.climate import covariance_of_sums
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice

@@ -7,10 +7,10 @@ from scipy.linalg import solve_toeplitz, toeplitz
 from scipy.special import gammainc, gammainccinv, gammaincinv, ndtr, ndtri
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.moments import shock_moments
 from app.quant.calibration.record import previous
 from app.quant.calibration.statistics import sample_autocorrelation, without_gaps
-from app.quant.models.calendar import DAYS_PER_YEAR
 from app.quant.models.climate import autocorrelation, expected_variance, factor_variances, shock_variances
 from app.quant.models.parameters import Parameters
 

@@ -1,0 +1,40 @@
+"""From a station and a request to a calibrated set, as the API writes it."""
+
+from dataclasses import asdict
+from typing import Any
+
+from pydantic import ValidationError
+
+from app.calibrations.diagnostic_schemas import DiagnosticsOut
+from app.calibrations.parameter_schemas import StandardErrorsOut
+from app.calibrations.parameters import to_values
+from app.calibrations.schemas import CalibrationIn
+from app.errors import InvalidError
+from app.quant.calibration.calibrate import calibrate
+from app.quant.calibration.options import Estimator, Options
+from app.valuation.market import StationData
+
+
+def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
+    """The fields of `ParameterSetOut`, but for `id` and `created_at`."""
+    means = station.daily_means(request.daily_mean)
+    result = calibrate(means.series, Options(**request.model_dump(exclude={"station_id", "daily_mean", "revision"})))
+    try:
+        values = to_values(request.model, result.parameters)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InvalidError(
+            "implausible_fit",
+            f"The fitted `{fault['loc'][0]}` is {fault['input']:.4g}, outside the range that can be priced. Check the "
+            "station's data for a change of unit or site, or choose another window.",
+        ) from None
+    return asdict(result.options) | {
+        "window_days": request.window_days if request.estimator is Estimator.CLS else None,
+        "station_id": station.id,
+        "revision": station.revision,
+        "daily_mean": means.daily_mean,
+        "parameters": values.model_dump(mode="json"),
+        "standard_errors": StandardErrorsOut.model_validate(result.standard_errors).model_dump(mode="json"),
+        "diagnostics": DiagnosticsOut.model_validate(result.diagnostics).model_dump(mode="json"),
+        "warnings": [asdict(notice) for notice in result.notices],
+    }

@@ -1,0 +1,1 @@
+"""What the `degreedesk` command does: migrate, start a server or a worker, install the demo."""

@@ -1,0 +1,1 @@
+"""Indices and payoffs as clients write them, and their translation into the mathematics'."""

@@ -1,0 +1,94 @@
+"""A period's past days, with any that are missing refused or made by a named rule."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.errors import InvalidError
+from app.quant.arrays import Floats
+from app.quant.calendar import shift_years
+from app.quant.notice import Notice
+from app.quant.series import DailySeries
+
+LONGEST_INTERPOLATED_GAP = 7
+CLIMATE_YEARS = 10
+LEAST_CLIMATE_YEARS = 5
+_MOST_SPANS_NAMED = 40
+
+
+class Fill(StrEnum):
+    INTERPOLATE = "interpolate"
+    CLIMATOLOGY = "climatology"
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """Daily means in Celsius from the period's first day on, and which of them a rule made."""
+
+    celsius: Floats
+    filled: NDArray[np.bool_]
+    notices: tuple[Notice, ...] = ()
+
+
+NOTHING_OBSERVED = Observed(np.empty(0), np.empty(0, bool))
+
+
+def observed_days(
+    series: DailySeries, start: date, end: date, fill: Fill | None, known_until: date, field: str
+) -> Observed:
+    """No observation after `known_until` is read. `field` is where the request names its rule."""
+    celsius = series.between(start, end).values
+    gaps = np.isnan(celsius)
+    if not gaps.any():
+        return Observed(celsius, gaps)
+    if fill is None:
+        raise InvalidError(
+            "missing_days",
+            f"The station has no daily mean for {_named(start, gaps)}; its data runs from {series.start} to "
+            f"{series.end}. Upload those days, or set `fill` to `interpolate` or `climatology`.",
+            field,
+        )
+    if fill is Fill.INTERPOLATE:
+        celsius = _interpolated(series, start, end, known_until)
+        need = f"a gap of at most {LONGEST_INTERPOLATED_GAP} days, with a day known by {known_until} on each side"
+    else:
+        celsius[gaps] = [_climate(series, start + timedelta(days=day)) for day in np.flatnonzero(gaps).tolist()]
+        need = f"the same date in {LEAST_CLIMATE_YEARS} of the {CLIMATE_YEARS} years before"
+    if (left := np.isnan(celsius)).any():
+        detail = f"`{fill}` cannot fill {_named(start, left)}: it needs {need}. Upload them, or use the other rule."
+        raise InvalidError("missing_days", detail, field)
+    message = f"`{fill}` made up the daily mean of {_named(start, gaps)}."
+    return Observed(celsius, gaps, (Notice("days_filled", message),))
+
+
+def _interpolated(series: DailySeries, start: date, end: date, known_until: date) -> Floats:
+    margin = timedelta(days=LONGEST_INTERPOLATED_GAP)
+    values = series.between(start - margin, min(end + margin, known_until)).values
+    for first, stop in _runs(np.isnan(values)):
+        if first > 0 and stop < len(values) and stop - first <= margin.days:
+            values[first - 1 : stop + 1] = np.linspace(values[first - 1], values[stop], stop - first + 2)
+    return values[margin.days :][: (end - start).days + 1]
+
+
+def _climate(series: DailySeries, day: date) -> float:
+    places = [(shift_years(day, -back) - series.start).days for back in range(1, CLIMATE_YEARS + 1)]
+    values = series.values[[place for place in places if 0 <= place < len(series.values)]]
+    seen = values[np.isfinite(values)]
+    return float(seen.mean()) if len(seen) >= LEAST_CLIMATE_YEARS else np.nan
+
+
+def _runs(flags: NDArray[np.bool_]) -> list[list[int]]:
+    """The first place of each run of set flags, and the place after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
+
+
+def _named(start: date, flags: NDArray[np.bool_]) -> str:
+    spans = []
+    for first, stop in _runs(flags):
+        days = [str(start + timedelta(days=place)) for place in range(first, stop)]
+        spans.append(", ".join(days) if len(days) <= LONGEST_INTERPOLATED_GAP else f"{days[0]} to {days[-1]}")
+    listed = ", ".join(spans[:_MOST_SPANS_NAMED]) + (" and more" if len(spans) > _MOST_SPANS_NAMED else "")
+    return f"{flags.sum()} of the period's days ({listed})"

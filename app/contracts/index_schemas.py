@@ -1,0 +1,95 @@
+"""An index as clients write it, and its observed value."""
+
+from datetime import date
+from enum import StrEnum
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from app.contracts.fill import Fill
+from app.quant.contracts.index import IndexType, Unit
+from app.quant.series import DailyMean
+from app.schemas import Day, NoticeOut, Schema
+
+
+def _upper(value: Any) -> Any:
+    return value.upper() if isinstance(value, str) else value
+
+
+def _lower(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+UPPER_CASE = BeforeValidator(_upper)
+LOWER_CASE = BeforeValidator(_lower)
+Temperature = Annotated[float, Field(ge=-150, le=150)]
+Revision = Annotated[int, Field(ge=1, le=2**31 - 1)]
+
+
+class Preset(StrEnum):
+    US = "us"
+    EUROPE = "europe"
+
+
+class IndexTerms(Schema):
+    """What a contract measures."""
+
+    type: Annotated[IndexType, UPPER_CASE] = Field(examples=["HDD"])
+    """`HDD` and `CDD` sum the degrees by which the daily mean is below or above `base`. `CAT` sums the daily means and
+    `AVERAGE` averages them. `DAYS_ABOVE` and `DAYS_BELOW` count the days strictly past `threshold`."""
+    start: Day = Field(examples=["2019-01-01"])
+    """The period's first day."""
+    end: Day = Field(examples=["2019-01-31"])
+    """The period's last day, included. 29 February counts."""
+    base: Temperature | None = Field(default=None, examples=[18])
+    """The base of `HDD` and `CDD`, in `unit`. A count takes it in place of `threshold`."""
+    threshold: Temperature | None = None
+    """The daily mean that a day must pass to be counted, in `unit`."""
+    unit: Annotated[Unit, UPPER_CASE] | None = None
+    """The scale of the temperatures and index points. By default the preset's, or else `C`."""
+    daily_mean: DailyMean | None = None
+    """`midpoint` is (tmax + tmin) / 2 and `reported` is tavg. By default a quote uses the rule that its parameter set
+    was calibrated on, and otherwise the station's: `midpoint` if it has both extremes."""
+    rounding: float | None = Field(default=None, ge=0.1, le=1)
+    """Round each daily mean half up to a multiple of this many degrees: 1 for whole degrees, 0.1 for tenths. By
+    default nothing is rounded."""
+    fill: Fill | None = None
+    """What stands in for a past day with no observation. `interpolate` draws a straight line across a gap of up to 7
+    days; `climatology` takes that date's mean over the 10 years before. By default missing days are refused."""
+
+
+class IndexQuery(IndexTerms):
+    preset: Annotated[Preset, LOWER_CASE] | None = None
+    """`us` is base 65 F and `europe` base 18 C."""
+    revision: Revision | None = None
+    """The revision of the station's data to read. By default the latest."""
+
+
+class DayOut(Schema):
+    date: date
+    """The day."""
+    temperature: float
+    """The daily mean before rounding, or its expectation, in the index's unit."""
+    value: float
+    """The index points that the day adds, or their exact expectation."""
+    source: Literal["observed", "filled", "expected"]
+    """Whether the day was observed, made by the fill rule, or is still to come."""
+
+
+class IndexValueOut(Schema):
+    """An index as it fell."""
+
+    value: float
+    """The index over the whole period, in points."""
+    station_id: str
+    """The station that was read."""
+    revision: int
+    """The revision of its data."""
+    terms: IndexTerms
+    """The index, with its defaults filled in."""
+    days: int
+    """The number of days in the period."""
+    daily: list[DayOut]
+    """Each of those days."""
+    warnings: list[NoticeOut]
+    """Days that were filled, and terms that look like a slip."""

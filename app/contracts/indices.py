@@ -1,0 +1,96 @@
+"""From an index as written to the one that is computed: presets, defaults and likely slips."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from app.contracts.fill import Observed
+from app.contracts.index_schemas import IndexTerms, Preset
+from app.errors import InvalidError
+from app.quant.arrays import Floats
+from app.quant.contracts.daily import COUNT, EXCESS
+from app.quant.contracts.index import Index, Unit
+from app.quant.errors import QuantError
+from app.quant.notice import Notice
+from app.quant.series import DailyMean
+
+LONGEST_PERIOD_DAYS = 732
+# In Celsius. A degree-day base is near room or growing temperature; a count's threshold may be any daily mean.
+_PLAUSIBLE_BASES = {EXCESS: (-3.0, 35.0), COUNT: (-40.0, 42.0)}
+
+
+@dataclass(frozen=True)
+class Convention:
+    unit: Unit
+    base: float
+    tick: float
+    currency: str | None
+
+
+CONVENTIONS = {Preset.US: Convention(Unit.F, 65.0, 20.0, "USD"), Preset.EUROPE: Convention(Unit.C, 18.0, 20.0, None)}
+
+
+def to_index(terms: IndexTerms, preset: Preset | None, path: str = "") -> Index:
+    """`path` leads to the terms in the request, for errors."""
+    convention = CONVENTIONS[preset] if preset else None
+    if convention and terms.unit not in (None, convention.unit):
+        detail = f"The preset `{preset}` is written in {convention.unit}; leave out `unit` or the preset."
+        raise InvalidError("conflicting_fields", detail, f"{path}unit")
+    base = terms.base
+    if terms.threshold is not None:
+        if terms.type.shape != COUNT:
+            detail = f"`threshold` belongs to DAYS_ABOVE and DAYS_BELOW, not {terms.type}; HDD and CDD take `base`."
+            raise InvalidError("field_not_applicable", detail, f"{path}threshold")
+        if base is not None:
+            raise InvalidError("conflicting_fields", "Give `threshold` or `base`, not both.", f"{path}threshold")
+        base = terms.threshold
+    elif base is None and terms.type.shape == COUNT:
+        detail = f"{terms.type} needs the temperature to count past; give `threshold`."
+        raise InvalidError("missing_field", detail, f"{path}threshold")
+    elif base is None and convention and terms.type.shape == EXCESS:
+        base = convention.base
+    unit = convention.unit if convention else terms.unit or Unit.C
+    try:
+        index = Index(terms.type, terms.start, terms.end, base, unit, terms.rounding)
+    except QuantError as error:
+        raise InvalidError(error.code, str(error), f"{path}{error.field}") from None
+    if index.days > LONGEST_PERIOD_DAYS:
+        detail = f"The period has {index.days} days and may have {LONGEST_PERIOD_DAYS}; check the years, or split it."
+        raise InvalidError("period_too_long", detail, f"{path}end")
+    return index
+
+
+def in_full(terms: IndexTerms, index: Index, daily_mean: DailyMean | None) -> IndexTerms:
+    """The terms with every default that took effect."""
+    count = index.type.shape == COUNT
+    levels = {"base": None if count else index.base, "threshold": index.base if count else None}
+    written = terms.model_dump(include=set(IndexTerms.model_fields))
+    return IndexTerms(**written | levels | {"unit": index.unit, "daily_mean": daily_mean})
+
+
+def base_notices(index: Index) -> list[Notice]:
+    if index.base is None:
+        return []
+    low, high = _PLAUSIBLE_BASES[index.type.shape]
+    if low <= index.unit.to_celsius(index.base) <= high:
+        return []
+    message = (
+        f"{index.base:g} {index.unit} is an unlikely {'threshold' if index.type.shape == COUNT else 'base'} for "
+        f"{index.type}. It was used as given; check `unit`."
+    )
+    return [Notice("implausible_base", message)]
+
+
+def observed_rows(index: Index, observed: Observed) -> list[dict[str, Any]]:
+    sources = ["filled" if filled else "observed" for filled in observed.filled.tolist()]
+    return day_rows(index, index.start, observed.celsius, index.daily(observed.celsius), sources)
+
+
+def day_rows(index: Index, first: date, celsius: Floats, points: Floats, sources: list[str]) -> list[dict[str, Any]]:
+    """In the form of `DayOut`."""
+    # Ten decimals clear the noise of a change of unit, which would show 47.5 F as 47.49999999999999.
+    columns = index.unit.from_celsius(celsius).round(10).tolist(), points.round(10).tolist(), sources
+    return [
+        {"date": first + timedelta(days=day), "temperature": temperature, "value": value, "source": source}
+        for day, (temperature, value, source) in enumerate(zip(*columns, strict=True))
+    ]

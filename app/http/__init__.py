@@ -1,0 +1,1 @@
+"""What every route shares: its transaction, idempotency, paging, problems and OpenAPI."""

@@ -1,0 +1,1 @@
+"""An index in past years: burn analysis and index fits."""

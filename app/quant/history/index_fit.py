@@ -1,0 +1,94 @@
+"""Index modelling: a normal or gamma law fitted to the yearly history of an index."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, gammainc, gammainccinv, gammaincinv, ndtr, zeta
+
+from app.quant.arrays import Floats
+from app.quant.errors import QuantError
+from app.quant.history.burn import IndexHistory
+from app.quant.risk.distribution import Distribution
+
+_CELLS = 512
+_NORMAL_EDGES = np.linspace(-6.5, 6.5, _CELLS + 1)
+_NORMAL_CDF = ndtr(_NORMAL_EDGES)
+_GAMMA_TAIL = 1e-10
+# Below this, log(mean) - mean(log) is rounding error and the sample is one value repeated.
+_LEAST_LOG_SPREAD = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class NormalFit:
+    """In index points. `distribution` is that law, with any mass beyond the index's bounds moved onto them."""
+
+    mean: float
+    std: float
+    distribution: Distribution
+
+
+@dataclass(frozen=True, eq=False)
+class GammaFit:
+    """The law of the part of the index still to be fixed: zero with `probability_of_zero`, and otherwise gamma."""
+
+    shape: float
+    scale: float
+    probability_of_zero: float
+    distribution: Distribution
+
+
+def normal_fit(history: IndexHistory, detrended: bool = True) -> NormalFit:
+    """The sample's mean and unbiased variance; a fitted trend costs one more degree of freedom."""
+    sample = history.sample(detrended)
+    mean, std = float(sample.mean()), float(sample.std(ddof=2 if detrended and history.trend is not None else 1))
+    if np.ptp(sample) == 0:
+        return NormalFit(float(sample[0]), 0.0, Distribution.of_sample(sample))
+    return NormalFit(mean, std, _within(history.bounds, mean + std * _NORMAL_EDGES, _NORMAL_CDF))
+
+
+def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
+    """By maximum likelihood. Years in which nothing accrued, such as a summer's HDD, form an atom at zero."""
+    sample = history.sample(detrended) - history.accrued
+    if sample.min() < 0:
+        raise QuantError(
+            "gamma_fit_impossible",
+            "The index was negative in a past year, which a gamma law cannot be; use the normal fit or burn analysis.",
+        )
+    positive = sample[sample > 0]
+    log_spread = float(-np.log(positive / positive.mean()).mean()) if len(positive) else 0.0
+    if log_spread < _LEAST_LOG_SPREAD:
+        raise QuantError(
+            "gamma_fit_impossible",
+            "The index took fewer than two different positive values in past years; use burn analysis.",
+        )
+    shape = _gamma_shape(log_spread)
+    scale = float(positive.mean()) / shape
+    zero = 1 - len(positive) / len(sample)
+    # Evenly spaced cube roots put small cells where a skewed gamma law is dense.
+    low = gammaincinv(shape, _GAMMA_TAIL) if zero == 0 else 0.0
+    edges = np.linspace(np.cbrt(low), np.cbrt(gammainccinv(shape, _GAMMA_TAIL)), _CELLS + 1) ** 3
+    cdf = zero + (1 - zero) * gammainc(shape, edges)
+    bounds = (history.accrued, history.bounds[1])
+    return GammaFit(shape, scale, zero, _within(bounds, history.accrued + scale * edges, cdf))
+
+
+def _gamma_shape(log_spread: float) -> float:
+    """Solves log(k) - digamma(k) = log_spread by Newton's method on 1/k, from a start within 1.5% of the root."""
+    shape = (3 - log_spread + np.sqrt((log_spread - 3) ** 2 + 24 * log_spread)) / (12 * log_spread)
+    # For a large shape the start is already exact, and the equation's two terms cancel.
+    for _ in range(3 if shape < 1e4 else 0):
+        error = np.log(shape) - digamma(shape) - log_spread
+        shape = 1 / (1 / shape + error / (shape - shape**2 * zeta(2, shape)))
+    return float(shape)
+
+
+def _within(bounds: tuple[float, float], edges: Floats, cdf: Floats) -> Distribution:
+    """The law whose mass beyond either bound lies on that bound."""
+    low, high = bounds
+    cut = np.clip(edges, low, high)
+    cut_cdf = np.interp(cut, edges, cdf)
+    if low >= edges[0]:
+        cut, cut_cdf = np.append(low, cut), np.append(0.0, cut_cdf)
+    if high <= edges[-1]:
+        cut, cut_cdf = np.append(cut, high), np.append(cut_cdf, 1.0)
+    return Distribution.of_cdf(cut, cut_cdf)

@@ -1,0 +1,55 @@
+"""A forward law's second moments. They size grids and aim the simulation, so they need to be close, not exact."""
+
+from functools import cached_property
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.models.forward_law import ForwardLaw
+from app.quant.recursions import decayed_sums, decayed_sums_ahead
+
+
+class GaussianView:
+    """The anomalies with the variance held at its mean, as a linear map of the simulation's rows of noise.
+
+    The slow factor's and the loadings' part of that map is exact, since it does not depend on the variance.
+    """
+
+    def __init__(self, law: ForwardLaw) -> None:
+        self.law = law
+        self.decay = float(np.exp(-law.kappa))
+        self.slow_amplitude = law.slow_amplitude if law.slow_amplitude.any() else np.empty(0)
+        self._slow_gain = np.sqrt(1 - law.slow_decay**2)
+        kept, level = np.exp(-law.K), law.sigma2[:, 1]
+        at_start = decayed_sums(np.append(law.variance, (1 - kept) * level[:-1]), kept)
+        self.mean_variance = level + (at_start - level) * (1 - kept) / law.K
+        gathered = self.mean_variance * (1 - self.decay**2) / (2 * law.kappa)
+        self._fast_variance = decayed_sums(gathered, self.decay**2)[law.lead :]
+        self._innovation_std = np.sqrt(np.append(self._fast_variance[0], gathered[law.lead + 1 :]))
+
+    @cached_property
+    def other_variance(self) -> Floats:
+        """Of each day, from the slow factor and the loadings."""
+        law = self.law
+        gathered = 1 - law.slow_decay ** (2 * np.arange(1, law.fixings + 1))
+        return law.slow_amplitude**2 * gathered + (law.loadings**2).sum(axis=1)
+
+    @cached_property
+    def daily_std(self) -> Floats:
+        return np.sqrt(self._fast_variance + self.other_variance)
+
+    def exposure(self, weights: Floats) -> Floats:
+        """The coefficient of each row of noise in the weighted sum of the anomalies; `weights` may be a stack."""
+        parts = [self._innovation_std * decayed_sums_ahead(weights, self.decay)]
+        if len(self.slow_amplitude):
+            parts.append(self._slow_gain * decayed_sums_ahead(weights * self.slow_amplitude, self.law.slow_decay))
+        return np.concatenate([*parts, weights @ self.law.loadings], axis=-1)
+
+    def anomalies(self, noise: Floats) -> Floats:
+        """The anomalies that this noise gives. For an `exposure`, that is each day's covariance with the sum."""
+        days, slow_rows = self.law.fixings, len(self.slow_amplitude)
+        anomalies = decayed_sums(self._innovation_std * noise[:days], self.decay)
+        if slow_rows:
+            slow = decayed_sums(self._slow_gain * noise[days : 2 * days], self.law.slow_decay)
+            anomalies += self.slow_amplitude * slow
+        return anomalies + self.law.loadings @ noise[days + slow_rows :]

@@ -1,0 +1,5 @@
+"""Exact laws from the model's characteristic function."""
+
+from app.quant.pricing.fourier.transform import Transform, TransformError, daily_transform, sum_transform
+
+__all__ = ["Transform", "TransformError", "daily_transform", "sum_transform"]

@@ -1,0 +1,123 @@
+"""Exact laws of the anomaly, by Fourier inversion: of a weighted sum of the daily fixings, and of each one alone."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.quant.arrays import Floats
+from app.quant.errors import QuantError
+from app.quant.models.forward_law import ForwardLaw
+from app.quant.models.gaussian import GaussianView
+from app.quant.pricing.fourier.riccati import NODES, exponents, fourier_sums, solve_riccati
+from app.quant.recursions import decayed_sums
+
+_DECAYED = 1e-10  # of the transform, at the last node
+_OUTSIDE = 5e-8  # chance of lying beyond the grid's range
+_FIRST_REACH_OF_SUM, _FIRST_REACH_OF_DAY = 12.0, 16.0  # standard deviations
+_STEPS_PER_RATE = 4.0
+_MOST_NODES = 8192
+_MOST_STEPS = 4_000_000  # of a batch of nodes: about a second
+_CELLS = 2048
+
+
+class TransformError(QuantError):
+    def __init__(self) -> None:
+        super().__init__(
+            "transform_too_slow",
+            "The characteristic function decays too slowly to be inverted with these parameters (a very large eta2, "
+            "a variance near zero, or rho near 1 or -1). Use method `monte_carlo`.",
+            "method",
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Transform:
+    """Characteristic functions of centred laws, one a row, at (j + 1/2) pi / `reach`; all lie within +- `reach`."""
+
+    values: NDArray[np.complex128]
+    reach: float
+
+    @property
+    def _spacing(self) -> float:
+        return np.pi / self.reach
+
+    @cached_property
+    def _nodes(self) -> Floats:
+        return np.arange(0.5, self.values.shape[1], dtype=np.float64) * self._spacing
+
+    def cdf(self, levels: Floats) -> Floats:
+        """P(X <= level) for a row of levels a law, by Gil-Pelaez's formula."""
+        inside = np.clip(0.5 + self._sums(1j / self._nodes, levels), 0.0, 1.0)
+        return np.where(np.abs(levels) > self.reach, levels > 0, inside)
+
+    def call(self, strikes: Floats) -> Floats:
+        """E (X - strike)+ for a row of strikes a law, from the Fourier series of |x|."""
+        inside = (self.reach - strikes) / 2 - self._sums(1 / self._nodes**2, strikes)
+        intrinsic = np.maximum(-strikes, 0.0)
+        # The series is periodic, so beyond its range it would give another strike's price.
+        return np.where(np.abs(strikes) > self.reach, intrinsic, np.maximum(inside, intrinsic))
+
+    def cdf_on_grid(self) -> tuple[Floats, Floats]:
+        """Levels across the whole range, and the first law's distribution function at them, by one FFT."""
+        cells = max(_CELLS, 16 * self.values.shape[1])
+        terms = self.values[0] / (self._nodes * self.reach)
+        terms[::2] *= -1  # i exp(i u reach) at these nodes, which moves the grid's start to -reach
+        # The nodes are the odd harmonics of twice the range.
+        spectrum = np.zeros(cells + 1, np.complex128)
+        spectrum[1 : 2 * len(terms) : 2] = terms.conj()
+        cdf = 0.5 + cells * np.fft.irfft(spectrum)[: cells + 1]
+        return np.arange(-cells, cells + 1, 2.0) * (self.reach / cells), cdf.clip(0.0, 1.0)
+
+    def mass_outside(self) -> float:
+        """The greatest chance of lying beyond the range: all of it is aliased onto the range's lower end."""
+        return float(np.abs(0.5 + self._sums(1j / self._nodes, np.full((len(self.values), 1), -self.reach))).max())
+
+    def _sums(self, factors: NDArray[np.inexact], levels: Floats) -> Floats:
+        return fourier_sums(self.values * factors, self._spacing, np.ascontiguousarray(levels)) / self.reach
+
+
+def sum_transform(view: GaussianView, weights: Floats) -> Transform:
+    """The law of the weighted sum of the anomalies on the fixing days."""
+    law = view.law
+    exposure = view.exposure(weights)
+    others = exposure[law.fixings :]
+    gains = np.concatenate([weights[::-1], np.zeros(law.lead)])
+    reach = _FIRST_REACH_OF_SUM * float(np.linalg.norm(exposure))
+    return _transform(law, decayed_sums(gains, view.decay), np.array([others @ others]), reach)
+
+
+def daily_transform(view: GaussianView) -> Transform:
+    """The law of each fixing day's anomaly. a2 depends on the lag alone, so one solution serves every day."""
+    weights = np.exp(-view.law.kappa * np.arange(view.law.horizon, dtype=np.float64))
+    return _transform(view.law, weights, view.other_variance, _FIRST_REACH_OF_DAY * view.daily_std.max())
+
+
+def _transform(law: ForwardLaw, weights: Floats, other_variance: Floats, reach: float) -> Transform:
+    """Add nodes until the transform has decayed, and widen the range until it holds the whole law."""
+    # As floats, since the kernels would be compiled again for a whole number.
+    kappa, K, eta2, variance = map(float, (law.kappa, law.K, law.eta2, law.variance))
+    eta = np.sqrt(eta2)
+    # A large K only makes a2 track its forcing, which asks for stability and no more.
+    fewest_steps = max(_STEPS_PER_RATE * (min(K, 2.0) + 2 * kappa), K / 1.5)
+    steps_taken = 0
+    while True:
+        batches: list[NDArray[np.complex128]] = []
+        modulus = 1.0
+        while modulus > _DECAYED:
+            nodes = (np.arange(NODES) + len(batches) * NODES + 0.5) * (np.pi / reach)
+            # Steps shorten where the equation is fast, but for nodes that weigh little they need only be stable.
+            swing = eta * nodes[-1] * weights * (1 + abs(law.rho)) * (1 + 2 * modulus**0.25)
+            steps = np.ceil(np.maximum(fewest_steps, swing)).astype(np.int64)
+            steps_taken += steps.sum() + len(other_variance) * min(len(weights), 200) // 4
+            if steps_taken > _MOST_STEPS or len(batches) * NODES >= _MOST_NODES:
+                raise TransformError
+            terms = solve_riccati(nodes, weights, steps, kappa, K, eta2, law.rho * eta)
+            parts = exponents(terms, law.sigma2, variance, law.horizon - len(other_variance))
+            batches.append(np.exp(parts[:, :NODES] - 0.5 * other_variance[:, None] * nodes**2 + 1j * parts[:, NODES:]))
+            modulus = np.abs(batches[-1][:, -1]).max()
+        transform = Transform(np.hstack(batches), float(reach))
+        if transform.mass_outside() < _OUTSIDE:
+            return transform
+        reach *= 2

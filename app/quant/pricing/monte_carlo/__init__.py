@@ -1,0 +1,1 @@
+"""Simulation: its plan, its variance reduction and its error."""

@@ -1,0 +1,58 @@
+"""A simulated price's whole error: sampling, the time step, arithmetic, and outcomes too rare to have been drawn."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.quant.contracts.payoff import Binary, Payoff
+from app.quant.notice import Notice
+from app.quant.pricing.monte_carlo.simulation import Simulation
+from app.quant.pricing.monte_carlo.tally import Tally
+
+_ARITHMETIC = 1e-6  # relative: the transforms' accuracy and the single precision of the variance paths
+_WORTHLESS = 0.01  # of the payoff's natural size; the tolerance is relative to no less
+_LEAST_INDEX_STD = 1.0  # an index that seldom moves still moves by about a point when it does
+_CONTROLLED_BLIND_SPOT = 1e-3  # a controlled path looks this much further into the tails than a plain one
+
+
+class ErrorBudget:
+    def __init__(self, simulation: Simulation, tally: Tally, payoffs: Sequence[Payoff]) -> None:
+        self.distribution, self._paths = tally.distribution(), tally.paths
+        self.means, sampling, path_std = simulation.estimate(tally)
+        chances = self.distribution.weights
+        paid = np.array([payoff(self.distribution.values) for payoff in payoffs])
+        self._variances = (paid - (paid @ chances)[:, None]) ** 2 @ chances
+        sizes = np.array([_natural_size(payoff, max(self.distribution.std, _LEAST_INDEX_STD)) for payoff in payoffs])
+        # For an option this is its price. A swap's price may be zero, but what changes hands is not.
+        self._scales = np.maximum(np.abs(paid) @ chances, _WORTHLESS * sizes)
+        # However well the paths agree, an outcome as rare as one path in all of them may have been missed.
+        unseen = sizes / self._paths * (_CONTROLLED_BLIND_SPOT if simulation.controlled else 1.0)
+        self._shrinking = np.hypot(sampling, unseen)
+        self._lasting = np.hypot(simulation.step_bias * path_std, _ARITHMETIC * self._scales)
+        self.errors = np.hypot(self._shrinking, self._lasting)
+
+    @property
+    def variance_reductions(self) -> list[float]:
+        """Never under 1 for want of a payout to measure the plain variance on."""
+        return np.where(self._variances > 0, self._variances / (self._paths * self.errors**2), 1.0).tolist()
+
+    def growth_for(self, tolerance: float) -> float:
+        """How many times the paths so far the worst payoff needs; at most 1 if none needs more or more cannot help."""
+        room = np.maximum((tolerance * self._scales) ** 2 - self._lasting**2, self._lasting**2 / 4)
+        return float((self._shrinking**2 / room * (self.errors > tolerance * self._scales)).max())
+
+    def notices(self, tolerance: float) -> list[Notice]:
+        reached = float((self.errors / self._scales).max())
+        if reached <= tolerance:
+            return []
+        cause = "the cap on paths" if self.growth_for(tolerance) > 1 else "the accuracy of the scheme itself"
+        message = (
+            f"The relative standard error is {reached:.2g} after {self._paths:,} paths, not the {tolerance:g} asked "
+            f"for: the run ended at {cause}. `standard_error` is the error that was reached."
+        )
+        return [Notice("tolerance_not_reached", message)]
+
+
+def _natural_size(payoff: Payoff, index_std: float) -> float:
+    """What the payoff pays for a move of one standard deviation."""
+    return payoff.limit if isinstance(payoff, Binary) else min(payoff.tick * index_std, payoff.limit or np.inf)

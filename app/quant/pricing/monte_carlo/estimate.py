@@ -1,0 +1,71 @@
+"""From a tally's sums to means and their sampling errors, one for each payoff."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from app.quant.arrays import Floats
+from app.quant.pricing.monte_carlo.kernels.blocks import CONSTANT, PAYOFF, RATIO, REPLICATES
+
+# The error is itself estimated from few replicates. This makes 1.96 errors either side a 95% interval all the same.
+_STUDENT = special.stdtrit(REPLICATES - 1, 0.975) / special.ndtri(0.975)
+# A control's coefficient multiplies the error in its mean. So what a control adds to the earlier ones must stand well
+# clear of arithmetic noise, relative to its own spread and to its mean...
+_LEAST_OF_SPREAD, _LEAST_OF_MEAN = 1e-4, 2e-5
+# ...and its sample mean must be within this many of its standard deviations of the exact one, beyond sampling noise.
+_MOST_MISS = 0.03
+
+
+class Estimate(NamedTuple):
+    """Of the centred payoffs."""
+
+    means: Floats
+    errors: Floats
+    path_std: Floats  # of what is left on one path
+
+
+def plain_estimate(products: Floats) -> Estimate:
+    total = products.sum(axis=0)
+    paths = total[:, CONSTANT, CONSTANT]
+    means = total[:, PAYOFF, CONSTANT] / paths
+    std = np.sqrt(np.maximum(total[:, PAYOFF, PAYOFF] - paths * means**2, 0.0) / (paths - 1))
+    return Estimate(means, std / np.sqrt(paths), std)
+
+
+def controlled_estimate(products: Floats, centres: Floats) -> Estimate:
+    """Regress on the controls, and take the error from the spread of the independent replicates.
+
+    Each replicate uses coefficients fitted on all the others. That leaves no bias, and a coefficient that rests on a
+    few rare paths shows in the error instead of hiding them.
+    """
+    products = np.tril(products) + np.tril(products, -1).swapaxes(-1, -2)
+    paths = products[..., CONSTANT, CONSTANT]
+    residual = _residual_weights(products.sum(axis=0) - products, centres)
+    sums = (products[..., CONSTANT, :] * residual).sum(axis=-1)
+    squares = np.einsum("...i,...ij,...j", residual, products, residual).sum(axis=0)
+    count = paths.sum(axis=0)
+    means = sums.sum(axis=0) / count
+    errors = np.sqrt(((sums - paths * means) ** 2).sum(axis=0) * REPLICATES / (REPLICATES - 1)) / count
+    return Estimate(means, _STUDENT * errors, np.sqrt(np.maximum(squares / count - means**2, 0.0)))
+
+
+def _residual_weights(products: Floats, centres: Floats) -> Floats:
+    """The payoff less its regression on the sound controls, as weights on the features, by Gram and Schmidt."""
+    paths = products[..., CONSTANT, CONSTANT]
+    moments = products / paths[..., None, None]
+    mean = moments[..., CONSTANT, :].copy()
+    covariance = moments - mean[..., None] * mean[..., None, :]
+    least = (_LEAST_OF_SPREAD**2 * np.diagonal(covariance, axis1=-2, axis2=-1) + (_LEAST_OF_MEAN * centres) ** 2).clip(
+        1e-200
+    )
+    most_miss = (_MOST_MISS + 4.5 / np.sqrt(paths)) ** 2
+    weights = np.broadcast_to(np.eye(mean.shape[-1]), covariance.shape).copy()
+    for control in range(RATIO, mean.shape[-1]):
+        variance = covariance[..., control, control]
+        sound = (variance > least[..., control]) & (mean[..., control] ** 2 < most_miss * variance)
+        slopes = covariance[..., control] * (sound / np.where(sound, variance, 1.0))[..., None]
+        mean -= slopes * mean[..., control, None]
+        weights -= slopes[..., None] * weights[..., None, control, :]
+        covariance -= slopes[..., None] * covariance[..., None, control, :]
+    return weights[..., PAYOFF, :]

@@ -1,0 +1,121 @@
+"""Paths of the variance, and of the temperature anomaly given the variance. `scheme.py` derives the coefficients."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32 as f32
+
+from app.quant.arrays import Floats
+from app.quant.compiled import LANES, inlined
+from app.quant.pricing.monte_carlo.kernels.noise import Bits, Singles, fill_irwin_hall
+from app.quant.pricing.monte_carlo.kernels.normal import log32, tail_and_density
+
+_TINY = f32(1e-18)  # keeps a variance of zero out of denominators
+_QUADRATIC_UP_TO = f32(1.5)  # Andersen's switching level
+
+
+class Step(NamedTuple):
+    """The coefficients that all steps share."""
+
+    eta: f32
+    variance_decay: f32
+    variance_gain: f32  # (1 - variance_decay) / K
+    start_weight: f32  # of the variance at each end of a step, in the variance that the anomaly gathers over it
+    end_weight: f32
+    bridge: f32  # spread of the root of that gathered variance, given both ends
+    shock_loading: f32  # of the anomaly, on the variance's shock and on its bridge
+    bridge_loading: f32
+    own_share: f32  # of the gathered variance, left to the anomaly's own noise
+    own_correction: f32
+    anomaly_decay: f32
+
+
+class Scheme(NamedTuple):
+    step: Step
+    start_variance: f32
+    # By step: sigma^2's contribution to the variance at its end and to the variance gathered over it, and sigma^2.
+    forcing: Singles
+    steps_to_first_fixing: int
+    steps_a_day: int
+    daily_decay: float
+    slow_decay: float
+    slow_amplitude: Floats  # empty without a slow factor
+    loadings: Floats
+
+
+@inlined
+def _quadratic_exponential(mean: f32, spread: f32, normal: f32) -> f32:
+    """Andersen's (2008) draw of a variance with this mean and variance."""
+    ratio = max(spread / (mean * mean + _TINY), f32(1e-9))
+    inverse = f32(2) / min(ratio, _QUADRATIC_UP_TO)
+    shift_squared = inverse - f32(1) + np.sqrt(inverse * (inverse - f32(1)))
+    root = np.sqrt(shift_squared) + normal
+    alive = f32(2) / (ratio + f32(1))
+    exponential = mean / alive * max(log32(alive / f32(tail_and_density(np.float64(normal))[0] + 1e-30)), f32(0))
+    return mean / (f32(1) + shift_squared) * root * root if ratio <= _QUADRATIC_UP_TO else exponential
+
+
+@inlined
+def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: Singles, spread: Singles) -> None:
+    """Fill the mean and standard deviation, given the variance's path, of the anomaly's innovation at each fixing.
+
+    The days before the period make one innovation, since only their sum is ever seen.
+    """
+    step = scheme.step
+    variance, later, surprise = np.full(LANES, scheme.start_variance), np.empty(LANES, f32), np.empty(LANES, f32)
+    mean, gathered, bridges = np.empty(LANES, f32), np.empty(LANES, f32), np.empty(LANES, f32)
+    half_root = f32(0.5) * np.sqrt(step.variance_gain)
+    kick = step.eta * half_root
+    now = 0
+    for fixing in range(len(drift)):
+        for lane in range(LANES):
+            mean[lane], gathered[lane] = 0, 0
+        for _ in range(scheme.steps_a_day if fixing else scheme.steps_to_first_fixing):
+            to_end, to_gathered, level = scheme.forcing[now, 0], scheme.forcing[now, 1], scheme.forcing[now, 2]
+            floor = f32(0.5) * (to_end - kick * kick)
+            if floor >= 0:  # K sigma^2 >= eta^2 / 4: the Ninomiya-Victoir step
+                for lane in range(LANES):
+                    root, shock = np.sqrt(floor + step.variance_decay * variance[lane]), shocks[now, lane]
+                    later[lane] = (root + kick * shock) * (root + kick * shock) + floor
+                    surprise[lane] = half_root * (f32(2) * root * shock + kick * (shock * shock - f32(1)))
+            else:
+                for lane in range(LANES):
+                    kept = step.variance_decay * variance[lane]
+                    doubt = f32(4) * kick * kick * (kept + f32(0.5) * to_end)
+                    later[lane] = _quadratic_exponential(kept + to_end, doubt, shocks[now, lane])
+                    surprise[lane] = (later[lane] - kept - to_end) / step.eta
+            fill_irwin_hall(generators, bridges)
+            for lane in range(LANES):
+                expected = max(step.start_weight * variance[lane] + step.end_weight * later[lane] + to_gathered, _TINY)
+                root, bridge = np.sqrt(expected), bridges[lane]
+                bridged = root + step.bridge * bridge
+                total = bridged * bridged * expected / (expected + step.bridge * step.bridge)
+                own = max(step.own_share * total + step.own_correction * (variance[lane] - level), _TINY)
+                gathered[lane] = step.anomaly_decay * step.anomaly_decay * gathered[lane] + own
+                moved = step.shock_loading * surprise[lane] + step.bridge_loading * root * bridge
+                mean[lane] = step.anomaly_decay * mean[lane] + moved
+                variance[lane] = later[lane]
+            now += 1
+        for lane in range(LANES):
+            drift[fixing, lane], spread[fixing, lane] = mean[lane], np.sqrt(gathered[lane])
+
+
+@inlined
+def simulate_anomalies(scheme: Scheme, drift: Singles, spread: Singles, noise: Singles, anomalies: Floats) -> None:
+    """`noise` has a row for each fixing's fast innovation, then for each slow one, then for each loading."""
+    fixings, slow_rows = len(anomalies), len(scheme.slow_amplitude)
+    fast, slow = np.zeros(LANES), np.zeros(LANES)
+    slow_gain = np.sqrt(1 - scheme.slow_decay**2)
+    for day in range(fixings):
+        for lane in range(LANES):
+            fast[lane] = scheme.daily_decay * fast[lane] + (drift[day, lane] + spread[day, lane] * noise[day, lane])
+            anomalies[day, lane] = fast[lane]
+        if slow_rows:
+            amplitude = scheme.slow_amplitude[day]
+            for lane in range(LANES):
+                slow[lane] = scheme.slow_decay * slow[lane] + slow_gain * noise[fixings + day, lane]
+                anomalies[day, lane] += amplitude * slow[lane]
+        for column in range(scheme.loadings.shape[1]):
+            loading = scheme.loadings[day, column]
+            for lane in range(LANES):
+                anomalies[day, lane] += loading * noise[fixings + slow_rows + column, lane]

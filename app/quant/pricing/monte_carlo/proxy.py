@@ -1,0 +1,61 @@
+"""The weighted sum of temperatures that tracks an index near its strikes. The variance reduction is built on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from app.quant.arrays import Floats
+from app.quant.contracts.daily import EXCESS, LEVEL
+from app.quant.pricing.index_law import Underlying
+
+_SCORES = np.linspace(-8.0, 8.0, 33)  # of the proxy, in standard deviations
+_FARTHEST_FOCUS = 4.0
+_LEAST_WEIGHT = 1e-3  # every day must move along the direction
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProxy:
+    """The sum of the Celsius anomalies under `weights`, signed to rise with the index, and its level at each strike."""
+
+    weights: Floats
+    proxy_strikes: Floats
+
+
+def linear_proxy(underlying: Underlying, strikes: Floats, focus: Floats) -> LinearProxy:
+    """Weigh each day by the index's sensitivity to it, given an index near the levels `focus`."""
+    weights = np.ones(underlying.law.fixings)
+    if underlying.index.type.shape == LEVEL:
+        return LinearProxy(weights, (strikes - underlying.mean) / underlying.points_per_celsius)
+    for _ in range(2):
+        line = _Line(underlying, weights)
+        scores = np.clip(line.score_at(focus), -_FARTHEST_FOCUS, _FARTHEST_FOCUS)
+        sensitivity = line.days(np.array([scores.mean()]))[1][0]
+        weights = np.maximum(sensitivity / sensitivity.max(), _LEAST_WEIGHT) if sensitivity.any() else weights
+    line = _Line(underlying, weights)
+    return LinearProxy(weights, line.proxy_std * line.score_at(strikes))
+
+
+class _Line:
+    """The days given the proxy's standard score, were all Gaussian."""
+
+    def __init__(self, underlying: Underlying, weights: Floats) -> None:
+        view, index = underlying.view, underlying.index
+        exposure = view.exposure(weights)
+        self.proxy_std = float(np.sqrt(exposure @ exposure))
+        self._underlying = underlying
+        self._past = index.type.side * (underlying.law.mean - index.unit.to_celsius(index.base))
+        self._slopes = view.anomalies(exposure) / self.proxy_std
+        self._std = np.sqrt(np.maximum(view.daily_std**2 - self._slopes**2, 1e-12))
+
+    def days(self, scores: Floats) -> tuple[Floats, Floats]:
+        """Each day's expected points at each score, and their sensitivity to that day's temperature."""
+        index = self._underlying.index
+        distance = (self._past + scores[:, None] * self._slopes) / self._std
+        chance, density = special.ndtr(distance), np.exp(-0.5 * distance**2) / np.sqrt(2 * np.pi)
+        if index.type.shape == EXCESS:
+            return index.unit.degrees_per_celsius * self._std * (distance * chance + density), chance
+        return chance, density / self._std
+
+    def score_at(self, levels: Floats) -> Floats:
+        return np.interp(levels, self._underlying.accrued + self.days(_SCORES)[0].sum(axis=1), _SCORES)

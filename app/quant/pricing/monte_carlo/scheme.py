@@ -1,0 +1,106 @@
+"""The coefficients of the path scheme.
+
+It is the paper's: a Ninomiya-Victoir step for the variance, then a Gaussian step for the anomaly on the variance
+gathered meanwhile. Its constants are those that make the first two conditional moments exact, which agree with the
+paper's to second order and remove most of the bias of a one-day step.
+
+Over a step, with tau the time left, three quantities are integrals against the variance's noise sqrt(v) dW:
+the variance's shock, with kernel exp(-K tau); the gathered variance, with the kernel `gathering`; and the anomaly's
+correlated part, with exp(-kappa tau). The last two are projected on the first, and one more variate, the bridge,
+carries what the first misses of the second.
+"""
+
+import numpy as np
+from numpy import float32 as f32
+from scipy import special
+
+from app.quant.models.gaussian import GaussianView
+from app.quant.pricing.monte_carlo.kernels.paths import Scheme, Step
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+_MOST_STEPS_A_DAY = 32
+# In one step: the variance's relative variance, and the reversion of the variance or of a correlated anomaly.
+_MOST_SHAKE, _MOST_REVERSION = 0.4, 1.0
+_FEWEST_STEPS = 24  # in all: over a few days no error averages out, and steps cost nothing
+# The bias left is in the third moments. `python -m benchmarks.accuracy` sets these bounds against finer steps.
+_SHAKE_BIAS, _SKEW_BIAS = 2.5e-3, 0.025
+_MOST_SKEW_BIAS = 1.5e-3
+
+
+def steps_a_day(view: GaussianView) -> int:
+    law = view.law
+    if law.eta2 == 0:
+        return 1
+    steps = max(
+        _shake(view) / _MOST_SHAKE,
+        max(law.K, abs(law.rho) * law.kappa) / _MOST_REVERSION,
+        np.sqrt(_skew_bias(view) / _MOST_SKEW_BIAS),
+        _FEWEST_STEPS / law.horizon,
+    )
+    return int(min(np.ceil(steps), _MOST_STEPS_A_DAY))
+
+
+def step_bias(view: GaussianView, steps: int) -> float:
+    """The likely bias of a price, as a share of the standard deviation that the controls leave on one path."""
+    return _SHAKE_BIAS * _shake(view) / steps + _skew_bias(view) / steps**2
+
+
+def _shake(view: GaussianView) -> float:
+    return view.law.eta2 / float(view.mean_variance[view.law.lead :].mean())
+
+
+def _skew_bias(view: GaussianView) -> float:
+    return _SKEW_BIAS * view.law.rho**2 * float(np.sqrt(_shake(view) * view.law.K))
+
+
+def path_scheme(view: GaussianView, steps: int) -> Scheme:
+    """The scheme with `steps` steps a day."""
+    law = view.law
+    kappa, K, rho, eta, h = law.kappa, law.K, law.rho, np.sqrt(law.eta2), 1 / steps
+    tau, measure = h * (_POINTS + 1) / 2, h * _WEIGHTS / 2
+
+    def gathering(left: np.ndarray | float) -> np.ndarray:
+        return left * np.exp(-min(K, 2 * kappa) * left) * special.exprel(-abs(K - 2 * kappa) * left)
+
+    shock, gathered, anomaly = np.exp(-K * tau), gathering(tau), np.exp(-kappa * tau)
+    shock_variance, anomaly_variance = measure @ shock**2, measure @ anomaly**2
+    end_weight = measure @ (gathered * shock) / shock_variance
+    shock_loading = measure @ (anomaly * shock) / shock_variance
+    bridge = gathered - end_weight * shock
+    bridge_std = np.sqrt(measure @ bridge**2)
+    bridge_loading = measure @ (anomaly * bridge) / bridge_std
+    explained = (shock_loading**2 * shock_variance + bridge_loading**2) / anomaly_variance
+    decay, gain = np.exp(-K * h), h * special.exprel(-K * h)
+
+    # sigma^2 is the parabola through each day's three values, integrated against each kernel.
+    share = h * np.arange(1, steps + 1)[:, None] - tau
+    parabola = np.stack([(1 - share) * (1 - 2 * share), 4 * share * (1 - share), share * (2 * share - 1)])
+    kernels = np.column_stack([K * shock, K * bridge, np.full_like(tau, steps)]) * measure[:, None]
+    forcing = law.sigma2 @ (parabola @ kernels).reshape(3, -1)
+
+    step = Step(
+        eta=f32(eta),
+        variance_decay=f32(decay),
+        variance_gain=f32(gain),
+        start_weight=f32(gathering(h) - end_weight * decay),
+        end_weight=f32(end_weight),
+        bridge=f32(eta * bridge_std / (2 * np.sqrt(anomaly_variance))),
+        shock_loading=f32(rho * shock_loading),
+        bridge_loading=f32(rho * bridge_loading / np.sqrt(anomaly_variance)),
+        own_share=f32(1 - rho**2 * min(explained, 1.0)),
+        own_correction=f32(
+            (rho * shock_loading) ** 2 * (shock_variance * gathering(h) / anomaly_variance - gain * decay)
+        ),
+        anomaly_decay=f32(np.exp(-kappa * h)),
+    )
+    return Scheme(
+        step=step,
+        start_variance=f32(law.variance),
+        forcing=forcing.reshape(-1, 3).astype(f32),
+        steps_to_first_fixing=(law.lead + 1) * steps,
+        steps_a_day=steps,
+        daily_decay=view.decay,
+        slow_decay=float(law.slow_decay),
+        slow_amplitude=np.ascontiguousarray(view.slow_amplitude),
+        loadings=np.ascontiguousarray(law.loadings),
+    )

@@ -1,0 +1,1 @@
+"""The law of an index, what a seller stands to pay under it, and the premium for that."""

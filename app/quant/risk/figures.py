@@ -1,0 +1,50 @@
+"""What the seller of a payoff stands to pay."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.quant.contracts.payoff import Payoff
+from app.quant.risk.distribution import Distribution
+
+# Relative to the payoff's size: a payment this near to zero or to the limit is there but for binary noise.
+_MONEY_MARGIN = 1e-11
+
+
+@dataclass(frozen=True)
+class Risk:
+    """In money. `var` is the payoff's quantile at `level`, and `cvar` its mean over the worst 1 - `level` of cases."""
+
+    mean: float
+    std: float
+    probability_of_payout: float
+    probability_of_limit: float
+    level: float
+    var: float
+    cvar: float
+
+
+def risk(distribution: Distribution, payoff: Payoff, level: float = 0.99) -> Risk:
+    paid = payoff_distribution(distribution, payoff)
+    margin = _MONEY_MARGIN * float(np.abs(paid.values).max())
+    at_limit = 0.0 if payoff.limit is None else paid.weights[paid.values >= payoff.limit - margin].sum()
+    var = float(paid.quantile(level))
+    tail = paid.cut_at((var,))
+    return Risk(
+        mean=paid.mean,
+        std=paid.std,
+        probability_of_payout=min(float(paid.weights[paid.values > margin].sum()), 1.0),
+        probability_of_limit=min(float(at_limit), 1.0),
+        level=level,
+        var=var,
+        cvar=min(var + float(tail.weights @ np.maximum(tail.values - var, 0.0)) / (1 - level), payoff.limit or np.inf),
+    )
+
+
+def payoff_distribution(distribution: Distribution, payoff: Payoff) -> Distribution:
+    cells = distribution.cut_at(payoff.knots)
+    # The payoff is straight within each cell, so two inner points give its value and its width there.
+    first, second = payoff(cells.values - cells.widths / 4), payoff(cells.values + cells.widths / 4)
+    values = (first + second) / 2
+    order = np.argsort(values, kind="stable")
+    return Distribution(values[order], cells.weights[order], 2 * np.abs(second - first)[order])

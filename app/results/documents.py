@@ -1,0 +1,36 @@
+"""Results that are stored and served as the JSON they were first written in."""
+
+from typing import Any, NamedTuple
+
+from sqlalchemy import insert, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.errors import ConflictError, NotFoundError
+from app.results.tables import StoredResult
+from app.valuation.response_schemas import Provenance
+
+
+class Document(NamedTuple):
+    url: str
+    json: str
+
+
+def store_document(
+    session: Session, table: type[StoredResult], url: str, result: Provenance, **columns: Any
+) -> Document:
+    document = Document(f"{url}/{result.id}", result.model_dump_json())
+    columns |= {name: getattr(result, name) for name in ("id", "created_at", "parameter_set_id", "station_id")}
+    try:
+        session.connection().execute(insert(table), columns | {"document": document.json})
+    except IntegrityError:
+        detail = "The parameter set or the station was deleted while the contract was being priced."
+        raise ConflictError("deleted_meanwhile", detail) from None
+    return document
+
+
+def read_document(session: Session, table: type[StoredResult], kind: str, id: str) -> str:
+    json = session.scalar(select(table.document).where(table.id == id))
+    if json is None:
+        raise NotFoundError(kind, id)
+    return json

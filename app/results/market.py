@@ -1,0 +1,20 @@
+"""Loads what a request is priced on."""
+
+from sqlalchemy.orm import Session
+
+from app.calibrations.service import get_parameter_set
+from app.errors import NotFoundError
+from app.stations.service import load_snapshot
+from app.valuation.market import MarketData
+from app.valuation.request_schemas import PricingIn
+
+
+def load_market(session: Session, request: PricingIn) -> MarketData:
+    fitted = get_parameter_set(session, request.parameter_set_id) if request.parameter_set_id else None
+    station_id = request.station_id or (fitted.station_id if fitted else None)
+    if station_id is None:
+        return MarketData(fitted, None)
+    try:
+        return MarketData(fitted, load_snapshot(session, station_id, request.revision).station_data(station_id))
+    except NotFoundError:
+        raise NotFoundError("station", station_id, "station_id") from None

@@ -1,0 +1,46 @@
+"""A pricing run as a job."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from app.jobs.task import Json
+from app.quant.pricing.monte_carlo.tally import Tally
+from app.quant.pricing.pricer import Chunk, Pricer, Valuation
+from app.valuation.run import PricingRun
+
+
+@dataclass(frozen=True)
+class PricingTask:
+    """The running total holds each chain's tally under its number."""
+
+    run: PricingRun | None
+    store: Callable[[Session, list[Valuation]], str]
+
+    def next_chunks(self, total: Json | None) -> list[Json]:
+        return [
+            [chain, *chunk]
+            for chain, (pricer, tally) in enumerate(self._progress(total))
+            for chunk in pricer.next_chunks(tally)
+        ]
+
+    def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:
+        assert self.run is not None
+        chain, first, stop = chunk
+        return [chain, self.run.pricer(chain).run(Chunk(first, stop), checkpoint).to_json()]
+
+    def merge(self, total: Json | None, result: Json) -> Json:
+        chain, tally = result
+        return {**(total or {}), str(chain): Tally.from_json(tally).after(_tally(total, chain)).to_json()}
+
+    def finish(self, session: Session, total: Json | None) -> str:
+        return self.store(session, [pricer.result(tally) for pricer, tally in self._progress(total)])
+
+    def _progress(self, total: Json | None) -> list[tuple[Pricer, Tally | None]]:
+        run = self.run
+        return [(run.pricer(chain), _tally(total, chain)) for chain in range(len(run.chains))] if run else []
+
+
+def _tally(total: Json | None, chain: int) -> Tally | None:
+    return Tally.from_json(total[str(chain)]) if total and str(chain) in total else None

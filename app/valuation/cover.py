@@ -1,0 +1,147 @@
+"""What is known of a contract on its valuation date: the model, the station's record and the days already past."""
+
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+import numpy as np
+
+from app.contracts.fill import NOTHING_OBSERVED, Observed, observed_days
+from app.contracts.indices import in_full, to_index
+from app.contracts.payoffs import checked_payoff
+from app.contracts.schemas import Contract, PayoffTerms
+from app.errors import InvalidError
+from app.quant.calendar import date_range, model_time
+from app.quant.contracts.index import Index
+from app.quant.models.filtering import filtered_state
+from app.quant.models.parameters import Parameters
+from app.quant.models.state import State, given_state
+from app.quant.pricing.index_law import Underlying, underlying
+from app.quant.series import DailyMean, DailySeries
+from app.valuation.market import MarketData, ParameterSet
+from app.valuation.request_schemas import PricingIn, StateIn
+from app.valuation.response_schemas import StateOut
+
+LONGEST_HORIZON_DAYS = 3653
+
+# A day's quotes on a station share one state. A series is keyed by identity, and belongs to one immutable revision.
+_filtered_state = lru_cache(maxsize=64)(filtered_state)
+
+
+@dataclass(frozen=True, eq=False)
+class DatedCover:
+    """`series` ends on the valuation date at the latest, so nothing that is computed from it can see past that."""
+
+    request: PricingIn
+    index: Index
+    payoff: PayoffTerms
+    parameter_set: ParameterSet | None
+    station_id: str | None
+    revision: int | None
+    daily_mean: DailyMean | None
+    series: DailySeries | None
+    valuation_date: date
+    observed: Observed
+
+    @property
+    def status(self) -> Literal["forward", "running", "settled"]:
+        if self.valuation_date < self.index.start:
+            return "forward"
+        return "running" if self.valuation_date < self.index.end else "settled"
+
+    @property
+    def parameters(self) -> Parameters:
+        assert self.parameter_set is not None
+        return self.parameter_set.parameters
+
+    @cached_property
+    def state(self) -> State:
+        if self.request.state is None and self.series is not None:
+            return _filtered_state(self.parameters, self.series, self.valuation_date)
+        given = self.request.state or StateIn()
+        return given_state(self.parameters, self.valuation_date, given.temperature, given.variance)
+
+    @cached_property
+    def underlying(self) -> Underlying:
+        return underlying(self.parameters, self.state, self.index, self.observed.celsius)
+
+    def provenance(self, id: str) -> dict[str, Any]:
+        """The fields of `Provenance`, for a new result."""
+        return {
+            "id": id,
+            "created_at": datetime.now(UTC),
+            "parameter_set_id": self.request.parameter_set_id,
+            "model": self.parameter_set and self.parameter_set.model,
+            "station_id": self.station_id,
+            "revision": self.revision,
+            "valuation_date": self.valuation_date,
+        }
+
+    def describe_contract(self, struck: PayoffTerms) -> Contract:
+        written = self.request.contract
+        return Contract(preset=written.preset, index=in_full(written.index, self.index, self.daily_mean), payoff=struck)
+
+    def describe_state(self) -> StateOut:
+        state = self.state
+        time = model_time(self.parameters.origin, date_range(state.day, state.day))
+        return StateOut(
+            source="request" if self.request.state else "seasonal_mean" if self.series is None else "station",
+            temperature=round(float(self.parameters.seasonal_mean(time)[0]) + state.fast + state.slow, 10),
+            variance=state.variance,
+            fast=state.fast,
+            slow=state.slow,
+        )
+
+
+def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
+    terms, fitted, station = request.contract.index, market.parameter_set, market.station
+    index, payoff = to_index(terms, request.contract.preset, "contract.index."), checked_payoff(request.contract)
+    day, daily_mean, series, observed = request.valuation_date, terms.daily_mean, None, NOTHING_OBSERVED
+    if station is None:
+        day = _checked_without_station(request, index)
+    else:
+        if fitted and fitted.station_id == station.id:
+            daily_mean = daily_mean or fitted.daily_mean
+        means = station.daily_means(daily_mean, "contract.index.daily_mean")
+        daily_mean, whole = means.daily_mean, means.series
+        day = day or last_observation(whole) or whole.end
+        series = _known_on(whole, day)
+        if day >= index.start:
+            observed = observed_days(whole, index.start, min(day, index.end), terms.fill, day, "contract.index.fill")
+    check_horizon(day, index, "contract.index.end")
+    station_id, revision = (station.id, station.revision) if station else (None, None)
+    return DatedCover(request, index, payoff, fitted, station_id, revision, daily_mean, series, day, observed)
+
+
+def last_observation(series: DailySeries) -> date | None:
+    seen = np.isfinite(series.values[::-1])
+    return series.end - timedelta(days=int(seen.argmax())) if seen.any() else None
+
+
+def check_horizon(day: date, index: Index, field: str) -> None:
+    if (index.end - day).days > LONGEST_HORIZON_DAYS:
+        detail = f"The period ends on {index.end}, more than ten years after the valuation date {day}; check the years."
+        raise InvalidError("horizon_too_long", detail, field)
+
+
+@lru_cache(maxsize=64)
+def _known_on(series: DailySeries, day: date) -> DailySeries:
+    return DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)])
+
+
+def _checked_without_station(request: PricingIn, index: Index) -> date:
+    if request.revision is not None:
+        detail = "`revision` is of a station's data, and there is no station; give `station_id` or leave it out."
+        raise InvalidError("field_not_applicable", detail, "revision")
+    if request.valuation_date is None:
+        detail = "The parameter set has no station whose last observation could date the price; give `valuation_date`."
+        raise InvalidError("missing_field", detail, "valuation_date")
+    if request.valuation_date >= index.start:
+        raise InvalidError(
+            "station_required",
+            f"On {request.valuation_date} the period, which starts on {index.start}, has begun, and its past days must "
+            "be observed. Give `station_id`, or a `valuation_date` before the period.",
+            "valuation_date",
+        )
+    return request.valuation_date

@@ -1,0 +1,68 @@
+"""The data that a valuation reads. The caller has loaded it, from a database or from anywhere else."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from app.errors import InvalidError
+from app.quant.calibration.options import Model
+from app.quant.models.parameters import Parameters
+from app.quant.series import DailyMean, DailySeries
+
+
+@dataclass(frozen=True)
+class ParameterSet:
+    """What a price needs of a set. The station, window, daily mean and revision are None for one given by hand."""
+
+    id: str
+    model: Model
+    parameters: Parameters
+    station_id: str | None
+    start: date | None
+    end: date | None
+    daily_mean: DailyMean | None
+    revision: int | None
+
+
+@dataclass(frozen=True)
+class StationSeries:
+    series: DailySeries
+    daily_mean: DailyMean
+    revision: int
+
+
+@dataclass(frozen=True)
+class StationData:
+    """One revision of a station: its daily means under each rule that gives any."""
+
+    id: str
+    revision: int
+    default_rule: DailyMean
+    series: Mapping[DailyMean, DailySeries]
+
+    def daily_means(self, rule: DailyMean | None, field: str = "daily_mean") -> StationSeries:
+        """`field` is where the request names its rule, for the error."""
+        rule = DailyMean(rule or self.default_rule)
+        if rule in self.series:
+            return StationSeries(self.series[rule], rule, self.revision)
+        if not self.series:
+            raise InvalidError(
+                "no_observations",
+                f"The station {self.id} has no day with a daily mean at revision {self.revision}. Upload tmax and "
+                f"tmin, or tavg, to /v1/stations/{self.id}/observations.",
+            )
+        needed = "both tmax and tmin" if rule is DailyMean.MIDPOINT else "tavg"
+        raise InvalidError(
+            "daily_mean_unavailable",
+            f"The `{rule}` daily mean needs {needed}, which the station {self.id} has for no day. Upload that, or set "
+            f"`daily_mean` to `{next(iter(self.series))}`.",
+            field,
+        )
+
+
+@dataclass(frozen=True)
+class MarketData:
+    """The set that a request names, and the station that it names or that the set was fitted on."""
+
+    parameter_set: ParameterSet | None
+    station: StationData | None

@@ -1,0 +1,132 @@
+"""What a client sends for a quote."""
+
+from datetime import date
+from enum import StrEnum
+from typing import Annotated, Any, Self
+
+from pydantic import ConfigDict, Field
+
+from app.contracts.index_schemas import Revision
+from app.contracts.schemas import Contract, Money, Quantile, Strike
+from app.quant.history.burn import HISTORY_YEARS, LEAST_YEARS
+from app.quant.pricing.pricer import Precision
+from app.schemas import Day, Id, Schema
+
+MOST_RUNGS = 500
+
+EXAMPLE: dict[str, Any] = {
+    "parameter_set_id": "par_demo",
+    "valuation_date": "2026-11-30",
+    "contract": {
+        "index": {"type": "HDD", "base": 15.5, "start": "2027-01-01", "end": "2027-01-31"},
+        "payoff": {"type": "call", "strike_quantile": 0.9, "tick": 1000, "limit": 40000, "currency": "EUR"},
+    },
+}
+
+
+class QuoteMethod(StrEnum):
+    AUTO = "auto"
+    FFT = "fft"
+    CONTROL_VARIATE = "control_variate"
+    MONTE_CARLO = "monte_carlo"
+    BURN = "burn"
+    INDEX_FIT = "index_fit"
+
+
+class Law(StrEnum):
+    GAMMA = "gamma"
+    NORMAL = "normal"
+
+
+class StateIn(Schema):
+    """What is left out takes its seasonal value."""
+
+    temperature: float | None = Field(default=None, ge=-90, le=60)
+    """The daily mean on the valuation date, in Celsius whatever the contract's unit."""
+    variance: float | None = Field(default=None, ge=0, le=1000)
+    """The variance v on that date, in squared degrees Celsius a day."""
+
+
+class HistoryIn(Schema):
+    years: int = Field(default=HISTORY_YEARS, ge=LEAST_YEARS, le=200)
+    """How many of the latest past years to read."""
+    detrend: bool = True
+    """Whether the index fits, and the method `burn`, use the years moved along their trend to the contract's year."""
+    distribution: Law | None = None
+    """The law that the method `index_fit` prices on. By default `normal` for CAT and AVERAGE, and otherwise `gamma`."""
+
+
+class PremiumIn(Schema):
+    discount_rate: float = Field(default=0.0, ge=-0.2, le=0.99)
+    """A year, compounded continuously on actual days over 365: 0.03 is 3%."""
+    payment_date: Day | None = None
+    """When the payoff is paid. By default the period's last day."""
+    std_share: float | None = Field(default=None, ge=0, le=5)
+    """A risk load of this share of the payoff's standard deviation: 0.2 is 20%."""
+    cost_of_capital: float | None = Field(default=None, ge=0, le=1)
+    """In place of `std_share`: a risk load of this share of the capital, which is CVaR less the expected payoff."""
+    expense_ratio: float = Field(default=0.0, ge=0, le=0.9)
+    """Expenses as a share of the total premium."""
+    fixed_expenses: float = Field(default=0.0, ge=0, le=1e15)
+    """Expenses in money."""
+
+
+class LadderIn(Schema):
+    """Every strike is priced with every limit, 500 pairs at most. What is left out is the contract's own."""
+
+    strikes: Annotated[list[Strike], Field(min_length=1, max_length=MOST_RUNGS)] | None = None
+    """In index points. Not for a collar or strangle."""
+    strike_quantiles: Annotated[list[Quantile], Field(min_length=1, max_length=MOST_RUNGS)] | None = None
+    """In place of `strikes`, as probabilities."""
+    limits: Annotated[list[Money | None], Field(min_length=1, max_length=MOST_RUNGS)] | None = None
+    """In money; null is no limit."""
+
+
+class PricingIn(Schema):
+    """What a quote and a sensitivity study share."""
+
+    parameter_set_id: Id | None = None
+    """The model to price on. Only the methods `burn` and `index_fit` can do without one."""
+    station_id: Id | None = None
+    """The station that gives the state, the observed days and the history. By default the parameter set's."""
+    revision: Revision | None = None
+    """The revision of the station's data to read. By default the latest."""
+    valuation_date: Day | None = None
+    """The last day whose temperature is known; no later observation is read. By default the station's last."""
+    state: StateIn | None = None
+    """The weather on the valuation date. By default it is filtered from the station, or else is the seasonal mean."""
+    contract: Contract
+    """The contract to price."""
+    tolerance: float | None = Field(default=None, ge=1e-6, le=0.5)
+    """The wanted standard error, relative to the price; 0.005 by default. A near-worthless cover has a floor."""
+    paths: int | None = Field(default=None, ge=100, le=Precision.max_paths)
+    """In place of `tolerance`: the number of paths to simulate."""
+    seed: int = Field(default=0, ge=0, le=2**64 - 1)
+    """The same seed gives the same figures."""
+    risk_level: float = Field(default=0.99, ge=0.5, le=0.9999)
+    """The probability at which VaR and CVaR are taken."""
+
+
+class QuoteIn(PricingIn):
+    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+
+    method: QuoteMethod = QuoteMethod.AUTO
+    """`auto` takes `fft` where that is exact and otherwise `control_variate`; `monte_carlo` is plain paths. `burn`
+    prices on the station's past years and `index_fit` on a law fitted to them."""
+    history: HistoryIn | None = None
+    """How the station's past years are read."""
+    premium: PremiumIn | None = None
+    """Discounting, risk load and expenses. By default there are none."""
+    ladder: LadderIn | None = None
+    """Other strikes and limits to price from the same transform or paths."""
+
+
+class DatedRequest(Schema):
+    """All that decides a result, and so the payload of its job. `today` is the day against which data is stale."""
+
+    request: PricingIn
+    today: date
+
+    def pinned(self, revision: int | None) -> Self:
+        """To be priced on this revision of the station's data, whatever is uploaded later."""
+        return self.model_copy(update={"request": self.request.model_copy(update={"revision": revision})})

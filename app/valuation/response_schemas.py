@@ -1,0 +1,210 @@
+"""A stored quote."""
+
+from datetime import date, datetime
+from typing import Literal
+
+from app.contracts.index_schemas import DayOut
+from app.contracts.schemas import Contract, Structure
+from app.quant.calibration.options import Model
+from app.quant.contracts.index import IndexType, Unit
+from app.schemas import NoticeOut, Schema
+from app.valuation.history_schemas import HistoryOut
+from app.valuation.request_schemas import QuoteIn
+
+MethodUsed = Literal["fft", "control_variate", "monte_carlo", "burn", "index_fit", "settlement"]
+
+
+class StateOut(Schema):
+    source: Literal["station", "request", "seasonal_mean"]
+    """Where the state came from."""
+    temperature: float
+    """The daily mean, in Celsius."""
+    variance: float
+    """The variance v, in squared degrees Celsius a day."""
+    fast: float
+    """The fast part of the departure from the seasonal mean, in Celsius."""
+    slow: float
+    """Its slow part, in Celsius; zero but for `two_factor`."""
+
+
+class HistogramOut(Schema):
+    edges: list[float]
+    """The edges of equal bins, in index points."""
+    probabilities: list[float]
+    """The chance of each bin. They sum to 1: the outer two also hold the far tails."""
+
+
+class IndexOut(Schema):
+    mean: float
+    """The expected index, in points."""
+    std: float
+    """Its standard deviation, in points."""
+    quantiles: dict[str, float]
+    """In points, by probability from "0.01" to "0.99"."""
+    distribution: HistogramOut
+    """The whole law, as a histogram."""
+    observed_days: int
+    """How many of the period's days are past on the valuation date."""
+    accrued: float
+    """The points that those days added."""
+    daily: list[DayOut]
+    """The past days as they fell and, where a model priced the quote, the expectation of each day to come."""
+
+
+class RiskOut(Schema):
+    """What the seller stands to pay, undiscounted."""
+
+    std: float
+    """The payoff's standard deviation, in money."""
+    probability_of_payout: float
+    """The chance that the buyer is paid anything."""
+    probability_of_limit: float
+    """The chance that the buyer is paid the limit."""
+    level: float
+    """The probability at which `var` and `cvar` are taken."""
+    var: float
+    """Value at risk: the payoff's quantile at `level`, in money."""
+    cvar: float
+    """The payoff's mean over the worst 1 - `level` of outcomes, in money."""
+
+
+class PremiumOut(Schema):
+    """The first four lines add up to `total`."""
+
+    expected_payoff: float
+    """Undiscounted, in money."""
+    discount: float
+    """What discounting adds, in money: negative when the rate and the payoff are positive."""
+    risk_load: float
+    """In money."""
+    expenses: float
+    """In money."""
+    total: float
+    """The premium that the buyer pays on the valuation date, in money."""
+    discount_factor: float
+    """From the payment date back to the valuation date."""
+    rate_on_line: float | None
+    """`total` over the limit; null with no limit."""
+    expected_loss_ratio: float | None
+    """`expected_payoff` over `total`; null unless `total` is positive."""
+
+
+class Priced(Schema):
+    expected_payoff: float
+    """The mean payment to the buyer, undiscounted, in money."""
+    standard_error: float
+    """The numerical error of `expected_payoff`, in money; zero for `fft`. For `burn` and `index_fit` it is the
+    sampling error of so few years."""
+    strike: float | None
+    """In index points; null for a collar or strangle."""
+    lower_strike: float | None
+    """Of a collar or strangle, in index points."""
+    upper_strike: float | None
+    """Of a collar or strangle, in index points."""
+
+
+class RungOut(Priced):
+    strike_quantile: float | None
+    """The probability that set the strike, if one did."""
+    limit: float | None
+    """In money."""
+    risk: RiskOut
+    """The seller's risk on this rung."""
+    premium: PremiumOut
+    """Its premium, on the quote's loadings."""
+
+
+class Provenance(Schema):
+    """What a result was computed from."""
+
+    id: str
+    """Its id."""
+    created_at: datetime
+    """When it was stored, in UTC."""
+    parameter_set_id: str | None
+    """The parameter set, if one was named."""
+    model: Model | None
+    """That set's model."""
+    station_id: str | None
+    """The station that was read, if any."""
+    revision: int | None
+    """The revision of its data."""
+    valuation_date: date
+    """The last day whose temperature was known."""
+
+
+class QuoteHead(Priced, Provenance):
+    status: Literal["forward", "running", "settled"]
+    """Whether the valuation date is before the period, inside it, or on or after its last day."""
+    method: MethodUsed
+    """The method that gave the price."""
+    currency: str | None
+    """The contract's label for its money."""
+    replay_of: str | None
+    """The quote that this one replays, if any."""
+
+
+class QuoteOut(QuoteHead):
+    """A price with its risk, its premium and all that is needed to reproduce it. It never changes."""
+
+    paths: int
+    """The number of paths simulated; zero where there were none."""
+    seed: int
+    """Their seed."""
+    variance_reduction: float | None
+    """How many plain paths one of these is worth; null where the price was not sampled."""
+    warnings: list[NoticeOut]
+    """What to know before relying on the price."""
+    risk: RiskOut
+    """The seller's risk."""
+    premium: PremiumOut
+    """The premium, line by line."""
+    contract: Contract
+    """The contract as priced: defaults and preset filled in, strikes in points."""
+    state: StateOut | None
+    """The weather on the valuation date; null where no model was used."""
+    index: IndexOut
+    """The law of the index."""
+    history: HistoryOut | None
+    """The same contract on the station's past years; null with no station."""
+    ladder: list[RungOut] | None
+    """By strike, then by limit; null unless asked for."""
+    request: QuoteIn
+    """The request, with its revision pinned. Sent again, it gives the same figures."""
+
+
+class QuoteSummary(QuoteHead):
+    """A quote's main terms and figures: one item of the list, and one row of its CSV."""
+
+    station_name: str | None
+    """The station's name."""
+    index_type: IndexType
+    """The index."""
+    base: float | None
+    """Its base or threshold, in `unit`."""
+    unit: Unit
+    """The scale of its temperatures and points."""
+    start: date
+    """The period's first day."""
+    end: date
+    """The period's last day."""
+    payoff_type: Structure
+    """The structure."""
+    tick: float | None
+    """Money a point; null for a binary."""
+    limit: float | None
+    """In money."""
+    index_mean: float
+    """The expected index, in points."""
+    probability_of_payout: float
+    """The chance that the buyer is paid anything."""
+    risk_level: float
+    """The probability at which `var` and `cvar` are taken."""
+    var: float
+    """The seller's value at risk, in money."""
+    cvar: float
+    """The seller's mean payment beyond it, in money."""
+    premium_total: float
+    """In money."""
+    warning_codes: list[str]
+    """The codes of the quote's warnings."""

@@ -1,0 +1,132 @@
+"""What each factor of a study does to the model, the state or the strike."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from app.errors import InvalidError
+from app.quant.calendar import DAYS_PER_YEAR, date_range, model_time
+from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE, Parameters
+from app.quant.models.state import State
+from app.quant.pricing.index_law import underlying
+from app.valuation.cover import DatedCover, check_horizon
+from app.valuation.run import OptionChain
+from app.valuation.study_schemas import Factor, Variations
+
+_STANDARD = Variations(
+    kappa=[2, 5, 10],
+    eta2=[5, 10],
+    K=[10, 20],
+    lead_days=[5, 15, 30],
+    strike_quantile=[0.7, 0.8, 0.9],
+    gaussian=True,
+    shift=[-1, 1],
+    trend=[-0.2, 0.2],
+    volatility=[0.8, 1.2],
+)
+_RANGES = {Factor.KAPPA: RATE_RANGE, Factor.K: RATE_RANGE, Factor.ETA2: (0.0, LARGEST_ETA2)}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    factor: Factor
+    value: float | None
+    chain: OptionChain
+
+
+def scenarios_of(cover: DatedCover, vary: Variations | None) -> list[Scenario]:
+    """A scenario that was asked for and cannot be priced is refused; the standard study goes without it."""
+    if vary is not None:
+        if not (changes := _changes(vary)):
+            raise InvalidError(
+                "missing_field", "`vary` names no scenario; leave it out for the standard study.", "vary"
+            )
+        return [_scenario(cover, *change) for change in changes]
+    standard, payoff = _STANDARD, cover.payoff
+    if payoff.type == "put" or payoff.direction == "below":
+        standard = standard.model_copy(update={"strike_quantile": [0.3, 0.2, 0.1]})
+    scenarios = []
+    for change in _changes(standard):
+        with suppress(InvalidError):
+            scenarios.append(_scenario(cover, *change))
+    return scenarios
+
+
+def _changes(vary: Variations) -> list[tuple[Factor, float]]:
+    values = vary.model_dump() | {Factor.GAUSSIAN: [0.0] if vary.gaussian else []}
+    return [(factor, value) for factor in Factor for value in values[factor]]
+
+
+def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
+    parameters, state, payoff = cover.parameters, cover.state, cover.payoff
+    field, celsius = f"vary.{factor}", value / cover.index.unit.degrees_per_celsius
+    match factor:
+        case Factor.STRIKE_QUANTILE:
+            if "strike" not in payoff.type.strike_fields:
+                raise InvalidError("field_not_applicable", f"A {payoff.type} has no single strike to move.", field)
+            moved = payoff.model_copy(update={"strike": None, "strike_quantile": value})
+            return Scenario(factor, value, OptionChain(cover.underlying, [moved]))
+        case Factor.KAPPA | Factor.ETA2 | Factor.K:
+            if factor is not Factor.KAPPA and parameters.eta2 == 0:
+                detail = f"The parameter set is Gaussian (eta2 = 0), so it has no {factor} to multiply."
+                raise InvalidError("field_not_applicable", detail, field)
+            parameters = _multiplied(parameters, factor, value, field)
+        case Factor.GAUSSIAN:
+            parameters = replace(parameters, eta2=0.0, rho=0.0, rho_sine=0.0, rho_cosine=0.0)
+        case Factor.LEAD_DAYS:
+            if cover.status != "forward":
+                raise InvalidError("field_not_applicable", "The period has begun, so there is no lead time.", field)
+            state = replace(state, day=cover.index.start - timedelta(days=value))
+            check_horizon(state.day, cover.index, field)
+        case Factor.SHIFT:
+            parameters = replace(parameters, alpha0=parameters.alpha0 + celsius)
+        case Factor.TREND:
+            parameters = _turned(parameters, celsius / (10 * DAYS_PER_YEAR), _pivot(cover))
+        case Factor.VOLATILITY:
+            parameters, state = _scaled(_multiplied(parameters, Factor.ETA2, value**2, field), state, value**2)
+    changed = underlying(parameters, state, cover.index, cover.observed.celsius)
+    return Scenario(factor, None if factor is Factor.GAUSSIAN else value, OptionChain(changed, [payoff]))
+
+
+def _multiplied(parameters: Parameters, name: Factor, multiple: float, field: str) -> Parameters:
+    value, (low, high) = getattr(parameters, name) * multiple, _RANGES[name]
+    if not low <= value <= high:
+        detail = f"This makes {name} {value:.4g}, and only {low:g} to {high:g} can be priced; stay nearer to 1."
+        raise InvalidError("parameter_out_of_range", detail, field)
+    return replace(parameters, **{name.value: value})
+
+
+def _pivot(cover: DatedCover) -> date:
+    """Where a fitted line is known best, so that a change of its slope is no change of its level."""
+    fitted = cover.parameter_set
+    if fitted and fitted.start and fitted.end:
+        return fitted.start + (fitted.end - fitted.start) // 2
+    return cover.parameters.origin
+
+
+def _turned(parameters: Parameters, slope: float, pivot: date) -> Parameters:
+    time = float(model_time(parameters.origin, date_range(pivot, pivot))[0])
+    return replace(parameters, alpha0=parameters.alpha0 - slope * time, beta0=parameters.beta0 + slope)
+
+
+def _scaled(parameters: Parameters, state: State, ratio: float) -> tuple[Parameters, State]:
+    """With the variance of the coming weather `ratio` times as large. Today's anomaly is known, and stays."""
+
+    def times(values: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(ratio * value for value in values)
+
+    slow = parameters.slow and replace(
+        parameters.slow,
+        gamma0=ratio * parameters.slow.gamma0,
+        gamma=times(parameters.slow.gamma),
+        delta=times(parameters.slow.delta),
+    )
+    parameters = replace(
+        parameters,
+        gamma0=ratio * parameters.gamma0,
+        gamma=times(parameters.gamma),
+        delta=times(parameters.delta),
+        slow=slow,
+    )
+    (a, b), (c, d) = map(times, state.covariance)
+    return parameters, replace(state, variance=ratio * state.variance, covariance=((a, b), (c, d)))

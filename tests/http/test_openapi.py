@@ -1,0 +1,94 @@
+"""The OpenAPI document, and the service held to it by schemathesis."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from app.commands.demo import install_demo
+from benchmarks.processes import Cluster
+
+CHECKS = (
+    "not_a_server_error",
+    "status_code_conformance",
+    "content_type_conformance",
+    "response_headers_conformance",
+    "response_schema_conformance",
+    "ignored_auth",
+)
+
+
+def test_every_field_and_parameter_is_described(client):
+    document = client.get("/openapi.json").json()
+    fields = {
+        f"{name}.{field}": schema
+        for name, model in document["components"]["schemas"].items()
+        for field, schema in model.get("properties", {}).items()
+    }
+    parameters = {
+        f"{path} {parameter['name']}": parameter
+        for path, operations in document["paths"].items()
+        for operation in operations.values()
+        for parameter in operation.get("parameters", ())
+    }
+    assert [name for name, schema in (fields | parameters).items() if not schema.get("description")] == []
+
+
+@pytest.mark.skipif(
+    os.environ.get("CI") != "true" and "FUZZ_EXAMPLES" not in os.environ,
+    reason="takes a minute: set FUZZ_EXAMPLES=10, or more",
+)
+def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(compiled_kernels, empty_database, tmp_path):
+    # Requests lean to the demo's ids, so that they get past the look-up. Heavy ones become jobs that nobody runs.
+    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"path.station_id" = "stn_demo"\n')
+    with empty_database() as url, Cluster(url, tmp_path, api_keys="fuzz", max_inline_seconds=0.1) as cluster:
+        server = cluster.server("--demo", "--no-worker")
+        command = [
+            *(sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"),
+            *("--header", "Authorization: Bearer fuzz", "--checks", ",".join(CHECKS)),
+            *("--phases", os.environ.get("FUZZ_PHASES", "examples,fuzzing"), "--seed", "1"),
+            *("--max-examples", os.environ.get("FUZZ_EXAMPLES", "10"), "--generation-database", "none"),
+            *("--suppress-health-check", "all", "--no-shrink", "--no-color"),
+        ]
+        run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        faults = [line for line in server.output.splitlines() if '"ERROR"' in line]
+        assert (run.returncode, faults) == (0, []), run.stdout + run.stderr
+        assert '"path": "/v1/quotes", "status": 201' in server.output
+
+
+def example_of(described, schemas):
+    """What /docs fills in: the first example of a parameter, body or field, or else an object of its fields' ones."""
+    schema = described.get("schema", described)
+    schema = schemas[schema["$ref"].split("/")[-1]] | schema if "$ref" in schema else schema
+    for holder in (described, schema):
+        if examples := holder.get("examples"):
+            return examples[0] if isinstance(examples, list) else next(iter(examples.values()))["value"]
+        if "example" in holder:
+            return holder["example"]
+    fields = {name: example_of(field, schemas) for name, field in schema.get("properties", {}).items()}
+    return {name: value for name, value in fields.items() if value is not None} or None
+
+
+def test_every_example_succeeds_on_the_demo(client, session):
+    install_demo(session)
+    session.commit()
+    document = client.get("/openapi.json").json()
+    schemas, answers = document["components"]["schemas"], {}
+    for path, operations in document["paths"].items():
+        for method in operations.keys() - {"delete"}:
+            operation, given = operations[method], {"path": {}, "query": {}, "header": {}}
+            for parameter in operation.get("parameters", ()):
+                if (value := example_of(parameter, schemas)) is not None:
+                    given[parameter["in"]][parameter["name"]] = value
+            if path.count("{") > len(given["path"]):
+                continue  # the id of a result, which the demo has none of
+            contents = operation.get("requestBody", {}).get("content", {None: {}})
+            for media_type in contents.keys() - {"multipart/form-data", "application/octet-stream"}:
+                body = {
+                    "json" if media_type == "application/json" else "content": example_of(contents[media_type], schemas)
+                }
+                response = client.request(method, path.format(**given["path"]), params=given["query"], **body)
+                answers[method, path, media_type] = response
+    assert len(answers) > 20
+    assert {call: response.text for call, response in answers.items() if response.is_error} == {}
