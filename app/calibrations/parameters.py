@@ -8,6 +8,7 @@ import numpy as np
 from app.calibrations.parameter_schemas import ParameterValues, SlowFactorValues
 from app.errors import InvalidError
 from app.quant.calibration.options import Model
+from app.quant.inputs import as_choice
 from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, Parameters, SlowFactor
 from app.quant.series import DailyMean
@@ -19,7 +20,7 @@ _ROUNDING = 1e-5
 
 
 def to_values(model: Model, parameters: Parameters) -> ParameterValues:
-    unused = () if model is Model.TWO_FACTOR else _TWO_FACTOR_FIELDS
+    unused = () if as_choice(Model, model, "model") is Model.TWO_FACTOR else _TWO_FACTOR_FIELDS
     return ParameterValues(**{name: value for name, value in asdict(parameters).items() if name not in unused})
 
 
@@ -60,7 +61,7 @@ def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
 
 
 def check_values(model: Model, values: ParameterValues) -> None:
-    _check_fields_of(model, values)
+    _check_fields_of(as_choice(Model, model, "model"), values)
     if len(values.alpha) != len(values.beta):
         raise _fault("beta", "must have as many harmonics as `alpha`; pad the shorter with zeros.")
     if (lowest := _lowest_variance(values, "")) <= 0:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from app.errors import InvalidError
 from app.quant.arrays import Floats
 from app.quant.calendar import shift_years
+from app.quant.inputs import as_choice
 from app.quant.notice import Notice
 from app.quant.series import DailySeries
 
@@ -51,7 +52,7 @@ def observed_days(
             f"{series.end}. Upload those days, or set `fill` to `interpolate` or `climatology`.",
             field,
         )
-    if fill is Fill.INTERPOLATE:
+    if as_choice(Fill, fill, "fill") is Fill.INTERPOLATE:
         celsius = _interpolated(series, start, end, known_until)
         need = f"a gap of at most {LONGEST_INTERPOLATED_GAP} days, with a day known by {known_until} on each side"
     else:

@@ -8,6 +8,8 @@ import numpy as np
 
 from app.quant.arrays import Dates, Floats
 from app.quant.calendar import date_range
+from app.quant.errors import QuantError
+from app.quant.inputs import as_day, convert
 
 
 class DailyMean(StrEnum):
@@ -24,6 +26,17 @@ class DailySeries:
     start: date
     values: Floats
 
+    def __post_init__(self) -> None:
+        convert(self, start=as_day)
+        if isinstance(self.values, np.ndarray):
+            return
+        labels = np.asarray(self.values.index) if hasattr(self.values, "iloc") else np.empty(0)
+        object.__setattr__(self, "values", np.asarray(self.values, np.float64))
+        # A pandas series carries dates of its own, and a day that it skips would move every later one.
+        if labels.dtype.kind in "MO" and [as_day(label, "values") for label in labels] != self.dates.tolist():
+            message = f"The series is not on consecutive days from {self.start}. Give each missing day a NaN."
+            raise QuantError("invalid_series", message, "values")
+
     @property
     def end(self) -> date:
         return self.start + timedelta(days=len(self.values) - 1)
@@ -34,6 +47,7 @@ class DailySeries:
 
     def between(self, start: date, end: date) -> "DailySeries":
         """Exactly the days from `start` to `end`; those that the series does not reach are gaps."""
+        start, end = as_day(start, "start"), as_day(end, "end")
         values = np.full(max((end - start).days + 1, 0), np.nan)
         offset = (start - self.start).days
         first, stop = max(offset, 0), min(offset + len(values), len(self.values))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.quant.arrays import Dates, Floats
+from app.quant.inputs import as_choice, as_day, convert
 from app.quant.series import DailyMean, DailySeries
 
 Mask = NDArray[np.bool_]
@@ -24,6 +25,9 @@ class Record:
 
     start: date
     values: Floats
+
+    def __post_init__(self) -> None:
+        convert(self, start=as_day)
 
     @classmethod
     def blank(cls, start: date, end: date) -> "Record":
@@ -59,7 +63,7 @@ class Record:
     def means(self, rule: DailyMean) -> Floats:
         """A day whose maximum is below its minimum has no midpoint, until an upload corrects either."""
         tmax, tmin, tavg = self.values
-        if rule == DailyMean.REPORTED:
+        if as_choice(DailyMean, rule, "rule") is DailyMean.REPORTED:
             return tavg.copy()
         return np.where(tmax >= tmin - SAME, (tmax + tmin) / 2, np.nan)
 

@@ -55,7 +55,10 @@ def score(distribution: Distribution, outcome: float, payoffs: Sequence[Payoff],
 
 
 def crps(distribution: Distribution, outcome: float) -> float:
-    """The continuous ranked probability score, E|X - outcome| - E|X - X'| / 2, exact for cells and atoms."""
+    """The continuous ranked probability score, exact for cells and atoms.
+
+    It is E|X - outcome| - E|X - X'| / 2 (Gneiting and Raftery, 2007).
+    """
     weights, widths = distribution.weights, distribution.widths
     miss = distribution.values - outcome
     within = np.abs(miss) < widths / 2

@@ -19,6 +19,7 @@ from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
 from app.quant.history.burn import LONGEST_FILLED_GAP, IndexHistory, bridge_gaps, burn, index_history
 from app.quant.history.index_fit import gamma_fit, normal_fit
+from app.quant.inputs import as_choice
 from app.quant.models.filtering import filtered_state
 from app.quant.pricing.index_law import underlying
 from app.quant.pricing.pricer import Precision, index_quantiles, price
@@ -94,6 +95,7 @@ class Trial:
 
     def run(self, forecaster: Forecaster, covers: Covers) -> Score:
         """Raises QuantError where the forecaster has no answer."""
+        forecaster = as_choice(Forecaster, forecaster, "forecaster")
         if self.outcome is None:
             raise QuantError("missing_days", f"{self.missing_days} of the period's {self.index.days} days are missing.")
         if forecaster in _BASELINES:

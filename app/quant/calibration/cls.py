@@ -1,4 +1,7 @@
-"""The conditional least squares of Alfonsi and Vadillo for the variance, from realised variances over Q days."""
+"""The variance's parameters from realised variances over Q days, as Alfonsi and Vadillo (2024) estimate them.
+
+The method is conditional least squares (Klimko and Nelson, 1978; Overbeck and Rydén, 1997).
+"""
 
 from dataclasses import dataclass
 

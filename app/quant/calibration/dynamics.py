@@ -13,6 +13,7 @@ from app.quant.calibration.moments import fit_moments
 from app.quant.calibration.options import Estimator, Model
 from app.quant.calibration.persistence import FAST_RATES, Spectrum, fit_factors
 from app.quant.calibration.statistics import regress
+from app.quant.inputs import as_choice, as_day, convert, one_of
 from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, RATE_RANGE, Parameters, SlowFactor
 from app.quant.notice import Notice
@@ -53,7 +54,11 @@ class DynamicsFitter:
     window_days: int
     spectrum: Spectrum | None
 
+    def __post_init__(self) -> None:
+        convert(self, origin=as_day, model=one_of(Model))
+
     def fit(self, anomaly: Floats, estimator: Estimator) -> Dynamics:
+        estimator = as_choice(Estimator, estimator, "estimator")
         notices: list[Notice] = []
         kappa, expected, slow, fast_share = self._factors(anomaly, notices)
         variance = None

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
+from app.quant.inputs import as_count, as_day, convert, one_of, optional
+
 
 class Model(StrEnum):
     GAUSSIAN = "gaussian"
@@ -33,6 +35,19 @@ class Options:
     variance_harmonics: int | None = None
     trend: Trend | None = None
     window_days: int = 10
+
+    def __post_init__(self) -> None:
+        convert(
+            self,
+            model=one_of(Model),
+            estimator=one_of(Estimator),
+            start=optional(as_day),
+            end=optional(as_day),
+            mean_harmonics=optional(as_count),
+            variance_harmonics=optional(as_count),
+            trend=optional(one_of(Trend)),
+            window_days=as_count,
+        )
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Splits the anomaly into a fast and a slow factor, by the time scales on which it varies.
 
-The rates and the slow share maximise a Whittle likelihood. The spectrum suits this better than autocorrelations do:
-fitting a mean and a trend biases every autocorrelation down, but empties only a few known frequencies.
+The rates and the slow share maximise Whittle's (1953) likelihood. The spectrum suits this better than autocorrelations
+do: fitting a mean and a trend biases every autocorrelation down, but empties only a few known frequencies.
 """
 
 from dataclasses import dataclass

@@ -42,7 +42,7 @@ class StandardErrors:
 
 def standard_errors(fit: Fit) -> StandardErrors:
     """The mean's come from the model's own covariance. The rest are refitted with each twelfth of the record left out
-    (a block jackknife), which holds whatever the dependence between days and between the estimator's stages."""
+    (a block jackknife: Künsch, 1989), which holds whatever the dependence between days and between stages."""
     parameters, anomaly = fit.parameters, fit.fitter.mean.anomaly
     covariance = parameters.mean_covariance or fit.fitter.mean.covariance(parameters)
     alpha0, beta0, *waves = np.sqrt(np.diag(covariance)).tolist()

@@ -39,6 +39,9 @@ def sample_autocorrelation(values: Floats, lags: int) -> Floats:
 
 
 def credible_share(estimate: Floats, variance: float) -> float:
-    """How much of a noisy vector to believe, when its squared error is expected to be `variance` (empirical Bayes)."""
+    """How much of a noisy vector to believe, when its squared error is expected to be `variance`.
+
+    This is empirical Bayes shrinkage (Efron and Morris, 1973).
+    """
     size = float(estimate @ estimate)
     return 1 - variance / size if size > variance else 0.0

@@ -10,6 +10,7 @@ import numpy as np
 from app.quant.arrays import Floats
 from app.quant.contracts.daily import COUNT, EXCESS, LEVEL, daily_points, round_half_up
 from app.quant.errors import QuantError
+from app.quant.inputs import as_day, as_number, convert, one_of, optional
 
 # Index values are kept to this many decimals, so that binary noise cannot decide whether a strike was reached.
 INDEX_DECIMALS = 8
@@ -65,6 +66,10 @@ class Index:
     rounding: float | None = None
 
     def __post_init__(self) -> None:
+        convert(self, type=one_of(IndexType), start=as_day, end=as_day, unit=one_of(Unit))
+        convert(self, base=optional(as_number), rounding=optional(as_number))
+        if self.rounding is not None and self.rounding <= 0:
+            raise QuantError("invalid_number", "`rounding` must be a positive step, or else None.", "rounding")
         if self.end < self.start:
             raise QuantError("invalid_period", f"end {self.end} is before start {self.start}; swap them.", "end")
         if self.type.shape != LEVEL and self.base is None:

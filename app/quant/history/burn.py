@@ -1,4 +1,4 @@
-"""Burn analysis: what an index would have been in past years, as it fell and moved to today's climate."""
+"""Burn analysis (Jewson and Brix, 2005): an index in past years, as it fell and moved to today's climate."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -10,6 +10,7 @@ from app.quant.calendar import date_range, shift_years
 from app.quant.contracts.daily import COUNT, LEVEL
 from app.quant.contracts.index import INDEX_DECIMALS, Index
 from app.quant.errors import QuantError
+from app.quant.inputs import as_day
 from app.quant.risk.distribution import Distribution
 from app.quant.series import DailySeries
 
@@ -74,7 +75,7 @@ def index_history(
     if len(observed) >= index.days:
         raise ValueError("no day of the period remains")
     first = index.start + timedelta(days=len(observed))
-    known_until = min(as_of, series.end)
+    known_until = min(as_day(as_of, "as_of"), series.end)
     latest = max(index.end.year - known_until.year, 1)
     latest += shift_years(index.end, -latest) > known_until
     earliest = first.year - series.start.year

@@ -1,4 +1,4 @@
-"""Index modelling: a normal or gamma law fitted to the yearly history of an index."""
+"""Index modelling (Jewson and Brix, 2005): a normal or gamma law fitted to the yearly history of an index."""
 
 from dataclasses import dataclass
 
@@ -73,7 +73,7 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
 
 
 def _gamma_shape(log_spread: float) -> float:
-    """Solves log(k) - digamma(k) = log_spread by Newton's method on 1/k, from a start within 1.5% of the root."""
+    """Solves log(k) - digamma(k) = log_spread by Newton's method on 1/k (Minka, 2002), from a start within 1.5%."""
     shape = (3 - log_spread + np.sqrt((log_spread - 3) ** 2 + 24 * log_spread)) / (12 * log_spread)
     # For a large shape the start is already exact, and the equation's two terms cancel.
     for _ in range(3 if shape < 1e4 else 0):

@@ -1,4 +1,4 @@
-"""The state on a day, from the observations up to that day and no later."""
+"""The state on a day, from the observations up to that day and no later, by Kalman's (1960) filter."""
 
 import math
 from datetime import date, timedelta
@@ -8,6 +8,7 @@ from scipy.linalg.lapack import dptsv
 
 from app.quant.arrays import Floats
 from app.quant.calendar import model_time
+from app.quant.inputs import as_day
 from app.quant.models.parameters import Parameters, SlowFactor
 from app.quant.models.seasonality import mean_design
 from app.quant.models.state import State
@@ -21,6 +22,7 @@ _LEAST_VARIANCE_SHARE = 0.05
 
 def filtered_state(parameters: Parameters, series: DailySeries, day: date) -> State:
     """Gaps are skipped. Past the last observation the anomalies decay, and the doubt about them grows."""
+    day = as_day(day, "day")
     recent = series.between(day - timedelta(days=_LOOKBACK_DAYS), day)
     time = model_time(parameters.origin, recent.dates)
     sigma2 = parameters.seasonal_variance(time)

@@ -7,6 +7,7 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.calendar import date_range, model_time
+from app.quant.inputs import as_day
 from app.quant.models.parameters import Parameters
 from app.quant.models.seasonality import mean_design
 from app.quant.models.state import State
@@ -47,6 +48,7 @@ class ForwardLaw:
 
 def forward_law(parameters: Parameters, state: State, start: date, end: date) -> ForwardLaw:
     """The law of the days from `start` to `end`, which all lie after the state's day."""
+    start, end = as_day(start, "start"), as_day(end, "end")
     lead = (start - state.day).days - 1
     if lead < 0 or end < start:
         raise ValueError(f"cannot model {start} to {end} from {state.day}")

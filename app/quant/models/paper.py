@@ -1,4 +1,4 @@
-"""Paris as Alfonsi and Vadillo tabled it, with rho at zero as in their pricing."""
+"""Paris as Alfonsi and Vadillo (2024) tabled it, with rho at zero as in their pricing."""
 
 from datetime import date
 

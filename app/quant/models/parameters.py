@@ -4,8 +4,9 @@
     dX = -kappa X dt + sqrt(v) (rho dW + sqrt(1 - rho^2) dZ)
     dv = -K (v - sigma^2(t)) dt + eta sqrt(v) dW
 
-The paper's model stops at X, and the Gaussian one also has eta2 = 0. The two-factor model adds Y, an independent
-Ornstein-Uhlenbeck process of unit variance, and e, the Gaussian error of the fitted s.
+The model of Alfonsi and Vadillo (2024), "the paper", stops at X; with eta2 = 0 it is the Gaussian one of Benth and
+Benth (2007). The two-factor model adds Y, an independent Ornstein-Uhlenbeck process of unit variance, and e, the
+Gaussian error of the fitted s.
 """
 
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from datetime import date
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.inputs import as_day, convert
 from app.quant.models.seasonality import fourier_series
 
 # What the pricers are built for: every rate of decay, a day, and eta2.
@@ -58,6 +60,9 @@ class Parameters:
     # The annual harmonic of rho: cold spells are the wild ones in a continental winter, and warm spells in summer.
     rho_sine: float = 0.0
     rho_cosine: float = 0.0
+
+    def __post_init__(self) -> None:
+        convert(self, origin=as_day)
 
     @property
     def mean_coefficients(self) -> Floats:

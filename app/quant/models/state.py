@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from app.quant.calendar import date_range, model_time
+from app.quant.inputs import as_day, convert
 from app.quant.models.parameters import Parameters
 from app.quant.models.seasonality import mean_design
 
@@ -20,11 +21,15 @@ class State:
     # The anomalies were measured from the fitted mean: how far each falls when one of its coefficients rises by 1.
     mean_response: tuple[tuple[float, ...], tuple[float, ...]] | None = None
 
+    def __post_init__(self) -> None:
+        convert(self, day=as_day)
+
 
 def given_state(
     parameters: Parameters, day: date, temperature: float | None = None, variance: float | None = None
 ) -> State:
     """The state from one day's values alone; what is not given takes its seasonal value."""
+    day = as_day(day, "day")
     time = model_time(parameters.origin, date_range(day, day))
     seasonal_variance = float(parameters.seasonal_variance(time)[0])
     variance = seasonal_variance if variance is None else variance

@@ -14,6 +14,7 @@ from app.quant.arrays import Floats
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import Payoff, call, swap
 from app.quant.errors import QuantError
+from app.quant.inputs import as_count, as_number, convert, one_of, optional
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import given_state
 from app.quant.notice import Notice
@@ -52,6 +53,11 @@ class Precision:
     paths: int | None = None
     seed: int = 0
     max_paths: int = 50_000_000
+
+    def __post_init__(self) -> None:
+        convert(
+            self, method=one_of(Method), tolerance=optional(as_number), paths=optional(as_count), max_paths=as_count
+        )
 
 
 class Chunk(NamedTuple):
@@ -93,9 +99,9 @@ class Pricer:
         self._transform_failed = False
         self._last_budget: tuple[Tally, ErrorBudget] | None = None
         try:
-            self.method, self._simulation = self._engine(Method(precision.method))
+            self.method, self._simulation = self._engine(precision.method)
         except TransformError:
-            if precision.method != Method.AUTO:
+            if precision.method is not Method.AUTO:
                 raise
             self.method, self._simulation = self._engine(Method.MONTE_CARLO)
             self._transform_failed = True

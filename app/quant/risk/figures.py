@@ -25,6 +25,7 @@ class Risk:
 
 
 def risk(distribution: Distribution, payoff: Payoff, level: float = 0.99) -> Risk:
+    """CVaR is in the form of Rockafellar and Uryasev (2002), which holds where the payoff has atoms."""
     paid = payoff_distribution(distribution, payoff)
     margin = _MONEY_MARGIN * float(np.abs(paid.values).max())
     at_limit = 0.0 if payoff.limit is None else paid.weights[paid.values >= payoff.limit - margin].sum()

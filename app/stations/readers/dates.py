@@ -54,7 +54,7 @@ _MONTH_ONLY = re.compile(
 )
 
 
-class Stamp(NamedTuple):
+class WrittenDate(NamedTuple):
     """Three numbers as written, the orders that their spelling allows, and the minute of the day."""
 
     parts: tuple[int, int, int]
@@ -98,24 +98,24 @@ def _minute(hour: str | int, minute: str | int | None, half: str | None = None) 
     return hours * 60 + minutes if minutes < 60 and hours * 60 + minutes <= 1440 else UNREAD
 
 
-def parse_stamp(cell: str) -> Stamp | None:
+def parse_stamp(cell: str) -> WrittenDate | None:
     if len(cell) > 80:
         return None
     if found := _ISO.fullmatch(cell) or _COMPACT.fullmatch(clean(cell).lower()):
         minute = _minute(found[4], found[5]) if found[4] else UNREAD
-        return Stamp((int(found[1]), int(found[2]), int(found[3])), ("ymd",), minute)
+        return WrittenDate((int(found[1]), int(found[2]), int(found[3])), ("ymd",), minute)
     text, minute, in_utc = clean(cell).lower(), UNREAD, False
     if found := _SERIAL.fullmatch(text):
         days, minute = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
         day = date.fromordinal(_EXCEL_EPOCH + days)
-        return Stamp((day.year, day.month, day.day), ("ymd",), minute, is_serial=True)
+        return WrittenDate((day.year, day.month, day.day), ("ymd",), minute, is_serial=True)
     if ":" in text and (found := _TIME.search(text)):
         text, minute = text[: found.start()], _minute(*found.groups()[:3])
         in_utc = not found[5].strip("+-0:") if found[5] else found[4] in ("z", "utc", "gmt")
     text = _WEEKDAY.sub("", text)
     if found := _NUMERIC.fullmatch(text):
         first, second, third = found.groups()
-        stamp = Stamp((int(first), int(second), int(third)), get_args(DateOrder), minute, True, in_utc)
+        stamp = WrittenDate((int(first), int(second), int(third)), get_args(DateOrder), minute, True, in_utc)
         if len(first) == 4 or len(third) == 4:
             return stamp._replace(orders=("ymd",) if len(first) == 4 else ("dmy", "mdy"), short_year=False)
         return stamp if len(first) < 3 and len(third) == 2 else None
@@ -126,7 +126,7 @@ def parse_stamp(cell: str) -> Stamp | None:
     lengths = len(numbers[0]), len(numbers[1])
     orders = ("ymd",) if lengths[0] == 4 else ("dmy",) if lengths[1] == 4 or tokens[0][1] else ("dmy", "ymd")
     parts = int(numbers[0]), month, int(numbers[1])
-    return Stamp(parts, orders, minute, 4 not in lengths, in_utc) if max(lengths) in (2, 4) else None
+    return WrittenDate(parts, orders, minute, 4 not in lengths, in_utc) if max(lengths) in (2, 4) else None
 
 
 def day_number(year: int, month: int, day: int) -> int:
@@ -157,7 +157,7 @@ def parse_dates(texts: list[str], order: DateOrder | None, findings: Findings) -
     return ParsedDates(days, np.array([stamp.minute if stamp else UNREAD for stamp in stamps], np.int64))
 
 
-def _day(stamp: Stamp, order: str) -> int:
+def _day(stamp: WrittenDate, order: str) -> int:
     if len(stamp.orders) == 1:
         order = stamp.orders[0]
     elif order not in stamp.orders:
@@ -169,7 +169,7 @@ def _day(stamp: Stamp, order: str) -> int:
     return day_number(year, month, day)
 
 
-def _settle_order(stamps: list[tuple[Stamp, str]]) -> str:
+def _settle_order(stamps: list[tuple[WrittenDate, str]]) -> str:
     orders = [order for order in get_args(DateOrder) if any(order in stamp.orders for stamp, _ in stamps)]
     days = {order: np.array([_day(stamp, order) for stamp, _ in stamps]) for order in orders}
     read = {order: days[order] != UNREAD for order in orders}

@@ -122,7 +122,7 @@ def quantile_plot(residuals: Floats, skewness: float, kurtosis: float) -> Quanti
 
 
 def hurst(parameters: Parameters, anomaly: Floats) -> Compared:
-    """The paper's: the mean of |change|^q over a lag grows as lag^(qH)."""
+    """As Gatheral, Jaisson and Rosenbaum (2018) estimate it: the mean of |change|^q over a lag grows as lag^(qH)."""
     changes = [np.abs(anomaly[lag:] - anomaly[:-lag]) for lag in _HURST_LAGS]
     sizes = np.array([(change[np.isfinite(change)] ** _HURST_POWERS[:, None]).mean(axis=1) for change in changes])
     observed = np.polyfit(np.log(_HURST_LAGS), np.log(sizes), 1)[0] / _HURST_POWERS

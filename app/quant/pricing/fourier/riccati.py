@@ -1,5 +1,6 @@
 """The characteristic function of sums of the fast anomaly, from its Riccati equation, and its inversion.
 
+The model is affine (Duffie, Pan and Singleton, 2000), and Alfonsi and Vadillo (2024) give its equations.
 Backwards in time, with w the anomaly's weight and b = i u w:
     a2' = -K a2 + b^2 / 2 + rho eta b a2 + eta^2 a2^2 / 2,      a0' = K sigma^2(t) a2.
 Runge-Kutta steps divide by nothing, so eta = 0 needs no case of its own.

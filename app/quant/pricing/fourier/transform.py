@@ -48,7 +48,7 @@ class Transform:
         return np.arange(0.5, self.values.shape[1], dtype=np.float64) * self._spacing
 
     def cdf(self, levels: Floats) -> Floats:
-        """P(X <= level) for a row of levels a law, by Gil-Pelaez's formula."""
+        """P(X <= level) for a row of levels a law, by Gil-Pelaez's (1951) formula."""
         inside = np.clip(0.5 + self._sums(1j / self._nodes, levels), 0.0, 1.0)
         return np.where(np.abs(levels) > self.reach, levels > 0, inside)
 

@@ -1,4 +1,7 @@
-"""The variance reduction's plan: the direction to integrate out, and the controls with their exact means."""
+"""The variance reduction's plan: the direction to integrate out, and the controls with their exact means.
+
+The call on the proxy widens the control variate of Alfonsi and Vadillo (2024), whose weights are all 1.
+"""
 
 import numpy as np
 

@@ -34,7 +34,7 @@ def plain_estimate(products: Floats) -> Estimate:
 
 
 def controlled_estimate(products: Floats, centres: Floats) -> Estimate:
-    """Regress on the controls, and take the error from the spread of the independent replicates.
+    """Regress on the controls, and take the error from the spread of the independent replicates (Owen, 1997).
 
     Each replicate uses coefficients fitted on all the others. That leaves no bias, and a coefficient that rests on a
     few rare paths shows in the error instead of hiding them.

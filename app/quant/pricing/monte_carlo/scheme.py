@@ -1,8 +1,8 @@
 """The coefficients of the path scheme.
 
-It is the paper's: a Ninomiya-Victoir step for the variance, then a Gaussian step for the anomaly on the variance
-gathered meanwhile. Its constants are those that make the first two conditional moments exact, which agree with the
-paper's to second order and remove most of the bias of a one-day step.
+It is that of Alfonsi and Vadillo (2024): a step of Ninomiya and Victoir (2008) for the variance, then a Gaussian step
+for the anomaly on the variance gathered meanwhile. Its constants are those that make the first two conditional moments
+exact, which agree with the paper's to second order and remove most of the bias of a one-day step.
 
 Over a step, with tau the time left, three quantities are integrals against the variance's noise sqrt(v) dW:
 the variance's shock, with kernel exp(-K tau); the gathered variance, with the kernel `gathering`; and the anomaly's

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from app.quant.inputs import as_day
 from app.quant.models.forward_law import forward_law
 from app.quant.models.gaussian import GaussianView
 from app.quant.models.parameters import Parameters
@@ -17,6 +18,7 @@ _RUN_IN = timedelta(days=365)  # so that the first day is already drawn from the
 
 def simulate_series(parameters: Parameters, start: date, end: date, seed: int) -> DailySeries:
     """One path of daily means in Celsius."""
+    start = as_day(start, "start")
     law = forward_law(parameters, given_state(parameters, start - _RUN_IN), start, end)
     view = GaussianView(law)
     anomalies = simulate_paths(path_scheme(view, steps_a_day(view)), law.fixings, np.uint64(seed))

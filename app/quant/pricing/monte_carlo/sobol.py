@@ -1,4 +1,4 @@
-"""The first Sobol points. SciPy has them too, but importing its statistics would add a second to every start."""
+"""Sobol's (1967) first points. SciPy has them too, but importing its statistics would add a second to every start."""
 
 import numpy as np
 

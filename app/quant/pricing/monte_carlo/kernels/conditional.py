@@ -1,4 +1,8 @@
-"""A path as a line: every day's anomaly is rest + slope x, with x one standard normal that is then integrated out."""
+"""A path as a line: every day's anomaly is rest + slope x, with x one standard normal that is then integrated out.
+
+This is preintegration (Griewank, Kuo, Leövey and Sloan, 2018). Where it has no closed form, x is stratified instead
+(Glasserman, Heidelberger and Shahabuddin, 1999).
+"""
 
 from typing import NamedTuple
 

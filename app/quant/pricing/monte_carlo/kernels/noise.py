@@ -72,7 +72,10 @@ def fill_normals(generators: Bits, normals: Singles) -> None:
 
 @inlined
 def fill_irwin_hall(generators: Bits, variates: Singles) -> None:
-    """Standardised sums of four uniform bytes, for noise whose shape hardly matters: a third of a normal's cost."""
+    """Standardised sums of four uniform bytes (Irwin, 1927; Hall, 1927).
+
+    They cost a third of what normals do, and serve for noise whose shape hardly matters.
+    """
     for lane in range(LANES):
         bits = next_bits(generators, lane)
         pairs = u32(u32(bits & u32(0x00FF00FF)) + u32(u32(bits >> u32(8)) & u32(0x00FF00FF)))

@@ -106,7 +106,7 @@ def normal_of_bits(bits: np.uint32) -> f32:
 
 @inlined
 def normal_pair(radius_bits: np.uint32, angle_bits: np.uint32) -> tuple[f32, f32]:
-    """Two independent normals by Box and Muller's method, at half the cost of two quantiles. They reach 6.6."""
+    """Two independent normals (Box and Muller, 1958), at half the cost of two quantiles. They reach 6.6."""
     uniform = (f32(np.int32(radius_bits >> np.uint32(1))) + f32(0.5)) * f32(2.0**-31)
     radius = np.sqrt(max(f32(-2) * log32(uniform), f32(0)))
     turn = f32(np.int32(angle_bits)) * f32(2.0**-31)  # the angle over pi, reached by doubling its half
