@@ -3,8 +3,9 @@ WORKDIR /src
 COPY requirements.txt ./
 RUN python -m venv /opt/degreedesk \
     && /opt/degreedesk/bin/pip install --no-cache-dir --require-hashes -r requirements.txt
-COPY pyproject.toml README.md ./
+COPY pyproject.toml README.md degreedesk_launcher.py ./
 COPY app app
+COPY degreedesk degreedesk
 COPY migrations migrations
 RUN /opt/degreedesk/bin/pip install --no-cache-dir --no-deps .
 

@@ -17,7 +17,7 @@ from app.valuation.market import MarketData
 from app.valuation.request_schemas import DatedRequest, HistoryIn, PremiumIn, QuoteIn, QuoteMethod
 from app.valuation.run import OptionChain, PricingRun, precision_of
 
-_ON_HISTORY = (QuoteMethod.BURN, QuoteMethod.INDEX_FIT)
+ON_HISTORY = (QuoteMethod.BURN, QuoteMethod.INDEX_FIT)
 _LATEST_PAYMENT_DAYS = 732
 
 
@@ -49,7 +49,7 @@ def prepare_quote(dated: QuoteRequest, market: MarketData) -> PendingQuote:
     if cover.status == "settled":
         _check_settled(cover, payoffs)
         law = Distribution.of_sample(cover.index.value(cover.observed.celsius[None]))
-    elif request.method in _ON_HISTORY:
+    elif request.method in ON_HISTORY:
         assert history is not None
         law = historical_law(history, cover.index, request.method, request.history or HistoryIn())
     else:
@@ -62,7 +62,7 @@ def _check_method(request: QuoteIn) -> None:
     if request.history and request.history.distribution and method is not QuoteMethod.INDEX_FIT:
         detail = f"`distribution` belongs to the method `index_fit`, not `{method}`; leave it out."
         raise InvalidError("field_not_applicable", detail, "history.distribution")
-    if method in _ON_HISTORY:
+    if method in ON_HISTORY:
         for field in ("state", "tolerance", "paths"):
             if getattr(request, field) is not None:
                 detail = f"`{method}` prices on past years alone and has no use for `{field}`; leave it out."
@@ -90,7 +90,7 @@ def _history(request: QuoteIn, cover: DatedCover) -> IndexHistory | None:
         observed = None if cover.status == "settled" else cover.observed.celsius
         years = (request.history or HistoryIn()).years
         return index_history(cover.series, cover.index, cover.valuation_date, observed, years)
-    if request.history or request.method in _ON_HISTORY:
+    if request.history or request.method in ON_HISTORY:
         detail = "Past years need a station, and the parameter set was given by hand; give `station_id`."
         raise InvalidError("station_required", detail, "station_id")
     return None

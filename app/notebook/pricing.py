@@ -1,0 +1,87 @@
+"""Calibrating, quoting and settling, by the code that the service runs."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from app.calibrations.fitting import fit_station
+from app.calibrations.parameters import to_parameter_set
+from app.calibrations.schemas import CalibrationIn
+from app.contracts.index_schemas import IndexQuery
+from app.notebook.arguments import request_of, require
+from app.notebook.reporting import DegreedeskError, refusals, warn_of
+from app.notebook.results import Calibration, ObservedIndex, Quote
+from app.notebook.stations import Station, data_of
+from app.notebook.terms import Index, Payoff
+from app.valuation import settlement
+from app.valuation.market import MarketData
+from app.valuation.quote import ON_HISTORY, QuoteRequest, prepare_quote
+from app.valuation.report import write_quote
+from app.valuation.request_schemas import QuoteIn
+
+_UNSTORED = "unstored"
+
+
+def calibrate(station: Station, **options: Any) -> Calibration:
+    """Fit a model to a station: by default `two_factor`, on its last 30 years.
+
+    The options are the API's: `model`, `start`, `end`, `trend`, `estimator`, `mean_harmonics`, `variance_harmonics`,
+    `window_days` and `daily_mean`.
+    """
+    data = data_of(station)
+    with refusals():
+        fields = fit_station(data, request_of(CalibrationIn, options, station_id=data.id))
+    calibration = Calibration(id=_UNSTORED, created_at=datetime.now(UTC), **fields)
+    calibration._station = station
+    warn_of(calibration.warnings)
+    return calibration
+
+
+def quote(
+    source: Calibration | Station,
+    index: Index | Mapping[str, Any],
+    payoff: Payoff | Mapping[str, Any],
+    *,
+    preset: str | None = None,
+    station: Station | None = None,
+    **options: Any,
+) -> Quote:
+    """Price a contract on a calibration, or on a station alone with the `method` "burn" or "index_fit".
+
+    `station` stands in for the one that was fitted, as when newer days have come in. The options are the API's:
+    `valuation_date` (by default the last observation), `method`, `tolerance`, `paths`, `seed`, `risk_level`, and as
+    dictionaries `premium`, `ladder`, `history` and `state`.
+    """
+    if isinstance(source, Station) and station is None:
+        market = MarketData(None, data_of(source))
+    else:
+        fitted = require(source, Calibration, "source", "the result of `calibrate`, or a station and no `station`")
+        market = MarketData(
+            to_parameter_set(fitted.id, fitted), data_of(fitted.station if station is None else station)
+        )
+    request = request_of(
+        QuoteIn,
+        options,
+        parameter_set_id=market.parameter_set and market.parameter_set.id,
+        station_id=market.station and market.station.id,
+        contract={"preset": preset, "index": index, "payoff": payoff},
+    )
+    if market.parameter_set is None and request.method not in ON_HISTORY:
+        message = (
+            'A station alone is priced with the `method` "burn" or "index_fit". For a model, `calibrate` it first.'
+        )
+        raise DegreedeskError(message, "missing_field", "method")
+    with refusals():
+        pending = prepare_quote(QuoteRequest(request=request, today=datetime.now(UTC).date()), market)
+        answer = write_quote(pending, pending.run.run() if pending.run else [], _UNSTORED)
+    warn_of(answer.warnings)
+    return Quote(**dict(answer))
+
+
+def observed_index(station: Station, index: Index | Mapping[str, Any], *, preset: str | None = None) -> ObservedIndex:
+    """The index as it fell, on which a contract would settle."""
+    terms = index if isinstance(index, Mapping) else dict(require(index, Index, "index", "an `Index`"))
+    with refusals():
+        answer = settlement.observed_index(request_of(IndexQuery, terms, preset=preset), data_of(station))
+    warn_of(answer.warnings)
+    return ObservedIndex(**dict(answer))

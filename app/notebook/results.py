@@ -1,0 +1,46 @@
+"""The API's answers, each printing its headline figures instead of its thousands."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from pydantic import PrivateAttr
+
+from app.calibrations.schemas import ParameterSetOut
+from app.contracts.index_schemas import IndexValueOut
+from app.notebook.stations import Station
+from app.schemas import Schema
+from app.valuation.response_schemas import QuoteOut
+
+
+class _Brief(Schema):
+    _headline: ClassVar[tuple[str, ...]]
+
+    def __repr_args__(self) -> Iterator[tuple[str, Any]]:
+        for name in self._headline:
+            if (value := getattr(self, name)) is not None:
+                yield name, value if isinstance(value, float | int) else str(value)
+        yield "warnings", [warning.code for warning in vars(self)["warnings"]]
+
+
+class Calibration(_Brief, ParameterSetOut):
+    """A fitted model, with the fields of the API's parameter set: `parameters`, `diagnostics` and the rest."""
+
+    _headline = ("model", "start", "end")
+    _station: Station = PrivateAttr()
+
+    @property
+    def station(self) -> Station:
+        """The station that was fitted."""
+        return self._station
+
+
+class Quote(_Brief, QuoteOut):
+    """A price, with the fields of the API's quote: `expected_payoff`, `risk`, `premium`, `history` and the rest."""
+
+    _headline = ("expected_payoff", "standard_error", "strike", "lower_strike", "upper_strike", "valuation_date")
+
+
+class ObservedIndex(_Brief, IndexValueOut):
+    """An index as it fell: its `value` in points, and each day in `daily`."""
+
+    _headline = ("value", "days")

@@ -1,0 +1,35 @@
+"""Prices temperature derivatives with no server or database, and with the service's figures and warnings.
+
+    station = degreedesk.read_station("station.csv", unit="C")
+    january = degreedesk.Index("HDD", "2025-01-01", "2025-01-31", base=18)
+    degreedesk.quote(degreedesk.calibrate(station), january, degreedesk.Payoff("call", strike=600))
+
+The names here are kept from release to release. All that is under `app` is internal.
+"""
+
+import degreedesk_launcher
+
+degreedesk_launcher.require_own_app()
+
+from app import __version__
+from app.notebook.pricing import calibrate, observed_index, quote
+from app.notebook.reporting import DegreedeskError, DegreedeskWarning
+from app.notebook.results import Calibration, ObservedIndex, Quote
+from app.notebook.stations import Station, read_station
+from app.notebook.terms import Index, Payoff
+
+__all__ = [
+    "Calibration",
+    "DegreedeskError",
+    "DegreedeskWarning",
+    "Index",
+    "ObservedIndex",
+    "Payoff",
+    "Quote",
+    "Station",
+    "__version__",
+    "calibrate",
+    "observed_index",
+    "quote",
+    "read_station",
+]

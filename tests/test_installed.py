@@ -1,0 +1,122 @@
+"""The wheel, installed outside the checkout: its command and its import, beside other packages called `app`."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+import degreedesk
+from benchmarks.processes import ROOT
+from tests.quotes.steps import calibrated, created, new_station
+
+RIVAL = 'raise SystemExit("the other package ran")'
+
+
+class Environment:
+    """A new one that holds our wheel, and borrows its dependencies from this one."""
+
+    def __init__(self, folder, wheel):
+        venv.create(folder)
+        self.bin = folder / "bin"
+        [self.packages] = folder.glob("lib/python*/site-packages")
+        pip = [sys.executable, "-m", "pip", "--python", self.bin / "python"]
+        subprocess.run([*pip, "install", "--quiet", "--no-deps", "--no-index", "--no-compile", wheel], check=True)
+        (self.packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+
+    def run(self, program, *arguments, cwd, **variables):
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | variables
+        command = [self.bin / program, *arguments]
+        return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=400)
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture(scope="module")
+def installed(wheel, tmp_path_factory):
+    return Environment(tmp_path_factory.mktemp("environment"), wheel)
+
+
+def write(folder, name):
+    (folder / name).parent.mkdir(exist_ok=True, parents=True)
+    (folder / name).write_text(RIVAL)
+
+
+def python_blocks(page):
+    return re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+
+
+def test_the_documented_examples_run_and_give_the_services_price(installed, client, shared, tmp_path):
+    file = shutil.copy(shared / "stations/series/berlin_tempelhof.csv", tmp_path / "station.csv")
+    first, *rest = python_blocks("docs/python.md")
+    assert python_blocks("README.md") == [first]
+    report = """
+import json, sys
+loaded = [name for name in ("fastapi", "sqlalchemy", "dbos") if name in sys.modules]
+print(json.dumps([sys.modules["app"].__file__, loaded, first.model_dump(mode="json")]))"""
+    run = installed.run("python", "-c", "\n".join([first, "first = quote", *rest, report]), cwd=tmp_path)
+    assert run.returncode == 0, run.stderr
+    origin, loaded, quote = json.loads(run.stdout.splitlines()[-1])
+    assert (Path(origin).parents[1], loaded, [*tmp_path.iterdir()]) == (installed.packages, [], [Path(file)])
+
+    station = new_station(client)
+    created(client.post(f"/v1/stations/{station}/observations?unit=C", content=Path(file).read_bytes()))
+    request = quote["request"] | {"station_id": None, "parameter_set_id": calibrated(client, station)}
+    served = created(client.post("/v1/quotes", json=request))
+    for figure in ("expected_payoff", "strike", "risk", "premium"):
+        assert quote[figure] == pytest.approx(served[figure], rel=1e-9)
+    assert quote["expected_payoff"] > 0 and quote["warnings"] == served["warnings"]
+
+
+def test_every_offered_name_is_documented():
+    page = (ROOT / "docs/python.md").read_text()
+    assert [name for name in degreedesk.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+def test_the_command_works_whatever_is_on_the_path_or_in_the_folder(installed, tmp_path):
+    for name in ("app/__init__.py", "app/cli.py", "degreedesk.py", "typer.py", "csv.py", "migrations/env.py"):
+        write(tmp_path, name)
+    run = installed.run("degreedesk", "migrate", cwd=tmp_path, PYTHONPATH=f"{tmp_path}{os.pathsep}.{os.pathsep}")
+    assert (run.stdout, (tmp_path / "degreedesk.db").exists()) == ("The database is up to date.\n", True), run.stderr
+
+
+@pytest.mark.parametrize("rival", ["app.py", "app/__init__.py"])
+def test_the_import_names_an_app_that_hides_ours_and_does_not_run_it(installed, tmp_path, rival):
+    write(tmp_path, rival)
+    error = installed.run("python", "-c", "import degreedesk", cwd=tmp_path).stderr.splitlines()[-1]
+    assert error.startswith(f"ImportError: Another `app`, in {tmp_path / 'app'}") and "Rename" in error
+
+
+def test_a_plain_folder_called_app_hides_nothing(installed, tmp_path):
+    write(tmp_path, "app/main.py")
+    run = installed.run("python", "-c", "import degreedesk; print(degreedesk.__version__)", cwd=tmp_path)
+    assert run.stdout == f"{degreedesk.__version__}\n", run.stderr
+
+
+@pytest.mark.parametrize(
+    ("damage", "lost"),
+    [
+        (lambda app: write(app, "__init__.py"), "app/__init__.py"),
+        (lambda app: write(app, "main.py"), "app/main.py"),
+        (lambda app: write(app, "db/__init__.py"), "app/db.py"),
+        (shutil.rmtree, "app/cli.py"),
+    ],
+)
+def test_an_app_that_has_overwritten_ours_is_explained(wheel, tmp_path, damage, lost):
+    environment = Environment(tmp_path / "environment", wheel)
+    damage(environment.packages / "app")
+    for command in (["degreedesk", "--version"], ["python", "-c", "import degreedesk"]):
+        run = environment.run(*command, cwd=tmp_path)
+        assert run.returncode == 1
+        assert all(words in run.stderr for words in ("has overwritten", lost, "pipx install")), run.stderr
