@@ -20,13 +20,13 @@ from benchmarks.report import table
 from benchmarks.timing import COLUMNS, against_baseline
 
 STATION = SERIES / "berlin_tempelhof.csv"
-# Name, valuation date, index, first and last day, tolerance, and the target on the paper's Paris set.
+# Name, valuation date, index, first and last day, and tolerance.
 COVERS = [
-    ("January CAT", "2018-12-02", IndexType.CAT, "2019-01-01", "2019-01-31", None, "B / 8"),
-    ("January HDD to 0.1%", "2018-12-02", IndexType.HDD, "2019-01-01", "2019-01-31", 0.001, "B / 4"),
-    ("July HDD to 0.5%", "2019-06-01", IndexType.HDD, "2019-07-01", "2019-07-31", 0.005, "B / 1.5"),
-    ("July CDD to 0.5%", "2019-06-01", IndexType.CDD, "2019-07-01", "2019-07-31", 0.005, ""),
-    ("November to March HDD to 0.1%", "2018-10-02", IndexType.HDD, "2018-11-01", "2019-03-31", 0.001, ""),
+    ("January CAT", "2018-12-02", IndexType.CAT, "2019-01-01", "2019-01-31", None),
+    ("January HDD to 0.1%", "2018-12-02", IndexType.HDD, "2019-01-01", "2019-01-31", 0.001),
+    ("July HDD to 0.5%", "2019-06-01", IndexType.HDD, "2019-07-01", "2019-07-31", 0.005),
+    ("July CDD to 0.5%", "2019-06-01", IndexType.CDD, "2019-07-01", "2019-07-31", 0.005),
+    ("November to March HDD to 0.1%", "2018-10-02", IndexType.HDD, "2018-11-01", "2019-03-31", 0.001),
 ]
 
 
@@ -46,16 +46,16 @@ def _berlin(client: httpx2.Client) -> str:
 
 
 def _request(parameter_set: str, cover: tuple[Any, ...], **strike: float) -> dict[str, Any]:
-    _, valued, kind, start, end, _, _ = cover
+    _, valued, kind, start, end, _ = cover
     index = {"type": kind, "start": start, "end": end, "base": BASES.get(kind)}
     contract = {"index": index, "payoff": {"type": "call", **strike}}
     return {"parameter_set_id": parameter_set, "valuation_date": valued, "contract": contract}
 
 
-def _quotes(client: httpx2.Client, parameter_set: str, targets: bool) -> Iterator[list[str]]:
+def _quotes(client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
     seeds = itertools.count()
     for cover in COVERS:
-        name, *_, tolerance, target = cover
+        name, *_, tolerance = cover
         by_quantile = _request(parameter_set, cover, strike_quantile=0.9) | {"tolerance": tolerance}
         strike = _post(client, "/v1/quotes", json=by_quantile)["strike"]
         by_strike = _request(parameter_set, cover, strike=strike) | {"tolerance": tolerance}
@@ -63,7 +63,7 @@ def _quotes(client: httpx2.Client, parameter_set: str, targets: bool) -> Iterato
             against_baseline(lambda body=body: _post(client, "/v1/quotes", json=body | {"seed": next(seeds)})["paths"])
             for body in (by_strike, by_quantile)
         )
-        yield [name, *given, target * targets, with_quantile]
+        yield [name, *given, with_quantile]
 
 
 def _job_memory(server: Process, client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
@@ -82,9 +82,9 @@ def report() -> None:
     with tempfile.TemporaryDirectory() as folder, Cluster(f"sqlite:///{folder}/bench.db", Path(folder)) as cluster:
         first = cluster.server()
         with first.client() as client:
-            sets = [("The paper's Paris set", _paris(client), True)]
+            sets = [("The paper's Paris set", _paris(client))]
             if STATION.exists():
-                sets.append(("`two_factor` on Berlin, with burn", _berlin(client), False))
+                sets.append(("`two_factor` on Berlin, with burn", _berlin(client)))
         first.kill()
 
         start = time.perf_counter()
@@ -94,9 +94,9 @@ def report() -> None:
             ready = time.perf_counter()
             _post(client, "/v1/quotes", json=_request(sets[0][1], COVERS[1], strike=393.3))
             row = [f"{ready - start:.1f} s", f"{1e3 * (time.perf_counter() - ready):.0f} ms"]
-            table(["Second start, until ready (target 5 s)", "Its first HDD quote"], [row])
-            for name, parameter_set, targets in sets:
+            table(["Second start, until ready", "Its first HDD quote"], [row])
+            for name, parameter_set in sets:
                 header = [f"Over HTTP: {name}", *COLUMNS, "With `strike_quantile`"]
-                table(header, _quotes(client, parameter_set, targets))
+                table(header, _quotes(client, parameter_set))
             header = ["July HDD as a job, paths", "Time", "The server's peak memory"]
             table(header, _job_memory(server, client, sets[0][1]))

@@ -45,18 +45,18 @@ def calibration(years: int) -> Work:
 
 
 def in_process() -> Iterator[list[str]]:
-    yield ["B: 50,000 paths of 60 days in NumPy", *against_baseline(baselines.paper_monte_carlo), ""]
-    yield ["The paper's FFT recipe in NumPy", *against_baseline(baselines.paper_fft, turns=1), ""]
+    yield ["B: 50,000 paths of 60 days in NumPy", *against_baseline(baselines.paper_monte_carlo)]
+    yield ["The paper's FFT recipe in NumPy", *against_baseline(baselines.paper_fft, turns=1)]
     if heston := baselines.quantlib_heston():
-        yield ["QuantLib's Heston paths, as many and as long as B's", *against_baseline(heston, turns=3), ""]
-    yield ["Capped CAT put by FFT", *against_baseline(lambda: cat_puts(1)), "B / 100"]
+        yield ["QuantLib's Heston paths, as many and as long as B's", *against_baseline(heston, turns=3)]
+    yield ["Capped CAT put by FFT", *against_baseline(lambda: cat_puts(1))]
     taken, ratio = compare(lambda: cat_puts(100), lambda: cat_puts(1))
-    yield ["Ladder of 100 strikes", f"{1e3 * taken:.1f} ms", f"{ratio:.2f} times one strike", "2 times"]
-    for count, target in ((1, "B / 3"), (2, "B / 5")):
+    yield ["Ladder of 100 strikes", f"{1e3 * taken:.1f} ms", f"{ratio:.2f} times one strike"]
+    for count in (1, 2):
         with threads(count):
             figures = against_baseline(paths(Method.MONTE_CARLO, baselines.PATHS))
-        yield [f"Plain paths, as many and as long as B's, on {count} of the cores", *figures, target]
-    yield ["Calibration of `two_factor` on 41 years, with diagnostics", *against_baseline(calibration(41)), "3 B"]
+        yield [f"Plain paths, as many and as long as B's, on {count} of the cores", *figures]
+    yield ["Calibration of `two_factor` on 41 years, with diagnostics", *against_baseline(calibration(41))]
 
 
 def scaling() -> Iterator[list[str]]:
@@ -74,7 +74,7 @@ def scaling() -> Iterator[list[str]]:
 def main() -> None:
     warm_up()
     table(["In process", *COLUMNS], in_process())
-    table(["Ten times the work", "Times the time (target 11)"], scaling())
+    table(["Ten times the work", "Times the time"], scaling())
     service_speed.report()
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from benchmarks.baselines import paper_monte_carlo
 
 Work = Callable[[], object]
-COLUMNS = ["Time", "Against B", "Target"]
+COLUMNS = ["Time", "Against B"]
 _TURN_SECONDS = 0.15
 
 
