@@ -4,7 +4,16 @@ import re
 from datetime import date
 from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 FIRST_DAY = date(1700, 1, 1)
@@ -58,3 +67,10 @@ class NoticeOut(Schema):
 
     code: str = Field(description="A stable name for the kind of warning, for programs.")
     message: str = Field(description="What happened and what was done about it.")
+
+
+def first_fault(error: ValidationError) -> tuple[str, str, str]:
+    """Its field's dotted path, its kind and its message. A validator of a whole object may say which field it means."""
+    fault = error.errors(include_input=False)[0]
+    path = [*fault["loc"], *filter(None, [fault.get("ctx", {}).get("field")])]
+    return ".".join(map(str, path)), fault["type"], fault["msg"].removeprefix("Value error, ")

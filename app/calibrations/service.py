@@ -12,7 +12,7 @@ from app.db import new_id
 from app.errors import ConflictError, NotFoundError
 from app.http.paging import Paging
 from app.quant.calibration.options import Model
-from app.stations.service import load_snapshot
+from app.stations.service import load_station
 from app.valuation.market import ParameterSet
 
 _COLUMNS = ParameterSetRow.__table__.c
@@ -31,7 +31,7 @@ def get_parameter_set(session: Session, id: str, field: str | None = "parameter_
 
 
 def calibrate_station(session: Session, request: CalibrationIn, id: str | None = None) -> ParameterSetRow:
-    station = load_snapshot(session, request.station_id, request.revision).station_data(request.station_id)
+    station = load_station(session, request.station_id, request.revision)
     row = ParameterSetRow(id=id or new_id("par"), **fit_station(station, request))
     session.add(row)
     try:

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from app.notebook.reporting import DegreedeskError, refusals
 from app.quant.inputs import as_choice, as_day
-from app.schemas import Schema
+from app.schemas import Schema, first_fault
 
 Request = TypeVar("Request", bound=Schema)
 Kind = TypeVar("Kind")
@@ -21,18 +21,17 @@ _STORED = ("station_id", "parameter_set_id", "revision", "dry_run")
 
 def request_of(schema: type[Request], arguments: Mapping[str, Any], **own: Any) -> Request:
     """`arguments` are the user's keywords, and `own` the fields that the interface fills in."""
-    for name in arguments.keys() & {*_STORED, *own}:
+    if name := min(arguments.keys() & {*_STORED, *own}, default=None):
         raise DegreedeskError(f"`{name}` belongs to the service's requests alone; leave it out.", field=name)
     with refusals():
         fields = _converted(schema, {**arguments, **own}, "")
     try:
         return schema.model_validate(fields)
     except ValidationError as error:
-        fault = error.errors()[0]
-        path = [*fault["loc"], *filter(None, [fault.get("ctx", {}).get("field")])]
-        field = ".".join(map(str, path)).removeprefix("contract.")
-        complaint = "No such argument: check its spelling" if fault["type"] == "extra_forbidden" else fault["msg"]
-        raise DegreedeskError(f"`{field}`: {complaint.removeprefix('Value error, ')}.", field=field) from None
+        path, kind, message = first_fault(error)
+        field = path.removeprefix("contract.")
+        complaint = "No such argument: check its spelling" if kind == "extra_forbidden" else message
+        raise DegreedeskError(f"`{field}`: {complaint}.", field=field) from None
 
 
 def require(value: object, kind: type[Kind], field: str, remedy: str) -> Kind:

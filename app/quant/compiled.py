@@ -15,6 +15,7 @@ LANES = 128  # paths in a block
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _OPTIONS["fastmath"] = {"contract", "nnan", "nsz"}  # never "reassoc": the order of a sum is part of the result
+_INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -38,10 +39,10 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     A kernel that called out would find one copy of the callee after compiling and another after loading from the cache,
     and the two can round differently.
     """
-    return numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
+    return numba.njit(**_INLINED)(function)
 
 
-@numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "fastmath": False})
+@numba.njit(**_INLINED | {"fastmath": False})
 def rounded_product(left: float, right: float) -> float:
     """A product that is not fused with the addition after it."""
     return left * right

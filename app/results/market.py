@@ -4,7 +4,7 @@ from sqlalchemy.orm import Session
 
 from app.calibrations.service import get_parameter_set
 from app.errors import NotFoundError
-from app.stations.service import load_snapshot
+from app.stations.service import load_station
 from app.valuation.market import MarketData
 from app.valuation.request_schemas import PricingIn
 
@@ -15,6 +15,6 @@ def load_market(session: Session, request: PricingIn) -> MarketData:
     if station_id is None:
         return MarketData(fitted, None)
     try:
-        return MarketData(fitted, load_snapshot(session, station_id, request.revision).station_data(station_id))
+        return MarketData(fitted, load_station(session, station_id, request.revision))
     except NotFoundError:
         raise NotFoundError("station", station_id, "station_id") from None

@@ -6,7 +6,7 @@ from app.contracts.index_schemas import IndexQuery, IndexValueOut
 from app.errors import NotFoundError, problems
 from app.http.transaction import SessionDep
 from app.stations.routes import StationId
-from app.stations.service import load_snapshot
+from app.stations.service import load_station
 from app.valuation.settlement import observed_index
 
 router = APIRouter(prefix="/v1/stations", tags=["Stations"])
@@ -19,4 +19,4 @@ def read_index(
     session: SessionDep,
 ) -> IndexValueOut:
     """Compute an index from a station's observations, as a contract would settle on it."""
-    return observed_index(query, load_snapshot(session, station_id, query.revision).station_data(station_id))
+    return observed_index(query, load_station(session, station_id, query.revision))

@@ -17,7 +17,7 @@ from app.stations.record import EMPTY, Record
 from app.stations.revisions import read_record, write_revision
 from app.stations.snapshot import Snapshot
 from app.stations.tables import Revision, Station
-from app.valuation.market import StationSeries
+from app.valuation.market import StationData, StationSeries
 
 CACHED_REVISIONS = 64
 
@@ -100,11 +100,15 @@ def load_snapshot(session: Session, station_id: str, revision: int | None = None
     return snapshot
 
 
+def load_station(session: Session, station_id: str, revision: int | None = None) -> StationData:
+    return load_snapshot(session, station_id, revision).station_data(station_id)
+
+
 def load_series(
     session: Session, station_id: str, *, daily_mean: DailyMean | None = None, revision: int | None = None
 ) -> StationSeries:
     """The daily means from the first usable day to the last. A station without one is refused."""
-    return load_snapshot(session, station_id, revision).station_data(station_id).daily_means(daily_mean)
+    return load_station(session, station_id, revision).daily_means(daily_mean)
 
 
 def store_observations(session: Session, station_id: str, record: Record) -> None:

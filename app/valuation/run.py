@@ -61,9 +61,10 @@ class PricingRun:
         return self._pricers[chain]
 
     def run(self) -> list[Valuation]:
-        """However long it takes."""
+        """To the end, unless it is more than even a job may take."""
+        pricers = [self.pricer(chain) for chain in range(len(self.chains))]
         self.check()
-        return run_rounds([self.pricer(chain) for chain in range(len(self.chains))])
+        return run_rounds(pricers)
 
     def run_within(self, seconds: float) -> list[Valuation] | None:
         """None as soon as the work is seen to need more than this much of one core."""

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, ValidationError
 
 from app.errors import InvalidError
-from app.schemas import Day, Schema
+from app.schemas import Day, Schema, first_fault
 from app.stations.findings import Findings, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers.readings import Readings, Source
@@ -40,12 +40,11 @@ def read_json(text: str, options: UploadOptions, findings: Findings) -> Source:
     try:
         days = ObservationsIn.model_validate(json.loads(text, object_pairs_hook=_without_repeats)).observations
     except ValidationError as error:
-        fault = error.errors(include_input=False)[0]
-        path = [*fault["loc"], *filter(None, [fault.get("ctx", {}).get("field")])]
-        field = ascii(".".join(map(str, path)))[1:-1][:200] or "body"
+        path, _, complaint = first_fault(error)
+        field = ascii(path)[1:-1][:200] or "body"
         raise InvalidError(
             "invalid_request",
-            f"{field}: {fault['msg'].removeprefix('Value error, ')}. JSON must have the form "
+            f"{field}: {complaint}. JSON must have the form "
             '{"observations": [{"date", "tmax", "tmin", "tavg"}]}; send other data as CSV.',
             field,
         ) from None
