@@ -1,7 +1,7 @@
 """A backtest as a job: a few years a chunk."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from sqlalchemy.orm import Session
 
@@ -9,12 +9,13 @@ from app.backtests.schemas import BacktestIn
 from app.backtests.scoring import backtest_notices, score_forecasters
 from app.backtests.tables import BacktestRow
 from app.contracts.indices import to_index
-from app.contracts.payoffs import quantiles_of, struck, to_payoff
+from app.contracts.payoffs import strike_levels, struck, to_payoff
 from app.db import new_id
 from app.jobs.task import Json
-from app.quant.backtesting.trial import Quantiles, Trial, in_year
+from app.quant.backtesting.trial import Trial, in_year
 from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
+from app.quant.risk.distribution import Quantiles
 from app.stations.service import get_station, load_series
 
 KIND = "backtest"
@@ -28,9 +29,10 @@ class BacktestTask:
         request = self._request = BacktestIn.model_validate(payload)
         terms = request.contract.index
         self._index = to_index(terms, request.contract.preset)
-        self._series = load_series(
+        self._readings = load_series(
             session, request.station_id, daily_mean=terms.daily_mean, revision=request.revision
-        ).series
+        ).readings
+        self._series = self._readings.in_unit(self._index.unit, terms.resolution)
 
     def next_chunks(self, total: Json | None) -> list[Json]:
         assert self._request.first_year is not None
@@ -62,6 +64,8 @@ class BacktestTask:
     def _run_year(self, year: int, checkpoint: Callable[[], None]) -> Json:
         request = self._request
         trial = Trial(self._series, in_year(self._index, year), request.lead_days, request.history_years)
+        grid = self._readings.grid(trial.index, request.contract.index.resolution, trial.valuation_date)
+        trial = replace(trial, grid=grid)
         forecasts, no_forecast = [], []
         for forecaster in request.forecasters or ():
             checkpoint()
@@ -80,6 +84,4 @@ class BacktestTask:
 
     def _covers(self, quantiles: Quantiles) -> Sequence[Payoff]:
         terms = self._request.contract.payoff
-        wanted = quantiles_of(terms)
-        levels = dict(zip(wanted, quantiles(wanted).tolist(), strict=True)) if wanted else {}
-        return [to_payoff(struck(terms, levels))]
+        return [to_payoff(struck(terms, strike_levels([terms], quantiles)))]

@@ -119,6 +119,10 @@ class DiagnosticsOut(Schema):
     """Of the residuals. Chance alone gives about 2 / sqrt(observations)."""
     anomaly_autocorrelation: AutocorrelationOut
     """Of the anomaly over its seasonal standard deviation. Fitting a mean lowers the observed one slightly."""
+    residual_partial_autocorrelation: AutocorrelationOut | None = None
+    """What each lag adds to the earlier ones in forecasting a residual; null on a set from the first release."""
+    anomaly_partial_autocorrelation: AutocorrelationOut | None = None
+    """The same for the anomaly. Under one rate of decay it is zero after the first lag."""
     quantile_plot: QuantilePlotOut
     """Points of a quantile-quantile plot."""
     skewness: ComparedOut

@@ -4,14 +4,18 @@ from typing import Annotated
 
 from pydantic import Field
 
-from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE
+from app.quant.models.parameters import LARGEST_ETA2, LARGEST_SKEW, RATE_RANGE
 from app.schemas import Day, Schema
 
 MOST_HARMONICS = 8
+LARGEST_LEVEL_DOUBT = 5
+_MOST_COEFFICIENTS = 4 + 2 * MOST_HARMONICS
 
 _Degrees = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], Field(max_length=MOST_HARMONICS)]
 _Variances = Annotated[list[Annotated[float, Field(ge=-2000, le=2000)]], Field(max_length=MOST_HARMONICS)]
-_CovarianceRow = Annotated[list[Annotated[float, Field(ge=-1000, le=1000)]], Field(max_length=2 + 2 * MOST_HARMONICS)]
+_CovarianceRow = Annotated[list[Annotated[float, Field(ge=-1000, le=1000)]], Field(max_length=_MOST_COEFFICIENTS)]
+_Skew = Annotated[float, Field(ge=-LARGEST_SKEW, le=LARGEST_SKEW)]
+_Trend = Annotated[float, Field(ge=-0.05, le=0.05)]
 
 
 def _is_none(value: object) -> bool:
@@ -19,7 +23,7 @@ def _is_none(value: object) -> bool:
 
 
 class SlowFactorValues(Schema):
-    """The slow Gaussian factor. Its variance through the year is a Fourier series, which must never be negative."""
+    """The slow factor. Its variance through the year is a Fourier series, which must never be negative."""
 
     kappa: float = Field(ge=0.0001, le=1)
     """Its rate of decay, per day."""
@@ -29,6 +33,12 @@ class SlowFactorValues(Schema):
     """Sine coefficients of its variance by harmonic, in C^2."""
     delta: _Variances = Field(default_factory=list)
     """Cosine coefficients of its variance by harmonic, in C^2; as many as `gamma`."""
+    skew: _Skew | None = Field(default=None, exclude_if=_is_none)
+    """Its skewness averaged over the year. With its harmonic it must stay within 2.5 of zero; left out, it is 0."""
+    skew_sine: _Skew | None = Field(default=None, exclude_if=_is_none)
+    """The sine coefficient of the skewness's annual harmonic."""
+    skew_cosine: _Skew | None = Field(default=None, exclude_if=_is_none)
+    """The cosine coefficient of that harmonic."""
 
 
 class ParameterValues(Schema):
@@ -65,10 +75,14 @@ class ParameterValues(Schema):
     slow: SlowFactorValues | None = Field(default=None, exclude_if=_is_none)
     """`two_factor` only, and required there."""
     mean_covariance: list[_CovarianceRow] | None = Field(
-        default=None, max_length=2 + 2 * MOST_HARMONICS, exclude_if=_is_none
+        default=None, max_length=_MOST_COEFFICIENTS, exclude_if=_is_none
     )
-    """`two_factor` only: the covariance of the errors in alpha0, beta0, each alpha and each beta, in that order and in
-    their units. It is carried into prices; without it the mean is taken as known."""
+    """`two_factor` only: the covariance of the errors in alpha0, beta0, each alpha, each beta and any
+    `seasonal_trend`, in that order and in their units. It is carried into prices; without it the mean is known."""
+    seasonal_trend: list[_Trend] | None = Field(default=None, min_length=2, max_length=2, exclude_if=_is_none)
+    """`two_factor` only: the sine and the cosine coefficient of the trend's annual harmonic, in C per day."""
+    level_doubt: float | None = Field(default=None, ge=0, le=LARGEST_LEVEL_DOUBT, exclude_if=_is_none)
+    """`two_factor` only: the standard deviation of a lasting shift of s(t), in C; left out, it is 0."""
 
 
 class SlowFactorErrors(Schema):
@@ -113,3 +127,5 @@ class StandardErrorsOut(Schema):
     """Present where rho's harmonic was fitted; no unit."""
     slow: SlowFactorErrors | None = Field(default=None, exclude_if=_is_none)
     """Present where a slow factor was found."""
+    seasonal_trend: list[float] | None = Field(default=None, exclude_if=_is_none)
+    """Present where it was fitted; in C per day."""

@@ -10,22 +10,29 @@ from app.errors import InvalidError
 from app.quant.calibration.options import Model
 from app.quant.inputs import as_choice
 from app.quant.models.cycle import Cycle
-from app.quant.models.parameters import GAUSSIAN_K, Parameters, SlowFactor
+from app.quant.models.parameters import GAUSSIAN_K, LARGEST_SKEW, Parameters, SlowFactor
+from app.quant.notice import Notice
 from app.quant.series import DailyMean
 from app.valuation.market import ParameterSet
 
-_TWO_FACTOR_FIELDS = ("slow", "mean_covariance", "rho_sine", "rho_cosine")
+_TWO_FACTOR_FIELDS = ("slow", "mean_covariance", "rho_sine", "rho_cosine", "seasonal_trend", "level_doubt")
+_SKEWS = ("skew", "skew_sine", "skew_cosine")
 # Lets a covariance through that was written out to six digits.
 _ROUNDING = 1e-5
 
 
 def to_values(model: Model, parameters: Parameters) -> ParameterValues:
     unused = () if as_choice(Model, model, "model") is Model.TWO_FACTOR else _TWO_FACTOR_FIELDS
-    return ParameterValues(**{name: value for name, value in asdict(parameters).items() if name not in unused})
+    values = {name: value for name, value in asdict(parameters).items() if name not in unused}
+    # What is not in use is left out, so that a set without it reads as it always has.
+    if "slow" in values and values["slow"] and not any(values["slow"][name] for name in _SKEWS):
+        values["slow"] |= dict.fromkeys(_SKEWS)
+    return ParameterValues(**values | {"level_doubt": values.get("level_doubt") or None})
 
 
 def to_parameters(values: ParameterValues) -> Parameters:
-    slow, covariance = values.slow, values.mean_covariance
+    slow, covariance, trend = values.slow, values.mean_covariance, values.seasonal_trend
+    skews = [getattr(slow, name, None) or 0.0 for name in _SKEWS]
     return Parameters(
         origin=values.origin,
         alpha0=values.alpha0,
@@ -39,15 +46,18 @@ def to_parameters(values: ParameterValues) -> Parameters:
         K=values.K or GAUSSIAN_K,
         eta2=values.eta2 or 0.0,
         rho=values.rho,
-        slow=SlowFactor(slow.kappa, slow.gamma0, tuple(slow.gamma), tuple(slow.delta)) if slow else None,
+        slow=SlowFactor(slow.kappa, slow.gamma0, tuple(slow.gamma), tuple(slow.delta), *skews) if slow else None,
         mean_covariance=None if covariance is None else tuple(map(tuple, covariance)),
         rho_sine=values.rho_sine or 0.0,
         rho_cosine=values.rho_cosine or 0.0,
+        seasonal_trend=(trend[0], trend[1]) if trend else None,
+        level_doubt=values.level_doubt or 0.0,
     )
 
 
 def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
-    """`fitted` has the attributes of `ParameterSetSummary`, as a row of the table does."""
+    """`fitted` has the attributes of `ParameterSetOut`, as a row of the table does."""
+    errors = dict(fitted.standard_errors or {})
     return ParameterSet(
         id=id,
         model=Model(fitted.model),
@@ -57,6 +67,8 @@ def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
         end=fitted.end,
         daily_mean=fitted.daily_mean and DailyMean(fitted.daily_mean),
         revision=fitted.revision,
+        notices=tuple(Notice(**dict(warning)) for warning in fitted.warnings),
+        mean_errors=(errors["alpha0"], errors["beta0"] or 0.0, *errors["alpha"], *errors["beta"]) if errors else (),
     )
 
 
@@ -75,8 +87,11 @@ def check_values(model: Model, values: ParameterValues) -> None:
         )
     if abs(values.rho) + np.hypot(values.rho_sine or 0.0, values.rho_cosine or 0.0) > 1:
         raise _fault("rho", "leaves [-1, 1] in part of the year, with `rho_sine` and `rho_cosine`; make them smaller.")
+    parameters = to_parameters(values)
+    if (slow := parameters.slow) and abs(slow.skew) + np.hypot(slow.skew_sine, slow.skew_cosine) > LARGEST_SKEW:
+        raise _fault("slow.skew", f"passes {LARGEST_SKEW:g} in part of the year, with its harmonic; make them smaller.")
     if values.mean_covariance is not None:
-        _check_covariance(values.mean_covariance, 2 + 2 * len(values.alpha))
+        _check_covariance(values.mean_covariance, len(parameters.mean_coefficients))
 
 
 def _check_fields_of(model: Model, values: ParameterValues) -> None:
@@ -99,7 +114,9 @@ def _lowest_variance(values: ParameterValues | SlowFactorValues, prefix: str) ->
 
 def _check_covariance(rows: list[list[float]], size: int) -> None:
     if len(rows) != size or any(len(row) != size for row in rows):
-        raise _fault("mean_covariance", f"must be {size} by {size}: alpha0, beta0, each alpha and each beta.")
+        raise _fault(
+            "mean_covariance", f"must be {size} by {size}: alpha0, beta0, each alpha, each beta, any seasonal trend."
+        )
     covariance = np.array(rows)
     # As correlations, because the trend's variance is too small for an error in it to show otherwise.
     scale = np.sqrt(np.maximum(np.diag(covariance), 1e-100))

@@ -1,8 +1,8 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Path, Query, Request, Response
 
-from app.calibrations import service
+from app.calibrations import service, simulation
 from app.calibrations.schemas import CalibrationIn, ParameterSetIn, ParameterSetOut, ParameterSetSummary
 from app.calibrations.tables import ParameterSetRow
 from app.errors import ConflictError, NotFoundError, problems
@@ -44,6 +44,25 @@ def read_parameter_set(
 ) -> ParameterSetOut:
     """Read a parameter set, calibrated or given by hand."""
     return ParameterSetOut.model_validate(service.find_parameter_set(session, parameter_set_id))
+
+
+@router.get(
+    "/parameter-sets/{parameter_set_id}/series",
+    response_model=simulation.SimulationOut,
+    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}} | problems(NotFoundError),
+)
+def simulate_series(
+    parameter_set_id: Annotated[Id, Path(description="The set's id.", examples=["par_demo"])],
+    query: Annotated[simulation.SimulationQuery, Query()],
+    request: Request,
+    session: SessionDep,
+) -> Response:
+    """Simulate daily mean temperatures from a parameter set. Nothing is stored."""
+    answer = simulation.simulate(service.get_parameter_set(session, parameter_set_id, None), query)
+    if query.format == "csv" or (query.format is None and "text/csv" in request.headers.get("accept", "")):
+        headers = {"Content-Disposition": f'attachment; filename="{parameter_set_id}-seed{query.seed}.csv"'}
+        return Response(simulation.as_csv(answer, query.end), headers=headers, media_type="text/csv")
+    return Response(answer.model_dump_json(), media_type="application/json")
 
 
 @router.delete("/parameter-sets/{parameter_set_id}", status_code=204, responses=problems(NotFoundError, ConflictError))

@@ -3,7 +3,7 @@ from datetime import date, datetime
 from pydantic import ConfigDict, Field
 
 from app.calibrations.diagnostic_schemas import DiagnosticsOut
-from app.calibrations.parameter_schemas import MOST_HARMONICS, ParameterValues, StandardErrorsOut
+from app.calibrations.parameter_schemas import LARGEST_LEVEL_DOUBT, MOST_HARMONICS, ParameterValues, StandardErrorsOut
 from app.calibrations.parameters import to_values
 from app.contracts.index_schemas import Revision
 from app.quant.calibration.options import Estimator, Model, Trend
@@ -33,9 +33,18 @@ class CalibrationIn(Schema):
     variance_harmonics: int | None = Field(default=None, ge=0, le=4)
     """Annual harmonics in the variances; by default 3 for `two_factor`, and otherwise the paper's 2."""
     trend: Trend | None = None
-    """The mean's trend. By default it is `linear`, except for `two_factor` on a window of under ten years."""
+    """The mean's trend. `linear` is the station's own, and the default of the paper's models. `shrunk` weighs that
+    against the usual 0.3 C a decade, and is the default of `two_factor`."""
+    seasonal_trend: bool | None = None
+    """`two_factor` only: whether the trend may differ between seasons. By default it may if it is `shrunk`."""
+    level_doubt: float | None = Field(default=None, ge=0, le=LARGEST_LEVEL_DOUBT)
+    """`two_factor` only: how far the mean may lie from its trend for years on end, as a standard deviation in C; 0.2
+    by default."""
+    seasonal_skew: bool | None = None
+    """`two_factor` only: whether the slow factor is skewed, and rho adjusted, to match each season's own skew; true by
+    default."""
     daily_mean: DailyMean | None = None
-    """`midpoint` of maximum and minimum, or the `reported` mean; by default the midpoint, if the station has it."""
+    """`midpoint` of maximum and minimum, or the `reported` mean; by default the station's."""
     revision: Revision | None = None
     """The revision of the station's data; by default the latest."""
 
@@ -85,6 +94,12 @@ class ParameterSetSummary(Schema):
     """Annual harmonics fitted in the variances."""
     trend: Trend | None
     """The trend that was fitted."""
+    seasonal_trend: bool | None = None
+    """Whether it was free to differ between seasons."""
+    level_doubt: float | None = None
+    """The doubt about the mean's level that was added, in C."""
+    seasonal_skew: bool | None = None
+    """Whether the skew was matched to each season's own."""
     window_days: int | None
     """Q in days, where `cls` was asked for."""
     parameters: ParameterValues

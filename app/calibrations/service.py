@@ -17,9 +17,11 @@ from app.valuation.market import ParameterSet
 
 _COLUMNS = ParameterSetRow.__table__.c
 # Every quote runs this, so it is built once and skips the ORM. A cache could serve a set that another process deleted.
-_FOR_PRICING = select(*_COLUMNS["model", "parameters", "station_id", "start", "end", "daily_mean", "revision"]).where(
-    _COLUMNS.id == bindparam("id")
-)
+_FOR_PRICING = select(
+    *_COLUMNS[
+        "model", "parameters", "station_id", "start", "end", "daily_mean", "revision", "warnings", "standard_errors"
+    ]
+).where(_COLUMNS.id == bindparam("id"))
 
 
 def get_parameter_set(session: Session, id: str, field: str | None = "parameter_set_id") -> ParameterSet:

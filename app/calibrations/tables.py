@@ -29,5 +29,8 @@ class ParameterSetRow(Base):
     variance_harmonics: Mapped[int | None]
     trend: Mapped[str | None] = mapped_column(String(20))
     window_days: Mapped[int | None]
+    seasonal_trend: Mapped[bool | None]
+    level_doubt: Mapped[float | None]
+    seasonal_skew: Mapped[bool | None]
     standard_errors: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)
     diagnostics: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from app.contracts.fill import Fill
 from app.quant.contracts.index import IndexType, Unit
+from app.quant.readings import Resolution
 from app.quant.series import DailyMean
 from app.schemas import Day, NoticeOut, Schema
 
@@ -49,7 +50,10 @@ class IndexTerms(Schema):
     """The scale of the temperatures and index points. By default the preset's, or else `C`."""
     daily_mean: DailyMean | None = None
     """`midpoint` is (tmax + tmin) / 2 and `reported` is tavg. By default a quote uses the rule that its parameter set
-    was calibrated on, and otherwise the station's: `midpoint` if it has both extremes."""
+    was calibrated on, and otherwise the station's."""
+    resolution: Annotated[Resolution, LOWER_CASE] | None = None
+    """The step in which the station is read; by default what its values show. A Fahrenheit index settles on readings
+    restored to that step, and a model's days are read on it. `exact` takes the values as they were written."""
     rounding: float | None = Field(default=None, ge=0.1, le=1)
     """Round each daily mean half up to a multiple of this many degrees: 1 for whole degrees, 0.1 for tenths. By
     default nothing is rounded."""
@@ -87,6 +91,8 @@ class IndexValueOut(Schema):
     """The revision of its data."""
     terms: IndexTerms
     """The index, with its defaults filled in."""
+    resolution: Resolution
+    """The step in which the period's last day was read."""
     days: int
     """The number of days in the period."""
     daily: list[DayOut]

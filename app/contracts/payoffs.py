@@ -1,11 +1,14 @@
 """From a payoff as written to the one that is priced."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from app.contracts.indices import CONVENTIONS
 from app.contracts.schemas import Contract, Direction, PayoffTerms, Structure
 from app.errors import InvalidError
 from app.quant.contracts import payoff as payoffs
+from app.quant.risk.distribution import Quantiles
 
 _PATH = "contract.payoff."
 _STRIKES = ("strike", "lower_strike", "upper_strike")
@@ -53,6 +56,13 @@ def check_limit(limit: float | None, tick: float | None, field: str) -> None:
 def quantiles_of(terms: PayoffTerms) -> list[float]:
     """The probabilities at which the terms are struck; none if the strikes are given in points."""
     return [quantile for name in terms.type.strike_fields if (quantile := getattr(terms, f"{name}_quantile"))]
+
+
+def strike_levels(chain: Sequence[PayoffTerms], quantiles: Quantiles) -> Levels:
+    """For payoffs of one structure and direction."""
+    wanted = sorted({probability for terms in chain for probability in quantiles_of(terms)})
+    side = {Direction.ABOVE: 1.0, Direction.BELOW: -1.0, None: 0.0}[chain[0].direction]
+    return dict(zip(wanted, quantiles(np.array(wanted), side).tolist(), strict=True)) if wanted else {}
 
 
 def struck(terms: PayoffTerms, levels: Levels) -> PayoffTerms:

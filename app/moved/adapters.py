@@ -1,6 +1,7 @@
 """Released classes and functions whose arguments or attributes have been renamed since, in their old form."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from app.quant.arrays import Floats
 from app.quant.compiled import inlined
@@ -22,9 +23,9 @@ class GaussianView(gaussian.GaussianView):
 
 
 class Underlying(index_law.Underlying):
-    def __init__(self, index: Index, accrued: float, forecast: ForwardLaw | None = None, **fields: ForwardLaw) -> None:
+    def __init__(self, index: Index, accrued: float, forecast: ForwardLaw | None = None, **fields: Any) -> None:
         # `dataclasses.replace` passes the field under its new name.
-        super().__init__(index, accrued, forecast or fields["law"])
+        super().__init__(index, accrued, forecast or fields["law"], fields.get("grid"))
         vars(self).update(forecast=self.law, view=GaussianView(self.law))
 
 

@@ -89,3 +89,9 @@ def as_count(value: Any, field: str) -> int:
     if number < 0 or not number.is_integer():
         raise QuantError("invalid_number", f"`{field}` is {value!r:.60}, and must be a whole number from 0 up.", field)
     return int(number)
+
+
+def as_flag(value: Any, field: str) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise QuantError("invalid_choice", f"`{field}` is {value!r:.60}, and must be True or False.", field)

@@ -28,13 +28,20 @@ class PricingTask:
     def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:
         assert self.run is not None
         chain, first, stop = chunk
-        return [chain, self.run.pricer(chain).run(Chunk(first, stop), checkpoint).to_json()]
+        return [chain, self.run.pricer(chain).run(Chunk(first, stop), checkpoint).to_json(), first]
 
     def merge(self, total: Json | None, result: Json) -> Json:
-        chain, tally = result
-        return {**(total or {}), str(chain): Tally.from_json(tally).after(_tally(total, chain)).to_json()}
+        """Release a8f4912 drew other paths, and did not say from which. A chain that it began starts again."""
+        chain, tally, *first = result
+        earlier = _tally(total, chain)
+        if first != [earlier.paths if earlier else 0]:
+            return total or {}
+        return {**(total or {}), str(chain): Tally.from_json(tally).after(earlier).to_json()}
 
     def finish(self, session: Session, total: Json | None) -> str:
+        while chunks := self.next_chunks(total):  # none, unless that release had planned the job's end
+            for chunk in chunks:
+                total = self.merge(total, self.run_chunk(chunk, lambda: None))
         return self.store(session, [pricer.result(tally) for pricer, tally in self._progress(total)])
 
     def _progress(self, total: Json | None) -> list[tuple[Pricer, Tally | None]]:

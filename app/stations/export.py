@@ -9,6 +9,7 @@ from app.quant.series import DailyMean
 from app.stations.record import ELEMENTS, Record
 from app.stations.schemas import (
     CoverageOut,
+    EraOut,
     ObservationsOut,
     ObservationsQuery,
     RecordQuery,
@@ -64,7 +65,8 @@ def coverage(snapshot: Snapshot, query: RecordQuery) -> CoverageOut:
         days = int(np.isfinite(part.means(rule)).sum())
         counts = {f"{name}_days": int(row.sum()) for name, row in zip(ELEMENTS, part.present, strict=True)}
         years.append(YearCoverage(year=year, days=days, missing_days=len(part) - days, **counts))
-    return CoverageOut(revision=snapshot.revision, daily_mean=rule, years=years)
+    eras = map(EraOut.model_validate, snapshot.readings[rule].eras if rule in snapshot.readings else ())
+    return CoverageOut(revision=snapshot.revision, daily_mean=rule, resolutions=list(eras), years=years)
 
 
 def _rule(snapshot: Snapshot, query: RecordQuery) -> DailyMean:

@@ -66,6 +66,7 @@ def merge_upload(upload: Upload, held: Snapshot, earlier_source: str | None = No
         source_station=source_station,
         sources=[SourceOut.model_validate(source) for source in upload.sources],
         daily_mean=rule,
+        resolution=readings.eras[-1].resolution if (readings := merged.readings(rule)) else None,
         first_date=first,
         last_date=last,
         days=len(usable),

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from app.quant.arrays import Dates, Floats
 from app.quant.inputs import as_choice, as_day, convert
+from app.quant.readings import Readings
 from app.quant.series import DailyMean, DailySeries
 
 Mask = NDArray[np.bool_]
@@ -17,6 +18,7 @@ ELEMENTS = ("tmax", "tmin", "tavg")
 TMAX, TMIN, TAVG = range(3)
 # Two readings this close are one reading, apart from the binary noise of a change of unit.
 SAME = 1e-9
+_ENOUGH_EXTREMES = 3650  # days, however many more have only a mean
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +59,11 @@ class Record:
 
     @property
     def default_rule(self) -> DailyMean:
-        has_both = (self.present[TMAX] & self.present[TMIN]).any()
-        return DailyMean.MIDPOINT if has_both else DailyMean.REPORTED
+        """The midpoint, as exchanges have it, unless that would leave a long record of means a short one."""
+        extremes, reported = (self.present[TMAX] & self.present[TMIN]).sum(), self.present[TAVG].sum()
+        return (
+            DailyMean.MIDPOINT if extremes and extremes >= min(reported / 2, _ENOUGH_EXTREMES) else DailyMean.REPORTED
+        )
 
     def means(self, rule: DailyMean) -> Floats:
         """A day whose maximum is below its minimum has no midpoint, until an upload corrects either."""
@@ -74,6 +79,14 @@ class Record:
         if not len(usable):
             return None
         return DailySeries(self.start + timedelta(days=int(usable[0])), means[usable[0] : usable[-1] + 1])
+
+    def readings(self, rule: DailyMean) -> Readings | None:
+        """`series`, with the elements that make it."""
+        if (series := self.series(rule)) is None:
+            return None
+        first = (series.start - self.start).days
+        elements = slice(TAVG, None) if rule == DailyMean.REPORTED else slice(TAVG)
+        return Readings(series, self.values[elements, first : first + len(series.values)])
 
     def between(self, start: date, end: date) -> "Record":
         """A copy of exactly those days."""

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
+from app.quant.readings import Resolution
 from app.quant.series import DailyMean
 from app.schemas import Day, NoticeOut, Schema, Text
 from app.stations.changes import Action
@@ -43,7 +44,8 @@ class StationOut(Schema):
     revision: int
     """The latest revision of its observations; 0 before the first upload."""
     daily_mean: DailyMean | None
-    """The rule used unless a request names one: `midpoint` if a day has both tmax and tmin, otherwise `reported`."""
+    """The rule used unless a request names one: `midpoint` if tmax and tmin cover ten years, or half as many days as
+    tavg does, and otherwise `reported`."""
     first_date: date | None
     """The first day with a usable daily mean."""
     last_date: date | None
@@ -78,6 +80,8 @@ class UploadReport(Schema):
     """The files and sheets that were read."""
     daily_mean: DailyMean
     """The station's default rule with this upload in it, by which the days are counted."""
+    resolution: Resolution | None = None
+    """The step in which the station's latest days were read, as their values show; null without a daily mean."""
     first_date: date | None
     """The first day in this upload with a usable daily mean."""
     last_date: date | None
@@ -205,6 +209,17 @@ class YearCoverage(Schema):
     """Days with a reported mean."""
 
 
+class EraOut(Schema):
+    start: date
+    """Its first day."""
+    end: date
+    """Its last day."""
+    resolution: Resolution
+    """The step in which its days were read."""
+
+
 class CoverageOut(RecordOut):
+    resolutions: list[EraOut]
+    """The step in which the station was read, as its values show, from the first day to the last."""
     years: list[YearCoverage]
     """Every year from the first observation to the last."""

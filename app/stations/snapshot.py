@@ -12,9 +12,9 @@ class Snapshot:
         self.revision = revision
         self.record = record
         self.default_rule = record.default_rule
-        self.series = {rule: series for rule in DailyMean if (series := record.series(rule))}
-        for values in (record.values, *(series.values for series in self.series.values())):
+        self.readings = {rule: readings for rule in DailyMean if (readings := record.readings(rule))}
+        for values in (record.values, *(readings.series.values for readings in self.readings.values())):
             values.flags.writeable = False
 
     def station_data(self, station_id: str) -> StationData:
-        return StationData(station_id, self.revision, self.default_rule, self.series)
+        return StationData(station_id, self.revision, self.default_rule, self.readings)

@@ -13,11 +13,13 @@ from app.contracts.payoffs import checked_payoff
 from app.contracts.schemas import Contract, PayoffTerms
 from app.errors import InvalidError
 from app.quant.calendar import date_range, model_time
+from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index
 from app.quant.models.filtering import filtered_state
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import State, given_state
 from app.quant.pricing.index_law import Underlying, underlying
+from app.quant.readings import Resolution, grid_of
 from app.quant.series import DailyMean, DailySeries
 from app.valuation.market import MarketData, ParameterSet
 from app.valuation.request_schemas import PricingIn, StateIn
@@ -31,7 +33,10 @@ _filtered_state = lru_cache(maxsize=64)(filtered_state)
 
 @dataclass(frozen=True, eq=False)
 class DatedCover:
-    """`series` ends on the valuation date at the latest, so nothing that is computed from it can see past that."""
+    """Both series end on the valuation date at the latest, so nothing that is computed from them can see past that.
+
+    `series` is as written, and gives the state. `settled_series` is as the contract reads it.
+    """
 
     request: PricingIn
     index: Index
@@ -41,6 +46,9 @@ class DatedCover:
     revision: int | None
     daily_mean: DailyMean | None
     series: DailySeries | None
+    settled_series: DailySeries | None
+    resolution: Resolution | None
+    grid: Grid | None
     valuation_date: date
     observed: Observed
 
@@ -57,14 +65,20 @@ class DatedCover:
 
     @cached_property
     def state(self) -> State:
+        return self.state_under(self.parameters)
+
+    def state_under(self, parameters: Parameters) -> State:
         if self.request.state is None and self.series is not None:
-            return _filtered_state(self.parameters, self.series, self.valuation_date)
+            return _filtered_state(parameters, self.series, self.valuation_date)
         given = self.request.state or StateIn()
-        return given_state(self.parameters, self.valuation_date, given.temperature, given.variance)
+        return given_state(parameters, self.valuation_date, given.temperature, given.variance)
 
     @cached_property
     def underlying(self) -> Underlying:
-        return underlying(self.parameters, self.state, self.index, self.observed.celsius)
+        return self.underlying_under(self.parameters, self.state)
+
+    def underlying_under(self, parameters: Parameters, state: State) -> Underlying:
+        return underlying(parameters, state, self.index, self.observed.celsius, self.grid)
 
     def provenance(self, id: str) -> dict[str, Any]:
         """The fields of `Provenance`, for a new result."""
@@ -98,20 +112,37 @@ def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
     terms, fitted, station = request.contract.index, market.parameter_set, market.station
     index, payoff = to_index(terms, request.contract.preset, "contract.index."), checked_payoff(request.contract)
     day, daily_mean, series, observed = request.valuation_date, terms.daily_mean, None, NOTHING_OBSERVED
+    settled, resolution = None, terms.resolution
     if station is None:
         day = _checked_without_station(request, index)
+        grid = grid_of(resolution, 1 if daily_mean is DailyMean.REPORTED else 2) if resolution else None
     else:
         if fitted and fitted.station_id == station.id:
             daily_mean = daily_mean or fitted.daily_mean
         means = station.daily_means(daily_mean, "contract.index.daily_mean")
-        daily_mean, whole = means.daily_mean, means.series
+        daily_mean, whole = means.daily_mean, means.readings.in_unit(index.unit, resolution)
         day = day or last_observation(whole) or whole.end
-        series = _known_on(whole, day)
+        series, settled = _known_on(means.series, day), _known_on(whole, day)
+        grid, resolution = means.readings.grid(index, resolution, day), resolution or means.readings.resolution_on(day)
         if day >= index.start:
             observed = observed_days(whole, index.start, min(day, index.end), terms.fill, day, "contract.index.fill")
     check_horizon(day, index, "contract.index.end")
     station_id, revision = (station.id, station.revision) if station else (None, None)
-    return DatedCover(request, index, payoff, fitted, station_id, revision, daily_mean, series, day, observed)
+    return DatedCover(
+        request,
+        index,
+        payoff,
+        fitted,
+        station_id,
+        revision,
+        daily_mean,
+        series,
+        settled,
+        resolution,
+        grid,
+        day,
+        observed,
+    )
 
 
 def last_observation(series: DailySeries) -> date | None:

@@ -11,7 +11,7 @@ class YearOut(Schema):
     payoff: float
     """What the contract would have paid on it, in money."""
     detrended_index: float
-    """The index moved along the trend to the contract's year, in points."""
+    """The index once each day's temperature is moved along the trend to the contract's year, in points."""
     detrended_payoff: float
     """What the contract would have paid on that, in money."""
     filled_days: int
@@ -31,7 +31,7 @@ class BaselineOut(Schema):
     expected_payoff: float
     """Undiscounted, in money."""
     standard_error: float
-    """The sampling error of a mean payoff over so few years, in money."""
+    """The error of having so few years, in their mean payoff and in their trend, in money."""
     index_mean: float
     """In points."""
     index_std: float
@@ -70,7 +70,9 @@ class HistoryOut(Schema):
     index_fit: IndexFitOut | None
     """The expected payoff under a law fitted to them; null with fewer than 3."""
     trend: float | None
-    """In index points a year; null with fewer than 10 years, which are not detrended."""
+    """The index's, in points a year; null with fewer than 10 years, which are not detrended."""
+    warming: float | None = None
+    """The trend of the period's mean temperature, by which the years are moved, in the contract's degrees a year."""
     years: list[YearOut]
     """Oldest first."""
     left_out: list[LeftOutYearOut]

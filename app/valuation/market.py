@@ -7,6 +7,8 @@ from datetime import date
 from app.errors import InvalidError
 from app.quant.calibration.options import Model
 from app.quant.models.parameters import Parameters
+from app.quant.notice import Notice
+from app.quant.readings import Readings
 from app.quant.series import DailyMean, DailySeries
 
 
@@ -22,30 +24,36 @@ class ParameterSet:
     end: date | None
     daily_mean: DailyMean | None
     revision: int | None
+    notices: tuple[Notice, ...] = ()
+    # Of the fitted mean's coefficients, in their order; 0 for one that was not fitted.
+    mean_errors: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
 class StationSeries:
+    """`series` is as the station's values were written."""
+
     series: DailySeries
     daily_mean: DailyMean
     revision: int
+    readings: Readings
 
 
 @dataclass(frozen=True)
 class StationData:
-    """One revision of a station: its daily means under each rule that gives any."""
+    """One revision of a station: its readings under each rule that gives any."""
 
     id: str
     revision: int
     default_rule: DailyMean
-    series: Mapping[DailyMean, DailySeries]
+    readings: Mapping[DailyMean, Readings]
 
     def daily_means(self, rule: DailyMean | None, field: str = "daily_mean") -> StationSeries:
         """`field` is where the request names its rule, for the error."""
         rule = DailyMean(rule or self.default_rule)
-        if rule in self.series:
-            return StationSeries(self.series[rule], rule, self.revision)
-        if not self.series:
+        if readings := self.readings.get(rule):
+            return StationSeries(readings.series, rule, self.revision, readings)
+        if not self.readings:
             raise InvalidError(
                 "no_observations",
                 f"The station {self.id} has no day with a daily mean at revision {self.revision}. Upload tmax and "
@@ -55,7 +63,7 @@ class StationData:
         raise InvalidError(
             "daily_mean_unavailable",
             f"The `{rule}` daily mean needs {needed}, which the station {self.id} has for no day. Upload that, or set "
-            f"`daily_mean` to `{next(iter(self.series))}`.",
+            f"`daily_mean` to `{next(iter(self.readings))}`.",
             field,
         )
 

@@ -1,22 +1,25 @@
 """Warnings about what a price rests on, and about terms that look like a slip."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 import numpy as np
 
 from app.contracts.indices import base_notices
 from app.contracts.payoffs import strikes_of
-from app.contracts.schemas import PayoffTerms
+from app.contracts.schemas import Direction, PayoffTerms
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.contracts.index import IndexType
 from app.quant.history.burn import LEAST_TREND_YEARS, IndexHistory
+from app.quant.history.pricing import PastLaw
 from app.quant.notice import Notice
 from app.quant.pricing.pricer import Valuation
 from app.quant.risk.distribution import Distribution
+from app.quant.risk.figures import Risk
 from app.valuation.cover import DatedCover, last_observation
 from app.valuation.history_schemas import HistoryOut
+from app.valuation.market import ParameterSet
 from app.valuation.request_schemas import PricingIn
 
 _FRESH_DAYS = 3
@@ -28,6 +31,12 @@ _FAR_TAIL = 1e-4
 _APART_SHARE = 0.25  # of the price
 # In standard errors. Carrying a trend to the contract's year doubles the true error of the mean.
 _APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 4.0, 5.0
+_NOTABLE_TREND_ERROR = 1.12  # the last two of thirty years make it 1.15 times as large
+_NOTABLE_MISS, _MOST_NAMED = 0.2, 5
+_ALIKE = 1e-9
+_SHORT_COVER_DAYS = 14
+# These say which estimator answered, and nothing against the prices.
+_MENDED_IN_THE_FIT = ("cls_no_answer", "volatility_not_identified")
 
 
 def term_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
@@ -56,8 +65,9 @@ def term_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
 def model_notices(cover: DatedCover) -> Iterator[Notice]:
     fitted, day = cover.parameter_set, cover.valuation_date
     assert fitted is not None
+    yield from calibration_notices(fitted, soon=(cover.index.end - day).days <= _SHORT_COVER_DAYS)
     yield from _state_notices(cover)
-    yield from _trend_notices(cover)
+    yield from trend_notices(fitted, cover.index.start, cover.index.end)
     if fitted.end and fitted.end > day:
         yield Notice(
             "fitted_after_valuation_date",
@@ -88,11 +98,58 @@ def history_notices(cover: DatedCover, history: IndexHistory, detrend: bool) -> 
         message = f"The price rests on {len(history.years)} past years, too few to show the tails or to remove a trend."
         yield Notice("short_history", message)
     beyond = cover.index.start.year - history.years[-1]
-    if beyond > _SAFE_YEARS_BEYOND_DATA and detrend and history.trend:
-        message = f"The index's trend is carried {beyond} years past its last value, in {history.years[-1]}."
+    if beyond > _SAFE_YEARS_BEYOND_DATA and detrend and history.warming:
+        message = f"The trend is carried {beyond} years past the last usable year, in {history.years[-1]}."
         yield Notice("long_extrapolation", message)
     elif beyond > _SAFE_YEARS_BEYOND_DATA:
         yield Notice("stale_data", f"The last usable past year is {history.years[-1]}; upload the years since.")
+    if detrend and history.warming is not None and history.left_out:
+        left_out, year = [each.year for each in history.left_out], cover.index.start.year
+        growth = _trend_error(history.years, year) / _trend_error([*history.years, *left_out], year)
+        if growth > _NOTABLE_TREND_ERROR:
+            yield Notice(
+                "years_left_out",
+                f"The years {', '.join(map(str, left_out))} were left out for missing days. That may bend the trend, "
+                f"and makes its error in {year} {growth:.2f} times as large. Upload those days, or compare with "
+                "`history.detrend` false.",
+            )
+
+
+def unseen_payout_notices(past: PastLaw, figures: Risk) -> Iterator[Notice]:
+    """When all the years paid alike, which is no proof that every year will."""
+    if figures.std <= _ALIKE * abs(figures.mean):
+        yield Notice(
+            "payout_never_varied",
+            f"The contract pays {figures.mean:.6g} on every one of the {past.years} past years. That shows only that "
+            f"the chance of another payment is under about {1 - 0.05 ** (1 / past.years):.0%}; price it on a model.",
+        )
+
+
+def risk_notices(figures: Risk, draws: int | None, method: str) -> Iterator[Notice]:
+    if draws and figures.var_standard_error is None:
+        what, remedy = ("past years", "use a model") if method == "burn" else ("paths", "ask for more")
+        yield Notice(
+            "risk_beyond_sample",
+            f"{draws:,} {what} show nothing beyond a level of {1 - 1 / draws:.4g}. `var` and `cvar` at "
+            f"{figures.level:g} are only the worst of them, and likely too low, as is a premium loaded on capital. "
+            f"Lower `risk_level`, or {remedy}.",
+        )
+
+
+def quantile_notices(payoffs: Sequence[PayoffTerms], risks: Sequence[Risk]) -> Iterator[Notice]:
+    """For binaries that were struck by a chance which no strike has."""
+    misses = []
+    for terms, figures in zip(payoffs, risks, strict=True):
+        if terms.direction and terms.strike_quantile:
+            wanted = 1 - terms.strike_quantile if terms.direction is Direction.ABOVE else terms.strike_quantile
+            if abs(figures.probability_of_payout - wanted) > _NOTABLE_MISS * min(wanted, 1 - wanted):
+                misses.append(f"{figures.probability_of_payout:.3g} for {wanted:.3g}")
+    if misses:
+        yield Notice(
+            "strike_quantile_missed",
+            "The index moves in steps or often ends on one value, so no strike pays with the chance that was asked "
+            f"for. The nearest was taken, whose chance is {', '.join(list(dict.fromkeys(misses))[:_MOST_NAMED])}.",
+        )
 
 
 def strike_notices(cover: DatedCover, struck: PayoffTerms, law: Distribution) -> Iterator[Notice]:
@@ -134,6 +191,18 @@ def comparison_notices(valuation: Valuation, payoff_std: float, history: History
         )
 
 
+def _trend_error(years: Sequence[int], year: int) -> float:
+    """Of a line through these years, read at `year`, in standard deviations of one of them."""
+    return math.sqrt((1 + (year - np.mean(years)) ** 2 / np.var(years)) / len(years))
+
+
+def calibration_notices(fitted: ParameterSet, soon: bool) -> Iterator[Notice]:
+    """`soon` is whether the period ends within days of the valuation date."""
+    for notice in fitted.notices:
+        if notice.code not in _MENDED_IN_THE_FIT and (soon or notice.code != "short_cover_mismatch"):
+            yield Notice(notice.code, f"From the calibration: {notice.message}")
+
+
 def _state_notices(cover: DatedCover) -> Iterator[Notice]:
     parameters, state, day = cover.parameters, cover.state, cover.valuation_date
     variance = parameters.gamma0 / (2 * parameters.kappa) + (parameters.slow.gamma0 if parameters.slow else 0.0)
@@ -155,14 +224,14 @@ def _state_notices(cover: DatedCover) -> Iterator[Notice]:
         )
 
 
-def _trend_notices(cover: DatedCover) -> Iterator[Notice]:
-    fitted, parameters, index = cover.parameter_set, cover.parameters, cover.index
-    if fitted and fitted.start and fitted.end:
-        days = max((index.end - fitted.end).days, (fitted.start - index.start).days)
+def trend_notices(fitted: ParameterSet, start: date, end: date) -> Iterator[Notice]:
+    parameters = fitted.parameters
+    if fitted.start and fitted.end:
+        days = max((end - fitted.end).days, (fitted.start - start).days)
         long = days > _SAFE_YEARS_BEYOND_DATA * DAYS_PER_YEAR and parameters.beta0 != 0
         beyond = f"outside the fitted window, {fitted.start} to {fitted.end}"
     else:
-        days = abs((index.end - parameters.origin).days)
+        days = abs((end - parameters.origin).days)
         long = abs(parameters.beta0) * days > _SAFE_DRIFT
         beyond = f"from the origin {parameters.origin}"
     if long:

@@ -7,8 +7,8 @@ from app.contracts.schemas import PayoffTerms
 from app.errors import InvalidError
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.history.burn import IndexHistory, index_history
+from app.quant.history.pricing import PastLaw
 from app.quant.pricing.pricer import Method
-from app.quant.risk.distribution import Distribution
 from app.quant.risk.premium import Loadings
 from app.valuation.cover import DatedCover, dated_cover
 from app.valuation.history import historical_law
@@ -28,7 +28,8 @@ class QuoteRequest(DatedRequest):
 
 @dataclass(frozen=True, eq=False)
 class PendingQuote:
-    """`payoffs` are the contract's and then the ladder's. They are priced by `run` on a model, or else on `law`."""
+    """`payoffs` are the contract's and then the ladder's. They are priced by `run` on a model, or on `past`,
+    or else are settled."""
 
     dated: QuoteRequest
     cover: DatedCover
@@ -36,7 +37,7 @@ class PendingQuote:
     loadings: Loadings
     history: IndexHistory | None
     run: PricingRun | None
-    law: Distribution | None
+    past: PastLaw | None
 
 
 def prepare_quote(dated: QuoteRequest, market: MarketData) -> PendingQuote:
@@ -45,16 +46,15 @@ def prepare_quote(dated: QuoteRequest, market: MarketData) -> PendingQuote:
     cover = dated_cover(request, market)
     payoffs = [cover.payoff, *(rungs_of(cover.payoff, request.ladder) if request.ladder else [])]
     loadings, history = _loadings(request.premium or PremiumIn(), cover), _history(request, cover)
-    run = law = None
+    run = past = None
     if cover.status == "settled":
         _check_settled(cover, payoffs)
-        law = Distribution.of_sample(cover.index.value(cover.observed.celsius[None]))
     elif request.method in ON_HISTORY:
         assert history is not None
-        law = historical_law(history, cover.index, request.method, request.history or HistoryIn())
+        past = historical_law(history, cover.index, request.method, request.history or HistoryIn())
     else:
         run = PricingRun([OptionChain(cover.underlying, payoffs)], precision_of(request, Method(request.method)))
-    return PendingQuote(dated.pinned(cover.revision), cover, payoffs, loadings, history, run, law)
+    return PendingQuote(dated.pinned(cover.revision), cover, payoffs, loadings, history, run, past)
 
 
 def _check_method(request: QuoteIn) -> None:
@@ -86,10 +86,10 @@ def _check_settled(cover: DatedCover, payoffs: list[PayoffTerms]) -> None:
 
 
 def _history(request: QuoteIn, cover: DatedCover) -> IndexHistory | None:
-    if cover.series is not None:
+    if cover.settled_series is not None:
         observed = None if cover.status == "settled" else cover.observed.celsius
         years = (request.history or HistoryIn()).years
-        return index_history(cover.series, cover.index, cover.valuation_date, observed, years)
+        return index_history(cover.settled_series, cover.index, cover.valuation_date, observed, years, cover.grid)
     if request.history or request.method in ON_HISTORY:
         detail = "Past years need a station, and the parameter set was given by hand; give `station_id`."
         raise InvalidError("station_required", detail, "station_id")

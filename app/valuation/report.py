@@ -1,23 +1,25 @@
 """From a pending quote and its prices to the answer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
 
 from app.contracts.indices import day_rows, observed_rows
-from app.contracts.payoffs import Levels, quantiles_of, struck, to_payoff
+from app.contracts.payoffs import Levels, strike_levels, struck, to_payoff
 from app.contracts.schemas import PayoffTerms
 from app.quant.pricing.fourier import TransformError
-from app.quant.pricing.pricer import Price, Valuation
+from app.quant.pricing.pricer import Method, Price, Valuation
 from app.quant.risk.distribution import Distribution
-from app.quant.risk.figures import risk
+from app.quant.risk.estimation import FitDoubt
 from app.quant.risk.premium import premium
+from app.quant.risk.sampled import Sampling, held_to_price, risk_at_price
 from app.valuation import notices
-from app.valuation.history import describe_history, historical_price
+from app.valuation.estimation import fit_doubt
+from app.valuation.history import describe_history
 from app.valuation.quote import PendingQuote
-from app.valuation.request_schemas import HistoryIn
+from app.valuation.request_schemas import HistoryIn, QuoteMethod
 from app.valuation.response_schemas import QuoteOut
 
 _PROBABILITIES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
@@ -32,6 +34,9 @@ class _Outcome:
     law: Distribution
     levels: Levels
     prices: list[Price]
+    sampling: Sampling | None = None
+    doubt: FitDoubt | None = None
+    draws: int | None = None  # where the law is that many outcomes of equal weight, and shows nothing beyond them
 
 
 def write_quote(pending: PendingQuote, valuations: list[Valuation], id: str) -> QuoteOut:
@@ -48,10 +53,13 @@ def write_quote(pending: PendingQuote, valuations: list[Valuation], id: str) -> 
         warnings += [*notices.model_notices(cover), *notices.pricer_notices(request, valuation)]
         if history:
             warnings += notices.comparison_notices(valuation, own["risk"].std, history)
-    elif cover.status != "settled" and pending.history:
+    elif pending.past and pending.history:
         warnings += notices.history_notices(cover, pending.history, options.detrend)
+        warnings += notices.unseen_payout_notices(pending.past, own["risk"])
     if cover.status != "settled":
         warnings += notices.strike_notices(cover, terms, outcome.law)
+        warnings += notices.quantile_notices(pending.payoffs, [each["risk"] for each in (own, *rungs)])
+        warnings += notices.risk_notices(own["risk"], outcome.draws, outcome.method)
     return QuoteOut.model_validate(
         cover.provenance(id)
         | own
@@ -91,27 +99,45 @@ def price_fields(terms: PayoffTerms, price: Price) -> dict[str, Any]:
 
 def _on_model(pending: PendingQuote, valuation: Valuation) -> _Outcome:
     assert pending.run is not None
-    law, levels = valuation.distribution, pending.run.levels
-    return _Outcome(valuation.method.value, valuation.paths, valuation.index_mean, law, levels, valuation.prices)
+    return _Outcome(
+        valuation.method.value,
+        valuation.paths,
+        valuation.index_mean,
+        valuation.distribution,
+        pending.run.levels,
+        valuation.prices,
+        valuation.sampling,
+        fit_doubt(pending.cover, valuation.distribution),
+        valuation.paths if valuation.method in (Method.MONTE_CARLO, Method.SINGLE_CONTROL) else None,
+    )
 
 
 def _without_model(pending: PendingQuote) -> _Outcome:
-    law, history = pending.law, pending.history
-    assert law is not None and history is not None
-    levels = {quantile: float(law.quantile(quantile)) for terms in pending.payoffs for quantile in quantiles_of(terms)}
+    cover, past, method = pending.cover, pending.past, pending.dated.request.method
+    law = past.law if past else Distribution.of_sample(cover.index.value(cover.observed.celsius[None]))
+    levels = strike_levels(pending.payoffs, law.strikes)
     payoffs = [to_payoff(struck(terms, levels)) for terms in pending.payoffs]
-    if pending.cover.status == "settled":
+    if past is None:
         prices = [Price(float(payoff(law.values)[0]) + 0.0, 0.0, None) for payoff in payoffs]
         return _Outcome("settlement", 0, law.mean, law, levels, prices)
-    prices = [historical_price(law, payoff, len(history.years)) for payoff in payoffs]
-    return _Outcome(pending.dated.request.method.value, 0, law.mean, law, levels, prices)
+    prices = [Price(*past.price(payoff), None) for payoff in payoffs]
+    draws = past.years if method is QuoteMethod.BURN else None
+    return _Outcome(method.value, 0, law.mean, law, levels, prices, past.sampling, draws=draws)
 
 
 def _figures(pending: PendingQuote, outcome: _Outcome, place: int) -> dict[str, Any]:
-    terms, price = struck(pending.payoffs[place], outcome.levels), outcome.prices[place]
-    exposure = risk(outcome.law, to_payoff(terms), pending.dated.request.risk_level)
-    charged = premium(price.expected_payoff, exposure, terms.limit, pending.loadings)
-    return price_fields(terms, price) | {"risk": exposure, "premium": charged}
+    terms, (price, error, _) = struck(pending.payoffs[place], outcome.levels), outcome.prices[place]
+    payoff, level = to_payoff(terms), pending.dated.request.risk_level
+    law = held_to_price(outcome.law, payoff, price) if outcome.paths else outcome.law
+    exposure = risk_at_price(law, payoff, level, price, error, outcome.sampling)
+    if outcome.draws and outcome.draws * (1 - level) < 1 - 1e-9 and not exposure.probability_of_limit:
+        exposure = replace(exposure, var_standard_error=None, cvar_standard_error=None)
+    low_and_high = outcome.doubt and outcome.doubt.price_range(law, payoff, price)
+    return price_fields(terms, outcome.prices[place]) | {
+        "estimation_range": low_and_high and dict(zip(("low", "high"), low_and_high, strict=True)),
+        "risk": exposure,
+        "premium": premium(price, exposure, terms.limit, pending.loadings, error),
+    }
 
 
 def _describe_index(pending: PendingQuote, outcome: _Outcome) -> dict[str, Any]:
@@ -123,6 +149,7 @@ def _describe_index(pending: PendingQuote, outcome: _Outcome) -> dict[str, Any]:
         "std": law.std,
         "quantiles": dict(zip(map(str, _PROBABILITIES), law.quantile(np.array(_PROBABILITIES)).tolist(), strict=True)),
         "distribution": {"edges": edges.tolist(), "probabilities": probabilities.tolist()},
+        "resolution": pending.cover.resolution,
         "observed_days": past,
         "accrued": index.value(observed.celsius) if past else 0.0,
         "daily": (observed_rows(index, observed) if past else []) + (_expected_rows(pending) if pending.run else []),

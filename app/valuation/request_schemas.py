@@ -29,6 +29,7 @@ class QuoteMethod(StrEnum):
     FFT = "fft"
     CONTROL_VARIATE = "control_variate"
     MONTE_CARLO = "monte_carlo"
+    SINGLE_CONTROL = "single_control"
     BURN = "burn"
     INDEX_FIT = "index_fit"
 
@@ -111,8 +112,9 @@ class QuoteIn(PricingIn):
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
 
     method: QuoteMethod = QuoteMethod.AUTO
-    """`auto` takes `fft` where that is exact and otherwise `control_variate`; `monte_carlo` is plain paths. `burn`
-    prices on the station's past years and `index_fit` on a law fitted to them."""
+    """`auto` takes `fft` where that is exact and otherwise `control_variate`; `monte_carlo` is plain paths, and
+    `single_control` adds the paper's one control. `burn` prices on the station's past years and `index_fit` on a law
+    fitted to them."""
     history: HistoryIn | None = None
     """How the station's past years are read."""
     premium: PremiumIn | None = None

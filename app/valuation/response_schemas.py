@@ -7,11 +7,12 @@ from app.contracts.index_schemas import DayOut
 from app.contracts.schemas import Contract, Structure
 from app.quant.calibration.options import Model
 from app.quant.contracts.index import IndexType, Unit
+from app.quant.readings import Resolution
 from app.schemas import NoticeOut, Schema
 from app.valuation.history_schemas import HistoryOut
 from app.valuation.request_schemas import QuoteIn
 
-MethodUsed = Literal["fft", "control_variate", "monte_carlo", "burn", "index_fit", "settlement"]
+MethodUsed = Literal["fft", "control_variate", "monte_carlo", "single_control", "burn", "index_fit", "settlement"]
 
 
 class StateOut(Schema):
@@ -43,6 +44,8 @@ class IndexOut(Schema):
     """In points, by probability from "0.01" to "0.99"."""
     distribution: HistogramOut
     """The whole law, as a histogram."""
+    resolution: Resolution | None = None
+    """The step in which the days to come are read: the contract's, or else the station's on the valuation date."""
     observed_days: int
     """How many of the period's days are past on the valuation date."""
     accrued: float
@@ -66,6 +69,10 @@ class RiskOut(Schema):
     """Value at risk: the payoff's quantile at `level`, in money."""
     cvar: float
     """The payoff's mean over the worst 1 - `level` of outcomes, in money."""
+    var_standard_error: float | None = None
+    """Of the same kind as the price's, in money; null where there are too few years or paths to reach `level`."""
+    cvar_standard_error: float | None = None
+    """The same for `cvar`."""
 
 
 class PremiumOut(Schema):
@@ -87,6 +94,17 @@ class PremiumOut(Schema):
     """`total` over the limit; null with no limit."""
     expected_loss_ratio: float | None
     """`expected_payoff` over `total`; null unless `total` is positive."""
+    standard_error: float | None = None
+    """Of `total`, from those of the price and the risk load, in money; null where the load's is."""
+
+
+class RangeOut(Schema):
+    """An 80% range for the expected payoff, over the doubt in what the calibration fitted."""
+
+    low: float
+    """The true expected payoff is below this one time in ten; in money."""
+    high: float
+    """And above this one time in ten."""
 
 
 class Priced(Schema):
@@ -94,7 +112,7 @@ class Priced(Schema):
     """The mean payment to the buyer, undiscounted, in money."""
     standard_error: float
     """The numerical error of `expected_payoff`, in money; zero for `fft`. For `burn` and `index_fit` it is the
-    sampling error of so few years."""
+    error of having so few years, in their mean and in their trend."""
     strike: float | None
     """In index points; null for a collar or strangle."""
     lower_strike: float | None
@@ -108,6 +126,8 @@ class RungOut(Priced):
     """The probability that set the strike, if one did."""
     limit: float | None
     """In money."""
+    estimation_range: RangeOut | None = None
+    """As the quote's."""
     risk: RiskOut
     """The seller's risk on this rung."""
     premium: PremiumOut
@@ -147,6 +167,8 @@ class QuoteHead(Priced, Provenance):
 class QuoteOut(QuoteHead):
     """A price with its risk, its premium and all that is needed to reproduce it. It never changes."""
 
+    estimation_range: RangeOut | None = None
+    """How sure the price is; null unless a calibrated model gave it."""
     paths: int
     """The number of paths simulated; zero where there were none."""
     seed: int

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
-from app.contracts.payoffs import Levels, quantiles_of, struck, to_payoff
+from app.contracts.payoffs import Levels, quantiles_of, strike_levels, struck, to_payoff
 from app.contracts.schemas import PayoffTerms
 from app.errors import InvalidError
 from app.quant.contracts.payoff import call
@@ -50,10 +50,8 @@ class PricingRun:
 
     @cached_property
     def levels(self) -> Levels:
-        if not self._probabilities:
-            return {}
-        levels = index_quantiles(self.chains[0].underlying, self._probabilities).tolist()
-        return dict(zip(self._probabilities, levels, strict=True))
+        payoffs = [terms for chain in self.chains for terms in chain.payoffs]
+        return strike_levels(payoffs, partial(index_quantiles, self.chains[0].underlying))
 
     def pricer(self, chain: int) -> Pricer:
         if chain not in self._pricers:

@@ -7,8 +7,7 @@ from datetime import date, timedelta
 from app.errors import InvalidError
 from app.quant.calendar import DAYS_PER_YEAR, date_range, model_time
 from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE, Parameters
-from app.quant.models.state import State
-from app.quant.pricing.index_law import underlying
+from app.quant.models.state import State, given_state
 from app.valuation.cover import DatedCover, check_horizon
 from app.valuation.run import OptionChain
 from app.valuation.study_schemas import Factor, Variations
@@ -71,12 +70,14 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
                 detail = f"The parameter set is Gaussian (eta2 = 0), so it has no {factor} to multiply."
                 raise InvalidError("field_not_applicable", detail, field)
             parameters = _multiplied(parameters, factor, value, field)
+            state = cover.state_under(parameters)
         case Factor.GAUSSIAN:
             parameters = replace(parameters, eta2=0.0, rho=0.0, rho_sine=0.0, rho_cosine=0.0)
+            state = cover.state_under(parameters)
         case Factor.LEAD_DAYS:
             if cover.status != "forward":
                 raise InvalidError("field_not_applicable", "The period has begun, so there is no lead time.", field)
-            state = replace(state, day=cover.index.start - timedelta(days=value))
+            state = _on_day(parameters, state, cover.index.start - timedelta(days=value))
             check_horizon(state.day, cover.index, field)
         case Factor.SHIFT:
             parameters = replace(parameters, alpha0=parameters.alpha0 + celsius)
@@ -84,8 +85,17 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
             parameters = _turned(parameters, celsius / (10 * DAYS_PER_YEAR), _pivot(cover))
         case Factor.VOLATILITY:
             parameters, state = _scaled(_multiplied(parameters, Factor.ETA2, value**2, field), state, value**2)
-    changed = underlying(parameters, state, cover.index, cover.observed.celsius)
+    changed = cover.underlying_under(parameters, state)
     return Scenario(factor, None if factor is Factor.GAUSSIAN else value, OptionChain(changed, [payoff]))
+
+
+def _on_day(parameters: Parameters, state: State, day: date) -> State:
+    """The same anomaly and variance. How the anomaly splits, and the doubt about that, belong to the new season."""
+    if day == state.day:
+        return state
+    usual = float(parameters.seasonal_mean(model_time(parameters.origin, date_range(day, day)))[0])
+    known = state.mean_response is None or any(map(any, state.mean_response))
+    return given_state(parameters, day, usual + state.fast + state.slow if known else None, state.variance)
 
 
 def _multiplied(parameters: Parameters, name: Factor, multiple: float, field: str) -> Parameters:

@@ -7,7 +7,7 @@ from app.contracts.payoffs import struck, to_payoff
 from app.errors import InvalidError
 from app.quant.notice import Notice
 from app.quant.pricing.pricer import Valuation
-from app.quant.risk.figures import risk
+from app.quant.risk.sampled import held_to_price, risk_at_price
 from app.valuation import notices
 from app.valuation.cover import DatedCover, dated_cover
 from app.valuation.market import MarketData
@@ -63,6 +63,10 @@ def write_study(study: PendingStudy, valuations: list[Valuation], id: str) -> St
         *notices.pricer_notices(request, valuations[0]),
         *notices.strike_notices(cover, terms, valuations[0].distribution),
     ]
+    payoffs, risks = [chain.payoffs[0] for chain in study.run.chains], [each["risk"] for each in (base, *outcomes)]
+    # Only where the weather is the base's does a strike keep the chance that it was set for.
+    same = [place for place, chain in enumerate(study.run.chains) if chain.underlying is cover.underlying]
+    warnings += notices.quantile_notices([payoffs[place] for place in same], [risks[place] for place in same])
     size, rows = abs(base["expected_payoff"]), []
     for scenario, outcome, valuation in zip(study.scenarios, outcomes, valuations[1:], strict=True):
         change = outcome["expected_payoff"] - base["expected_payoff"]
@@ -87,10 +91,12 @@ def write_study(study: PendingStudy, valuations: list[Valuation], id: str) -> St
 
 def _outcome(study: PendingStudy, chain: OptionChain, valuation: Valuation) -> dict[str, Any]:
     terms = struck(chain.payoffs[0], study.run.levels)
+    payoff, (price, error, _) = to_payoff(terms), valuation.prices[0]
+    law = held_to_price(valuation.distribution, payoff, price) if valuation.paths else valuation.distribution
     return price_fields(terms, valuation.prices[0]) | {
         "method": valuation.method,
         "paths": valuation.paths,
         "index_mean": valuation.index_mean,
         "index_std": valuation.distribution.std,
-        "risk": risk(valuation.distribution, to_payoff(terms), study.dated.request.risk_level),
+        "risk": risk_at_price(law, payoff, study.dated.request.risk_level, price, error, valuation.sampling),
     }

@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from app.quant.arrays import Floats
 from app.quant.backtesting.scores import Score, score
 from app.quant.calendar import shift_years
 from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Estimator, Model, Options
 from app.quant.contracts.daily import LEVEL
+from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index
 from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
@@ -23,14 +23,13 @@ from app.quant.inputs import as_choice
 from app.quant.models.filtering import filtered_state
 from app.quant.pricing.index_law import underlying
 from app.quant.pricing.pricer import Precision, index_quantiles, price
-from app.quant.risk.distribution import Distribution
+from app.quant.risk.distribution import Distribution, Quantiles
 from app.quant.risk.figures import payoff_distribution
 from app.quant.series import DailySeries
 
 # A year's price is one of dozens that are averaged, so a fixed count is ample, and bounds the time.
 _PATHS = 8192
 
-Quantiles = Callable[[Sequence[float]], Floats]
 Covers = Callable[[Quantiles], Sequence[Payoff]]
 """Builds the payoffs to price, from the forecaster's own quantiles of the index if they set the strikes."""
 
@@ -66,6 +65,7 @@ class Trial:
     index: Index
     lead_days: int
     history_years: int
+    grid: Grid | None = None
 
     @property
     def valuation_date(self) -> date:
@@ -79,7 +79,7 @@ class Trial:
 
     @cached_property
     def history(self) -> IndexHistory:
-        return index_history(self.known, self.index, self.valuation_date, years=self.history_years)
+        return index_history(self.known, self.index, self.valuation_date, years=self.history_years, grid=self.grid)
 
     @cached_property
     def missing_days(self) -> int:
@@ -100,12 +100,13 @@ class Trial:
             raise QuantError("missing_days", f"{self.missing_days} of the period's {self.index.days} days are missing.")
         if forecaster in _BASELINES:
             law = _BASELINES[forecaster](self.history)
-            payoffs = covers(lambda probabilities: law.quantile(np.asarray(probabilities)))
+            payoffs = covers(law.strikes)
             priced = [payoff_distribution(law, payoff).mean for payoff in payoffs]
         else:
             parameters = fit_model(self.known, replace(_MODELS[forecaster], start=self.known.start)).parameters
-            subject = underlying(parameters, filtered_state(parameters, self.known, self.valuation_date), self.index)
-            payoffs = covers(lambda probabilities: index_quantiles(subject, probabilities))
+            state = filtered_state(parameters, self.known, self.valuation_date)
+            subject = underlying(parameters, state, self.index, grid=self.grid)
+            payoffs = covers(partial(index_quantiles, subject))
             valuation = price(subject, payoffs, Precision(paths=_PATHS, seed=self.index.start.toordinal()))
             law, priced = valuation.distribution, [each.expected_payoff for each in valuation.prices]
         return score(law, self.outcome, payoffs, sum(priced))

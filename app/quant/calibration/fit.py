@@ -1,22 +1,26 @@
 """From a station's series to a model's parameters."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.dynamics import DynamicsFitter
 from app.quant.calibration.mean import fit_mean
 from app.quant.calibration.options import DEFAULTS, Model, Options, Trend
 from app.quant.calibration.persistence import Spectrum
 from app.quant.calibration.record import Record, select_record
+from app.quant.calibration.skew import fit_skew
+from app.quant.calibration.trend import DECADE, weigh_trend
 from app.quant.errors import QuantError
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
 from app.quant.series import DailySeries
 
 _SHORT_RECORD_YEARS = 10
-_TYPICAL_TREND = 0.4 / (10 * DAYS_PER_YEAR)  # Celsius a day: the size of recent warming over land
+_TYPICAL_TREND = 0.4 / DECADE  # Celsius a day: the size of recent warming over land
 _LEAST_SPREAD = 0.01  # Celsius
 _MOST_REPEATS = 0.9  # of days that equal the day before
 _NOTABLE_GAP_SHARE = 0.1
@@ -32,17 +36,23 @@ class Fit:
     record: Record
     fitter: DynamicsFitter
 
+    @cached_property
+    def anomaly(self) -> Floats:
+        """From the final mean. The fitter's own is from plain least squares, as its spectrum expects."""
+        return self.record.values - self.parameters.seasonal_mean(np.arange(float(len(self.record.values))))
+
 
 def fit_model(series: DailySeries, options: Options) -> Fit:
-    defaults, two_factor = DEFAULTS[options.model], options.model is Model.TWO_FACTOR
-    record = select_record(series, options.start, options.end, defaults.years)
+    options, two_factor = options.completed(), options.model is Model.TWO_FACTOR
+    assert options.mean_harmonics is not None and options.variance_harmonics is not None and options.trend
+    record = select_record(series, options.start, options.end, DEFAULTS[options.model].years)
     # A few days short of the mark still count as that many years.
     short = record.span < (_SHORT_RECORD_YEARS - 0.1) * DAYS_PER_YEAR
-    trend = options.trend or (Trend.NONE if two_factor and short else Trend.LINEAR)
-    mean_harmonics = defaults.mean_harmonics if options.mean_harmonics is None else options.mean_harmonics
-    harmonics = defaults.variance_harmonics if options.variance_harmonics is None else options.variance_harmonics
+    shrunk = options.trend is Trend.SHRUNK
+    # A line through a few years would take up the very swings from which the slow factor is fitted.
+    with_line = options.trend is Trend.LINEAR or (shrunk and not short)
 
-    mean = fit_mean(record.values, mean_harmonics, trend is Trend.LINEAR, conditional=not two_factor)
+    mean = fit_mean(record.values, options.mean_harmonics, with_line, conditional=not two_factor)
     changes = np.diff(record.values)
     if np.nanstd(mean.anomaly) < _LEAST_SPREAD or (changes[np.isfinite(changes)] == 0).mean() > _MOST_REPEATS:
         raise QuantError(
@@ -51,38 +61,36 @@ def fit_model(series: DailySeries, options: Options) -> Fit:
             "so there is no weather to model. Check the station's data.",
         )
     spectrum = Spectrum(mean.basis) if two_factor else None
-    fitter = DynamicsFitter(record.origin, mean, options.model, harmonics, options.window_days, spectrum)
+    fitter = DynamicsFitter(
+        record.origin, mean, options.model, options.variance_harmonics, options.window_days, spectrum
+    )
     dynamics = fitter.fit(mean.anomaly, options.estimator)
-    parameters = dynamics.parameters
-    if two_factor:
+    parameters, notices = dynamics.parameters, [*_record_notices(record, options.trend), *dynamics.notices]
+    if options.seasonal_skew:
+        parameters = fit_skew(parameters, mean.anomaly)
+    if shrunk or options.seasonal_trend:
+        parameters, about_trend = weigh_trend(parameters, record.values, shrunk, bool(options.seasonal_trend))
+        notices += about_trend
+    elif two_factor:
         covariance = mean.covariance(parameters)
-        if short and trend is Trend.NONE:
-            # The trend that was too faint to fit is there all the same, pivoting on the middle of the record.
+        if short and not with_line:
+            # The trend that was not fitted is there all the same, pivoting on the middle of the record.
             tilt = _TYPICAL_TREND * np.array([-np.flatnonzero(np.isfinite(record.values)).mean(), 1.0])
             covariance[:2, :2] += np.outer(tilt, tilt)
         parameters = replace(parameters, mean_covariance=tuple(map(tuple, covariance.tolist())))
-    used = Options(
-        options.model,
-        dynamics.estimator,
-        record.start,
-        record.end,
-        mean_harmonics,
-        harmonics,
-        trend,
-        options.window_days,
-    )
-    return Fit(parameters, used, (*_record_notices(record, trend), *dynamics.notices), record, fitter)
+    used = replace(options, estimator=dynamics.estimator, start=record.start, end=record.end)
+    return Fit(replace(parameters, level_doubt=options.level_doubt or 0.0), used, tuple(notices), record, fitter)
 
 
 def _record_notices(record: Record, trend: Trend) -> list[Notice]:
     notices = []
     years = record.observations / DAYS_PER_YEAR
     if years < _SHORT_RECORD_YEARS - 0.1:
-        about_trend = (
-            "its trend is mostly weather"
-            if trend is Trend.LINEAR
-            else "no trend was fitted, so warming is not followed"
-        )
+        about_trend = {
+            Trend.LINEAR: "its trend is mostly weather",
+            Trend.NONE: "no trend was fitted, so warming is not followed",
+            Trend.SHRUNK: "its trend is the usual one more than its own",
+        }[trend]
         message = (
             f"The window holds {years:.1f} years of observations. That says little about how much seasons vary, and "
             f"{about_trend}. Treat prices as rough, above all for covers of several months."

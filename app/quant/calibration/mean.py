@@ -31,16 +31,21 @@ class MeanFit:
         return (covariance + covariance.T) / 2
 
 
+def least_squares(design: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """`basis` and `influence`, as in `MeanFit`."""
+    observed = design * np.isfinite(values)[:, None]
+    whitening = np.linalg.inv(np.linalg.cholesky(observed.T @ observed))
+    basis = observed @ whitening.T
+    return basis, basis @ whitening
+
+
 def fit_mean(values: Floats, harmonics: int, with_trend: bool, conditional: bool) -> MeanFit:
     """By least squares: plain, or on the day before as well, which is the paper's conditional estimator."""
     time = np.arange(float(len(values)))
     seasonal = np.tile(year_design(harmonics), (len(values) // DAYS_PER_YEAR, 1))
     design = np.column_stack([seasonal, time]) if with_trend else seasonal
     columns = seasonal.shape[1]
-    observed = design * np.isfinite(values)[:, None]
-    whitening = np.linalg.inv(np.linalg.cholesky(observed.T @ observed))
-    basis = observed @ whitening.T
-    influence = basis @ whitening
+    basis, influence = least_squares(design, values)
 
     # Conditioning on a day that is never forgotten would leave the mean undetermined.
     step = regress(np.column_stack([design[:-1], values[:-1]]), values[1:]) if conditional else None

@@ -1,10 +1,15 @@
 """What to fit, and how."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
+from typing import Any
 
-from app.quant.inputs import as_count, as_day, convert, one_of, optional
+from app.quant.errors import QuantError
+from app.quant.inputs import as_count, as_day, as_flag, as_number, convert, one_of, optional
+
+_TWO_FACTOR_OPTIONS = ("seasonal_trend", "level_doubt", "seasonal_skew")
+_LEVEL_DOUBT = 0.2  # Celsius
 
 
 class Model(StrEnum):
@@ -21,6 +26,7 @@ class Estimator(StrEnum):
 class Trend(StrEnum):
     LINEAR = "linear"
     NONE = "none"
+    SHRUNK = "shrunk"
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,9 @@ class Options:
     variance_harmonics: int | None = None
     trend: Trend | None = None
     window_days: int = 10
+    seasonal_trend: bool | None = None
+    level_doubt: float | None = None
+    seasonal_skew: bool | None = None
 
     def __post_init__(self) -> None:
         convert(
@@ -47,7 +56,33 @@ class Options:
             variance_harmonics=optional(as_count),
             trend=optional(one_of(Trend)),
             window_days=as_count,
+            seasonal_trend=optional(as_flag),
+            level_doubt=optional(as_number),
+            seasonal_skew=optional(as_flag),
         )
+        if (self.level_doubt or 0.0) < 0:
+            raise QuantError("invalid_number", "`level_doubt` is a standard deviation, from 0 up.", "level_doubt")
+
+    def completed(self) -> "Options":
+        """With the model's defaults, but for the window. Refuses what the model has no part for."""
+        defaults, two_factor = DEFAULTS[self.model], self.model is Model.TWO_FACTOR
+        trend = self.trend or (Trend.SHRUNK if two_factor else Trend.LINEAR)
+        harmonics = defaults.mean_harmonics if self.mean_harmonics is None else self.mean_harmonics
+        asked = {"trend": trend is Trend.SHRUNK} | {name: getattr(self, name) for name in _TWO_FACTOR_OPTIONS}
+        if not two_factor and (name := next(filter(asked.get, asked), None)):
+            message = f"This `{name}` is no part of the model `{self.model}`; leave it out, or choose `two_factor`."
+            raise QuantError("field_not_applicable", message, name)
+        if self.seasonal_trend and (trend is Trend.NONE or not harmonics):
+            message = "`seasonal_trend` needs a `trend`, and at least one of `mean_harmonics`."
+            raise QuantError("conflicting_fields", message, "seasonal_trend")
+        standard = {
+            "variance_harmonics": defaults.variance_harmonics,
+            "seasonal_trend": trend is Trend.SHRUNK and harmonics > 0,
+            "level_doubt": _LEVEL_DOUBT * two_factor,
+            "seasonal_skew": two_factor,
+        }
+        left_out: dict[str, Any] = {name: value for name, value in standard.items() if getattr(self, name) is None}
+        return replace(self, trend=trend, mean_harmonics=harmonics, **left_out)
 
 
 @dataclass(frozen=True)

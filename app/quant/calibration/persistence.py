@@ -11,7 +11,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 
 from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
-from app.quant.calibration.statistics import credible_share, pair_counts, without_gaps
+from app.quant.calibration.statistics import credible_share, moving_means, pair_counts, without_gaps
 from app.quant.models.cycle import Cycle, year_design
 
 # A day. The slow factor remembers for at least a month, so that it carries the seasons' variance and not the weeks'.
@@ -124,8 +124,7 @@ def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: fl
 
     Each harmonic is kept as far as the years agree on it.
     """
-    seen = _monthly_means(np.isfinite(standard))
-    monthly = _monthly_means(without_gaps(standard)) / np.where(seen > 0.7, seen, np.nan)
+    monthly = moving_means(standard, _MONTH, least_seen=0.7)
     count = int(np.isfinite(monthly).sum())
     if count < 5 * DAYS_PER_YEAR:
         return Cycle.of(share)
@@ -137,9 +136,3 @@ def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: fl
     lags = np.abs(np.arange(1 - _MONTH, _MONTH))
     gain = (_MONTH - lags) @ (np.exp(-slow_kappa * lags) - np.exp(-kappa * lags)) / _MONTH**2
     return Cycle(np.append(share, kept.ravel() / gain)).at_least(0.0)
-
-
-def _monthly_means(values: np.ndarray) -> Floats:
-    """Centred on each day, with zeros beyond the ends."""
-    totals = np.cumsum(np.pad(values, (_MONTH // 2 + 1, _MONTH // 2)))
-    return (totals[_MONTH:] - totals[:-_MONTH]) / _MONTH

@@ -38,6 +38,7 @@ class StandardErrors:
     rho_sine: float | None
     rho_cosine: float | None
     slow: SlowErrors | None
+    seasonal_trend: tuple[float, ...] | None = None
 
 
 def standard_errors(fit: Fit) -> StandardErrors:
@@ -46,6 +47,7 @@ def standard_errors(fit: Fit) -> StandardErrors:
     parameters, anomaly = fit.parameters, fit.fitter.mean.anomaly
     covariance = parameters.mean_covariance or fit.fitter.mean.covariance(parameters)
     alpha0, beta0, *waves = np.sqrt(np.diag(covariance)).tolist()
+    count = len(parameters.alpha)
 
     refits = []
     for group in np.array_split(np.flatnonzero(np.isfinite(anomaly)), _GROUPS):
@@ -65,9 +67,9 @@ def standard_errors(fit: Fit) -> StandardErrors:
             rho_sine, rho_cosine = harmonic
     return StandardErrors(
         alpha0=alpha0,
-        beta0=beta0 if fit.options.trend is Trend.LINEAR else None,
-        alpha=tuple(waves[: len(waves) // 2]),
-        beta=tuple(waves[len(waves) // 2 :]),
+        beta0=None if fit.options.trend is Trend.NONE else beta0,
+        alpha=tuple(waves[:count]),
+        beta=tuple(waves[count : 2 * count]),
         **_rate_and_variance(every),
         K=K,
         eta2=eta2,
@@ -75,6 +77,7 @@ def standard_errors(fit: Fit) -> StandardErrors:
         rho_sine=rho_sine,
         rho_cosine=rho_cosine,
         slow=SlowErrors(**_rate_and_variance(slows)) if parameters.slow and parameters.slow.gamma0 else None,
+        seasonal_trend=tuple(waves[2 * count :]) or None,
     )
 
 

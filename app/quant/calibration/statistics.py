@@ -45,3 +45,21 @@ def credible_share(estimate: Floats, variance: float) -> float:
     """
     size = float(estimate @ estimate)
     return 1 - variance / size if size > variance else 0.0
+
+
+def moving_means(values: Floats, days: int, least_seen: float) -> Floats:
+    """Over an odd number of days centred on each; a gap unless more than that share of them is observed."""
+
+    def means(of: np.ndarray) -> Floats:
+        totals = np.cumsum(np.pad(of, (days // 2 + 1, days // 2)))
+        return (totals[days:] - totals[:-days]) / days
+
+    seen = means(np.isfinite(values))
+    return means(without_gaps(values)) / np.where(seen > least_seen, seen, np.nan)
+
+
+def posterior(mean: Floats, covariance: Floats, rows: Floats, seen: Floats, errors: Floats) -> tuple[Floats, Floats]:
+    """A normal vector's mean and covariance, once `rows` times it is `seen` with errors of that covariance."""
+    gain = np.linalg.solve(rows @ covariance @ rows.T + errors, rows @ covariance).T
+    left = covariance - gain @ rows @ covariance
+    return mean + gain @ (seen - rows @ mean), (left + left.T) / 2

@@ -49,6 +49,13 @@ class Binary(NamedTuple):
 Payoff = PiecewiseLinear | Binary
 
 
+def natural_size(payoff: Payoff, index_std: float) -> float:
+    """What the payoff pays for a move of one standard deviation. Even an index that seldom moves does so by a point."""
+    if isinstance(payoff, Binary):
+        return payoff.limit
+    return min(payoff.tick * max(index_std, 1.0), payoff.limit or np.inf)
+
+
 def call(strike: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:
     return _two_wings(strike, strike, 0, 1, tick, limit)
 

@@ -1,6 +1,6 @@
 """Burn analysis (Jewson and Brix, 2005): an index in past years, as it fell and moved to today's climate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from app.quant.arrays import Floats
 from app.quant.calendar import date_range, shift_years
 from app.quant.contracts.daily import COUNT, LEVEL
+from app.quant.contracts.grid import Grid, continuous_threshold
 from app.quant.contracts.index import INDEX_DECIMALS, Index
 from app.quant.errors import QuantError
 from app.quant.inputs import as_day
@@ -20,6 +21,7 @@ LEAST_YEARS = 3
 LEAST_TREND_YEARS = 10
 LONGEST_FILLED_GAP = 2
 LARGEST_FILLED_SHARE = 0.1
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -33,8 +35,10 @@ class LeftOutYear:
 class IndexHistory:
     """The index by past year, oldest first. A year is named after the start of its period.
 
-    Every value includes `accrued`, the part of a running contract that is already fixed. `trend` is in points a year,
-    and None where too few years were kept to fit one; `bounds` are the least and most that the index can be.
+    Every value includes `accrued`, the part of a running contract that is already fixed. `trend` is the index's, in
+    points a year, and `warming` the temperature's, in Celsius; both are None where too few years were kept to fit one.
+    `either_side` is `detrended` with the warming one standard error less, and more. `bounds` are the least and most
+    that the index can be.
     """
 
     years: tuple[int, ...]
@@ -45,6 +49,12 @@ class IndexHistory:
     trend: float | None
     accrued: float
     bounds: tuple[float, float]
+    warming: float | None = None
+    either_side: tuple[Floats, ...] = ()
+    is_count: bool = False
+
+    def under_trend_errors(self) -> list["IndexHistory"]:
+        return [replace(self, detrended=values) for values in self.either_side]
 
     def sample(self, detrended: bool = True) -> Floats:
         """The yearly values, or a refusal where they are too few to price on."""
@@ -63,13 +73,20 @@ def burn(history: IndexHistory, detrended: bool = True) -> Distribution:
 
 
 def index_history(
-    series: DailySeries, index: Index, as_of: date, observed: Floats | None = None, years: int = HISTORY_YEARS
+    series: DailySeries,
+    index: Index,
+    as_of: date,
+    observed: Floats | None = None,
+    years: int = HISTORY_YEARS,
+    grid: Grid | None = None,
 ) -> IndexHistory:
     """The latest `years` earlier periods that the series spans and that were over by `as_of`.
 
     `observed` holds the Celsius means of a running contract's first days; only the days after them come from history.
     Past years are read on the contract's own dates: a 29 February that it lacks is skipped, and one that the past year
     lacks is the mean of its neighbours. Gaps are filled as `bridge_gaps` says, or else the year is left out.
+
+    It is the temperatures that are detrended, and then read on `grid`, so that a year with no frost stays one.
     """
     observed = np.empty(0) if observed is None else observed
     if len(observed) >= index.days:
@@ -84,21 +101,22 @@ def index_history(
 
     days = _past_days(series, first, index.end, years_back, known_until)
     missing = np.isnan(days[:, LONGEST_FILLED_GAP:-LONGEST_FILLED_GAP]).sum(axis=1)
-    remainder = index.value(bridge_gaps(days))
-    kept = np.isfinite(remainder)
-    accrued = float(index.value(observed))
+    periods = bridge_gaps(days)
+    kept = np.isfinite(periods).all(axis=1)
+    periods, age, accrued = periods[kept], years_back[kept], float(index.value(observed))
     low = -np.inf if index.type.shape == LEVEL else accrued
     high = accrued + index.days - len(observed) if index.type.shape == COUNT else np.inf
-    raw = np.round(accrued + remainder[kept], INDEX_DECIMALS)
-    age = years_back[kept]
-    trend = None
+    raw = detrended = np.round(accrued + index.value(periods), INDEX_DECIMALS)
+    trend = warming = None
+    either_side: list[Floats] = []
     if len(raw) >= LEAST_TREND_YEARS:
-        centred = age.mean() - age
-        trend = float(centred @ (raw - raw.mean()) / (centred @ centred))
+        trend, (warming, error) = _slope(raw, age)[0], _slope(periods.mean(axis=1), age)
+        shifts = warming * age + error * age.mean() * np.array([[0], [-1], [1]])
+        detrended, *either_side = np.round(accrued + _moved(index, periods, shifts, grid), INDEX_DECIMALS)
     return IndexHistory(
         years=tuple((index.start.year - age).tolist()),
         raw=raw,
-        detrended=np.clip(np.round(raw + (trend or 0.0) * age, INDEX_DECIMALS), low, high),
+        detrended=detrended,
         filled_days=tuple(missing[kept].tolist()),
         left_out=tuple(
             LeftOutYear(index.start.year - back, count, _reason(count, index.days - len(observed)))
@@ -107,7 +125,30 @@ def index_history(
         trend=trend,
         accrued=accrued,
         bounds=(low, high),
+        warming=warming,
+        either_side=tuple(either_side),
+        is_count=index.type.shape == COUNT,
     )
+
+
+def _slope(values: Floats, age: np.ndarray) -> tuple[float, float]:
+    """A year, and its standard error."""
+    centred = age.mean() - age
+    slope = centred @ (values - values.mean()) / (centred @ centred)
+    residuals = values - values.mean() - slope * centred
+    return float(slope), float(np.sqrt(residuals @ residuals / (len(age) - 2) / (centred @ centred)))
+
+
+def _moved(index: Index, periods: Floats, shifts: Floats, grid: Grid | None) -> Floats:
+    """The index of each year, for each row of shifts of the years' temperatures."""
+    moved = periods + shifts[..., None]
+    if grid and grid.split_ties and index.type.shape == COUNT:
+        return replace(index, base=continuous_threshold(index, grid)).value(moved)
+    if grid and not grid.split_ties and (index.rounding or index.type.shape != LEVEL):
+        # A reading stands for its whole step. Spread evenly over it, the right share of days moves to the next one.
+        within = (_GOLDEN * np.arange(1, periods.size + 1).reshape(periods.shape)) % 1 - 0.5
+        moved = grid.nearest(moved + within * grid.step / grid.unit.degrees_per_celsius)
+    return index.value(moved)
 
 
 def bridge_gaps(days: Floats) -> Floats:

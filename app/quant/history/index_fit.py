@@ -43,7 +43,8 @@ def normal_fit(history: IndexHistory, detrended: bool = True) -> NormalFit:
     mean, std = float(sample.mean()), float(sample.std(ddof=2 if detrended and history.trend is not None else 1))
     if np.ptp(sample) == 0:
         return NormalFit(float(sample[0]), 0.0, Distribution.of_sample(sample))
-    return NormalFit(mean, std, _within(history.bounds, mean + std * _NORMAL_EDGES, _NORMAL_CDF))
+    law = _within(history.bounds, mean + std * _NORMAL_EDGES, _NORMAL_CDF)
+    return NormalFit(mean, std, law.on_lattice(0.0, 1.0) if history.is_count else law)
 
 
 def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
@@ -68,6 +69,13 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
     low = gammaincinv(shape, _GAMMA_TAIL) if zero == 0 else 0.0
     edges = np.linspace(np.cbrt(low), np.cbrt(gammainccinv(shape, _GAMMA_TAIL)), _CELLS + 1) ** 3
     cdf = zero + (1 - zero) * gammainc(shape, edges)
+    if history.is_count:
+        # A year in which anything accrued has at least one day.
+        counts = np.arange(1, min(np.ceil(scale * edges[-1]), history.bounds[1] - history.accrued) + 1)
+        cdf = np.append(zero, zero + (1 - zero) * gammainc(shape, (counts[:-1] + 0.5) / scale))
+        chances = np.diff(cdf, prepend=0.0, append=1.0)
+        held = np.flatnonzero(chances > 0)
+        return GammaFit(shape, scale, zero, Distribution(np.add(history.accrued, held), chances[held], np.zeros(len(held))))
     bounds = (history.accrued, history.bounds[1])
     return GammaFit(shape, scale, zero, _within(bounds, history.accrued + scale * edges, cdf))
 

@@ -8,6 +8,8 @@ from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import Parameters
 from app.quant.recursions import decayed_sums
 
+_STEPS_A_DAY = 16
+
 
 def expected_variance(parameters: Parameters) -> Cycle:
     """E[v], which follows sigma^2 with a lag."""
@@ -53,3 +55,19 @@ def covariance_of_sums(parameters: Parameters, weights: Floats) -> Floats:
     earlier = weights.T @ decayed_sums((fast * weights).T, fast_decay, fused=False).T
     earlier += loaded.T @ decayed_sums(loaded.T, slow_decay, fused=False).T
     return earlier + earlier.T - weights.T @ ((fast + slow) * weights)
+
+
+def skew_responses(parameters: Parameters, days: int) -> tuple[Floats, Floats]:
+    """The skewness of a sum of that many days, by day of the year: for a rho of 1, and for a slow skew of 1."""
+    fast, slow = factor_variances(parameters)
+    lags = np.abs(np.subtract.outer(np.arange(days), np.arange(days)))
+    fast_reach, slow_reach = ((decay**lags).sum(axis=1) for decay in factor_decays(parameters))
+    # Back in time: a shock's weight in the sum, and the weight of a rise in v in the sum's variance.
+    kappa, K, step = parameters.kappa, parameters.K, 1 / _STEPS_A_DAY
+    fixings = np.zeros(_STEPS_A_DAY * (days + int(10 / kappa) + 1))
+    fixings[: _STEPS_A_DAY * days : _STEPS_A_DAY] = np.exp(-kappa * step / 2)
+    weight = decayed_sums(fixings, np.exp(-kappa * step))
+    later = step * (decayed_sums(weight**2, np.exp(-K * step)) - weight**2 / 2)
+    by_rho = 3 * np.sqrt(parameters.eta2) * step * (weight @ later) * 2 * kappa * fast
+    spread = (fast * fast_reach.sum() + slow * slow_reach.sum()) ** 1.5
+    return by_rho / spread, slow**1.5 * (slow_reach @ slow_reach) / spread

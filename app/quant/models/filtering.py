@@ -10,7 +10,6 @@ from app.quant.arrays import Floats
 from app.quant.calendar import model_time
 from app.quant.inputs import as_day
 from app.quant.models.parameters import Parameters, SlowFactor
-from app.quant.models.seasonality import mean_design
 from app.quant.models.state import State
 from app.quant.series import DailySeries
 
@@ -34,7 +33,7 @@ def filtered_state(parameters: Parameters, series: DailySeries, day: date) -> St
         return State(day, 0.0, float(sigma2[-1]), covariance=((fast_spread, 0.0), (0.0, slow_spread)))
 
     # The filter is linear, so the mean's regressors can ride along: they show how its error enters the state.
-    design = mean_design(time[seen], len(parameters.alpha))
+    design = parameters.design(time[seen])
     anomaly = recent.values[seen] - design @ parameters.mean_coefficients
     columns = np.column_stack([anomaly, design])
     factor, doubt = _slow_factor(columns, seen, parameters.kappa, sigma2[seen], slow.kappa, amplitude[seen])

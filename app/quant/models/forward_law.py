@@ -1,27 +1,34 @@
 """The joint law of the coming days' temperatures: all that a pricer needs to know of a model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.calendar import date_range, model_time
 from app.quant.inputs import as_day
-from app.quant.models.parameters import Parameters
-from app.quant.models.seasonality import mean_design
+from app.quant.models.parameters import Parameters, SlowFactor
+from app.quant.models.seasonality import ANNUAL_FREQUENCY
 from app.quant.models.state import State
 
 _NEGLIGIBLE_VARIANCE = 1e-13  # relative to the largest principal component
+# rho's clock runs evenly through 29 February, so that the transform can interpolate between days.
+_RHO_FREQUENCY = ANNUAL_FREQUENCY * 365 / 365.2425
 
 
 @dataclass(frozen=True, eq=False)
 class ForwardLaw:
-    """On fixing day d, in Celsius:  T[d] = mean[d] + X[d] + slow_amplitude[d] S[d] + loadings[d] @ e.
+    """On fixing day d, in Celsius:
+
+        T[d] = mean[d] + X[d] + slow_amplitude[d] S[d] + slow_curvature[d] (S[d]^2 - E S[d]^2)
+               + slow_echo[d] S[0] + loadings[d] @ e
 
     X is the fast anomaly, started at zero on the valuation date, `lead` whole days before the first fixing's step.
-    S[d] = slow_decay S[d-1] + sqrt(1 - slow_decay^2) Z[d], started at zero on the eve of the first fixing.
-    Z and e are independent standard normals; e carries the doubt about the state and the fitted mean.
+    S[d] = slow_decay S[d-1] + sqrt(1 - slow_decay^2) Z[d], with the variance `slow_start` on the first one's eve.
+    Z and e are independent standard normals; e carries the doubt about the fitted mean and today's fast anomaly.
+    The more of today's anomaly was slow, the less was fast: `slow_echo` is that part of the doubt.
     """
 
     lead: int
@@ -36,6 +43,10 @@ class ForwardLaw:
     slow_amplitude: Floats
     slow_decay: float
     loadings: Floats
+    rho_wave: complex = 0j  # rho's annual harmonic, in its phase on the valuation date
+    slow_start: float = 0.0
+    slow_curvature: Floats = field(default_factory=lambda: np.empty(0))  # empty where the slow factor is Gaussian
+    slow_echo: Floats = field(default_factory=lambda: np.empty(0))  # empty without a slow factor
 
     @property
     def fixings(self) -> int:
@@ -44,6 +55,40 @@ class ForwardLaw:
     @property
     def horizon(self) -> int:
         return self.lead + self.fixings
+
+    def rho_in(self, steps: Floats) -> Floats:
+        """During each of these daily steps, the first after the valuation date being 0."""
+        return np.clip(self.rho + (self.rho_wave * np.exp(1j * _RHO_FREQUENCY * (steps + 0.5))).real, -1.0, 1.0)
+
+    @cached_property
+    def daily_rho(self) -> Floats:
+        return self.rho_in(np.arange(float(self.horizon)))
+
+    @cached_property
+    def slow_variance(self) -> Floats:
+        """Of S on each fixing day."""
+        return 1 - (1 - self.slow_start) * self.slow_decay ** (2 * np.arange(1, self.fixings + 1, dtype=np.float64))
+
+    def slow_slopes(self, weights: Floats) -> Floats:
+        """Of a weighted sum of the days, on each day's S; `weights` may be a stack."""
+        slopes = weights * self.slow_amplitude
+        if len(self.slow_echo):
+            slopes[..., 0] += weights @ self.slow_echo
+        return slopes
+
+    @cached_property
+    def slow_by_day(self) -> tuple[Floats, Floats]:
+        """Each day's slope on its own S, and the variance of the echo that is independent of that S."""
+        if not len(self.slow_echo):
+            return self.slow_amplitude, np.zeros(self.fixings)
+        first, own = self.slow_variance[0], self.slow_variance
+        shared = first * self.slow_decay ** np.arange(self.fixings)
+        return self.slow_amplitude + self.slow_echo * shared / own, self.slow_echo**2 * (first - shared**2 / own)
+
+    @cached_property
+    def slow_shocks(self) -> Floats:
+        """The standard deviation of what each fixing day adds to S. The first takes in all the days before it."""
+        return np.sqrt(np.append(self.slow_variance[0], np.full(self.fixings - 1, 1 - self.slow_decay**2)))
 
 
 def forward_law(parameters: Parameters, state: State, start: date, end: date) -> ForwardLaw:
@@ -54,42 +99,76 @@ def forward_law(parameters: Parameters, state: State, start: date, end: date) ->
         raise ValueError(f"cannot model {start} to {end} from {state.day}")
     time = model_time(parameters.origin, date_range(state.day, end))
     fixing_time = time[lead + 1 :]
-    days_ahead = np.arange(lead + 1, len(time))
-    fast_memory = np.exp(-parameters.kappa * days_ahead)
-    slow_memory, slow_amplitude, slow_decay = np.zeros_like(fast_memory), np.zeros_like(fast_memory), 0.0
-    loadings = []
-    if parameters.slow is not None:
-        slow_decay = float(np.exp(-parameters.slow.kappa))
-        amplitude = parameters.slow.amplitude(time)
-        slow_amplitude = amplitude[lead + 1 :]
-        # Where the amplitude is zero today, the state says nothing of Y and it keeps its long-run law.
-        seen = amplitude[0] > 0
-        if seen:
-            slow_memory = slow_amplitude / amplitude[0] * slow_decay**days_ahead
-        gathered = np.sqrt(1 - seen * slow_decay ** (2 * lead))
-        loadings.append((gathered * slow_amplitude * slow_decay ** (days_ahead - lead))[:, None])
-    if any(map(any, state.covariance)):
-        loadings.append(np.column_stack([fast_memory, slow_memory]) @ _square_root(np.array(state.covariance)))
-    if parameters.mean_covariance is not None:
-        design = mean_design(fixing_time, len(parameters.alpha))
-        if state.mean_response is not None:
-            # An error in the mean is also in today's anomaly, with the other sign, and cancels while that lasts.
-            design -= np.column_stack([fast_memory, slow_memory]) @ np.array(state.mean_response)
-        loadings.append(design @ _square_root(np.array(parameters.mean_covariance)))
-    return ForwardLaw(
+    memory = _memory(parameters, time, lead)
+    phase = _RHO_FREQUENCY * (state.day - parameters.origin).days
+    law = ForwardLaw(
         lead=lead,
-        mean=parameters.seasonal_mean(fixing_time) + state.fast * fast_memory + state.slow * slow_memory,
+        mean=parameters.seasonal_mean(fixing_time) + state.fast * memory[:, 0] + state.slow * memory[:, 1],
         kappa=parameters.kappa,
         K=parameters.K,
         eta2=parameters.eta2,
-        # One rho for a contract: that of its own season.
-        rho=float(np.clip(parameters.seasonal_rho(fixing_time).mean(), -1.0, 1.0)),
+        rho=parameters.rho,
         variance=state.variance,
         sigma2=parameters.seasonal_variance(np.column_stack([time[:-1], (time[:-1] + time[1:]) / 2, time[1:]])),
-        slow_amplitude=slow_amplitude,
-        slow_decay=slow_decay,
-        loadings=_principal_columns(np.hstack(loadings)) if loadings else np.zeros((len(fixing_time), 0)),
+        slow_amplitude=np.zeros(len(fixing_time)),
+        slow_decay=0.0,
+        loadings=np.zeros((len(fixing_time), 0)),
+        rho_wave=complex(parameters.rho_cosine, -parameters.rho_sine) * complex(np.exp(1j * phase)),
     )
+    fast_doubt = state.covariance[0][0]
+    if parameters.slow:
+        law, fast_doubt = _with_slow_factor(law, parameters.slow, state, time, memory[:, 0])
+    loadings = [np.sqrt(fast_doubt) * memory[:, :1]] if fast_doubt > 0 else []
+    if parameters.mean_covariance is not None or parameters.level_doubt:
+        response = _mean_response(parameters, state, fixing_time, memory)
+        loadings.append(parameters.level_doubt * response[:, :1])
+        if parameters.mean_covariance is not None:
+            loadings.append(response @ _square_root(np.array(parameters.mean_covariance)))
+    return replace(law, loadings=_principal_columns(np.hstack(loadings))) if loadings else law
+
+
+def mean_response(parameters: Parameters, state: State, start: date, end: date) -> Floats:
+    """A row a day from `start` to `end`: how far its expectation rises with each of the mean's coefficients."""
+    time, lead = model_time(parameters.origin, date_range(state.day, end)), (start - state.day).days - 1
+    return _mean_response(parameters, state, time[lead + 1 :], _memory(parameters, time, lead))
+
+
+def _mean_response(parameters: Parameters, state: State, fixing_time: Floats, memory: Floats) -> Floats:
+    design = parameters.design(fixing_time)
+    # An error in the mean is also in today's anomaly, with the other sign, and cancels while that lasts.
+    return design if state.mean_response is None else design - memory @ np.array(state.mean_response)
+
+
+def _memory(parameters: Parameters, time: Floats, lead: int) -> Floats:
+    """A row a fixing: the share that is left of today's fast and slow anomaly. `time` starts today."""
+    days_ahead = np.arange(lead + 1, len(time))
+    slow = np.zeros(len(days_ahead))
+    if parameters.slow and (amplitude := parameters.slow.amplitude(time))[0] > 0:
+        slow = amplitude[lead + 1 :] / amplitude[0] * np.exp(-parameters.slow.kappa * days_ahead)
+    return np.column_stack([np.exp(-parameters.kappa * days_ahead), slow])
+
+
+def _with_slow_factor(
+    law: ForwardLaw, slow: SlowFactor, state: State, time: Floats, fast_memory: Floats
+) -> tuple[ForwardLaw, float]:
+    """Also the variance of today's fast anomaly that is left once S is known.
+
+    S is all that is unknown of Y. The parabola bends it alone, so a day keeps the mean that the linear filter gives it.
+    """
+    amplitude, decay = slow.amplitude(time), float(np.exp(-slow.kappa))
+    (fast_doubt, between), (_, slow_doubt) = state.covariance
+    # Where the amplitude is zero today, the state says nothing of Y and it keeps its long-run law.
+    unknown, between = (slow_doubt / amplitude[0] ** 2, between / amplitude[0]) if amplitude[0] > 0 else (1.0, 0.0)
+    amplitude, between = amplitude[law.lead + 1 :], between * decay ** (law.lead + 1)
+    law = replace(
+        law, slow_amplitude=amplitude, slow_decay=decay, slow_start=1 - (1 - unknown) * decay ** (2 * law.lead)
+    )
+    variance, curvature = law.slow_variance, slow.curvature(time[law.lead + 1 :])
+    if (curvature * amplitude).any():
+        straight = np.sqrt(np.maximum(1 - 2 * curvature**2 * variance, 0.0))
+        law = replace(law, slow_amplitude=straight * amplitude, slow_curvature=curvature * amplitude)
+    echo = fast_memory * between / variance[0] if amplitude.any() else np.empty(0)
+    return replace(law, slow_echo=echo), float(fast_doubt - amplitude.any() * between**2 / variance[0])
 
 
 def _square_root(covariance: Floats) -> Floats:

@@ -12,14 +12,13 @@ from app.quant.recursions import decayed_sums, decayed_sums_ahead
 class GaussianView:
     """The anomalies with the variance held at its mean, as a linear map of the simulation's rows of noise.
 
-    The slow factor's and the loadings' part of that map is exact, since it does not depend on the variance.
+    The slow factor's and the loadings' part of that map is exact, but for the slow factor's curvature.
     """
 
     def __init__(self, law: ForwardLaw) -> None:
         self.law = law
         self.decay = float(np.exp(-law.kappa))
         self.slow_amplitude = law.slow_amplitude if law.slow_amplitude.any() else np.empty(0)
-        self._slow_gain = np.sqrt(1 - law.slow_decay**2)
         kept, level = np.exp(-law.K), law.sigma2[:, 1]
         at_start = decayed_sums(np.append(law.variance, (1 - kept) * level[:-1]), kept)
         self.mean_variance = level + (at_start - level) * (1 - kept) / law.K
@@ -31,8 +30,9 @@ class GaussianView:
     def other_variance(self) -> Floats:
         """Of each day, from the slow factor and the loadings."""
         law = self.law
-        gathered = 1 - law.slow_decay ** (2 * np.arange(1, law.fixings + 1))
-        return law.slow_amplitude**2 * gathered + (law.loadings**2).sum(axis=1)
+        curved = 2 * (law.slow_curvature * law.slow_variance) ** 2 if len(law.slow_curvature) else 0.0
+        slope, echoed = law.slow_by_day
+        return slope**2 * law.slow_variance + echoed + curved + (law.loadings**2).sum(axis=1)
 
     @cached_property
     def daily_std(self) -> Floats:
@@ -42,7 +42,7 @@ class GaussianView:
         """The coefficient of each row of noise in the weighted sum of the anomalies; `weights` may be a stack."""
         parts = [self._innovation_std * decayed_sums_ahead(weights, self.decay)]
         if len(self.slow_amplitude):
-            parts.append(self._slow_gain * decayed_sums_ahead(weights * self.slow_amplitude, self.law.slow_decay))
+            parts.append(self.law.slow_shocks * decayed_sums_ahead(self.law.slow_slopes(weights), self.law.slow_decay))
         return np.concatenate([*parts, weights @ self.law.loadings], axis=-1)
 
     def anomalies(self, noise: Floats) -> Floats:
@@ -50,6 +50,6 @@ class GaussianView:
         days, slow_rows = self.law.fixings, len(self.slow_amplitude)
         anomalies = decayed_sums(self._innovation_std * noise[:days], self.decay)
         if slow_rows:
-            slow = decayed_sums(self._slow_gain * noise[days : 2 * days], self.law.slow_decay)
-            anomalies += self.slow_amplitude * slow
+            slow = decayed_sums(self.law.slow_shocks * noise[days : 2 * days], self.law.slow_decay)
+            anomalies += self.slow_amplitude * slow + (self.law.slow_echo * slow[0] if len(self.law.slow_echo) else 0.0)
         return anomalies + self.law.loadings @ noise[days + slow_rows :]

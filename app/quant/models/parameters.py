@@ -1,12 +1,12 @@
 """The parameters of every model, in Celsius and days.
 
-    T(t) = s(t) + X(t) + A(t) Y(t) + e(t)
+    T(t) = s(t) + X(t) + A(t) h(Y(t)) + e(t)
     dX = -kappa X dt + sqrt(v) (rho dW + sqrt(1 - rho^2) dZ)
     dv = -K (v - sigma^2(t)) dt + eta sqrt(v) dW
 
 The model of Alfonsi and Vadillo (2024), "the paper", stops at X; with eta2 = 0 it is the Gaussian one of Benth and
-Benth (2007). The two-factor model adds Y, an independent Ornstein-Uhlenbeck process of unit variance, and e, the
-Gaussian error of the fitted s.
+Benth (2007). The two-factor model adds Y, an independent Ornstein-Uhlenbeck process of unit variance; a parabola h
+that skews it and keeps its mean and variance; and e, the Gaussian error of s.
 """
 
 from dataclasses import dataclass
@@ -16,26 +16,37 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.inputs import as_day, convert
-from app.quant.models.seasonality import fourier_series
+from app.quant.models.seasonality import fourier_series, harmonics, mean_design
 
 # What the pricers are built for: every rate of decay, a day, and eta2.
 RATE_RANGE = (0.005, 50.0)
 LARGEST_ETA2 = 100.0
 # With eta2 = 0, so fast a K holds v at sigma^2.
 GAUSSIAN_K = RATE_RANGE[1]
+LARGEST_SKEW = 2.5  # a parabola in a normal cannot pass the square root of 8
 
 
 @dataclass(frozen=True)
 class SlowFactor:
-    """The slow anomaly A(t) Y(t): its rate of decay, and the Fourier series of its variance A(t)^2."""
+    """The slow anomaly: its rate of decay, and the Fourier series of its variance A(t)^2 and of its skewness."""
 
     kappa: float
     gamma0: float
     gamma: tuple[float, ...] = ()
     delta: tuple[float, ...] = ()
+    skew: float = 0.0
+    skew_sine: float = 0.0
+    skew_cosine: float = 0.0
 
     def amplitude(self, time: Floats) -> Floats:
         return np.sqrt(np.maximum(fourier_series(time, self.gamma0, self.gamma, self.delta), 0.0))
+
+    def seasonal_skew(self, time: Floats) -> Floats:
+        return fourier_series(time, self.skew, (self.skew_sine,), (self.skew_cosine,))
+
+    def curvature(self, time: Floats) -> Floats:
+        """b in h(Y) = sqrt(1 - 2 b^2) Y + b (Y^2 - 1), whose skewness is 6 b - 4 b^3."""
+        return np.sqrt(2) * np.sin(np.arcsin(self.seasonal_skew(time) / np.sqrt(8)) / 3)
 
 
 @dataclass(frozen=True)
@@ -55,23 +66,35 @@ class Parameters:
     eta2: float
     rho: float
     slow: SlowFactor | None = None
-    # Of the fitted mean's coefficients, in the order of `mean_design`.
+    # Of the fitted mean's coefficients, in the order of `design`.
     mean_covariance: tuple[tuple[float, ...], ...] | None = None
     # The annual harmonic of rho: cold spells are the wild ones in a continental winter, and warm spells in summer.
     rho_sine: float = 0.0
     rho_cosine: float = 0.0
+    # The annual harmonic of the trend, as sine and cosine.
+    seasonal_trend: tuple[float, float] | None = None
+    # The standard deviation of a lasting shift of s: the wander over decades that no line shows.
+    level_doubt: float = 0.0
 
     def __post_init__(self) -> None:
         convert(self, origin=as_day)
 
     @property
     def mean_coefficients(self) -> Floats:
-        """In the order of `mean_design`."""
-        return np.array([self.alpha0, self.beta0, *self.alpha, *self.beta])
+        """In the order of `design`."""
+        return np.array([self.alpha0, self.beta0, *self.alpha, *self.beta, *(self.seasonal_trend or ())])
+
+    def design(self, time: Floats) -> Floats:
+        """The regressors of s(t): those of `mean_design`, then the seasonal trend's."""
+        design = mean_design(time, len(self.alpha))
+        return np.column_stack([design, time[:, None] * harmonics(time, 1)]) if self.seasonal_trend else design
 
     def seasonal_mean(self, time: Floats) -> Floats:
         """s(t)."""
-        return fourier_series(time, self.alpha0, self.alpha, self.beta) + self.beta0 * time
+        trend: Floats | float = self.beta0
+        if self.seasonal_trend:
+            trend = fourier_series(time, self.beta0, self.seasonal_trend[:1], self.seasonal_trend[1:])
+        return fourier_series(time, self.alpha0, self.alpha, self.beta) + trend * time
 
     def seasonal_variance(self, time: Floats) -> Floats:
         """sigma^2(t), the level to which the variance reverts."""

@@ -6,7 +6,6 @@ from datetime import date
 from app.quant.calendar import date_range, model_time
 from app.quant.inputs import as_day, convert
 from app.quant.models.parameters import Parameters
-from app.quant.models.seasonality import mean_design
 
 
 @dataclass(frozen=True)
@@ -41,7 +40,7 @@ def given_state(
     slow_spread = float(parameters.slow.amplitude(time)[0]) ** 2
     slow_share = slow_spread / (slow_spread + fast_spread)
     doubt = slow_share * fast_spread
-    design = mean_design(time, len(parameters.alpha))[0] * (temperature is not None)
+    design = parameters.design(time)[0] * (temperature is not None)
     return State(
         day,
         fast=(1 - slow_share) * anomaly,

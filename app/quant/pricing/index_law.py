@@ -9,7 +9,9 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.contracts.daily import COUNT, EXCESS, LEVEL, TIE_MARGIN
+from app.quant.contracts.grid import Grid, continuous_threshold
 from app.quant.contracts.index import Index
+from app.quant.contracts.payoff import Binary, Payoff
 from app.quant.models.forward_law import ForwardLaw, forward_law
 from app.quant.models.gaussian import GaussianView
 from app.quant.models.parameters import Parameters
@@ -18,13 +20,19 @@ from app.quant.pricing.fourier import Transform, TransformError, daily_transform
 from app.quant.risk.distribution import Distribution
 
 _MOST_READINGS = 300  # either side of the mean: beyond that a step is under a twentieth of a standard deviation
+_LEAST_FELT_STEP = 0.25  # degrees: a finer grid is lost in a sum of days
+_EDGES_A_CYCLE = 90  # after which any rounding and any grid have met again
+_NUDGE = 0.05  # degrees
 
 
 @dataclass(frozen=True, eq=False)
 class Underlying:
+    """`grid` is that of the station's readings. Without one the temperature is continuous."""
+
     index: Index
     accrued: float
     law: ForwardLaw
+    grid: Grid | None = None
     _failures: list[TransformError] = field(default_factory=list, init=False)
 
     @property
@@ -32,9 +40,43 @@ class Underlying:
         """Whether the index is a plain sum of temperatures, whose whole law one transform gives."""
         return self.index.type.shape == LEVEL and self.index.rounding is None
 
-    @property
+    @cached_property
     def base(self) -> float:
-        return float(self.index.base or 0.0)
+        """A count's has taken in the grid and the rounding."""
+        index = self.index
+        return continuous_threshold(index, self.grid) if index.type.shape == COUNT else float(index.base or 0.0)
+
+    @property
+    def rounding(self) -> float | None:
+        """The step to which a day's temperature is still to be rounded."""
+        shape = self.index.type.shape
+        return None if shape == COUNT else self.index.rounding or (self._felt_step if shape == EXCESS else None)
+
+    @property
+    def lattice(self) -> float | None:
+        """The step in which the index moves, if it has one."""
+        if self.index.type.shape == COUNT:
+            return 1.0
+        step = self.index.rounding or self._felt_step
+        if step is None or abs(self.base - round(self.base / step) * step) > TIE_MARGIN:
+            return None
+        return step * self.index.day_weight
+
+    @property
+    def _felt_step(self) -> float | None:
+        grid = self.grid
+        return grid.step if grid and grid.unit is self.index.unit and grid.step >= _LEAST_FELT_STEP else None
+
+    def as_settled(self, law: Distribution) -> Distribution:
+        """A law from the transform or from binned paths, on the values that the index can take."""
+        return law.on_lattice(self.accrued, self.lattice) if self.lattice else law
+
+    def as_modelled(self, payoff: Payoff) -> Payoff:
+        """A binary's strike goes midway between the values that the index can take, since a sum's law is continuous."""
+        if not (isinstance(payoff, Binary) and self.is_linear and (step := self.lattice)):
+            return payoff
+        steps = np.ceil((payoff.side * (payoff.strike - self.accrued) - TIE_MARGIN) / step) - 0.5
+        return payoff._replace(strike=self.accrued + payoff.side * float(steps) * step)
 
     @property
     def least(self) -> float:
@@ -86,6 +128,15 @@ class Underlying:
         """The exact expected points of each remaining day."""
         return self._expected_daily
 
+    def daily_sensitivity(self) -> Floats:
+        """What one more degree Celsius on each remaining day adds to the expected index."""
+        index = self.index
+        if index.type.shape == LEVEL:
+            return np.full(self.law.fixings, self.points_per_celsius)
+        nearer, further = self._chance_past(np.array([-_NUDGE, _NUDGE])).T
+        slope = (nearer + further) / 2 if index.type.shape == EXCESS else (nearer - further) / (2 * _NUDGE)
+        return index.type.side * self.points_per_celsius * slope
+
     def expected_excess(self, depths: Floats) -> Floats:
         """Each day's expected degree days in the index's unit, for bases `depths` further out than the index's own."""
         index, side = self.index, self.index.type.side
@@ -102,11 +153,13 @@ class Underlying:
         index, mean = self.index, self.law.mean
         if self.is_linear:
             return index.daily(mean)
-        if index.rounding is not None:
-            span = int(self._days.reach * index.unit.degrees_per_celsius / index.rounding) + 2
-            if span <= _MOST_READINGS:
-                return self._expected_on_lattice(index.rounding, span)
-            return self._expected_on_fine_lattice(index.rounding)
+        if step := self.rounding:
+            span = int(self._days.reach * index.unit.degrees_per_celsius / step) + 2
+            halves = (np.arange(_EDGES_A_CYCLE, dtype=np.float64) + 0.5) * step
+            lifts = halves - self._edges(halves)
+            if span <= _MOST_READINGS or np.ptp(lifts) > TIE_MARGIN:
+                return self._expected_on_lattice(step, span)
+            return self._expected_on_fine_lattice(step, float(lifts[0]))
         if index.type.shape == EXCESS:
             return self.expected_excess(np.zeros(1))[:, 0]
         return self._chance_past(np.zeros(1))[:, 0]
@@ -116,29 +169,38 @@ class Underlying:
         below = self._days.cdf(self.index.unit.to_celsius(self.base + side * depths) - self.law.mean[:, None])
         return 1 - below if side > 0 else below
 
+    def _edges(self, halves: Floats) -> Floats:
+        """The temperatures from which a day is rounded up past these half steps. A reading on one goes up."""
+        return self.grid.edge(halves, self.index.unit) if self.grid and self.index.rounding else halves
+
     def _expected_on_lattice(self, step: float, span: int) -> Floats:
         unit, mean = self.index.unit, self.law.mean[:, None]
         readings = (np.round(unit.from_celsius(mean) / step) + np.arange(-span, span + 1)) * step
-        chances = np.diff(self._days.cdf(unit.to_celsius(readings + step / 2) - mean), axis=1, prepend=0.0)
+        chances = np.diff(self._days.cdf(unit.to_celsius(self._edges(readings + step / 2)) - mean), axis=1, prepend=0.0)
         return (chances * self.index.daily(unit.to_celsius(readings))).sum(axis=1)
 
-    def _expected_on_fine_lattice(self, step: float) -> Floats:
-        """The same sum by Euler and Maclaurin's formula, whose error is of the fourth order in the step."""
+    def _expected_on_fine_lattice(self, step: float, lift: float) -> Floats:
+        """The same sum by Euler and Maclaurin's formula, whose error is of the fourth order in the step.
+
+        Ties on the grid round up, which acts as if every day were `lift` warmer.
+        """
         index, base = self.index, self.index.type.side * self.base
         if index.type.shape == LEVEL:
-            return replace(index, rounding=None).daily(self.law.mean)
+            return replace(index, rounding=None).daily(self.law.mean) + index.day_weight * lift
         first = (np.floor((base + TIE_MARGIN) / step) + 1) * step - base  # how far past the base the next reading is
-        before, after = self._chance_past(np.array([first - step / 2, first + step / 2])).T
-        if index.type.shape == COUNT:
-            return before
-        return first * before + self.expected_excess(np.array([first]))[:, 0] - step / 24 * (before - after)
+        depth = first - index.type.side * lift
+        before, after = self._chance_past(np.array([depth - step / 2, depth + step / 2])).T
+        return first * before + self.expected_excess(np.array([depth]))[:, 0] - step / 24 * (before - after)
 
 
-def underlying(parameters: Parameters, state: State, index: Index, observed: Floats | None = None) -> Underlying:
+def underlying(
+    parameters: Parameters, state: State, index: Index, observed: Floats | None = None, grid: Grid | None = None
+) -> Underlying:
     """`observed` holds the Celsius means of the period's days up to the state's day. At least one day must remain."""
     observed = np.empty(0) if observed is None else observed
     elapsed = max((state.day - index.start).days + 1, 0)
     if len(observed) != elapsed or np.isnan(observed).any():
         raise ValueError(f"the period's first {elapsed} days must all be observed")
     accrued = float(index.daily(observed).sum()) if elapsed else 0.0
-    return Underlying(index, accrued, forward_law(parameters, state, index.start + timedelta(days=elapsed), index.end))
+    law = forward_law(parameters, state, index.start + timedelta(days=elapsed), index.end)
+    return Underlying(index, accrued, law, grid)

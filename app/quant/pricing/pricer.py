@@ -27,6 +27,7 @@ from app.quant.pricing.monte_carlo.series import simulate_series
 from app.quant.pricing.monte_carlo.simulation import SWEEP, Simulation
 from app.quant.pricing.monte_carlo.tally import Tally
 from app.quant.risk.distribution import Distribution
+from app.quant.risk.sampled import Sampling
 
 _SECONDS_A_CHUNK = 1.5
 _FIRST_PLAIN_PATHS = 4 * SWEEP
@@ -42,6 +43,7 @@ class Method(StrEnum):
     FFT = "fft"
     CONTROL_VARIATE = "control_variate"
     MONTE_CARLO = "monte_carlo"
+    SINGLE_CONTROL = "single_control"
 
 
 @dataclass(frozen=True)
@@ -84,18 +86,21 @@ class Valuation:
     notices: list[Notice]
     # Drawn from the transform only when it is asked for, since a price alone does not need it.
     _law: Underlying | Distribution
+    sampling: Sampling | None = None  # of that law; None where it is exact
 
-    @property
+    @cached_property
     def distribution(self) -> Distribution:
-        return self._law.linear_distribution if isinstance(self._law, Underlying) else self._law
+        law = self._law
+        return law.as_settled(law.linear_distribution) if isinstance(law, Underlying) else law
 
 
 class Pricer:
     """Values several payoffs on one underlying, from one transform or one set of paths."""
 
     def __init__(self, underlying: Underlying, payoffs: Sequence[Payoff], precision: Precision) -> None:
-        self._underlying, self._payoffs, self._precision = underlying, payoffs, precision
-        self._hinges = as_hinges(payoffs, underlying.least)
+        self._underlying, self._precision = underlying, precision
+        self._payoffs = list(map(underlying.as_modelled, payoffs))
+        self._hinges = as_hinges(self._payoffs, underlying.least)
         self._transform_failed = False
         self._last_budget: tuple[Tally, ErrorBudget] | None = None
         try:
@@ -124,15 +129,13 @@ class Pricer:
         return self._simulation.run(*chunk, checkpoint)
 
     def result(self, tally: Tally | None) -> Valuation:
-        law = self._underlying if tally is None else self._budget(tally).distribution
+        law = self._underlying if tally is None else self._underlying.as_settled(self._budget(tally).distribution)
         notices = [_PLAIN_PATHS_USED] if self._transform_failed else []
         if tally is None or self.method is Method.FFT:
             prices = [Price(mean, 0.0, None) for mean in self._possible(self._exact_means()).tolist()]
         else:
             budget = self._budget(tally)
-            reductions = (
-                budget.variance_reductions if self.method is Method.CONTROL_VARIATE else [1.0] * len(budget.errors)
-            )
+            reductions = [1.0] * len(budget.errors) if self.method is Method.MONTE_CARLO else budget.variance_reductions
             prices = list(map(Price, self._possible(budget.means).tolist(), budget.errors.tolist(), reductions))
             if self._precision.paths is None:
                 notices += budget.notices(self._precision.tolerance)
@@ -140,12 +143,13 @@ class Pricer:
             index_mean = self._underlying.mean
         except TransformError:
             index_mean = law.mean
-        return Valuation(self.method, tally.paths if tally else 0, index_mean, prices, notices, law)
+        paths, sampling = (tally.paths, tally.sampling()) if tally else (0, None)
+        return Valuation(self.method, paths, index_mean, prices, notices, law, sampling)
 
     def _engine(self, method: Method) -> tuple[Method, Simulation | None]:
         underlying, hinges, seed = self._underlying, self._hinges, self._precision.seed
-        if method is Method.MONTE_CARLO:
-            return method, Simulation(underlying, hinges, None, seed)
+        if method in (Method.MONTE_CARLO, Method.SINGLE_CONTROL):
+            return method, Simulation(underlying, hinges, None, seed, single_control=method is Method.SINGLE_CONTROL)
         if method is not Method.CONTROL_VARIATE and underlying.is_linear:
             _ = underlying.total  # a transform that fails must do so here, where there is a method to fall back on
             return Method.FFT, None
@@ -181,7 +185,7 @@ class Pricer:
 
     @cached_property
     def _first_paths(self) -> int:
-        first = _FIRST_PLAIN_PATHS if self.method is Method.MONTE_CARLO else SWEEP
+        first = _FIRST_PLAIN_PATHS if self._simulation and self._simulation.as_drawn else SWEEP
         return self._precision.paths or min(first, self._precision.max_paths)
 
     def _paths_wanted(self, tally: Tally) -> int:
@@ -229,13 +233,15 @@ def run_rounds(pricers: Sequence[Pricer], seconds: float = math.inf, most_paths:
     return list(map(Pricer.result, pricers, tallies))
 
 
-def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats) -> Floats:
-    """The index's quantiles, from paths of their own where needed, so that a strike depends on no seed or method."""
+def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats, side: float = 0.0) -> Floats:
+    """The index's quantiles, from paths of their own where needed, so that a strike depends on no seed or method.
+
+    `side` is that of a binary which they are to strike.
+    """
     # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
     precision = Precision(paths=SWEEP, seed=2**64 - 1)
-    return price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution.quantile(
-        np.asarray(probabilities)
-    )
+    law = price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution
+    return law.strikes(probabilities, side)
 
 
 def warm_up() -> None:

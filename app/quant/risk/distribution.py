@@ -2,15 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.contracts.index import INDEX_DECIMALS
 
 # Weights such as 1/30 do not sum exactly, and that must not move a quantile to the next atom.
 _SUM_MARGIN = 1e-12
 _HISTOGRAM_TAIL = 1e-4
+_MOST_ATOMS = 50_000
+_JUST_PAST = 1e-3  # points
+
+
+class Quantiles(Protocol):
+    """As `Distribution.strikes`."""
+
+    def __call__(self, probabilities: Any, side: float = 0.0) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +64,22 @@ class Distribution:
         unused = np.clip((self._cumulative[cell] - probability) / self.weights[cell], 0.0, 1.0)
         return self.values[cell] + (0.5 - unused) * self.widths[cell]
 
+    def strikes(self, probabilities: Any, side: float = 0.0) -> Floats:
+        """Quantiles, for a payoff that is continuous, or else a binary that pays on this `side`.
+
+        A binary struck on an atom pays on all of it. It is struck just past the atom if that comes nearer its chance.
+        """
+        levels = self.quantile(np.asarray(probabilities))
+        for place, level in enumerate(levels if side else ()):
+            atom = self.weights[(self.values == level) & (self.widths == 0)].sum()
+            past = side * (self.values - level)
+            beyond = past > 0
+            wanted = 1 - probabilities[place] if side > 0 else probabilities[place]
+            if atom and beyond.any() and self.weights[beyond].sum() + atom / 2 > wanted + _SUM_MARGIN:
+                gap = max((past - self.widths / 2)[beyond].min(), _JUST_PAST * self.widths[beyond].any())
+                levels[place] = round(level + side * gap, INDEX_DECIMALS)
+        return levels
+
     def cdf(self, level: Any) -> Any:
         """The chance of a value at or below `level`, a number or an array."""
         cell = np.searchsorted(self.values - self.widths / 2, level, side="right") - 1
@@ -89,6 +114,17 @@ class Distribution:
                 weights = _splice(weights, cell, weights[cell] * parts / parts.sum())
                 widths = _splice(widths, cell, parts)
         return Distribution(values, weights, widths)
+
+    def on_lattice(self, origin: float, step: float) -> "Distribution":
+        """Each value moved to the nearest whole number of steps from `origin`, unless those are too many to matter."""
+        ends = self.values[[0, -1]] + self.widths[[0, -1]] * [-0.5, 0.5]
+        first, last = np.round((ends - origin) / step)
+        if last - first > _MOST_ATOMS:
+            return self
+        points = origin + step * np.arange(first, last + 1)
+        weights = np.diff(self.cdf(points[:-1] + step / 2), prepend=0.0, append=1.0)
+        held = weights > 0
+        return Distribution(np.round(points[held], INDEX_DECIMALS) + 0.0, weights[held], np.zeros(held.sum()))
 
     def _lattice_step(self) -> float | None:
         if self.widths.any():

@@ -13,7 +13,10 @@ _MONEY_MARGIN = 1e-11
 
 @dataclass(frozen=True)
 class Risk:
-    """In money. `var` is the payoff's quantile at `level`, and `cvar` its mean over the worst 1 - `level` of cases."""
+    """In money. `var` is the payoff's quantile at `level`, and `cvar` its mean over the worst 1 - `level` of cases.
+
+    An error is None where the sample does not reach that far.
+    """
 
     mean: float
     std: float
@@ -22,13 +25,19 @@ class Risk:
     level: float
     var: float
     cvar: float
+    var_standard_error: float | None = 0.0
+    cvar_standard_error: float | None = 0.0
+    std_standard_error: float = 0.0
 
 
 def risk(distribution: Distribution, payoff: Payoff, level: float = 0.99) -> Risk:
+    return risk_of_payments(payoff_distribution(distribution, payoff), payoff.limit, level)
+
+
+def risk_of_payments(paid: Distribution, limit: float | None, level: float) -> Risk:
     """CVaR is in the form of Rockafellar and Uryasev (2002), which holds where the payoff has atoms."""
-    paid = payoff_distribution(distribution, payoff)
     margin = _MONEY_MARGIN * float(np.abs(paid.values).max())
-    at_limit = 0.0 if payoff.limit is None else paid.weights[paid.values >= payoff.limit - margin].sum()
+    at_limit = 0.0 if limit is None else paid.weights[paid.values >= limit - margin].sum()
     var = float(paid.quantile(level))
     tail = paid.cut_at((var,))
     return Risk(
@@ -38,7 +47,7 @@ def risk(distribution: Distribution, payoff: Payoff, level: float = 0.99) -> Ris
         probability_of_limit=min(float(at_limit), 1.0),
         level=level,
         var=var,
-        cvar=min(var + float(tail.weights @ np.maximum(tail.values - var, 0.0)) / (1 - level), payoff.limit or np.inf),
+        cvar=min(var + float(tail.weights @ np.maximum(tail.values - var, 0.0)) / (1 - level), limit or np.inf),
     )
 
 

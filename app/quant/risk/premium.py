@@ -1,7 +1,7 @@
 """From an expected payoff to the premium that a seller would charge."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app.quant.risk.figures import Risk
 
@@ -30,9 +30,22 @@ class Premium:
     discount_factor: float
     rate_on_line: float | None
     expected_loss_ratio: float | None
+    standard_error: float | None = 0.0
 
 
-def premium(expected_payoff: float, risk: Risk, limit: float | None, loadings: Loadings) -> Premium:
+def premium(
+    expected_payoff: float, risk: Risk, limit: float | None, loadings: Loadings, price_error: float = 0.0
+) -> Premium:
+    """Its error is what it gains when the price and the risk figures each rise by theirs, as they err together."""
+    charged = _charge(expected_payoff, risk, limit, loadings)
+    if risk.cvar_standard_error is None and loadings.cost_of_capital:
+        return replace(charged, standard_error=None)
+    riskier = replace(risk, std=risk.std + risk.std_standard_error, cvar=risk.cvar + (risk.cvar_standard_error or 0.0))
+    dearer = _charge(expected_payoff + price_error, riskier, limit, loadings)
+    return replace(charged, standard_error=abs(dearer.total - charged.total))
+
+
+def _charge(expected_payoff: float, risk: Risk, limit: float | None, loadings: Loadings) -> Premium:
     factor = math.exp(-loadings.discount_rate * loadings.years)
     discount = expected_payoff * factor - expected_payoff
     capital = max(risk.cvar - expected_payoff, 0.0)

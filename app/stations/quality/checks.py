@@ -109,6 +109,18 @@ def _check_against_held(upload: Record, held: Record, findings: Findings) -> Non
 
 def _check_rule(upload: Record, held: Record, merged: Record, findings: Findings) -> None:
     rule = merged.default_rule
+    if rule != held.default_rule and held.series(held.default_rule):
+        findings.note(
+            "daily_mean_changed",
+            f"The station's default daily mean was `{held.default_rule}`, and with this upload is `{rule}`. Indices "
+            "and calibrations that name no `daily_mean` will change.",
+        )
+    elif rule == DailyMean.REPORTED and upload.present[:TAVG].any() and merged.series(DailyMean.MIDPOINT):
+        findings.note(
+            "extremes_unused",
+            "Far fewer days have a maximum and a minimum than a reported mean, so that is the station's daily mean. "
+            "The extremes are stored, and are read where a request sets `daily_mean` to `midpoint`.",
+        )
     if rule == DailyMean.MIDPOINT:
         unused = merged.present[TAVG] & np.isnan(merged.means(rule))
         switched = held.default_rule != rule and held.present[TAVG].any()

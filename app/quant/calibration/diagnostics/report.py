@@ -42,12 +42,15 @@ class Diagnostics:
     cls_windows: list[ClsWindow]
     annual_cycle: curves.AnnualCycle
     recent_days: curves.RecentDays
+    residual_partial_autocorrelation: residuals.Autocorrelation | None = None
+    anomaly_partial_autocorrelation: residuals.Autocorrelation | None = None
 
 
 def diagnose(fit: Fit, series: DailySeries) -> tuple[Diagnostics, list[Notice]]:
-    parameters, record, anomaly = fit.parameters, fit.record, fit.fitter.mean.anomaly
+    parameters, record, anomaly = fit.parameters, fit.record, fit.anomaly
     errors = residuals.standard_residuals(parameters, anomaly)
     correlation = residuals.residual_autocorrelation(errors)
+    persistence = residuals.anomaly_autocorrelation(parameters, residuals.standard_anomaly(parameters, anomaly))
     skewness, kurtosis = residuals.shape(parameters, errors)
     months, seasons, notices = compare_periods(parameters, anomaly)
     diagnostics = Diagnostics(
@@ -57,9 +60,7 @@ def diagnose(fit: Fit, series: DailySeries) -> tuple[Diagnostics, list[Notice]]:
         seasons=seasons,
         short_covers=residuals.short_covers(parameters, errors, correlation),
         residual_autocorrelation=correlation,
-        anomaly_autocorrelation=residuals.anomaly_autocorrelation(
-            parameters, residuals.standard_anomaly(parameters, anomaly)
-        ),
+        anomaly_autocorrelation=persistence,
         quantile_plot=residuals.quantile_plot(errors, skewness.model, kurtosis.model),
         skewness=skewness,
         excess_kurtosis=kurtosis,
@@ -67,6 +68,8 @@ def diagnose(fit: Fit, series: DailySeries) -> tuple[Diagnostics, list[Notice]]:
         cls_windows=[_cls_window(fit, days) for days in _WINDOWS],
         annual_cycle=curves.annual_cycle(parameters, anomaly, errors),
         recent_days=curves.recent_days(parameters, series, record.start, record.end),
+        residual_partial_autocorrelation=residuals.partial_autocorrelation(correlation),
+        anomaly_partial_autocorrelation=residuals.partial_autocorrelation(persistence),
     )
     return diagnostics, [*notices, *_short_cover_notices(diagnostics), *_outlier_notices(fit, errors)]
 

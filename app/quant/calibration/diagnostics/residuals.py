@@ -75,6 +75,16 @@ def anomaly_autocorrelation(parameters: Parameters, standard: Floats) -> Autocor
     return Autocorrelation(lags.tolist(), observed.tolist(), autocorrelation(parameters, lags).tolist())
 
 
+def partial_autocorrelation(correlation: Autocorrelation) -> Autocorrelation:
+    """At each lag, the last coefficient of the autoregression of that order, from Yule and Walker's equations."""
+    lags = correlation.lags[:_RESIDUAL_LAGS]
+
+    def partial(values: list[float]) -> list[float]:
+        return [float(solve_toeplitz([1.0, *values[: lag - 1]], values[:lag])[-1]) for lag in lags]
+
+    return Autocorrelation(lags, partial(correlation.observed), partial(correlation.model))
+
+
 def short_covers(parameters: Parameters, residuals: Floats, correlation: Autocorrelation) -> list[ShortCover]:
     """The spread of the real forecast errors of the next few days' sum, over the spread that the model expects."""
     longest = max(_SHORT_COVERS)

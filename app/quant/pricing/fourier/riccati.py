@@ -30,31 +30,37 @@ def _quadratic_weights(share: float) -> tuple[float, float, float]:
 
 @kernel
 def solve_riccati(
-    nodes: Floats, weights: Floats, steps: NDArray[np.int64], kappa: float, K: float, eta2: float, leverage: float
+    nodes: Floats,
+    weights: Floats,
+    steps: NDArray[np.int64],
+    kappa: float,
+    K: float,
+    eta2: float,
+    leverage: Floats | float,
 ) -> Floats:
-    """Go back through days on which the weight starts at `weights`, in `steps` steps each; `leverage` is rho eta.
+    """Go back through days on which the weight starts at `weights`, in `steps` steps each; `leverage` is their rho eta.
 
     Returns, by day back: the factors of sigma^2 at that day's start, middle and end in a0, then a2 at its start; each
     as the real parts of a batch of nodes, then the imaginary ones. It stops early once nothing is left to add.
     """
     terms = np.zeros((len(weights), 4, 2 * NODES))
     a2 = np.zeros(2 * NODES)
-    gain = np.empty(6 * NODES)
+    gain, leverages = np.empty(6 * NODES), np.zeros(len(weights)) + leverage
     for day in range(len(weights)):
         h = 1 / steps[day]
         half_decay = np.exp(-kappa * h / 2)
-        weight = weights[day]
+        weight, lever = weights[day], leverages[day]
         for step in range(steps[day]):
             for node in range(NODES):
                 b = nodes[node] * weight
                 x1, y1 = a2[node], a2[NODES + node]
-                p1, q1 = _slope(x1, y1, b, K, eta2, leverage)
+                p1, q1 = _slope(x1, y1, b, K, eta2, lever)
                 x2, y2 = x1 + 0.5 * h * p1, y1 + 0.5 * h * q1
-                p2, q2 = _slope(x2, y2, b * half_decay, K, eta2, leverage)
+                p2, q2 = _slope(x2, y2, b * half_decay, K, eta2, lever)
                 x3, y3 = x1 + 0.5 * h * p2, y1 + 0.5 * h * q2
-                p3, q3 = _slope(x3, y3, b * half_decay, K, eta2, leverage)
+                p3, q3 = _slope(x3, y3, b * half_decay, K, eta2, lever)
                 x4, y4 = x1 + h * p3, y1 + h * q3
-                p4, q4 = _slope(x4, y4, b * half_decay * half_decay, K, eta2, leverage)
+                p4, q4 = _slope(x4, y4, b * half_decay * half_decay, K, eta2, lever)
                 a2[node] = x1 + h / 6 * (p1 + 2 * (p2 + p3) + p4)
                 a2[NODES + node] = y1 + h / 6 * (q1 + 2 * (q2 + q3) + q4)
                 gain[node], gain[NODES + node] = x1, y1

@@ -1,7 +1,9 @@
 """Exact laws of the anomaly, by Fourier inversion: of a weighted sum of the daily fixings, and of each one alone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from app.quant.arrays import Floats
 from app.quant.errors import QuantError
 from app.quant.models.forward_law import ForwardLaw
 from app.quant.models.gaussian import GaussianView
+from app.quant.pricing.fourier import slow
 from app.quant.pricing.fourier.riccati import NODES, exponents, fourier_sums, solve_riccati
 from app.quant.recursions import decayed_sums
 
@@ -20,6 +23,8 @@ _STEPS_PER_RATE = 4.0
 _MOST_NODES = 8192
 _MOST_STEPS = 4_000_000  # of a batch of nodes: about a second
 _CELLS = 2048
+# Under a seasonal rho, this many solutions serve a stretch of at most this many days, to about 1e-7.
+_SOLUTIONS, _STRETCH_DAYS = 6, 62
 
 
 class TransformError(QuantError):
@@ -78,44 +83,84 @@ class Transform:
         return fourier_sums(self.values * factors, self._spacing, np.ascontiguousarray(levels)) / self.reach
 
 
+class _Solution(NamedTuple):
+    """A solution of the Riccati equation, and its share in the exponent of each daily step from `first` to `stop`."""
+
+    leverage: Floats  # rho eta, by day back
+    first: int
+    stop: int
+    shares: Floats
+
+
 def sum_transform(view: GaussianView, weights: Floats) -> Transform:
     """The law of the weighted sum of the anomalies on the fixing days."""
     law = view.law
-    exposure = view.exposure(weights)
-    others = exposure[law.fixings :]
-    gains = np.concatenate([weights[::-1], np.zeros(law.lead)])
-    reach = _FIRST_REACH_OF_SUM * float(np.linalg.norm(exposure))
-    return _transform(law, decayed_sums(gains, view.decay), np.array([others @ others]), reach)
+    gains = decayed_sums(np.concatenate([weights[::-1], np.zeros(law.lead)]), view.decay)
+    solution = _Solution(np.sqrt(law.eta2) * law.daily_rho[::-1], law.horizon - 1, law.horizon, np.ones(1))
+    reach = _FIRST_REACH_OF_SUM * float(np.linalg.norm(view.exposure(weights)))
+    return _transform(law, gains, [solution], partial(slow.of_sum, law, weights), weights[None] @ law.loadings, reach)
 
 
 def daily_transform(view: GaussianView) -> Transform:
-    """The law of each fixing day's anomaly. a2 depends on the lag alone, so one solution serves every day."""
-    weights = np.exp(-view.law.kappa * np.arange(view.law.horizon, dtype=np.float64))
-    return _transform(view.law, weights, view.other_variance, _FIRST_REACH_OF_DAY * view.daily_std.max())
+    """The law of each fixing day's anomaly."""
+    law = view.law
+    weights = np.exp(-law.kappa * np.arange(law.horizon, dtype=np.float64))
+    reach = _FIRST_REACH_OF_DAY * view.daily_std.max()
+    return _transform(law, weights, _daily_solutions(law), partial(slow.of_each_day, law), law.loadings, reach)
 
 
-def _transform(law: ForwardLaw, weights: Floats, other_variance: Floats, reach: float) -> Transform:
+def _daily_solutions(law: ForwardLaw) -> list[_Solution]:
+    """With one rho, a2 depends on the lag alone. With a seasonal one it is interpolated between Chebyshev's points."""
+    eta = np.sqrt(law.eta2)
+    if not law.rho_wave * eta:
+        return [_Solution(eta * law.daily_rho, law.lead, law.horizon, np.ones(law.fixings))]
+    solutions = []
+    for days in np.array_split(np.arange(law.lead, law.horizon), -(-law.fixings // _STRETCH_DAYS)):
+        first, stop, ends = int(days[0]), int(days[-1]) + 1, days.astype(np.float64)
+        if len(days) > _SOLUTIONS:
+            ends = ends.mean() + np.ptp(ends) / 2 * np.polynomial.chebyshev.chebpts1(_SOLUTIONS)
+        for end in ends:
+            others = ends[ends != end]
+            shares = ((days[:, None] - others) / (end - others)).prod(axis=1)
+            solutions.append(_Solution(eta * law.rho_in(end - np.arange(stop)), first, stop, shares))
+    return solutions
+
+
+def _transform(
+    law: ForwardLaw,
+    weights: Floats,
+    solutions: list[_Solution],
+    slow_factor: Callable[[Floats], slow.Complexes],
+    loadings: Floats,
+    reach: float,
+) -> Transform:
     """Add nodes until the transform has decayed, and widen the range until it holds the whole law."""
     # As floats, since the kernels would be compiled again for a whole number.
     kappa, K, eta2, variance = map(float, (law.kappa, law.K, law.eta2, law.variance))
-    eta = np.sqrt(eta2)
+    doubt, rows = (loadings**2).sum(axis=1, keepdims=True), len(loadings)
     # A large K only makes a2 track its forcing, which asks for stability and no more.
     fewest_steps = max(_STEPS_PER_RATE * (min(K, 2.0) + 2 * kappa), K / 1.5)
+    swings = np.sqrt(eta2) * weights * (1 + np.abs(law.daily_rho).max())
     steps_taken = 0
     while True:
         batches: list[NDArray[np.complex128]] = []
         modulus = 1.0
         while modulus > _DECAYED:
-            nodes = (np.arange(NODES) + len(batches) * NODES + 0.5) * (np.pi / reach)
+            nodes = (np.arange(NODES, dtype=np.float64) + len(batches) * NODES + 0.5) * (np.pi / reach)
             # Steps shorten where the equation is fast, but for nodes that weigh little they need only be stable.
-            swing = eta * nodes[-1] * weights * (1 + abs(law.rho)) * (1 + 2 * modulus**0.25)
-            steps = np.ceil(np.maximum(fewest_steps, swing)).astype(np.int64)
-            steps_taken += steps.sum() + len(other_variance) * min(len(weights), 200) // 4
+            steps = np.ceil(np.maximum(fewest_steps, nodes[-1] * swings * (1 + 2 * modulus**0.25))).astype(np.int64)
+            steps_taken += steps.sum() + rows * min(len(weights), 200) // 4
             if steps_taken > _MOST_STEPS or len(batches) * NODES >= _MOST_NODES:
                 raise TransformError
-            terms = solve_riccati(nodes, weights, steps, kappa, K, eta2, law.rho * eta)
-            parts = exponents(terms, law.sigma2, variance, law.horizon - len(other_variance))
-            batches.append(np.exp(parts[:, :NODES] - 0.5 * other_variance[:, None] * nodes**2 + 1j * parts[:, NODES:]))
+            parts, offset = np.zeros((rows, 2 * NODES)), law.horizon - rows
+            for leverage, first, stop, shares in solutions:
+                terms = solve_riccati(nodes, weights[:stop], steps[:stop], kappa, K, eta2, leverage)
+                exponent = exponents(terms, law.sigma2[:stop], variance, first)
+                parts[first - offset : stop - offset] += shares[:, None] * exponent
+            steps_taken += (len(solutions) - 1) * steps[: len(terms)].sum() // _SOLUTIONS
+            batches.append(
+                np.exp(parts[:, :NODES] - 0.5 * doubt * nodes**2 + 1j * parts[:, NODES:]) * slow_factor(nodes)
+            )
             modulus = np.abs(batches[-1][:, -1]).max()
         transform = Transform(np.hstack(batches), float(reach))
         if transform.mass_outside() < _OUTSIDE:

@@ -18,6 +18,7 @@ from app.quant.recursions import decayed_sums_ahead
 _DAYS_AN_AXIS, _FEWEST_AXES, _MOST_AXES = 6, 6, 12
 _SHOCK_AXES = 4
 _WIDENING = 0.35  # root sum of squares over the axes, which fixes the spread of the likelihood ratio
+_SLOW_SCALE = 1.3
 _SHIFT = 0.35  # standard deviations
 
 NO_AXES = Axes(np.empty((0, 0), np.float32), np.empty(0, np.float32), np.empty(0, np.float32))
@@ -26,8 +27,17 @@ NO_AXES = Axes(np.empty((0, 0), np.float32), np.empty(0, np.float32), np.empty(0
 def noise_axes(view: GaussianView, weights: Floats) -> Axes:
     count = min(max(len(weights) // _DAYS_AN_AXIS, _FEWEST_AXES), _MOST_AXES)
     # The first wave is the direction that is integrated out.
-    directions = _orthonormal(view.exposure(_waves(weights, count + 1)))[1:]
-    return _axes(directions, shift=0.0, scale=1 + _WIDENING / np.sqrt(count))
+    waves, days = view.exposure(_waves(weights, count + 1)), len(weights)
+    if not len(view.law.slow_curvature):
+        return _axes(_orthonormal(waves)[1:], shift=0.0, scale=1 + _WIDENING / np.sqrt(count))
+    # A curved slow factor is no part of it, and leads the rest.
+    slow = np.zeros(waves.shape[1])
+    slow[days : 2 * days] = waves[0, days : 2 * days]
+    axes = _axes(
+        _orthonormal(np.vstack([waves[0] - slow, slow, waves[1:count]]))[1:], 0.0, 1 + _WIDENING / np.sqrt(count)
+    )
+    axes.scales[0] = _SLOW_SCALE
+    return axes
 
 
 def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int) -> Axes:

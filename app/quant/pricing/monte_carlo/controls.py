@@ -6,26 +6,35 @@ The call on the proxy widens the control variate of Alfonsi and Vadillo (2024), 
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.contracts.daily import EXCESS
+from app.quant.contracts.daily import COUNT, EXCESS, LEVEL
+from app.quant.errors import QuantError
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.monte_carlo.axes import NO_AXES, noise_axes, shock_axes, sobol_points
 from app.quant.pricing.monte_carlo.kernels.blocks import (
+    CONSTANT,
     DEEPER,
     INDEX,
     PAYOFF,
     PLAIN,
     PREINTEGRATED,
+    PROXY,
     RATIO,
+    SAMPLED,
     STRATIFIED,
     Controls,
     Payoffs,
 )
 from app.quant.pricing.monte_carlo.kernels.conditional import Direction
-from app.quant.pricing.monte_carlo.proxy import linear_proxy
+from app.quant.pricing.monte_carlo.proxy import LinearProxy, linear_proxy
+from app.quant.pricing.monte_carlo.spells import spell_mixture
 from app.quant.recursions import decayed_sums_ahead
 
 _DEPTHS = (0.5, 1.0)  # in daily standard deviations
+_FAR = 2.5  # standard deviations of the proxy
+# `python -m benchmarks.accuracy` checks these on rare covers. A stratum's chance is the reason for the second.
+_BLIND_SPOTS = {PREINTEGRATED: 1e-3, STRATIFIED: 0.03, SAMPLED: 0.03}
+_SPELL_WEIGHT = 50.0  # times the chance of any spell
 
 
 def no_controls(payoffs: Payoffs) -> Controls:
@@ -37,13 +46,65 @@ def no_controls(payoffs: Payoffs) -> Controls:
 
 def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_day: int) -> Controls:
     """Controls for payoffs whose strikes lie about the index levels `focus`."""
+    return plan_paths(underlying, payoffs, focus, steps_a_day)[0]
+
+
+def plan_paths(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_day: int) -> tuple[Controls, float]:
+    """Also the most, as a share of a plain path's, that one outcome which no path has drawn could weigh."""
     view, index = underlying.view, underlying.index
-    smooth = index.type.shape == EXCESS and index.rounding is None and len(payoffs.strikes) > 0
     proxy = linear_proxy(underlying, payoffs.strikes, focus)
+    if index.type.shape != LEVEL and _is_far(underlying, proxy):
+        level = payoffs.strikes[0] if len(payoffs.strikes) else underlying.accrued
+        if spells := spell_mixture(underlying, level, steps_a_day):
+            return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0]), _SPELL_WEIGHT * spells[1]
+    smooth = index.type.shape == EXCESS and underlying.rounding is None and len(payoffs.strikes) > 0
     depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
+    direction = _direction(view, proxy.weights)
+    noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day)
+    sobol = sobol_points(len(noise.directions), len(shocks.directions))
+    mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
+    return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks), _BLIND_SPOTS[mode]
+
+
+def plan_single_control(underlying: Underlying, payoffs: Payoffs) -> tuple[Controls, float]:
+    """The paper's: plain paths, and the same payoff on the index as it would be if every day were past the base."""
+    index, days = underlying.index, underlying.law.fixings
+    if index.type.shape == COUNT:
+        message = f"`single_control` has no control for {index.type}. Use method `auto` or `control_variate`."
+        raise QuantError("method_not_applicable", message, "method")
+    past = index.type.side * (index.unit.from_celsius(underlying.law.mean) - underlying.base)
+    centre = underlying.accrued + index.day_weight * past.sum()
+    proxy = LinearProxy(np.ones(days), (payoffs.strikes - centre) / underlying.points_per_celsius)
+    return _as_drawn(underlying, payoffs, proxy), _BLIND_SPOTS[SAMPLED]
+
+
+def as_one_control(underlying: Underlying, payoffs: Payoffs) -> Floats:
+    """For each payoff, a map from its features to three: the constant, the payoff and the payoff on the proxy."""
+    knots, scale = payoffs.knots.shape[1], underlying.points_per_celsius
+    maps = np.zeros((len(payoffs.constants), PAYOFF + 2, DEEPER + 2 * knots))
+    maps[:, CONSTANT, CONSTANT] = maps[:, PAYOFF, PAYOFF] = 1.0
+    maps[:, -1, PROXY] = scale * payoffs.slopes
+    maps[:, -1, DEEPER::2], maps[:, -1, DEEPER + 1 :: 2] = scale * payoffs.hinges, payoffs.jumps
+    return maps
+
+
+def _is_far(underlying: Underlying, proxy: LinearProxy) -> bool:
+    """A quick look at whether even the nearest strike is far up, before the spells are counted."""
+    if not len(proxy.proxy_strikes):
+        return bool(underlying.mean - underlying.accrued < 1)
+    return bool(proxy.proxy_strikes[0] > _FAR * np.linalg.norm(underlying.view.exposure(proxy.weights)))
+
+
+def _as_drawn(underlying: Underlying, payoffs: Payoffs, proxy: LinearProxy) -> Controls:
+    nothing = np.empty(0)
+    direction, means = Direction(proxy.weights, nothing, nothing, nothing), _means(underlying, payoffs, proxy, nothing)
+    return Controls(SAMPLED, direction, proxy.proxy_strikes, nothing, means, sobol_points(0, 0), NO_AXES, NO_AXES)
+
+
+def _means(underlying: Underlying, payoffs: Payoffs, proxy: LinearProxy, depths: Floats) -> Floats:
     shared_means = np.zeros(DEEPER + len(depths))
     shared_means[RATIO], shared_means[INDEX] = 1.0, underlying.mean
-    if smooth:
+    if len(depths):
         shared_means[DEEPER:] = underlying.expected_excess(depths).sum(axis=0)
     knot_means = _proxy_options(underlying, proxy.weights, proxy.proxy_strikes)[payoffs.knots]
     means = np.hstack([np.tile(shared_means, (len(knot_means), 1)), knot_means.reshape(len(knot_means), -1)])
@@ -51,12 +112,7 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
     past = means[:, INDEX, None] - payoffs.strikes[payoffs.knots]
     bends = (payoffs.hinges * np.maximum(past, 0.0) + payoffs.jumps * (past > 0)).sum(axis=1)
     means[:, PAYOFF] = payoffs.constants + payoffs.slopes * underlying.mean + bends
-
-    noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day)
-    sobol = sobol_points(len(noise.directions), len(shocks.directions))
-    mode = PREINTEGRATED if smooth else STRATIFIED
-    direction = _direction(view, proxy.weights)
-    return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks)
+    return means
 
 
 def _proxy_options(underlying: Underlying, weights: Floats, strikes: Floats) -> Floats:
@@ -72,8 +128,10 @@ def _proxy_options(underlying: Underlying, weights: Floats, strikes: Floats) -> 
 def _direction(view: GaussianView, weights: Floats) -> Direction:
     days = len(weights)
     others = view.exposure(weights)
-    others[:days] = 0.0
+    others[: days + len(view.law.slow_curvature)] = 0.0  # the days must be straight along the direction
     if view.anomalies(others).min() < 0:
         # The index must rise along the direction, and an error of the fitted mean can move two seasons apart.
         others[days + len(view.slow_amplitude) :] = 0.0
+    if view.anomalies(others).min() < 0:
+        others[:] = 0.0  # nor may the echo of the slow factor pull the first days back
     return Direction(weights, decayed_sums_ahead(weights, view.decay).copy(), others[days:], view.anomalies(others))

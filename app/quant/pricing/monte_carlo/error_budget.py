@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from app.quant.contracts.payoff import Binary, Payoff
+from app.quant.contracts.payoff import Payoff, natural_size
 from app.quant.notice import Notice
 from app.quant.pricing.monte_carlo.simulation import Simulation
 from app.quant.pricing.monte_carlo.tally import Tally
 
 _ARITHMETIC = 1e-6  # relative: the transforms' accuracy and the single precision of the variance paths
 _WORTHLESS = 0.01  # of the payoff's natural size; the tolerance is relative to no less
-_LEAST_INDEX_STD = 1.0  # an index that seldom moves still moves by about a point when it does
-_CONTROLLED_BLIND_SPOT = 1e-3  # a controlled path looks this much further into the tails than a plain one
 
 
 class ErrorBudget:
@@ -22,19 +20,23 @@ class ErrorBudget:
         chances = self.distribution.weights
         paid = np.array([payoff(self.distribution.values) for payoff in payoffs])
         self._variances = (paid - (paid @ chances)[:, None]) ** 2 @ chances
-        sizes = np.array([_natural_size(payoff, max(self.distribution.std, _LEAST_INDEX_STD)) for payoff in payoffs])
+        sizes = np.array([natural_size(payoff, self.distribution.std) for payoff in payoffs])
         # For an option this is its price. A swap's price may be zero, but what changes hands is not.
         self._scales = np.maximum(np.abs(paid) @ chances, _WORTHLESS * sizes)
         # However well the paths agree, an outcome as rare as one path in all of them may have been missed.
-        unseen = sizes / self._paths * (_CONTROLLED_BLIND_SPOT if simulation.controlled else 1.0)
+        unseen = sizes / self._paths * simulation.blind_spot
         self._shrinking = np.hypot(sampling, unseen)
         self._lasting = np.hypot(simulation.step_bias * path_std, _ARITHMETIC * self._scales)
         self.errors = np.hypot(self._shrinking, self._lasting)
+        # The paper's ratio is that of two variances on one path.
+        self._left = (
+            np.maximum(path_std, self._lasting) ** 2 if simulation.single_control else self._paths * self.errors**2
+        )
 
     @property
     def variance_reductions(self) -> list[float]:
         """Never under 1 for want of a payout to measure the plain variance on."""
-        return np.where(self._variances > 0, self._variances / (self._paths * self.errors**2), 1.0).tolist()
+        return np.where(self._variances > 0, self._variances / self._left, 1.0).tolist()
 
     def growth_for(self, tolerance: float) -> float:
         """How many times the paths so far the worst payoff needs; at most 1 if none needs more or more cannot help."""
@@ -51,8 +53,3 @@ class ErrorBudget:
             f"for: the run ended at {cause}. `standard_error` is the error that was reached."
         )
         return [Notice("tolerance_not_reached", message)]
-
-
-def _natural_size(payoff: Payoff, index_std: float) -> float:
-    """What the payoff pays for a move of one standard deviation."""
-    return payoff.limit if isinstance(payoff, Binary) else min(payoff.tick * index_std, payoff.limit or np.inf)

@@ -8,8 +8,6 @@ from scipy import special
 from app.quant.arrays import Floats
 from app.quant.pricing.monte_carlo.kernels.blocks import CONSTANT, PAYOFF, RATIO, REPLICATES
 
-# The error is itself estimated from few replicates. This makes 1.96 errors either side a 95% interval all the same.
-_STUDENT = special.stdtrit(REPLICATES - 1, 0.975) / special.ndtri(0.975)
 # A control's coefficient multiplies the error in its mean. So what a control adds to the earlier ones must stand well
 # clear of arithmetic noise, relative to its own spread and to its mean...
 _LEAST_OF_SPREAD, _LEAST_OF_MEAN = 1e-4, 2e-5
@@ -23,6 +21,16 @@ class Estimate(NamedTuple):
     means: Floats
     errors: Floats
     path_std: Floats  # of what is left on one path
+
+
+def student_factor(replicates: int) -> float:
+    """An error estimated from so few is widened by this, so that 1.96 of it is a 95% interval all the same."""
+    return float(special.stdtrit(replicates - 1, 0.975) / special.ndtri(0.975))
+
+
+def symmetric(products: Floats) -> Floats:
+    """From the lower triangles."""
+    return np.tril(products) + np.tril(products, -1).swapaxes(-1, -2)
 
 
 def plain_estimate(products: Floats) -> Estimate:
@@ -39,7 +47,7 @@ def controlled_estimate(products: Floats, centres: Floats) -> Estimate:
     Each replicate uses coefficients fitted on all the others. That leaves no bias, and a coefficient that rests on a
     few rare paths shows in the error instead of hiding them.
     """
-    products = np.tril(products) + np.tril(products, -1).swapaxes(-1, -2)
+    products = symmetric(products)
     paths = products[..., CONSTANT, CONSTANT]
     residual = _residual_weights(products.sum(axis=0) - products, centres)
     sums = (products[..., CONSTANT, :] * residual).sum(axis=-1)
@@ -47,7 +55,7 @@ def controlled_estimate(products: Floats, centres: Floats) -> Estimate:
     count = paths.sum(axis=0)
     means = sums.sum(axis=0) / count
     errors = np.sqrt(((sums - paths * means) ** 2).sum(axis=0) * REPLICATES / (REPLICATES - 1)) / count
-    return Estimate(means, _STUDENT * errors, np.sqrt(np.maximum(squares / count - means**2, 0.0)))
+    return Estimate(means, student_factor(REPLICATES) * errors, np.sqrt(np.maximum(squares / count - means**2, 0.0)))
 
 
 def _residual_weights(products: Floats, centres: Floats) -> Floats:

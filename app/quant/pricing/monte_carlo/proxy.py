@@ -44,7 +44,7 @@ class _Line:
         exposure = view.exposure(weights)
         self.proxy_std = float(np.sqrt(exposure @ exposure))
         self._underlying = underlying
-        self._past = index.type.side * (underlying.law.mean - index.unit.to_celsius(index.base))
+        self._past = index.type.side * (underlying.law.mean - index.unit.to_celsius(underlying.base))
         self._slopes = view.anomalies(exposure) / self.proxy_std
         self._std = np.sqrt(np.maximum(view.daily_std**2 - self._slopes**2, 1e-12))
 

@@ -33,7 +33,7 @@ def steps_a_day(view: GaussianView) -> int:
         return 1
     steps = max(
         _shake(view) / _MOST_SHAKE,
-        max(law.K, abs(law.rho) * law.kappa) / _MOST_REVERSION,
+        max(law.K, _largest_rho(view) * law.kappa) / _MOST_REVERSION,
         np.sqrt(_skew_bias(view) / _MOST_SKEW_BIAS),
         _FEWEST_STEPS / law.horizon,
     )
@@ -49,14 +49,18 @@ def _shake(view: GaussianView) -> float:
     return view.law.eta2 / float(view.mean_variance[view.law.lead :].mean())
 
 
+def _largest_rho(view: GaussianView) -> float:
+    return float(np.abs(view.law.daily_rho[view.law.lead :]).max())
+
+
 def _skew_bias(view: GaussianView) -> float:
-    return _SKEW_BIAS * view.law.rho**2 * float(np.sqrt(_shake(view) * view.law.K))
+    return _SKEW_BIAS * _largest_rho(view) ** 2 * float(np.sqrt(_shake(view) * view.law.K))
 
 
 def path_scheme(view: GaussianView, steps: int) -> Scheme:
     """The scheme with `steps` steps a day."""
     law = view.law
-    kappa, K, rho, eta, h = law.kappa, law.K, law.rho, np.sqrt(law.eta2), 1 / steps
+    kappa, K, eta, h = law.kappa, law.K, np.sqrt(law.eta2), 1 / steps
     tau, measure = h * (_POINTS + 1) / 2, h * _WEIGHTS / 2
 
     def gathering(left: np.ndarray | float) -> np.ndarray:
@@ -85,22 +89,23 @@ def path_scheme(view: GaussianView, steps: int) -> Scheme:
         start_weight=f32(gathering(h) - end_weight * decay),
         end_weight=f32(end_weight),
         bridge=f32(eta * bridge_std / (2 * np.sqrt(anomaly_variance))),
-        shock_loading=f32(rho * shock_loading),
-        bridge_loading=f32(rho * bridge_loading / np.sqrt(anomaly_variance)),
-        own_share=f32(1 - rho**2 * min(explained, 1.0)),
-        own_correction=f32(
-            (rho * shock_loading) ** 2 * (shock_variance * gathering(h) / anomaly_variance - gain * decay)
-        ),
+        shock_loading=f32(shock_loading),
+        bridge_loading=f32(bridge_loading / np.sqrt(anomaly_variance)),
+        own_share=f32(1 - min(explained, 1.0)),
+        own_correction=f32(shock_loading**2 * (shock_variance * gathering(h) / anomaly_variance - gain * decay)),
         anomaly_decay=f32(np.exp(-kappa * h)),
     )
     return Scheme(
         step=step,
         start_variance=f32(law.variance),
-        forcing=forcing.reshape(-1, 3).astype(f32),
+        forcing=np.column_stack([forcing.reshape(-1, 3), np.repeat(law.daily_rho, steps)]).astype(f32),
         steps_to_first_fixing=(law.lead + 1) * steps,
         steps_a_day=steps,
         daily_decay=view.decay,
         slow_decay=float(law.slow_decay),
         slow_amplitude=np.ascontiguousarray(view.slow_amplitude),
         loadings=np.ascontiguousarray(law.loadings),
+        slow_start=float(law.slow_start),
+        slow_curvature=np.ascontiguousarray(law.slow_curvature),
+        slow_echo=law.slow_echo,
     )

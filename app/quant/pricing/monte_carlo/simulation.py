@@ -9,13 +9,22 @@ from app.quant.arrays import Floats
 from app.quant.compiled import LANES
 from app.quant.contracts.daily import COUNT
 from app.quant.pricing.index_law import Underlying
-from app.quant.pricing.monte_carlo.controls import no_controls, plan_controls
-from app.quant.pricing.monte_carlo.estimate import Estimate, controlled_estimate, plain_estimate
-from app.quant.pricing.monte_carlo.kernels.blocks import BINS, PAYOFF, REPLICATES, Binning, Payoffs, simulate_blocks
+from app.quant.pricing.monte_carlo.controls import as_one_control, no_controls, plan_paths, plan_single_control
+from app.quant.pricing.monte_carlo.estimate import Estimate, controlled_estimate, plain_estimate, symmetric
+from app.quant.pricing.monte_carlo.kernels.blocks import (
+    BINS,
+    PAYOFF,
+    PLAIN,
+    REPLICATES,
+    SAMPLED,
+    Binning,
+    Payoffs,
+    simulate_blocks,
+)
 from app.quant.pricing.monte_carlo.kernels.conditional import Fixings
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme
 from app.quant.pricing.monte_carlo.scheme import path_scheme, step_bias, steps_a_day
-from app.quant.pricing.monte_carlo.tally import Tally, widest
+from app.quant.pricing.monte_carlo.tally import BATCHES, Tally, widest
 from app.quant.pricing.monte_carlo.threads import share_out, thread_count
 
 SWEEP = REPLICATES * LANES  # paths: one block of every replicate
@@ -27,35 +36,46 @@ class Simulation:
     """Path p is the same whichever thread, process or call draws it."""
 
     def __init__(
-        self, underlying: Underlying, payoffs: Payoffs, focus: Floats | None, seed: int, refinement: int = 1
+        self,
+        underlying: Underlying,
+        payoffs: Payoffs,
+        focus: Floats | None,
+        seed: int,
+        refinement: int = 1,
+        single_control: bool = False,
     ) -> None:
         """`focus` holds the index levels that the controls should serve best; None asks for plain paths.
 
-        `refinement` multiplies the steps a day.
+        `refinement` multiplies the steps a day. Plain paths may have the paper's `single_control`.
         """
         self._underlying, self._payoffs, self._seed = underlying, payoffs, np.uint64(seed % 2**64)
-        self.controlled = focus is not None
+        self.controlled, self.single_control = focus is not None or single_control, single_control
         self._steps_a_day = steps_a_day(underlying.view) * refinement
-        self.step_bias = step_bias(underlying.view, self._steps_a_day) * (1 if self.controlled else _PLAIN_BIAS_SHARE)
-        if focus is None:
-            self._controls = no_controls(payoffs)
+        self.step_bias = step_bias(underlying.view, self._steps_a_day) * (_PLAIN_BIAS_SHARE if focus is None else 1)
+        if focus is not None:
+            self._controls, self.blind_spot = plan_paths(underlying, payoffs, focus, self._steps_a_day)
+        elif single_control:
+            self._controls, self.blind_spot = plan_single_control(underlying, payoffs)
         else:
-            self._controls = plan_controls(underlying, payoffs, focus, self._steps_a_day)
+            self._controls, self.blind_spot = no_controls(payoffs), 1.0
+        self.as_drawn = self._controls.mode in (PLAIN, SAMPLED)
 
     @cached_property
     def seconds_a_path(self) -> float:
         """A rough cost on one core. It is a formula, not a timing, because chunks must be the same everywhere."""
         law, strikes = self._underlying.law, len(self._payoffs.strikes)
         steps = law.horizon * self._steps_a_day * (2 if law.eta2 > 4 * law.K * law.sigma2.min() else 1)
-        a_day = 5 + 0.4 * law.loadings.shape[1] + (45 + 6 * strikes if self.controlled else 0)
+        a_day = 5 + 0.4 * law.loadings.shape[1] + (0 if self.as_drawn else 45 + 6 * strikes)
         a_payoff = 30 if self.controlled else 3
-        return 1e-9 * (30 + 7 * steps + a_day * law.fixings + a_payoff * len(self._payoffs.constants))
+        mixture = self._controls.mixture
+        shifting = 0.1 * (mixture.noise.size + mixture.shocks.size) + 10 * len(mixture.chances)
+        return 1e-9 * (30 + shifting + 7 * steps + a_day * law.fixings + a_payoff * len(self._payoffs.constants))
 
     def run(self, first: int, stop: int, checkpoint: Callable[[], None]) -> Tally:
         """The paths from `first`, a multiple of `SWEEP`, up to `stop`."""
         payoffs, features = self._controls.means.shape
         products = np.zeros((REPLICATES, payoffs, features, features))
-        groups = np.array_split(np.arange(REPLICATES), min(2 * thread_count(), REPLICATES))
+        groups = np.split(np.arange(REPLICATES), BATCHES if 2 * thread_count() <= BATCHES else REPLICATES)
         # A replicate's products are summed by one thread in path order, and bins do not depend on order at all.
         counts, ranges = np.zeros((len(groups), BINS), np.int64), np.empty((len(groups), BINS, 2))
         ranges[..., 0], ranges[..., 1] = np.inf, -np.inf
@@ -70,11 +90,14 @@ class Simulation:
         for start in range(first, stop, stride):
             checkpoint()
             share_out(run_group, [(group, (start, min(start + stride, stop))) for group in range(len(groups))])
-        return Tally(products, counts.sum(axis=0), widest(list(ranges)))
+        return Tally(products, counts.reshape(BATCHES, -1, BINS).sum(axis=1), widest(list(ranges)))
 
     def estimate(self, tally: Tally) -> Estimate:
-        centres = self._controls.means
-        centred = controlled_estimate(tally.products, centres) if self.controlled else plain_estimate(tally.products)
+        centres, products = self._controls.means, tally.products
+        if self.single_control:
+            maps = as_one_control(self._underlying, self._payoffs)
+            products, centres = maps @ symmetric(products) @ maps.swapaxes(1, 2), (maps @ centres[..., None])[..., 0]
+        centred = controlled_estimate(products, centres) if self.controlled else plain_estimate(products)
         return centred._replace(means=centred.means + centres[:, PAYOFF])
 
     @cached_property
@@ -83,22 +106,28 @@ class Simulation:
 
     @cached_property
     def _fixings(self) -> Fixings:
-        index = self._underlying.index
+        index, grid = self._underlying.index, self._underlying.grid
+        step = origin = 0.0
+        if grid and index.rounding and self._underlying.rounding:
+            origin = float(index.unit.from_celsius(grid.unit.to_celsius(0.0)))
+            step = grid.step * index.unit.degrees_per_celsius / grid.unit.degrees_per_celsius
         return Fixings(
             mean=index.unit.from_celsius(self._underlying.law.mean),
             degrees=index.unit.degrees_per_celsius,
             shape=index.type.shape,
             side=index.type.side,
             base=self._underlying.base,
-            rounding=float(index.rounding or 0.0),
+            rounding=float(self._underlying.rounding or 0.0),
             day_weight=index.day_weight,
             accrued=self._underlying.accrued,
+            grid_step=step,
+            grid_origin=origin,
         )
 
     @cached_property
     def _binning(self) -> Binning:
         underlying, days = self._underlying, self._underlying.law.fixings
         if underlying.index.type.shape == COUNT:
-            return Binning(underlying.accrued + days / 2, days / 2)
+            return Binning(underlying.accrued, max(days / (BINS - 1), 1.0), even=True)
         std = np.linalg.norm(underlying.view.exposure(np.ones(days))) * underlying.points_per_celsius
         return Binning(underlying.at_mean_temperatures, float(2 * std))

@@ -9,16 +9,21 @@ from numpy.typing import NDArray
 
 from app.quant.arrays import Floats
 from app.quant.contracts.index import INDEX_DECIMALS
+from app.quant.pricing.monte_carlo.estimate import student_factor
 from app.quant.pricing.monte_carlo.kernels.blocks import CONSTANT
 from app.quant.risk.distribution import Distribution
+from app.quant.risk.sampled import Sampling
+
+BATCHES = 8  # each with a histogram of its own, whose spread is the error of the risk figures
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
     # Replicate by payoff by feature by feature, lower triangle: the sums of products of centred features.
     products: Floats
-    # By bin of the index: the whole-number weight in it, and the least and greatest value seen there.
+    # By batch of replicates and bin of the index: the whole-number weight in it.
     counts: NDArray[np.int64]
+    # By bin: the least and greatest value seen there.
     ranges: Floats
 
     @property
@@ -32,12 +37,23 @@ class Tally:
         return self if earlier is None else earlier + self
 
     def distribution(self) -> Distribution:
-        held = np.flatnonzero(self.counts)
+        values, widths, counts = self._cells()
+        return Distribution(values, counts.sum(axis=0) / counts.sum(), widths)
+
+    def sampling(self) -> Sampling:
+        values, _, counts = self._cells()
+        shares = counts / counts.sum(axis=1, keepdims=True)
+        scale = student_factor(BATCHES) / np.sqrt(BATCHES * (BATCHES - 1))
+        deviations = scale * (shares - shares.mean(axis=0))
+        return Sampling(values, lambda each: float(np.linalg.norm(deviations @ each)))
+
+    def _cells(self) -> tuple[Floats, Floats, Floats]:
+        """The middle and width of each bin that holds anything, in ascending order, and each batch's weights there."""
+        counts = np.atleast_2d(self.counts)
+        held = np.flatnonzero(counts.any(axis=0))
         low, high = np.round(self.ranges[held], INDEX_DECIMALS).T
         order = np.argsort(low + high, kind="stable")
-        return Distribution(
-            ((low + high) / 2)[order], self.counts[held][order] / self.counts.sum(), (high - low)[order]
-        )
+        return ((low + high) / 2)[order], (high - low)[order], counts[:, held[order]].astype(np.float64)
 
     def to_json(self) -> str:
         """Bit for bit, so that a job gives the figures that the same quote gives at once."""

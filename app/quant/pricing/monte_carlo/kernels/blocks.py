@@ -24,14 +24,27 @@ from app.quant.pricing.monte_carlo.kernels.conditional import (
     to_excess,
     weighted_sum,
 )
-from app.quant.pricing.monte_carlo.kernels.noise import Axes, Bits, fill_normals, mix, scramble, seed_generators, steer
+from app.quant.pricing.monte_carlo.kernels.noise import (
+    NO_MIXTURE,
+    Axes,
+    Bits,
+    Mixture,
+    fill_normals,
+    mix,
+    scramble,
+    seed_generators,
+    shift_by_mixture,
+    steer,
+)
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme, simulate_anomalies, simulate_variance
 
 REPLICATES = 32  # independent scramblings; path p belongs to replicate p mod REPLICATES
 SOBOL_POINTS = 4096  # under one scrambling
 BINS = 2048
+_FINER = 2**14  # than WHOLE, so that a bin can hold a path of very small likelihood ratio
 
-PLAIN, STRATIFIED, PREINTEGRATED = range(3)
+# SAMPLED has controls, but takes each path as it was drawn.
+PLAIN, STRATIFIED, PREINTEGRATED, SAMPLED = range(4)
 # A payoff's features on a path: a constant, the payoff, then the controls: the likelihood ratio, the index,
 # the proxy, the deeper bases, and a call and a digital on the proxy for each knot.
 CONSTANT, PAYOFF, RATIO, INDEX, PROXY, DEEPER = range(6)
@@ -59,6 +72,7 @@ class Controls(NamedTuple):
     sobol: Bits  # a row for the offset within strata, then one for each steered direction
     noise_axes: Axes
     shock_axes: Axes
+    mixture: Mixture = NO_MIXTURE
 
 
 class Binning(NamedTuple):
@@ -66,6 +80,7 @@ class Binning(NamedTuple):
 
     centre: float
     scale: float
+    even: bool = False  # in place of that, bins `scale` wide from `centre` up
 
 
 @inlined
@@ -81,10 +96,11 @@ def _bin_indices(
 ) -> None:
     places = np.empty(LANES, np.uint32)
     for row in range(len(indices)):
-        weight = weights[row]
+        weight = _FINER * weights[row]
         for lane in range(LANES):
             offset = indices[row, lane] - binning.centre
             place = np.int32(BINS / 2 + (BINS / 2 - 1.5) * offset / (abs(offset) + binning.scale))
+            place = np.int32(offset / binning.scale + 0.5) if binning.even else place
             places[lane] = 0 if indices[row, lane] == least else np.minimum(np.maximum(place, 1), BINS - 1)
         for lane in range(used):
             place, value = places[lane], indices[row, lane]
@@ -155,12 +171,13 @@ def simulate_blocks(
 ) -> None:
     """Add the given replicates' share of a range of paths, which starts on a whole block, to the sums."""
     days, strikes, plain = len(fixings.mean), len(payoffs.strikes), controls.mode == PLAIN
+    as_drawn = plain or controls.mode == SAMPLED
     generators, points = np.empty((4, LANES), np.uint32), np.empty((len(controls.sobol), LANES), np.uint32)
     shocks = np.empty((len(scheme.forcing), LANES), f32)
     noise = np.empty((days + len(scheme.slow_amplitude) + scheme.loadings.shape[1], LANES), f32)
     drift, spread = np.empty((days, LANES), f32), np.empty((days, LANES), f32)
     anomalies, slopes, by_day = np.empty((days, LANES)), np.zeros((days, LANES)), np.empty((days, LANES))
-    weights = np.full(1, WHOLE) if plain else STRATUM_WEIGHTS.copy()
+    weights = np.full(1, WHOLE) if as_drawn else STRATUM_WEIGHTS.copy()
     chances = weights / WHOLE
     draws, indices = np.zeros((len(weights), LANES)), np.empty((len(weights), LANES))
     shared, rate = np.zeros((DEEPER + len(controls.depths), LANES)), np.empty(LANES)
@@ -178,6 +195,9 @@ def simulate_blocks(
             fill_normals(generators, shocks)
             if not plain:
                 scramble(controls.sobol, first % SOBOL_POINTS, mix(mix(stream, 1), first // SOBOL_POINTS), points)
+            if len(controls.mixture.chances):
+                shift_by_mixture(noise, shocks, controls.mixture, points[0], shared[RATIO])
+            if not as_drawn:
                 log_ratio[:] = 0
                 steer(noise, controls.noise_axes, points[1:noise_dimensions], log_ratio)
                 steer(shocks, controls.shock_axes, points[noise_dimensions:], log_ratio)
@@ -185,11 +205,12 @@ def simulate_blocks(
                     shared[RATIO, lane] = np.exp(log_ratio[lane])
             simulate_variance(scheme, generators, shocks, drift, spread)
             simulate_anomalies(scheme, drift, spread, noise, anomalies)
-            if not plain:
+            if not as_drawn:
                 split_along(controls.direction, scheme.daily_decay, spread, noise, anomalies, slopes)
-                weighted_sum(controls.direction.weights, fixings.side, anomalies, shared[PROXY])
                 weighted_sum(controls.direction.weights, 1.0, slopes, rate)
                 stratify(points[0], draws)
+            if not plain:
+                weighted_sum(controls.direction.weights, fixings.side, anomalies, shared[PROXY])
             settle(fixings, anomalies, slopes, draws, indices)
             used = min(own_paths - first, LANES)
             _bin_indices(indices, weights, shared[RATIO], used, fixings.accrued, binning, counts, ranges)
@@ -209,6 +230,10 @@ def simulate_blocks(
                 weighted_sum(chances, 1.0, indices, shared[INDEX])
                 for strike in range(strikes):
                     sampled_option(indices, chances, payoffs.strikes[strike], options[strike])
+            if controls.mode == SAMPLED:
+                for strike in range(strikes):
+                    level = shared[PROXY : PROXY + 1]
+                    sampled_option(level, chances, controls.proxy_strikes[strike], proxies[strike])
             if controls.mode == STRATIFIED:
                 for row in range(STRATA):
                     for lane in range(LANES):

@@ -36,6 +36,8 @@ class Fixings(NamedTuple):
     rounding: float  # 0 for none
     day_weight: float
     accrued: float
+    grid_step: float = 0.0  # of the readings that are then rounded; 0 for none
+    grid_origin: float = 0.0
 
 
 class Direction(NamedTuple):
@@ -104,6 +106,7 @@ def stratify(offsets: Bits, draws: Floats) -> None:
 def settle(fixings: Fixings, anomalies: Floats, slopes: Floats, draws: Floats, indices: Floats) -> None:
     """The index of each lane at each row of `draws` of x."""
     shape, base, side, rounding = fixings.shape, fixings.base, fixings.side, fixings.rounding
+    grid, origin = fixings.grid_step, fixings.grid_origin
     level, rate = np.empty(LANES), np.empty(LANES)
     indices[:] = 0.0
     for day in range(len(anomalies)):
@@ -119,6 +122,7 @@ def settle(fixings: Fixings, anomalies: Floats, slopes: Floats, draws: Floats, i
             else:
                 for lane in range(LANES):
                     temperature = level[lane] + rate[lane] * draws[row, lane]
+                    temperature = _round_half_up(temperature - origin, grid) + origin if grid else temperature
                     reading = _round_half_up(temperature, rounding) if rounding else temperature
                     indices[row, lane] += _daily_points(shape, reading, base, side)
     for row in range(len(draws)):

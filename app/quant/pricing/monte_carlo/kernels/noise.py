@@ -7,6 +7,7 @@ from numpy import uint32 as u32
 from numpy import uint64 as u64
 from numpy.typing import NDArray
 
+from app.quant.arrays import Floats
 from app.quant.compiled import LANES, inlined
 from app.quant.pricing.monte_carlo.kernels.normal import normal_of_bits, normal_pair
 
@@ -20,6 +21,17 @@ class Axes(NamedTuple):
     directions: Singles
     shifts: Singles
     scales: Singles
+
+
+class Mixture(NamedTuple):
+    """Shifts of the noise and of the variance's last shocks, a row each, and the chance of taking each."""
+
+    noise: Singles
+    shocks: Singles
+    chances: Floats
+
+
+NO_MIXTURE = Mixture(np.empty((0, 0), np.float32), np.empty((0, 0), np.float32), np.empty(0))
 
 
 @inlined
@@ -127,6 +139,35 @@ def steer(normals: Singles, axes: Axes, points: Bits, log_ratio: Singles) -> Non
             log_ratio[lane] += log_scale + np.float32(0.5) * (normal - tilted) * (normal + tilted)
     _add_product(directions, np.float32(-1), normals, changes)
     _add_product(directions.T, np.float32(1), changes, normals)
+
+
+@inlined
+def shift_by_mixture(noise: Singles, shocks: Singles, mixture: Mixture, picks: Bits, ratios: Floats) -> None:
+    """Add to each lane the shift that it picks, and fill the likelihood ratio against the whole mixture."""
+    count, recent = len(mixture.chances), shocks[len(shocks) - mixture.shocks.shape[1] :]
+    for lane in range(LANES):
+        pick, left = 0, (picks[lane] + 0.5) * 2.0**-32 - mixture.chances[0]
+        while left > 0 and pick < count - 1:
+            pick += 1
+            left -= mixture.chances[pick]
+        for row in range(len(noise)):
+            noise[row, lane] += mixture.noise[pick, row]
+        for row in range(len(recent)):
+            recent[row, lane] += mixture.shocks[pick, row]
+        ratios[lane] = 0.0
+    scores = np.zeros((count, LANES), np.float32)
+    _add_product(mixture.noise, np.float32(1), noise, scores)
+    _add_product(mixture.shocks, np.float32(1), recent, scores)
+    for pick in range(count):
+        half_square = 0.0
+        for row in range(len(noise)):
+            half_square += 0.5 * np.float64(mixture.noise[pick, row]) ** 2
+        for row in range(len(recent)):
+            half_square += 0.5 * np.float64(mixture.shocks[pick, row]) ** 2
+        for lane in range(LANES):
+            ratios[lane] += mixture.chances[pick] * np.exp(min(scores[pick, lane] - half_square, 200.0))
+    for lane in range(LANES):
+        ratios[lane] = 1 / ratios[lane]
 
 
 @inlined

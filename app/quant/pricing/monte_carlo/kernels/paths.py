@@ -15,7 +15,7 @@ _QUADRATIC_UP_TO = f32(1.5)  # Andersen's switching level
 
 
 class Step(NamedTuple):
-    """The coefficients that all steps share."""
+    """The coefficients that all steps share. Those that depend on rho are for rho = 1."""
 
     eta: f32
     variance_decay: f32
@@ -33,7 +33,7 @@ class Step(NamedTuple):
 class Scheme(NamedTuple):
     step: Step
     start_variance: f32
-    # By step: sigma^2's contribution to the variance at its end and to the variance gathered over it, and sigma^2.
+    # By step: sigma^2's contribution to the variance at its end and to the variance gathered over it, sigma^2, and rho.
     forcing: Singles
     steps_to_first_fixing: int
     steps_a_day: int
@@ -41,6 +41,9 @@ class Scheme(NamedTuple):
     slow_decay: float
     slow_amplitude: Floats  # empty without a slow factor
     loadings: Floats
+    slow_start: float = 0.0
+    slow_curvature: Floats = np.empty(0)  # empty where the slow factor is Gaussian
+    slow_echo: Floats = np.empty(0)
 
 
 @inlined
@@ -72,6 +75,9 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
             mean[lane], gathered[lane] = 0, 0
         for _ in range(scheme.steps_a_day if fixing else scheme.steps_to_first_fixing):
             to_end, to_gathered, level = scheme.forcing[now, 0], scheme.forcing[now, 1], scheme.forcing[now, 2]
+            rho = scheme.forcing[now, 3]
+            own_share, own_correction = f32(1) - rho * rho * (f32(1) - step.own_share), rho * rho * step.own_correction
+            shock_loading, bridge_loading = rho * step.shock_loading, rho * step.bridge_loading
             floor = f32(0.5) * (to_end - kick * kick)
             if floor >= 0:  # K sigma^2 >= eta^2 / 4: the Ninomiya-Victoir step
                 for lane in range(LANES):
@@ -90,9 +96,9 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
                 root, bridge = np.sqrt(expected), bridges[lane]
                 bridged = root + step.bridge * bridge
                 total = bridged * bridged * expected / (expected + step.bridge * step.bridge)
-                own = max(step.own_share * total + step.own_correction * (variance[lane] - level), _TINY)
+                own = max(own_share * total + own_correction * (variance[lane] - level), _TINY)
                 gathered[lane] = step.anomaly_decay * step.anomaly_decay * gathered[lane] + own
-                moved = step.shock_loading * surprise[lane] + step.bridge_loading * root * bridge
+                moved = shock_loading * surprise[lane] + bridge_loading * root * bridge
                 mean[lane] = step.anomaly_decay * mean[lane] + moved
                 variance[lane] = later[lane]
             now += 1
@@ -105,16 +111,22 @@ def simulate_anomalies(scheme: Scheme, drift: Singles, spread: Singles, noise: S
     """`noise` has a row for each fixing's fast innovation, then for each slow one, then for each loading."""
     fixings, slow_rows = len(anomalies), len(scheme.slow_amplitude)
     fast, slow = np.zeros(LANES), np.zeros(LANES)
-    slow_gain = np.sqrt(1 - scheme.slow_decay**2)
+    kept, slow_variance = scheme.slow_decay**2, scheme.slow_start
     for day in range(fixings):
         for lane in range(LANES):
             fast[lane] = scheme.daily_decay * fast[lane] + (drift[day, lane] + spread[day, lane] * noise[day, lane])
             anomalies[day, lane] = fast[lane]
         if slow_rows:
-            amplitude = scheme.slow_amplitude[day]
+            slow_variance = kept * slow_variance + (1 - kept)
+            slow_gain, amplitude = np.sqrt(1 - kept if day else slow_variance), scheme.slow_amplitude[day]
+            curvature = scheme.slow_curvature[day] if len(scheme.slow_curvature) else 0.0
             for lane in range(LANES):
                 slow[lane] = scheme.slow_decay * slow[lane] + slow_gain * noise[fixings + day, lane]
-                anomalies[day, lane] += amplitude * slow[lane]
+                anomalies[day, lane] += amplitude * slow[lane] + curvature * (slow[lane] * slow[lane] - slow_variance)
+        if len(scheme.slow_echo):
+            echo = scheme.slow_echo[day] * np.sqrt(kept * scheme.slow_start + (1 - kept))
+            for lane in range(LANES):
+                anomalies[day, lane] += echo * noise[fixings, lane]
         for column in range(scheme.loadings.shape[1]):
             loading = scheme.loadings[day, column]
             for lane in range(LANES):

@@ -1,0 +1,79 @@
+"""Daily series simulated from a parameter set."""
+
+from datetime import date
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from app.contracts.index_schemas import UPPER_CASE
+from app.errors import InvalidError
+from app.quant.calendar import date_range
+from app.quant.contracts.index import Unit
+from app.quant.pricing.monte_carlo.series import simulate_many
+from app.schemas import Day, NoticeOut, Schema
+from app.stations.schemas import End
+from app.valuation.market import ParameterSet
+from app.valuation.notices import calibration_notices, trend_notices
+
+MOST_DAYS, MOST_VALUES = 36_525, 1_000_000
+_DECIMALS = 3
+
+
+class SimulationQuery(Schema):
+    start: Day = Field(examples=["2027-01-01"])
+    """The first day."""
+    end: End = Field(examples=["2027-12-31"])
+    """The last day; at most 100 years after the first."""
+    paths: int = Field(default=1, ge=1, le=100)
+    """How many independent series. Together they may hold a million values."""
+    seed: int = Field(default=0, ge=0, le=2**64 - 1)
+    """The same seed and period give the same series, however many are asked for."""
+    unit: Annotated[Unit, UPPER_CASE] = Unit.C
+    """The unit to give temperatures in."""
+    format: Literal["json", "csv"] | None = None
+    """By default JSON, unless `Accept` asks for `text/csv`. One path's CSV can be uploaded as a station."""
+
+
+class SimulationOut(Schema):
+    """Weather as the model has it far ahead: no observation is read."""
+
+    parameter_set_id: str
+    """The set that was simulated."""
+    seed: int
+    """The paths' seed."""
+    unit: Unit
+    """The unit of `paths`."""
+    start: date
+    """The day of each path's first value."""
+    paths: list[list[float]]
+    """Daily means on consecutive days, 29 February included."""
+    warnings: list[NoticeOut]
+    """What to know before relying on them."""
+
+
+def simulate(fitted: ParameterSet, query: SimulationQuery) -> SimulationOut:
+    days = (query.end - query.start).days + 1
+    if days > MOST_DAYS:
+        raise InvalidError("period_too_long", f"The period has {days:,} days and may have {MOST_DAYS:,}.", "end")
+    if days * query.paths > MOST_VALUES:
+        detail = f"{query.paths} paths of {days:,} days are more than {MOST_VALUES:,} values; ask for fewer."
+        raise InvalidError("too_much_work", detail, "paths")
+    celsius = simulate_many(fitted.parameters, query.start, query.end, query.seed)[: query.paths]
+    notices = [*calibration_notices(fitted, soon=False), *trend_notices(fitted, query.start, query.end)]
+    return SimulationOut(
+        parameter_set_id=fitted.id,
+        seed=query.seed,
+        unit=query.unit,
+        start=query.start,
+        paths=(np.round(query.unit.from_celsius(celsius), _DECIMALS) + 0.0).tolist(),
+        warnings=[NoticeOut.model_validate(notice) for notice in notices],
+    )
+
+
+def as_csv(simulation: SimulationOut, end: date) -> str:
+    count = len(simulation.paths)
+    names = ["tavg"] if count == 1 else [f"path_{number + 1}" for number in range(count)]
+    rows = zip(date_range(simulation.start, end).astype(str), *simulation.paths, strict=True)
+    header = ["date", *(f"{name} ({simulation.unit})" for name in names)]
+    return "".join(",".join(map(str, row)) + "\r\n" for row in (header, *rows))

@@ -1,0 +1,51 @@
+"""A station's trend weighed against what is usual. Thirty years alone give a slope only to about half its size."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.calibration.mean import least_squares
+from app.quant.calibration.statistics import posterior, without_gaps
+from app.quant.models.climate import covariance_of_sums
+from app.quant.models.parameters import Parameters
+from app.quant.notice import Notice
+
+DECADE = 10 * DAYS_PER_YEAR
+# Celsius a decade: warming over land since about 1960, how stations differ in it, and how their seasons do.
+_USUAL_TREND, _TREND_SPREAD, _SEASONAL_SPREAD = 0.3, 0.15, 0.1
+_UNUSUAL = 3.0  # standard deviations
+
+
+def weigh_trend(
+    parameters: Parameters, values: Floats, shrunk: bool, seasonal: bool
+) -> tuple[Parameters, list[Notice]]:
+    """The mean and its covariance, refitted with normal priors: on a `shrunk` trend, and on a `seasonal` one."""
+    parameters = replace(parameters, seasonal_trend=(0.0, 0.0) if seasonal else None)
+    influence = least_squares(parameters.design(np.arange(float(len(values)))), values)[1]
+    measured, covariance = without_gaps(values) @ influence, covariance_of_sums(parameters, influence)
+    priors = [(1, _USUAL_TREND, _TREND_SPREAD)] * shrunk + [
+        (place, 0.0, _SEASONAL_SPREAD) for place in (-2, -1)
+    ] * seasonal
+    places, usual, spreads = map(np.array, zip(*priors, strict=True))
+    fitted, doubt = posterior(measured, covariance, DECADE * np.eye(len(measured))[places], usual, np.diag(spreads**2))
+    count, (alpha0, beta0, *waves) = len(parameters.alpha), fitted.tolist()
+    weighed = replace(
+        parameters,
+        alpha0=alpha0,
+        beta0=beta0,
+        alpha=tuple(waves[:count]),
+        beta=tuple(waves[count : 2 * count]),
+        seasonal_trend=(waves[-2], waves[-1]) if seasonal else None,
+        mean_covariance=tuple(map(tuple, doubt.tolist())),
+    )
+    own, error = DECADE * measured[1], DECADE * np.sqrt(covariance[1, 1])
+    if not shrunk or abs(own - _USUAL_TREND) < _UNUSUAL * np.hypot(error, _TREND_SPREAD):
+        return weighed, []
+    message = (
+        f"The station's own trend is {own:+.2f} ± {error:.2f} C a decade, far from the usual {_USUAL_TREND:+g}, and "
+        f"was shrunk to {DECADE * beta0:+.2f}. The station may have moved. If its trend is real, calibrate with the "
+        "`trend` `linear`."
+    )
+    return weighed, [Notice("unusual_trend", message)]

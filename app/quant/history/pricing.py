@@ -1,0 +1,50 @@
+"""A price on past years, with the error of having so few: in their mean, and in the trend that moved them."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from app.quant.contracts.payoff import Payoff, natural_size
+from app.quant.errors import QuantError
+from app.quant.history.burn import IndexHistory, burn
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.figures import payoff_distribution
+from app.quant.risk.sampled import Sampling
+
+
+@dataclass(frozen=True, eq=False)
+class PastLaw:
+    """`either_side` holds the same law under a trend one standard error less, and more; nothing without a trend."""
+
+    law: Distribution
+    years: int
+    either_side: tuple[Distribution, ...] = ()
+
+    @classmethod
+    def of(cls, history: IndexHistory, detrended: bool, fit: Callable[[IndexHistory, bool], Distribution]) -> "PastLaw":
+        def refit(moved: IndexHistory) -> Distribution:
+            with suppress(QuantError):  # too few of the moved years may be above zero for a gamma law
+                return fit(moved, True)
+            return burn(moved)
+
+        moved = history.under_trend_errors() if detrended else []
+        return cls(fit(history, detrended), len(history.years), tuple(map(refit, moved)))
+
+    @property
+    def sampling(self) -> Sampling:
+        return Sampling.of_draws(self.law, self.years)
+
+    def price(self, payoff: Payoff) -> tuple[float, float]:
+        """With its standard error, which is never under what one more year that paid would add."""
+        paid, moved = (
+            payoff_distribution(self.law, payoff),
+            [payoff_distribution(law, payoff) for law in self.either_side],
+        )
+        if moved:
+            # The dearer side's spread: the years that miss a tail also understate how much it varies.
+            spread = max(paid.std, *(each.std for each in moved))
+            error = math.hypot(spread / math.sqrt(self.years - 2), (moved[1].mean - moved[0].mean) / 2)
+        else:
+            error = paid.std / math.sqrt(self.years - 1)
+        return paid.mean, max(error, natural_size(payoff, self.law.std) / self.years)

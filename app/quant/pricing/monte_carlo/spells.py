@@ -1,0 +1,103 @@
+"""Importance sampling for an index that seldom reaches its strike.
+
+It then gets there by one spell of weather, which may come at any time. So each path is shifted towards one of many
+spells, by that spell's most likely noise (Hasofer and Lind, 1974), and weighed against them all (Owen and Zhou, 2000).
+"""
+
+import numpy as np
+from scipy import special
+
+from app.quant.arrays import Floats
+from app.quant.contracts.daily import COUNT
+from app.quant.pricing.index_law import Underlying
+from app.quant.pricing.monte_carlo.kernels.noise import Mixture
+from app.quant.recursions import decayed_sums, decayed_sums_ahead
+
+_RARE = 0.02  # the chances of all the spells, added up
+_MOST_SPELLS = 256
+_UNSHIFTED = 0.4  # of the paths: they bound the likelihood ratio, and show the body of the law
+_FARTHEST = 9.0  # standard deviations
+_DAYS_BEFORE = 30  # whose shocks may still lead to a spell
+_ROUNDS = 12
+
+
+def spell_mixture(underlying: Underlying, level: float, steps_a_day: int) -> tuple[Mixture, float] | None:
+    """Shifts towards an index of `level`, and roughly its chance; None if that is not rare."""
+    days, needs = _spells(underlying, level)
+    if not len(needs):
+        return None
+    scores = np.minimum(needs / np.linalg.norm(underlying.view.exposure(days), axis=1), _FARTHEST)
+    if special.ndtr(-scores).sum() > _RARE:
+        return None
+    # Tempered, since a changing variance makes the unlikelier spells likelier than a normal law says.
+    shares = np.cumsum(np.cbrt(special.ndtr(-scores)))
+    picks, repeats = np.unique(
+        shares.searchsorted((np.arange(_MOST_SPELLS) + 0.5) / _MOST_SPELLS * shares[-1]), return_counts=True
+    )
+    noise, shocks = _most_likely(underlying, days[picks], needs[picks])
+    distances = np.sqrt((noise**2).sum(axis=1) + (shocks**2).sum(axis=1))
+    chances = special.ndtr(-distances) * repeats / np.diff(shares, prepend=0.0)[picks] * shares[-1] / _MOST_SPELLS
+    if chances.sum() > _RARE:
+        return None
+    # In a step's shock of its own, a day's shift has the same effect and the same size.
+    shocks = np.repeat(shocks, steps_a_day, axis=1) / np.sqrt(steps_a_day)
+    weights = chances / chances.sum() + repeats / _MOST_SPELLS
+    rows = (np.vstack([np.zeros(each.shape[1]), each]).astype(np.float32) for each in (noise, shocks))
+    mixture = Mixture(next(rows), next(rows), np.append(_UNSHIFTED, (1 - _UNSHIFTED) * weights / weights.sum()))
+    return mixture, float(chances.sum())
+
+
+def _spells(underlying: Underlying, level: float) -> tuple[Floats, Floats]:
+    """A row a spell, with the index's side on its days, and what the anomalies must add up to under that row."""
+    index, law, count = underlying.index, underlying.law, underlying.index.type.shape == COUNT
+    wanted = max(level - underlying.accrued, 0.0)
+    shortest = max(int(np.ceil(wanted - 1e-6)), 1) if count else 1
+    lengths = {min(shortest * 2**doubling, law.fixings) for doubling in range(10)} if shortest <= law.fixings else set()
+    short_by = index.type.side * (index.unit.to_celsius(underlying.base) - law.mean)
+    day, rows, needs = np.arange(law.fixings), [np.empty((0, law.fixings))], [np.empty(0)]
+    for length in sorted(lengths):
+        starts = np.unique(np.append(np.arange(0, law.fixings - length, max(length // 3, 1)), law.fixings - length))
+        spells = 1.0 * ((day >= starts[:, None]) & (day < starts[:, None] + length))
+        if count:
+            # Days scatter about their spell's mean, and the last of those that are wanted must still pass.
+            apart = np.abs(day[:length, None] - day[:length])
+            scatter = spells @ underlying.view.daily_std * np.sqrt(1 - (underlying.view.decay**apart).mean())
+            margin = scatter * special.ndtri(shortest / (length + 1))
+        else:
+            margin = wanted / index.unit.degrees_per_celsius
+        rows.append(index.type.side * spells)
+        needs.append(spells @ short_by + margin)
+    return np.vstack(rows), np.concatenate(needs)
+
+
+def _most_likely(underlying: Underlying, days: Floats, needs: Floats) -> tuple[Floats, Floats]:
+    """The least noise and daily shocks that meet each need, were the variance's root linear in its shocks."""
+    view, law = underlying.view, underlying.law
+    before = min(law.lead, _DAYS_BEFORE)
+    recent = slice(law.lead - before, None)
+    rho, usual, kept = law.daily_rho[recent] * (law.eta2 > 0), np.sqrt(view.mean_variance[recent]), np.exp(-law.K)
+    own_share, kick = np.sqrt(1 - rho**2), np.sqrt(law.eta2) / 2
+    reach = decayed_sums_ahead(np.pad(days, ((0, 0), (before, 0))), view.decay) * np.sqrt(
+        special.exprel(-2 * law.kappa)
+    )
+    exposure = view.exposure(days)[:, law.fixings :]
+    curvature = days * law.slow_curvature if len(law.slow_curvature) else np.empty((len(days), 0))
+    bent = curvature.shape[1]
+    own, shocks, others = np.zeros_like(reach), np.zeros_like(reach), np.zeros_like(exposure)
+    for _ in range(_ROUNDS):
+        root = np.maximum(usual + kick * (decayed_sums(shocks, kept) - shocks / 2), usual / 2)
+        pushes = reach * (rho * shocks + own_share * own)
+        total, slopes = (root * pushes).sum(axis=1) + (exposure * others).sum(axis=1), exposure.copy()
+        if bent:
+            slow = decayed_sums(law.slow_shocks * others[:, :bent], law.slow_decay)
+            total += (curvature * (slow**2 - law.slow_variance)).sum(axis=1)
+            slopes[:, :bent] += law.slow_shocks * decayed_sums_ahead(2 * curvature * slow, law.slow_decay)
+        by_shocks = reach * root * rho + kick * (decayed_sums_ahead(pushes, kept) - pushes / 2)
+        gradient, point = np.hstack([reach * root * own_share, by_shocks, slopes]), np.hstack([own, shocks, others])
+        steepness = np.linalg.norm(gradient, axis=1)
+        distance = np.clip((needs - total + (gradient * point).sum(axis=1)) / steepness, 0.0, _FARTHEST)
+        point = (point + gradient * (distance / steepness)[:, None]) / 2
+        own, shocks, others = np.split(point, [len(rho), 2 * len(rho)], axis=1)
+    # The days up to the first fixing share one row of noise.
+    first = underlying.index.type.side * np.linalg.norm(own[:, : before + 1], axis=1)
+    return np.column_stack([first, own[:, before + 1 :], others]), shocks

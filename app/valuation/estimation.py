@@ -1,0 +1,45 @@
+"""What a calibration leaves in doubt about one cover's index."""
+
+import math
+from datetime import timedelta
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.models.forward_law import mean_response
+from app.quant.pricing.fourier import TransformError
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.estimation import FitDoubt
+from app.valuation.cover import DatedCover
+
+# A year gives a season's variance about this many days of evidence, and any long period's about this many samples.
+# `python -m benchmarks.estimation` checks the range that follows.
+_SEASON_DAYS, _FEWEST_SAMPLES = 120.0, 1.5
+
+
+def fit_doubt(cover: DatedCover, law: Distribution) -> FitDoubt | None:
+    """None for a set that was given by hand."""
+    fitted, parameters, underlying = cover.parameter_set, cover.parameters, cover.underlying
+    if not (fitted and fitted.start and fitted.end):
+        return None
+    days, window = underlying.law.fixings, (fitted.end - fitted.start).days + 1
+    response = mean_response(parameters, cover.state, cover.index.end - timedelta(days=days - 1), cover.index.end)
+    try:
+        exposure = underlying.daily_sensitivity() @ response
+    except TransformError:  # as if the index were the plain sum of the days
+        exposure = response.sum(axis=0) * law.std / np.linalg.norm(underlying.view.exposure(np.ones(days)))
+    if parameters.mean_covariance is None:
+        covariance = _covariance(fitted.mean_errors, middle=(fitted.start - parameters.origin).days + window / 2)
+    else:
+        covariance = np.array(parameters.mean_covariance)
+    samples = window / DAYS_PER_YEAR * max(_SEASON_DAYS / (days + 1 / parameters.kappa), _FEWEST_SAMPLES)
+    mean_error = math.sqrt(max(float(exposure @ covariance @ exposure), 0.0))
+    return FitDoubt(law, mean_error, 1 / math.sqrt(2 * samples), in_law=parameters.mean_covariance is not None)
+
+
+def _covariance(errors: tuple[float, ...], middle: float) -> Floats:
+    """From standard errors alone. A fitted line turns about the window's middle, and the harmonics stand apart."""
+    covariance = np.diag(np.square(errors))
+    covariance[0, 1] = covariance[1, 0] = -min(middle * errors[1], errors[0]) * errors[1]
+    return covariance
