@@ -1,64 +1,67 @@
-"""Every model and baseline on real weather, out of sample: refitted on 30 past years, and valued 30 days ahead.
+"""Every model and baseline on real weather, out of sample: refitted every third year, and valued 30 days ahead.
 
-python -m benchmarks.backtest [CSV files of date,tmax,tmin or date,tavg] [--forecasters ...] [--processes 2]
+python -m benchmarks.backtest [CSV files of date,tmax,tmin or date,tavg] [--ablations] [--first-year 1990]
 """
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from app.quant.backtesting.scores import Score, Summary, summarise
-from app.quant.backtesting.trial import Covers, Forecaster, Trial, in_year, suited_to, years_to_test
+from app.quant.backtesting.scores import crps
+from app.quant.backtesting.trial import Trial, in_year
+from app.quant.calendar import shift_years
+from app.quant.calibration.fit import fit_model
+from app.quant.calibration.options import Estimator, Model, Options, Trend
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import call, put
 from app.quant.errors import QuantError
+from app.quant.history.burn import burn
 from app.quant.history.index_fit import normal_fit
-from app.quant.pricing.monte_carlo.threads import set_threads
+from app.quant.models.filtering import filtered_state
+from app.quant.pricing.index_law import underlying
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.figures import payoff_distribution
 from app.quant.series import DailySeries
 from benchmarks.report import table
 
-SERIES = Path(__file__).resolve().parents[2] / "shared" / "stations" / "series"
-HISTORY_YEARS, LEAD_DAYS = 30, 30
-
-
-def period(kind: IndexType, first_month: int, months: int, base: float | None = None) -> Index:
-    later, month = divmod(first_month - 1 + months, 12)
-    return Index(kind, date(2001, first_month, 1), date(2001 + later, month + 1, 1) - timedelta(days=1), base)
-
-
-def both_tails(quantiles):
-    low, high = quantiles([0.1, 0.9])
-    return [put(low), call(high)]
-
-
-def upper_tail(quantiles):
-    return [call(quantiles([0.9])[0])]
-
-
-BOOKS: dict[str, tuple[list[Index], Covers]] = {
-    "Months, CAT": ([period(IndexType.CAT, month, 1) for month in range(1, 13)], both_tails),
-    "Strips, CAT": ([period(IndexType.CAT, month, 5) for month in (11, 5)], both_tails),
-    "Winter months, HDD calls": ([period(IndexType.HDD, month, 1, 18.0) for month in (11, 12, 1, 2, 3)], upper_tail),
-    "Winter strips, HDD calls": ([period(IndexType.HDD, 11, 5, 18.0)], upper_tail),
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+SERIES = SHARED / "stations" / "series"
+HISTORY_YEARS, LEAD_DAYS, REFIT_YEARS = 30, 30, 3
+DEFAULT, FIRST = "`two_factor`", "`two_factor` of a8f4912"
+MODELS = {
+    DEFAULT: Options(),
+    FIRST: Options(trend=Trend.LINEAR, level_doubt=0, seasonal_skew=False),
+    "The paper's model": Options(Model.STOCHASTIC_VOL, Estimator.CLS),
 }
+ABLATIONS = {
+    "`trend` `linear`": Options(trend=Trend.LINEAR, seasonal_trend=True),
+    "`seasonal_trend` false": Options(seasonal_trend=False),
+    "`level_doubt` 0": Options(level_doubt=0),
+    "`seasonal_skew` false": Options(seasonal_skew=False),
+}
+OPTIONS = {"Cold 2%": 0.02, "Cold 10%": 0.1, "Warm 10%": 0.9, "Warm 2%": 0.98}
+_RESAMPLINGS = 500
 
 
-class Result(NamedTuple):
-    """`unit` is the standard deviation of the index's detrended history: the same for every forecaster."""
+def period(first_month: int, months: int) -> Index:
+    later, month = divmod(first_month - 1 + months, 12)
+    return Index(IndexType.CAT, date(2001, first_month, 1), date(2001 + later, month + 1, 1) - timedelta(days=1))
 
-    station: str
-    book: str
-    year: int
-    forecaster: Forecaster
-    score: Score
-    unit: float
+
+BOOKS = {
+    "December, January, February": [period(month, 1) for month in (12, 1, 2)],
+    "June, July, August": [period(month, 1) for month in (6, 7, 8)],
+    "November to March": [period(11, 5)],
+    "May to September": [period(5, 5)],
+}
 
 
 def read_series(path: Path) -> DailySeries:
@@ -67,73 +70,131 @@ def read_series(path: Path) -> DailySeries:
     return DailySeries(days.index[0].date(), means.to_numpy(float))
 
 
-def backtest(
-    path: Path, books: Sequence[str], forecasters: Sequence[Forecaster], years: range, least_history: int
-) -> list[Result]:
-    set_threads(1)
-    series, results = read_series(path), []
-    for book in books:
-        indices, covers = BOOKS[book]
+def trials(series: DailySeries, first_year: int) -> Iterator[tuple[str, Trial]]:
+    """Those that start in the years which one fit serves, and whose outcome is known."""
+    for book, indices in BOOKS.items():
         for index in indices:
-            suited = [forecaster for forecaster in forecasters if forecaster in suited_to(index)]
-            for year in years_to_test(series, index, LEAD_DAYS, least_history):
+            for year in range(first_year, first_year + REFIT_YEARS):
                 trial = Trial(series, in_year(index, year), LEAD_DAYS, HISTORY_YEARS)
-                for forecaster in suited if year in years else ():
-                    try:
-                        score = trial.run(forecaster, covers)
-                        results.append(Result(path.stem, book, year, forecaster, score, normal_fit(trial.history).std))
-                    except QuantError:  # too many missing days
-                        continue
-    return results
+                if trial.outcome is not None:
+                    yield book, trial
 
 
-def pooled(results: Sequence[Result]) -> Summary:
-    return summarise([result.score for result in results], [result.unit for result in results])
+def scores(law: Distribution, trial: Trial, unit: float) -> dict[str, float]:
+    assert trial.outcome is not None
+    strikes = dict(zip(OPTIONS, law.quantile(np.array([*OPTIONS.values()])).tolist(), strict=True))
+    row = {"crps": crps(law, trial.outcome) / unit}
+    row["outside"] = not strikes["Cold 10%"] <= trial.outcome <= strikes["Warm 10%"]
+    for name, strike in strikes.items():
+        option = (put if OPTIONS[name] < 0.5 else call)(strike)
+        row[f"{name} paid"] = float(option(np.array(trial.outcome))) / unit
+        row[f"{name} priced"] = payoff_distribution(law, option).mean / unit
+    return row
 
 
-def ratio_error(results: Sequence[Result]) -> float:
-    """Of paid over priced, with whole years as the independent draws: neighbouring stations share their weather."""
-    money = np.array([(each.score.paid / each.unit, each.score.priced / each.unit) for each in results])
-    paid, priced = pd.DataFrame(money).groupby([result.year for result in results]).sum().to_numpy().T
-    return float(np.linalg.norm(paid - priced * paid.sum() / priced.sum()) / priced.sum())
+def backtest(path: Path, models: dict[str, Options], first_year: int) -> list[dict]:
+    series, rows = read_series(path), []
+    for year in range(first_year, series.end.year + 1, REFIT_YEARS):
+        end = date(year, 1, 1) - timedelta(days=LEAD_DAYS)  # the day on which January is valued
+        if series.start.year > year - HISTORY_YEARS:
+            continue
+        window = {"start": shift_years(end, -HISTORY_YEARS) + timedelta(days=1), "end": end}
+        fits = {name: fit_model(series, replace(options, **window)).parameters for name, options in models.items()}
+        for book, trial in trials(series, year):
+            with suppress(QuantError):  # too few past years for the baselines
+                normal = normal_fit(trial.history)
+                laws = {"Normal fit": normal.distribution, "Detrended burn": burn(trial.history)}
+                for name, parameters in fits.items():
+                    state = filtered_state(parameters, series, trial.valuation_date)
+                    laws[name] = underlying(parameters, state, trial.index).linear_distribution
+                # A winter's months share their weather, so they count as one year's.
+                case = {"book": book, "year": (trial.index.start + timedelta(days=92)).year}
+                rows += [case | {"model": name} | scores(law, trial, normal.std) for name, law in laws.items()]
+    return rows
 
 
-def print_table(title: str, results: Sequence[Result], key: Callable[[Result], str]) -> None:
-    rows = []
-    for name in dict.fromkeys(map(key, results)):
-        own = [result for result in results if key(result) == name]
-        summary = pooled(own)
-        ratio = f"{summary.paid_over_priced:.2f} ± {ratio_error(own):.2f}"
-        rows.append([f"`{name}`", str(summary.forecasts), f"{summary.outside_band:.1%}", ratio, f"{summary.crps:.3f}"])
-    table([title, "Forecasts", "Outside 80% band", "Paid / priced", "CRPS"], rows)
+class Years:
+    """Figures with errors from resampling whole years, since stations share their weather."""
+
+    def __init__(self, results: pd.DataFrame) -> None:
+        self._years = np.unique(results.year)
+        count = len(self._years)
+        draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLINGS)
+        self._weights = np.vstack([np.ones(count), draws])
+
+    def mean(self, cases: pd.DataFrame, values: pd.Series) -> np.ndarray:
+        """On the years as they fell, and then on each resampling."""
+        by_year = values.astype(float).groupby(cases.year).agg(["sum", "size"]).reindex(self._years, fill_value=0)
+        return np.divide(*(self._weights @ by_year.to_numpy()).T)
+
+
+def shown(figures: np.ndarray, form: str = ".2f") -> str:
+    return f"{figures[0]:{form}} ± {figures[1:].std():{form.lstrip('+')}}"
+
+
+def report(results: pd.DataFrame, models: list[str]) -> None:
+    years, cases = Years(results), dict(list(results.groupby("model")))
+
+    def ratio(model: str, book: str, option: str) -> np.ndarray:
+        own = cases[model][cases[model].book == book]
+        return years.mean(own, own[f"{option} paid"] / own[f"{option} priced"])
+
+    def miss(model: str) -> np.ndarray:
+        cells = np.array([ratio(model, book, option) for book in BOOKS for option in OPTIONS])
+        return np.abs(np.log(np.maximum(cells, 0.01))).mean(axis=0)
+
+    def crps_change(model: str, chosen: Callable[[pd.DataFrame], pd.DataFrame] = lambda each: each) -> str:
+        own, first = chosen(cases[model]), chosen(cases[FIRST])
+        return shown(years.mean(own, own.crps) / years.mean(first, first.crps) - 1, "+.1%")
+
+    def tenths(model: str, months: bool) -> str:
+        own = cases[model][cases[model].book.str.contains(",") == months]
+        paid, priced = (
+            years.mean(own, own[f"Cold 10% {side}"] + own[f"Warm 10% {side}"]) for side in ("paid", "priced")
+        )
+        return shown(paid / priced)
+
+    print(f"{len(cases[DEFAULT]):,} contracts, {results.year.min()} to {results.year.max()}\n")
+    table(
+        [
+            "Forecaster",
+            "CRPS against a8f4912",
+            "Since 2006",
+            "Outside 80% band",
+            "10% options, months",
+            "Strips",
+            "Miss",
+        ],
+        (
+            [
+                model,
+                crps_change(model),
+                crps_change(model, lambda each: each[each.year >= 2006]),
+                shown(years.mean(cases[model], cases[model].outside), ".1%"),
+                tenths(model, months=True),
+                tenths(model, months=False),
+                shown(miss(model)) if model in models else "",
+            ]
+            for model in [*models, "Normal fit", "Detrended burn"]
+        ),
+    )
+    for model in (DEFAULT, FIRST):
+        table([model, *OPTIONS], ([book, *(shown(ratio(model, book, option)) for option in OPTIONS)] for book in BOOKS))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, default=sorted(SERIES.glob("*.csv")))
-    parser.add_argument("--forecasters", nargs="+", type=Forecaster, default=list(Forecaster), choices=Forecaster)
-    parser.add_argument("--cat-only", action="store_true", help="leave out the HDD calls, which take longest")
+    parser.add_argument("files", nargs="*", type=Path, default=sorted((SHARED / "panel").glob("*.csv.gz")))
+    parser.add_argument("--ablations", action="store_true", help="also the default with each of its options off")
     parser.add_argument("--first-year", type=int, default=1990)
-    parser.add_argument("--last-year", type=int, default=9999)
-    parser.add_argument("--least-history", type=int, default=HISTORY_YEARS, help="years of record before a valuation")
     parser.add_argument("--processes", type=int, default=2)
     arguments = parser.parse_args()
     if not arguments.files:
-        parser.error(f"no series at {SERIES}; name some CSV files")
-    cat_books = [book for book, (indices, _) in BOOKS.items() if indices[0].type is IndexType.CAT]
-    books = cat_books if arguments.cat_only else list(BOOKS)
+        parser.error(f"no series at {SHARED / 'panel'}; name some CSV files")
+    models = MODELS | (ABLATIONS if arguments.ablations else {})
     with ProcessPoolExecutor(arguments.processes) as pool:
-        years = range(arguments.first_year, arguments.last_year + 1)
-        run = partial(
-            backtest, books=books, forecasters=arguments.forecasters, years=years, least_history=arguments.least_history
-        )
-        results = [result for station in pool.map(run, arguments.files) for result in station]
-    results.sort(key=lambda result: arguments.forecasters.index(result.forecaster))
-    for book in books:
-        print_table(book, [result for result in results if result.book == book], lambda result: result.forecaster)
-    for book in cat_books:
-        own = [result for result in results if (result.book, result.forecaster) == (book, arguments.forecasters[0])]
-        print_table(f"{book}, `{arguments.forecasters[0]}`", own, lambda result: result.station)
+        stations = pool.map(partial(backtest, models=models, first_year=arguments.first_year), arguments.files)
+        report(pd.DataFrame([row for station in stations for row in station]), list(models))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from app.calibrations import service, simulation
 from app.calibrations.schemas import CalibrationIn, ParameterSetIn, ParameterSetOut, ParameterSetSummary
 from app.calibrations.tables import ParameterSetRow
 from app.errors import ConflictError, NotFoundError, problems
+from app.http.csv import OR_CSV, csv_file, wants_csv
 from app.http.paging import Page, PagingDep
 from app.http.transaction import SessionDep
 from app.quant.calibration.options import Model
@@ -49,7 +50,7 @@ def read_parameter_set(
 @router.get(
     "/parameter-sets/{parameter_set_id}/series",
     response_model=simulation.SimulationOut,
-    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}} | problems(NotFoundError),
+    responses=OR_CSV | problems(NotFoundError),
 )
 def simulate_series(
     parameter_set_id: Annotated[Id, Path(description="The set's id.", examples=["par_demo"])],
@@ -59,9 +60,8 @@ def simulate_series(
 ) -> Response:
     """Simulate daily mean temperatures from a parameter set. Nothing is stored."""
     answer = simulation.simulate(service.get_parameter_set(session, parameter_set_id, None), query)
-    if query.format == "csv" or (query.format is None and "text/csv" in request.headers.get("accept", "")):
-        headers = {"Content-Disposition": f'attachment; filename="{parameter_set_id}-seed{query.seed}.csv"'}
-        return Response(simulation.as_csv(answer, query.end), headers=headers, media_type="text/csv")
+    if wants_csv(query.format, request):
+        return csv_file(simulation.as_csv(answer, query.end), f"{parameter_set_id}-seed{query.seed}")
     return Response(answer.model_dump_json(), media_type="application/json")
 
 

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 
 from app.db import utc_now
 from app.errors import NotFoundError, problems
+from app.http.csv import OR_CSV, csv_file, wants_csv
 from app.http.paging import Page
 from app.http.transaction import SessionDep
 from app.quotes import listing, service
@@ -17,7 +18,6 @@ from app.valuation.response_schemas import QuoteOut, QuoteSummary
 
 router = APIRouter(prefix=service.URL, tags=["Quotes"])
 QuoteId = Annotated[Id, Path(description="The quote's id.")]
-_CSV = "text/csv"
 
 
 @router.post("", status_code=201, response_model=QuoteOut, responses=PRICING_RESPONSES)
@@ -26,14 +26,13 @@ def create_quote(request: QuoteIn, session: SessionDep, dispatcher: DispatcherDe
     return _quote(session, QuoteRequest(request=request, today=utc_now().date()), dispatcher)
 
 
-@router.get("", response_model=Page[QuoteSummary], responses={200: {"content": {_CSV: {"schema": {"type": "string"}}}}})
+@router.get("", response_model=Page[QuoteSummary], responses=OR_CSV)
 def list_quotes(
     wanted: Annotated[listing.QuoteFilter, Query()], request: Request, session: SessionDep
 ) -> Response | Page[QuoteSummary]:
     """List quotes by station and date, or export them as CSV."""
-    if wanted.format == "csv" or (wanted.format is None and _CSV in request.headers.get("accept", "")):
-        headers = {"Content-Disposition": 'attachment; filename="quotes.csv"'}
-        return Response(listing.export_quotes(session, wanted), headers=headers, media_type=_CSV)
+    if wants_csv(wanted.format, request):
+        return csv_file(listing.export_quotes(session, wanted), "quotes")
     return listing.list_quotes(session, wanted)
 
 

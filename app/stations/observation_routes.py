@@ -7,6 +7,7 @@ from anyio.lowlevel import RunVar
 from fastapi import APIRouter, Query, Request, Response
 
 from app.errors import NotFoundError, problems
+from app.http.csv import OR_CSV, csv_file, wants_csv
 from app.http.transaction import SessionDep
 from app.stations import export, service, uploads
 from app.stations.multipart import files_in
@@ -79,19 +80,14 @@ async def upload_observations(
     return report
 
 
-@router.get(
-    "/observations",
-    response_model=ObservationsOut,
-    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
-)
+@router.get("/observations", response_model=ObservationsOut, responses=OR_CSV)
 def read_observations(
     station_id: StationId, query: Annotated[ObservationsQuery, Query()], request: Request, session: SessionDep
 ) -> Response:
     """Read the stored maxima, minima and means, as they are now or as any revision left them."""
     snapshot = service.load_snapshot(session, station_id, query.revision)
-    if query.format == "csv" or (query.format is None and "text/csv" in request.headers.get("accept", "")):
-        headers = {"Content-Disposition": f'attachment; filename="{station_id}-r{snapshot.revision}.csv"'}
-        return Response(export.observations_csv(snapshot, query), headers=headers, media_type="text/csv")
+    if wants_csv(query.format, request):
+        return csv_file(export.observations_csv(snapshot, query), f"{station_id}-r{snapshot.revision}")
     return Response(export.observations(snapshot, query).model_dump_json(), media_type="application/json")
 
 

@@ -13,9 +13,10 @@ from app.quant.risk.distribution import Distribution
 from app.quant.risk.estimation import FitDoubt
 from app.valuation.cover import DatedCover
 
-# A year gives a season's variance about this many days of evidence, and any long period's about this many samples.
-# `python -m benchmarks.estimation` checks the range that follows.
-_SEASON_DAYS, _FEWEST_SAMPLES = 120.0, 1.5
+# The variance, from one year of record, of the logarithm of a period's fitted spread: for a day, and what a long period
+# adds to it. They were measured on simulated records, and `python -m benchmarks.estimation` checks the range.
+_SPREAD_VARIANCES = {True: (0.06, 0.45), False: (0.03, 0.01)}  # with a slow factor, and without
+_HALF_LONG_DAYS = 90
 
 
 def fit_doubt(cover: DatedCover, law: Distribution) -> FitDoubt | None:
@@ -33,9 +34,10 @@ def fit_doubt(cover: DatedCover, law: Distribution) -> FitDoubt | None:
         covariance = _covariance(fitted.mean_errors, middle=(fitted.start - parameters.origin).days + window / 2)
     else:
         covariance = np.array(parameters.mean_covariance)
-    samples = window / DAYS_PER_YEAR * max(_SEASON_DAYS / (days + 1 / parameters.kappa), _FEWEST_SAMPLES)
+    short, long = _SPREAD_VARIANCES[parameters.slow is not None]
+    spread_error = math.sqrt((short + long * days / (days + _HALF_LONG_DAYS)) * DAYS_PER_YEAR / window)
     mean_error = math.sqrt(max(float(exposure @ covariance @ exposure), 0.0))
-    return FitDoubt(law, mean_error, 1 / math.sqrt(2 * samples), in_law=parameters.mean_covariance is not None)
+    return FitDoubt(law, mean_error, spread_error, in_law=parameters.mean_covariance is not None)
 
 
 def _covariance(errors: tuple[float, ...], middle: float) -> Floats:

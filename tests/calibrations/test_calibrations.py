@@ -37,7 +37,8 @@ def test_a_set_records_what_it_was_fitted_on_and_never_changes(client):
     response = calibrate(client, station_id, start="1970-01-01", end="1990-06-30", mean_harmonics=2)
     first = response.json()
     expected = {"start": "1980-01-01", "end": "1990-06-30", "mean_harmonics": 2, "variance_harmonics": 3}
-    expected |= {"trend": "linear", "window_days": None, "revision": 1, "daily_mean": "reported"}
+    expected |= {"trend": "shrunk", "window_days": None, "revision": 1, "daily_mean": "reported"}
+    expected |= {"seasonal_trend": True, "level_doubt": 0.2, "seasonal_skew": True}
     assert {key: first[key] for key in expected} == expected
     assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "rho_sine"}
 

@@ -1,7 +1,11 @@
+from datetime import date
+
+import numpy as np
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import inspect, text
+from sqlalchemy.orm import Session
 
 from app.commands.migrate import migrate
 from app.commands.startup import prepare_database
@@ -9,6 +13,8 @@ from app.db import Base, create_engine
 from app.errors import StartError
 from app.jobs.queue import migrate_queue
 from app.settings import Settings
+from app.stations.record import Record
+from app.stations.service import create_station, get_station, store_observations
 
 
 def test_migrations_from_empty_match_the_tables(engine, tmp_path):
@@ -39,3 +45,27 @@ def test_a_database_from_a_later_release_is_refused(empty_database):
         engine.dispose()
         with pytest.raises(StartError, match="later release"):
             prepare_database(Settings(database_url=url))
+
+
+def test_a_station_that_a_few_extremes_had_taken_over_gets_its_means_back(empty_database):
+    means, extremes = np.full(400, 10.0), np.append(np.full(5, 12.0), np.full(395, np.nan))
+    with empty_database() as url:
+        engine = create_engine(url)
+        migrate(engine)
+        with Session(engine) as session, session.begin():
+            for id, days in (("few", 400), ("enough", 8)):
+                record = Record.of(date(2000, 1, 1), tmax=extremes[:days], tmin=extremes[:days], tavg=means[:days])
+                store_observations(session, create_station(session, id, id).id, record)
+        with engine.begin() as connection:  # as the first release had them
+            connection.execute(text("UPDATE stations SET daily_mean = 'midpoint', days = 5, last_date = '2000-01-05'"))
+            connection.execute(text("UPDATE alembic_version SET version_num = '0006'"))
+            for column in ("seasonal_trend", "level_doubt", "seasonal_skew"):
+                connection.execute(text(f"ALTER TABLE parameter_sets DROP COLUMN {column}"))
+        migrate(engine)
+        with Session(engine) as session:
+            summaries = [
+                (each.daily_mean, each.days, each.last_date)
+                for each in (get_station(session, id) for id in ("few", "enough"))
+            ]
+        engine.dispose()
+    assert summaries == [("reported", 400, date(2001, 2, 3)), ("midpoint", 5, date(2000, 1, 5))]

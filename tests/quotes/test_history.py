@@ -91,8 +91,8 @@ def test_warnings_about_what_the_price_rests_on(client, berlin):
     assert warned(2020, "2020-01-20", state={"temperature": 1}) == []
     assert warned(2018, "2018-01-20") == ["fitted_after_valuation_date"]
     assert "long_extrapolation" in warned(2026, None)
-    assert warned(2026, None, method="burn") == ["long_extrapolation"]
-    assert warned(1994, "1994-01-01", method="burn") == ["short_history"]
+    assert warned(2026, None, method="burn", risk_level=0.9) == ["long_extrapolation"]
+    assert warned(1994, "1994-01-01", method="burn", risk_level=0.8) == ["short_history"]
     assert "far_from_history" in warned(2020, None, hand_set(client, alpha0=6), station_id=station)
     other = upload_days(client, new_station(client), "2019-12-30", [3, 4])
     assert warned(2020, None, station_id=other) == ["station_mismatch", "daily_mean_mismatch"]

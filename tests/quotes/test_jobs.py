@@ -1,5 +1,6 @@
 import pytest
 
+from app.quotes.service import quote_task
 from app.valuation import run
 from tests.quotes.steps import CAT, HDD, figures, new_station, post_quote, quote, refused, upload_days
 
@@ -69,3 +70,18 @@ def test_a_job_holds_its_parameter_set_and_station_until_it_ends(client, paris):
     assert [client.delete(url).status_code for url in held] == [409, 409]
     client.post(f"{job}/cancel")
     assert [client.delete(url).status_code for url in held] == [204, 204]
+
+
+@pytest.mark.parametrize("planned_to_the_end", [False, True])
+def test_a_job_that_the_first_release_began_starts_again(client, session, paris, planned_to_the_end):
+    expected = quote(client, paris, method="monte_carlo", paths=8192)
+    task = quote_task(session, {"request": expected["request"], "today": "2018-12-02"})
+    # Its result had no third part. The next chunk of its plan then runs on today's code.
+    total = task.merge(None, task.run_chunk([0, 0, 4096], lambda: None)[:2])
+    total = task.merge(total, task.run_chunk([0, 4096, 8192], lambda: None))
+    assert total == {}
+    for chunk in [] if planned_to_the_end else task.next_chunks(total):
+        total = task.merge(total, task.run_chunk(chunk, lambda: None))
+    url = task.finish(session, total)
+    session.commit()
+    assert client.get(url).json()["expected_payoff"] == expected["expected_payoff"]

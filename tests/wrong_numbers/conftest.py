@@ -29,8 +29,13 @@ def upload(client, shared):
 
 @pytest.fixture
 def first_fit(client):
-    """The default calibration of release a8f4912, on which the right values rest."""
-    return lambda name: created(client.post("/v1/parameter-sets", json={"model": "two_factor", "parameters": FITS[name]}))["id"]
+    """first_fit(name, **changes) stores release a8f4912's default calibration, on which the right values rest."""
+
+    def store(name, **changes):
+        body = {"model": "two_factor", "parameters": FITS[name] | changes}
+        return created(client.post("/v1/parameter-sets", json=body))["id"]
+
+    return store
 
 
 @pytest.fixture

@@ -68,6 +68,8 @@ def fit_model(series: DailySeries, options: Options) -> Fit:
     parameters, notices = dynamics.parameters, [*_record_notices(record, options.trend), *dynamics.notices]
     if options.seasonal_skew:
         parameters = fit_skew(parameters, mean.anomaly)
+        if parameters.eta2:  # the skew has identified what the shocks could not
+            notices = [notice for notice in notices if notice.code != "volatility_not_identified"]
     if shrunk or options.seasonal_trend:
         parameters, about_trend = weigh_trend(parameters, record.values, shrunk, bool(options.seasonal_trend))
         notices += about_trend

@@ -1,74 +1,114 @@
-"""rho and the slow factor's skew, set so that days and fortnights lean as the season's own do.
+"""rho, eta2 and the slow factor's skew, set so that the model's days and fortnights are shaped as the station's are.
 
-Leverage alone can give a season the wrong skew: a London winter's mild spells are the unsettled ones, yet its long tail
-is the cold one. Both skews are linear in rho and in the slow factor's, so one Bayesian regression weighs all three.
+Daily shocks alone can give a season the wrong shape: a London winter's mild spells are the unsettled ones, yet its long
+tail is the cold one. Both skews are linear in rho and in the slow factor's, so one Bayesian regression weighs them all.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.statistics import moving_means, posterior, without_gaps
-from app.quant.models.climate import skew_responses
+from app.quant.models.climate import day_kurtosis, expected_variance, skew_responses
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import Parameters
 
 _SPANS = (1, 15)  # days
 _LEAST_SEEN = 0.85  # of a span
-_LARGEST_SCORE = 5.0  # one wrong reading would otherwise decide the skew
+_LARGEST_SCORE = 5.0  # one wrong reading would otherwise decide the shape
 _SCALE_HARMONICS = 3
 # Standard deviations of each coefficient, about the rho that leverage gives and about the usual slow skew.
-_RHO_DOUBT, _SKEW_DOUBT = 0.3, 0.4
+_RHO_DOUBT, _SKEW_DOUBT = 0.3, 0.5
 # The slow factor usually leans the way of its season: cold in winter and warm in summer, if there are seasons.
 _USUAL_SKEW, _FAINT_SEASONS = 0.6, 2.0  # at midsummer; Celsius
 _LARGEST_RHO, _LARGEST_SKEW = 0.95, 2.0
+_KURTOSIS_EVIDENCE = 2.0  # standard errors
+_LEAST_SHARE_OF_ETA2 = 0.1
+_SKEW_EVIDENCE = 14.0  # chi-squared of three coefficients: chance passes it once in 350 times
+_ROOMY_SHAKE, _USUAL_K = 0.15, 0.4  # eta2 over the mean variance; a day
 
 
 def fit_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
+    standard = _standardised(anomaly)
+    scores = np.array([_standardised(moving_means(standard, span, _LEAST_SEEN)) for span in _SPANS])
+    scores = scores.clip(-_LARGEST_SCORE, _LARGEST_SCORE)
+    seen, errors = _seasonal_skews(scores)
+    if not parameters.eta2 and seen[:3] @ np.linalg.solve(errors[:3, :3], seen[:3]) < _SKEW_EVIDENCE:
+        return _with_skews(parameters, seen, errors)
+    # Days can lean only as far as the variance moves, so a station whose shocks showed little of that is given room.
+    roomy = _with_eta2(parameters, max(parameters.eta2, _ROOMY_SHAKE * parameters.gamma0))
+    skewed = _with_skews(roomy, seen, errors)
+    needed = skewed.eta2 * (_peak(skewed.rho, skewed.rho_sine, skewed.rho_cosine) / _LARGEST_RHO) ** 2
+    credible = parameters.eta2 * _credible_share(_with_eta2(skewed, parameters.eta2), scores[0])
+    return _with_eta2(skewed, max(credible, needed))
+
+
+def _seasonal_skews(scores: Floats) -> tuple[Floats, Floats]:
+    """The level and annual harmonic of each span's skew, and the covariance of their errors."""
+    # Hermite's polynomials have the same means here as plain powers, and much less variance.
+    cubes = scores**3 - 3 * scores
+    cycles = [Cycle.fit(cube, 1) for cube in cubes]
+    scatter = cubes - [cycle.over(cubes.shape[1]) for cycle in cycles]
+    errors = np.kron(_errors_of_means(scatter, least=6.0 * np.array(_SPANS)), np.diag([1.0, 2.0, 2.0]))
+    return np.concatenate([cycle.coefficients for cycle in cycles]), errors
+
+
+def _with_skews(parameters: Parameters, seen: Floats, errors: Floats) -> Parameters:
     assert parameters.slow is not None
     design = year_design(1)
     projection = np.linalg.pinv(design)
     responses = np.block(
         [[projection @ (each[:, None] * design) for each in skew_responses(parameters, span)] for span in _SPANS]
     )
-    seen, errors = _seasonal_skews(anomaly)
-    leverage = [parameters.rho, parameters.rho_sine, parameters.rho_cosine]
     seasons = np.array([sum(parameters.alpha[:1]), sum(parameters.beta[:1])])
     usual = _USUAL_SKEW * seasons / max(float(np.hypot(*seasons)), _FAINT_SEASONS)
+    prior = np.array([parameters.rho, parameters.rho_sine, parameters.rho_cosine, 0.0, *usual])
     doubts = np.diag(np.repeat([_RHO_DOUBT**2, _SKEW_DOUBT**2], 3))
-    best = posterior(np.append(leverage, [0.0, *usual]), doubts, responses, seen, errors)[0]
+    best = posterior(prior, doubts, responses, seen, errors)[0]
     rho, skew = _within(best[:3], _LARGEST_RHO), _within(best[3:], _LARGEST_SKEW)
     slow = replace(parameters.slow, skew=skew[0], skew_sine=skew[1], skew_cosine=skew[2])
     return replace(parameters, rho=rho[0], rho_sine=rho[1], rho_cosine=rho[2], slow=slow)
 
 
-def _seasonal_skews(anomaly: Floats) -> tuple[Floats, Floats]:
-    """The level and annual harmonic of each span's skew, and the covariance of their errors."""
-    standard = _standardised(anomaly)
-    scores = [_standardised(moving_means(standard, span, _LEAST_SEEN)) for span in _SPANS]
-    # The third Hermite polynomial has the same mean as the cube, and under half its variance.
-    cubes = [score**3 - 3 * score for score in np.clip(scores, -_LARGEST_SCORE, _LARGEST_SCORE)]
-    cycles = [Cycle.fit(cube, 1) for cube in cubes]
-    scatter = np.array([cube - cycle.over(len(cube)) for cube, cycle in zip(cubes, cycles, strict=True)])
-    # Fifths of a year are all but independent, and there are enough of them on a short record.
-    blocks = without_gaps(scatter).reshape(len(_SPANS), -1, DAYS_PER_YEAR // 5).sum(axis=2)
-    blocks /= np.maximum(np.isfinite(scatter).sum(axis=1, keepdims=True), 1)
-    # A few years may agree by luck, but no record knows its skew better than a normal one would.
-    least = block_diag(
-        *[6 * span / max(np.isfinite(each).sum(), 1) for span, each in zip(_SPANS, scatter, strict=True)]
-    )
-    errors = blocks @ blocks.T
-    errors += np.maximum(least - errors, 0.0) * np.eye(len(_SPANS))
-    return np.concatenate([cycle.coefficients for cycle in cycles]), np.kron(errors, np.diag([1.0, 2.0, 2.0]))
+def _credible_share(parameters: Parameters, scores: Floats) -> float:
+    """Of eta2. Real shocks have long tails, and the days that they add up to mostly have not."""
+    fourths = scores**4 - 6 * scores**2 + 3
+    seen = float(np.nanmean(fourths))
+    most = seen + _KURTOSIS_EVIDENCE * np.sqrt(_errors_of_means(fourths[None] - seen, np.array([24.0]))[0, 0])
+    by_eta, by_leverage = day_kurtosis(parameters)
+    return float(np.clip((most - by_leverage) / by_eta, _LEAST_SHARE_OF_ETA2, 1.0)) if by_eta else 1.0
+
+
+def _with_eta2(parameters: Parameters, eta2: float) -> Parameters:
+    """With the same expected variance, and the same rho eta, and so the same skew."""
+    scale = math.sqrt(parameters.eta2 / eta2) if eta2 else 0.0
+    if not parameters.eta2:
+        sigma2 = expected_variance(parameters).filtered(lambda s: 1 + s / _USUAL_K).at_least(0.01)
+        parameters = replace(parameters, K=_USUAL_K, gamma=sigma2.sines, delta=sigma2.cosines)
+    rhos = {name: scale * getattr(parameters, name) for name in ("rho", "rho_sine", "rho_cosine")}
+    return replace(parameters, eta2=eta2, **rhos)
+
+
+def _errors_of_means(scatter: Floats, least: Floats) -> Floats:
+    """The covariance of the rows' means. A few years may agree by luck, so a day counts for a variance of `least`."""
+    counts = np.maximum(np.isfinite(scatter).sum(axis=1), 1)
+    # Fifths of a year are all but independent, and even a short record has several.
+    blocks = without_gaps(scatter).reshape(len(scatter), -1, DAYS_PER_YEAR // 5).sum(axis=2) / counts[:, None]
+    covariance = blocks @ blocks.T
+    return covariance + np.diag(np.maximum(least / counts - np.diag(covariance), 0.0))
 
 
 def _standardised(values: Floats) -> Floats:
     return values / np.sqrt(np.maximum(Cycle.fit(values**2, _SCALE_HARMONICS).at_least(0.1).over(len(values)), 1e-12))
 
 
+def _peak(level: float, sine: float, cosine: float) -> float:
+    return abs(level) + math.hypot(sine, cosine)
+
+
 def _within(cycle: Floats, bound: float) -> list[float]:
     """A level and harmonic, scaled to stay within the bound all year."""
-    return (cycle * bound / max(abs(cycle[0]) + np.hypot(*cycle[1:]), bound) + 0.0).tolist()
+    return (cycle * bound / max(_peak(*cycle), bound) + 0.0).tolist()

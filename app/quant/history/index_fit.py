@@ -75,7 +75,9 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
         cdf = np.append(zero, zero + (1 - zero) * gammainc(shape, (counts[:-1] + 0.5) / scale))
         chances = np.diff(cdf, prepend=0.0, append=1.0)
         held = np.flatnonzero(chances > 0)
-        return GammaFit(shape, scale, zero, Distribution(np.add(history.accrued, held), chances[held], np.zeros(len(held))))
+        return GammaFit(
+            shape, scale, zero, Distribution(np.add(history.accrued, held), chances[held], np.zeros(len(held)))
+        )
     bounds = (history.accrued, history.bounds[1])
     return GammaFit(shape, scale, zero, _within(bounds, history.accrued + scale * edges, cdf))
 

@@ -71,3 +71,11 @@ def skew_responses(parameters: Parameters, days: int) -> tuple[Floats, Floats]:
     by_rho = 3 * np.sqrt(parameters.eta2) * step * (weight @ later) * 2 * kappa * fast
     spread = (fast * fast_reach.sum() + slow * slow_reach.sum()) ** 1.5
     return by_rho / spread, slow**1.5 * (slow_reach @ slow_reach) / spread
+
+
+def day_kurtosis(parameters: Parameters) -> tuple[float, float]:
+    """A day's excess kurtosis, averaged over the year: the part that goes with eta2, and with (rho eta)^2."""
+    fast, slow = factor_variances(parameters)
+    kappa, K, rho = parameters.kappa, parameters.K, parameters.seasonal_rho(np.arange(float(DAYS_PER_YEAR)))
+    common = 3 * parameters.eta2 * fast / ((2 * kappa + K) * (fast + slow) ** 2)
+    return float(common.mean() / (2 * K)), float((common * rho**2).mean() * 2 / (kappa + K))

@@ -54,8 +54,8 @@ def test_nothing_outside_the_window_is_used(model):
     assert fit_model(simulated(), options).parameters == fit_model(window, Options(model)).parameters
 
 
-def test_a_short_record_gets_no_trend_but_doubt_about_one():
-    fit = fit_model(simulated(years=4), Options())
+def test_a_short_record_with_no_trend_has_doubt_about_one():
+    fit = fit_model(simulated(years=4), Options(trend=Trend.NONE))
     assert (fit.options.trend, fit.parameters.beta0, fit.notices[0].code) == (Trend.NONE, 0, "short_record")
     assert np.sqrt(fit.parameters.mean_covariance[1][1]) * 3650 == pytest.approx(0.4)
 

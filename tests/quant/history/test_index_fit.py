@@ -46,4 +46,4 @@ def test_normal_fit_is_the_regression_on_years():
 def test_normal_fit_stays_within_what_the_index_can_be():
     fit = normal_fit(history_of(IndexType.DAYS_BELOW, 1, 5.0))
     assert fit.distribution.quantile(np.array([0.0, 1.0])).tolist() == [0, 28]
-    assert fit.distribution.cdf(0.0) == pytest.approx(stats.norm.cdf(0, fit.mean, fit.std), abs=1e-4)
+    assert fit.distribution.cdf(0.0) == pytest.approx(stats.norm.cdf(0.5, fit.mean, fit.std), abs=1e-4)

@@ -85,7 +85,7 @@ def test_doubt_about_the_level_is_what_a_wrong_level_does_to_the_forecast(state_
     assert shift[0] < 0.25
 
 
-def test_a_contract_takes_the_rho_of_its_season():
+def test_rho_follows_the_calendar():
     model = replace(TWO_FACTOR, rho=0.1, rho_cosine=-0.6)
-    rhos = [forward_law(model, given_state(model, DAY), day, day).rho for day in (date(2021, 1, 1), date(2021, 7, 2))]
-    assert rhos == pytest.approx([-0.5, 0.7], abs=1e-3)
+    law = forward_law(model, given_state(model, DAY), date(2021, 1, 1), date(2021, 7, 2))
+    assert law.daily_rho[[law.lead, -1]] == pytest.approx([-0.5, 0.7], abs=1e-3)

@@ -20,6 +20,15 @@ TWO_FACTOR = replace(
     slow=SlowFactor(0.02, 1.5, (0.2,), (0.6,)),
     mean_covariance=((0.09, -4e-6, 0, 0), (-4e-6, 4e-10, 0, 0), (0, 0, 0.03, 0.01), (0, 0, 0.01, 0.04)),
 )
+SKEWED = replace(
+    TWO_FACTOR,
+    rho_sine=0.3,
+    rho_cosine=-0.5,
+    slow=replace(TWO_FACTOR.slow, skew=-0.5, skew_sine=0.4, skew_cosine=-1.2),
+    mean_covariance=None,
+    seasonal_trend=(2e-5, -3e-5),
+    level_doubt=0.4,
+)
 
 
 def month_index(month, kind="HDD", base=15.5, **terms):
@@ -42,21 +51,27 @@ def independent_temperatures(parameters, state, index, paths, steps=4):
     time = model_time(p.origin, date_range(state.day, index.end))
     fast, slow = random.multivariate_normal([state.fast, state.slow], state.covariance, paths).T
     slow = slow / p.slow.amplitude(time[:1]) if p.slow else 0
+    # What is known of the slow factor, and the variance of the rest, which is the part that is skewed.
+    known, unknown = (state.slow / p.slow.amplitude(time[:1]), np.var(slow)) if p.slow else (0, 0)
     variance, days = np.full(paths, state.variance), []
     for before, now in zip(time[:-1], time[1:, None], strict=True):
-        for level in p.seasonal_variance(before + (now - before) * h * (np.arange(steps) + 0.5)):
+        middles = before + (now - before) * h * (np.arange(steps) + 0.5)
+        for level, rho in zip(p.seasonal_variance(middles), p.seasonal_rho(middles), strict=True):
             scale = p.eta2 * (1 - np.exp(-p.K * h)) / (4 * p.K)
             later = scale * random.noncentral_chisquare(4 * p.K * level / p.eta2, variance * np.exp(-p.K * h) / scale)
             gathered = h * (variance + later) / 2
             shared = (later - variance - p.K * (level * h - gathered)) / np.sqrt(p.eta2)
-            own = np.sqrt((1 - p.rho**2) * gathered) * random.standard_normal(paths)
-            fast = np.exp(-p.kappa * h) * fast + np.exp(-p.kappa * h / 2) * (p.rho * shared + own)
+            own = np.sqrt((1 - rho**2) * gathered) * random.standard_normal(paths)
+            fast = np.exp(-p.kappa * h) * fast + np.exp(-p.kappa * h / 2) * (rho * shared + own)
             variance = later
         if p.slow:
             kept = np.exp(-p.slow.kappa)
             slow = kept * slow + np.sqrt(1 - kept**2) * random.standard_normal(paths)
-        days.append(p.seasonal_mean(now) + fast + (p.slow.amplitude(now) * slow if p.slow else 0))
-    temperatures = np.array(days[-index.days :]).T
+            known, unknown = kept * known, kept**2 * unknown + 1 - kept**2
+            b = min(np.roots([-4, 0, 6, -p.slow.seasonal_skew(now)[0]]), key=abs)
+            bent = known + np.sqrt(1 - 2 * b**2 * unknown) * (slow - known) + b * ((slow - known) ** 2 - unknown)
+        days.append(p.seasonal_mean(now) + fast + (p.slow.amplitude(now) * bent if p.slow else 0))
+    temperatures = np.array(days[-index.days :]).T + p.level_doubt * random.standard_normal((paths, 1))
     if p.mean_covariance:
         errors = random.multivariate_normal(np.zeros(len(p.mean_covariance)), p.mean_covariance, paths)
         temperatures += errors @ mean_design(time[-index.days :], len(p.alpha)).T

@@ -1,0 +1,90 @@
+"""How often a stated range holds the true price, on simulated 30-year records: `python -m benchmarks.estimation`."""
+
+import argparse
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from datetime import date
+from itertools import product
+
+import numpy as np
+
+from app.calibrations.fitting import fit_station
+from app.calibrations.parameters import to_parameter_set
+from app.calibrations.schemas import CalibrationIn, ParameterSetOut
+from app.quant.models.paper import PARIS
+from app.quant.models.parameters import Parameters, SlowFactor
+from app.quant.pricing.monte_carlo.series import simulate_series
+from app.quant.pricing.monte_carlo.threads import set_threads
+from app.stations.record import Record
+from app.stations.snapshot import Snapshot
+from app.valuation.market import MarketData, ParameterSet
+from app.valuation.quote import QuoteRequest, prepare_quote
+from app.valuation.report import write_quote
+from app.valuation.response_schemas import QuoteOut
+from benchmarks.report import table
+
+FIRST_DAY, LAST_DAY = date(1980, 1, 1), date(2009, 12, 31)
+SLOW = SlowFactor(0.015, 1.2, (0.2,), (0.8,), skew_sine=-0.2, skew_cosine=-0.6)
+TRUTHS = {
+    "The paper's Paris, 0.47 C a decade": (PARIS, "two_factor"),
+    "Skewed slow factor, 0.3 C a decade": (
+        replace(PARIS, beta0=8.2e-5, kappa=0.3, slow=SLOW, rho_cosine=-0.5),
+        "two_factor",
+    ),
+    "The same, 0.1 C a decade": (replace(PARIS, beta0=2.7e-5, kappa=0.3, slow=SLOW, rho_cosine=-0.5), "two_factor"),
+    "The paper's Paris, fitted by its model": (PARIS, "stochastic_vol"),
+}
+JULY, WINTER = {"start": "2010-07-01", "end": "2010-07-31"}, {"start": "2010-11-01", "end": "2011-03-31"}
+COVERS = {
+    "July CAT swap": ({"type": "CAT"} | JULY, {"type": "swap", "strike_quantile": 0.5}),
+    "July CDD 90% call": ({"type": "CDD", "base": 18} | JULY, {"type": "call", "strike_quantile": 0.9}),
+    "Winter HDD 90% call": ({"type": "HDD", "base": 18} | WINTER, {"type": "call", "strike_quantile": 0.9}),
+    "Frost days 80% call": ({"type": "DAYS_BELOW", "threshold": 0} | WINTER, {"type": "call", "strike_quantile": 0.8}),
+}
+METHODS = ("burn", "index_fit")
+
+
+def quoted(market: MarketData, contract: dict, **fields: object) -> QuoteOut:
+    request = {"parameter_set_id": "par", "valuation_date": LAST_DAY, "contract": contract} | fields
+    pending = prepare_quote(QuoteRequest(request=request, today=LAST_DAY), market)
+    return write_quote(pending, pending.run.run() if pending.run else [], "quo")
+
+
+def true_quotes(truth: Parameters) -> list[QuoteOut]:
+    market = MarketData(ParameterSet("par", "two_factor", truth, None, None, None, None, None), None)
+    return [quoted(market, {"index": index, "payoff": payoff}, paths=32768) for index, payoff in COVERS.values()]
+
+
+def held(truth: Parameters, model: str, seed: int, true: list[QuoteOut]) -> list[list[bool]]:
+    """For each cover: by `estimation_range`, and by 1.96 errors of each method on past years."""
+    set_threads(1)
+    series = simulate_series(truth, FIRST_DAY, LAST_DAY, seed)
+    station = Snapshot(1, Record.of(series.start, tavg=series.values)).station_data("stn")
+    fields = fit_station(station, CalibrationIn(station_id="stn", model=model))
+    fitted = to_parameter_set("par", ParameterSetOut(id="par", created_at=true[0].created_at, **fields))
+    market, rows = MarketData(fitted, station), []
+    for each in true:
+        contract, price = each.contract.model_dump(), each.expected_payoff
+        doubt = quoted(market, contract, paths=4096).estimation_range
+        past = [quoted(market, contract, method=method) for method in METHODS]
+        rows.append([doubt.low <= price <= doubt.high])
+        rows[-1] += [abs(quote.expected_payoff - price) <= 1.96 * quote.standard_error for quote in past]
+    return rows
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--records", type=int, default=200)
+    records = parser.parse_args().records
+    shares = []
+    with ProcessPoolExecutor(2) as pool:
+        for truth, model in TRUTHS.values():
+            jobs = product([truth], [model], range(records), [pool.submit(true_quotes, truth).result()])
+            shares.append(np.mean(list(pool.map(held, *zip(*jobs, strict=True))), axis=0))
+    for place, title in enumerate(["`estimation_range`", *(f"`{method}`, 1.96 errors" for method in METHODS)]):
+        rows = ([name, *(f"{share:.0%}" for share in own[:, place])] for name, own in zip(TRUTHS, shares, strict=True))
+        table([title, *COVERS], rows)
+
+
+if __name__ == "__main__":
+    main()

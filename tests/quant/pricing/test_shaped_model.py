@@ -1,0 +1,129 @@
+"""The seasonal rho, the skewed slow factor and the grid of readings, by every method and against another simulation."""
+
+from dataclasses import replace
+from datetime import date
+from functools import cache
+
+import numpy as np
+import pytest
+
+from app.quant.contracts.grid import Grid
+from app.quant.contracts.index import Index, Unit
+from app.quant.contracts.payoff import Binary, call, put, swap
+from app.quant.errors import QuantError
+from app.quant.models.climate import day_kurtosis, skew_responses
+from app.quant.models.paper import PARIS
+from app.quant.models.state import given_state
+from app.quant.pricing.index_law import underlying
+from app.quant.pricing.pricer import Method, Precision, index_quantiles, price
+from app.quant.risk.sampled import held_to_price, risk_at_price
+from tests.quant.pricing.cases import SKEWED, ahead, independent_temperatures, month_index, warm_state
+
+# rho passes through zero in these weeks, and one of them has a 29 February.
+SPRING = Index("CAT", date(2020, 2, 25), date(2020, 4, 10))
+STATE = warm_state(SPRING, 3)
+
+
+@cache
+def temperatures():
+    return independent_temperatures(SKEWED, STATE, SPRING, 150_000)
+
+
+@pytest.mark.parametrize("method", [Method.AUTO, Method.CONTROL_VARIATE, Method.MONTE_CARLO])
+@pytest.mark.parametrize(
+    ("terms", "grid"),
+    [
+        ({"type": "CAT"}, None),
+        ({"type": "HDD", "base": 9}, None),
+        ({"type": "DAYS_BELOW", "base": 41, "unit": "F"}, Grid(0.5, Unit.F)),
+        ({"type": "HDD", "base": 50, "unit": "F", "rounding": 1}, Grid(0.5, Unit.F)),
+        ({"type": "CDD", "base": 50, "unit": "F"}, Grid(1, Unit.F)),
+        ({"type": "CAT", "rounding": 0.1}, Grid(0.05, Unit.C)),
+        ({"type": "HDD", "base": 9.03, "rounding": 0.1}, Grid(0.05, Unit.C)),
+        ({"type": "CDD", "base": 9, "rounding": 0.1}, Grid(0.5, Unit.F)),
+        ({"type": "DAYS_ABOVE", "base": 54, "unit": "F", "rounding": 1}, Grid(0.5, Unit.C)),
+    ],
+)
+def test_every_method_matches_an_independent_simulation(terms, grid, method):
+    index = replace(SPRING, **terms)
+    settled = index.value(grid.nearest(temperatures()) if grid else temperatures())
+    low, high = np.quantile(settled, [0.03, 0.97], method="lower")
+    payoffs = [swap(0), put(low + 1), call(high), Binary(high, 1.0, 1.0)]
+    valuation = price(underlying(SKEWED, STATE, index, grid=grid), payoffs, Precision(method, paths=65536))
+    for payoff, (mean, error, _) in zip(payoffs, valuation.prices, strict=True):
+        paid = payoff(settled)
+        assert mean == pytest.approx(paid.mean(), abs=4 * np.hypot(error, paid.std() / np.sqrt(len(paid))))
+
+
+@pytest.mark.parametrize("terms", [{"type": "HDD", "base": 9.03}, {"type": "CDD", "base": 9}, {"type": "CAT"}])
+def test_a_fine_rounding_of_a_finer_grid_matches_the_sum_over_its_readings(terms, monkeypatch):
+    def mean():
+        return underlying(SKEWED, STATE, replace(SPRING, **terms, rounding=0.1), grid=Grid(0.05, Unit.C)).mean
+
+    by_formula = mean()
+    monkeypatch.setattr("app.quant.pricing.index_law._MOST_READINGS", 10**6)
+    assert by_formula == pytest.approx(mean(), rel=1e-6)
+
+
+def test_a_day_has_one_law_alone_in_a_sum_and_among_other_days():
+    days = underlying(
+        SKEWED, STATE, replace(SPRING, type="DAYS_BELOW", base=2.0, end=date(2021, 3, 1))
+    ).expected_daily()
+    for day in (date(2020, 2, 25), date(2020, 3, 1), date(2020, 11, 7)):
+        alone = price(underlying(SKEWED, STATE, Index("CAT", day, day)), [Binary(2.0, 1.0, -1.0)], Precision())
+        assert alone.prices[0].expected_payoff == pytest.approx(days[(day - SPRING.start).days], abs=1e-6)
+
+
+def test_the_calibrations_moments_are_those_of_the_transform():
+    steady = replace(PARIS, gamma=(), delta=(), rho=-0.6)
+    curved = replace(steady, eta2=0.0, slow=replace(SKEWED.slow, gamma=(), delta=(), skew_sine=0.0, skew_cosine=0.0))
+
+    def moment(parameters, days, order):
+        law = ahead(Index("CAT", date(2019, 1, 1), date(2019, 1, days)), parameters, 700).linear_distribution
+        return law.weights @ ((law.values - law.mean) / law.std) ** order
+
+    for days in (1, 15):
+        assert -0.6 * skew_responses(steady, days)[0][0] == pytest.approx(moment(steady, days, 3), rel=0.01)
+        assert -0.5 * skew_responses(curved, days)[1][0] == pytest.approx(moment(curved, days, 3), rel=0.02)
+    assert sum(day_kurtosis(steady)) == pytest.approx(moment(steady, 1, 4) - 3, rel=0.01)
+
+
+def test_the_errors_of_price_var_and_cvar_cover_precise_values():
+    subject = ahead(month_index(7, "CDD", 18), SKEWED)
+    payoff = call(index_quantiles(subject, [0.9])[0])
+
+    def figures(paths, seed):
+        valuation = price(subject, [payoff], Precision(paths=paths, seed=seed))
+        mean, error, _ = valuation.prices[0]
+        law = held_to_price(valuation.distribution, payoff, mean)
+        risk = risk_at_price(law, payoff, 0.99, mean, error, valuation.sampling)
+        return (mean, risk.var, risk.cvar), (error, risk.var_standard_error, risk.cvar_standard_error)
+
+    values, errors = np.array([figures(4096, seed) for seed in range(100)]).swapaxes(0, 1)
+    assert (np.abs(values - figures(2**20, 100)[0]) < 1.96 * errors).mean(axis=0).min() >= 0.9
+    assert (errors.mean(axis=0) < 2 * values.std(axis=0)).all()
+
+
+def test_a_rare_spell_is_priced_between_its_bounds_and_as_plain_paths_price_it():
+    index = Index("DAYS_ABOVE", date(2019, 7, 1), date(2019, 7, 10), 36.0)
+    subject, binary = ahead(index, SKEWED, 5), [Binary(1, 1.0, 1.0)]
+    mean, error, _ = price(subject, binary, Precision()).prices[0]
+    assert subject.expected_daily().max() < mean < subject.mean < 2e-3
+    plain, plain_error, _ = price(subject, binary, Precision(Method.MONTE_CARLO, paths=4_000_000)).prices[0]
+    assert mean == pytest.approx(plain, abs=4 * np.hypot(error, plain_error))
+    assert error < 0.02 * mean
+
+
+@pytest.mark.parametrize(("month", "published"), [(1, 1.0), (5, 0.94), (6, 0.66), (7, 0.38), (10, 0.97)])
+def test_the_single_control_has_the_papers_correlation(month, published):
+    subject = ahead(month_index(month))
+    payoffs = [call(index_quantiles(subject, [0.9])[0])]
+    mean, error, reduction = price(subject, payoffs, Precision(Method.SINGLE_CONTROL, paths=50_000)).prices[0]
+    assert mean == pytest.approx(price(subject, payoffs, Precision()).prices[0].expected_payoff, abs=4 * error)
+    assert np.sqrt(1 - 1 / reduction) == pytest.approx(published, abs=0.005 + 0.2 * (1 - published))
+
+
+def test_the_single_control_is_refused_for_a_count():
+    subject = underlying(PARIS, given_state(PARIS, date(2018, 12, 1)), month_index(1, "DAYS_BELOW", 0))
+    with pytest.raises(QuantError, match="no control for DAYS_BELOW"):
+        price(subject, [call(3)], Precision(Method.SINGLE_CONTROL))
