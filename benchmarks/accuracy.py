@@ -1,19 +1,26 @@
 """How good the simulation's figures are, judged by their spread over seeds: `python -m benchmarks.accuracy`."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
-from app.quant.contracts.index import IndexType
+from app.quant.contracts.index import Index, IndexType
+from app.quant.contracts.payoff import Binary, Payoff
 from app.quant.pricing.hinges import as_hinges
+from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.monte_carlo.simulation import Simulation
-from app.quant.pricing.pricer import Precision, Valuation, price
+from app.quant.pricing.pricer import Method, Precision, Valuation, price
 from app.quant.risk.figures import risk
-from benchmarks.paris import PARIS, ahead, month_index, tail_call
+from app.quant.risk.sampled import held_to_price, risk_at_price
+from benchmarks.paris import PARIS, SKEWED, ahead, month_index, tail_call
 from benchmarks.report import table
 
 SEEDS = 200
-PAPER = [2.41e5, 5.24e4, 4.73e3, 222, 5.08, 1.19, 1.01, 1.01, 1.2, 9.84, 392, 1.4e4]
+PAPER = [
+    (1.0, 2.41e5), (1.0, 5.24e4), (1.0, 4.73e3), (1.0, 222), (0.94, 5.08), (0.66, 1.19),
+    (0.38, 1.01), (0.33, 1.01), (0.66, 1.2), (0.97, 9.84), (1.0, 392), (1.0, 1.4e4),
+]  # fmt: skip
 
 
 def _means_and_errors(runs: list[Valuation]) -> np.ndarray:
@@ -26,28 +33,39 @@ def variance_reduction(month: int, kind: IndexType, paths: int = 4096) -> list[s
     runs = [price(subject, [payoff], Precision(paths=paths, seed=seed)) for seed in range(SEEDS)]
     means, _ = _means_and_errors(runs)
     plain_variance = np.mean([risk(run.distribution, payoff).std ** 2 for run in runs])
-    paper = f"{PAPER[month - 1]:,g}" if kind is IndexType.HDD else ""
+    single = price(subject, [payoff], Precision(Method.SINGLE_CONTROL, paths=500_000)).prices[0].variance_reduction
+    paper = PAPER[month - 1] if kind is IndexType.HDD else None
     return [
         f"{subject.index.start:%B} {kind}",
-        paper,
+        f"{paper[0]:.2f}, {paper[1]:,g}" if paper else "",
+        f"{np.sqrt(1 - 1 / single):.2f}, {float(f'{single:.3g}'):,.7g}",
         f"{float(f'{plain_variance / paths / means.var(ddof=1):.2g}'):,.0f}",
     ]
 
 
-def coverage(month: int) -> list[str]:
+def coverage(name: str, subject: Underlying, payoff: Payoff | None = None) -> list[str]:
     """At the default tolerance, against two million paths on a quarter of the time step."""
-    subject = ahead(month_index(month))
-    payoff = tail_call(subject)
-    precise = _simulate(Simulation(subject, as_hinges([payoff], 0.0), np.array(payoff.strikes), SEEDS, 4), 2**21)[0]
+    payoff = payoff or tail_call(subject)
+    finer = Simulation(subject, as_hinges([payoff], 0.0), np.array(payoff.strikes), SEEDS, 4)
+    tally = finer.run(0, 2**21, lambda: None)
+    mean = float(finer.estimate(tally).means[0])
+    precise = risk(held_to_price(subject.as_settled(tally.distribution()), payoff, mean), payoff)
     runs = [price(subject, [payoff], Precision(seed=seed)) for seed in range(SEEDS)]
-    means, errors = _means_and_errors(runs)
-    risks = np.array([(each.var, each.cvar) for each in (risk(run.distribution, payoff) for run in runs)])
+    figures = []
+    for run in runs:
+        own, error, _ = run.prices[0]
+        each = risk_at_price(held_to_price(run.distribution, payoff, own), payoff, 0.99, own, error, run.sampling)
+        figures.append([(own, each.var, each.cvar), (error, each.var_standard_error, each.cvar_standard_error)])
+    values, errors = np.array(figures).swapaxes(0, 1)
+    truth = np.array([mean, precise.var, precise.cvar])
+    covered = (np.abs(values - truth) <= 1.96 * errors).mean(axis=0)
     return [
-        f"{subject.index.start:%B}",
+        name,
         f"{np.mean([run.paths for run in runs]):,.0f}",
-        f"{errors.mean() / precise:.4%}",
-        f"{(np.abs(means - precise) < 1.96 * errors).mean():.1%}",
-        *(f"{spread:.2%}" for spread in risks.std(axis=0) / risks.mean(axis=0)),
+        *(
+            f"{float(f'{100 * error / size:.2g}'):g}%, {share:.0%}" if size else ""
+            for error, size, share in zip(errors.mean(axis=0), truth, covered, strict=True)
+        ),
     ]
 
 
@@ -73,11 +91,18 @@ def _simulate(simulation: Simulation, paths: int) -> list[float]:
 
 def main() -> None:
     calls = [(month, IndexType.HDD) for month in range(1, 13)] + [(month, IndexType.CDD) for month in (6, 7, 8, 9)]
-    table(["Call", "The paper's variance reduction", "Measured"], (variance_reduction(*each) for each in calls))
-    table(
-        ["Month", "Paths", "Reported error", "95% interval covers", "Spread of VaR", "of CVaR"],
-        map(coverage, (1, 5, 7)),
-    )
+    header = ["Call", "The paper's correlation and reduction", "`single_control`", "`control_variate`"]
+    table(header, (variance_reduction(*each) for each in calls))
+    winter, summer = (date(2018, 11, 1), date(2019, 3, 31)), (date(2019, 6, 1), date(2019, 8, 31))
+    cases = [
+        *((f"Paris, {month_index(month).start:%B} HDD", ahead(month_index(month))) for month in (1, 5, 7)),
+        ("Skewed, January HDD", ahead(month_index(1), SKEWED)),
+        ("Skewed, July CDD", ahead(month_index(7, IndexType.CDD), SKEWED)),
+        ("Skewed, a winter's frost days", ahead(Index("DAYS_BELOW", *winter, 0), SKEWED)),
+        ("Skewed, any summer day over 39 C", ahead(Index("DAYS_ABOVE", *summer, 39), SKEWED), Binary(1, 1, 1)),
+        ("Skewed, at most 3 winter days under 5 C", ahead(Index("DAYS_BELOW", *winter, 5), SKEWED), Binary(3, 1, -1)),
+    ]
+    table(["Cover", "Paths", "Price: error, covered", "VaR", "CVaR"], (coverage(*case) for case in cases))
     stresses = [(1, {}), (5, {}), (7, {}), (7, {"eta2": 10.43}), (10, {"rho": -0.6})]
     table(["Case", "Step bias", "Allowed for"], (step_bias(month, **changes) for month, changes in stresses))
 

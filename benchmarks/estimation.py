@@ -12,7 +12,7 @@ from app.calibrations.fitting import fit_station
 from app.calibrations.parameters import to_parameter_set
 from app.calibrations.schemas import CalibrationIn, ParameterSetOut
 from app.quant.models.paper import PARIS
-from app.quant.models.parameters import Parameters, SlowFactor
+from app.quant.models.parameters import Parameters
 from app.quant.pricing.monte_carlo.series import simulate_series
 from app.quant.pricing.monte_carlo.threads import set_threads
 from app.stations.record import Record
@@ -21,17 +21,14 @@ from app.valuation.market import MarketData, ParameterSet
 from app.valuation.quote import QuoteRequest, prepare_quote
 from app.valuation.report import write_quote
 from app.valuation.response_schemas import QuoteOut
+from benchmarks.paris import SKEWED
 from benchmarks.report import table
 
 FIRST_DAY, LAST_DAY = date(1980, 1, 1), date(2009, 12, 31)
-SLOW = SlowFactor(0.015, 1.2, (0.2,), (0.8,), skew_sine=-0.2, skew_cosine=-0.6)
 TRUTHS = {
     "The paper's Paris, 0.47 C a decade": (PARIS, "two_factor"),
-    "Skewed slow factor, 0.3 C a decade": (
-        replace(PARIS, beta0=8.2e-5, kappa=0.3, slow=SLOW, rho_cosine=-0.5),
-        "two_factor",
-    ),
-    "The same, 0.1 C a decade": (replace(PARIS, beta0=2.7e-5, kappa=0.3, slow=SLOW, rho_cosine=-0.5), "two_factor"),
+    "Skewed, 0.3 C a decade": (replace(SKEWED, beta0=8.2e-5), "two_factor"),
+    "Skewed, 0.1 C a decade": (replace(SKEWED, beta0=2.7e-5), "two_factor"),
     "The paper's Paris, fitted by its model": (PARIS, "stochastic_vol"),
 }
 JULY, WINTER = {"start": "2010-07-01", "end": "2010-07-31"}, {"start": "2010-11-01", "end": "2011-03-31"}

@@ -14,13 +14,14 @@ from app.quant.contracts.index import IndexType
 from app.quant.history.burn import LEAST_TREND_YEARS, IndexHistory
 from app.quant.history.pricing import PastLaw
 from app.quant.notice import Notice
-from app.quant.pricing.pricer import Valuation
+from app.quant.pricing.pricer import Price, Valuation
 from app.quant.risk.distribution import Distribution
 from app.quant.risk.figures import Risk
 from app.valuation.cover import DatedCover, last_observation
 from app.valuation.history_schemas import HistoryOut
 from app.valuation.market import ParameterSet
 from app.valuation.request_schemas import PricingIn
+from app.valuation.skew_check import skew_notices
 
 _FRESH_DAYS = 3
 _FRESH_DAYS_BY_DEFAULT = 7  # providers publish some days late
@@ -33,6 +34,7 @@ _APART_SHARE = 0.25  # of the price
 _APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 4.0, 5.0
 _NOTABLE_TREND_ERROR = 1.12  # the last two of thirty years make it 1.15 times as large
 _NOTABLE_MISS, _MOST_NAMED = 0.2, 5
+_FEW_ERRORS, _RARE_PAYOUT = 5.0, 0.01
 _ALIKE = 1e-9
 _SHORT_COVER_DAYS = 14
 # These say which estimator answered, and nothing against the prices.
@@ -66,6 +68,7 @@ def model_notices(cover: DatedCover) -> Iterator[Notice]:
     fitted, day = cover.parameter_set, cover.valuation_date
     assert fitted is not None
     yield from calibration_notices(fitted, soon=(cover.index.end - day).days <= _SHORT_COVER_DAYS)
+    yield from skew_notices(cover)
     yield from _state_notices(cover)
     yield from trend_notices(fitted, cover.index.start, cover.index.end)
     if fitted.end and fitted.end > day:
@@ -90,6 +93,16 @@ def pricer_notices(request: PricingIn, valuation: Valuation) -> Iterator[Notice]
     if request.paths and not valuation.paths:
         message = "The transform is exact here, so no path was simulated. The method `monte_carlo` simulates them."
         yield Notice("paths_not_needed", message)
+
+
+def rare_payout_notices(price: Price, figures: Risk) -> Iterator[Notice]:
+    mean, error, _ = price
+    if 0 < mean < _FEW_ERRORS * error and figures.probability_of_payout < _RARE_PAYOUT:
+        yield Notice(
+            "rare_payout",
+            f"The cover pays so seldom that its price, {mean:.2g} ± {error:.2g}, rests on a few paths, as does that "
+            "error. Ask for more `paths`, or quote it by `auto` and without a ladder.",
+        )
 
 
 def history_notices(cover: DatedCover, history: IndexHistory, detrend: bool) -> Iterator[Notice]:

@@ -57,7 +57,8 @@ def write_quote(pending: PendingQuote, valuations: list[Valuation], id: str) -> 
         warnings += notices.history_notices(cover, pending.history, options.detrend)
         warnings += notices.unseen_payout_notices(pending.past, own["risk"])
     if cover.status != "settled":
-        warnings += notices.strike_notices(cover, terms, outcome.law)
+        far = [*notices.strike_notices(cover, terms, outcome.law)]
+        warnings += far or (notices.rare_payout_notices(outcome.prices[0], own["risk"]) if valuation else [])
         warnings += notices.quantile_notices(pending.payoffs, [each["risk"] for each in (own, *rungs)])
         warnings += notices.risk_notices(own["risk"], outcome.draws, outcome.method)
     return QuoteOut.model_validate(

@@ -33,4 +33,6 @@ def test_the_csv_of_one_path_uploads_as_a_station(client, series):
 def test_too_much_is_refused(client, series):
     assert refused(series(end="2120-01-01")) == ("period_too_long", "end")
     assert refused(series(end="2060-01-01", paths=100)) == ("too_much_work", "paths")
-    assert refused(client.get("/v1/parameter-sets/par_none/series", params=JANUARY), 404)[0] == "parameter_set_not_found"
+    assert (
+        refused(client.get("/v1/parameter-sets/par_none/series", params=JANUARY), 404)[0] == "parameter_set_not_found"
+    )

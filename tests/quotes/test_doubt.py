@@ -54,7 +54,10 @@ def test_only_a_calibrated_model_has_a_range(client, paris, berlin):
 
 
 def test_burn_says_that_it_cannot_see_beyond_its_years(client, berlin):
-    cover, loaded = ({"type": "CAT"} | SUMMER, MEAN | {"strike": 1800}), {"method": "burn", "premium": {"cost_of_capital": 0.1}}
+    cover, loaded = (
+        ({"type": "CAT"} | SUMMER, MEAN | {"strike": 1800}),
+        {"method": "burn", "premium": {"cost_of_capital": 0.1}},
+    )
     far, near = (quote(client, berlin[1], *cover, **loaded, risk_level=level) for level in (0.99, 0.9))
     assert codes(far) == ["risk_beyond_sample"]
     assert [far["risk"]["var_standard_error"], far["premium"]["standard_error"]] == [None, None]
@@ -69,3 +72,9 @@ def test_left_out_years_that_may_bend_the_trend_are_warned_of(client, berlin, fi
     answer = quote(client, fitted, {"type": "CAT"} | SUMMER, MEAN, method="index_fit")
     assert len(answer["history"]["left_out"]) == 4
     assert ("years_left_out" in codes(answer)) == warned
+
+
+def test_a_price_that_rests_on_a_few_paths_says_so(client, paris):
+    call = {"type": "call", "strike": 490}
+    assert codes(quote(client, paris, payoff=call, method="monte_carlo", paths=20_000)) == ["rare_payout"]
+    assert codes(quote(client, paris, payoff=call)) == []

@@ -82,8 +82,10 @@ def test_from_a_providers_file_to_a_quote_sheet(page, server, shared):
     with server.client() as client:
         quote = client.get(f"/v1/quotes/{page.url.split('=')[1]}", headers={"Authorization": f"Bearer {KEY}"}).json()
     assert quote["premium"]["total"] == pytest.approx(quote["expected_payoff"] / 0.9)
-    expect(page.locator(".headline dd").first).to_have_text(f"{quote['premium']['total']:,.2f}")
+    expect(page.locator(".headline dd").first).to_contain_text(f"{quote['premium']['total']:,.2f}")
     expect(page.locator("#sheet")).to_contain_text("50,000.00 EUR")
+    high = float(f"{quote['estimation_range']['high']:.3g}")
+    expect(page.locator(".headline")).to_contain_text(f"to {high:,.0f} (80%)")
     expect(page.locator("#sheet .js-plotly-plot")).to_have_count(2)
     assert page.title() == f"Quote {quote['id']}"
     assert page.locator("main script, main img").count() == 0

@@ -127,6 +127,13 @@ def test_7_heathrows_winter_leans_cold(client, upload):
     assert skew(law(day | {"start": "2027-01-01", "end": "2027-01-31"})) < 0
 
 
+def test_7_a_set_that_leans_the_wrong_way_says_so_in_that_season(client, upload):
+    fitted = calibrated(client, upload("series/london_heathrow.csv", unit="C"), seasonal_skew=False)
+    for period, warned in ((WINTER, True), (SUMMER, False)):
+        answer = quote(client, fitted, {"type": "CAT"} | period, MEAN, valuation_date="2024-12-31")
+        assert ("skew_mismatch" in codes(answer)) == warned
+
+
 def test_8_a_very_rare_cover_is_priced_within_its_error(client, upload):
     fitted = calibrated(client, upload("series/paris_montsouris.csv", unit="C"), model="gaussian")
     cover = {"type": "DAYS_BELOW", "threshold": -12} | WINTER, {"type": "binary", "strike": 1, "limit": 1_000_000}

@@ -32,9 +32,7 @@ _ROOMY_SHAKE, _USUAL_K = 0.15, 0.4  # eta2 over the mean variance; a day
 
 
 def fit_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
-    standard = _standardised(anomaly)
-    scores = np.array([_standardised(moving_means(standard, span, _LEAST_SEEN)) for span in _SPANS])
-    scores = scores.clip(-_LARGEST_SCORE, _LARGEST_SCORE)
+    scores = _scores(anomaly)
     seen, errors = _seasonal_skews(scores)
     if not parameters.eta2 and seen[:3] @ np.linalg.solve(errors[:3, :3], seen[:3]) < _SKEW_EVIDENCE:
         return _with_skews(parameters, seen, errors)
@@ -44,6 +42,19 @@ def fit_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
     needed = skewed.eta2 * (_peak(skewed.rho, skewed.rho_sine, skewed.rho_cosine) / _LARGEST_RHO) ** 2
     credible = parameters.eta2 * _credible_share(_with_eta2(skewed, parameters.eta2), scores[0])
     return _with_eta2(skewed, max(credible, needed))
+
+
+def observed_skew(anomaly: Floats) -> tuple[Cycle, float]:
+    """A day's skewness through the year, and its standard error in any one season."""
+    seen, errors = _seasonal_skews(_scores(anomaly))
+    return Cycle(seen[:3]), math.sqrt(errors[0, 0] + errors[1, 1])
+
+
+def _scores(anomaly: Floats) -> Floats:
+    """A row a span: its means over their seasonal standard deviation."""
+    standard = _standardised(anomaly)
+    scores = np.array([_standardised(moving_means(standard, span, _LEAST_SEEN)) for span in _SPANS])
+    return scores.clip(-_LARGEST_SCORE, _LARGEST_SCORE)
 
 
 def _seasonal_skews(scores: Floats) -> tuple[Floats, Floats]:

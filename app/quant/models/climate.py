@@ -73,6 +73,14 @@ def skew_responses(parameters: Parameters, days: int) -> tuple[Floats, Floats]:
     return by_rho / spread, slow**1.5 * (slow_reach @ slow_reach) / spread
 
 
+def day_skew(parameters: Parameters) -> Floats:
+    """A day's skewness, by day of the year."""
+    (by_rho, by_slow), year = skew_responses(parameters, 1), np.arange(float(DAYS_PER_YEAR))
+    return by_rho * parameters.seasonal_rho(year) + by_slow * (
+        parameters.slow.seasonal_skew(year) if parameters.slow else 0
+    )
+
+
 def day_kurtosis(parameters: Parameters) -> tuple[float, float]:
     """A day's excess kurtosis, averaged over the year: the part that goes with eta2, and with (rho eta)^2."""
     fast, slow = factor_variances(parameters)

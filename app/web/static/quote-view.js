@@ -7,6 +7,7 @@ const METHODS = {
   fft: "Exact, by transform",
   control_variate: "Control-variate simulation",
   monte_carlo: "Plain simulation",
+  single_control: "Simulation with the paper's control",
   burn: "Burn analysis",
   index_fit: "Index fit",
   settlement: "Settlement",
@@ -16,6 +17,14 @@ export function money(amount, currency) {
   // A small price keeps three digits rather than rounding to nothing.
   const text = amount !== 0 && Math.abs(amount) < 1 ? significant(amount) : number(amount, 2);
   return currency ? `${text} ${currency}` : text;
+}
+
+function plusOrMinus(error) {
+  return error > 0 ? ` ± ${significant(error, 2)}` : "";
+}
+
+function priceDoubt({ estimation_range: range, standard_error: error }) {
+  return range ? `likely ${significant(range.low)} to ${significant(range.high)} (80%)` : error > 0 && `${plusOrMinus(error)} standard error`;
 }
 
 export function strikes({ strike, lower_strike: lower, upper_strike: upper }) {
@@ -37,11 +46,11 @@ export function quoteView(quote) {
     element("h2", {}, describeContract(quote.contract)),
     figures(
       [
-        [`Premium${inCurrency}`, money(premium.total)],
-        [`Expected payoff${inCurrency}`, money(quote.expected_payoff), quote.standard_error > 0 && `± ${significant(quote.standard_error, 2)} standard error`],
+        [`Premium${inCurrency}`, money(premium.total), premium.standard_error > 0 && `${plusOrMinus(premium.standard_error)} standard error`],
+        [`Expected payoff${inCurrency}`, money(quote.expected_payoff), priceDoubt(quote)],
         ["Strike", strikes(quote), `index ${number(index.mean, 1)} ± ${number(index.std, 1)}`],
         ["Chance of paying", percent(risk.probability_of_payout), quote.contract.payoff.limit && `${percent(risk.probability_of_limit)} reach the limit`],
-        [`VaR ${level}${inCurrency}`, number(risk.var, 0), `CVaR ${number(risk.cvar, 0)}`],
+        [`VaR ${level}${inCurrency}`, number(risk.var, 0), `CVaR ${number(risk.cvar, 0)}${plusOrMinus(risk.cvar_standard_error)}`],
       ],
       "headline",
     ),
@@ -66,15 +75,15 @@ function premiumTable({ premium }) {
   return table("Premium", null, lines, 4);
 }
 
-function baselineTable({ history, expected_payoff, index }) {
+function baselineTable({ history, expected_payoff, standard_error, index }) {
   const baselines = [
-    ["This quote", { expected_payoff, index_mean: index.mean, index_std: index.std }],
+    ["This quote", { expected_payoff, standard_error, index_mean: index.mean, index_std: index.std }],
     ["Burn, raw", history.burn.raw],
     ["Burn, detrended", history.burn.detrended],
     ["Normal fit", history.index_fit?.normal],
     ["Gamma fit", history.index_fit?.gamma],
   ].filter(([, baseline]) => baseline);
-  const row = ([name, baseline]) => [name, money(baseline.expected_payoff), number(baseline.index_mean, 1), number(baseline.index_std, 1)];
+  const row = ([name, baseline]) => [name, money(baseline.expected_payoff) + plusOrMinus(baseline.standard_error), number(baseline.index_mean, 1), number(baseline.index_std, 1)];
   return table(`Beside ${history.years.length} years of history`, ["", "Payoff", "Index mean", "Spread"], baselines.map(row), 0);
 }
 

@@ -28,6 +28,7 @@ function terms({ contract: { index, payoff }, currency }) {
     payoff.direction && ["Pays", `At or ${payoff.direction} the strike`],
     ["Limit", payoff.limit ? money(payoff.limit, currency) : "None"],
     index.daily_mean && ["Daily mean", index.daily_mean === "midpoint" ? "(max + min) / 2" : "As reported"],
+    index.resolution && ["Read in", index.resolution],
     ["Rounding", index.rounding ? `Half up, to ${index.rounding}°` : "None"],
     index.fill && ["Missing days", index.fill],
   ]);

@@ -5,6 +5,13 @@ import { element, figures, notices, number, quiet, show } from "./dom.js";
 import { attempt, fieldRefusal, onSubmit, readForm, showRelevantFields } from "./forms.js";
 
 const REMEMBERED = "degreedesk-station";
+const RESOLUTIONS = {
+  whole_f: "read in whole °F",
+  half_f: "read in half °F",
+  whole_c: "read in whole °C",
+  half_c: "read in half °C",
+  tenths: "read in tenths of °C",
+};
 
 export function stationStep(onStation) {
   const form = document.getElementById("upload-form");
@@ -68,7 +75,7 @@ function uploadReport(report, dryRun) {
     element("h3", {}, dryRun ? "Checked; no observation was stored" : "Upload report"),
     figures([
       ["Format", report.format],
-      ["Unit", report.unit],
+      ["Unit", report.unit, RESOLUTIONS[report.resolution]],
       ["First day", report.first_date ?? "–"],
       ["Last day", report.last_date ?? "–"],
       ["Days", number(report.days, 0), `${number(report.missing_days, 0)} missing`],

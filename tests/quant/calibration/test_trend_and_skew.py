@@ -8,21 +8,14 @@ from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Options
 from app.quant.calibration.trend import DECADE
 from app.quant.errors import QuantError
-from app.quant.models.climate import skew_responses
+from app.quant.models.climate import day_skew
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import SlowFactor
 from tests.quant.calibration.stations import SOUTHERN, real, simulated
 
-YEAR = np.arange(365.0)
-
 
 def slope(parameters):
     return DECADE * parameters.beta0, DECADE * np.sqrt(parameters.mean_covariance[1][1])
-
-
-def day_skew(parameters):
-    by_rho, by_slow = skew_responses(parameters, 1)
-    return by_rho * parameters.seasonal_rho(YEAR) + by_slow * parameters.slow.seasonal_skew(YEAR)
 
 
 def test_the_shrunk_trend_weighs_the_stations_own_against_the_usual_by_their_precisions():

@@ -32,8 +32,8 @@ from app.quant.recursions import decayed_sums_ahead
 
 _DEPTHS = (0.5, 1.0)  # in daily standard deviations
 _FAR = 2.5  # standard deviations of the proxy
-# `python -m benchmarks.accuracy` checks these on rare covers. A stratum's chance is the reason for the second.
-_BLIND_SPOTS = {PREINTEGRATED: 1e-3, STRATIFIED: 0.03, SAMPLED: 0.03}
+# In paths, what an outcome that none has drawn could weigh. `python -m benchmarks.accuracy` checks these.
+BLIND_SPOTS = {PLAIN: 2.0, SAMPLED: 0.03, STRATIFIED: 0.03, PREINTEGRATED: 1e-3}
 _SPELL_WEIGHT = 50.0  # times the chance of any spell
 
 
@@ -50,20 +50,19 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
 
 
 def plan_paths(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_day: int) -> tuple[Controls, float]:
-    """Also the most, as a share of a plain path's, that one outcome which no path has drawn could weigh."""
+    """Also their blind spot."""
     view, index = underlying.view, underlying.index
     proxy = linear_proxy(underlying, payoffs.strikes, focus)
-    if index.type.shape != LEVEL and _is_far(underlying, proxy):
-        level = payoffs.strikes[0] if len(payoffs.strikes) else underlying.accrued
-        if spells := spell_mixture(underlying, level, steps_a_day):
-            return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0]), _SPELL_WEIGHT * spells[1]
+    level = payoffs.strikes[0] if len(payoffs.strikes) else underlying.accrued
+    if _is_far_up(underlying, proxy) and (spells := spell_mixture(underlying, level, steps_a_day)):
+        return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0]), _SPELL_WEIGHT * spells[1]
     smooth = index.type.shape == EXCESS and underlying.rounding is None and len(payoffs.strikes) > 0
     depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
     direction = _direction(view, proxy.weights)
     noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day)
     sobol = sobol_points(len(noise.directions), len(shocks.directions))
     mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
-    return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks), _BLIND_SPOTS[mode]
+    return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks), BLIND_SPOTS[mode]
 
 
 def plan_single_control(underlying: Underlying, payoffs: Payoffs) -> tuple[Controls, float]:
@@ -75,7 +74,7 @@ def plan_single_control(underlying: Underlying, payoffs: Payoffs) -> tuple[Contr
     past = index.type.side * (index.unit.from_celsius(underlying.law.mean) - underlying.base)
     centre = underlying.accrued + index.day_weight * past.sum()
     proxy = LinearProxy(np.ones(days), (payoffs.strikes - centre) / underlying.points_per_celsius)
-    return _as_drawn(underlying, payoffs, proxy), _BLIND_SPOTS[SAMPLED]
+    return _as_drawn(underlying, payoffs, proxy), BLIND_SPOTS[SAMPLED]
 
 
 def as_one_control(underlying: Underlying, payoffs: Payoffs) -> Floats:
@@ -88,10 +87,12 @@ def as_one_control(underlying: Underlying, payoffs: Payoffs) -> Floats:
     return maps
 
 
-def _is_far(underlying: Underlying, proxy: LinearProxy) -> bool:
-    """A quick look at whether even the nearest strike is far up, before the spells are counted."""
+def _is_far_up(underlying: Underlying, proxy: LinearProxy) -> bool:
+    """A quick look at the lowest strike, or without one at the index's leaving zero, before the spells are counted."""
+    if underlying.index.type.shape == LEVEL:
+        return False
     if not len(proxy.proxy_strikes):
-        return bool(underlying.mean - underlying.accrued < 1)
+        return underlying.mean - underlying.accrued < 1
     return bool(proxy.proxy_strikes[0] > _FAR * np.linalg.norm(underlying.view.exposure(proxy.weights)))
 
 

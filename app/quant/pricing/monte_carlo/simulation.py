@@ -9,7 +9,13 @@ from app.quant.arrays import Floats
 from app.quant.compiled import LANES
 from app.quant.contracts.daily import COUNT
 from app.quant.pricing.index_law import Underlying
-from app.quant.pricing.monte_carlo.controls import as_one_control, no_controls, plan_paths, plan_single_control
+from app.quant.pricing.monte_carlo.controls import (
+    BLIND_SPOTS,
+    as_one_control,
+    no_controls,
+    plan_paths,
+    plan_single_control,
+)
 from app.quant.pricing.monte_carlo.estimate import Estimate, controlled_estimate, plain_estimate, symmetric
 from app.quant.pricing.monte_carlo.kernels.blocks import (
     BINS,
@@ -57,7 +63,7 @@ class Simulation:
         elif single_control:
             self._controls, self.blind_spot = plan_single_control(underlying, payoffs)
         else:
-            self._controls, self.blind_spot = no_controls(payoffs), 1.0
+            self._controls, self.blind_spot = no_controls(payoffs), BLIND_SPOTS[PLAIN]
         self.as_drawn = self._controls.mode in (PLAIN, SAMPLED)
 
     @cached_property

@@ -161,7 +161,7 @@ def test_a_worthless_cover_ends_soon_with_a_small_positive_error(method, kind, b
     assert 0 <= mean < 1e-6
     assert 0 < error < 1e-3
     assert np.isfinite(reduction)
-    assert valuation.paths < 50_000
+    assert valuation.paths < (150_000 if method is Method.MONTE_CARLO else 50_000)
 
 
 def test_the_last_day_of_a_running_contract_is_priced_as_a_one_day_cover():
