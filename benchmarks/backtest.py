@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,10 @@ from app.quant.errors import QuantError
 from app.quant.history.burn import burn
 from app.quant.history.index_fit import normal_fit
 from app.quant.models.filtering import filtered_state
+from app.quant.models.forward_law import forward_law
+from app.quant.models.gaussian import GaussianView
+from app.quant.models.parameters import Parameters
+from app.quant.pricing.fourier import daily_transform
 from app.quant.pricing.index_law import underlying
 from app.quant.risk.distribution import Distribution
 from app.quant.risk.figures import payoff_distribution
@@ -92,14 +97,29 @@ def scores(law: Distribution, trial: Trial, unit: float) -> dict[str, float]:
     return row
 
 
-def backtest(path: Path, models: dict[str, Options], first_year: int) -> list[dict]:
-    series, rows = read_series(path), []
+def extreme_days(series: DailySeries, parameters: Parameters, valued: date, year: int) -> Iterator[dict]:
+    """How often the days of the years that a fit serves fell in its 1% tails, over 1%."""
+    days = series.between(date(year, 1, 1), date(year + REFIT_YEARS - 1, 12, 31))
+    law = forward_law(parameters, filtered_state(parameters, series, valued), days.start, days.end)
+    chances = daily_transform(GaussianView(law)).cdf(np.nan_to_num(days.values - law.mean)[:, None])[:, 0]
+    for own in range(year, year + REFIT_YEARS):
+        seen = chances[np.isfinite(days.values) & (days.dates.astype("datetime64[Y]") == np.datetime64(str(own)))]
+        if len(seen) > 300:
+            yield {"year": own, "Cold": 100 * np.mean(seen < 0.01), "Warm": 100 * np.mean(seen > 0.99)}
+
+
+def backtest(path: Path, models: dict[str, Options], first_year: int) -> tuple[list[dict], list[dict]]:
+    """A row for each contract and forecaster, and one for each year's extreme days under each `two_factor`."""
+    series, rows, days = read_series(path), [], []
     for year in range(first_year, series.end.year + 1, REFIT_YEARS):
         end = date(year, 1, 1) - timedelta(days=LEAD_DAYS)  # the day on which January is valued
         if series.start.year > year - HISTORY_YEARS:
             continue
         window = {"start": shift_years(end, -HISTORY_YEARS) + timedelta(days=1), "end": end}
         fits = {name: fit_model(series, replace(options, **window)).parameters for name, options in models.items()}
+        days += [
+            row | {"model": name} for name in (DEFAULT, FIRST) for row in extreme_days(series, fits[name], end, year)
+        ]
         for book, trial in trials(series, year):
             with suppress(QuantError):  # too few past years for the baselines
                 normal = normal_fit(trial.history)
@@ -110,7 +130,7 @@ def backtest(path: Path, models: dict[str, Options], first_year: int) -> list[di
                 # A winter's months share their weather, so they count as one year's.
                 case = {"book": book, "year": (trial.index.start + timedelta(days=92)).year}
                 rows += [case | {"model": name} | scores(law, trial, normal.std) for name, law in laws.items()]
-    return rows
+    return rows, days
 
 
 class Years:
@@ -194,7 +214,14 @@ def main() -> None:
     models = MODELS | (ABLATIONS if arguments.ablations else {})
     with ProcessPoolExecutor(arguments.processes) as pool:
         stations = pool.map(partial(backtest, models=models, first_year=arguments.first_year), arguments.files)
-        report(pd.DataFrame([row for station in stations for row in station]), list(models))
+        contracts, days = (pd.DataFrame(chain(*part)) for part in zip(*stations, strict=True))
+    report(contracts, list(models))
+    years = Years(days)
+    rows = (
+        [model, *(shown(years.mean(own, own[tail])) for tail in ("Cold", "Warm"))]
+        for model, own in days.groupby("model")
+    )
+    table(["Days in the 1% tail, over 1%", "Cold", "Warm"], rows)
 
 
 if __name__ == "__main__":

@@ -71,7 +71,7 @@ def held(truth: Parameters, model: str, seed: int, true: list[QuoteOut]) -> list
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--records", type=int, default=200)
+    parser.add_argument("--records", type=int, default=500)
     records = parser.parse_args().records
     shares = []
     with ProcessPoolExecutor(2) as pool:

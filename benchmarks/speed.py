@@ -36,7 +36,8 @@ def cat_puts(strikes: int) -> Valuation:
 def paths(method: Method, count: int, days: int = baselines.DAYS) -> Work:
     """Every day is a fixing, which is dearer than B's half."""
     index = replace(JANUARY, end=JANUARY.start + timedelta(days=days - 1))
-    return lambda: price(ahead(index, lead=timedelta(days=1)), [call(6.0 * days)], Precision(method, paths=count))
+    strike = ahead(index, lead=timedelta(days=1)).mean
+    return lambda: price(ahead(index, lead=timedelta(days=1)), [call(strike)], Precision(method, paths=count))
 
 
 def calibration(years: int) -> Work:

@@ -1,5 +1,8 @@
 """The market's baselines: a payoff on the station's past years."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 from app.errors import InvalidError
 from app.quant.contracts.daily import LEVEL
 from app.quant.contracts.index import Index
@@ -15,11 +18,12 @@ from app.valuation.request_schemas import HistoryIn, Law, QuoteMethod
 
 def historical_law(history: IndexHistory, index: Index, method: QuoteMethod, options: HistoryIn) -> PastLaw:
     """The law on which `burn` or `index_fit` prices."""
-    # A gamma law needs a true zero, and that of a sum of temperatures moves with the unit.
-    law = options.distribution or (Law.NORMAL if index.type.shape == LEVEL else Law.GAMMA)
-    fit = burn if method is QuoteMethod.BURN else _gamma_law if law is Law.GAMMA else _normal_law
     try:
-        return PastLaw.of(history, options.detrend, fit)
+        if method is QuoteMethod.BURN:
+            return _burn(history, options.detrend, _gamma(history, index, options))
+        # A gamma law needs a true zero, and that of a sum of temperatures moves with the unit.
+        law = options.distribution or (Law.NORMAL if index.type.shape == LEVEL else Law.GAMMA)
+        return PastLaw.of(history, options.detrend, _gamma_law if law is Law.GAMMA else _normal_law)
     except QuantError as error:
         raise InvalidError(error.code, str(error), "method") from None
 
@@ -27,11 +31,11 @@ def historical_law(history: IndexHistory, index: Index, method: QuoteMethod, opt
 def describe_history(history: IndexHistory, index: Index, payoff: Payoff, options: HistoryIn) -> HistoryOut:
     burns = fits = None
     if len(history.years) >= LEAST_YEARS:
-        raw, detrended = (_baseline(PastLaw.of(history, detrend, burn), payoff) for detrend in (False, True))
-        burns = {"raw": raw, "detrended": detrended}
-        normal = _baseline(PastLaw.of(history, options.detrend, _normal_law), payoff)
-        with_gamma = index.type.shape != LEVEL or options.distribution is Law.GAMMA
-        fits = {"normal": normal, "gamma": _gamma(history, payoff, options.detrend) if with_gamma else None}
+        normal, gamma = PastLaw.of(history, options.detrend, _normal_law), _gamma(history, index, options)
+        chosen, other = _burn(history, options.detrend, gamma or normal), PastLaw.of(history, not options.detrend, burn)
+        detrended, raw = (chosen, other) if options.detrend else (other, chosen)
+        burns = {"raw": _baseline(raw, payoff), "detrended": _baseline(detrended, payoff)}
+        fits = {"normal": _baseline(normal, payoff), "gamma": gamma and _gamma_out(history, options, gamma, payoff)}
     columns = {
         "year": history.years,
         "index": history.raw.tolist(),
@@ -65,10 +69,17 @@ def _baseline(past: PastLaw, payoff: Payoff) -> BaselineOut:
     return BaselineOut(expected_payoff=mean, standard_error=error, index_mean=past.law.mean, index_std=past.law.std)
 
 
-def _gamma(history: IndexHistory, payoff: Payoff, detrend: bool) -> GammaOut | None:
-    try:
-        fit = gamma_fit(history, detrend)
-    except QuantError:
-        return None
-    figures = dict(_baseline(PastLaw.of(history, detrend, _gamma_law), payoff))
+def _burn(history: IndexHistory, detrend: bool, fitted: PastLaw | None) -> PastLaw:
+    return replace(PastLaw.of(history, detrend, burn), fitted=fitted or PastLaw.of(history, detrend, _normal_law))
+
+
+def _gamma(history: IndexHistory, index: Index, options: HistoryIn) -> PastLaw | None:
+    if index.type.shape != LEVEL or options.distribution is Law.GAMMA:
+        with suppress(QuantError):
+            return PastLaw.of(history, options.detrend, _gamma_law)
+    return None
+
+
+def _gamma_out(history: IndexHistory, options: HistoryIn, past: PastLaw, payoff: Payoff) -> GammaOut:
+    fit, figures = gamma_fit(history, options.detrend), dict(_baseline(past, payoff))
     return GammaOut(shape=fit.shape, scale=fit.scale, probability_of_zero=fit.probability_of_zero, **figures)

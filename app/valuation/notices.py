@@ -10,6 +10,7 @@ from app.contracts.indices import base_notices
 from app.contracts.payoffs import strikes_of
 from app.contracts.schemas import Direction, PayoffTerms
 from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.contracts.daily import LEVEL
 from app.quant.contracts.index import IndexType
 from app.quant.history.burn import LEAST_TREND_YEARS, IndexHistory
 from app.quant.history.pricing import PastLaw
@@ -35,6 +36,7 @@ _APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 4.0, 5.0
 _NOTABLE_TREND_ERROR = 1.12  # the last two of thirty years make it 1.15 times as large
 _NOTABLE_MISS, _MOST_NAMED = 0.2, 5
 _FEW_ERRORS, _RARE_PAYOUT = 5.0, 0.01
+_EXTREME_DAY = 2.33  # standard deviations: one day in a hundred
 _ALIKE = 1e-9
 _SHORT_COVER_DAYS = 14
 # These say which estimator answered, and nothing against the prices.
@@ -69,6 +71,7 @@ def model_notices(cover: DatedCover) -> Iterator[Notice]:
     assert fitted is not None
     yield from calibration_notices(fitted, soon=(cover.index.end - day).days <= _SHORT_COVER_DAYS)
     yield from skew_notices(cover)
+    yield from _extreme_day_notices(cover)
     yield from _state_notices(cover)
     yield from trend_notices(fitted, cover.index.start, cover.index.end)
     if fitted.end and fitted.end > day:
@@ -214,6 +217,19 @@ def calibration_notices(fitted: ParameterSet, soon: bool) -> Iterator[Notice]:
     for notice in fitted.notices:
         if notice.code not in _MENDED_IN_THE_FIT and (soon or notice.code != "short_cover_mismatch"):
             yield Notice(notice.code, f"From the calibration: {notice.message}")
+
+
+def _extreme_day_notices(cover: DatedCover) -> Iterator[Notice]:
+    index, underlying = cover.index, cover.underlying
+    if index.type.shape == LEVEL or not (cover.parameter_set and cover.parameter_set.start):
+        return
+    short_by = index.type.side * (index.unit.to_celsius(underlying.base) - underlying.law.mean)
+    if (short_by / underlying.view.daily_std).min() > _EXTREME_DAY:
+        yield Notice(
+            "extreme_days",
+            f"A day past {index.base:g} {index.unit} is extreme all through this period. On real stations such days "
+            "come only about 0.6 times as often as models say, so the index is likely too high. Compare `history`.",
+        )
 
 
 def _state_notices(cover: DatedCover) -> Iterator[Notice]:

@@ -78,3 +78,9 @@ def test_a_price_that_rests_on_a_few_paths_says_so(client, paris):
     call = {"type": "call", "strike": 490}
     assert codes(quote(client, paris, payoff=call, method="monte_carlo", paths=20_000)) == ["rare_payout"]
     assert codes(quote(client, paris, payoff=call)) == []
+
+
+@pytest.mark.parametrize(("threshold", "expected"), [(26, []), (31, ["extreme_days"])])
+def test_a_cover_on_extreme_days_says_that_models_overstate_them(client, berlin, threshold, expected):
+    hot = {"type": "DAYS_ABOVE", "threshold": threshold} | SUMMER
+    assert [code for code in codes(quote(client, berlin[1], hot, MEAN)) if code != "far_from_history"] == expected

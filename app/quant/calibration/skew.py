@@ -64,7 +64,7 @@ def _seasonal_skews(scores: Floats) -> tuple[Floats, Floats]:
     cycles = [Cycle.fit(cube, 1) for cube in cubes]
     scatter = cubes - [cycle.over(cubes.shape[1]) for cycle in cycles]
     errors = np.kron(_errors_of_means(scatter, least=6.0 * np.array(_SPANS)), np.diag([1.0, 2.0, 2.0]))
-    return np.concatenate([cycle.coefficients for cycle in cycles]), errors
+    return np.concatenate([cycle.coefficients for cycle in cycles]), errors.astype(np.float64)
 
 
 def _with_skews(parameters: Parameters, seen: Floats, errors: Floats) -> Parameters:

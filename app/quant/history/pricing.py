@@ -15,11 +15,15 @@ from app.quant.risk.sampled import Sampling
 
 @dataclass(frozen=True, eq=False)
 class PastLaw:
-    """`either_side` holds the same law under a trend one standard error less, and more; nothing without a trend."""
+    """`either_side` holds the same law under a trend one standard error less, and more; nothing without a trend.
+
+    `fitted` stands beside a burn, whose few years may miss a tail and so understate their own error.
+    """
 
     law: Distribution
     years: int
     either_side: tuple[Distribution, ...] = ()
+    fitted: "PastLaw | None" = None
 
     @classmethod
     def of(cls, history: IndexHistory, detrended: bool, fit: Callable[[IndexHistory, bool], Distribution]) -> "PastLaw":
@@ -37,14 +41,8 @@ class PastLaw:
 
     def price(self, payoff: Payoff) -> tuple[float, float]:
         """With its standard error, which is never under what one more year that paid would add."""
-        paid, moved = (
-            payoff_distribution(self.law, payoff),
-            [payoff_distribution(law, payoff) for law in self.either_side],
-        )
-        if moved:
-            # The dearer side's spread: the years that miss a tail also understate how much it varies.
-            spread = max(paid.std, *(each.std for each in moved))
-            error = math.hypot(spread / math.sqrt(self.years - 2), (moved[1].mean - moved[0].mean) / 2)
-        else:
-            error = paid.std / math.sqrt(self.years - 1)
-        return paid.mean, max(error, natural_size(payoff, self.law.std) / self.years)
+        paid, *moved = (payoff_distribution(law, payoff) for law in (self.law, *self.either_side))
+        sampling = max(each.std for each in (paid, *moved)) / math.sqrt(self.years - 1 - bool(moved))
+        trend = (moved[1].mean - moved[0].mean) / 2 if moved else 0.0
+        least = self.fitted.price(payoff)[1] if self.fitted else natural_size(payoff, self.law.std) / self.years
+        return paid.mean, max(math.hypot(sampling, trend), least)

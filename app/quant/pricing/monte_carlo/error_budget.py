@@ -25,7 +25,9 @@ class ErrorBudget:
         self._scales = np.maximum(np.abs(paid) @ chances, _WORTHLESS * sizes)
         # However well the paths agree, an outcome as rare as one path in all of them may have been missed.
         unseen = sizes / self._paths * simulation.blind_spot
-        self._shrinking = np.hypot(sampling, unseen)
+        # An estimate that rests on few paths is skewed: when it is too low, so is its error.
+        lopsided = 1 + 2 * sampling / np.maximum(np.abs(paid) @ chances, np.maximum(2 * sampling, 1e-300))
+        self._shrinking = np.hypot(sampling * lopsided, unseen)
         self._lasting = np.hypot(simulation.step_bias * path_std, _ARITHMETIC * self._scales)
         self.errors = np.hypot(self._shrinking, self._lasting)
         # The paper's ratio is that of two variances on one path.

@@ -30,20 +30,20 @@ def spell_mixture(underlying: Underlying, level: float, steps_a_day: int) -> tup
     if special.ndtr(-scores).sum() > _RARE:
         return None
     # Tempered, since a changing variance makes the unlikelier spells likelier than a normal law says.
-    shares = np.cumsum(np.cbrt(special.ndtr(-scores)))
-    picks, repeats = np.unique(
-        shares.searchsorted((np.arange(_MOST_SPELLS) + 0.5) / _MOST_SPELLS * shares[-1]), return_counts=True
-    )
+    shares = np.cumsum(tempered := np.cbrt(special.ndtr(-scores)))
+    spacing = shares[-1] / _MOST_SPELLS
+    picks, repeats = np.unique(shares.searchsorted(spacing * np.arange(0.5, _MOST_SPELLS)), return_counts=True)
     noise, shocks = _most_likely(underlying, days[picks], needs[picks])
     distances = np.sqrt((noise**2).sum(axis=1) + (shocks**2).sum(axis=1))
-    chances = special.ndtr(-distances) * repeats / np.diff(shares, prepend=0.0)[picks] * shares[-1] / _MOST_SPELLS
+    # Each pick stands for the spells that were passed over too.
+    chances = special.ndtr(-distances) * repeats * spacing / tempered[picks]
     if chances.sum() > _RARE:
         return None
-    # In a step's shock of its own, a day's shift has the same effect and the same size.
+    # Spread over a day's steps, a shift keeps its effect and its size.
     shocks = np.repeat(shocks, steps_a_day, axis=1) / np.sqrt(steps_a_day)
     weights = chances / chances.sum() + repeats / _MOST_SPELLS
-    rows = (np.vstack([np.zeros(each.shape[1]), each]).astype(np.float32) for each in (noise, shocks))
-    mixture = Mixture(next(rows), next(rows), np.append(_UNSHIFTED, (1 - _UNSHIFTED) * weights / weights.sum()))
+    of_noise, of_shocks = (np.pad(shifts, ((1, 0), (0, 0))).astype(np.float32) for shifts in (noise, shocks))
+    mixture = Mixture(of_noise, of_shocks, np.append(_UNSHIFTED, (1 - _UNSHIFTED) * weights / weights.sum()))
     return mixture, float(chances.sum())
 
 
@@ -77,9 +77,8 @@ def _most_likely(underlying: Underlying, days: Floats, needs: Floats) -> tuple[F
     recent = slice(law.lead - before, None)
     rho, usual, kept = law.daily_rho[recent] * (law.eta2 > 0), np.sqrt(view.mean_variance[recent]), np.exp(-law.K)
     own_share, kick = np.sqrt(1 - rho**2), np.sqrt(law.eta2) / 2
-    reach = decayed_sums_ahead(np.pad(days, ((0, 0), (before, 0))), view.decay) * np.sqrt(
-        special.exprel(-2 * law.kappa)
-    )
+    left_by_night = np.sqrt(special.exprel(-2 * law.kappa))  # of a day's own shock
+    reach = left_by_night * decayed_sums_ahead(np.pad(days, ((0, 0), (before, 0))), view.decay)
     exposure = view.exposure(days)[:, law.fixings :]
     curvature = days * law.slow_curvature if len(law.slow_curvature) else np.empty((len(days), 0))
     bent = curvature.shape[1]
