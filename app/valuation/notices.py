@@ -228,7 +228,7 @@ def _extreme_day_notices(cover: DatedCover) -> Iterator[Notice]:
         yield Notice(
             "extreme_days",
             f"A day past {index.base:g} {index.unit} is extreme all through this period. On real stations such days "
-            "come only about 0.6 times as often as models say, so the index is likely too high. Compare `history`.",
+            "come only about two thirds as often as models say, so the index is likely too high. Compare `history`.",
         )
 
 

@@ -34,7 +34,8 @@ _DEPTHS = (0.5, 1.0)  # in daily standard deviations
 _FAR = 2.5  # standard deviations of the proxy
 # In paths, what an outcome that none has drawn could weigh. `python -m benchmarks.accuracy` checks these.
 BLIND_SPOTS = {PLAIN: 2.0, SAMPLED: 0.03, STRATIFIED: 0.03, PREINTEGRATED: 1e-3}
-_SPELL_WEIGHT = 50.0  # times the chance of any spell
+# Times the chance of any spell. Where every day is all but sure to count, the proxy is the index and leaves little.
+_SPELL_WEIGHT, _TRACKED_SPELL_WEIGHT, _ALL_BUT_SURE = 50.0, 2.0, 0.99
 
 
 def no_controls(payoffs: Payoffs) -> Controls:
@@ -53,10 +54,11 @@ def plan_paths(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_
     """Also their blind spot."""
     view, index = underlying.view, underlying.index
     proxy = linear_proxy(underlying, payoffs.strikes, focus)
+    smooth = index.type.shape == EXCESS and underlying.rounding is None and len(payoffs.strikes) > 0
     level = payoffs.strikes[0] if len(payoffs.strikes) else underlying.accrued
     if _is_far_up(underlying, proxy) and (spells := spell_mixture(underlying, level, steps_a_day)):
-        return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0]), _SPELL_WEIGHT * spells[1]
-    smooth = index.type.shape == EXCESS and underlying.rounding is None and len(payoffs.strikes) > 0
+        weight = _TRACKED_SPELL_WEIGHT if smooth and proxy.weights.min() > _ALL_BUT_SURE else _SPELL_WEIGHT
+        return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0]), weight * spells[1]
     depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
     direction = _direction(view, proxy.weights)
     noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day)
