@@ -14,7 +14,7 @@ from app.quant.pricing.monte_carlo.series import simulate_many
 from app.schemas import Day, NoticeOut, Schema
 from app.stations.schemas import End
 from app.valuation.market import ParameterSet
-from app.valuation.notices import calibration_notices, trend_notices
+from app.valuation.model_notices import calibration_notices, trend_notices
 
 MOST_DAYS, MOST_VALUES = 36_525, 1_000_000
 _DECIMALS = 3

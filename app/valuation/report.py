@@ -18,6 +18,8 @@ from app.quant.risk.sampled import Sampling, held_to_price, risk_at_price
 from app.valuation import notices
 from app.valuation.estimation import fit_doubt
 from app.valuation.history import describe_history
+from app.valuation.history_notices import comparison_notices, history_notices, unseen_payout_notices
+from app.valuation.model_notices import model_notices
 from app.valuation.quote import PendingQuote
 from app.valuation.request_schemas import HistoryIn, QuoteMethod
 from app.valuation.response_schemas import QuoteOut
@@ -50,12 +52,12 @@ def write_quote(pending: PendingQuote, valuations: list[Valuation], id: str) -> 
     history = pending.history and describe_history(pending.history, cover.index, to_payoff(terms), options)
     warnings = [*notices.term_notices(cover, pending.dated.today)]
     if valuation is not None:
-        warnings += [*notices.model_notices(cover), *notices.pricer_notices(request, valuation)]
+        warnings += [*model_notices(cover), *notices.pricer_notices(request, valuation)]
         if history:
-            warnings += notices.comparison_notices(valuation, own["risk"].std, history)
+            warnings += comparison_notices(valuation, own["risk"].std, history)
     elif pending.past and pending.history:
-        warnings += notices.history_notices(cover, pending.history, options.detrend)
-        warnings += notices.unseen_payout_notices(pending.past, own["risk"])
+        warnings += history_notices(cover, pending.history, options.detrend)
+        warnings += unseen_payout_notices(pending.past, own["risk"])
     if cover.status != "settled":
         far = [*notices.strike_notices(cover, terms, outcome.law)]
         warnings += far or (notices.rare_payout_notices(outcome.prices[0], own["risk"]) if valuation else [])

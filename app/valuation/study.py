@@ -11,6 +11,7 @@ from app.quant.risk.sampled import held_to_price, risk_at_price
 from app.valuation import notices
 from app.valuation.cover import DatedCover, dated_cover
 from app.valuation.market import MarketData
+from app.valuation.model_notices import model_notices
 from app.valuation.report import price_fields
 from app.valuation.request_schemas import DatedRequest
 from app.valuation.run import OptionChain, PricingRun, precision_of
@@ -59,7 +60,7 @@ def write_study(study: PendingStudy, valuations: list[Valuation], id: str) -> St
     base, *outcomes = (_outcome(study, *pair) for pair in zip(study.run.chains, valuations, strict=True))
     warnings = [
         *notices.term_notices(cover, study.dated.today),
-        *notices.model_notices(cover),
+        *model_notices(cover),
         *notices.pricer_notices(request, valuations[0]),
         *notices.strike_notices(cover, terms, valuations[0].distribution),
     ]

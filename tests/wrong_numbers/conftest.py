@@ -1,4 +1,4 @@
-"""Each of ../shared/reference/wrong-numbers.md's requests, with its right value. Tests go by its numbers."""
+"""The stations and fits of ../shared/reference/wrong-numbers.md, by whose numbers the right values' tests go."""
 
 import json
 from functools import partial

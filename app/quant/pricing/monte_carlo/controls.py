@@ -32,8 +32,8 @@ from app.quant.recursions import decayed_sums_ahead
 
 _DEPTHS = (0.5, 1.0)  # in daily standard deviations
 _FAR = 2.5  # standard deviations of the proxy
-# In paths, what an outcome that none has drawn could weigh. `python -m benchmarks.accuracy` checks these.
-BLIND_SPOTS = {PLAIN: 2.0, SAMPLED: 0.03, STRATIFIED: 0.03, PREINTEGRATED: 1e-3}
+# `python -m benchmarks.accuracy` checks the errors that follow from these.
+_CONTROLLED_BLIND_SPOT, _PREINTEGRATED_BLIND_SPOT = 0.03, 1e-3
 # Times the chance of any spell. Where every day is all but sure to count, the proxy is the index and leaves little.
 _SPELL_WEIGHT, _TRACKED_SPELL_WEIGHT, _ALL_BUT_SURE = 50.0, 2.0, 0.99
 
@@ -47,27 +47,23 @@ def no_controls(payoffs: Payoffs) -> Controls:
 
 def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_day: int) -> Controls:
     """Controls for payoffs whose strikes lie about the index levels `focus`."""
-    return plan_paths(underlying, payoffs, focus, steps_a_day)[0]
-
-
-def plan_paths(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps_a_day: int) -> tuple[Controls, float]:
-    """Also their blind spot."""
     view, index = underlying.view, underlying.index
     proxy = linear_proxy(underlying, payoffs.strikes, focus)
     smooth = index.type.shape == EXCESS and underlying.rounding is None and len(payoffs.strikes) > 0
     level = payoffs.strikes[0] if len(payoffs.strikes) else underlying.accrued
     if _is_far_up(underlying, proxy) and (spells := spell_mixture(underlying, level, steps_a_day)):
         weight = _TRACKED_SPELL_WEIGHT if smooth and proxy.weights.min() > _ALL_BUT_SURE else _SPELL_WEIGHT
-        return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0]), weight * spells[1]
+        return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0], blind_spot=weight * spells[1])
     depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
     direction = _direction(view, proxy.weights)
     noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day)
     sobol = sobol_points(len(noise.directions), len(shocks.directions))
     mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
-    return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks), BLIND_SPOTS[mode]
+    blind_spot = _PREINTEGRATED_BLIND_SPOT if smooth else _CONTROLLED_BLIND_SPOT
+    return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks, blind_spot=blind_spot)
 
 
-def plan_single_control(underlying: Underlying, payoffs: Payoffs) -> tuple[Controls, float]:
+def plan_single_control(underlying: Underlying, payoffs: Payoffs) -> Controls:
     """The paper's: plain paths, and the same payoff on the index as it would be if every day were past the base."""
     index, days = underlying.index, underlying.law.fixings
     if index.type.shape == COUNT:
@@ -76,7 +72,7 @@ def plan_single_control(underlying: Underlying, payoffs: Payoffs) -> tuple[Contr
     past = index.type.side * (index.unit.from_celsius(underlying.law.mean) - underlying.base)
     centre = underlying.accrued + index.day_weight * past.sum()
     proxy = LinearProxy(np.ones(days), (payoffs.strikes - centre) / underlying.points_per_celsius)
-    return _as_drawn(underlying, payoffs, proxy), BLIND_SPOTS[SAMPLED]
+    return _as_drawn(underlying, payoffs, proxy)._replace(blind_spot=_CONTROLLED_BLIND_SPOT)
 
 
 def as_one_control(underlying: Underlying, payoffs: Payoffs) -> Floats:

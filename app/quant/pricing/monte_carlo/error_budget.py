@@ -22,11 +22,12 @@ class ErrorBudget:
         self._variances = (paid - (paid @ chances)[:, None]) ** 2 @ chances
         sizes = np.array([natural_size(payoff, self.distribution.std) for payoff in payoffs])
         # For an option this is its price. A swap's price may be zero, but what changes hands is not.
-        self._scales = np.maximum(np.abs(paid) @ chances, _WORTHLESS * sizes)
+        turnover = np.abs(paid) @ chances
+        self._scales = np.maximum(turnover, _WORTHLESS * sizes)
         # However well the paths agree, an outcome as rare as one path in all of them may have been missed.
         unseen = sizes / self._paths * simulation.blind_spot
         # An estimate that rests on few paths is skewed: when it is too low, so is its error.
-        lopsided = 1 + 2 * sampling / np.maximum(np.abs(paid) @ chances, np.maximum(2 * sampling, 1e-300))
+        lopsided = 1 + 2 * sampling / np.maximum(turnover, 2 * sampling).clip(1e-300)
         self._shrinking = np.hypot(sampling * lopsided, unseen)
         self._lasting = np.hypot(simulation.step_bias * path_std, _ARITHMETIC * self._scales)
         self.errors = np.hypot(self._shrinking, self._lasting)

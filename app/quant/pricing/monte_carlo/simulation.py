@@ -9,13 +9,7 @@ from app.quant.arrays import Floats
 from app.quant.compiled import LANES
 from app.quant.contracts.daily import COUNT
 from app.quant.pricing.index_law import Underlying
-from app.quant.pricing.monte_carlo.controls import (
-    BLIND_SPOTS,
-    as_one_control,
-    no_controls,
-    plan_paths,
-    plan_single_control,
-)
+from app.quant.pricing.monte_carlo.controls import as_one_control, no_controls, plan_controls, plan_single_control
 from app.quant.pricing.monte_carlo.estimate import Estimate, controlled_estimate, plain_estimate, symmetric
 from app.quant.pricing.monte_carlo.kernels.blocks import (
     BINS,
@@ -59,12 +53,12 @@ class Simulation:
         self._steps_a_day = steps_a_day(underlying.view) * refinement
         self.step_bias = step_bias(underlying.view, self._steps_a_day) * (_PLAIN_BIAS_SHARE if focus is None else 1)
         if focus is not None:
-            self._controls, self.blind_spot = plan_paths(underlying, payoffs, focus, self._steps_a_day)
+            self._controls = plan_controls(underlying, payoffs, focus, self._steps_a_day)
         elif single_control:
-            self._controls, self.blind_spot = plan_single_control(underlying, payoffs)
+            self._controls = plan_single_control(underlying, payoffs)
         else:
-            self._controls, self.blind_spot = no_controls(payoffs), BLIND_SPOTS[PLAIN]
-        self.as_drawn = self._controls.mode in (PLAIN, SAMPLED)
+            self._controls = no_controls(payoffs)
+        self.as_drawn, self.blind_spot = self._controls.mode in (PLAIN, SAMPLED), self._controls.blind_spot
 
     @cached_property
     def seconds_a_path(self) -> float:

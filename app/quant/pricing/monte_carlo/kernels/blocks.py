@@ -73,6 +73,7 @@ class Controls(NamedTuple):
     noise_axes: Axes
     shock_axes: Axes
     mixture: Mixture = NO_MIXTURE
+    blind_spot: float = 2.0  # in paths, what an outcome that none has drawn could weigh
 
 
 class Binning(NamedTuple):

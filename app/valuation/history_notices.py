@@ -1,0 +1,83 @@
+"""Warnings about past years: as the ground of a price, and beside a model."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from app.quant.history.burn import LEAST_TREND_YEARS, IndexHistory
+from app.quant.history.pricing import PastLaw
+from app.quant.notice import Notice
+from app.quant.pricing.pricer import Valuation
+from app.quant.risk.figures import Risk
+from app.valuation.cover import DatedCover
+from app.valuation.history_schemas import HistoryOut
+from app.valuation.model_notices import SAFE_YEARS_BEYOND_DATA
+
+_APART_SHARE = 0.25  # of the price
+# In standard errors. Carrying a trend to the contract's year doubles the true error of the mean.
+_APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 4.0, 5.0
+_NOTABLE_TREND_ERROR = 1.12  # the last two of thirty years make it 1.15 times as large
+_ALIKE = 1e-9
+
+
+def history_notices(cover: DatedCover, history: IndexHistory, detrend: bool) -> Iterator[Notice]:
+    """For a price that rests on `history` alone."""
+    if len(history.years) < LEAST_TREND_YEARS:
+        message = f"The price rests on {len(history.years)} past years, too few to show the tails or to remove a trend."
+        yield Notice("short_history", message)
+    beyond = cover.index.start.year - history.years[-1]
+    if beyond > SAFE_YEARS_BEYOND_DATA and detrend and history.warming:
+        message = f"The trend is carried {beyond} years past the last usable year, in {history.years[-1]}."
+        yield Notice("long_extrapolation", message)
+    elif beyond > SAFE_YEARS_BEYOND_DATA:
+        yield Notice("stale_data", f"The last usable past year is {history.years[-1]}; upload the years since.")
+    if detrend and history.warming is not None and history.left_out:
+        left_out, year = [each.year for each in history.left_out], cover.index.start.year
+        growth = _trend_error(history.years, year) / _trend_error([*history.years, *left_out], year)
+        if growth > _NOTABLE_TREND_ERROR:
+            yield Notice(
+                "years_left_out",
+                f"The years {', '.join(map(str, left_out))} were left out for missing days. That may bend the trend, "
+                f"and makes its error in {year} {growth:.2f} times as large. Upload those days, or compare with "
+                "`history.detrend` false.",
+            )
+
+
+def unseen_payout_notices(past: PastLaw, figures: Risk) -> Iterator[Notice]:
+    """When all the years paid alike, which is no proof that every year will."""
+    if figures.std <= _ALIKE * abs(figures.mean):
+        yield Notice(
+            "payout_never_varied",
+            f"The contract pays {figures.mean:.6g} on every one of the {past.years} past years. That shows only that "
+            f"the chance of another payment is under about {1 - 0.05 ** (1 / past.years):.0%}; price it on a model.",
+        )
+
+
+def comparison_notices(valuation: Valuation, payoff_std: float, history: HistoryOut) -> Iterator[Notice]:
+    """When both baselines are far from the model's price, and so few years cannot be the reason."""
+    if history.burn is None or history.index_fit is None:
+        return
+    price, burn, fit = valuation.prices[0].expected_payoff, history.burn.detrended, history.index_fit.normal
+    gap = min(abs(burn.expected_payoff - price), abs(fit.expected_payoff - price))
+    if gap <= _APART_SHARE * abs(price) or math.isclose(burn.expected_payoff, price, abs_tol=1e-4):
+        return
+    # A tail price is too noisy to show much in thirty years, but the index under it is not.
+    noise, index_std = 1 / math.sqrt(len(history.years)), valuation.distribution.std
+    if (
+        gap > _APART_PRICE_ERRORS * payoff_std * noise
+        or abs(valuation.index_mean - burn.index_mean) > _APART_INDEX_ERRORS * max(index_std, burn.index_std) * noise
+        or index_std > (1 + _APART_INDEX_ERRORS * noise) * burn.index_std > 0
+    ):
+        yield Notice(
+            "far_from_history",
+            f"The model gives {price:.5g}, but {len(history.years)} past years give {burn.expected_payoff:.5g} by "
+            f"detrended burn and {fit.expected_payoff:.5g} by a normal fit. The index is {valuation.index_mean:.5g} "
+            f"± {index_std:.3g} in the model and {burn.index_mean:.5g} ± {burn.index_std:.3g} in those years. Unless "
+            "the weather on the valuation date explains that, check the parameter set's diagnostics.",
+        )
+
+
+def _trend_error(years: Sequence[int], year: int) -> float:
+    """Of a line through these years, read at `year`, in standard deviations of one of them."""
+    return math.sqrt((1 + (year - np.mean(years)) ** 2 / np.var(years)) / len(years))

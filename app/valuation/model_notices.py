@@ -1,0 +1,104 @@
+"""Warnings about the model that a price rests on: its calibration, its state and its reach."""
+
+import math
+from collections.abc import Iterator
+from datetime import date
+
+from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.contracts.daily import LEVEL
+from app.quant.notice import Notice
+from app.valuation.cover import DatedCover, last_observation
+from app.valuation.market import ParameterSet
+from app.valuation.skew_check import skew_notices
+
+SAFE_YEARS_BEYOND_DATA = 5
+_SAFE_DRIFT = 4.0  # Celsius
+_FRESH_DAYS = 3
+_FAR, _EXTREME_DAY = 5.0, 2.33  # standard deviations; the second is one day in a hundred
+_SHORT_COVER_DAYS = 14
+# These say which estimator answered, and nothing against the prices.
+_MENDED_IN_THE_FIT = ("cls_no_answer", "volatility_not_identified")
+
+
+def model_notices(cover: DatedCover) -> Iterator[Notice]:
+    fitted, day = cover.parameter_set, cover.valuation_date
+    assert fitted is not None
+    yield from calibration_notices(fitted, soon=(cover.index.end - day).days <= _SHORT_COVER_DAYS)
+    yield from skew_notices(cover)
+    yield from _extreme_day_notices(cover)
+    yield from _state_notices(cover)
+    yield from trend_notices(fitted, cover.index.start, cover.index.end)
+    if fitted.end and fitted.end > day:
+        yield Notice(
+            "fitted_after_valuation_date",
+            f"The parameter set was fitted on days up to {fitted.end}, after the valuation date {day}, so it has seen "
+            f"the future. For a price as of that date, calibrate with `end` {day}.",
+        )
+    if fitted.station_id and fitted.station_id != cover.station_id:
+        message = f"The parameter set was fitted on {fitted.station_id}, and is used on {cover.station_id} as it is."
+        yield Notice("station_mismatch", message)
+    if fitted.daily_mean and fitted.daily_mean != cover.daily_mean:
+        yield Notice(
+            "daily_mean_mismatch",
+            f"The contract reads the `{cover.daily_mean}` daily mean and the parameter set was fitted on the "
+            f"`{fitted.daily_mean}` one, which biases the price. Calibrate with the contract's `daily_mean`.",
+        )
+
+
+def calibration_notices(fitted: ParameterSet, soon: bool) -> Iterator[Notice]:
+    """`soon` is whether the period ends within days of the valuation date."""
+    for notice in fitted.notices:
+        if notice.code not in _MENDED_IN_THE_FIT and (soon or notice.code != "short_cover_mismatch"):
+            yield Notice(notice.code, f"From the calibration: {notice.message}")
+
+
+def trend_notices(fitted: ParameterSet, start: date, end: date) -> Iterator[Notice]:
+    parameters = fitted.parameters
+    if fitted.start and fitted.end:
+        days = max((end - fitted.end).days, (fitted.start - start).days)
+        long = days > SAFE_YEARS_BEYOND_DATA * DAYS_PER_YEAR and parameters.beta0 != 0
+        beyond = f"outside the fitted window, {fitted.start} to {fitted.end}"
+    else:
+        days = abs((end - parameters.origin).days)
+        long = abs(parameters.beta0) * days > _SAFE_DRIFT
+        beyond = f"from the origin {parameters.origin}"
+    if long:
+        yield Notice(
+            "long_extrapolation",
+            f"The period lies {days / DAYS_PER_YEAR:.1f} years {beyond}, and over that time the trend moves the mean "
+            f"by {abs(parameters.beta0) * days:.2f} C. Check the years and the trend, or calibrate on nearer data.",
+        )
+
+
+def _extreme_day_notices(cover: DatedCover) -> Iterator[Notice]:
+    index, underlying = cover.index, cover.underlying
+    if index.type.shape == LEVEL or not (cover.parameter_set and cover.parameter_set.start):
+        return
+    short_by = index.type.side * (index.unit.to_celsius(underlying.base) - underlying.law.mean)
+    if (short_by / underlying.view.daily_std).min() > _EXTREME_DAY:
+        yield Notice(
+            "extreme_days",
+            f"A day past {index.base:g} {index.unit} is extreme all through this period. On real stations such days "
+            "come only about two thirds as often as models say, so the index is likely too high. Compare `history`.",
+        )
+
+
+def _state_notices(cover: DatedCover) -> Iterator[Notice]:
+    parameters, state, day = cover.parameters, cover.state, cover.valuation_date
+    variance = parameters.gamma0 / (2 * parameters.kappa) + (parameters.slow.gamma0 if parameters.slow else 0.0)
+    if abs(anomaly := state.fast + state.slow) > _FAR * math.sqrt(variance):
+        yield Notice(
+            "implausible_state",
+            f"The temperature on {day} is {anomaly:+.1f} C from the model's seasonal mean. It was used as it is; check "
+            "that it is in Celsius and that the parameter set belongs to this place.",
+        )
+    if cover.series is None or cover.request.state is not None:
+        return
+    last = last_observation(cover.series)
+    if last is None or (day - last).days > _FRESH_DAYS:
+        since = "" if last is None else f" since {last}"
+        yield Notice(
+            "stale_data",
+            f"On the valuation date {day} the station has had no observation{since}, so the state has faded towards "
+            "the seasonal mean. Upload the missing days, or give `state`.",
+        )
