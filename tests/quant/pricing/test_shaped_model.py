@@ -127,3 +127,10 @@ def test_the_single_control_is_refused_for_a_count():
     subject = underlying(PARIS, given_state(PARIS, date(2018, 12, 1)), month_index(1, "DAYS_BELOW", 0))
     with pytest.raises(QuantError, match="no control for DAYS_BELOW"):
         price(subject, [call(3)], Precision(Method.SINGLE_CONTROL))
+
+
+def test_the_single_control_claims_no_precision_in_a_tail_that_it_has_not_drawn():
+    subject, payoffs = ahead(month_index(1)), [call(530.0)]
+    true = price(subject, payoffs, Precision()).prices[0].expected_payoff
+    runs = [price(subject, payoffs, Precision(Method.SINGLE_CONTROL, paths=8192, seed=seed)) for seed in range(30)]
+    assert np.mean([abs(run.prices[0][0] - true) < 1.96 * run.prices[0][1] for run in runs]) >= 0.9

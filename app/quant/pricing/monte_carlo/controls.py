@@ -33,7 +33,7 @@ from app.quant.recursions import decayed_sums_ahead
 _DEPTHS = (0.5, 1.0)  # in daily standard deviations
 _FAR = 2.5  # standard deviations of the proxy
 # `python -m benchmarks.accuracy` checks the errors that follow from these.
-_CONTROLLED_BLIND_SPOT, _PREINTEGRATED_BLIND_SPOT = 0.03, 1e-3
+_STRATIFIED_BLIND_SPOT, _PREINTEGRATED_BLIND_SPOT = 0.03, 1e-3
 # Times the chance of any spell. Where every day is all but sure to count, the proxy is the index and leaves little.
 _SPELL_WEIGHT, _TRACKED_SPELL_WEIGHT, _ALL_BUT_SURE = 50.0, 2.0, 0.99
 
@@ -59,7 +59,7 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
     noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day)
     sobol = sobol_points(len(noise.directions), len(shocks.directions))
     mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
-    blind_spot = _PREINTEGRATED_BLIND_SPOT if smooth else _CONTROLLED_BLIND_SPOT
+    blind_spot = _PREINTEGRATED_BLIND_SPOT if smooth else _STRATIFIED_BLIND_SPOT
     return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks, blind_spot=blind_spot)
 
 
@@ -72,7 +72,7 @@ def plan_single_control(underlying: Underlying, payoffs: Payoffs) -> Controls:
     past = index.type.side * (index.unit.from_celsius(underlying.law.mean) - underlying.base)
     centre = underlying.accrued + index.day_weight * past.sum()
     proxy = LinearProxy(np.ones(days), (payoffs.strikes - centre) / underlying.points_per_celsius)
-    return _as_drawn(underlying, payoffs, proxy)._replace(blind_spot=_CONTROLLED_BLIND_SPOT)
+    return _as_drawn(underlying, payoffs, proxy)
 
 
 def as_one_control(underlying: Underlying, payoffs: Payoffs) -> Floats:
