@@ -58,6 +58,8 @@ class ForwardLaw:
 
     def rho_in(self, steps: Floats) -> Floats:
         """During each of these daily steps, the first after the valuation date being 0."""
+        if not self.eta2:  # rho then means nothing, and would only send noise through the scheme's cruder variate
+            return np.zeros(len(steps))
         return np.clip(self.rho + (self.rho_wave * np.exp(1j * _RHO_FREQUENCY * (steps + 0.5))).real, -1.0, 1.0)
 
     @cached_property

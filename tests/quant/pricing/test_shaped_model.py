@@ -134,3 +134,10 @@ def test_the_single_control_claims_no_precision_in_a_tail_that_it_has_not_drawn(
     true = price(subject, payoffs, Precision()).prices[0].expected_payoff
     runs = [price(subject, payoffs, Precision(Method.SINGLE_CONTROL, paths=8192, seed=seed)) for seed in range(30)]
     assert np.mean([abs(run.prices[0][0] - true) < 1.96 * run.prices[0][1] for run in runs]) >= 0.9
+
+
+def test_rho_changes_nothing_where_the_variance_does_not_move():
+    day, plain = Index("CAT", date(2019, 1, 1), date(2019, 1, 1)), Precision(Method.MONTE_CARLO, paths=1000)
+    models = (replace(PARIS, eta2=0.0, K=50.0, rho=rho) for rho in (0.0, 0.95))
+    without, with_rho = (price(ahead(day, model, 1), [call(8.0)], plain).prices for model in models)
+    assert with_rho == without

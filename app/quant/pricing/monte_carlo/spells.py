@@ -75,7 +75,7 @@ def _most_likely(underlying: Underlying, days: Floats, needs: Floats) -> tuple[F
     view, law = underlying.view, underlying.law
     before = min(law.lead, _DAYS_BEFORE)
     recent = slice(law.lead - before, None)
-    rho, usual, kept = law.daily_rho[recent] * (law.eta2 > 0), np.sqrt(view.mean_variance[recent]), np.exp(-law.K)
+    rho, usual, kept = law.daily_rho[recent], np.sqrt(view.mean_variance[recent]), np.exp(-law.K)
     own_share, kick = np.sqrt(1 - rho**2), np.sqrt(law.eta2) / 2
     left_by_night = np.sqrt(special.exprel(-2 * law.kappa))  # of a day's own shock
     reach = left_by_night * decayed_sums_ahead(np.pad(days, ((0, 0), (before, 0))), view.decay)
