@@ -4,7 +4,7 @@ import argparse
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import date
-from itertools import product
+from functools import partial
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def true_quotes(truth: Parameters) -> list[QuoteOut]:
     return [quoted(market, {"index": index, "payoff": payoff}, paths=32768) for index, payoff in COVERS.values()]
 
 
-def held(truth: Parameters, model: str, seed: int, true: list[QuoteOut]) -> list[list[bool]]:
+def held(truth: Parameters, model: str, true: list[QuoteOut], seed: int) -> list[list[bool]]:
     """For each cover: by `estimation_range`, and by 1.96 errors of each method on past years."""
     set_threads(1)
     series = simulate_series(truth, FIRST_DAY, LAST_DAY, seed)
@@ -76,8 +76,8 @@ def main() -> None:
     shares = []
     with ProcessPoolExecutor(2) as pool:
         for truth, model in TRUTHS.values():
-            jobs = product([truth], [model], range(records), [pool.submit(true_quotes, truth).result()])
-            shares.append(np.mean(list(pool.map(held, *zip(*jobs, strict=True))), axis=0))
+            on_record = partial(held, truth, model, pool.submit(true_quotes, truth).result())
+            shares.append(np.mean(list(pool.map(on_record, range(records))), axis=0))
     for place, title in enumerate(["`estimation_range`", *(f"`{method}`, 1.96 errors" for method in METHODS)]):
         rows = ([name, *(f"{share:.0%}" for share in own[:, place])] for name, own in zip(TRUTHS, shares, strict=True))
         table([title, *COVERS], rows)

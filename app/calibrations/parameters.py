@@ -11,6 +11,7 @@ from app.quant.calibration.options import Model
 from app.quant.inputs import as_choice
 from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import GAUSSIAN_K, LARGEST_SKEW, Parameters, SlowFactor
+from app.quant.models.seasonality import peak
 from app.quant.notice import Notice
 from app.quant.series import DailyMean
 from app.valuation.market import ParameterSet
@@ -25,7 +26,7 @@ def to_values(model: Model, parameters: Parameters) -> ParameterValues:
     unused = () if as_choice(Model, model, "model") is Model.TWO_FACTOR else _TWO_FACTOR_FIELDS
     values = {name: value for name, value in asdict(parameters).items() if name not in unused}
     # What is not in use is left out, so that a set without it reads as it always has.
-    if "slow" in values and values["slow"] and not any(values["slow"][name] for name in _SKEWS):
+    if values.get("slow") and not any(values["slow"][name] for name in _SKEWS):
         values["slow"] |= dict.fromkeys(_SKEWS)
     return ParameterValues(**values | {"level_doubt": values.get("level_doubt") or None})
 
@@ -85,10 +86,10 @@ def check_values(model: Model, values: ParameterValues) -> None:
         raise _fault(
             "slow.gamma0", f"is too small for its harmonics: the slow factor's variance falls to {lowest:.4g}."
         )
-    if abs(values.rho) + np.hypot(values.rho_sine or 0.0, values.rho_cosine or 0.0) > 1:
+    if peak(values.rho, values.rho_sine or 0.0, values.rho_cosine or 0.0) > 1:
         raise _fault("rho", "leaves [-1, 1] in part of the year, with `rho_sine` and `rho_cosine`; make them smaller.")
     parameters = to_parameters(values)
-    if (slow := parameters.slow) and abs(slow.skew) + np.hypot(slow.skew_sine, slow.skew_cosine) > LARGEST_SKEW:
+    if (slow := parameters.slow) and peak(slow.skew, slow.skew_sine, slow.skew_cosine) > LARGEST_SKEW:
         raise _fault("slow.skew", f"passes {LARGEST_SKEW:g} in part of the year, with its harmonic; make them smaller.")
     if values.mean_covariance is not None:
         _check_covariance(values.mean_covariance, len(parameters.mean_coefficients))

@@ -8,6 +8,7 @@ import numpy as np
 from app.quant.arrays import Dates, Floats
 
 DAYS_PER_YEAR = 365
+DECADE = 10 * DAYS_PER_YEAR
 MONTH_STARTS = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, DAYS_PER_YEAR)
 _EPOCH, _CYCLE_YEARS = date(1970, 1, 1), 400
 _LEAP_DAY = 59  # days from 1 January to 29 February
@@ -41,3 +42,8 @@ def model_time(origin: date, dates: Dates) -> Floats:
     cycles, days = np.divmod(dates.astype("datetime64[D]", copy=False).view(np.int64), len(_TIMES))
     origin_cycle, origin_day = divmod((origin - _EPOCH).days, len(_TIMES))
     return _TIMES[days] - _TIMES[origin_day] + (cycles - origin_cycle) * (_CYCLE_YEARS * DAYS_PER_YEAR)
+
+
+def model_day(origin: date, day: date) -> Floats:
+    """The `model_time` of one day, as an array of one."""
+    return model_time(origin, date_range(day, day))

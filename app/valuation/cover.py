@@ -12,7 +12,7 @@ from app.contracts.indices import in_full, to_index
 from app.contracts.payoffs import checked_payoff
 from app.contracts.schemas import Contract, PayoffTerms
 from app.errors import InvalidError
-from app.quant.calendar import date_range, model_time
+from app.quant.calendar import model_day
 from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index
 from app.quant.models.filtering import filtered_state
@@ -98,7 +98,7 @@ class DatedCover:
 
     def describe_state(self) -> StateOut:
         state = self.state
-        time = model_time(self.parameters.origin, date_range(state.day, state.day))
+        time = model_day(self.parameters.origin, state.day)
         return StateOut(
             source="request" if self.request.state else "seasonal_mean" if self.series is None else "station",
             temperature=round(float(self.parameters.seasonal_mean(time)[0]) + state.fast + state.slow, 10),

@@ -74,8 +74,7 @@ def _extreme_day_notices(cover: DatedCover) -> Iterator[Notice]:
     index, underlying = cover.index, cover.underlying
     if index.type.shape == LEVEL or not (cover.parameter_set and cover.parameter_set.start):
         return
-    short_by = index.type.side * (index.unit.to_celsius(underlying.base) - underlying.law.mean)
-    if (short_by / underlying.view.daily_std).min() > _EXTREME_DAY:
+    if (underlying.short_by / underlying.view.daily_std).min() > _EXTREME_DAY:
         yield Notice(
             "extreme_days",
             f"A day past {index.base:g} {index.unit} is extreme all through this period. On real stations such days "

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 from app.errors import InvalidError
-from app.quant.calendar import DAYS_PER_YEAR, date_range, model_time
+from app.quant.calendar import DECADE, model_day
 from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE, Parameters
 from app.quant.models.state import State, given_state
 from app.valuation.cover import DatedCover, check_horizon
@@ -82,7 +82,7 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
         case Factor.SHIFT:
             parameters = replace(parameters, alpha0=parameters.alpha0 + celsius)
         case Factor.TREND:
-            parameters = _turned(parameters, celsius / (10 * DAYS_PER_YEAR), _pivot(cover))
+            parameters = _turned(parameters, celsius / DECADE, _pivot(cover))
         case Factor.VOLATILITY:
             parameters, state = _scaled(_multiplied(parameters, Factor.ETA2, value**2, field), state, value**2)
     changed = cover.underlying_under(parameters, state)
@@ -93,7 +93,7 @@ def _on_day(parameters: Parameters, state: State, day: date) -> State:
     """The same anomaly and variance. How the anomaly splits, and the doubt about that, belong to the new season."""
     if day == state.day:
         return state
-    usual = float(parameters.seasonal_mean(model_time(parameters.origin, date_range(day, day)))[0])
+    usual = float(parameters.seasonal_mean(model_day(parameters.origin, day))[0])
     known = state.mean_response is None or any(map(any, state.mean_response))
     return given_state(parameters, day, usual + state.fast + state.slow if known else None, state.variance)
 
@@ -115,7 +115,7 @@ def _pivot(cover: DatedCover) -> date:
 
 
 def _turned(parameters: Parameters, slope: float, pivot: date) -> Parameters:
-    time = float(model_time(parameters.origin, date_range(pivot, pivot))[0])
+    time = float(model_day(parameters.origin, pivot)[0])
     return replace(parameters, alpha0=parameters.alpha0 - slope * time, beta0=parameters.beta0 + slope)
 
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.calendar import DAYS_PER_YEAR, date_range, model_time
+from app.quant.calendar import DAYS_PER_YEAR, date_range, model_day, model_time
 from app.quant.calibration.record import select_record
 from app.quant.calibration.skew import observed_skew
 from app.quant.errors import QuantError
@@ -48,6 +48,6 @@ def skew_notices(cover: DatedCover) -> Iterator[Notice]:
 @lru_cache(maxsize=64)
 def _skews(parameters: Parameters, series: DailySeries, start: date, end: date) -> tuple[Floats, Floats, float]:
     record = select_record(series, start, end, default_years=0)
-    time = model_time(parameters.origin, date_range(record.origin, record.origin)) + np.arange(len(record.values))
+    time = model_day(parameters.origin, record.origin) + np.arange(len(record.values))
     seen, error = observed_skew(record.values - parameters.seasonal_mean(time))
     return day_skew(parameters), seen.daily, error

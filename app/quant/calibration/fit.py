@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.calendar import DAYS_PER_YEAR, DECADE
 from app.quant.calibration.dynamics import DynamicsFitter
 from app.quant.calibration.mean import fit_mean
 from app.quant.calibration.options import DEFAULTS, Model, Options, Trend
 from app.quant.calibration.persistence import Spectrum
 from app.quant.calibration.record import Record, select_record
 from app.quant.calibration.skew import fit_skew
-from app.quant.calibration.trend import DECADE, weigh_trend
+from app.quant.calibration.trend import weigh_trend
 from app.quant.errors import QuantError
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice

@@ -22,6 +22,7 @@ from app.quant.calibration.statistics import (
 )
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import LARGEST_ETA2
+from app.quant.models.seasonality import scaled_within
 
 _LAGS = 40
 # Above 2 a day, variance is new every day, and daily data cannot tell one K from another.
@@ -33,7 +34,7 @@ _LARGEST_SHOCK = 7.0
 _SCALE_HARMONICS = 4
 # In standard errors, of the best of the rates: about one Gaussian record in a hundred passes by chance.
 _LEAST_EVIDENCE = 3.0
-_LARGEST_RHO = 0.95
+LARGEST_RHO = 0.95
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
@@ -128,8 +129,7 @@ def _believed(measured: Floats, variance: float) -> Floats:
     harmonic = measured[1:] * credible_share(measured[1:], 4 * variance)
     # On real weather a constant rho did not help out of sample, and was mostly what was left of seasons pulling apart.
     level = measured[0] * credible_share(measured[:1], variance + float(harmonic @ harmonic) / 2)
-    # Adding zero clears the sign of a negative value that was shrunk to nothing.
-    return np.append(level, harmonic) * _LARGEST_RHO / max(abs(level) + np.hypot(*harmonic), _LARGEST_RHO) + 0.0
+    return scaled_within(np.append(level, harmonic), LARGEST_RHO)
 
 
 def _standard_shocks(anomaly: Floats) -> Floats:

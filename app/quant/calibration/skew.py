@@ -11,10 +11,12 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.calibration.moments import LARGEST_RHO
 from app.quant.calibration.statistics import moving_means, posterior, without_gaps
 from app.quant.models.climate import day_kurtosis, expected_variance, skew_responses
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import Parameters
+from app.quant.models.seasonality import peak, scaled_within
 
 _SPANS = (1, 15)  # days
 _LEAST_SEEN = 0.85  # of a span
@@ -24,7 +26,7 @@ _SCALE_HARMONICS = 3
 _RHO_DOUBT, _SKEW_DOUBT = 0.3, 0.5
 # The slow factor usually leans the way of its season: cold in winter and warm in summer, if there are seasons.
 _USUAL_SKEW, _FAINT_SEASONS = 0.6, 2.0  # at midsummer; Celsius
-_LARGEST_RHO, _LARGEST_SKEW = 0.95, 2.0
+_LARGEST_SKEW = 2.0
 _KURTOSIS_EVIDENCE = 2.0  # standard errors
 _LEAST_SHARE_OF_ETA2 = 0.1
 _SKEW_EVIDENCE = 14.0  # chi-squared of three coefficients: chance passes it once in 350 times
@@ -39,7 +41,7 @@ def fit_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
     # Days can lean only as far as the variance moves, so a station whose shocks showed little of that is given room.
     roomy = _with_eta2(parameters, max(parameters.eta2, _ROOMY_SHAKE * parameters.gamma0))
     skewed = _with_skews(roomy, seen, errors)
-    needed = skewed.eta2 * (_peak(skewed.rho, skewed.rho_sine, skewed.rho_cosine) / _LARGEST_RHO) ** 2
+    needed = skewed.eta2 * (peak(skewed.rho, skewed.rho_sine, skewed.rho_cosine) / LARGEST_RHO) ** 2
     credible = parameters.eta2 * _credible_share(_with_eta2(skewed, parameters.eta2), scores[0])
     return _with_eta2(skewed, max(credible, needed))
 
@@ -79,7 +81,7 @@ def _with_skews(parameters: Parameters, seen: Floats, errors: Floats) -> Paramet
     prior = np.array([parameters.rho, parameters.rho_sine, parameters.rho_cosine, 0.0, *usual])
     doubts = np.diag(np.repeat([_RHO_DOUBT**2, _SKEW_DOUBT**2], 3))
     best = posterior(prior, doubts, responses, seen, errors)[0]
-    rho, skew = _within(best[:3], _LARGEST_RHO), _within(best[3:], _LARGEST_SKEW)
+    rho, skew = scaled_within(best[:3], LARGEST_RHO).tolist(), scaled_within(best[3:], _LARGEST_SKEW).tolist()
     slow = replace(parameters.slow, skew=skew[0], skew_sine=skew[1], skew_cosine=skew[2])
     return replace(parameters, rho=rho[0], rho_sine=rho[1], rho_cosine=rho[2], slow=slow)
 
@@ -114,12 +116,3 @@ def _errors_of_means(scatter: Floats, least: Floats) -> Floats:
 
 def _standardised(values: Floats) -> Floats:
     return values / np.sqrt(np.maximum(Cycle.fit(values**2, _SCALE_HARMONICS).at_least(0.1).over(len(values)), 1e-12))
-
-
-def _peak(level: float, sine: float, cosine: float) -> float:
-    return abs(level) + math.hypot(sine, cosine)
-
-
-def _within(cycle: Floats, bound: float) -> list[float]:
-    """A level and harmonic, scaled to stay within the bound all year."""
-    return (cycle * bound / max(_peak(*cycle), bound) + 0.0).tolist()

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.calendar import DECADE
 from app.quant.calibration.mean import least_squares
 from app.quant.calibration.statistics import posterior, without_gaps
 from app.quant.models.climate import covariance_of_sums
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
 
-DECADE = 10 * DAYS_PER_YEAR
 # Celsius a decade: warming over land since about 1960, how stations differ in it, and how their seasons do.
 _USUAL_TREND, _TREND_SPREAD, _SEASONAL_SPREAD = 0.3, 0.15, 0.1
 _UNUSUAL = 3.0  # standard deviations
@@ -25,9 +24,9 @@ def weigh_trend(
     parameters = replace(parameters, seasonal_trend=(0.0, 0.0) if seasonal else None)
     influence = least_squares(parameters.design(np.arange(float(len(values)))), values)[1]
     measured, covariance = without_gaps(values) @ influence, covariance_of_sums(parameters, influence)
-    priors = [(1, _USUAL_TREND, _TREND_SPREAD)] * shrunk + [
-        (place, 0.0, _SEASONAL_SPREAD) for place in (-2, -1)
-    ] * seasonal
+    priors = [(1, _USUAL_TREND, _TREND_SPREAD)] if shrunk else []
+    if seasonal:
+        priors += [(place, 0.0, _SEASONAL_SPREAD) for place in (-2, -1)]
     places, usual, spreads = map(np.array, zip(*priors, strict=True))
     fitted, doubt = posterior(measured, covariance, DECADE * np.eye(len(measured))[places], usual, np.diag(spreads**2))
     count, (alpha0, beta0, *waves) = len(parameters.alpha), fitted.tolist()

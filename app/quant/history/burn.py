@@ -86,7 +86,7 @@ def index_history(
     Past years are read on the contract's own dates: a 29 February that it lacks is skipped, and one that the past year
     lacks is the mean of its neighbours. Gaps are filled as `bridge_gaps` says, or else the year is left out.
 
-    It is the temperatures that are detrended, and then read on `grid`, so that a year with no frost stays one.
+    It is the temperatures that are detrended, and then read on `grid`, so that a count stays whole and can be 0.
     """
     observed = np.empty(0) if observed is None else observed
     if len(observed) >= index.days:

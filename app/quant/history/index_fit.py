@@ -68,7 +68,6 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
     # Evenly spaced cube roots put small cells where a skewed gamma law is dense.
     low = gammaincinv(shape, _GAMMA_TAIL) if zero == 0 else 0.0
     edges = np.linspace(np.cbrt(low), np.cbrt(gammainccinv(shape, _GAMMA_TAIL)), _CELLS + 1) ** 3
-    cdf = zero + (1 - zero) * gammainc(shape, edges)
     if history.is_count:
         # A year in which anything accrued has at least one day.
         counts = np.arange(1, min(np.ceil(scale * edges[-1]), history.bounds[1] - history.accrued) + 1)
@@ -78,7 +77,7 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
         return GammaFit(
             shape, scale, zero, Distribution(np.add(history.accrued, held), chances[held], np.zeros(len(held)))
         )
-    bounds = (history.accrued, history.bounds[1])
+    bounds, cdf = (history.accrued, history.bounds[1]), zero + (1 - zero) * gammainc(shape, edges)
     return GammaFit(shape, scale, zero, _within(bounds, history.accrued + scale * edges, cdf))
 
 

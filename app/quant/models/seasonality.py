@@ -1,5 +1,6 @@
 """Fourier series over the 365-day year."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,6 +24,17 @@ def fourier_series(time: Floats, level: float, sines: Sequence[float], cosines: 
         total += complex(cosine, -sine)
         total *= turn
     return level + total.real
+
+
+def peak(level: float, sine: float, cosine: float) -> float:
+    """The largest size in the year of a level with one harmonic."""
+    return abs(level) + math.hypot(sine, cosine)
+
+
+def scaled_within(cycle: Floats, bound: float) -> Floats:
+    """A level and one harmonic, scaled down if their peak passes the bound."""
+    # Adding zero clears the sign of a negative value that was shrunk to nothing.
+    return cycle * bound / max(peak(*cycle), bound) + 0.0
 
 
 def mean_design(time: Floats, count: int) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from app.quant.calendar import date_range, model_time
+from app.quant.calendar import model_day
 from app.quant.inputs import as_day, convert
 from app.quant.models.parameters import Parameters
 
@@ -29,7 +29,7 @@ def given_state(
 ) -> State:
     """The state from one day's values alone; what is not given takes its seasonal value."""
     day = as_day(day, "day")
-    time = model_time(parameters.origin, date_range(day, day))
+    time = model_day(parameters.origin, day)
     seasonal_variance = float(parameters.seasonal_variance(time)[0])
     variance = seasonal_variance if variance is None else variance
     anomaly = 0.0 if temperature is None else temperature - float(parameters.seasonal_mean(time)[0])

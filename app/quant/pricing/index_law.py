@@ -47,6 +47,11 @@ class Underlying:
         return continuous_threshold(index, self.grid) if index.type.shape == COUNT else float(index.base or 0.0)
 
     @property
+    def short_by(self) -> Floats:
+        """How far each remaining day's mean falls short of counting, in Celsius; negative where it is past the base."""
+        return self.index.type.side * (self.index.unit.to_celsius(self.base) - self.law.mean)
+
+    @property
     def rounding(self) -> float | None:
         """The step to which a day's temperature is still to be rounded."""
         shape = self.index.type.shape

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from app.quant.calendar import DECADE
 from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Options
-from app.quant.calibration.trend import DECADE
 from app.quant.errors import QuantError
 from app.quant.models.climate import day_skew
 from app.quant.models.paper import PARIS

@@ -28,14 +28,13 @@ def noise_axes(view: GaussianView, weights: Floats) -> Axes:
     count = min(max(len(weights) // _DAYS_AN_AXIS, _FEWEST_AXES), _MOST_AXES)
     # The first wave is the direction that is integrated out.
     waves, days = view.exposure(_waves(weights, count + 1)), len(weights)
+    scale = 1 + _WIDENING / np.sqrt(count)
     if not len(view.law.slow_curvature):
-        return _axes(_orthonormal(waves)[1:], shift=0.0, scale=1 + _WIDENING / np.sqrt(count))
+        return _axes(_orthonormal(waves)[1:], shift=0.0, scale=scale)
     # A curved slow factor is no part of it, and leads the rest.
     slow = np.zeros(waves.shape[1])
     slow[days : 2 * days] = waves[0, days : 2 * days]
-    axes = _axes(
-        _orthonormal(np.vstack([waves[0] - slow, slow, waves[1:count]]))[1:], 0.0, 1 + _WIDENING / np.sqrt(count)
-    )
+    axes = _axes(_orthonormal(np.vstack([waves[0] - slow, slow, waves[1:count]]))[1:], shift=0.0, scale=scale)
     axes.scales[0] = _SLOW_SCALE
     return axes
 

@@ -40,11 +40,11 @@ class _Line:
     """The days given the proxy's standard score, were all Gaussian."""
 
     def __init__(self, underlying: Underlying, weights: Floats) -> None:
-        view, index = underlying.view, underlying.index
+        view = underlying.view
         exposure = view.exposure(weights)
         self.proxy_std = float(np.sqrt(exposure @ exposure))
         self._underlying = underlying
-        self._past = index.type.side * (underlying.law.mean - index.unit.to_celsius(underlying.base))
+        self._past = -underlying.short_by
         self._slopes = view.anomalies(exposure) / self.proxy_std
         self._std = np.sqrt(np.maximum(view.daily_std**2 - self._slopes**2, 1e-12))
 

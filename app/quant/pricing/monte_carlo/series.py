@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.calendar import date_range, model_time
+from app.quant.calendar import model_day
 from app.quant.errors import QuantError
 from app.quant.inputs import as_day
 from app.quant.models.forward_law import forward_law
@@ -31,7 +31,7 @@ def simulate_many(parameters: Parameters, start: date, end: date, seed: int) -> 
     start = as_day(start, "start")
     state = given_state(parameters, start - _RUN_IN)
     if parameters.slow:  # which may remember for longer than any run-in
-        variance = parameters.slow.amplitude(model_time(parameters.origin, date_range(state.day, state.day)))[0] ** 2
+        variance = parameters.slow.amplitude(model_day(parameters.origin, state.day))[0] ** 2
         state = replace(state, covariance=((0.0, 0.0), (0.0, float(variance))))
     view = GaussianView(law := forward_law(parameters, state, start, end))
     steps = steps_a_day(view)

@@ -53,7 +53,7 @@ def _spells(underlying: Underlying, level: float) -> tuple[Floats, Floats]:
     wanted = max(level - underlying.accrued, 0.0)
     shortest = max(int(np.ceil(wanted - 1e-6)), 1) if count else 1
     lengths = {min(shortest * 2**doubling, law.fixings) for doubling in range(10)} if shortest <= law.fixings else set()
-    short_by = index.type.side * (index.unit.to_celsius(underlying.base) - law.mean)
+    short_by = underlying.short_by
     day, rows, needs = np.arange(law.fixings), [np.empty((0, law.fixings))], [np.empty(0)]
     for length in sorted(lengths):
         starts = np.unique(np.append(np.arange(0, law.fixings - length, max(length // 3, 1)), law.fixings - length))

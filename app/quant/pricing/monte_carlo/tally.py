@@ -3,6 +3,7 @@
 import base64
 import io
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,16 +38,17 @@ class Tally:
         return self if earlier is None else earlier + self
 
     def distribution(self) -> Distribution:
-        values, widths, counts = self._cells()
+        values, widths, counts = self._cells
         return Distribution(values, counts.sum(axis=0) / counts.sum(), widths)
 
     def sampling(self) -> Sampling:
-        values, _, counts = self._cells()
+        values, _, counts = self._cells
         shares = counts / counts.sum(axis=1, keepdims=True)
         scale = student_factor(BATCHES) / np.sqrt(BATCHES * (BATCHES - 1))
         deviations = scale * (shares - shares.mean(axis=0))
         return Sampling(values, lambda each: float(np.linalg.norm(deviations @ each)))
 
+    @cached_property
     def _cells(self) -> tuple[Floats, Floats, Floats]:
         """The middle and width of each bin that holds anything, in ascending order, and each batch's weights there."""
         counts = np.atleast_2d(self.counts)
