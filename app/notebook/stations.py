@@ -18,8 +18,9 @@ from app.stations.options import UploadOptions
 from app.stations.readers import vocabulary
 from app.stations.readers.archives import File
 from app.stations.readers.limits import MAX_UNPACKED_BYTES, too_large
+from app.stations.readers.unit_clues import stated_scale
 from app.stations.record import ELEMENTS, EMPTY
-from app.stations.schemas import UploadReport
+from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
 from app.valuation.market import StationData
 
@@ -125,5 +126,5 @@ def _heading(name: object) -> str:
     if re.search("(?<![a-z])t?(max|min)(imum|ima)?(?![a-z])", text, re.IGNORECASE):
         message = f"The series {text!r} may be a maximum or a minimum. If it is the daily mean, rename it to `tavg`."
         raise DegreedeskError(message, "ambiguous_columns", "source")
-    scale = vocabulary.stated_scale(text)
+    scale = stated_scale(text)
     return f"tavg ({scale})" if scale else "tavg"

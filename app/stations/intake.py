@@ -10,11 +10,13 @@ from app.stations.findings import Findings, quoted
 from app.stations.options import UploadOptions
 from app.stations.quality.checks import check_coverage, check_upload
 from app.stations.quality.conversion import Converted, to_celsius
+from app.stations.quality.replacement import check_replacement
 from app.stations.readers.archives import File
 from app.stations.readers.files import read_files
 from app.stations.readers.readings import Source, same_station
 from app.stations.record import Record
-from app.stations.schemas import SourceOut, UploadReport
+from app.stations.report import describe_source, sample_days
+from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
 
 
@@ -44,6 +46,7 @@ def merge_upload(upload: Upload, held: Snapshot, earlier_source: str | None = No
     record = converted.record.trimmed()
     merged = held.record.updated(record)
     check_upload(record, held.record, merged, findings)
+    check_replacement(record, held.record, merged, upload.options, findings)
     rule = merged.default_rule
     means = merged.between(record.start, record.end).means(rule)
     usable = record.dates[record.present.any(axis=0) & ~np.isnan(means)]
@@ -64,7 +67,8 @@ def merge_upload(upload: Upload, held: Snapshot, earlier_source: str | None = No
         tenths=converted.scale.tenths,
         unit_source=converted.unit_source,
         source_station=source_station,
-        sources=[SourceOut.model_validate(source) for source in upload.sources],
+        sources=[describe_source(source, converted) for source in upload.sources],
+        sample=sample_days(record),
         daily_mean=rule,
         resolution=readings.eras[-1].resolution if (readings := merged.readings(rule)) else None,
         first_date=first,

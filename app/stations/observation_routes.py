@@ -6,13 +6,14 @@ from anyio import CapacityLimiter, to_thread
 from anyio.lowlevel import RunVar
 from fastapi import APIRouter, Query, Request, Response
 
-from app.errors import NotFoundError, problems
+from app.errors import ConflictError, NotFoundError, problems
 from app.http.csv import OR_CSV, csv_file, wants_csv
 from app.http.transaction import SessionDep
 from app.stations import export, service, uploads
 from app.stations.multipart import files_in
 from app.stations.options import UploadOptions
 from app.stations.readers.json_body import ObservationIn, ObservationsIn
+from app.stations.report_schemas import UploadReport
 from app.stations.routes import StationId
 from app.stations.schemas import (
     CoverageOut,
@@ -23,7 +24,6 @@ from app.stations.schemas import (
     SeriesOut,
     SeriesQuery,
     StationOut,
-    UploadReport,
 )
 
 router = APIRouter(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(NotFoundError))
@@ -52,7 +52,7 @@ def _request_body() -> dict[str, Any]:
 @router.post(
     "/observations",
     status_code=201,
-    responses={200: {"model": UploadReport, "description": "The report of a dry run."}},
+    responses={200: {"model": UploadReport, "description": "The report of a dry run."}, **problems(ConflictError)},
     openapi_extra=_request_body(),
 )
 async def upload_observations(
@@ -64,8 +64,8 @@ async def upload_observations(
 ) -> UploadReport:
     """Upload a provider's file, any table of dates and temperatures, or JSON.
 
-    Send one file as the body, or several as multipart parts named `file`; gzip, zip and xlsx are opened. Values merge
-    with the stored ones by date and element, as a new revision, and a gap in the upload erases nothing.
+    Send one file as the body, or several as multipart parts named `file`; gzip, zip, xlsx and xls are opened. Values
+    merge with the stored ones by date and element, as a new revision, and a gap in the upload erases nothing.
     """
     body, content_type = await request.body(), request.headers.get("content-type", "")
     if _upload_slots.get(None) is None:

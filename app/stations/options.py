@@ -8,12 +8,14 @@ from app.schemas import Schema, Text
 from app.stations.units import TemperatureUnit
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+Stamp = Literal["as_written", "midnight_start", "midnight_end", "morning_start", "morning_end"]
 
 
 class UploadOptions(Schema):
     unit: TemperatureUnit | None = None
-    """The unit of the temperatures. By default the one that the format or header states, or else the only plausible
-    one. JSON is in Celsius by default. Refused if it contradicts the file."""
+    """The unit of the temperatures. By default the one that the format or header states, or else the one that the
+    values and the file's hints agree on. JSON is in Celsius by default. It overrides a title or a suffix such as `_F`,
+    and is refused if it contradicts the format or a unit spelt out for the column."""
     tenths: bool | None = None
     """Whether the values are in tenths of `unit`. By default as the format or header states."""
     source_station: Text | None = None
@@ -22,6 +24,12 @@ class UploadOptions(Schema):
     """Give the report and store nothing."""
     date_order: DateOrder | None = None
     """The order of day, month and year in dates such as 01/02/2024. Needed only if the dates do not show it."""
+    stamp: Stamp | None = None
+    """What a row's date and time mark. `midnight_start` and `midnight_end`: the nearest midnight, as the day's start or
+    its end. `morning_start` and `morning_end`: the start or end of a day from one morning reading to the next.
+    `as_written`: some time in the day itself. Needed only if the file leaves it open."""
+    utc_offset: float | None = Field(default=None, ge=-12, le=14)
+    """Hours to add to times of day that are in UTC, so that days are the station's own: -6 for Chicago."""
     date_column: Text | None = None
     """The column of dates, by its name or its number from 1. By default recognised, as are all the others."""
     time_column: Text | None = None
@@ -42,6 +50,12 @@ class UploadOptions(Schema):
     """In hourly data, the hours that a day needs. A day that a clock change shortens needs at most 23."""
     check_scale: bool = True
     """Leave out stretches that seem to be in another unit than the rest, or than the station's stored values."""
+    check_values: bool = True
+    """Leave out zeros that stand for missing values and runs of maxima equal to their minima, and refuse values that
+    show swapped dates."""
+    if_different: Literal["warn", "refuse"] = "warn"
+    """What to do if the upload would replace many stored values with quite different ones, as another station's file
+    would. `refuse` answers 409 and stores nothing."""
 
     @property
     def element_columns(self) -> tuple[str | None, str | None, str | None]:

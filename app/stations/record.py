@@ -18,6 +18,9 @@ ELEMENTS = ("tmax", "tmin", "tavg")
 TMAX, TMIN, TAVG = range(3)
 # Two readings this close are one reading, apart from the binary noise of a change of unit.
 SAME = 1e-9
+_YEAR = 366
+# The days of `Record.around` that are the inner record's.
+AMID = slice(_YEAR, -_YEAR)
 _ENOUGH_EXTREMES = 3650  # days, however many more have only a mean
 
 
@@ -91,6 +94,10 @@ class Record:
     def between(self, start: date, end: date) -> "Record":
         """A copy of exactly those days."""
         return Record(start, np.array([DailySeries(self.start, row).between(start, end).values for row in self.values]))
+
+    def around(self, inner: "Record") -> "Record":
+        """The days of `inner` and a year on either side, so that even one day can be set beside its season."""
+        return self.between(inner.start - timedelta(_YEAR), inner.end + timedelta(_YEAR))
 
     def trimmed(self) -> "Record":
         days = np.flatnonzero(self.present.any(axis=0))

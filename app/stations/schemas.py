@@ -3,13 +3,13 @@
 from datetime import date, datetime
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+from pydantic import AfterValidator, Field, ValidationInfo
 
 from app.quant.readings import Resolution
 from app.quant.series import DailyMean
-from app.schemas import Day, NoticeOut, Schema, Text
+from app.schemas import Day, Schema, Text
 from app.stations.changes import Action
-from app.stations.quality.conversion import UnitSource
+from app.stations.report_schemas import UploadReport
 from app.stations.units import TemperatureUnit
 
 
@@ -19,13 +19,7 @@ def _not_before_start(end: date, info: ValidationInfo) -> date:
     return end
 
 
-def _printable(text: str) -> str:
-    # Postgres cannot search JSON that holds a NUL.
-    return "".join(character for character in text if character.isprintable())
-
-
 End = Annotated[Day, AfterValidator(_not_before_start)]
-Printable = Annotated[str, BeforeValidator(_printable)]
 RevisionNumber = Annotated[int, Field(ge=0, le=2**31 - 1)]
 
 
@@ -52,54 +46,6 @@ class StationOut(Schema):
     """The last day with a usable daily mean."""
     days: int
     """The number of days with a usable daily mean."""
-
-
-class SourceOut(Schema):
-    """A file or sheet that was read."""
-
-    name: Printable | None
-    """Its name, if the upload gave one."""
-    format: str
-    """The format recognised from its content."""
-    columns: dict[str, Printable]
-    """The column that each of tmax, tmin and tavg came from."""
-
-
-class UploadReport(Schema):
-    format: str = Field(examples=["dwd"])
-    """The provider's format; `table` for any other table, `json`, or `mixed` for files of several formats."""
-    unit: TemperatureUnit
-    """The unit that the values were read in. They are stored in Celsius."""
-    tenths: bool
-    """Whether the values were read as tenths of `unit`."""
-    unit_source: UnitSource
-    """What gave the unit: the provider's `format`, the file's `header`, the `query`, or it was `inferred`."""
-    source_station: Printable | None
-    """The station as the file names it."""
-    sources: list[SourceOut]
-    """The files and sheets that were read."""
-    daily_mean: DailyMean
-    """The station's default rule with this upload in it, by which the days are counted."""
-    resolution: Resolution | None = None
-    """The step in which the station's latest days were read, as their values show; null without a daily mean."""
-    first_date: date | None
-    """The first day in this upload with a usable daily mean."""
-    last_date: date | None
-    """The last such day."""
-    days: int
-    """The number of such days. A maximum uploaded now and a minimum stored before make one."""
-    missing_days: int
-    """The other days from `first_date` to `last_date`."""
-    added: int
-    """Values that the station did not have. A day has up to three."""
-    corrected: int
-    """Stored values that were replaced by different ones."""
-    revision: int
-    """The station's revision now: the same as before after a dry run, or an upload that changed nothing."""
-    dry_run: bool
-    """Whether this was only a report, with nothing stored."""
-    warnings: list[NoticeOut]
-    """What was assumed, left out or found doubtful, with the dates."""
 
 
 class RevisionOut(Schema):

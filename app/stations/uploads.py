@@ -7,8 +7,8 @@ from app.stations.changes import Action
 from app.stations.intake import merge_upload, read_upload
 from app.stations.options import UploadOptions
 from app.stations.readers.archives import File
+from app.stations.report_schemas import UploadReport
 from app.stations.revisions import write_revision
-from app.stations.schemas import UploadReport
 from app.stations.service import load_snapshot, lock_station
 from app.stations.tables import Revision
 

@@ -1,7 +1,7 @@
 """Checks on an upload in Celsius, alone and beside what the station holds. They warn, and change no value."""
 
 import calendar
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -9,11 +9,10 @@ from app.errors import InvalidError
 from app.quant.arrays import Dates, Floats
 from app.quant.series import DailyMean
 from app.stations.findings import Findings, describe_dates
-from app.stations.quality.seasons import Seasons, day_of_year, month_of
-from app.stations.record import ELEMENTS, SAME, TAVG, Mask, Record
+from app.stations.quality.seasons import Seasons, day_of_year, month_of, usual_steps
+from app.stations.quality.spikes import is_folded_at_zero, lost_signs, spikes
+from app.stations.record import AMID, ELEMENTS, SAME, TAVG, TMAX, TMIN, Mask, Record
 
-# A spike stands out from both neighbours by this many of the month's usual steps, within these bounds in Celsius.
-_SPIKE_STEPS, _SPIKE_BOUNDS = 6.0, (15.0, 25.0)
 _SHORTEST_RUN = 7
 # A reported mean and the extremes may cover different 24 hours, so it can lie somewhat outside them.
 _MEAN_MARGIN = 10.0
@@ -25,16 +24,22 @@ def check_upload(upload: Record, held: Record, merged: Record, findings: Finding
     dates, here = upload.dates, merged.between(upload.start, upload.end)
     touched = np.logical_or.reduce(upload.present)
     _check_order(here, touched, findings)
-    # With the stored days on either side, so that one day's upload is checked too.
-    around = merged.between(upload.start - timedelta(days=366), upload.end + timedelta(days=366))
-    inner = slice(366, -366)
+    around = merged.around(upload)
     for element, name in enumerate(ELEMENTS):
         values, new = around.values[element], upload.present[element]
         if new.any():
-            message = f"Values of {name} stand far from both neighbouring days. They were kept: check them."
-            findings.on(dates[_spikes(around.dates, values)[inner] & new], "spikes", message)
+            usual = usual_steps(around.dates, values)
+            wild = spikes(around.dates, values, usual)[AMID] & new
+            message = f"Values of {name} stand far from the days beside them. They were kept: check them."
+            findings.on(dates[wild], "spikes", message)
+            lost = lost_signs(values, usual, around.values[TMIN if element == TMAX else TMAX])[AMID] & new & ~wild
+            message = f"Values of {name} amid a frost would fit it with a minus sign. They were kept: check them."
+            findings.on(dates[lost], "lost_signs", message)
+            if is_folded_at_zero(upload.values[element]):
+                message = f"Values of {name} often come near zero and never pass it, so minus signs may have been lost"
+                findings.on(dates[upload.values[element] < 5], "lost_signs", f"{message}. Check the cold days.")
             message = f"One value of {name} repeats for longer than chance explains. It was kept: check the sensor."
-            findings.on(dates[_runs(around.dates, values)[inner] & new], "constant_runs", message)
+            findings.on(dates[_runs(around.dates, values)[AMID] & new], "constant_runs", message)
     message = "These days are in the future, so they are forecasts or misdated. They were kept as observations."
     findings.on(dates[touched & (dates > np.datetime64(date.today()) + 1)], "future_dates", message)
     _check_against_held(upload, held, findings)
@@ -55,18 +60,6 @@ def _check_order(here: Record, touched: Mask, findings: Findings) -> None:
     outside = touched & ((tavg > tmax + _MEAN_MARGIN) | (tavg < tmin - _MEAN_MARGIN))
     message = f"The reported mean is over {_MEAN_MARGIN:g} C outside the day's extremes. All were kept: check them."
     findings.on(here.dates[outside], "mean_outside_extremes", message)
-
-
-def _spikes(dates: Dates, values: Floats) -> Mask:
-    rise, fall = np.diff(values, prepend=np.nan), -np.diff(values, append=np.nan)
-    heights = np.where(rise * fall > 0, np.minimum(np.abs(rise), np.abs(fall)), 0)
-    found, months = np.zeros(len(values), bool), month_of(dates)
-    for month in np.unique(months[heights > _SPIKE_BOUNDS[0]]):
-        steps = np.abs(rise[(months == month) & ~np.isnan(rise)])
-        # 80% of normal steps are within 1.28 standard deviations. A few steps are mostly the spike's own.
-        usual = np.quantile(steps, 0.8) / 1.28 if len(steps) > 15 else 3.0
-        found |= (months == month) & (heights > np.clip(_SPIKE_STEPS * usual, *_SPIKE_BOUNDS))
-    return found
 
 
 def _runs(dates: Dates, values: Floats) -> Mask:

@@ -13,7 +13,7 @@ _HOTTEST_SPELL, _COLDEST_SPELL = 44.0, -82.0
 _HALF_RANGE = 6.0
 # A usual day's range is under this even in high deserts, and its change from the day before is under that.
 _WIDEST_RANGE, _LARGEST_STEP = 24.0, 8.0
-_FEW_DAYS, _SHORT_RECORD = 20, 100
+FEW_DAYS, _SHORT_RECORD = 20, 100
 
 
 def possible(celsius: Floats) -> Mask:
@@ -28,13 +28,13 @@ def is_absurd(raw: Record, scale: Scale) -> bool:
     """Whether too many values are impossible in `scale` to be slips."""
     impossible = ~possible(scale.to_celsius(raw.values[raw.present]))
     levels = _levels(raw, scale)
-    too_hot = len(levels) >= _FEW_DAYS and np.median(levels) > _HOTTEST_SPELL
+    too_hot = len(levels) >= FEW_DAYS and np.median(levels) > _HOTTEST_SPELL
     return bool(too_hot or impossible.mean() > (0.1 if impossible.sum() >= 5 else 0.5))
 
 
 def plausible_scales(raw: Record, held: Record) -> list[Scale]:
     """More than one if the numbers and the station's stored values leave the unit open."""
-    scales = [scale for scale in USUAL_SCALES if _is_weather(raw, scale)]
+    scales = [scale for scale in USUAL_SCALES if is_weather(raw, scale)]
     if TENTHS in scales and len(scales) > 1 and not _is_rough(raw, rival_is_kelvin=KELVIN in scales):
         scales.remove(TENTHS)
     if len(scales) > 1 and len(matching := [scale for scale in scales if _matches(raw, scale, held)]) == 1:
@@ -42,6 +42,11 @@ def plausible_scales(raw: Record, held: Record) -> list[Scale]:
     if CELSIUS in scales and FAHRENHEIT in scales and _is_bitter_in_fahrenheit(raw):
         scales.remove(FAHRENHEIT)
     return scales
+
+
+def in_winter(raw: Record) -> Mask:
+    """For each day that has a value, whether it is in the northern winter."""
+    return np.isin(month_of(raw.dates[raw.present.any(axis=0)]), (11, 12, 1, 2, 3))
 
 
 def _levels(raw: Record, scale: Scale) -> Floats:
@@ -61,10 +66,10 @@ def _median(values: Floats, least: int = 1) -> float:
 
 def _range_and_step(raw: Record, scale: Scale) -> tuple[float, float]:
     celsius = scale.to_celsius(raw.values)
-    return _median(celsius[TMAX] - celsius[TMIN]), _median(np.abs(np.diff(celsius)).ravel(), _FEW_DAYS)
+    return _median(celsius[TMAX] - celsius[TMIN]), _median(np.abs(np.diff(celsius)).ravel(), FEW_DAYS)
 
 
-def _is_weather(raw: Record, scale: Scale) -> bool:
+def is_weather(raw: Record, scale: Scale) -> bool:
     if is_absurd(raw, scale) or (scale.tenths and not is_whole(raw.values)):
         return False
     levels = _levels(raw, scale)
@@ -92,14 +97,14 @@ def _is_rough(raw: Record, rival_is_kelvin: bool) -> bool:
 
 def _is_bitter_in_fahrenheit(raw: Record) -> bool:
     """Whether most days would be colder than -9 C in the northern winter, or than -2 C outside it."""
-    winter = np.isin(month_of(raw.dates[raw.present.any(axis=0)]), (11, 12, 1, 2, 3))
+    winter = in_winter(raw)
     day_range, step = _range_and_step(raw, CELSIUS)
     # Whole numbers that move this much are more likely the smaller degree.
     if is_whole(raw.values) and (day_range >= 15 or step >= 5) and len(winter) >= 5:
         return False
     # So is a cold snap that, in Celsius, would swing between a hard frost and a summer's day within weeks.
     cold, warm = np.quantile(_levels(raw, CELSIUS), [0.1, 0.9])
-    if _FEW_DAYS <= len(winter) < _SHORT_RECORD and winter.all() and warm > 16 and warm - cold > 18:
+    if FEW_DAYS <= len(winter) < _SHORT_RECORD and winter.all() and warm > 16 and warm - cold > 18:
         return False
     return bool(np.mean(_levels(raw, FAHRENHEIT) < np.where(winter, -9, -2)) > 0.5)
 

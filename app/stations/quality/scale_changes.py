@@ -8,13 +8,16 @@ from app.quant.arrays import Floats
 from app.stations.quality.plausibility import possible
 from app.stations.quality.seasons import Seasons
 from app.stations.record import Ints, Mask
-from app.stations.units import USUAL_SCALES, Scale
+from app.stations.runs import run_lengths, runs_of
+from app.stations.units import FAHRENHEIT, TENTHS, USUAL_SCALES, Scale
 
 # A day is telling if it is this far from the season, in spreads and in Celsius, yet ordinary in another unit.
 _FAR_SPREADS, _FAR_DEGREES, _NEAR_SPREADS = 4.0, 15.0, 2.5
 _TELLING_DAYS, _TELLING_SHARE = 4, 0.25
 # No one day counts for more than this log-likelihood, so that a stretch is not cut by a slip.
 _MOST_EVIDENCE = 4.0
+# Whole numbers among decimals are odd at this many spreads, if they also move this many times as much as usual.
+_ODD_SPREADS, _ROUGH, _DECIMAL_DAYS = 1.8, 1.6, 15
 _SEED_DAYS = 5
 _MOST_STRETCHES = 50
 
@@ -62,6 +65,34 @@ def within_itself(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
         if found := _from_start(days[order], raw[order], scale):
             return [Stretch(stretch.within[order], stretch.scale) for stretch in found]
     return []
+
+
+def among_decimals(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
+    """Runs of whole numbers in a series with decimals. That is half the proof, so they need not be far off."""
+    whole = raw % 1 == 0
+    in_a_run = run_lengths(whole) >= _TELLING_DAYS
+    if not in_a_run.any() or (~in_a_run).sum() < _DECIMAL_DAYS or whole[~in_a_run].mean() > 0.3:
+        return []
+    celsius = scale.to_celsius(raw)
+    trusted = ~in_a_run & possible(celsius)
+    seasons, usual_step = Seasons.of(days[trusted], celsius[trusted]), np.abs(np.diff(celsius[trusted])).mean()
+
+    def misfit(values: Floats, start: int, stop: int) -> tuple[float, float]:
+        """The run's distance from the season, and its steps from the day before it to the day after."""
+        path = np.r_[celsius[max(start - 1, 0) : start], values, celsius[stop : stop + 1]]
+        distance = np.sqrt(np.mean(seasons.distance(days[start:stop], values) ** 2))
+        return distance, np.abs(np.diff(path)).mean() / usual_step
+
+    found = []
+    for other in (other for other in (TENTHS, FAHRENHEIT) if other != scale):
+        within = np.zeros(len(raw), bool)
+        for start, stop in zip(*runs_of(in_a_run), strict=True):
+            far, rough = misfit(celsius[start:stop], start, stop)
+            if far > _ODD_SPREADS and rough > _ROUGH:
+                near, smooth = misfit(other.to_celsius(raw[start:stop]), start, stop)
+                within[start:stop] = near < far / 1.5 and near < _ODD_SPREADS and smooth < _ROUGH
+        found += [Stretch(within, other)] * bool(within.any())
+    return found
 
 
 def _from_start(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:

@@ -12,6 +12,7 @@ _WINDOW_DAYS = 31
 _LEAST_SPREAD = 2.5
 # The spread that a few days are assumed to have, and the number of days that this assumption counts for.
 _PRIOR_SPREAD, _PRIOR_DAYS = 5.0, 10
+_PRIOR_STEP = 3.0
 # Away from the days that are known, the doubt grows by this many degrees a day.
 _DRIFT = 0.12
 
@@ -23,6 +24,17 @@ def day_of_year(dates: Dates) -> Ints:
 def month_of(dates: Dates) -> Ints:
     """From 1 to 12."""
     return dates.astype("datetime64[M]").astype(np.int64) % 12 + 1
+
+
+def usual_steps(dates: Dates, celsius: Floats) -> Floats:
+    """For each of the consecutive `dates`, the standard deviation of a day's change in its month, wild ones aside."""
+    steps, months = np.abs(np.diff(celsius, prepend=np.nan)), month_of(dates)
+    known, usual = ~np.isnan(steps), np.full(13, _PRIOR_STEP)
+    for month in range(1, 13):
+        # 80% of normal steps are within 1.28 standard deviations. A few steps may be mostly a fault's own.
+        if len(own := steps[known & (months == month)]) > 15:
+            usual[month] = np.partition(own, int(0.8 * len(own)))[int(0.8 * len(own))] / 1.28
+    return usual[months]
 
 
 @dataclass(frozen=True)

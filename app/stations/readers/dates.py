@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date
+from itertools import compress
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -12,7 +13,8 @@ from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, quoted
 from app.stations.options import DateOrder
 from app.stations.readers.numbers import clean
-from app.stations.readers.vocabulary import key
+from app.stations.readers.spelling import key
+from app.stations.readers.swapped_dates import unswapped
 from app.stations.record import Ints
 
 # Stands for a day or a time that could not be read.
@@ -71,6 +73,7 @@ class ParsedDates:
 
     days: Ints
     minutes: Ints
+    in_utc: bool = False
 
 
 def parse_month(text: str) -> int | None:
@@ -142,19 +145,17 @@ def parse_dates(texts: list[str], order: DateOrder | None, findings: Findings) -
     open_stamps = [(stamp, text) for stamp, text in zip(stamps, texts, strict=True) if stamp and len(stamp.orders) > 1]
     chosen = order or (_settle_order(open_stamps) if open_stamps else "ymd")
     days = np.array([_day(stamp, chosen) if stamp else UNREAD for stamp in stamps], np.int64)
+    read = days != UNREAD
+    is_text = np.array([len(stamp.orders) > 1 for stamp in compress(stamps, read) if stamp], bool)
+    days[read] = unswapped(days[read].astype("datetime64[D]"), is_text, findings).astype(np.int64)
     if any(stamp.short_year for stamp in stamps if stamp):
         message = f"Years have two digits, and were read as the hundred years up to {date.today().year}."
         findings.note("two_digit_years", message)
     if any(stamp.is_serial for stamp in stamps if stamp):
         message = "Dates are plain numbers, and were read as Excel's, where 43831 is 2020-01-01. Check `first_date`."
         findings.note("excel_dates", message)
-    if all(stamp.in_utc and 21 * 60 <= stamp.minute <= 23 * 60 for stamp in stamps if stamp) and any(stamps):
-        findings.note(
-            "utc_dates",
-            "Every row is stamped late in the evening UTC, and was dated as written. If that is the next day's local "
-            "midnight, the series is a day early: export it in local time.",
-        )
-    return ParsedDates(days, np.array([stamp.minute if stamp else UNREAD for stamp in stamps], np.int64))
+    minutes = np.array([stamp.minute if stamp else UNREAD for stamp in stamps], np.int64)
+    return ParsedDates(days, minutes, all(stamp.in_utc for stamp in stamps if stamp))
 
 
 def _day(stamp: WrittenDate, order: str) -> int:

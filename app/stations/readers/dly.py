@@ -7,10 +7,11 @@ import numpy as np
 from app.errors import InvalidError
 from app.stations.findings import Findings
 from app.stations.options import UploadOptions
+from app.stations.readers.cells import usable
 from app.stations.readers.dates import UNREAD, day_number
 from app.stations.readers.readings import Readings, Source, choose_station
 from app.stations.readers.text import Text
-from app.stations.readers.values import usable
+from app.stations.readers.unit_clues import UnitClue
 from app.stations.record import ELEMENTS
 from app.stations.units import TENTHS
 
@@ -39,12 +40,12 @@ def read_dly(text: Text, options: UploadOptions, findings: Findings) -> Source:
         if line[:11] == station and line[17:21] in found:
             found[line[17:21]] += _month(number, line.ljust(_LENGTH))
     readings = []
-    for element, name in enumerate(_NAMES):
+    for element, name in ((element, name) for element, name in enumerate(_NAMES) if found[name]):
         days, values, failed = np.array(found[name], np.int64).reshape(-1, 3).T
         dates = days.astype("datetime64[D]")
         keep = usable(dates, values.astype(float), failed.astype(bool), True, findings)
-        readings.append(Readings(element, dates[keep], values[keep].astype(float), TENTHS))
-    return Source("ghcn_dly", readings, {name.lower(): name for name in _NAMES if found[name]}, station)
+        readings.append(Readings(element, dates[keep], values[keep].astype(float), UnitClue.of_format(TENTHS), name))
+    return Source("ghcn_dly", readings, station)
 
 
 def _month(number: int, line: str) -> list[tuple[int, int, bool]]:

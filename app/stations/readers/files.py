@@ -1,7 +1,9 @@
 """Reads every file of an upload, each by its content and never by its name."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 
 from app.errors import InvalidError
 from app.stations.findings import Findings, listed, quoted
@@ -9,12 +11,16 @@ from app.stations.options import UploadOptions
 from app.stations.readers import workbook
 from app.stations.readers.archives import File, unpack
 from app.stations.readers.dly import is_dly, read_dly
-from app.stations.readers.header import find_header
+from app.stations.readers.header import SAMPLE_ROWS, Found, find_header, holds_dated_rows
 from app.stations.readers.json_body import read_json
 from app.stations.readers.limits import MAX_JSON_BYTES, Budget, too_large
+from app.stations.readers.providers import FIXED_FORMATS
 from app.stations.readers.readings import NoTableError, OtherStationError, Source, choose_station, same_station
+from app.stations.readers.table import Header
 from app.stations.readers.text import Text, View
 from app.stations.readers.values import read_values
+
+_OPENING_CHARACTERS = 1000
 
 
 def read_files(files: list[File], options: UploadOptions, findings: Findings) -> list[Source]:
@@ -52,26 +58,41 @@ def _parts(
     """Each file or sheet: its name, whether it may hold something else than data, and how to read it."""
     for sent in files:
         for file in unpack(sent, budget):
-            if file.workbook_parts is None:
-                yield file.name, file.in_archive, partial(_read_text, file.data, options, findings, budget)
+            if not workbook.is_workbook(file):
+                yield file.name, file.in_archive, partial(_read_text, file, options, findings, budget)
                 continue
-            for sheet, view in workbook.sheets(file.data, file.workbook_parts, options.sheet, budget):
+            for sheet, view in workbook.sheets(file, options.sheet, budget):
                 name = f"{file.name}, sheet {sheet}" if file.name else f"sheet {sheet}"
-                yield name, True, partial(_read_table, [view], options, findings)
+                yield name, True, partial(_read_table, [view], True, options, findings)
 
 
-def _read_text(data: bytes, options: UploadOptions, findings: Findings, budget: Budget) -> Source:
-    text = Text(data)
-    if text.start().startswith(("{", "[{", "[\n", "[\r", "[]")):
-        if len(data) > MAX_JSON_BYTES:
+def _read_text(file: File, options: UploadOptions, findings: Findings, budget: Budget) -> Source:
+    text = Text(file.data)
+    start = text.start()
+    if start.startswith(("{", "[{", "[\n", "[\r", "[]")):
+        if len(file.data) > MAX_JSON_BYTES:
             raise too_large(f"The JSON is over {MAX_JSON_BYTES:,} bytes")
         return read_json(text.whole(), options, findings)
-    budget.rows.spend(text.line_count)
-    return read_dly(text, options, findings) if is_dly(text) else _read_table(list(text.views()), options, findings)
+    opening = re.sub(r"\r\n?", "\n", start[:_OPENING_CHARACTERS])
+    fixed = next((found for found in FIXED_FORMATS if found.opening.search(opening)), None)
+    budget.rows.spend(text.line_count * (fixed.rows_per_line if fixed else 1))
+    if fixed:
+        view = View(lambda: fixed.rows(text.lines()))
+        header = Header(fixed.names, [], [cells for _, cells in islice(view.rows(), SAMPLE_ROWS)], 0)
+        return read_values(Found(view, header, fixed.reader), options, findings)
+    if is_dly(text):
+        return read_dly(text, options, findings)
+    return _read_table(list(text.views()), file.in_archive, options, findings)
 
 
-def _read_table(views: list[View], options: UploadOptions, findings: Findings) -> Source:
-    return read_values(find_header(views, options), options, findings)
+def _read_table(views: list[View], may_be_a_note: bool, options: UploadOptions, findings: Findings) -> Source:
+    try:
+        return read_values(find_header(views, options), options, findings)
+    except InvalidError as error:
+        # A note's words can pass for a header, and then its next line fails as a row.
+        if may_be_a_note and type(error) is InvalidError and not any(map(holds_dated_rows, views)):
+            raise NoTableError("unrecognised_file", error.detail) from None
+        raise
 
 
 def _naming(name: str | None, error: InvalidError) -> InvalidError:

@@ -1,13 +1,23 @@
-"""Which columns of a table to read. A provider's reader changes only what its format does differently."""
+"""Which columns of a table to read, and how. A provider's reader changes only what its format does differently."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import ClassVar
 
+from app.stations.findings import Findings
 from app.stations.readers import vocabulary
 from app.stations.readers.dates import UNREAD, day_number, names_a_month, parse_stamp
-from app.stations.readers.table import Header
+from app.stations.readers.measure import Measure
+from app.stations.readers.numbers import parse_number, whole_number
+from app.stations.readers.readings import Basis
+from app.stations.readers.table import Header, Table
+from app.stations.readers.unit_clues import UnitClue
+from app.stations.record import Mask
 from app.stations.units import CELSIUS, Scale
+
+_STATION_LINE = re.compile(r"\W*(?:weather )?station(?: ?_?(?:name|id|number|no))?\s*[:=][\s,;]*(\w[^,;\t]*)", re.I)
 
 
 @dataclass(frozen=True)
@@ -16,36 +26,54 @@ class Flag:
 
     column: int
     failed: Callable[[str], bool]
+    only_with: "Flag | None" = None
 
     @classmethod
-    def of(cls, column: int | None, failing: Iterable[str]) -> "Flag | None":
+    def of(cls, column: int | None, failing: Iterable[str], only_with: "Flag | None" = None) -> "Flag | None":
         marks = frozenset(failing)
-        return None if column is None else cls(column, lambda cell: cell.strip().removesuffix(".0") in marks)
+        return None if column is None else cls(column, lambda cell: cell.strip().removesuffix(".0") in marks, only_with)
+
+    @property
+    def columns(self) -> list[int]:
+        return [self.column, *(self.only_with.columns if self.only_with else ())]
+
+    def rows(self, table: Table) -> Mask:
+        return table.columns[self.column].map(self.failed, bool) & (not self.only_with or self.only_with.rows(table))
 
 
 class Reader:
     format: ClassVar[str] = "table"
-    # Names are keys, as vocabulary.bare_key makes them. A header with all of `signature` is this reader's.
+    # Names are keys, as spelling.bare_key makes them. A header with all of `signature` is this reader's.
     signature: ClassVar[tuple[str, ...]] = ()
     elements: ClassVar[Mapping[str, int]] = {}
     date_names: ClassVar[Iterable[str]] = vocabulary.DATE
     station_names: ClassVar[Iterable[str]] = vocabulary.STATION
     scale: ClassVar[Scale | None] = None
-    # Endings with which the provider marks a value itself as doubtful.
-    doubt_marks: ClassVar[tuple[str, ...]] = ()
+    # Whether times of day are in UTC though nothing in the file says so.
+    in_utc: ClassVar[bool] = False
+
+    @property
+    def is_general(self) -> bool:
+        return type(self) is Reader
 
     def recognises(self, header: Header) -> bool:
         return all(name in header.keys for name in self.signature)
 
     def candidates(self, header: Header) -> dict[int, list[int]]:
         """For each element, the columns with an equal claim to it."""
-        claims: dict[int, dict[tuple[bool, bool], list[int]]] = {}
+        claims: dict[int, dict[bool, list[int]]] = {}
         for at, name in enumerate(header.names):
             if header.keys[at] in self.elements:
-                claims.setdefault(self.elements[header.keys[at]], {}).setdefault((True, True), []).append(at)
-            elif not self.elements and (found := vocabulary.meaning(name)):
-                claims.setdefault(found.element, {}).setdefault((found.explicit, False), []).append(at)
+                claims.setdefault(self.elements[header.keys[at]], {}).setdefault(True, []).append(at)
+            elif not self.elements and (found := vocabulary.meaning(name)) and at != self.minute_column(header):
+                claims.setdefault(found.element, {}).setdefault(found.explicit, []).append(at)
         return {element: _one_of_twins(header, ranks[max(ranks)]) for element, ranks in claims.items()}
+
+    def basis(self, name: str) -> Basis:
+        """For a column among the candidates."""
+        if not self.is_general or not (found := vocabulary.meaning(name)):
+            return Basis.FORMAT
+        return Basis.NAME if found.explicit else Basis.TEMPERATURE if found.says_temperature else Basis.WORD
 
     def dates(self, header: Header) -> list[int]:
         """One column of dates; or year and day of the year; or year, month and day. Empty if there is none."""
@@ -58,8 +86,17 @@ class Reader:
             return [year, month, day]
         if year is not None and (ordinal := header.find(vocabulary.DAY_OF_YEAR)) is not None:
             return [year, ordinal]
+        if not any(header.names) and _begins_with_year_month_day(header.sample):
+            return [0, 1, 2]
         unnamed = [at for at in range(len(header.names)) if _holds_dates(header.cells(at))]
         return unnamed if len(unnamed) == 1 else [at for at in named[:1] if header.keys[at] == "date"]
+
+    def minute_column(self, header: Header) -> int | None:
+        """`min` is the minute where it follows the hour and holds whole numbers under 60."""
+        hour = header.find(vocabulary.HOUR)
+        if hour is None or not set(header.keys[hour + 1 : hour + 2]) & {*vocabulary.MINUTE}:
+            return None
+        return hour + 1 if all(0 <= whole_number(cell, -1) < 60 for cell in header.cells(hour + 1)) else None
 
     def is_monthly(self, header: Header) -> bool:
         columns = self.dates(header)
@@ -77,23 +114,41 @@ class Reader:
         element, value = header.find(vocabulary.ELEMENT), header.find(vocabulary.VALUE)
         return None if element is None or value is None else (element, value)
 
-    def flag(self, header: Header, column: int) -> Flag | None:
-        return None
+    def stations_above(self, header: Header, wanted: str | None) -> dict[str, str]:
+        """The id and name of the station that the lines above the table name, if they name one."""
+        names = [found[1].strip() for line in header.preamble if (found := _STATION_LINE.match(line))]
+        # Such a line has no fixed form, so it serves only to show that the station is not the one asked for.
+        if wanted is None or wanted.casefold() in " ".join(header.preamble).casefold():
+            return {}
+        return dict.fromkeys(names[:1], "")
 
-    def format_scale(self, header: Header, column: int) -> Scale | None:
-        return self.scale
+    def stations_across(self, header: Header, wanted: str | None) -> list[str]:
+        """Each column's station, where stations stand side by side."""
+        return header.above if wanted and wanted.casefold() in map(str.casefold, header.above) else []
 
-    def written_scale(self, header: Header, column: int) -> Scale | None:
-        """From the column's name, or else from its line in a legend, or else from the title."""
-        if scale := vocabulary.header_scale(header.names[column]):
-            return scale
-        legend = [line for line in header.preamble if vocabulary.key(line.split()[0]) == header.keys[column]]
-        return vocabulary.stated_scale(" ".join(legend)) or vocabulary.stated_scale(" ".join(header.preamble))
+    def flags(self, header: Header, column: int) -> list[Flag | None]:
+        """A value that fails any of these is left out."""
+        return []
+
+    def unmarked(self, cell: str) -> tuple[str, bool]:
+        """The cell without the provider's marks, and whether they say that it failed."""
+        return cell, False
+
+    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+        """What the format says of the unit. `cells` are the column's distinct texts."""
+        return UnitClue.of_format(self.scale) if self.scale else None
+
+    def side_columns(self, header: Header, column: int) -> list[int]:
+        """The further columns that `revise` reads."""
+        return []
+
+    def revise(self, measure: Measure, findings: Findings) -> Measure:
+        return measure
 
 
 def _one_of_twins(header: Header, columns: list[int]) -> list[int]:
     """The Celsius one, where a table gives the same temperature in two units."""
-    scales = [vocabulary.header_scale(header.names[at]) for at in columns]
+    scales = [clue and clue.scale for clue in (vocabulary.name_clue(header.names[at]) for at in columns)]
     if None not in scales and len(set(scales)) == len(scales) and CELSIUS in scales:
         return [columns[scales.index(CELSIUS)]]
     return columns
@@ -103,3 +158,12 @@ def _holds_dates(cells: list[str]) -> bool:
     stamps = [stamp for cell in cells if (stamp := parse_stamp(cell)) and not stamp.is_serial]
     real = [stamp for stamp in stamps if stamp.orders != ("ymd",) or day_number(*stamp.parts) != UNREAD]
     return len(real) > len(cells) / 2
+
+
+def _begins_with_year_month_day(rows: list[list[str]]) -> bool:
+    """Read as year, day and month, the rows would not follow each other."""
+    if any(len(row) < 4 or parse_number(row[3]) is None for row in rows):
+        return False
+    days = [day_number(*map(whole_number, row[:3])) for row in rows]
+    steps = [abs(later - earlier) for earlier, later in pairwise(days)]
+    return UNREAD not in days and sum(step <= 1 for step in steps) > len(steps) / 2

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import accumulate, islice, zip_longest
 
 from app.stations.findings import quoted
 from app.stations.options import UploadOptions
@@ -13,6 +13,7 @@ from app.stations.readers.general import Reader
 from app.stations.readers.numbers import is_number
 from app.stations.readers.providers import ghcn, reader_for
 from app.stations.readers.readings import NoTableError
+from app.stations.readers.spelling import bare_key
 from app.stations.readers.table import Header
 from app.stations.readers.text import View
 
@@ -20,7 +21,7 @@ SEARCHED_LINES = 400
 _MOST_COLUMNS = 1000
 _MOST_HEADER_ROWS = 4
 _MOST_BLOCKS = 25
-_SAMPLE_ROWS = 12
+SAMPLE_ROWS = 20
 
 _Row = tuple[int, list[str]]
 
@@ -56,34 +57,51 @@ def find_header(views: Iterable[View], options: UploadOptions) -> Found:
     )
 
 
+def holds_dated_rows(view: View) -> bool:
+    """Whether any row has a date or a year beside a number, and few words: prose has none such."""
+    for _, cells in islice(view.rows(), SEARCHED_LINES):
+        filled = [cell for cell in cells[:40] if cell.strip()]
+        figures = [cell for cell in filled if is_number(cell) or parse_stamp(cell)]
+        dated = any(parse_stamp(cell) or re.fullmatch(r"(1[789]|2[01])\d\d", cell.strip()) for cell in figures)
+        if dated and len(figures) >= 2 and len(figures) > len(filled) / (1.5 if view.by_spaces else 4):
+            return True
+    return False
+
+
 def _score(header: Header, reader: Reader, options: UploadOptions) -> tuple[float, float]:
     """First what is needed for reading, then how much else is understood."""
-    dated = bool(header.named(options.date_column) if options.date_column else reader.dates(header))
+    dates = header.named(options.date_column) if options.date_column else reader.dates(header)
     candidates = reader.candidates(header)
     named = sum(bool(header.named(name)) for name in options.element_columns if name)
     measured = len(candidates) + named + (reader.long_form(header) is not None)
-    needed = (dated or reader.is_monthly(header)) + 1.5 * bool(measured)
-    units = sum(vocabulary.header_scale(header.names[columns[0]]) is not None for columns in candidates.values())
-    return needed, needed and measured + 10 * (type(reader) is not Reader) + units / 10 + bool(header.rows) / 100
+    needed = (bool(dates) or reader.is_monthly(header)) + 1.5 * bool(measured)
+    units = sum(vocabulary.name_clue(header.names[columns[0]]) is not None for columns in candidates.values())
+    # A title with a separator in it passes for an upper row of names, but spoils the date's.
+    titled = any(bare_key(cell) in vocabulary.DATE for row in header.rows[1:] for cell in row)
+    titled &= header.find(vocabulary.DATE) is None
+    rivals = any(len(columns) > 1 for columns in candidates.values())
+    understood = measured + 10 * (not reader.is_general) + units / 10 - titled / 2 - 0.6 * rivals
+    return needed, needed and understood + bool(header.rows) / 100
 
 
 def _headers(rows: list[_Row]) -> Iterator[Header]:
     if rows and (names := ghcn.long_form_names(rows[0][1])):
-        yield Header(names, [], [cells for _, cells in rows[:_SAMPLE_ROWS]], 0)
+        yield Header(names, [], [cells for _, cells in rows[:SAMPLE_ROWS]], 0)
         return
     holds_data = [_holds_data(cells) for _, cells in rows] + [True]
     starts = [at for at, is_data in enumerate(holds_data) if is_data and not (at and holds_data[at - 1])]
     for start in starts[:_MOST_BLOCKS] + starts[_MOST_BLOCKS:][-1:]:
-        sample = [cells for _, cells in rows[start : start + _SAMPLE_ROWS]]
+        sample = [cells for _, cells in rows[start : start + SAMPLE_ROWS]]
         for top in range(start - 1, max(start - 1 - _MOST_HEADER_ROWS, -1), -1):
             if len(rows[top][1]) < 2:
                 continue
             preamble = [" ".join(cells).strip()[:500] for _, cells in rows[:top]]
             stack = [cells for _, cells in rows[top:start] if len(cells) > 1 and not _is_rule(cells)]
+            above = _spread(rows[top - 1][1]) if top else []
             if stack:
-                yield Header(_stacked(stack), preamble, sample, rows[start - 1][0], stack)
+                yield Header(_stacked(stack), preamble, sample, rows[start - 1][0], stack, above)
             if len(stack) > 1:
-                yield Header(_stacked(stack[:1]), preamble, sample, rows[top][0], stack[:1])
+                yield Header(_stacked(stack[:1]), preamble, sample, rows[top][0], stack[:1], above)
         if sample and len(sample[0]) > 1:
             # No names at all: options can still give the columns by number.
             preamble = [" ".join(cells).strip()[:500] for _, cells in rows[:start]]
@@ -100,12 +118,17 @@ def _is_rule(cells: list[str]) -> bool:
     return not "".join(cells).strip("-=_:+ ")
 
 
+def _spread(cells: list[str]) -> list[str]:
+    labels = [cell.strip() for cell in cells]
+    return list(accumulate(labels, lambda left, label: label or left))
+
+
 def _stacked(stack: list[list[str]]) -> list[str]:
     """Joins names to the units or sub-headings beneath them. A merged cell's name stands only in its first column."""
     names, above = [], ""
     for top, *below in zip_longest(*stack, fillvalue=""):
         top, rest = top.strip().lstrip("#").strip(), " ".join(below).strip()
         above = top or above
-        is_date = vocabulary.bare_key(top) in vocabulary.DATE
+        is_date = bare_key(top) in vocabulary.DATE
         names.append(top if is_date or not rest else f"{above} {rest}".strip())
     return names

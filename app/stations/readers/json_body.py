@@ -10,8 +10,9 @@ from app.errors import InvalidError
 from app.schemas import Day, Schema, first_fault
 from app.stations.findings import Findings, quoted
 from app.stations.options import UploadOptions
+from app.stations.readers.cells import usable
 from app.stations.readers.readings import Readings, Source
-from app.stations.readers.values import usable
+from app.stations.readers.unit_clues import UnitClue, Weight
 from app.stations.record import ELEMENTS
 from app.stations.units import Scale, TemperatureUnit
 
@@ -52,12 +53,13 @@ def read_json(text: str, options: UploadOptions, findings: Findings) -> Source:
         raise InvalidError("invalid_json", f"The upload is not valid JSON. {error}.") from None
     dates = np.array([day.date for day in days], "datetime64[D]")
     scale = Scale(options.unit or TemperatureUnit.C, bool(options.tenths))
+    clue = UnitClue(scale, Weight.STATEMENT, "`unit`") if options.unit else UnitClue.of_format(scale)
     readings = []
     for element, name in enumerate(ELEMENTS):
         values = np.array([getattr(day, name) for day in days], float)
         keep = usable(dates, values, np.zeros(len(days), bool), scale.tenths, findings)
-        readings.append(Readings(element, dates[keep], values[keep], scale))
-    return Source("json", readings, scale_from_format=options.unit is None)
+        readings.append(Readings(element, dates[keep], values[keep], clue))
+    return Source("json", readings)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,22 +7,26 @@ from app.stations.findings import Findings
 from app.stations.options import UploadOptions
 from app.stations.readers import vocabulary
 from app.stations.readers.general import Flag, Reader
-from app.stations.readers.readings import NoTableError
+from app.stations.readers.readings import Basis, NoTableError, choose_station
 from app.stations.readers.table import Header
-from app.stations.record import ELEMENTS
+from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 
 
 @dataclass(frozen=True)
 class Layout:
     dates: list[int]
     time: int | None
+    minute: int | None
     station: int | None
     station_name: int | None
+    # The station, where the header names it and no column does.
+    named_station: str | None
     # The column of each element; or in long form one column of values, and one that says which element each is.
     elements: dict[int, int]
     long_form: tuple[int, int] | None
-    flags: dict[int, Flag]
+    flags: dict[int, list[Flag]]
     unit: int | None
+    side_columns: list[int]
 
     @property
     def values(self) -> list[int]:
@@ -30,9 +34,9 @@ class Layout:
 
     @property
     def columns(self) -> set[int]:
-        optional = (self.time, self.station, self.station_name, self.unit, *(self.long_form or ()))
-        flags = (flag.column for flag in self.flags.values())
-        return {*self.dates, *self.values, *flags, *(at for at in optional if at is not None)}
+        optional = (self.time, self.minute, self.station, self.station_name, self.unit, *(self.long_form or ()))
+        flags = (at for flags in self.flags.values() for flag in flags for at in flag.columns)
+        return {*self.dates, *self.values, *flags, *self.side_columns, *(at for at in optional if at is not None)}
 
 
 def monthly_refusal() -> InvalidError:
@@ -45,7 +49,8 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
     if date is None and reader.is_monthly(header):
         raise monthly_refusal()
     dates = reader.dates(header) if date is None else [date]
-    elements = _elements(header, reader, options, findings)
+    named_station, own = _station_in_header(header, reader, options)
+    elements = _elements(header, reader, own, options, findings)
     long_form = None if elements else reader.long_form(header)
     columns = f"The columns are {header.describe()}." if any(header.names) else "The table has no header."
     if not elements and not long_form:
@@ -65,22 +70,53 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
     time = _named(header, options.time_column, "time_column")
     if time is None:
         time = header.find(name for name in vocabulary.TIME if header.find([name]) not in dates)
-    station = _named(header, options.station_column, "station_column")
-    name = header.find(vocabulary.STATION_NAME)
-    if station is None:
-        station = header.find([*reader.station_names, *vocabulary.STATION_NAME])
     values = [long_form[1]] if long_form else list(elements.values())
-    flags = {at: flag for at in values if (flag := reader.flag(header, at))}
-    if type(reader) is Reader and (unread := [at for at, text in enumerate(header.names) if vocabulary.is_flag(text)]):
+    flags = {at: [flag for flag in reader.flags(header, at) if flag] for at in values}
+    if reader.is_general and (unread := [at for at, text in enumerate(header.names) if vocabulary.is_flag(text)]):
         findings.note(
             "flags_not_read",
             f"The columns {header.describe(unread)} look like quality flags, whose codes are not known, so every "
             "value was taken. Empty the cells of any that failed.",
         )
-    return Layout(dates, time, station, name, elements, long_form, flags, header.find(["unit", "units"]))
+    return Layout(
+        dates=dates,
+        time=time,
+        minute=reader.minute_column(header),
+        station=_station_column(header, reader, options),
+        station_name=header.find(vocabulary.STATION_NAME),
+        named_station=named_station,
+        elements=elements,
+        long_form=long_form,
+        flags=flags,
+        unit=header.find(["unit", "units"]),
+        side_columns=[side for at in values for side in reader.side_columns(header, at)],
+    )
 
 
-def _elements(header: Header, reader: Reader, options: UploadOptions, findings: Findings) -> dict[int, int]:
+def _station_column(header: Header, reader: Reader, options: UploadOptions) -> int | None:
+    named = _named(header, options.station_column, "station_column")
+    return header.find([*reader.station_names, *vocabulary.STATION_NAME]) if named is None else named
+
+
+def _station_in_header(header: Header, reader: Reader, options: UploadOptions) -> tuple[str | None, set[int]]:
+    """The station that is named above the table or above its columns, and the columns that are its own."""
+    wanted, every = options.source_station, set(range(len(header.names)))
+    if _station_column(header, reader, options) is not None:
+        return None, every
+    across = dict(enumerate(reader.stations_across(header, wanted)))
+    claimed = sorted(at for columns in reader.candidates(header).values() for at in columns if across.get(at))
+    # Columns given by number are a choice of station too.
+    given = [found[0] for name in options.element_columns if name and len(found := header.named(name)) == 1]
+    if stations := {across[at]: "" for at in given or claimed if across.get(at)}:
+        station = choose_station(stations, wanted)
+        return station, {at for at, label in across.items() if label == station}
+    stations = reader.stations_above(header, wanted)
+    return choose_station(stations, wanted) if stations else None, every
+
+
+def _elements(
+    header: Header, reader: Reader, own: set[int], options: UploadOptions, findings: Findings
+) -> dict[int, int]:
     named = {
         element: at
         for element, wanted in enumerate(options.element_columns)
@@ -89,19 +125,33 @@ def _elements(header: Header, reader: Reader, options: UploadOptions, findings: 
     if len(set(named.values())) < len(named):
         raise InvalidError("ambiguous_columns", "One column is named for two elements. Give each its own.")
     chosen = dict(named)
-    for element, columns in reader.candidates(header).items():
-        columns = [at for at in columns if at not in named.values()]
+    for element, columns in sorted(reader.candidates(header).items()):
+        columns = [at for at in columns if at in own and at not in named.values()]
         if element in named or not columns:
             continue
         option = f"{ELEMENTS[element]}_column"
-        doubt = f"Each of the columns {header.describe(columns)} could be {ELEMENTS[element]}"
-        if len(columns) == 1:
+        extremes = [reader.basis(header.names[chosen[extreme]]) for extreme in (TMAX, TMIN) if extreme in chosen]
+        spare = element == TAVG and len(extremes) == 2 and not any(basis.is_guess for basis in extremes)
+        if not (doubt := _doubt(header, reader, element, columns)):
             chosen[element] = columns[0]
-        elif named:
-            findings.note("columns_not_read", f"{doubt}, so none was read. Set `{option}` to read one.")
+        elif named or spare:
+            findings.note("columns_not_read", f"{doubt}, so none was read for it. Set `{option}` to read one.")
         else:
-            raise InvalidError("ambiguous_columns", f"{doubt}. Set `{option}` to one's name or number.", option)
+            detail = f"{doubt}. Set `{option}` to the name or number of the column to read."
+            raise InvalidError("ambiguous_columns", detail, option)
     return dict(sorted(chosen.items()))
+
+
+def _doubt(header: Header, reader: Reader, element: int, columns: list[int]) -> str | None:
+    if len(columns) > 1:
+        return f"Each of the columns {header.describe(columns)} could be {ELEMENTS[element]}"
+    basis = reader.basis(header.names[columns[0]])
+    subject = vocabulary.other_subject(" ".join(header.preamble), header.names, basis is not Basis.WORD)
+    if reader.is_general and subject:
+        return (
+            f"The title speaks of {subject!r}, and the column {header.describe(columns)} may not hold air temperature"
+        )
+    return None
 
 
 def _named(header: Header, wanted: str | None, option: str) -> int | None:

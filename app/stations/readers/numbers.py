@@ -9,8 +9,10 @@ import numpy as np
 from app.quant.arrays import Floats
 from app.stations.record import Mask
 
-_MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "#n/a", "#nv", "null", "\\n", "none", "nil", "nd", "n/d", "m", "mq"}
+_MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "null", "\\n", "none", "nil", "nd", "n/d", "m", "mq"}
 _MISSING |= {"missing", "x", "\N{MULTIPLICATION SIGN}"}
+# What a spreadsheet shows for a formula that failed, in any language, or for a number too wide for its column.
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ .]{1,15}[!?]?|#{3,}|err:\d{3}")
 _FILLERS = "-*/.?"
 _SENTINELS = (-99999, -9999.9, -9999, -999.9, -999, -99.99, -99.9, 999, 999.9, 9999, 9999.9, 32767, -32768, 99999)
 _DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}", "-"))
@@ -30,9 +32,18 @@ def parse_number(cell: str) -> tuple[float, str | None] | None:
     # No temperature is in the thousands, so a comma can only be a decimal one.
     if found := _NUMBER.fullmatch(text):
         return float(found[1].replace(",", ".").replace(" ", "")), found[2] and found[2].upper()
-    if text in _MISSING or not text.strip(_FILLERS):
+    if text in _MISSING or not text.strip(_FILLERS) or is_error(text):
         return math.nan, None
     return None
+
+
+def is_error(cell: str) -> bool:
+    return _ERROR.fullmatch(clean(cell).lower()) is not None
+
+
+def whole_number(cell: str, otherwise: int = 0) -> int:
+    found = re.fullmatch(r"([0-9]{1,5})(\.0*)?", clean(cell))
+    return int(found[1]) if found else otherwise
 
 
 def is_number(cell: str) -> bool:

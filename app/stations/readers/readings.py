@@ -1,11 +1,30 @@
 """What every reader gives."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from enum import Enum
+from functools import reduce
+
+import numpy as np
 
 from app.errors import InvalidError
 from app.quant.arrays import Dates, Floats
 from app.stations.findings import listed
-from app.stations.units import Scale
+from app.stations.readers.unit_clues import UnitClue
+from app.stations.record import ELEMENTS
+
+
+class Basis(Enum):
+    """Why a column is taken for an element, in the words of the report. The last two are guesses."""
+
+    OPTION = "The request names it"
+    FORMAT = "The provider's format defines it"
+    NAME = "Its name says so"
+    TEMPERATURE = "Its name says that it is a temperature"
+    WORD = "Its name suggests it"
+
+    @property
+    def is_guess(self) -> bool:
+        return self in (Basis.TEMPERATURE, Basis.WORD)
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,8 +34,22 @@ class Readings:
     element: int
     dates: Dates
     values: Floats
-    scale: Scale | None
+    clue: UnitClue | None
+    column: str = ""
+    basis: Basis = Basis.FORMAT
+    # What else speaks for the column, or was done to it.
+    remarks: tuple[str, ...] = ()
     from_hours: bool = False
+
+
+def paired(*several: Readings) -> Floats:
+    """A row for each, on the days that all of them have, in order. In Celsius if each has a unit of its own."""
+    days = reduce(np.intersect1d, (readings.dates for readings in several))
+    rows = [readings.values[np.intersect1d(readings.dates, days, return_indices=True)[1]] for readings in several]
+    scales = [readings.clue.scale for readings in several if readings.clue]
+    if len(scales) == len(several):
+        rows = [scale.to_celsius(row) for scale, row in zip(scales, rows, strict=True)]
+    return np.array(rows)
 
 
 @dataclass
@@ -25,10 +58,12 @@ class Source:
 
     format: str
     readings: list[Readings]
-    columns: dict[str, str] = field(default_factory=dict)
     station: str | None = None
     name: str | None = None
-    scale_from_format: bool = True
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {ELEMENTS[readings.element]: readings.column for readings in self.readings if readings.column}
 
 
 class NoTableError(InvalidError):

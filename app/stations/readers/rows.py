@@ -9,12 +9,12 @@ from app.quant.arrays import Dates
 from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
-from app.stations.readers.dates import UNREAD, day_number, parse_dates, parse_minute, parse_month
+from app.stations.readers.dates import UNREAD, ParsedDates, day_number, parse_dates, parse_minute, parse_month
 from app.stations.readers.layout import Layout, monthly_refusal
-from app.stations.readers.numbers import clean, is_number, parse_number, sentinels
+from app.stations.readers.numbers import is_number, parse_number, sentinels, whole_number
 from app.stations.readers.readings import NoTableError, choose_station
+from app.stations.readers.spelling import key
 from app.stations.readers.table import Column, Table
-from app.stations.readers.vocabulary import key
 from app.stations.record import Ints, Mask
 
 _SUMMARIES = ("total", "sum", "grandtotal", "average", "avg", "mean", "normal", "max", "min", "mittel", "moyenne")
@@ -24,40 +24,45 @@ _SUMMARIES = ("total", "sum", "grandtotal", "average", "avg", "mean", "normal", 
 class DatedRows:
     table: Table
     dates: Dates
+    # The minute of the day, or UNREAD.
     minutes: Ints
+    in_utc: bool
     station: str | None
 
 
 def dated_rows(table: Table, layout: Layout, by_spaces: bool, options: UploadOptions, findings: Findings) -> DatedRows:
-    days, minutes = _days(table, layout, options, findings)
-    dated = days != UNREAD
+    parsed = _days(table, layout, options, findings)
+    dated = parsed.days != UNREAD
     _check_widths(table.where(dated), layout, by_spaces, findings)
     _check_undated(table, layout, dated, findings)
     if not dated.any():
         raise NoTableError("empty_upload", "The table has a header and no rows of data. Check the period downloaded.")
     station, own = _station(table, layout, dated, options.source_station)
-    table, days, minutes = table.where(own), days[own], minutes[own]
+    table, days, minutes = table.where(own), parsed.days[own], parsed.minutes[own]
     steps = np.diff(np.unique(days))
     if len(steps) >= 5 and steps.min() >= 28 and np.median(steps) <= 31:
         raise monthly_refusal()
-    return DatedRows(table, days.astype("datetime64[D]"), minutes, station)
+    return DatedRows(table, days.astype("datetime64[D]"), _minutes(table, layout, minutes), parsed.in_utc, station)
 
 
-def minutes_of(rows: DatedRows, layout: Layout) -> Ints:
+def _minutes(table: Table, layout: Layout, in_dates: Ints) -> Ints:
     """Each row's minute of the day, from its own column if the dates do not tell rows apart."""
-    if layout.time is None or len(np.unique(rows.minutes)) > 1:
-        return rows.minutes
-    column = rows.table.columns[layout.time]
+    if layout.time is None or np.ptp(in_dates):
+        return in_dates
+    column = table.columns[layout.time]
     hours_only = not any(re.fullmatch(r"\d{3,4}", text.strip()) for text in column.texts)
-    return column.map(lambda text: parse_minute(text, hours_only), np.int64)
+    minutes = column.map(lambda text: parse_minute(text, hours_only), np.int64)
+    if layout.minute is not None and layout.time == layout.minute - 1:
+        minutes += table.columns[layout.minute].map(whole_number, np.int64) % 60 * ((minutes >= 0) & (minutes < 1440))
+    return minutes if (minutes >= 0).any() else in_dates
 
 
-def _days(table: Table, layout: Layout, options: UploadOptions, findings: Findings) -> tuple[Ints, Ints]:
+def _days(table: Table, layout: Layout, options: UploadOptions, findings: Findings) -> ParsedDates:
     first, *others = (table.columns[at] for at in layout.dates)
     if not others:
         parsed = parse_dates(first.texts, options.date_order, findings)
-        return parsed.days[first.codes], parsed.minutes[first.codes]
-    years, last = first.map(_whole, np.int64), others[-1].map(_whole, np.int64)
+        return ParsedDates(parsed.days[first.codes], parsed.minutes[first.codes], parsed.in_utc)
+    years, last = first.map(whole_number, np.int64), others[-1].map(whole_number, np.int64).clip(max=9999)
     by_month = len(others) == 2
     months = others[0].map(lambda text: parse_month(text) or 0, np.int64) if by_month else np.ones_like(years)
     distinct, codes = np.unique((years * 100 + months) * 10_000 + last, return_inverse=True)
@@ -69,12 +74,7 @@ def _days(table: Table, layout: Layout, options: UploadOptions, findings: Findin
         else:
             start = day_number(year, 1, 1)
             days.append(start + day - 1 if 1 <= day <= day_number(year, 12, 31) - start + 1 else UNREAD)
-    return np.array(days, np.int64)[codes], np.full(len(codes), UNREAD)
-
-
-def _whole(text: str) -> int:
-    found = re.fullmatch(r"([0-9]{1,4})(\.0*)?", clean(text))
-    return int(found[1]) if found else 0
+    return ParsedDates(np.array(days, np.int64)[codes], np.full(len(codes), UNREAD))
 
 
 def _check_widths(table: Table, layout: Layout, by_spaces: bool, findings: Findings) -> None:
@@ -129,7 +129,7 @@ def _is_absent(text: str) -> bool:
 
 def _station(table: Table, layout: Layout, dated: Mask, wanted: str | None) -> tuple[str | None, Mask]:
     if layout.station is None:
-        return None, dated
+        return layout.named_station, dated
     ids = _stripped(table.columns[layout.station])
     codes, firsts = np.unique(ids.codes[dated], return_index=True)
     names = None if layout.station_name in (None, layout.station) else table.columns[layout.station_name or 0]

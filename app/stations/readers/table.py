@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,8 +10,9 @@ import numpy as np
 
 from app.errors import InvalidError
 from app.stations.findings import listed, quoted
+from app.stations.readers.numbers import is_error
+from app.stations.readers.spelling import bare_key, key
 from app.stations.readers.text import View
-from app.stations.readers.vocabulary import bare_key, key
 from app.stations.record import Ints, Mask
 
 _LONGEST_CELL = 200
@@ -27,6 +28,8 @@ class Header:
     line: int
     # The header's own rows, which files joined end to end repeat.
     rows: Sequence[list[str]] = ()
+    # The label over each name, where the row above has any. A merged cell's stands over all its columns.
+    above: list[str] = field(default_factory=list)
 
     @cached_property
     def keys(self) -> list[str]:
@@ -94,7 +97,7 @@ def read_table(view: View, header: Header, wanted: set[int]) -> Table:
     for line, cells in view.rows():
         if line <= header.line or not any(map(str.strip, cells)) or cells in header.rows:
             continue
-        if cells[0].startswith("#") and not cells[0].startswith(("##", "#N/A", "#VALUE", "#REF")):
+        if cells[0].startswith("#") and not (is_error(cells[0]) and len(cells) == width):
             continue
         while len(cells) > width and not cells[-1].strip():
             cells.pop()

@@ -27,7 +27,6 @@ _MARKS = {
 # Digits read the same in all of these, so the one in which the header makes most sense is taken.
 _CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp1250", "cp1251", "mac_roman", "cp850")
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (xls) or password-protected workbook",
     b"%PDF": "a PDF",
     b"PAR1": "a Parquet file",
     b"CDF\x01": "a NetCDF file",
@@ -130,7 +129,9 @@ def _encodings(data: bytes) -> list[str]:
         line = sample.count(b"\n", 0, sample.index(0)) + 1
         kind = f"not text (line {line} has a NUL byte)"
     if kind:
-        raise NoTableError("unreadable_file", f"The file is {kind}. Send CSV, text or xlsx, as is or in gzip or zip.")
+        raise NoTableError(
+            "unreadable_file", f"The file is {kind}. Send CSV, text, xlsx or xls, as is or in gzip or zip."
+        )
     try:
         codecs.getincrementaldecoder("utf-8")().decode(sample)
     except UnicodeDecodeError:

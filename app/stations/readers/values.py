@@ -1,86 +1,74 @@
-"""Reads the temperatures of a table."""
+"""Reads the temperatures of a table, and makes daily readings of them."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
 
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates, Floats
 from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers import hourly, vocabulary
+from app.stations.readers.cells import best_clue, read_numbers, usable
+from app.stations.readers.evidence import vouched_for
+from app.stations.readers.general import Reader
 from app.stations.readers.header import Found
 from app.stations.readers.layout import Layout, lay_out
-from app.stations.readers.numbers import clean, parse_number, sentinels
-from app.stations.readers.readings import NoTableError, Readings, Source
-from app.stations.readers.rows import DatedRows, dated_rows, minutes_of
-from app.stations.readers.table import Table, read_table
-from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN, Ints, Mask
-from app.stations.units import Scale, TemperatureUnit
-
-
-@dataclass(frozen=True)
-class _Measure:
-    """Where an element's values are: in which column and, in long form, which rows."""
-
-    element: int
-    name: str
-    column: int
-    rows: Mask
+from app.stations.readers.measure import Measure
+from app.stations.readers.numbers import is_error
+from app.stations.readers.readings import Basis, NoTableError, Readings, Source
+from app.stations.readers.rows import DatedRows, dated_rows
+from app.stations.readers.spelling import bare_key
+from app.stations.readers.stamps import HOUR, Clock, in_local_time, on_their_days
+from app.stations.readers.table import read_table
+from app.stations.record import TAVG, TMAX, TMIN, Mask
 
 
 def read_values(found: Found, options: UploadOptions, findings: Findings) -> Source:
     header, reader = found.header, found.reader
     layout = lay_out(header, reader, options, findings)
     rows = dated_rows(read_table(found.view, header, layout.columns), layout, found.view.by_spaces, options, findings)
-    minutes = minutes_of(rows, layout)
-    source = Source(reader.format, [], station=rows.station)
-    timed: dict[int, tuple[Readings, Ints]] = {}
-    for measure in _measures(rows, layout):
-        table, dates = rows.table.where(measure.rows), rows.dates[measure.rows]
-        values, written = _numbers(table, measure, reader.doubt_marks, options.missing_value)
-        written = written or _unit_column(table, layout) or vocabulary.header_scale(measure.name)
-        scale = written or reader.format_scale(header, measure.column)
-        source.scale_from_format = bool(scale) and not written
-        scale = scale or reader.written_scale(header, measure.column)
-        failed = table.columns[measure.column].map(lambda text: _is_doubted(text, reader.doubt_marks), bool)
-        if flag := layout.flags.get(measure.column):
-            failed |= table.columns[flag.column].map(flag.failed, bool)
-        keep = usable(dates, values, failed, options.tenths or bool(scale and scale.tenths), findings)
-        readings, times = Readings(measure.element, dates[keep], values[keep], scale), minutes[measure.rows][keep]
-        source.columns[ELEMENTS[measure.element]] = measure.name[:100]
-        if not hourly.is_hourly(readings.dates, times):
-            source.readings.append(readings)
-        elif (times < 0).any():
-            raise table.where(keep).refusal(int(np.argmax(times < 0)), "the time of day cannot be read. Write HH:MM.")
-        else:
-            timed[measure.element] = readings, times
-    if TAVG in timed:
-        given = {readings.element for readings in source.readings if len(readings.dates)}
-        elements = [element for element in (TMAX, TMIN, TAVG) if element not in given]
-        source.readings += hourly.daily(*timed[TAVG], elements, options.min_hours, findings)
-        source.columns |= {ELEMENTS[element]: source.columns["tavg"] for element in elements}
-    else:
-        for element, (readings, times) in timed.items():
-            source.readings += hourly.daily(readings, times, [element], options.min_hours, findings)
-    return source
+    measures = [reader.revise(measure, findings) for measure in _measures(rows, layout, reader, options, findings)]
+    name = " ".join(header.names[at] for at in (layout.dates[-1], layout.time) if at is not None)
+    has_times = bool((rows.minutes >= 0).any())
+    in_utc = has_times and (rows.in_utc or reader.in_utc or vocabulary.names_utc(name))
+    if options.utc_offset is not None:
+        measures, in_utc = [in_local_time(measure, options.utc_offset) for measure in measures], False
+        if not has_times:
+            findings.note("option_not_used", "`utc_offset` was not used: the rows have no time of day.")
+    clock = Clock(name, in_utc)
+
+    timed = [measure for measure in measures if hourly.is_hourly(measure)]
+    daily = _without_spot_readings([measure for measure in measures if measure not in timed], findings)
+    readings = on_their_days(daily, clock, options.stamp, findings)
+    given = {found.element for found in readings if len(found.values)}
+    from_hours = hourly.daily(timed, given, clock, options, findings) if timed else []
+    by_element = {found.element: found for found in (*readings, *from_hours)}
+    return Source(reader.format, vouched_for([by_element[at] for at in sorted(by_element)], findings), rows.station)
 
 
-def usable(dates: Dates, values: Floats, failed: Mask, tenths: bool, findings: Findings) -> Mask:
-    """Which values are there, are no code for a missing one, and passed their provider's check."""
-    coded = sentinels(values, tenths)
-    for code in np.unique(values[coded]):
-        findings.on(dates[values == code], "sentinel_values", f"The code {code:g} was read as a missing value.")
-    present = ~np.isnan(values) & ~coded
-    findings.on(dates[present & failed], "provider_flags", "Values that the provider flags as unsound were left out.")
-    return present & ~failed
+def _measures(
+    rows: DatedRows, layout: Layout, reader: Reader, options: UploadOptions, findings: Findings
+) -> Iterator[Measure]:
+    for element, name, at, own in _places(rows, layout):
+        table, dates = rows.table.where(own), rows.dates[own]
+        values, failed, scales = read_numbers(table, at, name, reader, options.missing_value)
+        for flag in layout.flags[at]:
+            failed |= flag.rows(table)
+        message = f"Cells of {quoted(name)} hold a spreadsheet's error, such as #N/A, and were read as missing."
+        findings.on(dates[table.columns[at].map(is_error, bool)], "error_cells", message)
+        clue = best_clue(table, at, name, reader, scales, layout.unit)
+        keep = usable(dates, values, failed, options.tenths or bool(clue and clue.scale.tenths), findings)
+        basis = Basis.OPTION if options.element_columns[element] else reader.basis(name)
+        readings = Readings(element, dates, values, clue, name[:100], basis)
+        yield Measure(readings, rows.minutes[own], np.arange(len(dates)), table, at).where(keep)
 
 
-def _measures(rows: DatedRows, layout: Layout) -> list[_Measure]:
+def _places(rows: DatedRows, layout: Layout) -> list[tuple[int, str, int, Mask]]:
+    """Each element with its name, its column and, in long form, its rows."""
     table = rows.table
     if not layout.long_form:
         every, names = np.ones(len(rows.dates), bool), table.header.names
-        return [_Measure(element, names[at] or str(at + 1), at, every) for element, at in layout.elements.items()]
+        return [(element, names[at] or str(at + 1), at, every) for element, at in layout.elements.items()]
     labels, values = table.columns[layout.long_form[0]], layout.long_form[1]
     meanings = {code: found for code, text in enumerate(labels.texts) if (found := vocabulary.meaning(text))}
     # Beside daily elements, a bare "temperature" is a reading at some hour.
@@ -91,48 +79,28 @@ def _measures(rows: DatedRows, layout: Layout) -> list[_Measure]:
             f"The table's elements are {listed([quoted(text) for text in labels.texts], 40)}. It needs tmax and tmin, "
             "or tavg, under one name each: rename those, or remove the others.",
         )
-    return [
-        _Measure(found.element, labels.texts[code], values, labels.codes == code) for code, found in meanings.items()
-    ]
+    return [(found.element, labels.texts[code], values, labels.codes == code) for code, found in meanings.items()]
 
 
-def _is_doubted(text: str, marks: tuple[str, ...]) -> bool:
-    return text.strip().endswith(marks)
+def _without_spot_readings(daily: list[Measure], findings: Findings) -> list[Measure]:
+    if not (spot := next(filter(_is_spot_reading, daily), None)):
+        return daily
+    others = [measure for measure in daily if measure is not spot]
+    cause = f"The column {quoted(spot.readings.column)} holds one reading a day, at some hour, which is no daily mean"
+    remedy = "If it does hold daily means, name it in `tavg_column`."
+    if not {TMAX, TMIN} <= {measure.readings.element for measure in others if len(measure.rows)}:
+        detail = f"{cause}. Upload the maxima and minima, or every hour. {remedy}"
+        raise InvalidError("one_reading_a_day", detail, "tavg_column")
+    findings.note("columns_not_read", f"{cause}, so it was not read. {remedy}")
+    return others
 
 
-def _numbers(
-    table: Table, measure: _Measure, marks: tuple[str, ...], missing: list[str]
-) -> tuple[Floats, Scale | None]:
-    """The column's values, and the unit if its cells carry one."""
-    column, absent = table.columns[measure.column], {clean(text).casefold() for text in missing}
-    values, letters = [], set()
-    for code, text in enumerate(column.texts):
-        parsed = (np.nan, None) if clean(text).casefold() in absent else parse_number(text.rstrip("".join(marks) + " "))
-        if parsed is None:
-            raise table.refusal(
-                int(np.argmax(column.codes == code)),
-                f"{quoted(text)} in the column {quoted(measure.name)} is not a number. Correct it, or name it in "
-                "`missing_value` if it means that there is none.",
-            )
-        values.append(parsed[0])
-        letters |= {parsed[1]} - {None}
-    numbers = np.array(values)
-    numbers[np.isin(numbers, [found[0] for text in missing if (found := parse_number(text))])] = np.nan
-    scales = {Scale(TemperatureUnit(letter)) for letter in letters if letter}
-    if scales and (headed := vocabulary.header_scale(measure.name)):
-        scales.add(replace(headed, tenths=False))
-    return numbers[column.codes], _only(scales, measure.name)
-
-
-def _unit_column(table: Table, layout: Layout) -> Scale | None:
-    if layout.unit is None:
-        return None
-    scales = {scale for text in table.columns[layout.unit].texts if (scale := vocabulary.header_scale(f"({text})"))}
-    return _only(scales, table.header.names[layout.unit])
-
-
-def _only(scales: set[Scale], column: str) -> Scale | None:
-    if len(scales) > 1:
-        names = " and ".join(sorted(map(str, scales)))
-        raise InvalidError("mixed_units", f"The column {quoted(column)} has both {names}. Upload each unit apart.")
-    return next(iter(scales), None)
+def _is_spot_reading(measure: Measure) -> bool:
+    """A temperature that is not called a mean, and is stamped in the daytime or named for the observer's hour."""
+    readings = measure.readings
+    if readings.element != TAVG or readings.basis is Basis.OPTION or not len(readings.values):
+        return False
+    if (found := vocabulary.meaning(readings.column)) and found.says_element:
+        return False
+    by_day = np.mean((measure.minutes > 3 * HOUR) & (measure.minutes <= 21 * HOUR)) > 0.5
+    return bool(by_day) or bare_key(readings.column) == "tobs"

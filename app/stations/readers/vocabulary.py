@@ -1,34 +1,17 @@
 """What column names mean.
 
 A name is a temperature only if it is made wholly of the words below. So `apparent_temperature_max`, `Max Dew Point`
-and `soil_temp` are not, with no list of such decoys to keep complete.
+and `inTemp` are not, with no list of such decoys to keep complete.
 """
 
 import re
-import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
+from app.stations.readers.spelling import key, keys, plain, spaced
+from app.stations.readers.unit_clues import UnitClue, split_unit, suffix_clue
 from app.stations.record import TAVG, TMAX, TMIN
 from app.stations.units import Scale, TemperatureUnit
-
-_LONGEST_NAME = 120
-_PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i"})  # noqa: RUF001
-
-
-def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.replace("º", "°").replace("˚", "°")).casefold()
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).translate(_PLAIN_LETTERS)
-
-
-def key(name: str) -> str:
-    """Without case, accents, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", _plain(name[:_LONGEST_NAME]))
-
-
-def _keys(words: str) -> list[str]:
-    return [key(word) for word in words.split()]
-
 
 _TEMPERATURE, _FILLER = "temperature", "filler"
 _WORDS: dict[str, object] = {
@@ -41,122 +24,139 @@ _WORDS: dict[str, object] = {
             tiefst tiefste laagste lägsta laveste alin 最低 최저 мин минимальная""",
         TAVG: """mean avg ave average mittel mittlere mittelwert durchschnitt durchschnitts moy moyenne med media medio
             gem gemiddelde medel middel keski średnia průměrná ortalama 平均 평균 средняя""",
-        _TEMPERATURE: """t tp temp tmp temps temperature temperatures temperatur temperatura temperatuur lämpötila
-            teplota sicaklik tair ta tas drybulb 気温 气温 氣溫 温度 기온 температура""",
-        _FILLER: """air luft lucht aire aria ar ilman daily day tages tag etmaal dygn dygns døgn journalière quotidienne
-            diaria giornaliera 2m at of in the de del der du la l observed obs outdoor outside value wert p1d
-            日 воздуха""",
+        _TEMPERATURE: """t tt ttt tp temp tmp temps temperature temperatures temperatur temperatura temperatuur
+            lämpötila teplota sicaklik tair ta tas drybulb 気温 气温 氣溫 温度 기온 температура""",
+        _FILLER: """air luft lucht aire aria ilman daily day tages tag etmaal dygn dygns døgn journalière quotidienne
+            diaria giornaliera 2m observed obs out outdoor outside außen ambient value wert p1d 日 воздуха""",
     }.items()
-    for word in _keys(words)
+    for word in keys(words)
 }
+# These count only between other words: `delta` is not "del ta".
+_PARTICLES = keys("at of the de del der du do la l ar")
+# Alone, these are as often the time, the total precipitation or the warmth of the daytime.
+_TOO_SHORT, _NOT_TEMPERATURES = ("t", "tm", "tg"), ("tp", "temps", "daytemp", "tempday", "daytemperature")
 _CODES = {
     code: element
     for element, codes in {
-        TMAX: "tx txk tmx tlmax tre200dx",
-        TMIN: "tn tnk tlmin tre200dn",
+        TMAX: "tx txk tmx mx2t tlmax tre200dx",
+        TMIN: "tn tnk tmn mn2t tlmin tre200dn",
         TAVG: "tg tm tmk tlmittel tre200d0 tre200h0 tre200s0",
     }.items()
-    for code in _keys(codes)
+    for code in keys(codes)
 }
 
 # Each in order of preference.
-DATE = _keys(
+DATE = keys(
     """date datum fecha data dato päivämäärä tarih дата 年月日 日付 日期 날짜 일시 年月日時 日時 localdate obsdate
-    observationdate datetime timestamp referencetimestamp referencetime validdate valid yyyymmdd messdatum day tag jour
-    dia dag time zeit tid from dt ds"""
+    observationdate datetime timestamp referencetimestamp referencetime validdate validtime valid yyyymmdd messdatum day
+    tag jour dia dag time zeit tid from dt ds timestampstart periodstart starttime startdate"""
 )
-TIME = _keys("time hour hr hh uhrzeit zeit stunde heure hora ora uur tijd tid klo aika hhmm 時")
-YEAR = _keys("year yr yyyy jahr année an año anno jaar år vuosi rok год 年")
-MONTH = _keys("month mo mon mm m monat mois mes mese maand månad måned kuukausi kk miesiąc месяц 月")
-DAY = _keys("day dy dd da d tag jour día giorno dag päivä pv dzień день 日")
-DAY_OF_YEAR = _keys("doy yday dayofyear")
-STATION = _keys(
+HOUR = keys("hour hr hh stunde heure hora ora uur 時")
+TIME = [*keys("time uhrzeit zeit"), *HOUR, *keys("tijd tid klo aika hhmm")]
+MINUTE = keys("minute minutes min mi mn 分")
+YEAR = keys("year yr yyyy jahr année an año anno jaar år vuosi rok год 年")
+MONTH = keys("month mo mon mm m monat mois mes mese maand månad måned kuukausi kk miesiąc месяц 月")
+DAY = keys("day dy dd da d tag jour día giorno dag päivä pv dzień день 日")
+DAY_OF_YEAR = keys("doy yday dayofyear")
+STATION = keys(
     """stationid stationsid stationnumber stationno stationcode stationabbr stationlocation staid stn stnid station
     stasjon sourceid siteid srcid locationid wmoid icao estación estação stazione indicativo 지점"""
 )
-STATION_NAME = _keys(
+STATION_NAME = keys(
     """stationname stationsname observationstation havaintoasema nomusuel name navn nombre city cityname location
     locationname site ort stadt ville ciudad"""
 )
-ELEMENT = _keys("element elementid datatype parameter parameterid variable")
-VALUE = _keys("value datavalue wert valeur valor")
+ELEMENT = keys("element elementid datatype parameter parameterid variable")
+VALUE = keys("value datavalue wert valeur valor")
 
-_TENTHS = re.compile(r"(?<![\d.])0[.,]1(?!\d)|1/10|tenths?|zehntel|dixiemes?")
-_DEGREES = r"(?:°|deg(?:rees?|res?)?|grad(?:os|en|er|i)?)"
-_TENTHS_OF_DEGREES = re.compile(rf"(?:{_TENTHS.pattern})(?:\W|of|de|a)*(?:{_DEGREES}|celsius|fahrenheit|kelvin)")
-_UNIT_WORD = re.compile(rf"(?:{_DEGREES}[\s_.]*)?(celsius|celcius|centigrade|fahrenheit|kelvin)")
-_UNIT_SIGN = re.compile(rf"{_DEGREES}[\s_.]*([cfk])(?![a-z])")
-_UNIT_LETTER = re.compile(r"(?<=[\W_])o?([cfk])[\W_]*$")
-_BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _FLAG = re.compile(r"flag|qual|kvalit|attributes|^qc|qc$|^q$")
+_END = re.compile(r"\b(end|ends|ending|ended|ende|fin|bis|till|until)\b|^to\b|end(time|date)|(period|time|date)end")
+_UTC = re.compile(r"\b(utc|gmt|z)\b")
+_OTHER_TEMPERATURE = re.compile(
+    r"\b(soil|ground|grass|water|sea|dew|wet|indoor|inside|room|apparent)\W*(?:surface|point|bulb|min\w*|air)?\W*temp"
+)
+_OTHER_QUANTITY = re.compile(r"\b(rain|precip|wind|gust|humid|pressure|dew|price)")
 
 
 @dataclass(frozen=True)
 class Meaning:
+    """`max` says which element it is and `temp` that it is a temperature. `tmax` says both."""
+
     element: int
-    # A name that says both "temperature" and which one is taken before a bare `max` or `temp`.
-    explicit: bool
-    scale: Scale | None
+    says_element: bool
+    says_temperature: bool
 
-
-def stated_scale(text: str) -> Scale | None:
-    """The unit that a text spells out, if it spells out only one."""
-    plain = _plain(text)
-    letters = {word[0] for word in _UNIT_WORD.findall(plain) + _UNIT_SIGN.findall(plain)}
-    if len(letters) != 1:
-        return None
-    return Scale(TemperatureUnit(letters.pop().upper()), bool(_TENTHS_OF_DEGREES.search(plain)))
+    @property
+    def explicit(self) -> bool:
+        return self.says_element and self.says_temperature
 
 
 @lru_cache(maxsize=4096)
-def _split_unit(name: str) -> tuple[str, Scale | None]:
-    plain = _plain(name)
-    tenths = bool(_TENTHS.search(plain))
-    plain = _TENTHS.sub(" ", plain)
-    for pattern in (_UNIT_WORD, _UNIT_SIGN, _UNIT_LETTER):
-        if found := pattern.search(plain):
-            return key(pattern.sub("", plain)), Scale(TemperatureUnit(found[1][0].upper()), tenths)
-    plain = key(re.sub(rf"\b{_DEGREES}\b", "", plain))
-    # Written together, as in `maxtempC` or `tmpf`.
-    if plain.endswith(("c", "f", "k")) and len(plain) > 3 and _words(plain[:-1]):
-        return plain[:-1], Scale(TemperatureUnit(plain[-1].upper()), tenths)
-    return plain, Scale(TemperatureUnit.C, tenths=True) if tenths else None
+def _split_unit(name: str) -> tuple[str, UnitClue | None]:
+    text, clue = split_unit(name)
+    text = " ".join(re.findall(r"\w+", text))
+    # Written together, as in `maxtempc` or `tmpf`.
+    if not clue and text.endswith(("c", "f", "k")) and len(text) > 3 and _words(text[:-1]):
+        return text[:-1], suffix_clue(Scale(TemperatureUnit(text[-1].upper())))
+    return text, clue
 
 
-def header_scale(name: str) -> Scale | None:
-    return _split_unit(name[:_LONGEST_NAME])[1]
+def name_clue(name: str) -> UnitClue | None:
+    return _split_unit(name)[1]
 
 
 def meaning(name: str) -> Meaning | None:
-    """None unless the name is that of an air temperature."""
-    plain, scale = _split_unit(name[:_LONGEST_NAME])
-    if plain in _CODES:
-        return Meaning(_CODES[plain], True, scale)
-    words = _words(plain) or frozenset()
+    """None unless the name may be that of an air temperature."""
+    text = _split_unit(name)[0]
+    code = key(text)
+    if code in _CODES:
+        return Meaning(_CODES[code], True, code not in _TOO_SHORT)
+    words = _words(text)
     elements = [word for word in words if isinstance(word, int)]
     if len(elements) == 1:
-        return Meaning(elements[0], _TEMPERATURE in words, scale)
-    # `Tag` or `data` can be spelt from the short words, and `temps` is French for time.
-    if not elements and _TEMPERATURE in words and plain not in ("temps", *DATE):
-        return Meaning(TAVG, False, scale)
+        return Meaning(elements[0], True, _TEMPERATURE in words)
+    if not elements and _TEMPERATURE in words and code not in _NOT_TEMPERATURES:
+        return Meaning(TAVG, False, code not in _TOO_SHORT)
     return None
+
+
+def _words(text: str) -> frozenset[object]:
+    """The meanings of the words that `text` is made of; empty if any part is not one."""
+    tokens = re.sub(r"(?:\bin )?2 ?m\b", "2m", text.replace("dry bulb", "drybulb")).split()
+    found = [_glued(token) for token in tokens if token not in _PARTICLES]
+    # Three letters are one word or none: `lot` is no low temperature.
+    spelt = any(re.fullmatch("[a-z]{1,3}", token) and token not in (*_WORDS, *_PARTICLES) for token in tokens)
+    return frozenset() if spelt or None in found else frozenset().union(*filter(None, found))
 
 
 @lru_cache(maxsize=4096)
-def _words(plain: str) -> frozenset[object] | None:
-    """The meanings of the words that `plain` is made of, longest first; None if any part is not one."""
-    if not plain:
+def _glued(token: str) -> frozenset[object] | None:
+    """The meanings of the words that are written together in `token`, longest first."""
+    if not token:
         return frozenset()
-    for length in range(min(len(plain), 14), 0, -1):
-        if plain[:length] in _WORDS and (rest := _words(plain[length:])) is not None:
-            return rest | {_WORDS[plain[:length]]}
+    for length in range(min(len(token), 14), 0, -1):
+        if token[:length] in _WORDS and (rest := _glued(token[length:])) is not None:
+            return rest | {_WORDS[token[:length]]}
     return None
-
-
-def bare_key(name: str) -> str:
-    """Also without a remark, as in `Date (YYYY-MM-DD)` or `time_utc`."""
-    return re.sub(r"(?<=...)(utc|gmt|lst|local|iso)$", "", key(_BRACKETS.sub("", name[:_LONGEST_NAME])))
 
 
 def is_flag(name: str) -> bool:
     return bool(_FLAG.search(key(name))) or bool(re.search(r"^q_|_q$", name.strip().lower()))
+
+
+def names_an_end(name: str) -> bool:
+    return bool(_END.search(spaced(name)))
+
+
+def names_utc(name: str) -> bool:
+    return bool(_UTC.search(spaced(name)))
+
+
+def other_subject(title: str, names: list[str], says_temperature: bool) -> str | None:
+    """What a title says that its table is of, if that is not the air's temperature and no column is named for it."""
+    title, columns = plain(title), plain(" ".join(names))
+    subjects = _OTHER_TEMPERATURE.findall(title)
+    if title.count("temp") > len(subjects):
+        return None
+    subjects += [] if says_temperature else _OTHER_QUANTITY.findall(title)
+    return next((subject for subject in subjects if subject not in columns), None)

@@ -1,37 +1,52 @@
-"""Reads the sheets of an xlsx workbook as rows of text."""
+"""Reads the sheets of an xlsx or xls workbook as rows of text."""
 
 import io
 import re
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from datetime import date, time
 from functools import partial
 
-from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+import xlrd
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from app.errors import InvalidError
+from app.errors import InvalidError, ServiceError
 from app.stations.findings import listed, quoted
+from app.stations.readers.archives import File
 from app.stations.readers.limits import MAX_UNPACKED_BYTES, Budget, too_large
 from app.stations.readers.text import Rows, View
 
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
 _TAG = re.compile(rb"<(?:\w{1,20}:)?(row|c)((?:\s[^<>]*)?)>")
 _REFERENCE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,9})0*(\d{1,12})""")
 _SHARED_STRING = re.compile(rb"<(?:\w{1,20}:)?si[\s>]")
+_ERROR_TYPE = re.compile(rb""" t=["']e["']""")
+
+_Cells = list[list[object]]
 
 
-def sheets(data: bytes, parts: list[bytes], wanted: str | None, budget: Budget) -> Iterator[tuple[str, View]]:
-    _check_size(parts, budget)
+@dataclass(frozen=True)
+class _Sheet:
+    name: str
+    visible: bool
+    load: Callable[[], _Cells]
+
+
+def is_workbook(file: File) -> bool:
+    return file.workbook_parts is not None or file.data.startswith(_XLS_MARK)
+
+
+def sheets(file: File, wanted: str | None, budget: Budget) -> Iterator[tuple[str, View]]:
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
-        if wanted is None:
-            names = [tab.name for tab in tabs if tab.visible == SheetVisibleEnum.Visible]
-        else:
-            names = [tab.name for tab in tabs if tab.name.casefold() == wanted.casefold()]
-        loaded = [(name, _cells(book.get_sheet_by_name(name))) for name in names[: budget.files.left + 1]]
-    except (KeyboardInterrupt, SystemExit):
+        parts = file.workbook_parts
+        tabs = _xls_sheets(file.data, budget) if parts is None else _xlsx_sheets(file.data, parts, budget)
+        chosen = [tab for tab in tabs if (tab.name.casefold() == wanted.casefold() if wanted else tab.visible)]
+        loaded = [(tab.name, tab.load()) for tab in chosen[: budget.files.left + 1]]
+    except (KeyboardInterrupt, SystemExit, ServiceError):
         raise
     except BaseException as error:  # A panic in the library is no Exception.
-        detail = f"The workbook cannot be read: {quoted(str(error))}. Save it again, as xlsx or CSV."
+        detail = f"The workbook cannot be read: {quoted(str(error))}. Save it again, as xlsx or CSV, with no password."
         raise InvalidError("unreadable_file", detail) from None
     if not loaded:
         detail = f"Set `sheet` to one of the workbook's sheets: {listed([quoted(tab.name) for tab in tabs])}."
@@ -41,11 +56,53 @@ def sheets(data: bytes, parts: list[bytes], wanted: str | None, budget: Budget) 
         yield name, View(partial(_rows, cells))
 
 
-def _cells(sheet: CalamineSheet) -> list[list[object]]:
-    return sheet.to_python(skip_empty_area=False)  # type: ignore[return-value]
+def _xlsx_sheets(data: bytes, parts: list[bytes], budget: Budget) -> list[_Sheet]:
+    _check_size(parts, budget)
+    if any(map(_ERROR_TYPE.search, parts)):
+        data = _with_errors_as_text(data, parts)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def load(name: str) -> _Cells:
+        return book.get_sheet_by_name(name).to_python(skip_empty_area=False)  # type: ignore[return-value]
+
+    tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
+    return [_Sheet(tab.name, tab.visible == SheetVisibleEnum.Visible, partial(load, tab.name)) for tab in tabs]
 
 
-def _rows(cells: list[list[object]]) -> Rows:
+def _with_errors_as_text(data: bytes, parts: list[bytes]) -> bytes:
+    """The library gives an error cell as an empty one."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as original, zipfile.ZipFile(copy, "w") as archive:
+        names = [name for name in original.namelist() if not name.endswith("/")]
+        for name, part in zip(names, parts, strict=True):
+            archive.writestr(name, _ERROR_TYPE.sub(b' t="str"', part))
+    return copy.getvalue()
+
+
+def _xls_sheets(data: bytes, budget: Budget) -> list[_Sheet]:
+    """By another library, which loads one sheet at a time and tells error cells from empty ones."""
+    book = xlrd.open_workbook(file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO())
+
+    def value(cell: xlrd.sheet.Cell) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype != xlrd.XL_CELL_DATE or cell.value < 0:
+            return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+        return moment.time() if cell.value < 1 else moment if cell.value % 1 else moment.date()
+
+    def cells(sheet: xlrd.sheet.Sheet) -> _Cells:
+        return [[*map(value, row), *[""] * (sheet.ncols - len(row))] for row in sheet.get_rows()]
+
+    def loaded(at: int) -> _Sheet:
+        sheet = book.sheet_by_index(at)
+        budget.cells.spend(sheet.nrows * sheet.ncols)
+        return _Sheet(sheet.name, not sheet.visibility, partial(cells, sheet))
+
+    return [loaded(at) for at in range(book.nsheets)]
+
+
+def _rows(cells: _Cells) -> Rows:
     for number, row in enumerate(cells, 1):
         yield number, [_text(cell) for cell in row]
 

@@ -1,5 +1,6 @@
 """European Climate Assessment & Dataset. Quality 1 is suspect and 9 is missing."""
 
+import re
 from typing import ClassVar
 
 from app.stations.readers.general import Flag, Reader
@@ -17,5 +18,9 @@ class Ecad(Reader):
         named = "date" in header.keys and header.find(["souid", "staid"]) is not None
         return named and any({name, f"q{name}"} <= set(header.keys) for name in self.elements)
 
-    def flag(self, header: Header, column: int) -> Flag | None:
-        return Flag.of(header.find([f"q{header.keys[column]}"]), ["1", "9"])
+    def stations_above(self, header: Header, wanted: str | None) -> dict[str, str]:
+        found = re.search(r"station (.+?) ?\(STAID: ?(\d+)\)", " ".join(header.preamble))
+        return {found[2]: found[1]} if found else {}
+
+    def flags(self, header: Header, column: int) -> list[Flag | None]:
+        return [Flag.of(header.find([f"q{header.keys[column]}"]), ["1", "9"])]

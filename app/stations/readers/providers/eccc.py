@@ -1,4 +1,4 @@
-"""Environment and Climate Change Canada. Estimated values are kept; missing and incomplete ones are not."""
+"""Environment and Climate Change Canada. Estimates are kept; missing, incomplete and accumulated values are not."""
 
 from app.stations.readers.general import Flag, Reader
 from app.stations.readers.table import Header
@@ -7,11 +7,12 @@ from app.stations.units import CELSIUS
 
 class Eccc(Reader):
     format = "eccc"
-    station_names = ("climateid",)
+    station_names = ("climateid", "climateidentifier")
     scale = CELSIUS
 
     def recognises(self, header: Header) -> bool:
-        return "datetime" in header.keys and header.find(["maxtempflag", "tempflag"]) is not None
+        flags = ["maxtempflag", "tempflag", "maxtemperatureflag", "mintemperatureflag", "meantemperatureflag"]
+        return header.find(["datetime", "localdate"]) is not None and header.find(flags) is not None
 
-    def flag(self, header: Header, column: int) -> Flag | None:
-        return Flag.of(header.find([header.keys[column] + "flag"]), ["M", "N", "Y", "^"])
+    def flags(self, header: Header, column: int) -> list[Flag | None]:
+        return [Flag.of(header.find([header.keys[column] + "flag"]), "AFMNY^")]

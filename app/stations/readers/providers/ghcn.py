@@ -1,14 +1,18 @@
 """NOAA's GHCN-Daily as CSV. Any quality flag means that the value failed a check."""
 
 import re
+from itertools import takewhile
 from typing import ClassVar
 
 from app.stations.readers.general import Flag, Reader
+from app.stations.readers.providers.noaa_units import clue_in_decimals
 from app.stations.readers.table import Header
+from app.stations.readers.unit_clues import UnitClue
 from app.stations.record import TAVG, TMAX, TMIN
-from app.stations.units import TENTHS, Scale
+from app.stations.units import TENTHS
 
 _LONG_NAMES = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
+_OLD_FLAG_NAMES = ("measurementflag", "qualityflag", "sourceflag", "timeofobservation")
 
 
 class ClimateDataOnline(Reader):
@@ -23,10 +27,17 @@ class ClimateDataOnline(Reader):
             return False
         return any(re.fullmatch(r"(GHCND:)?[A-Z]{2}\w{9}", cell.strip()) for cell in header.cells(station))
 
-    def flag(self, header: Header, column: int) -> Flag | None:
-        # The attributes are the measurement, quality and source flags.
-        attributes = header.find([header.keys[column] + "attributes"])
-        return None if attributes is None else Flag(attributes, lambda cell: bool(f"{cell},".split(",")[1].strip()))
+    def flags(self, header: Header, column: int) -> list[Flag | None]:
+        # The attributes are the measurement, quality and source flags. Older exports give each a column.
+        if (attributes := header.find([header.keys[column] + "attributes"])) is not None:
+            return [Flag(attributes, lambda cell: _is_set(f"{cell},".split(",")[1]))]
+        own = list(takewhile(_OLD_FLAG_NAMES.__contains__, header.keys[column + 1 :]))
+        return [Flag(column + 1 + own.index("qualityflag"), _is_set)] if "qualityflag" in own else []
+
+    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+        # Older exports may be in tenths of Celsius, which are whole numbers too.
+        is_old = any(cell.startswith("GHCND:") for cell in header.cells(header.keys.index("station")))
+        return None if is_old else clue_in_decimals(cells)
 
 
 class GhcnAccess(ClimateDataOnline):
@@ -37,11 +48,11 @@ class GhcnAccess(ClimateDataOnline):
     def recognises(self, header: Header) -> bool:
         return super().recognises(header) and header.keys[:3] == ["station", "date", "latitude"]
 
-    def format_scale(self, header: Header, column: int) -> Scale | None:
+    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
         # NOAA's data service writes this layout in degrees too. Only tenths are padded to five characters.
         columns = [at for at, name in enumerate(header.keys) if name in (*self.elements, "prcp")]
-        cells = [cell for at in columns for cell in header.cells(at)]
-        return TENTHS if cells and all(re.fullmatch(r"[ \d-]{5}", cell) for cell in cells) else None
+        padded = [re.fullmatch(r"[ \d-]{5}", cell) for at in columns for cell in header.cells(at)]
+        return UnitClue.of_format(TENTHS) if padded and all(padded) else None
 
 
 class GhcnLong(Reader):
@@ -50,8 +61,12 @@ class GhcnLong(Reader):
     station_names = ("id",)
     scale = TENTHS
 
-    def flag(self, header: Header, column: int) -> Flag | None:
-        return Flag(header.keys.index("qflag"), lambda cell: bool(cell.strip()))
+    def flags(self, header: Header, column: int) -> list[Flag | None]:
+        return [Flag(header.keys.index("qflag"), _is_set)]
+
+
+def _is_set(flag: str) -> bool:
+    return bool(flag.strip())
 
 
 def long_form_names(row: list[str]) -> list[str] | None:

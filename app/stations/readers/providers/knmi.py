@@ -12,3 +12,4 @@ class Knmi(Reader):
     signature = ("stn", "yyyymmdd")
     elements: ClassVar = {"tx": TMAX, "tn": TMIN, "tg": TAVG, "t": TAVG}
     scale = TENTHS
+    in_utc = True

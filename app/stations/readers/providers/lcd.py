@@ -1,13 +1,30 @@
-"""NOAA's Local Climatological Data: daily summaries among hourly reports, in either unit."""
+"""NOAA's Local Climatological Data: daily summaries among hourly reports, in either unit.
+
+An `s` after a value marks it as suspect, and a `*` as the month's extreme. Older files shorten the names.
+"""
 
 from typing import ClassVar
 
 from app.stations.readers.general import Reader
+from app.stations.readers.providers.noaa_units import clue_in_decimals
+from app.stations.readers.table import Header
+from app.stations.readers.unit_clues import UnitClue
 from app.stations.record import TAVG, TMAX, TMIN
 
 
 class Lcd(Reader):
     format = "noaa_lcd"
-    signature = ("dailymaximumdrybulbtemperature", "dailyminimumdrybulbtemperature")
-    elements: ClassVar = {signature[0]: TMAX, signature[1]: TMIN, "dailyaveragedrybulbtemperature": TAVG}
-    doubt_marks = ("s",)
+    elements: ClassVar = {
+        f"daily{word}drybulb{ending}": element
+        for word, element in {"maximum": TMAX, "minimum": TMIN, "average": TAVG}.items()
+        for ending in ("temperature", "temp")
+    }
+
+    def recognises(self, header: Header) -> bool:
+        return header.find(self.elements) is not None
+
+    def unmarked(self, cell: str) -> tuple[str, bool]:
+        return cell.rstrip("s* "), "s" in cell
+
+    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+        return clue_in_decimals(cells)

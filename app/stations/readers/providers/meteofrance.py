@@ -1,4 +1,4 @@
-"""Météo-France, daily and hourly. Quality 2 is doubtful."""
+"""Météo-France, daily and hourly, from the open files and from the API. Quality 2 is doubtful."""
 
 from typing import ClassVar
 
@@ -10,14 +10,13 @@ from app.stations.units import CELSIUS
 
 class MeteoFrance(Reader):
     format = "meteo_france"
-    signature = ("numposte",)
     elements: ClassVar = {"tx": TMAX, "tn": TMIN, "tm": TAVG, "t": TAVG}
-    date_names = ("aaaammjj", "aaaammjjhh")
-    station_names = ("numposte",)
+    date_names = ("aaaammjj", "aaaammjjhh", "aaaammjjhhmn", "date")
+    station_names = ("numposte", "poste")
     scale = CELSIUS
 
     def recognises(self, header: Header) -> bool:
-        return super().recognises(header) and header.find(self.date_names) is not None
+        return None not in map(header.find, (self.station_names, self.date_names, self.elements))
 
-    def flag(self, header: Header, column: int) -> Flag | None:
-        return Flag.of(header.find([f"q{header.keys[column]}"]), ["2"])
+    def flags(self, header: Header, column: int) -> list[Flag | None]:
+        return [Flag.of(header.find([f"q{header.keys[column]}"]), ["2"])]

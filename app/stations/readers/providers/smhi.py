@@ -1,9 +1,14 @@
-"""SMHI. Every temperature has the same name, and the lines above say which each is. Only quality R fails."""
+"""SMHI.
+
+Every temperature has the same name, and the lines above say which each is. Only quality R fails:
+Y is also the mark of all that is old or lately measured.
+"""
 
 import re
+from itertools import pairwise
 
-from app.stations.readers import vocabulary
 from app.stations.readers.general import Flag, Reader
+from app.stations.readers.spelling import key
 from app.stations.readers.table import Header
 from app.stations.record import TAVG, TMAX, TMIN
 from app.stations.units import CELSIUS
@@ -20,10 +25,14 @@ class Smhi(Reader):
     def candidates(self, header: Header) -> dict[int, list[int]]:
         columns = [at for at, name in enumerate(header.keys) if name == "lufttemperatur"]
         legend = re.compile(rf"lufttemperatur({'|'.join(_ELEMENTS)})")
-        kinds = [_ELEMENTS[found[1]] for line in header.preamble if (found := legend.match(vocabulary.key(line)))]
+        kinds = [_ELEMENTS[found[1]] for line in header.preamble if (found := legend.match(key(line)))]
         if len(set(kinds)) == len(kinds) == len(columns):
             return {element: [at] for element, at in zip(kinds, columns, strict=True)}
         return {TMIN: columns[:1], TMAX: columns[1:]} if len(columns) == 2 else {TAVG: columns}
 
-    def flag(self, header: Header, column: int) -> Flag | None:
-        return Flag.of(column + 1, ["R"]) if header.keys[column + 1 : column + 2] == ["kvalitet"] else None
+    def stations_above(self, header: Header, wanted: str | None) -> dict[str, str]:
+        lines = (line for above, line in pairwise(header.preamble) if key(above).startswith("stationsnamn"))
+        return {found[2]: found[1] for line in lines if (found := re.match(r"(.+?) (\d+)\b", line))}
+
+    def flags(self, header: Header, column: int) -> list[Flag | None]:
+        return [Flag.of(column + 1, "R")] if header.keys[column + 1 : column + 2] == ["kvalitet"] else []

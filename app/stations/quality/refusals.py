@@ -1,0 +1,41 @@
+"""Faults of a whole upload that only its values show."""
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.stations.findings import describe_dates, listed
+from app.stations.readers.swapped_dates import swap_day_and_month
+from app.stations.record import SAME, TMAX, TMIN, Record
+
+_DAYS_TO_TELL = 10
+_STEPS_IN_A_YEAR, _SMOOTHER = 300, 0.8
+
+
+def refuse_identical_extremes(record: Record) -> None:
+    gaps = np.abs(record.values[TMAX] - record.values[TMIN])
+    if (equal := gaps < SAME).sum() >= max(_DAYS_TO_TELL, 0.9 * np.isfinite(gaps).sum()):
+        raise InvalidError(
+            "identical_extremes",
+            f"The maximum and the minimum are the same ({describe_dates(record.dates[equal])}), so one element is in "
+            "both columns. Upload the two extremes or, if these are daily means, set `check_values=false`.",
+            "tmin_column",
+        )
+
+
+def refuse_swapped_dates(record: Record) -> None:
+    """A sheet that was sorted after its dates were spoilt has lost the order that showed it, but not the seasons."""
+    dates = record.dates
+    values = record.values[np.argmax(record.present.sum(axis=1))]
+    places = (swap_day_and_month(dates)[0] - dates[0]).astype(np.int64)
+    swapped = np.where((places >= 0) & (places < len(dates)), values.take(places, mode="clip"), np.nan)
+    steps = np.abs(np.diff([values, swapped]))
+    both = np.isfinite(steps).all(axis=0)
+    years = dates[1:][both].astype("datetime64[Y]").astype(np.int64) + 1970
+    written, turned = (np.bincount(years, row[both]) for row in steps)
+    if len(spoilt := np.flatnonzero((np.bincount(years) >= _STEPS_IN_A_YEAR) & (turned < _SMOOTHER * written))):
+        raise InvalidError(
+            "mixed_date_order",
+            f"In {listed(list(map(str, spoilt)))}, days 1 to 12 fit the seasons only with day and month swapped, as a "
+            "spreadsheet of another country leaves them. Import the original file again with its dates as text, or "
+            "set `check_values=false` if they are right.",
+        )

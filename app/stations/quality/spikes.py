@@ -1,0 +1,60 @@
+"""Finds days that the weather around them cannot explain. Each test is of one element on consecutive days."""
+
+import numpy as np
+
+from app.quant.arrays import Dates, Floats
+from app.stations.quality.seasons import Seasons, day_of_year
+from app.stations.record import Mask
+from app.stations.runs import neighbours, runs_of, within_runs
+
+# A wild jump is six of the month's usual steps, within these bounds in Celsius; in calm climates, ten steps and 10 C.
+_JUMP_STEPS, _JUMP_BOUNDS, _CALM_JUMP = 6.0, (15.0, 25.0), 10.0
+_LONGEST_SPIKE = 31
+# Spreads from the season: of several days between two jumps, and of days with a neighbour on one side only.
+_FAR_BETWEEN_JUMPS, _FAR_AT_AN_END = 3.5, 4.5
+_LONGEST_LOST_SIGN = 7
+_SIGN_STEPS, _SIGN_DEGREES = 4.0, 10.0
+_DAYS_NEAR_ZERO = 15
+
+
+def spikes(dates: Dates, values: Floats, usual: Floats) -> Mask:
+    """A front is one jump, and a heat wave builds and stays near the season's range. A fault jumps out and back."""
+    least = np.minimum(np.clip(_JUMP_STEPS * usual, *_JUMP_BOUNDS), _CALM_JUMP * np.maximum(usual, 1))
+    steps, present = np.diff(values, prepend=np.nan), ~np.isnan(values)
+    jumps = np.abs(steps) > least
+    if not jumps.any():
+        return jumps
+    edges = np.flatnonzero(jumps | np.diff(present, prepend=False))
+    starts, stops = edges, np.r_[edges[1:], len(values)]
+    short = present[starts] & (stops - starts <= _LONGEST_SPIKE)
+    starts, stops = starts[short], stops[short]
+    out, back = steps[starts], -np.append(steps, np.nan)[stops]
+    between, at_an_end = out * back > 0, np.isnan(out) != np.isnan(back)
+    # Of a short record's two ends, the one nearer to its middle value is the weather.
+    levels = np.array([np.median(values[start:stop]) for start, stop in zip(starts, stops, strict=True)])
+    direction = np.sign(np.where(np.isnan(out), back, out))
+    at_an_end &= direction * (levels - np.nanmedian(values)) > _CALM_JUMP / 2 if present.sum() < 100 else True
+    trusted = present & ~within_runs(starts[between | at_an_end], stops[between | at_an_end], len(values))
+    found = between & (stops - starts == 1)
+    if trusted.any():
+        days = day_of_year(dates)
+        seasons, middles = Seasons.of(days[trusted], values[trusted]), days[(starts + stops) // 2]
+        distance = direction * (levels - seasons.mean[middles]) / seasons.spread[middles]
+        found |= (between & (distance > _FAR_BETWEEN_JUMPS)) | (at_an_end & (distance > _FAR_AT_AN_END))
+    return within_runs(starts[found], stops[found], len(values))
+
+
+def lost_signs(values: Floats, usual: Floats, witness: Floats) -> Mask:
+    """Days above zero amid a frost that would fit it below zero, while `witness`, another element, shows no thaw."""
+    starts, stops = runs_of(values > 0)
+    ends, beside = np.array([values[starts], values[stops - 1]]), neighbours(values, starts, stops)
+    jumps, steps_if_lost = (ends - beside).min(axis=0), np.abs(-ends - beside).max(axis=0)
+    thaw = np.array([witness[starts], witness[stops - 1]]) - neighbours(witness, starts, stops)
+    found = (jumps >= np.maximum(_SIGN_STEPS * usual[starts], _SIGN_DEGREES)) & (steps_if_lost <= jumps / 3)
+    found &= (stops - starts <= _LONGEST_LOST_SIGN) & ~(thaw.max(axis=0) > jumps / 3)
+    return within_runs(starts[found], stops[found], len(values))
+
+
+def is_folded_at_zero(values: Floats) -> bool:
+    """Weather that so often comes within a degree of zero also passes it."""
+    return not (values < 0).any() and ((values > 0) & (values < 1)).sum() >= _DAYS_NEAR_ZERO

@@ -1,0 +1,78 @@
+"""Reads a column's cells as temperatures, and finds what the file says of their unit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.quant.arrays import Dates, Floats
+from app.stations.findings import Findings, quoted
+from app.stations.readers import vocabulary
+from app.stations.readers.general import Reader
+from app.stations.readers.numbers import clean, parse_number, sentinels
+from app.stations.readers.table import Table
+from app.stations.readers.unit_clues import UnitClue, Weight, legend_clue, title_clue
+from app.stations.record import Mask
+from app.stations.units import Scale, TemperatureUnit
+
+
+def read_numbers(
+    table: Table, at: int, name: str, reader: Reader, missing: list[str]
+) -> tuple[Floats, Mask, set[Scale]]:
+    """The column's values, which of them are marked as failed, and the units that its cells carry."""
+    column, absent = table.columns[at], {clean(text).casefold() for text in missing}
+    values, failed, scales = [], [], set()
+    for code, text in enumerate(column.texts):
+        number, marked = reader.unmarked(text)
+        parsed = (np.nan, None) if clean(text).casefold() in absent else parse_number(number)
+        if parsed is None:
+            raise table.refusal(
+                int(np.argmax(column.codes == code)),
+                f"{quoted(text)} in the column {quoted(name)} is not a number. Correct it, or name it in "
+                "`missing_value` if it means that there is none.",
+            )
+        values.append(parsed[0])
+        failed.append(marked)
+        if parsed[1]:
+            scales.add(Scale(TemperatureUnit(parsed[1])))
+    numbers = np.array(values)
+    numbers[np.isin(numbers, [found[0] for text in missing if (found := parse_number(text))])] = np.nan
+    return numbers[column.codes], np.array(failed, bool)[column.codes], scales
+
+
+def usable(dates: Dates, values: Floats, failed: Mask, tenths: bool, findings: Findings) -> Mask:
+    """Which values are there, are no code for a missing one, and passed their provider's check."""
+    coded = sentinels(values, tenths)
+    for code in np.unique(values[coded]):
+        findings.on(dates[values == code], "sentinel_values", f"The code {code:g} was read as a missing value.")
+    present = ~np.isnan(values) & ~coded
+    findings.on(dates[present & failed], "provider_flags", "Values that the provider flags as unsound were left out.")
+    return present & ~failed
+
+
+def best_clue(
+    table: Table, at: int, name: str, reader: Reader, in_cells: set[Scale], unit_column: int | None
+) -> UnitClue | None:
+    """The weightiest, and of those the nearest to the values."""
+    header, named = table.header, vocabulary.name_clue(name)
+    if in_cells and named and named.weight is Weight.STATEMENT:
+        in_cells = in_cells | {replace(named.scale, tenths=False)}
+    clues = [_only(in_cells, name, "the cells")]
+    if unit_column is not None:
+        listed = {
+            clue.scale for text in table.columns[unit_column].texts if (clue := vocabulary.name_clue(f"({text})"))
+        }
+        clues.append(_only(listed, header.names[unit_column], "the column of units"))
+    legend, by_format = legend_clue(name, header.preamble), reader.unit_clue(header, at, table.columns[at].texts)
+    # A format knows of tenths that its legend may not spell out.
+    if legend and by_format and legend.scale.unit == by_format.scale.unit:
+        legend = None
+    clues += [named, legend, by_format, title_clue(header.preamble)]
+    return max(filter(None, clues), key=lambda clue: clue.weight, default=None)
+
+
+def _only(scales: set[Scale], column: str, origin: str) -> UnitClue | None:
+    if len(scales) > 1:
+        names = " and ".join(sorted(map(str, scales)))
+        raise InvalidError("mixed_units", f"The column {quoted(column)} has both {names}. Upload each unit apart.")
+    return UnitClue(scales.pop(), Weight.STATEMENT, origin) if scales else None

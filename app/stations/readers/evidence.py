@@ -1,0 +1,109 @@
+"""Sets the columns that were guessed from their names against their values.
+
+The unit is not known yet, so every test is free of it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.quant.arrays import Floats
+from app.stations.findings import Findings, listed, quoted
+from app.stations.readers.readings import Basis, Readings, paired
+from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
+
+_DAYS_TO_CORRELATE, _DAYS_TO_PERSIST, _DAYS_TO_CYCLE = 20, 60, 330
+# On the panel's stations, a day's change in the midpoint and in either extreme correlate by 0.55 or more, and the
+# seasons make a third of the variance or more.
+_LEAST_AGREEMENT, _LEAST_PERSISTENCE, _LEAST_CYCLE = 0.3, 0.3, 0.1
+
+
+def vouched_for(daily: list[Readings], findings: Findings) -> list[Readings]:
+    """The columns that hold up. One that does not is passed over if the others give the daily mean, or else refused."""
+    present = {readings.element: readings for readings in daily if len(readings.values)}
+    guesses = [readings for readings in present.values() if readings.basis.is_guess]
+    if not guesses:
+        return daily
+    remark = None
+    faults = {guess: fault for guess in guesses if (fault := _unlike_weather(guess))}
+    if not faults and TAVG in present and len(present) > 1:
+        agreed = _agree(present)
+        remark = "its values agree with the other elements'" if agreed else None
+        faults = dict.fromkeys(guesses, "does not agree with the other elements") if agreed is False else {}
+    if not faults:
+        return [_remarked(readings, remark) if readings in guesses else readings for readings in daily]
+    cause = listed([f"{quoted(guess.column)} may be {ELEMENTS[guess.element]} but {faults[guess]}" for guess in faults])
+    if not _give_the_mean(present, {guess.element for guess in faults}):
+        raise InvalidError(
+            "ambiguous_columns",
+            f"The column {cause}. Set `tmax_column` and `tmin_column`, or `tavg_column`, to the air temperature's.",
+            f"{ELEMENTS[next(iter(faults)).element]}_column",
+        )
+    options = " and ".join(f"`{ELEMENTS[guess.element]}_column`" for guess in faults)
+    findings.note("columns_not_read", f"The column {cause}, so it was not read. Set {options} to read it.")
+    return vouched_for([readings for readings in daily if readings not in faults], findings)
+
+
+def _remarked(guess: Readings, remark: str | None) -> Readings:
+    if remark is None and guess.basis is Basis.WORD and len(guess.values) >= _DAYS_TO_PERSIST:
+        remark = "its values move as temperatures do"
+    return replace(guess, remarks=(*guess.remarks, remark)) if remark else guess
+
+
+def _give_the_mean(present: dict[int, Readings], doubted: set[int]) -> bool:
+    """Whether the other columns settle the daily mean. A doubted pair of extremes yields only to a named mean."""
+    sure = {element: readings.basis for element, readings in present.items() if not readings.basis.is_guess}
+    if {TMAX, TMIN} <= set(present) and doubted != {TAVG}:
+        return sure.get(TAVG) is Basis.OPTION
+    return TAVG in sure or {TMAX, TMIN} <= set(sure)
+
+
+def _unlike_weather(guess: Readings) -> str | None:
+    """For a name that says neither "temperature" nor a unit."""
+    if guess.basis is not Basis.WORD or guess.clue:
+        return None
+    days, first = np.unique(guess.dates.astype(np.int64), return_index=True)
+    values = guess.values[first]
+    if len(values) >= 5 and np.ptp(np.diff(values)) < 1e-9:
+        return "is a constant or a count"
+    if len(values) >= _DAYS_TO_CORRELATE and np.mean(values == values.min()) > 0.3:
+        return "rests at its lowest value, as rainfall does"
+    if len(values) >= _DAYS_TO_PERSIST and _correlation(values[1:], values[:-1]) < _LEAST_PERSISTENCE:
+        return "does not persist from day to day as temperature does"
+    if len(values) >= _DAYS_TO_CYCLE and _seasonal_share(days / 365.25, values) < _LEAST_CYCLE:
+        return "has no yearly cycle"
+    return None
+
+
+def _seasonal_share(years: Floats, values: Floats) -> float:
+    """Of the variance about a line. Two harmonics, since the tropics may have two hot seasons."""
+    angles = 2 * np.pi * np.outer(years, [1, 2])
+    line = np.column_stack([np.ones_like(years), years - years.mean()])
+    bases = line, np.column_stack([line, np.sin(angles), np.cos(angles)])
+    about_line, about_cycle = (np.var(values - basis @ np.linalg.lstsq(basis, values)[0]) for basis in bases)
+    return float(1 - about_cycle / about_line)
+
+
+def _agree(present: dict[int, Readings]) -> bool | None:
+    """Whether the mean lies between the extremes and moves with them. None if they have no day in common."""
+    extremes = [element for element in (TMAX, TMIN) if element in present]
+    mean, *others = paired(present[TAVG], *(present[element] for element in extremes))
+    if not len(mean):
+        return None
+    gaps = [row - mean if element == TMAX else mean - row for element, row in zip(extremes, others, strict=True)]
+    if any(np.mean(gap >= 0) < 0.75 for gap in gaps):
+        return False
+    if len(mean) < _DAYS_TO_CORRELATE:
+        return True
+    # A day's mean is near the middle of its range, and a reading at dawn is not.
+    lopsided = min(map(np.median, gaps)) < 0.4 * max(map(np.median, gaps))
+    together = _correlation(np.diff(mean), np.diff(np.mean(others, axis=0)))
+    return bool(not lopsided and together >= _LEAST_AGREEMENT * len(others))
+
+
+def _correlation(first: Floats, second: Floats) -> float:
+    """Of ranks, so that a wild value decides nothing. 0 if either is constant."""
+    if not (np.ptp(first) and np.ptp(second)):
+        return 0.0
+    return float(np.corrcoef([np.searchsorted(np.sort(values), values) for values in (first, second)])[0, 1])

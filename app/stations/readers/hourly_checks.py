@@ -1,0 +1,35 @@
+"""Faults that show among a day's readings, and would be hidden in its extremes and mean."""
+
+import numpy as np
+
+from app.stations.findings import Findings
+from app.stations.readers.measure import Measure
+from app.stations.runs import neighbours, runs_of, within_runs
+
+# Zero, and zero Celsius in Fahrenheit. The unit is not known yet.
+_ZEROS = (0.0, 32.0)
+# A jump is this many of the series' usual steps, and this many degrees of whatever size.
+_ZERO_STEPS, _ZERO_DEGREES = 3.0, 4.0
+_SPIKE_STEPS, _SPIKE_DEGREES = 8.0, 10.0
+
+
+def checked_hours(measure: Measure, leave_out_zeros: bool, findings: Findings) -> Measure:
+    """In order of time, and without the zeros that the readings jump to and from."""
+    measure = measure.where(np.argsort(measure.moments, kind="stable"))
+    dates, values = measure.readings.dates, measure.readings.values
+    steps = np.abs(np.diff(values))
+    usual = np.quantile(steps[steps > 0], 0.8) if steps.any() else 0.0
+    zeros = np.zeros(len(values), bool)
+    for zero in _ZEROS if leave_out_zeros else ():
+        starts, stops = runs_of(values == zero)
+        beside = neighbours(values, starts, stops) - zero
+        far = np.fmin(*np.abs(beside)) >= max(_ZERO_STEPS * usual, _ZERO_DEGREES)
+        # Weather passes through zero on its way from one side to the other.
+        far &= ~(beside.prod(axis=0) < 0) | (stops - starts > 2)
+        zeros |= within_runs(starts[far], stops[far], len(values))
+    findings.on(dates[zeros], "zeros_for_missing", "Readings jump to zero (or 32 F) and back, so those were left out.")
+    rise, fall = np.diff(values[~zeros], prepend=np.nan), -np.diff(values[~zeros], append=np.nan)
+    spikes = (rise * fall > 0) & (np.minimum(abs(rise), abs(fall)) >= max(_SPIKE_STEPS * usual, _SPIKE_DEGREES))
+    message = "A reading stands far from the one before and the one after. It was kept: check it."
+    findings.on(dates[~zeros][spikes], "spikes", message)
+    return measure.where(~zeros)

@@ -1,0 +1,38 @@
+"""A column's usable values, still tied to their rows and times of day."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from app.quant.arrays import Dates
+from app.stations.readers.readings import Readings
+from app.stations.readers.table import Table
+from app.stations.record import Ints, Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    readings: Readings
+    # For each value, the minute of the day (negative if there is none) and its row in `table`.
+    minutes: Ints
+    rows: Ints
+    table: Table
+    column: int
+
+    @property
+    def moments(self) -> Ints:
+        """In order of time. 24:00 comes just before the next day's 00:00."""
+        return self.readings.dates.astype(np.int64) * 1441 + self.minutes
+
+    def beside(self, column: int, parse: Callable[[str], Any], dtype: type) -> Any:
+        """Another column's cell in each value's row."""
+        return self.table.columns[column].map(parse, dtype)[self.rows]
+
+    def where(self, keep: Mask | Ints) -> "Measure":
+        readings = replace(self.readings, dates=self.readings.dates[keep], values=self.readings.values[keep])
+        return replace(self, readings=readings, minutes=self.minutes[keep], rows=self.rows[keep])
+
+    def at(self, dates: Dates, minutes: Ints) -> "Measure":
+        return replace(self, readings=replace(self.readings, dates=dates), minutes=minutes)

@@ -1,0 +1,19 @@
+"""FLUXNET and AmeriFlux. The F of `TA_F` means that gaps were filled, and the values are Celsius."""
+
+from app.stations.readers.general import Reader
+from app.stations.readers.table import Header
+from app.stations.record import TAVG
+from app.stations.units import CELSIUS
+
+_SIBLINGS = ("tafqc", "tafmdsqc", "taera", "swinf", "vpdf", "paf", "pf", "wsf", "timestampstart")
+
+
+class Fluxnet(Reader):
+    format = "fluxnet"
+    scale = CELSIUS
+
+    def recognises(self, header: Header) -> bool:
+        return bool(self.candidates(header)) and header.find(_SIBLINGS) is not None
+
+    def candidates(self, header: Header) -> dict[int, list[int]]:
+        return {} if (column := header.find(["taf", "tafmds"])) is None else {TAVG: [column]}

@@ -1,0 +1,22 @@
+"""A WeeWX archive. `usUnits` is 1 for Fahrenheit, and 16 or 17 for Celsius."""
+
+from typing import ClassVar
+
+from app.stations.readers.general import Reader
+from app.stations.readers.numbers import whole_number
+from app.stations.readers.table import Header
+from app.stations.readers.unit_clues import UnitClue
+from app.stations.record import TAVG
+from app.stations.units import CELSIUS, FAHRENHEIT
+
+_SCALES = {1: FAHRENHEIT, 16: CELSIUS, 17: CELSIUS}
+
+
+class WeeWx(Reader):
+    format = "weewx"
+    signature = ("usunits", "outtemp")
+    elements: ClassVar = {"outtemp": TAVG}
+
+    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+        scales = {_SCALES.get(whole_number(cell)) for cell in header.cells(header.keys.index("usunits"))}
+        return UnitClue.of_format(scale) if len(scales) == 1 and (scale := scales.pop()) else None

@@ -1,0 +1,46 @@
+"""Dates that a spreadsheet of another country has turned round.
+
+It takes 05/01 for the first of May, and leaves 13/01 as text because there is no such month. So days 1 to 12 are wrong
+and the others right, and the order of the rows shows it.
+"""
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.quant.arrays import Dates
+from app.stations.findings import Findings
+from app.stations.record import Mask
+
+_REMEDY = "Import the original file again with its dates as text, or write them as YYYY-MM-DD."
+
+
+def swap_day_and_month(dates: Dates) -> tuple[Dates, Mask]:
+    """Each date with the two exchanged where that gives a date, and where it does."""
+    years, months = dates.astype("datetime64[Y]"), dates.astype("datetime64[M]")
+    month, day = (months - years).astype(np.int64), (dates - months).astype(np.int64)
+    swapped = (years.astype("datetime64[M]") + day).astype("datetime64[D]") + month
+    return np.where(day < 12, swapped, dates), day < 12
+
+
+def unswapped(dates: Dates, is_text: Mask, findings: Findings) -> Dates:
+    """`dates` are in the order of the rows. `is_text` marks those written with day or month first."""
+    swapped, early = swap_day_and_month(dates)
+    follows, would_follow = (np.abs(np.diff(days).astype(np.int64)) == 1 for days in (dates, swapped))
+    mended, spoiled = would_follow & ~follows, follows & ~would_follow
+    # Monthly rows turn into consecutive days too, but never lead on to a 13th.
+    crossing = early[:-1] != early[1:]
+    beside_mended = np.r_[False, mended[:-1]] | mended | np.r_[mended[1:], False]
+    if (would_follow & crossing & beside_mended).any() and mended.sum() >= 2:
+        if spoiled.any():
+            detail = "Some rows have day and month swapped, as a spreadsheet leaves them, and others do not"
+            raise InvalidError("mixed_date_order", f"{detail}: see {dates[1:][mended][0]}. {_REMEDY}")
+        message = "Day and month were swapped on days 1 to 12, as the order of the rows shows, and were put back."
+        findings.on(swapped[swapped != dates], "dates_swapped", message)
+        return swapped
+    if is_text.any() and (is_text != early).all() and (swapped != dates).any() and follows[crossing].mean() < 0.9:
+        raise InvalidError(
+            "mixed_date_order",
+            "Days 1 to 12 are written as dates and the others as text, so a spreadsheet has probably swapped day and "
+            f"month in the first. {_REMEDY}",
+        )
+    return dates

@@ -1,0 +1,107 @@
+"""What a file says of its unit, and how far each way of saying it can be trusted."""
+
+import re
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Literal
+
+from app.stations.readers.spelling import key, keys, plain, spaced
+from app.stations.units import TENTHS, Scale, TemperatureUnit
+
+UnitSource = Literal["format", "header", "query", "inferred"]
+TITLE = "the title"
+
+
+class Weight(IntEnum):
+    # A unit somewhere in a title, which may be about something else.
+    MENTION = 1
+    # Meant for the values, most likely: the suffix of `temp_f`, or the line "Temperatures in Fahrenheit".
+    HINT = 2
+    STATEMENT = 3
+
+
+@dataclass(frozen=True)
+class UnitClue:
+    """`origin` completes "the unit is given by ..."."""
+
+    scale: Scale
+    weight: Weight
+    origin: str = field(compare=False)
+    source: UnitSource = field(default="header", compare=False)
+
+    @classmethod
+    def of_format(cls, scale: Scale) -> "UnitClue":
+        return cls(scale, Weight.STATEMENT, "the provider's format", "format")
+
+
+_TENTHS = re.compile(r"(?<![\d.])0[.,]1(?!\d)|1/10|tenths?|zehntel|dixiemes?")
+_DEGREES = r"(?:°|deg(?:rees?|res?)?|grad(?:os|en|er|i)?)"
+_TENTHS_OF_DEGREES = re.compile(rf"(?:{_TENTHS.pattern})(?:\W|of|de|a)*(?:{_DEGREES}|celsius|fahrenheit|kelvin)")
+_IN = r"(?:\bin\s+)?"
+_WORD = re.compile(rf"{_IN}(?:{_DEGREES}[\s.]*)?(celsius|celcius|centigrade|fahrenheit|kelvin)")
+_SIGN = re.compile(rf"{_IN}{_DEGREES}[\s.]*([cfk])(?![a-z])")
+_BRACKETED = re.compile(r"[(\[]\s*(?:in\s+)?o? ?([cfk])\s*[)\]]")
+_SUFFIX = re.compile(rf"{_IN}(?<=\W)(?:o ?)?([cfk])\W*$")
+_SPELT_OUT = (_WORD, _SIGN, _BRACKETED)
+# "Base 65°F" and "degree days in °F" say nothing of the table's temperatures.
+_A_TEMPERATURE = re.compile(rf"(?<![\d.,])(?!0[.,]1\b|10\b)\d+(?:[.,]\d+)? ?(?:{_WORD.pattern}|{_SIGN.pattern})")
+_DEGREE_DAYS = re.compile(r"degree.?days?|\bbase\b|\b[hcg]dd\b")
+_STATING_WORDS = set(
+    keys(
+        """all the are is given of and daily air max min mean maximum minimum average temp temps temperature
+        temperatures temperatur temperaturen temperatura temperaturas values data unit units einheit unité unidad en"""
+    )
+)
+
+
+def split_unit(name: str) -> tuple[str, UnitClue | None]:
+    """A column's name without its unit, in the form of `spaced`, and that unit."""
+    text, tenths = re.subn(rf"{_IN}(?:{_TENTHS.pattern})", " ", spaced(name))
+    for pattern in (*_SPELT_OUT, _SUFFIX):
+        if found := pattern.search(text):
+            scale = Scale(TemperatureUnit(found[1][0].upper()), bool(tenths))
+            clue = suffix_clue(scale) if pattern is _SUFFIX and not tenths else _name_clue(scale)
+            return pattern.sub(" ", text), clue
+    return re.sub(rf"{_IN}(?:°|\b{_DEGREES}\b)", " ", text), _name_clue(TENTHS) if tenths else None
+
+
+def suffix_clue(scale: Scale) -> UnitClue:
+    return UnitClue(scale, Weight.HINT, "the last letter of the column's name")
+
+
+def _name_clue(scale: Scale) -> UnitClue:
+    return UnitClue(scale, Weight.STATEMENT, "the column's name")
+
+
+def stated_scale(text: str) -> Scale | None:
+    """The unit that a text spells out, if it spells out only one."""
+    text = _A_TEMPERATURE.sub(" ", plain(text).replace("_", " "))
+    letters = {word[0] for pattern in _SPELT_OUT for word in pattern.findall(text)}
+    if len(letters) != 1:
+        return None
+    return Scale(TemperatureUnit(letters.pop().upper()), bool(_TENTHS_OF_DEGREES.search(text)))
+
+
+def legend_clue(name: str, preamble: list[str]) -> UnitClue | None:
+    """From a line such as `T2M_MAX  Temperature at 2 Meters Maximum (F)`."""
+    # An ordinary word may just as well begin a title.
+    is_code = bool(re.search(r"[_\d]", name)) or (name.isupper() and len(name) < 6)
+    entry = re.compile(rf"\W*(?:long_name\W+)?{re.escape(name.strip())}" + (r"\b" if is_code else r"\s*[:=]"))
+    scale = stated_scale(" ".join(filter(entry.match, preamble))) if name.strip() else None
+    return UnitClue(scale, Weight.STATEMENT, "the column's line in the legend") if scale else None
+
+
+def title_clue(preamble: list[str]) -> UnitClue | None:
+    # In a title, (c) is a copyright.
+    lines = [line for line in (plain(line.replace("(c)", "")) for line in preamble) if not _DEGREE_DAYS.search(line)]
+    if (scale := stated_scale(" ".join(lines))) is None:
+        return None
+    weight = Weight.HINT if any(stated_scale(line) and _says_no_more(line) for line in lines) else Weight.MENTION
+    return UnitClue(scale, weight, TITLE)
+
+
+def _says_no_more(line: str) -> bool:
+    for pattern in (*_SPELT_OUT, _TENTHS):
+        line = pattern.sub(" ", line)
+    words = {key(word) for word in re.findall(r"\w+", line)} - {"in"}
+    return bool(words) and words <= _STATING_WORDS

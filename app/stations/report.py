@@ -1,0 +1,44 @@
+"""The parts of an upload's report that show how its files were read."""
+
+import numpy as np
+
+from app.stations.quality.conversion import Converted
+from app.stations.readers.readings import Readings, Source
+from app.stations.record import ELEMENTS, Record
+from app.stations.report_schemas import ColumnOut, SampleDay, SourceOut
+
+_FIRST_DAYS = 3
+
+
+def describe_source(source: Source, converted: Converted) -> SourceOut:
+    elements = [
+        ColumnOut.model_validate(
+            {
+                "element": ELEMENTS[readings.element],
+                "column": readings.column or ELEMENTS[readings.element],
+                "reason": _reason(readings),
+                "unit": choice.scale.unit,
+                "tenths": choice.scale.tenths,
+                "unit_reason": f"{choice.reason}.",
+            }
+        )
+        for readings in source.readings
+        if (choice := converted.units.get(readings))
+    ]
+    return SourceOut(name=source.name, format=source.format, columns=source.columns, elements=elements)
+
+
+def _reason(readings: Readings) -> str:
+    from_hours = ["each day's value comes from its readings through the day"] * readings.from_hours
+    return "; ".join([readings.basis.value, *readings.remarks, *from_hours]) + "."
+
+
+def sample_days(upload: Record) -> list[SampleDay]:
+    days = np.flatnonzero(upload.present.any(axis=0))
+    coldest, warmest = (place % len(upload) for place in (np.nanargmin(upload.values), np.nanargmax(upload.values)))
+    chosen = np.unique([*days[:_FIRST_DAYS], coldest, warmest, days[-1]])
+    rows = np.where(upload.present[:, chosen], upload.values[:, chosen].round(2), None).T  # type: ignore[call-overload]
+    return [
+        SampleDay(date=day, tmax=tmax, tmin=tmin, tavg=tavg)
+        for day, (tmax, tmin, tavg) in zip(upload.dates[chosen].tolist(), rows, strict=True)
+    ]
