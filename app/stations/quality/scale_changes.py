@@ -17,7 +17,9 @@ _TELLING_DAYS, _TELLING_SHARE = 4, 0.25
 # No one day counts for more than this log-likelihood, so that a stretch is not cut by a slip.
 _MOST_EVIDENCE = 4.0
 # Whole numbers among decimals are odd at this many spreads, if they also move this many times as much as usual.
-_ODD_SPREADS, _ROUGH, _DECIMAL_DAYS = 1.8, 1.6, 15
+_ODD_SPREADS, _ROUGH = 1.8, 1.6
+_WHOLE_DAYS, _DECIMAL_DAYS = 6, 15
+_LONGEST_SPELL = 31
 _SEED_DAYS = 5
 _MOST_STRETCHES = 50
 
@@ -52,7 +54,7 @@ def against(seasons: Seasons, days: Ints, raw: Floats, scale: Scale) -> list[Str
             span = _best_span(evidence)
             if telling[span].sum() < max(least, _TELLING_SHARE * (span.stop - span.start)):
                 break
-            within[span], evidence[span] = True, -_MOST_EVIDENCE
+            within[span], evidence[span] = not _is_a_spell(celsius, converted, span), -_MOST_EVIDENCE
         if within.any():
             found.append(Stretch(within, other))
     # Where two units explain the same days, the one that explains more is named.
@@ -70,7 +72,7 @@ def within_itself(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
 def among_decimals(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
     """Runs of whole numbers in a series with decimals. That is half the proof, so they need not be far off."""
     whole = raw % 1 == 0
-    in_a_run = run_lengths(whole) >= _TELLING_DAYS
+    in_a_run = run_lengths(whole) >= _WHOLE_DAYS
     if not in_a_run.any() or (~in_a_run).sum() < _DECIMAL_DAYS or whole[~in_a_run].mean() > 0.3:
         return []
     celsius = scale.to_celsius(raw)
@@ -111,6 +113,14 @@ def _from_start(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
                 return found
         size += size if size > 400 else size // 2
     return []
+
+
+def _is_a_spell(celsius: Floats, converted: Floats, span: slice) -> bool:
+    """A thaw or a cold snap joins the days on either side better as it is written than in another unit."""
+    if span.start == 0 or span.stop == len(celsius) or span.stop - span.start > _LONGEST_SPELL:
+        return False
+    beside, ends = celsius[[span.start - 1, span.stop]], [span.start, span.stop - 1]
+    return bool(np.abs(celsius[ends] - beside).sum() < np.abs(converted[ends] - beside).sum())
 
 
 def _best_span(evidence: Floats) -> slice:

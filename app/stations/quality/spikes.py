@@ -9,6 +9,8 @@ from app.stations.runs import neighbours, runs_of, within_runs
 
 # A wild jump is six of the month's usual steps, within these bounds in Celsius; in calm climates, ten steps and 10 C.
 _JUMP_STEPS, _JUMP_BOUNDS, _CALM_JUMP = 6.0, (15.0, 25.0), 10.0
+# This share of it is enough for days that are this many spreads from the season.
+_LESSER_JUMP, _BEYOND_ANY_SEASON = 0.75, 5.5
 _LONGEST_SPIKE = 31
 # Spreads from the season: of several days between two jumps, and of days with a neighbour on one side only.
 _FAR_BETWEEN_JUMPS, _FAR_AT_AN_END = 3.5, 4.5
@@ -21,7 +23,7 @@ def spikes(dates: Dates, values: Floats, usual: Floats) -> Mask:
     """A front is one jump, and a heat wave builds and stays near the season's range. A fault jumps out and back."""
     least = np.minimum(np.clip(_JUMP_STEPS * usual, *_JUMP_BOUNDS), _CALM_JUMP * np.maximum(usual, 1))
     steps, present = np.diff(values, prepend=np.nan), ~np.isnan(values)
-    jumps = np.abs(steps) > least
+    jumps = np.abs(steps) > _LESSER_JUMP * least
     if not jumps.any():
         return jumps
     edges = np.flatnonzero(jumps | np.diff(present, prepend=False))
@@ -35,12 +37,14 @@ def spikes(dates: Dates, values: Floats, usual: Floats) -> Mask:
     direction = np.sign(np.where(np.isnan(out), back, out))
     at_an_end &= direction * (levels - np.nanmedian(values)) > _CALM_JUMP / 2 if present.sum() < 100 else True
     trusted = present & ~within_runs(starts[between | at_an_end], stops[between | at_an_end], len(values))
-    found = between & (stops - starts == 1)
+    wild = np.fmin(np.abs(out), np.abs(back)) > least[starts]
+    found = between & wild & (stops - starts == 1)
     if trusted.any():
         days = day_of_year(dates)
         seasons, middles = Seasons.of(days[trusted], values[trusted]), days[(starts + stops) // 2]
         distance = direction * (levels - seasons.mean[middles]) / seasons.spread[middles]
-        found |= (between & (distance > _FAR_BETWEEN_JUMPS)) | (at_an_end & (distance > _FAR_AT_AN_END))
+        far = np.where(wild, np.where(between, _FAR_BETWEEN_JUMPS, _FAR_AT_AN_END), _BEYOND_ANY_SEASON)
+        found |= (between | at_an_end) & (distance > far)
     return within_runs(starts[found], stops[found], len(values))
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import accumulate, islice, zip_longest
+from itertools import islice, zip_longest
 
 from app.stations.findings import quoted
 from app.stations.options import UploadOptions
@@ -119,8 +119,10 @@ def _is_rule(cells: list[str]) -> bool:
 
 
 def _spread(cells: list[str]) -> list[str]:
-    labels = [cell.strip() for cell in cells]
-    return list(accumulate(labels, lambda left, label: label or left))
+    labels = [""]
+    for cell in cells:
+        labels.append(cell.strip() or labels[-1])
+    return labels[1:]
 
 
 def _stacked(stack: list[list[str]]) -> list[str]:

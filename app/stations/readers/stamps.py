@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates
+from app.quant.arrays import Dates, Floats
 from app.stations.findings import Findings, quoted
 from app.stations.options import Stamp
 from app.stations.readers import vocabulary
@@ -25,7 +25,7 @@ _DAYS_LATER: dict[Stamp, tuple[int, int, int]] = {
 # Midnight in New Zealand's summer is 11:00 UTC. Any earlier stamp is nearer to its own date's midnight.
 _NEXT_MIDNIGHT_FROM = 11 * HOUR
 _MORNING = (5 * HOUR, 10 * HOUR + 30)
-_DAYS_TO_TELL = 60
+_FEW_DAYS, _DAYS_TO_TELL = 20, 300
 
 
 @dataclass(frozen=True)
@@ -123,20 +123,22 @@ def _settle_morning(measures: list[Measure], clock: Clock, example: str, finding
         return "morning_end"
     cause = f"{example}, so a row may cover the 24 hours from one morning to the next"
     by_element = {measure.readings.element: measure.readings for measure in measures}
-    lag = _maximum_lags(by_element[TMAX], by_element[TMIN]) if {TMAX, TMIN} <= set(by_element) else None
-    if lag or clock.marks_end:
+    days = paired(by_element[TMAX], by_element[TMIN]) if {TMAX, TMIN} <= set(by_element) else np.empty((2, 0))
+    # In UTC these hours are also America's midnights.
+    doubtful = (
+        _maximum_lags(days) if days.shape[1] >= _DAYS_TO_TELL else days.shape[1] >= _FEW_DAYS and not clock.in_utc
+    )
+    if doubtful or clock.marks_end:
         raise _refusal(cause, "morning_end", "morning_start", "as_written")
-    if lag is None:
+    if TMAX in by_element:
         remedy = "If the maximum is that of the day before, set `stamp=morning_end`."
         findings.note("morning_stamps", f"{cause}. It was dated as written. {remedy}")
     return "as_written"
 
 
-def _maximum_lags(maxima: Readings, minima: Readings) -> bool | None:
+def _maximum_lags(extremes: Floats) -> bool:
     """An afternoon is as like the morning after as the one before. Filed a day late, it is like the row above."""
-    if (days := paired(maxima, minima)).shape[1] < _DAYS_TO_TELL:
-        return None
-    highs, lows = np.diff(days)
+    highs, lows = np.diff(extremes)
     return bool(np.mean(highs[1:] * lows[:-1]) > np.mean(highs[:-1] * lows[1:]))
 
 
