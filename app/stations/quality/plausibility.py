@@ -13,6 +13,7 @@ _HOTTEST_SPELL, _COLDEST_SPELL = 44.0, -82.0
 _HALF_RANGE = 6.0
 # A usual day's range is under this even in high deserts, and its change from the day before is under that.
 _WIDEST_RANGE, _LARGEST_STEP = 24.0, 8.0
+_CONTINENTAL_RANGE, _CONTINENTAL_STEP = 6.5, 2.0
 FEW_DAYS, _SHORT_RECORD = 20, 100
 
 
@@ -47,6 +48,12 @@ def plausible_scales(raw: Record, held: Record) -> list[Scale]:
 def in_winter(raw: Record) -> Mask:
     """For each day that has a value, whether it is in the northern winter."""
     return np.isin(month_of(raw.dates[raw.present.any(axis=0)]), (11, 12, 1, 2, 3))
+
+
+def is_continental(raw: Record, scale: Scale) -> bool:
+    """Whether the days swing as they do in bitter winters. Celsius read as Fahrenheit is too calm for that."""
+    day_range, step = _range_and_step(raw, scale)
+    return not (day_range < _CONTINENTAL_RANGE or (np.isnan(day_range) and step < _CONTINENTAL_STEP))
 
 
 def _levels(raw: Record, scale: Scale) -> Floats:

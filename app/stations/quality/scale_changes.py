@@ -19,7 +19,7 @@ _MOST_EVIDENCE = 4.0
 # Whole numbers among decimals are odd at this many spreads, if they also move this many times as much as usual.
 _ODD_SPREADS, _ROUGH = 1.8, 1.6
 _WHOLE_DAYS, _DECIMAL_DAYS = 6, 15
-_LONGEST_SPELL = 31
+_LONGEST_SPELL, _UNIT_JUMP = 31, 8.0
 _SEED_DAYS = 5
 _MOST_STRETCHES = 50
 
@@ -116,11 +116,11 @@ def _from_start(days: Ints, raw: Floats, scale: Scale) -> list[Stretch]:
 
 
 def _is_a_spell(celsius: Floats, converted: Floats, span: slice) -> bool:
-    """A thaw or a cold snap joins the days on either side better as it is written than in another unit."""
+    """A thaw or a cold snap builds and fades, where a change of unit jumps."""
     if span.start == 0 or span.stop == len(celsius) or span.stop - span.start > _LONGEST_SPELL:
         return False
     beside, ends = celsius[[span.start - 1, span.stop]], [span.start, span.stop - 1]
-    return bool(np.abs(celsius[ends] - beside).sum() < np.abs(converted[ends] - beside).sum())
+    return bool(np.abs(celsius[ends] - beside).mean() < np.abs(converted[ends] - beside).mean() + _UNIT_JUMP)
 
 
 def _best_span(evidence: Floats) -> slice:

@@ -12,6 +12,7 @@ from app.stations.quality.plausibility import (
     FEW_DAYS,
     in_winter,
     is_absurd,
+    is_continental,
     is_weather,
     is_whole,
     plausible_scales,
@@ -90,7 +91,7 @@ def _holds_up(hint: UnitClue, raw: Record, plausible: list[Scale], findings: Fin
         if (scale, plausible) != (FAHRENHEIT, [CELSIUS]):
             if not plausible or raw.present.any(axis=0).sum() < FEW_DAYS:
                 return True
-        elif fits and in_winter(raw).mean() > 0.9:
+        elif fits and in_winter(raw).mean() > 0.9 and is_continental(raw, scale):
             message = f"The values were read as {scale}, as {hint.origin} suggests. That makes a bitter cold"
             findings.note("unit_doubtful", f"{message}, and they would fit Celsius too: set `unit` to be sure.")
             return True

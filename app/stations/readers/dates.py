@@ -15,7 +15,7 @@ from app.stations.options import DateOrder
 from app.stations.readers.numbers import clean
 from app.stations.readers.spelling import key
 from app.stations.readers.swapped_dates import unswapped
-from app.stations.record import Ints
+from app.stations.record import Ints, Mask
 
 # Stands for a day or a time that could not be read.
 UNREAD = -(10**9)
@@ -46,6 +46,7 @@ _CLOCK = r"(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)?"
 _TIME = re.compile(rf"(?:t|,? +|_){_CLOCK} ?(z|utc|gmt|[a-z]{{3,4}})? ?([+-]\d\d(?::?\d\d)?)?$", re.ASCII)
 _TIME_ALONE = re.compile(rf"{_CLOCK} ?(?:z|utc)?|(\d{{1,4}})(?:\.0)?", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|[^\W\d]{2,10}\.?, +)")
+_PLAIN = re.compile(r"\d{4}-\d\d-\d\d|\d{8}", re.ASCII)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d))?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0|[ t]?(\d\d):?(\d\d)?(?:\d\d)?z?)?", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?", re.ASCII)
@@ -141,21 +142,41 @@ def day_number(year: int, month: int, day: int) -> int:
 
 
 def parse_dates(texts: list[str], order: DateOrder | None, findings: Findings) -> ParsedDates:
+    parsed, is_text = _plain_dates(texts) or _any_dates(texts, order, findings)
+    read = parsed.days != UNREAD
+    parsed.days[read] = unswapped(parsed.days[read].astype("datetime64[D]"), is_text[read], findings).astype(np.int64)
+    return parsed
+
+
+def _plain_dates(texts: list[str]) -> tuple[ParsedDates, Mask] | None:
+    """All at once, if each is a real date as YYYY-MM-DD or YYYYMMDD. Most long files have no other kind."""
+    if not texts or not all(map(_PLAIN.fullmatch, texts)):
+        return None
+    try:
+        dates = np.array([text if "-" in text else f"{text[:4]}-{text[4:6]}-{text[6:]}" for text in texts], "M8[D]")
+    except ValueError:
+        return None
+    days = np.where(
+        (dates >= np.datetime64(FIRST_DAY)) & (dates <= np.datetime64(LAST_DAY)), dates.view(np.int64), UNREAD
+    )
+    return ParsedDates(days, np.full(len(days), UNREAD)), np.zeros(len(days), bool)
+
+
+def _any_dates(texts: list[str], order: DateOrder | None, findings: Findings) -> tuple[ParsedDates, Mask]:
+    """With which of them are written with the day or the month first."""
     stamps = [parse_stamp(text) for text in texts]
-    open_stamps = [(stamp, text) for stamp, text in zip(stamps, texts, strict=True) if stamp and len(stamp.orders) > 1]
+    is_open = [stamp is not None and len(stamp.orders) > 1 for stamp in stamps]
+    open_stamps = [(stamp, text) for stamp, text in compress(zip(stamps, texts, strict=True), is_open) if stamp]
     chosen = order or (_settle_order(open_stamps) if open_stamps else "ymd")
-    days = np.array([_day(stamp, chosen) if stamp else UNREAD for stamp in stamps], np.int64)
-    read = days != UNREAD
-    is_text = np.array([len(stamp.orders) > 1 for stamp in compress(stamps, read) if stamp], bool)
-    days[read] = unswapped(days[read].astype("datetime64[D]"), is_text, findings).astype(np.int64)
     if any(stamp.short_year for stamp in stamps if stamp):
         message = f"Years have two digits, and were read as the hundred years up to {date.today().year}."
         findings.note("two_digit_years", message)
     if any(stamp.is_serial for stamp in stamps if stamp):
         message = "Dates are plain numbers, and were read as Excel's, where 43831 is 2020-01-01. Check `first_date`."
         findings.note("excel_dates", message)
+    days = np.array([_day(stamp, chosen) if stamp else UNREAD for stamp in stamps], np.int64)
     minutes = np.array([stamp.minute if stamp else UNREAD for stamp in stamps], np.int64)
-    return ParsedDates(days, minutes, all(stamp.in_utc for stamp in stamps if stamp))
+    return ParsedDates(days, minutes, all(stamp.in_utc for stamp in stamps if stamp)), np.array(is_open, bool)
 
 
 def _day(stamp: WrittenDate, order: str) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice, zip_longest
 
 from app.stations.findings import quoted
@@ -110,8 +111,12 @@ def _headers(rows: list[_Row]) -> Iterator[Header]:
 
 
 def _holds_data(cells: list[str]) -> bool:
-    values = (cell for cell in cells[:40] if re.search(r"\d", cell[:80]))
-    return len(cells) > 1 and any(is_number(cell) or parse_stamp(cell) or names_a_month(cell) for cell in values)
+    return len(cells) > 1 and any(_is_figure(cell) for cell in cells[:40] if len(cell) <= 80)
+
+
+@lru_cache(maxsize=4096)
+def _is_figure(cell: str) -> bool:
+    return bool(re.search(r"\d", cell) and (is_number(cell) or parse_stamp(cell) or names_a_month(cell)))
 
 
 def _is_rule(cells: list[str]) -> bool:

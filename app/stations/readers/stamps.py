@@ -8,7 +8,6 @@ from app.errors import InvalidError
 from app.quant.arrays import Dates, Floats
 from app.stations.findings import Findings, quoted
 from app.stations.options import Stamp
-from app.stations.readers import vocabulary
 from app.stations.readers.measure import Measure
 from app.stations.readers.readings import Readings, paired
 from app.stations.record import TMAX, TMIN, Ints
@@ -34,10 +33,7 @@ class Clock:
 
     name: str
     in_utc: bool
-
-    @property
-    def marks_end(self) -> bool:
-        return vocabulary.names_an_end(self.name)
+    marks_end: bool
 
 
 def in_local_time(measure: Measure, utc_offset: float) -> Measure:
@@ -84,14 +80,15 @@ def _settle(measures: list[Measure], clock: Clock, findings: Findings) -> Stamp:
         return "as_written"
     if _MORNING[0] <= usual <= _MORNING[1]:
         return _settle_morning(measures, clock, example, findings)
-    if usual < _MORNING[0] and clock.marks_end:
+    dates, timed = fullest.readings.dates, (fullest.minutes >= 0).any()
+    if usual < _MORNING[0] and (clock.marks_end or (timed and _months_off_by(dates, 1))):
         cause = f"{example}, which may be the day itself or the midnight that ends the day before"
-        raise _refusal(cause, "midnight_end", "as_written")
+        raise _refusal(cause, "midnight_end", "morning_end", "as_written")
     if _NEXT_MIDNIGHT_FROM <= usual <= DAY - 30 and usual % 15 == 0 and not clock.marks_end:
-        if _may_be_midnight_elsewhere(fullest.readings.dates, minutes, usual, clock):
+        if _may_be_midnight_elsewhere(dates, minutes, usual, clock):
             cause = f"{example}, which may be the midnight that starts or ends a local day in another time zone"
             raise _refusal(cause, "midnight_start", "midnight_end", "as_written")
-        if clock.in_utc and usual != 12 * HOUR:
+        if usual != 12 * HOUR:
             remedy = "If that is the next day's local midnight, the series is a day early: set `stamp=midnight_start`."
             findings.note("utc_dates", f"{example}, and was dated as written. {remedy}")
     return "as_written"
@@ -110,10 +107,14 @@ def _straddles_midnight(measure: Measure, minutes: Ints) -> bool:
 def _may_be_midnight_elsewhere(dates: Dates, minutes: Ints, usual: int, clock: Clock) -> bool:
     times = np.unique(minutes)
     follows_summer_time = len(times) == 2 and np.ptp(times) == HOUR
-    starts_a_day_early = len(dates) >= 28 and (dates.min() + 1).item().day == 1
     # Noon and 18:00 UTC are common stamps in their own right.
     eastern_midnight = usual >= 13 * HOUR and usual != 18 * HOUR if clock.in_utc else usual >= 22 * HOUR
-    return eastern_midnight or follows_summer_time or starts_a_day_early
+    return eastern_midnight or follows_summer_time or _months_off_by(dates, -1)
+
+
+def _months_off_by(dates: Dates, days: int) -> bool:
+    """Whether the dates would be whole months if they were not that many days late."""
+    return (dates.min() - days).item().day == (dates.max() - days + 1).item().day == 1
 
 
 def _settle_morning(measures: list[Measure], clock: Clock, example: str, findings: Findings) -> Stamp:

@@ -37,10 +37,10 @@ def unswapped(dates: Dates, is_text: Mask, findings: Findings) -> Dates:
         message = "Day and month were swapped on days 1 to 12, as the order of the rows shows, and were put back."
         findings.on(swapped[swapped != dates], "dates_swapped", message)
         return swapped
-    if is_text.any() and (is_text != early).all() and (swapped != dates).any() and follows[crossing].mean() < 0.9:
-        raise InvalidError(
-            "mixed_date_order",
-            "Days 1 to 12 are written as dates and the others as text, so a spreadsheet has probably swapped day and "
-            f"month in the first. {_REMEDY}",
-        )
+    left_as_text = is_text.any() and (is_text != early).all() and (swapped != dates).any()
+    gaps, gaps_if_swapped = ((np.diff(np.unique(days)).astype(np.int64) > 1).sum() for days in (dates, swapped))
+    if (left_as_text and follows[crossing].mean() < 0.9) or (crossing.any() and gaps > 3 * gaps_if_swapped + 2):
+        cause = "are written as dates and the others as text" if left_as_text else "lie scattered among the months"
+        detail = f"Days 1 to 12 {cause}, so a spreadsheet has probably swapped their day and month. {_REMEDY}"
+        raise InvalidError("mixed_date_order", detail)
     return dates

@@ -1,9 +1,12 @@
 """A header, and the columns beneath it."""
 
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count, islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -16,6 +19,7 @@ from app.stations.readers.text import View
 from app.stations.record import Ints, Mask
 
 _LONGEST_CELL = 200
+_BATCH_ROWS = 128
 
 
 @dataclass(frozen=True)
@@ -90,21 +94,37 @@ class Table:
 
 
 def read_table(view: View, header: Header, wanted: set[int]) -> Table:
-    """Keeps only the `wanted` columns. A row's width leaves out empty cells beyond the header's."""
+    """Keeps only the `wanted` columns."""
+    # A text gets the next code when it is first looked up.
+    columns = {at: (defaultdict[str, int](count().__next__), array("i")) for at in wanted}
+    lines, widths, rows = array("i"), array("i"), _data_rows(view, header)
+    # A batch at a time, so that the loop over cells is the interpreter's own.
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        numbers, counts, cells = zip(*batch, strict=True)
+        lines.extend(numbers)
+        widths.extend(counts)
+        for at, (texts, codes) in columns.items():
+            codes.extend(map(texts.__getitem__, map(itemgetter(at), cells)))
+    read = {
+        at: Column([text[:_LONGEST_CELL] for text in texts], np.asarray(codes))
+        for at, (texts, codes) in columns.items()
+    }
+    return Table(header, read, np.asarray(lines), np.asarray(widths))
+
+
+def _data_rows(view: View, header: Header) -> Iterator[tuple[int, int, list[str]]]:
+    """Each with its line and its width, which leaves out empty cells beyond the header's."""
     width = len(header.names)
-    columns: list[tuple[int, dict[str, int], array[int]]] = [(at, {}, array("i")) for at in wanted]
-    lines, widths = array("i"), array("i")
     for line, cells in view.rows():
-        if line <= header.line or not any(map(str.strip, cells)) or cells in header.rows:
+        if line <= header.line or not cells or cells in header.rows:
+            continue
+        if not cells[0].strip() and not any(map(str.strip, cells)):
             continue
         if cells[0].startswith("#") and not (is_error(cells[0]) and len(cells) == width):
             continue
+        if len(cells) == width:
+            yield line, width, cells
+            continue
         while len(cells) > width and not cells[-1].strip():
             cells.pop()
-        lines.append(line)
-        widths.append(len(cells))
-        cells += [""] * (width - len(cells))
-        for at, texts, codes in columns:
-            codes.append(texts.setdefault(cells[at][:_LONGEST_CELL], len(texts)))
-    read = {at: Column(list(texts), np.asarray(codes)) for at, texts, codes in columns}
-    return Table(header, read, np.asarray(lines), np.asarray(widths))
+        yield line, len(cells), cells + [""] * (width - len(cells))

@@ -28,14 +28,14 @@ def read_values(found: Found, options: UploadOptions, findings: Findings) -> Sou
     layout = lay_out(header, reader, options, findings)
     rows = dated_rows(read_table(found.view, header, layout.columns), layout, found.view.by_spaces, options, findings)
     measures = [reader.revise(measure, findings) for measure in _measures(rows, layout, reader, options, findings)]
-    name = " ".join(header.names[at] for at in (layout.dates[-1], layout.time) if at is not None)
+    name = " ".join(header.names[at] or str(at + 1) for at in (layout.dates[-1], layout.time) if at is not None)
     has_times = bool((rows.minutes >= 0).any())
     in_utc = has_times and (rows.in_utc or reader.in_utc or vocabulary.names_utc(name))
     if options.utc_offset is not None:
         measures, in_utc = [in_local_time(measure, options.utc_offset) for measure in measures], False
         if not has_times:
             findings.note("option_not_used", "`utc_offset` was not used: the rows have no time of day.")
-    clock = Clock(name, in_utc)
+    clock = Clock(name, in_utc, vocabulary.names_an_end(name, " ".join(header.preamble) * reader.is_general))
 
     timed = [measure for measure in measures if hourly.is_hourly(measure)]
     daily = _without_spot_readings([measure for measure in measures if measure not in timed], findings)

@@ -70,7 +70,10 @@ ELEMENT = keys("element elementid datatype parameter parameterid variable")
 VALUE = keys("value datavalue wert valeur valor")
 
 _FLAG = re.compile(r"flag|qual|kvalit|attributes|^qc|qc$|^q$")
-_END = re.compile(r"\b(end|ends|ending|ended|ende|fin|bis|till|until)\b|^to\b|end(time|date)|(period|time|date)end")
+_END = re.compile(
+    r"\b(end|ends|ending|ended|ende|fin|bis|till|until)\b|^to\b|\bto$|end(time|date)|(period|time|date)end"
+)
+_END_IN_TITLE = re.compile(r"24.?h\w* (period )?(ending|(up )?to)\b|end of (the |each )?(day|period|interval)")
 _UTC = re.compile(r"\b(utc|gmt|z)\b")
 _OTHER_TEMPERATURE = re.compile(
     r"\b(soil|ground|grass|water|sea|dew|wet|indoor|inside|room|apparent)\W*(?:surface|point|bulb|min\w*|air)?\W*temp"
@@ -144,8 +147,9 @@ def is_flag(name: str) -> bool:
     return bool(_FLAG.search(key(name))) or bool(re.search(r"^q_|_q$", name.strip().lower()))
 
 
-def names_an_end(name: str) -> bool:
-    return bool(_END.search(spaced(name)))
+def names_an_end(name: str, title: str) -> bool:
+    """Whether a column's name, or the title, says that rows are stamped with the end of their period."""
+    return bool(_END.search(spaced(name)) or _END_IN_TITLE.search(plain(title)))
 
 
 def names_utc(name: str) -> bool:

@@ -13,7 +13,9 @@ class Fluxnet(Reader):
     scale = CELSIUS
 
     def recognises(self, header: Header) -> bool:
-        return bool(self.candidates(header)) and header.find(_SIBLINGS) is not None
+        # Loggers write TIMESTAMP too, and mean Fahrenheit, but with dashes in the date.
+        stamped = header.keys[0] == "timestamp" and all(cell.strip().isdecimal() for cell in header.cells(0))
+        return bool(self.candidates(header)) and (stamped or header.find(_SIBLINGS) is not None)
 
     def candidates(self, header: Header) -> dict[int, list[int]]:
         return {} if (column := header.find(["taf", "tafmds"])) is None else {TAVG: [column]}
