@@ -19,7 +19,7 @@ def describe_source(source: Source, converted: Converted) -> SourceOut:
                 "reason": _reason(readings),
                 "unit": choice.scale.unit,
                 "tenths": choice.scale.tenths,
-                "unit_reason": f"{choice.reason}.",
+                "unit_reason": choice.reason,
             }
         )
         for readings in source.readings

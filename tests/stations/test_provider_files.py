@@ -25,7 +25,8 @@ def test_each_file_is_read_exactly(station, shared, entry):
     values = station.get("/series", start=month.start_time.date(), end=month.end_time.date())["values"]
     assert len(values) == month.days_in_month
     assert sum(values) == pytest.approx(expected["cat_celsius"], abs=0.0051)
-    assert not {"scale_change", "unit_doubtful", "footer_skipped"} & {warning["code"] for warning in report["warnings"]}
+    alarms = {"scale_change", "unit_doubtful", "footer_skipped", "columns_not_read", "lost_signs", "stamps_moved"}
+    assert not alarms & {warning["code"] for warning in report["warnings"]}
 
 
 def test_monthly_data_is_refused_as_monthly(station, shared):

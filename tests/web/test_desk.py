@@ -66,6 +66,8 @@ def test_from_a_providers_file_to_a_quote_sheet(page, server, shared):
     page.get_by_label("Files").set_input_files(shared / BERLIN)
     press(page, "Upload")
     expect(page.locator("#report-view")).to_contain_text("28,125")
+    expect(page.locator("#report-view .reading")).to_contain_text("Maximum from “TXK”")
+    expect(page.locator("#report-view table")).to_contain_text("1948-01-02")
     expect(page.locator("#station-view h2")).to_have_text(MARKUP)
     expect(page.locator("#fit-view")).to_contain_text("Calibrate the station")
 

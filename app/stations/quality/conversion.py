@@ -31,21 +31,23 @@ class Converted:
 
 
 def to_celsius(sources: list[Source], held: Record, options: UploadOptions, findings: Findings) -> Converted:
-    groups: dict[UnitClue | None, list[Readings]] = {}
-    for source in sources:
-        for readings in source.readings:
-            if len(readings.values):
-                groups.setdefault(clue_for(readings, source.readings, options, findings), []).append(readings)
+    clues = {
+        readings: clue_for(readings, source.readings, options, findings)
+        for source in sources
+        for readings in source.readings
+        if len(readings.values)
+    }
     parts = []
     units: dict[Readings, UnitChoice] = {}
-    for clue, group in groups.items():
+    for clue in dict.fromkeys(clues.values()):
+        group = [readings for readings in clues if clues[readings] == clue]
         raw = _gather(group, findings)
         if raw.present.any():
             record, choice = _convert(raw, clue, held, options, findings)
             if any(readings.from_hours for readings in group):
                 record = _without_tainted_days(record, raw, group)
             parts.append((record, choice))
-            units |= dict.fromkeys(group, choice)
+            units |= {readings: UnitChoice(choice.scale, choice.clue and clues[readings]) for readings in group}
     record = _joined([record for record, _ in parts], findings)
     if options.check_values and record.present.any():
         # A program may well send a mean as both extremes, and JSON has no columns to mix up.
@@ -108,7 +110,7 @@ def _convert(
         raise contradiction(raw, Scale(options.unit or scale.unit), plausible)
     odd = _off_scale(raw, scale, held, findings) if options.check_scale else np.zeros_like(raw.present)
     kept = Record(raw.start, np.where(odd, np.nan, raw.values))
-    if choice.is_guess:
+    if choice.clue is None:
         # A guess made on values in two units stands only if what is left gives the same one.
         if (odd.any() or not plausible) and plausible_scales(kept, held) != [scale]:
             raise unknown_unit(raw, [])

@@ -27,10 +27,20 @@ from app.stations.units import CELSIUS, FAHRENHEIT, USUAL_SCALES, Scale, Tempera
 @dataclass(frozen=True)
 class UnitChoice:
     scale: Scale
-    source: UnitSource
-    reason: str
-    # Whether the values alone chose it.
-    is_guess: bool = False
+    # None if the values alone chose it.
+    clue: UnitClue | None
+
+    @property
+    def source(self) -> UnitSource:
+        return self.clue.source if self.clue else "inferred"
+
+    @property
+    def reason(self) -> str:
+        if self.clue is None:
+            return "By far the likeliest for these values."
+        if self.clue.weight is Weight.STATEMENT:
+            return f"Given by {self.clue.origin}."
+        return f"Suggested by {self.clue.origin}, and the values fit it."
 
 
 def clue_for(readings: Readings, beside: list[Readings], options: UploadOptions, findings: Findings) -> UnitClue | None:
@@ -72,10 +82,10 @@ def choose_unit(raw: Record, clue: UnitClue | None, plausible: list[Scale], find
     if clue and clue.weight is Weight.STATEMENT:
         if plausible and is_absurd(raw, clue.scale):
             raise contradiction(raw, clue.scale, plausible)
-        return UnitChoice(clue.scale, clue.source, f"Given by {clue.origin}")
+        return UnitChoice(clue.scale, clue)
     if clue and _holds_up(clue, raw, plausible, findings):
-        return UnitChoice(clue.scale, clue.source, f"Suggested by {clue.origin}, and the values fit it")
-    return UnitChoice(_infer(raw, plausible), "inferred", "By far the likeliest for these values", is_guess=True)
+        return UnitChoice(clue.scale, clue)
+    return UnitChoice(_infer(raw, plausible), None)
 
 
 def _holds_up(hint: UnitClue, raw: Record, plausible: list[Scale], findings: Findings) -> bool:

@@ -14,9 +14,8 @@ from app.stations.readers.readings import Basis, Readings, paired
 from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 
 _DAYS_TO_CORRELATE, _DAYS_TO_PERSIST, _DAYS_TO_CYCLE = 20, 60, 330
-# On the panel's stations, a day's change in the midpoint and in either extreme correlate by 0.55 or more, and the
-# seasons make a third of the variance or more.
-_LEAST_AGREEMENT, _LEAST_PERSISTENCE, _LEAST_CYCLE = 0.3, 0.3, 0.1
+# Correlations with the mean, for each extreme, and with the day before; and the seasons' share of the variance.
+_LEAST_AGREEMENT, _LEAST_PERSISTENCE, _LEAST_CYCLE = 0.3, 0.3, 0.2
 
 
 def vouched_for(daily: list[Readings], findings: Findings) -> list[Readings]:
@@ -98,8 +97,9 @@ def _agree(present: dict[int, Readings]) -> bool | None:
         return True
     # A day's mean is near the middle of its range, and a reading at dawn is not.
     lopsided = min(map(np.median, gaps)) < 0.4 * max(map(np.median, gaps))
-    together = _correlation(np.diff(mean), np.diff(np.mean(others, axis=0)))
-    return bool(not lopsided and together >= _LEAST_AGREEMENT * len(others))
+    steps = np.diff([mean, np.mean(others, axis=0)])
+    calmer, rougher = sorted(np.abs(steps).mean(axis=1))
+    return bool(not lopsided and rougher <= 2 * calmer and _correlation(*steps) >= _LEAST_AGREEMENT * len(others))
 
 
 def _correlation(first: Floats, second: Floats) -> float:

@@ -1,7 +1,7 @@
 """Finds a table's header among title lines, and with it the encoding and the separator."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice, zip_longest
@@ -77,11 +77,8 @@ def _score(header: Header, reader: Reader, options: UploadOptions) -> tuple[floa
     measured = len(candidates) + named + (reader.long_form(header) is not None)
     needed = (bool(dates) or reader.is_monthly(header)) + 1.5 * bool(measured)
     units = sum(vocabulary.name_clue(header.names[columns[0]]) is not None for columns in candidates.values())
-    # A title with a separator in it passes for an upper row of names, but spoils the date's.
-    titled = any(bare_key(cell) in vocabulary.DATE for row in header.rows[1:] for cell in row)
-    titled &= header.find(vocabulary.DATE) is None
     rivals = any(len(columns) > 1 for columns in candidates.values())
-    understood = measured + 10 * (not reader.is_general) + units / 10 - titled / 2 - 0.6 * rivals
+    understood = measured + 10 * (not reader.is_general) + units / 10 - 0.6 * rivals
     return needed, needed and understood + bool(header.rows) / 100
 
 
@@ -99,9 +96,9 @@ def _headers(rows: list[_Row]) -> Iterator[Header]:
             preamble = [" ".join(cells).strip()[:500] for _, cells in rows[:top]]
             stack = [cells for _, cells in rows[top:start] if len(cells) > 1 and not _is_rule(cells)]
             above = _spread(rows[top - 1][1]) if top else []
-            if stack:
+            if stack and not _begins_with_a_title(stack):
                 yield Header(_stacked(stack), preamble, sample, rows[start - 1][0], stack, above)
-            if len(stack) > 1:
+            if len(stack) > 1 and not _names_the_date(stack[1:]):
                 yield Header(_stacked(stack[:1]), preamble, sample, rows[top][0], stack[:1], above)
         if sample and len(sample[0]) > 1:
             # No names at all: options can still give the columns by number.
@@ -117,6 +114,17 @@ def _holds_data(cells: list[str]) -> bool:
 @lru_cache(maxsize=4096)
 def _is_figure(cell: str) -> bool:
     return bool(re.search(r"\d", cell) and (is_number(cell) or parse_stamp(cell) or names_a_month(cell)))
+
+
+def _begins_with_a_title(stack: list[list[str]]) -> bool:
+    """A title with a separator in it passes for an upper row of names, but over a row that is whole without it."""
+    names = [cell.strip() for cell in stack[-1] if cell.strip()]
+    is_whole = _names_the_date(stack[-1:]) and len(set(names)) == len(names)
+    return len(stack) > 1 and is_whole and bool(stack[0][0].strip()) and not _names_the_date(stack[:1])
+
+
+def _names_the_date(rows: Sequence[list[str]]) -> bool:
+    return any(bare_key(cell) in vocabulary.DATE for row in rows for cell in row)
 
 
 def _is_rule(cells: list[str]) -> bool:

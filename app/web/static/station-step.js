@@ -1,10 +1,11 @@
 // Choosing a station, and uploading files to it.
 
 import { create, get, getAll, send } from "./api.js";
-import { element, figures, notices, number, quiet, show } from "./dom.js";
+import { element, figures, notices, number, quiet, show, table } from "./dom.js";
 import { attempt, fieldRefusal, onSubmit, readForm, showRelevantFields } from "./forms.js";
 
 const REMEMBERED = "degreedesk-station";
+const ELEMENTS = { tmax: "Maximum", tmin: "Minimum", tavg: "Reported mean" };
 const RESOLUTIONS = {
   whole_f: "read in whole °F",
   half_f: "read in half °F",
@@ -81,5 +82,20 @@ function uploadReport(report, dryRun) {
       ["Days", number(report.days, 0), `${number(report.missing_days, 0)} missing`],
     ]),
     notices(report.warnings),
+    element("ul", { class: "reading" }, ...report.sources.flatMap((source) => source.elements.map(columnLine(source)))),
+    table("A few days as read, in °C", ["Day", "Maximum", "Minimum", "Reported mean"], report.sample.map(sampleRow)),
   ];
+}
+
+function columnLine(source) {
+  return (read) => {
+    const unit = `${read.tenths ? "tenths of " : ""}${read.unit}`;
+    const reasons = element("small", {}, `${read.reason} Unit: ${read.unit_reason}`);
+    const file = source.name ? ` of ${source.name}` : "";
+    return element("li", {}, element("strong", {}, ELEMENTS[read.element]), ` from “${read.column}”${file}, in ${unit}`, reasons);
+  };
+}
+
+function sampleRow(day) {
+  return [day.date, ...[day.tmax, day.tmin, day.tavg].map((value) => number(value, 1))];
 }

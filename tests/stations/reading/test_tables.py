@@ -2,8 +2,6 @@
 
 import contextlib
 import gzip
-import io
-import zipfile
 from datetime import date, timedelta
 
 import pytest
@@ -11,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.errors import ServiceError
+from tests.stations.steps import zipped
 
 ALL, EXTREMES, MEAN = (10.0, -5.0, 2.5), (10.0, -5.0, None), (None, None, 2.5)
 JMA = ",東京,東京,東京,東京\n年月日,平均気温(℃),平均気温(℃),最高気温(℃),最高気温(℃)\n,,品質情報,,品質情報\n"
@@ -121,14 +120,6 @@ def test_hours_become_days_across_clock_changes(read):
     assert days == {"2021-03-28": (23, 0, round(274 / 23, 6)), "2021-10-31": (23, 0, 278 / 25)}
     assert "2021-06-01" in warnings["incomplete_days"]
     assert read(file, min_hours=20)[0]["2021-06-01"] == (19, 0, 9.5)
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def test_an_archive_is_merged_and_its_notes_are_named(read):
