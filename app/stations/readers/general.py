@@ -92,11 +92,12 @@ class Reader:
         return unnamed if len(unnamed) == 1 else [at for at in named[:1] if header.keys[at] == "date"]
 
     def minute_column(self, header: Header) -> int | None:
-        """`min` is the minute where it follows the hour and holds whole numbers under 60."""
-        hour = header.find(vocabulary.HOUR)
-        if hour is None or not set(header.keys[hour + 1 : hour + 2]) & {*vocabulary.MINUTE}:
+        """`min` is the minute if it holds whole numbers under 60, and follows the hour or has no `max` to go with."""
+        hour, minute = header.find(vocabulary.HOUR), header.find(vocabulary.MINUTE)
+        if hour is None or minute is None or (minute != hour + 1 and "max" in header.keys):
             return None
-        return hour + 1 if all(0 <= whole_number(cell, -1) < 60 for cell in header.cells(hour + 1)) else None
+        plain_name = vocabulary.name_clue(header.names[minute]) is None
+        return minute if plain_name and all(0 <= whole_number(cell, -1) < 60 for cell in header.cells(minute)) else None
 
     def is_monthly(self, header: Header) -> bool:
         columns = self.dates(header)

@@ -41,7 +41,7 @@ def find_header(views: Iterable[View], options: UploadOptions) -> Found:
         rows = [row for row in islice(view.rows(), SEARCHED_LINES) if any(map(str.strip, row[1]))]
         first_line = first_line or (",".join(rows[0][1]) if rows else "")
         for header in _headers([row for row in rows if len(row[1]) <= _MOST_COLUMNS]):
-            if view.by_spaces and not any(len(row) == len(header.names) for row in header.sample):
+            if view.by_spaces and not _is_spaced(header):
                 continue
             reader = reader_for(header)
             if (score := _score(header, reader, options)) > best_score:
@@ -125,6 +125,12 @@ def _begins_with_a_title(stack: list[list[str]]) -> bool:
 
 def _names_the_date(rows: Sequence[list[str]]) -> bool:
     return any(bare_key(cell) in vocabulary.DATE for row in rows for cell in row)
+
+
+def _is_spaced(header: Header) -> bool:
+    """Whether spaces alone part the cells, and do not just follow a separator."""
+    separated = sum(name.endswith((",", ";")) for name in header.names) > len(header.names) / 2
+    return not separated and any(len(row) == len(header.names) for row in header.sample)
 
 
 def _is_rule(cells: list[str]) -> bool:

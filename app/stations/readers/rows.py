@@ -52,7 +52,7 @@ def _minutes(table: Table, layout: Layout, in_dates: Ints) -> Ints:
     column = table.columns[layout.time]
     hours_only = not any(re.fullmatch(r"\d{3,4}", text.strip()) for text in column.texts)
     minutes = column.map(lambda text: parse_minute(text, hours_only), np.int64)
-    if layout.minute is not None and layout.time == layout.minute - 1:
+    if layout.minute is not None and not any(":" in text for text in column.texts) and hours_only:
         minutes += table.columns[layout.minute].map(whole_number, np.int64) % 60 * ((minutes >= 0) & (minutes < 1440))
     return minutes if (minutes >= 0).any() else in_dates
 

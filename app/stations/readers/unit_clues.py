@@ -86,8 +86,9 @@ def legend_clue(name: str, preamble: list[str]) -> UnitClue | None:
     """From a line such as `T2M_MAX  Temperature at 2 Meters Maximum (F)`."""
     # An ordinary word may just as well begin a title.
     is_code = bool(re.search(r"[_\d]", name)) or (name.isupper() and len(name) < 6)
-    entry = re.compile(rf"\W*(?:long_name\W+)?{re.escape(name.strip())}" + (r"\b" if is_code else r"\s*[:=]"))
-    scale = stated_scale(" ".join(filter(entry.match, preamble))) if name.strip() else None
+    spelt = r"[\W_]?".join(key(name))
+    entry = re.compile(rf"\W*(?:long_name\W+)?{spelt}" + (r"\b" if is_code else r"\s*[:=]"))
+    scale = stated_scale(" ".join(line for line in preamble if entry.match(plain(line)))) if spelt else None
     return UnitClue(scale, Weight.STATEMENT, "the column's line in the legend") if scale else None
 
 

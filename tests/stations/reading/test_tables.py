@@ -58,6 +58,11 @@ LAYOUTS = {
     "both_units": ("date,maxtempF,maxtempC,mintempF,mintempC\n2020-01-15,50,10,23,-5", EXTREMES),
     "german": ("Datum;Höchsttemperatur;Tiefsttemperatur\n15.01.2020;10;-5", EXTREMES),
     "french": ("Date;Température maximale (°C);Température minimale\n15 janv. 2020;10;-5".encode("cp1252"), EXTREMES),
+    "minute": ("min, tmax (C), tavg, year, month, day, hour\n55, 10, 2.5, 2020, 1, 15, 23", (10.0, None, 2.5)),
+    "legend": (
+        "NASA/POWER\nT2M_MAX Maximum (F)\nT2M_MIN Minimum (F)\nyear,doy,T2m Max,t2m_min\n2020,15,50,23",
+        EXTREMES,
+    ),
     "day_of_year": ("year yday tmax tmin\n2020 15 10 -5", EXTREMES),
     "excel_number": ("date,tavg\n43845,2.5", MEAN),
     "stray_quote": ('date,tavg,note\n2020-01-14,,"a\n2020-01-15,2.5,b"\n', MEAN),
