@@ -14,6 +14,7 @@ from app.quotes import routes as quotes
 from app.quotes import service as quote_service
 from app.sensitivities import routes as sensitivities
 from app.sensitivities import service as study_service
+from app.stations import break_routes as breaks
 from app.stations import index_routes as indices
 from app.stations import observation_routes as observations
 from app.stations import routes as stations
@@ -24,6 +25,7 @@ ROUTERS: list[APIRouter] = [
     stations.router,
     observations.router,
     indices.router,
+    breaks.router,
     calibrations.router,
     quotes.router,
     sensitivities.router,

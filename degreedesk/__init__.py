@@ -12,13 +12,15 @@ import degreedesk_launcher
 degreedesk_launcher.require_own_app()
 
 from app import __version__
+from app.notebook.breaks import find_breaks
 from app.notebook.pricing import calibrate, observed_index, quote
 from app.notebook.reporting import DegreedeskError, DegreedeskWarning
-from app.notebook.results import Calibration, ObservedIndex, Quote
+from app.notebook.results import Breaks, Calibration, ObservedIndex, Quote
 from app.notebook.stations import Station, read_station
 from app.notebook.terms import Index, Payoff
 
 __all__ = [
+    "Breaks",
     "Calibration",
     "DegreedeskError",
     "DegreedeskWarning",
@@ -29,6 +31,7 @@ __all__ = [
     "Station",
     "__version__",
     "calibrate",
+    "find_breaks",
     "observed_index",
     "quote",
     "read_station",

@@ -7,6 +7,7 @@ from app.contracts.index_schemas import Revision
 from app.contracts.schemas import Contract
 from app.quant.backtesting.trial import Forecaster
 from app.schemas import FIRST_DAY, LAST_DAY, Id, NoticeOut, Schema
+from app.valuation.adjustment_schemas import Adjustments
 
 _Year = Annotated[int, Field(ge=FIRST_DAY.year, le=LAST_DAY.year)]
 _EXAMPLE: JsonValue = {
@@ -40,6 +41,9 @@ class BacktestIn(Schema):
     zero. Models take their default options, and `stochastic_vol` the paper's estimator."""
     revision: Revision | None = None
     """The revision of the station's data; by default the latest."""
+    adjustments: Adjustments | None = None
+    """The station's moves, as in a calibration. Each year's forecasters get those dated by the start of its period.
+    Outcomes are never adjusted."""
 
 
 class ForecastOut(Schema):

@@ -17,6 +17,7 @@ from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
 from app.quant.risk.distribution import Quantiles
 from app.stations.service import get_station, load_series
+from app.valuation.adjustment_schemas import to_adjustments
 
 KIND = "backtest"
 _YEARS_A_CHUNK = 5
@@ -65,7 +66,7 @@ class BacktestTask:
         request = self._request
         trial = Trial(self._series, in_year(self._index, year), request.lead_days, request.history_years)
         grid = self._readings.grid(trial.index, request.contract.index.resolution, trial.valuation_date)
-        trial = replace(trial, grid=grid)
+        trial = replace(trial, grid=grid, adjustments=to_adjustments(request.adjustments or ()))
         forecasts, no_forecast = [], []
         for forecaster in request.forecasters or ():
             checkpoint()

@@ -10,15 +10,22 @@ from app.calibrations.parameter_schemas import StandardErrorsOut
 from app.calibrations.parameters import to_values
 from app.calibrations.schemas import CalibrationIn
 from app.errors import InvalidError
+from app.quant.adjustments import adjusted
 from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.options import Estimator, Options
+from app.valuation.adjustment_notices import window_notices
+from app.valuation.adjustment_schemas import to_adjustments
 from app.valuation.market import StationData
 
 
 def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
     """The fields of `ParameterSetOut`, but for `id` and `created_at`."""
-    means = station.daily_means(request.daily_mean)
-    result = calibrate(means.series, Options(**request.model_dump(exclude={"station_id", "daily_mean", "revision"})))
+    means, written = station.daily_means(request.daily_mean), request.adjustments or []
+    options = Options(**request.model_dump(exclude={"station_id", "daily_mean", "revision", "adjustments"}))
+    adjustments = to_adjustments(written)
+    result = calibrate(adjusted(means.series, adjustments), options)
+    assert result.options.start and result.options.end
+    notices = [*result.notices, *window_notices(adjustments, result.options.start, result.options.end)]
     try:
         values = to_values(request.model, result.parameters)
     except ValidationError as error:
@@ -33,8 +40,9 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
         "station_id": station.id,
         "revision": station.revision,
         "daily_mean": means.daily_mean,
+        "adjustments": [each.model_dump(mode="json") for each in written],
         "parameters": values.model_dump(mode="json"),
         "standard_errors": StandardErrorsOut.model_validate(result.standard_errors).model_dump(mode="json"),
         "diagnostics": DiagnosticsOut.model_validate(result.diagnostics).model_dump(mode="json"),
-        "warnings": [asdict(notice) for notice in result.notices],
+        "warnings": [asdict(notice) for notice in notices],
     }

@@ -14,6 +14,7 @@ from app.quant.models.parameters import GAUSSIAN_K, LARGEST_SKEW, Parameters, Sl
 from app.quant.models.seasonality import peak
 from app.quant.notice import Notice
 from app.quant.series import DailyMean
+from app.valuation.adjustment_schemas import to_adjustments
 from app.valuation.market import ParameterSet
 
 _TWO_FACTOR_FIELDS = ("slow", "mean_covariance", "rho_sine", "rho_cosine", "seasonal_trend", "level_doubt")
@@ -70,6 +71,7 @@ def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
         revision=fitted.revision,
         notices=tuple(Notice(**dict(warning)) for warning in fitted.warnings),
         mean_errors=(errors["alpha0"], errors["beta0"] or 0.0, *errors["alpha"], *errors["beta"]) if errors else (),
+        adjustments=to_adjustments(fitted.adjustments or ()),
     )
 
 

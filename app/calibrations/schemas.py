@@ -10,6 +10,7 @@ from app.quant.calibration.options import Estimator, Model, Trend
 from app.quant.models.paper import PARIS
 from app.quant.series import DailyMean
 from app.schemas import Day, Id, NoticeOut, Schema
+from app.valuation.adjustment_schemas import Adjustments, AdjustmentTerms
 
 
 class CalibrationIn(Schema):
@@ -47,6 +48,9 @@ class CalibrationIn(Schema):
     """`midpoint` of maximum and minimum, or the `reported` mean; by default the station's."""
     revision: Revision | None = None
     """The revision of the station's data; by default the latest."""
+    adjustments: Adjustments | None = None
+    """The station's moves, such as its `breaks`. Each `size` is added to the days before its `date`, in the fit and in
+    the past years beside the set's quotes. Settlement is never adjusted."""
 
 
 class ParameterSetIn(Schema):
@@ -102,6 +106,8 @@ class ParameterSetSummary(Schema):
     """Whether the skew was matched to each season's own."""
     window_days: int | None
     """Q in days, where `cls` was asked for."""
+    adjustments: list[AdjustmentTerms] | None = None
+    """What was added to the station's earlier days, oldest first."""
     parameters: ParameterValues
     """The model's values."""
     warnings: list[NoticeOut]

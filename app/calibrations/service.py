@@ -20,7 +20,8 @@ _COLUMNS = ParameterSetRow.__table__.c
 _FOR_PRICING = select(
     *_COLUMNS[
         "model", "parameters", "station_id", "start", "end", "daily_mean", "revision", "warnings", "standard_errors"
-    ]
+    ],
+    _COLUMNS.adjustments,
 ).where(_COLUMNS.id == bindparam("id"))
 
 

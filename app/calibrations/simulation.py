@@ -13,6 +13,7 @@ from app.quant.contracts.index import Unit
 from app.quant.pricing.monte_carlo.series import simulate_many
 from app.schemas import Day, NoticeOut, Schema
 from app.stations.schemas import End
+from app.valuation.adjustment_notices import period_notices
 from app.valuation.market import ParameterSet
 from app.valuation.model_notices import calibration_notices, trend_notices
 
@@ -61,6 +62,7 @@ def simulate(fitted: ParameterSet, query: SimulationQuery) -> SimulationOut:
         raise InvalidError("too_much_work", detail, "paths")
     celsius = simulate_many(fitted.parameters, query.start, query.end, query.seed)[: query.paths]
     notices = [*calibration_notices(fitted, soon=False), *trend_notices(fitted, query.start, query.end)]
+    notices += period_notices(fitted.adjustments, query.start)
     return SimulationOut(
         parameter_set_id=fitted.id,
         seed=query.seed,

@@ -32,5 +32,6 @@ class ParameterSetRow(Base):
     seasonal_trend: Mapped[bool | None]
     level_doubt: Mapped[float | None]
     seasonal_skew: Mapped[bool | None]
+    adjustments: Mapped[list[Any] | None] = mapped_column(_OPTIONAL_JSON)
     standard_errors: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)
     diagnostics: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)

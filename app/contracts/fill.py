@@ -12,7 +12,7 @@ from app.quant.arrays import Floats
 from app.quant.calendar import shift_years
 from app.quant.inputs import as_choice
 from app.quant.notice import Notice
-from app.quant.series import DailySeries
+from app.quant.series import DailySeries, runs
 
 LONGEST_INTERPOLATED_GAP = 7
 CLIMATE_YEARS = 10
@@ -68,7 +68,7 @@ def observed_days(
 def _interpolated(series: DailySeries, start: date, end: date, known_until: date) -> Floats:
     margin = timedelta(days=LONGEST_INTERPOLATED_GAP)
     values = series.between(start - margin, min(end + margin, known_until)).values
-    for first, stop in _runs(np.isnan(values)):
+    for first, stop in runs(np.isnan(values)):
         if first > 0 and stop < len(values) and stop - first <= margin.days:
             values[first - 1 : stop + 1] = np.linspace(values[first - 1], values[stop], stop - first + 2)
     return values[margin.days :][: (end - start).days + 1]
@@ -81,14 +81,9 @@ def _climate(series: DailySeries, day: date) -> float:
     return float(seen.mean()) if len(seen) >= LEAST_CLIMATE_YEARS else np.nan
 
 
-def _runs(flags: NDArray[np.bool_]) -> list[list[int]]:
-    """The first place of each run of set flags, and the place after its last."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()
-
-
 def _named(start: date, flags: NDArray[np.bool_]) -> str:
     spans = []
-    for first, stop in _runs(flags):
+    for first, stop in runs(flags):
         days = [str(start + timedelta(days=place)) for place in range(first, stop)]
         spans.append(", ".join(days) if len(days) <= LONGEST_INTERPOLATED_GAP else f"{days[0]} to {days[-1]}")
     listed = ", ".join(spans[:_MOST_SPANS_NAMED]) + (" and more" if len(spans) > _MOST_SPANS_NAMED else "")

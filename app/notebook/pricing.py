@@ -26,7 +26,7 @@ def calibrate(station: Station, **options: Any) -> Calibration:
     """Fit a model to a station: by default `two_factor`, on its last 30 years.
 
     The options are the API's: `model`, `start`, `end`, `trend`, `seasonal_trend`, `level_doubt`, `seasonal_skew`,
-    `estimator`, `mean_harmonics`, `variance_harmonics`, `window_days` and `daily_mean`.
+    `estimator`, `mean_harmonics`, `variance_harmonics`, `window_days`, `daily_mean` and `adjustments`.
     """
     data = data_of(station)
     with refusals():

@@ -9,6 +9,7 @@ from app.calibrations.schemas import ParameterSetOut
 from app.contracts.index_schemas import IndexValueOut
 from app.notebook.stations import Station
 from app.schemas import Schema
+from app.valuation.break_schemas import BreaksOut
 from app.valuation.response_schemas import QuoteOut
 
 
@@ -18,7 +19,7 @@ class _Brief(Schema):
     def __repr_args__(self) -> Iterator[tuple[str, Any]]:
         for name in self._headline:
             if (value := getattr(self, name)) is not None:
-                yield name, value if isinstance(value, float | int) else str(value)
+                yield name, value if isinstance(value, float | int | list) else str(value)
         yield "warnings", [warning.code for warning in vars(self)["warnings"]]
 
 
@@ -44,3 +45,9 @@ class ObservedIndex(_Brief, IndexValueOut):
     """An index as it fell: its `value` in points, and each day in `daily`."""
 
     _headline = ("value", "days")
+
+
+class Breaks(_Brief, BreaksOut):
+    """A station's `breaks`, with what each of its `neighbours` says of them."""
+
+    _headline = ("breaks", "detectable_size", "start", "end")

@@ -12,6 +12,7 @@ from app.contracts.indices import in_full, to_index
 from app.contracts.payoffs import checked_payoff
 from app.contracts.schemas import Contract, PayoffTerms
 from app.errors import InvalidError
+from app.quant.adjustments import Adjustment, adjusted, offset_on
 from app.quant.calendar import model_day
 from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index
@@ -35,7 +36,8 @@ _filtered_state = lru_cache(maxsize=64)(filtered_state)
 class DatedCover:
     """Both series end on the valuation date at the latest, so nothing that is computed from them can see past that.
 
-    `series` is as written, and gives the state. `settled_series` is as the contract reads it.
+    `series` is as the set was fitted, with its `adjustments`, and gives the state. `settled_series` is as the contract
+    reads it, and never adjusted. There are no `adjustments` on another station than the set's.
     """
 
     request: PricingIn
@@ -51,12 +53,17 @@ class DatedCover:
     grid: Grid | None
     valuation_date: date
     observed: Observed
+    adjustments: tuple[Adjustment, ...] = ()
 
     @property
     def status(self) -> Literal["forward", "running", "settled"]:
         if self.valuation_date < self.index.start:
             return "forward"
         return "running" if self.valuation_date < self.index.end else "settled"
+
+    @property
+    def first_open_day(self) -> date:
+        return self.index.start + timedelta(days=len(self.observed.celsius))
 
     @property
     def parameters(self) -> Parameters:
@@ -71,7 +78,13 @@ class DatedCover:
         if self.request.state is None and self.series is not None:
             return _filtered_state(parameters, self.series, self.valuation_date)
         given = self.request.state or StateIn()
-        return given_state(parameters, self.valuation_date, given.temperature, given.variance)
+        temperature = None if given.temperature is None else given.temperature + self._offset
+        return given_state(parameters, self.valuation_date, temperature, given.variance)
+
+    @property
+    def _offset(self) -> float:
+        """From the station's reading on the valuation date to the model's level."""
+        return offset_on(self.valuation_date, self.adjustments)
 
     @cached_property
     def underlying(self) -> Underlying:
@@ -101,7 +114,9 @@ class DatedCover:
         time = model_day(self.parameters.origin, state.day)
         return StateOut(
             source="request" if self.request.state else "seasonal_mean" if self.series is None else "station",
-            temperature=round(float(self.parameters.seasonal_mean(time)[0]) + state.fast + state.slow, 10),
+            temperature=round(
+                float(self.parameters.seasonal_mean(time)[0]) + state.fast + state.slow - self._offset, 10
+            ),
             variance=state.variance,
             fast=state.fast,
             slow=state.slow,
@@ -113,16 +128,17 @@ def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
     index, payoff = to_index(terms, request.contract.preset, "contract.index."), checked_payoff(request.contract)
     day, daily_mean, series, observed = request.valuation_date, terms.daily_mean, None, NOTHING_OBSERVED
     settled, resolution = None, terms.resolution
+    adjustments: tuple[Adjustment, ...] = ()
     if station is None:
         day = _checked_without_station(request, index)
         grid = grid_of(resolution, 1 if daily_mean is DailyMean.REPORTED else 2) if resolution else None
     else:
         if fitted and fitted.station_id == station.id:
-            daily_mean = daily_mean or fitted.daily_mean
+            daily_mean, adjustments = daily_mean or fitted.daily_mean, fitted.adjustments
         means = station.daily_means(daily_mean, "contract.index.daily_mean")
         daily_mean, whole = means.daily_mean, means.readings.in_unit(index.unit, resolution)
         day = day or last_observation(whole) or whole.end
-        series, settled = _known_on(means.series, day), _known_on(whole, day)
+        series, settled = _known_on(means.series, day, adjustments), _known_on(whole, day, ())
         grid, resolution = means.readings.grid(index, resolution, day), resolution or means.readings.resolution_on(day)
         if day >= index.start:
             observed = observed_days(whole, index.start, min(day, index.end), terms.fill, day, "contract.index.fill")
@@ -142,6 +158,7 @@ def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
         grid,
         day,
         observed,
+        adjustments,
     )
 
 
@@ -157,8 +174,8 @@ def check_horizon(day: date, index: Index, field: str) -> None:
 
 
 @lru_cache(maxsize=64)
-def _known_on(series: DailySeries, day: date) -> DailySeries:
-    return DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)])
+def _known_on(series: DailySeries, day: date, adjustments: tuple[Adjustment, ...]) -> DailySeries:
+    return adjusted(DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)]), adjustments)
 
 
 def _checked_without_station(request: PricingIn, index: Index) -> date:

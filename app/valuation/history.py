@@ -52,6 +52,7 @@ def describe_history(history: IndexHistory, index: Index, payoff: Payoff, option
             "warming": history.warming and history.warming * index.unit.degrees_per_celsius,
             "years": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
             "left_out": history.left_out,
+            "adjustments": history.adjustments,
         }
     )
 

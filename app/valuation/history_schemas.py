@@ -1,13 +1,15 @@
 """A contract on a station's past years."""
 
 from app.schemas import Schema
+from app.valuation.adjustment_schemas import AdjustmentTerms
 
 
 class YearOut(Schema):
     year: int
     """The year in which the period started."""
     index: float
-    """The index as it fell, in points. For a running contract: what has accrued, plus that year's remaining days."""
+    """The index as it fell, but for any `adjustments`, in points. For a running contract: what has accrued, plus that
+    year's remaining days."""
     payoff: float
     """What the contract would have paid on it, in money."""
     detrended_index: float
@@ -77,3 +79,5 @@ class HistoryOut(Schema):
     """Oldest first."""
     left_out: list[LeftOutYearOut]
     """The years with too many missing days."""
+    adjustments: list[AdjustmentTerms] | None = None
+    """Those of the parameter set, which were added to these years before anything was computed from them."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from app.errors import InvalidError
+from app.quant.adjustments import Adjustment
 from app.quant.calibration.options import Model
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
@@ -27,6 +28,7 @@ class ParameterSet:
     notices: tuple[Notice, ...] = ()
     # Of the fitted mean's coefficients, in their order; 0 for one that was not fitted.
     mean_errors: tuple[float, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
 
 
 @dataclass(frozen=True)

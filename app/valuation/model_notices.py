@@ -16,8 +16,8 @@ _SAFE_DRIFT = 4.0  # Celsius
 _FRESH_DAYS = 3
 _FAR, _EXTREME_DAY = 5.0, 2.33  # standard deviations; the second is one day in a hundred
 _SHORT_COVER_DAYS = 14
-# These say which estimator answered, and nothing against the prices.
-_MENDED_IN_THE_FIT = ("cls_no_answer", "volatility_not_identified")
+# These say how the fit went, and nothing against the prices.
+_OF_THE_FIT_ALONE = ("cls_no_answer", "volatility_not_identified", "adjustment_without_effect")
 
 
 def model_notices(cover: DatedCover) -> Iterator[Notice]:
@@ -48,7 +48,7 @@ def model_notices(cover: DatedCover) -> Iterator[Notice]:
 def calibration_notices(fitted: ParameterSet, soon: bool) -> Iterator[Notice]:
     """`soon` is whether the period ends within days of the valuation date."""
     for notice in fitted.notices:
-        if notice.code not in _MENDED_IN_THE_FIT and (soon or notice.code != "short_cover_mismatch"):
+        if notice.code not in _OF_THE_FIT_ALONE and (soon or notice.code != "short_cover_mismatch"):
             yield Notice(notice.code, f"From the calibration: {notice.message}")
 
 

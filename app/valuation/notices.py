@@ -13,6 +13,7 @@ from app.quant.notice import Notice
 from app.quant.pricing.pricer import Price, Valuation
 from app.quant.risk.distribution import Distribution
 from app.quant.risk.figures import Risk
+from app.valuation.adjustment_notices import adjustment_notices
 from app.valuation.cover import DatedCover
 from app.valuation.request_schemas import PricingIn
 
@@ -27,6 +28,7 @@ def term_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
     index, payoff, day = cover.index, cover.payoff, cover.valuation_date
     yield from cover.observed.notices
     yield from base_notices(index)
+    yield from adjustment_notices(cover)
     if payoff.limit and payoff.tick and payoff.limit < payoff.tick and index.type is not IndexType.AVERAGE:
         message = f"The limit of {payoff.limit:g} is less than one tick of {payoff.tick:g}. It is money, not points."
         yield Notice("limit_below_tick", message)

@@ -89,7 +89,9 @@ def _history(request: QuoteIn, cover: DatedCover) -> IndexHistory | None:
     if cover.settled_series is not None:
         observed = None if cover.status == "settled" else cover.observed.celsius
         years = (request.history or HistoryIn()).years
-        return index_history(cover.settled_series, cover.index, cover.valuation_date, observed, years, cover.grid)
+        return index_history(
+            cover.settled_series, cover.index, cover.valuation_date, observed, years, cover.grid, cover.adjustments
+        )
     if request.history or request.method in ON_HISTORY:
         detail = "Past years need a station, and the parameter set was given by hand; give `station_id`."
         raise InvalidError("station_required", detail, "station_id")

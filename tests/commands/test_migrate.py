@@ -7,6 +7,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import inspect, text
 from sqlalchemy.orm import Session
 
+from app.calibrations.tables import ParameterSetRow
 from app.commands.migrate import migrate
 from app.commands.startup import prepare_database
 from app.db import Base, create_engine
@@ -59,7 +60,7 @@ def test_a_station_that_a_few_extremes_had_taken_over_gets_its_means_back(empty_
         with engine.begin() as connection:  # as the first release had them
             connection.execute(text("UPDATE stations SET daily_mean = 'midpoint', days = 5, last_date = '2000-01-05'"))
             connection.execute(text("UPDATE alembic_version SET version_num = '0006'"))
-            for column in ("seasonal_trend", "level_doubt", "seasonal_skew"):
+            for column in ("seasonal_trend", "level_doubt", "seasonal_skew", "adjustments"):
                 connection.execute(text(f"ALTER TABLE parameter_sets DROP COLUMN {column}"))
         migrate(engine)
         with Session(engine) as session:
@@ -69,3 +70,20 @@ def test_a_station_that_a_few_extremes_had_taken_over_gets_its_means_back(empty_
             ]
         engine.dispose()
     assert summaries == [("reported", 400, date(2001, 2, 3)), ("midpoint", 5, date(2000, 1, 5))]
+
+
+def test_an_earlier_calibration_has_no_adjustments_and_a_set_given_by_hand_has_null(empty_database):
+    with empty_database() as url:
+        engine = create_engine(url)
+        migrate(engine)
+        with Session(engine) as session, session.begin():
+            for id, station in (("fitted", create_station(session, "Test").id), ("by_hand", None)):
+                session.add(ParameterSetRow(id=id, model="gaussian", parameters={}, warnings=[], station_id=station))
+        with engine.begin() as connection:
+            connection.execute(text("UPDATE alembic_version SET version_num = '0007'"))
+            connection.execute(text("ALTER TABLE parameter_sets DROP COLUMN adjustments"))
+        migrate(engine)
+        with Session(engine) as session:
+            stored = [session.get(ParameterSetRow, id).adjustments for id in ("fitted", "by_hand")]
+        engine.dispose()
+    assert stored == [[], None]

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from app.quant.adjustments import Adjustment, adjusted
 from app.quant.backtesting.scores import Score, score
 from app.quant.calendar import shift_years
 from app.quant.calibration.fit import fit_model
@@ -59,13 +60,17 @@ _BASELINES: dict[Forecaster, Callable[[IndexHistory], Distribution]] = {
 
 @dataclass(frozen=True)
 class Trial:
-    """`index` is valued `lead_days` before it starts, on the `history_years` of `series` up to that day."""
+    """`index` is valued `lead_days` before it starts, on the `history_years` of `series` up to that day.
+
+    `adjustments` bring those years to the level at which the period starts. The outcome is never adjusted.
+    """
 
     series: DailySeries
     index: Index
     lead_days: int
     history_years: int
     grid: Grid | None = None
+    adjustments: Sequence[Adjustment] = ()
 
     @property
     def valuation_date(self) -> date:
@@ -74,12 +79,21 @@ class Trial:
     @cached_property
     def known(self) -> DailySeries:
         """All that a forecaster is shown."""
-        first = shift_years(self.valuation_date, -self.history_years) + timedelta(days=1)
-        return self.series.between(max(first, self.series.start), self.valuation_date)
+        return adjusted(self._written, self._moves)
 
     @cached_property
     def history(self) -> IndexHistory:
-        return index_history(self.known, self.index, self.valuation_date, years=self.history_years, grid=self.grid)
+        day, years = self.valuation_date, self.history_years
+        return index_history(self._written, self.index, day, years=years, grid=self.grid, adjustments=self._moves)
+
+    @property
+    def _written(self) -> DailySeries:
+        first = shift_years(self.valuation_date, -self.history_years) + timedelta(days=1)
+        return self.series.between(max(first, self.series.start), self.valuation_date)
+
+    @property
+    def _moves(self) -> list[Adjustment]:
+        return [each for each in self.adjustments if each.date <= self.index.start]
 
     @cached_property
     def missing_days(self) -> int:

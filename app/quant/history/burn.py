@@ -1,10 +1,12 @@
 """Burn analysis (Jewson and Brix, 2005): an index in past years, as it fell and moved to today's climate."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 
+from app.quant.adjustments import Adjustment, adjusted
 from app.quant.arrays import Floats
 from app.quant.calendar import date_range, shift_years
 from app.quant.contracts.daily import COUNT, LEVEL
@@ -52,6 +54,7 @@ class IndexHistory:
     warming: float | None = None
     either_side: tuple[Floats, ...] = ()
     is_count: bool = False
+    adjustments: Sequence[Adjustment] = ()
 
     def under_trend_errors(self) -> list["IndexHistory"]:
         return [replace(self, detrended=values) for values in self.either_side]
@@ -79,6 +82,7 @@ def index_history(
     observed: Floats | None = None,
     years: int = HISTORY_YEARS,
     grid: Grid | None = None,
+    adjustments: Sequence[Adjustment] = (),
 ) -> IndexHistory:
     """The latest `years` earlier periods that the series spans and that were over by `as_of`.
 
@@ -86,7 +90,8 @@ def index_history(
     Past years are read on the contract's own dates: a 29 February that it lacks is skipped, and one that the past year
     lacks is the mean of its neighbours. Gaps are filled as `bridge_gaps` says, or else the year is left out.
 
-    It is the temperatures that are detrended, and then read on `grid`, so that a count stays whole and can be 0.
+    It is the temperatures that are adjusted and detrended, and then read on `grid`, so that a count stays whole and can
+    be 0. `observed` is neither.
     """
     observed = np.empty(0) if observed is None else observed
     if len(observed) >= index.days:
@@ -99,14 +104,19 @@ def index_history(
     earliest -= shift_years(first, -earliest) < series.start
     years_back = np.arange(min(earliest, latest + years - 1), latest - 1, -1)
 
-    days = _past_days(series, first, index.end, years_back, known_until)
+    days = _past_days(adjusted(series, adjustments), first, index.end, years_back, known_until)
     missing = np.isnan(days[:, LONGEST_FILLED_GAP:-LONGEST_FILLED_GAP]).sum(axis=1)
     periods = bridge_gaps(days)
     kept = np.isfinite(periods).all(axis=1)
     periods, age, accrued = periods[kept], years_back[kept], float(index.value(observed))
     low = -np.inf if index.type.shape == LEVEL else accrued
     high = accrued + index.days - len(observed) if index.type.shape == COUNT else np.inf
-    raw = detrended = np.round(accrued + index.value(periods), INDEX_DECIMALS)
+    read = periods
+    if adjustments and grid and (index.rounding or (index.type.shape == COUNT and not grid.split_ties)):
+        # Left between two steps of the grid, all the days on one step would cross a threshold together, or none.
+        written = bridge_gaps(_past_days(series, first, index.end, years_back, known_until))[kept]
+        read = np.where(periods == written, periods, _read_again(periods, grid))
+    raw = detrended = np.round(accrued + index.value(read), INDEX_DECIMALS)
     trend = warming = None
     either_side: list[Floats] = []
     if len(raw) >= LEAST_TREND_YEARS:
@@ -128,6 +138,7 @@ def index_history(
         warming=warming,
         either_side=tuple(either_side),
         is_count=index.type.shape == COUNT,
+        adjustments=adjustments,
     )
 
 
@@ -145,10 +156,15 @@ def _moved(index: Index, periods: Floats, shifts: Floats, grid: Grid | None) -> 
     if grid and grid.split_ties and index.type.shape == COUNT:
         return replace(index, base=continuous_threshold(index, grid)).value(moved)
     if grid and not grid.split_ties and (index.rounding or index.type.shape != LEVEL):
-        # A reading stands for its whole step. Spread evenly over it, the right share of days moves to the next one.
-        within = (_GOLDEN * np.arange(1, periods.size + 1).reshape(periods.shape)) % 1 - 0.5
-        moved = grid.nearest(moved + within * grid.step / grid.unit.degrees_per_celsius)
+        moved = _read_again(moved, grid)
     return index.value(moved)
+
+
+def _read_again(periods: Floats, grid: Grid) -> Floats:
+    """A reading stands for its whole step. Spread evenly over it, the right share of days moves to the next one."""
+    years, days = periods.shape[-2:]
+    within = (_GOLDEN * np.arange(1, years * days + 1).reshape(years, days)) % 1 - 0.5
+    return grid.nearest(periods + within * grid.step / grid.unit.degrees_per_celsius)
 
 
 def bridge_gaps(days: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Steps in a station's level, found against its neighbours."""

@@ -1,0 +1,71 @@
+"""From a station and its neighbours to the breaks in its record."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.quant.arrays import Floats
+from app.quant.breaks.detection import find_breaks
+from app.quant.breaks.months import Months, anomaly_correlation
+from app.quant.calendar import shift_years
+from app.quant.series import DailySeries
+from app.valuation.break_notices import break_notices
+from app.valuation.break_schemas import MOST_YEARS, BreaksOut, BreaksQuery
+from app.valuation.market import StationData
+from app.valuation.neighbours import Neighbour, checked_neighbours
+
+
+def station_breaks(query: BreaksQuery, station: StationData, named: Sequence[StationData]) -> BreaksOut:
+    means = station.daily_means(query.daily_mean)
+    months = _months(query, means.series)
+    own, neighbours = months.table(means.series), checked_neighbours(station, means, named, months)
+    findings = find_breaks(months, np.array([each.table for each in neighbours]) - own)
+    rows = [
+        _describe(neighbour, own, months)
+        | {"sizes": [each.by_neighbour[n] for each in findings.breaks], "own_breaks": findings.neighbour_steps[n]}
+        for n, neighbour in enumerate(neighbours)
+    ]
+    return BreaksOut.model_validate(
+        {
+            "breaks": findings.breaks,
+            "detectable_size": findings.detectable,
+            "station_id": station.id,
+            "revision": station.revision,
+            "daily_mean": means.daily_mean,
+            "start": min(row["start"] for row in rows),
+            "end": max(row["end"] for row in rows),
+            "neighbours": rows,
+            "warnings": [*break_notices(findings, max(row["correlation"] for row in rows))],
+        }
+    )
+
+
+def _months(query: BreaksQuery, series: DailySeries) -> Months:
+    if query.start and query.end and query.end < query.start:
+        raise InvalidError("invalid_window", f"end {query.end} is before start {query.start}; swap them.", "end")
+    start, end = max(query.start or series.start, series.start), min(query.end or series.end, series.end)
+    if end < start:
+        detail = f"The station's record runs from {series.start} to {series.end}, outside the period. Change that."
+        raise InvalidError("too_little_data", detail, "start" if start > series.end else "end")
+    earliest = shift_years(end, -MOST_YEARS) + timedelta(days=1)
+    if query.start and start < earliest:
+        detail = f"One search takes {MOST_YEARS} years, so up to {end} it can start on {earliest} at the earliest."
+        raise InvalidError("period_too_long", detail, "start")
+    return Months(max(start, earliest), end)
+
+
+def _describe(neighbour: Neighbour, own: Floats, months: Months) -> dict[str, Any]:
+    days = months.days_in(neighbour.table)
+    return {
+        "station_id": neighbour.data.id,
+        "revision": neighbour.data.revision,
+        "daily_mean": neighbour.daily_mean,
+        "start": days[0].item(),
+        "end": days[-1].item(),
+        "overlap_days": len(days),
+        "copied_months": neighbour.copied_months,
+        "correlation": anomaly_correlation(own, neighbour.table),
+    }

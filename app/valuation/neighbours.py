@@ -1,0 +1,112 @@
+"""A station's neighbours, checked for being fit to compare it with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations, product
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.quant.arrays import Floats
+from app.quant.breaks.copies import copied_months
+from app.quant.breaks.months import LEAST_DAYS, Mask, Months, days_seen
+from app.quant.series import DailyMean
+from app.valuation.market import StationData, StationSeries
+
+_LEAST_OVERLAP, _LONG_COPY = 48, 24  # months
+_FIELD = "neighbour"
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbour:
+    """`table` holds its days that can be compared with the station's."""
+
+    data: StationData
+    daily_mean: DailyMean
+    table: Floats
+    copied_months: int
+
+
+def checked_neighbours(
+    station: StationData, means: StationSeries, named: Sequence[StationData], months: Months
+) -> list[Neighbour]:
+    _check_ids(station, named)
+    own = months.table(means.series)
+    rules, tables = zip(*(_shared_days(data, own, means.daily_mean, months) for data in named), strict=True)
+    seen = days_seen(np.array(tables)) > 0
+    copied = np.array([_copy_of_station(station, *each, months) for each in zip(named, seen, strict=True)])
+    for pair in map(list, combinations(range(len(named)), 2)):
+        copied[pair] |= _copy_of_neighbour(named[pair[0]], named[pair[1]], seen[pair], months)
+    for data, table, left_out in zip(named, tables, copied, strict=True):
+        table[left_out] = np.nan
+        _check_overlap(station, data, table, months)
+    return [Neighbour(*each) for each in zip(named, rules, tables, copied.sum(axis=1).tolist(), strict=True)]
+
+
+def _check_ids(station: StationData, named: Sequence[StationData]) -> None:
+    ids = [data.id for data in named]
+    if station.id in ids:
+        detail = f"The neighbour {station.id} is the station itself, and shares its every step. Name other stations."
+        raise InvalidError("neighbour_is_station", detail, _FIELD)
+    if twice := next((id for id in ids if ids.count(id) > 1), None):
+        detail = f"The neighbour {twice} is named twice, and would count as two. Name it once."
+        raise InvalidError("repeated_neighbour", detail, _FIELD)
+
+
+def _shared_days(data: StationData, own: Floats, wanted: DailyMean, months: Months) -> tuple[DailyMean, Floats]:
+    """Another rule differs by a yearly cycle, which is fitted, and by a little noise."""
+    tables = {rule: months.table(readings.series) for rule, readings in data.readings.items()}
+    for table in tables.values():
+        table[np.isnan(own)] = np.nan
+        table[days_seen(table) == 0] = np.nan
+    rule = max(tables, key=lambda rule: days_seen(tables[rule]).sum() * (1 + (rule is wanted)), default=wanted)
+    return rule, tables.get(rule, np.full_like(own, np.nan))
+
+
+def _check_overlap(station: StationData, data: StationData, table: Floats, months: Months) -> None:
+    if (shared := np.count_nonzero(days_seen(table))) < _LEAST_OVERLAP:
+        raise InvalidError(
+            "too_little_overlap",
+            f"From {months.start} to {months.end} the neighbour {data.id} overlaps {station.id} in {shared} months "
+            f"with {LEAST_DAYS} or more days of its own, and {_LEAST_OVERLAP} are needed. Upload more of its record, "
+            "widen the period, or leave it out.",
+            _FIELD,
+        )
+
+
+def _copy_of_station(station: StationData, data: StationData, seen: Mask, months: Months) -> Mask:
+    if (copied := _copied(station, data, months) & seen).sum() >= _LONG_COPY:
+        raise InvalidError(
+            "neighbour_is_copy",
+            f"The neighbour {data.id} is a copy of the station {station.id} {_extent(copied, seen, months)}, so it "
+            "shares the station's steps. Leave it out, or remove those days from it.",
+            _FIELD,
+        )
+    return copied
+
+
+def _copy_of_neighbour(one: StationData, other: StationData, seen: Mask, months: Months) -> Mask:
+    """Providers fill one record from the next station's. Nothing says whose such a part is, so neither keeps it."""
+    copied = _copied(one, other, months) & seen.all(axis=0)
+    if 2 * copied.sum() > seen.sum(axis=1).min():
+        raise InvalidError(
+            "repeated_neighbour",
+            f"The neighbour {other.id} is a copy of the neighbour {one.id} {_extent(copied, seen[1], months)}, and the "
+            "two would count as independent. Leave one out.",
+            _FIELD,
+        )
+    return copied
+
+
+def _copied(one: StationData, other: StationData, months: Months) -> Mask:
+    """Under any rule for the daily mean: a station's own maxima and minima are no neighbour of its means."""
+    pairs = product(one.readings.values(), other.readings.values())
+    copies = (copied_months(first.series, second.series, months) for first, second in pairs)
+    return reduce(np.logical_or, copies, np.zeros(len(months), bool))
+
+
+def _extent(copied: Mask, seen: Mask, months: Months) -> str:
+    places = np.flatnonzero(copied)
+    start, end = months.period(places[0], places[-1] + 1)
+    return f"in {len(places)} of its {seen.sum()} months, from {start} to {end}, but for a constant or rounding"
