@@ -15,6 +15,9 @@ def load_market(session: Session, request: PricingIn) -> MarketData:
     if station_id is None:
         return MarketData(fitted, None)
     try:
-        return MarketData(fitted, load_station(session, station_id, request.revision))
+        station = load_station(session, station_id, request.revision)
     except NotFoundError:
         raise NotFoundError("station", station_id, "station_id") from None
+    if fitted and fitted.adjustments and fitted.station_id == station_id and fitted.revision != station.revision:
+        return MarketData(fitted, station, load_station(session, station_id, fitted.revision))
+    return MarketData(fitted, station)

@@ -7,6 +7,8 @@ from app.quant.adjustments import Adjustment
 from app.quant.notice import Notice
 from app.valuation.cover import DatedCover
 
+_MANY_DAYS = 90
+
 
 def window_notices(adjustments: Sequence[Adjustment], start: date, end: date) -> Iterator[Notice]:
     """For those that put no step between the first and the last day that were fitted."""
@@ -42,6 +44,12 @@ def adjustment_notices(cover: DatedCover) -> Iterator[Notice]:
             "adjustments_not_applied",
             f"The parameter set's adjustments belong to {fitted.station_id}, so the state and the past years of "
             f"{cover.station_id} are as written. If that is the same station, calibrate on it with the adjustments.",
+        )
+    if cover.rewritten_days > _MANY_DAYS:
+        yield Notice(
+            "adjusted_days_changed",
+            f"{cover.rewritten_days:,} of the days that the parameter set adjusts have other values than when it was "
+            "fitted. If they were corrected for the move, they are now adjusted twice. Calibrate again.",
         )
     if cover.status != "settled":
         yield from period_notices(cover.adjustments, cover.first_open_day)

@@ -27,6 +27,7 @@ from app.valuation.request_schemas import PricingIn, StateIn
 from app.valuation.response_schemas import StateOut
 
 LONGEST_HORIZON_DAYS = 3653
+_ROUNDING = 0.1001  # Celsius
 
 # A day's quotes on a station share one state. A series is keyed by identity, and belongs to one immutable revision.
 _filtered_state = lru_cache(maxsize=64)(filtered_state)
@@ -54,6 +55,7 @@ class DatedCover:
     valuation_date: date
     observed: Observed
     adjustments: tuple[Adjustment, ...] = ()
+    rewritten_days: int = 0
 
     @property
     def status(self) -> Literal["forward", "running", "settled"]:
@@ -159,6 +161,7 @@ def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
         day,
         observed,
         adjustments,
+        _rewritten_days(market),
     )
 
 
@@ -176,6 +179,16 @@ def check_horizon(day: date, index: Index, field: str) -> None:
 @lru_cache(maxsize=64)
 def _known_on(series: DailySeries, day: date, adjustments: tuple[Adjustment, ...]) -> DailySeries:
     return adjusted(DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)]), adjustments)
+
+
+def _rewritten_days(market: MarketData) -> int:
+    """How many of the days that the set adjusts have another value than when it was fitted."""
+    fitted, station = market.parameter_set, market.station
+    if not (fitted and fitted.daily_mean and market.as_fitted and station and fitted.daily_mean in station.readings):
+        return 0
+    then, now = (each.daily_means(fitted.daily_mean).series for each in (market.as_fitted, station))
+    period = then.start, min(then.end, max(fitted.adjustments).date - timedelta(days=1))
+    return int((np.abs(now.between(*period).values - then.between(*period).values) > _ROUNDING).sum())
 
 
 def _checked_without_station(request: PricingIn, index: Index) -> date:

@@ -72,7 +72,11 @@ class StationData:
 
 @dataclass(frozen=True)
 class MarketData:
-    """The set that a request names, and the station that it names or that the set was fitted on."""
+    """The set that a request names, and the station that it names or that the set was fitted on.
+
+    `as_fitted` is the revision of that station for which the set's adjustments were given, where it is another.
+    """
 
     parameter_set: ParameterSet | None
     station: StationData | None
+    as_fitted: StationData | None = None

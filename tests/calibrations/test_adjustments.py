@@ -105,6 +105,16 @@ def test_another_station_is_not_adjusted(client, sites):
     assert "adjustments_not_applied" in codes(other)
 
 
+def test_days_that_were_corrected_since_are_not_adjusted_twice_in_silence(client, sites):
+    def warnings():
+        return codes(quote(client, sites.adjusted, JANUARY, CALL, valuation_date="1999-12-31", method="burn"))
+
+    station_with(client, DailySeries(date(1998, 1, 1), np.linspace(0, 20, 1000)), sites.moved)
+    assert "adjusted_days_changed" not in warnings()
+    station_with(client, simulated(years=20), sites.moved)
+    assert "adjusted_days_changed" in warnings()
+
+
 def test_a_count_on_whole_fahrenheit_keeps_its_resolution_and_moves_by_the_right_share(client):
     def read(series):
         return station_with(client, DailySeries(series.start, ((series.values * 1.8 + 32).round() - 32) / 1.8))
