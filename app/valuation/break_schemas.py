@@ -58,7 +58,7 @@ class NeighbourOut(Schema):
     sizes: list[SizeOut | None]
     """Each of `breaks` against this neighbour alone; null where it does not span the date."""
     own_breaks: list[date]
-    """Steps that were found to be this neighbour's own, and allowed for."""
+    """Steps that were found to be this neighbour's own."""
 
 
 class BreaksOut(Schema):

@@ -13,7 +13,18 @@ from app.stations.snapshot import Snapshot
 from app.valuation.break_schemas import BreaksQuery
 from app.valuation.breaks import station_breaks
 from benchmarks.backtest import read_series
-from benchmarks.breaks import START, USUAL, Setting, breaks_of, coverage, false_alarm, found, network, with_step
+from benchmarks.breaks import (
+    START,
+    USUAL,
+    Setting,
+    breaks_of,
+    coverage,
+    false_alarm,
+    found,
+    network,
+    station_drifts_late,
+    with_step,
+)
 from tests.quant.calibration.stations import station_with
 from tests.quotes.steps import created, new_station, refused
 
@@ -119,6 +130,20 @@ def test_a_drift_is_a_warning_and_no_staircase(means):
     assert (answer.breaks, codes(answer)) == ([], ["drift"])
     means[0, at(1975) :] -= 1
     assert_steps(breaks_of(means), (1975, -1))
+
+
+def test_a_faint_drift_that_passes_for_a_step_is_mostly_doubted():
+    setting = replace(CLOSE, correlation=(0.9, 0.9))
+    reported, undoubted = np.sum([false_alarm(setting, station_drifts_late, seed) for seed in range(30)], axis=0)
+    assert undoubted < reported / 2
+
+
+def test_a_search_that_reaches_its_limit_says_so(means, monkeypatch):
+    for module in ("search", "detection"):
+        monkeypatch.setattr(f"app.quant.breaks.{module}.MOST_SHIFTS", 2)
+    for year in (1965, 1971, 1977):
+        means[0, at(year) :] += 2
+    assert "too_many_steps" in codes(breaks_of(means))
 
 
 def test_finding_nothing_against_poor_neighbours_is_called_weak_evidence():

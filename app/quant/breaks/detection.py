@@ -55,8 +55,8 @@ class Break:
 class Findings:
     """No step can show in a `blind` period.
 
-    `detectable` is the size of a step that would most likely have been found, in the
-    middle of the longest stretch without one. `exhausted` says that the search stopped at its limit.
+    `detectable` is the size of a step that would most likely have been found, in the middle of the longest stretch
+    without one. `exhausted` says that the search stopped at its limit.
     """
 
     breaks: list[Break]
