@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from app.errors import InvalidError
+from app.quant.adjustments import Adjustment
 from app.quant.calibration.options import Model
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
@@ -27,6 +28,7 @@ class ParameterSet:
     notices: tuple[Notice, ...] = ()
     # Of the fitted mean's coefficients, in their order; 0 for one that was not fitted.
     mean_errors: tuple[float, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,11 @@ class StationData:
 
 @dataclass(frozen=True)
 class MarketData:
-    """The set that a request names, and the station that it names or that the set was fitted on."""
+    """The set that a request names, and the station that it names or that the set was fitted on.
+
+    `as_fitted` is the revision of that station for which the set's adjustments were given, where it is another.
+    """
 
     parameter_set: ParameterSet | None
     station: StationData | None
+    as_fitted: StationData | None = None
