@@ -12,7 +12,8 @@ from app.quant.arrays import Floats
 from app.quant.calendar import shift_years
 from app.quant.inputs import as_choice
 from app.quant.notice import Notice
-from app.quant.series import DailySeries, runs
+from app.quant.runs import runs
+from app.quant.series import DailySeries
 
 LONGEST_INTERPOLATED_GAP = 7
 CLIMATE_YEARS = 10

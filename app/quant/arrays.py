@@ -5,3 +5,5 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Dates = NDArray[np.datetime64]
+Mask = NDArray[np.bool_]
+Ints = NDArray[np.int64]

@@ -5,7 +5,6 @@ from datetime import date, timedelta
 from enum import StrEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.quant.arrays import Dates, Floats
 from app.quant.calendar import date_range
@@ -55,8 +54,3 @@ class DailySeries:
         if first < stop:
             values[first - offset : stop - offset] = self.values[first:stop]
         return DailySeries(start, values)
-
-
-def runs(flags: NDArray[np.bool_]) -> list[list[int]]:
-    """The first place of each run of set flags, and the place after its last."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).tolist()

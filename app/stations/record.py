@@ -4,15 +4,11 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
-from numpy.typing import NDArray
 
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Mask
 from app.quant.inputs import as_choice, as_day, convert
 from app.quant.readings import Readings
 from app.quant.series import DailyMean, DailySeries
-
-Mask = NDArray[np.bool_]
-Ints = NDArray[np.int64]
 
 ELEMENTS = ("tmax", "tmin", "tavg")
 TMAX, TMIN, TAVG = range(3)

@@ -1,6 +1,7 @@
 """Warnings about a search for breaks: what it found and may not be so, and what it could not have found."""
 
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 
 from app.quant.breaks.detection import Break, Findings
 from app.quant.breaks.months import Period
@@ -10,6 +11,7 @@ from app.quant.notice import Notice
 
 _ENOUGH_WITNESSES, _ENOUGH_CONFIRMATIONS = 3, 2
 _COSTLY_STEP = 0.5  # Celsius
+_BESIDE = timedelta(days=92)
 _NEAR = 0.7  # in correlation
 
 
@@ -46,7 +48,7 @@ def _doubts(findings: Findings, best_correlation: float) -> Iterator[Notice]:
             "weak_neighbours",
             f"Against these neighbours a step under about {findings.detectable:.2f} C may well be missed, so finding "
             f"none is weak evidence, and {_COSTLY_STEP} C can halve or double a tail option's price. Name nearer or "
-            "more stations, or ones with longer records.",
+            "more stations, or ones with longer records. A size may also be further off than its error says.",
         )
 
 
@@ -81,6 +83,17 @@ def _omissions(findings: Findings) -> Iterator[Notice]:
             f"The search stopped at {MOST_SHIFTS} steps in all the stations together, so some may be missing. Search a "
             "shorter period, or leave out the neighbours with the most `own_breaks`.",
         )
+
+
+def gap_notices(breaks: Sequence[Break], unwatched: Sequence[Period]) -> Iterator[Notice]:
+    """`unwatched` are the periods in which the station has days and no neighbour does."""
+    for start, end in unwatched:
+        if beside := [each for each in breaks if start - _BESIDE <= each.date <= end + _BESIDE]:
+            yield Notice(
+                "date_uncertain",
+                f"No neighbour has days from {start} to {end}, so {_steps(beside)} may lie anywhere in that time. "
+                "Name one that has, or take the date from the station's history.",
+            )
 
 
 def _steps(breaks: Sequence[Break]) -> str:

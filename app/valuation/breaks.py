@@ -9,10 +9,12 @@ import numpy as np
 from app.errors import InvalidError
 from app.quant.arrays import Floats
 from app.quant.breaks.detection import find_breaks
-from app.quant.breaks.months import Months, anomaly_correlation
+from app.quant.breaks.months import Months, anomaly_correlation, days_seen
+from app.quant.breaks.network import LEAST_MONTHS_APART
 from app.quant.calendar import shift_years
+from app.quant.runs import runs
 from app.quant.series import DailySeries
-from app.valuation.break_notices import break_notices
+from app.valuation.break_notices import break_notices, gap_notices
 from app.valuation.break_schemas import MOST_YEARS, BreaksOut, BreaksQuery
 from app.valuation.market import StationData
 from app.valuation.neighbours import Neighbour, checked_neighbours
@@ -22,7 +24,10 @@ def station_breaks(query: BreaksQuery, station: StationData, named: Sequence[Sta
     means = station.daily_means(query.daily_mean)
     months = _months(query, means.series)
     own, neighbours = months.table(means.series), checked_neighbours(station, means, named, months)
-    findings = find_breaks(months, np.array([each.table for each in neighbours]) - own)
+    differences = np.array([each.table for each in neighbours]) - own
+    findings = find_breaks(months, differences)
+    alone = (days_seen(own) > 0) & ~days_seen(differences).any(axis=0)
+    unwatched = [months.period(first, stop) for first, stop in runs(alone) if stop - first >= LEAST_MONTHS_APART]
     rows = [
         _describe(neighbour, own, months)
         | {"sizes": [each.by_neighbour[n] for each in findings.breaks], "own_breaks": findings.neighbour_steps[n]}
@@ -38,7 +43,10 @@ def station_breaks(query: BreaksQuery, station: StationData, named: Sequence[Sta
             "start": min(row["start"] for row in rows),
             "end": max(row["end"] for row in rows),
             "neighbours": rows,
-            "warnings": [*break_notices(findings, max(row["correlation"] for row in rows))],
+            "warnings": [
+                *break_notices(findings, max(row["correlation"] for row in rows)),
+                *gap_notices(findings.breaks, unwatched),
+            ],
         }
     )
 

@@ -8,9 +8,9 @@ from itertools import combinations, product
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Mask
 from app.quant.breaks.copies import copied_months
-from app.quant.breaks.months import LEAST_DAYS, Mask, Months, days_seen
+from app.quant.breaks.months import LEAST_DAYS, Months, days_seen
 from app.quant.series import DailyMean
 from app.valuation.market import StationData, StationSeries
 

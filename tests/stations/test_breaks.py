@@ -108,6 +108,14 @@ def test_neighbours_of_other_climates_that_come_and_go_make_no_step(means):
     assert [each.sizes[0] is None for each in answer.neighbours] == [True, False, False]
 
 
+def test_a_step_in_a_gap_of_every_neighbour_has_no_sure_date(means):
+    year = START.year + 12
+    means[0, at(year) :] += 1
+    assert "date_uncertain" not in codes(breaks_of(means))
+    means[1:, at(year - 1) : at(year + 2)] = np.nan
+    assert "date_uncertain" in codes(breaks_of(means))
+
+
 def test_where_no_neighbour_spans_a_date_the_answer_says_so(means):
     means[1, at(1970) :] = means[2, : at(1970)] = means[2, at(1980) :] = np.nan
     means[0, at(1970) :] += 1

@@ -5,8 +5,8 @@ from datetime import timedelta
 import numpy as np
 from scipy.ndimage import median_filter
 
-from app.quant.arrays import Floats
-from app.quant.breaks.months import Mask, Months, days_seen
+from app.quant.arrays import Floats, Mask
+from app.quant.breaks.months import Months, days_seen
 from app.quant.series import DailySeries
 
 _COARSEST, _TENTHS_TWICE = 1.0, 0.2001  # Celsius

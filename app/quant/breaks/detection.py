@@ -6,12 +6,12 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Mask
 from app.quant.breaks.levels import Estimate, Levels, Shift
-from app.quant.breaks.months import Mask, Months, Period, days_seen
+from app.quant.breaks.months import Months, Period, days_seen
 from app.quant.breaks.network import LEAST_MONTHS_APART, STATION, network_of
 from app.quant.breaks.search import MOST_SHIFTS, possible_drifts, search
-from app.quant.series import runs
+from app.quant.runs import runs
 
 LEAST_SIZE, _LEAST_NEIGHBOURS_STEP = 0.25, 0.5  # Celsius
 _USUAL_DRIFT = 0.05 / 120  # Celsius a month, between real stations

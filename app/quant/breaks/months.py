@@ -5,13 +5,11 @@ from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.quant.arrays import Dates, Floats
 from app.quant.calendar import date_range
 from app.quant.series import DailySeries
 
-Mask = NDArray[np.bool_]
 Period = tuple[date, date]
 
 LEAST_DAYS = 10  # for a month to count

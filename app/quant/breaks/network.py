@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 from scipy.ndimage import median_filter
 
-from app.quant.arrays import Floats
-from app.quant.breaks.months import Mask, days_seen, seasons
+from app.quant.arrays import Floats, Mask
+from app.quant.breaks.months import days_seen, seasons
 
 STATION = 0
 LEAST_MONTHS_APART = 6

@@ -6,12 +6,12 @@ from datetime import date
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Mask
 from app.quant.series import DailyMean
 from app.stations.findings import Findings, describe_dates
 from app.stations.quality.seasons import Seasons, day_of_year, month_of, usual_steps
 from app.stations.quality.spikes import is_folded_at_zero, lost_signs, spikes
-from app.stations.record import AMID, ELEMENTS, SAME, TAVG, TMAX, TMIN, Mask, Record
+from app.stations.record import AMID, ELEMENTS, SAME, TAVG, TMAX, TMIN, Record
 
 _SHORTEST_RUN = 7
 # A reported mean and the extremes may cover different 24 hours, so it can lie somewhat outside them.

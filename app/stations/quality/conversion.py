@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.errors import InvalidError
+from app.quant.arrays import Mask
 from app.stations.findings import Findings, describe_dates
 from app.stations.options import UploadOptions
 from app.stations.quality import scale_changes
@@ -15,7 +16,7 @@ from app.stations.quality.seasons import Seasons, day_of_year
 from app.stations.quality.unit_choice import UnitChoice, choose_unit, clue_for, contradiction, unknown_unit
 from app.stations.readers.readings import Readings, Source
 from app.stations.readers.unit_clues import UnitClue, UnitSource
-from app.stations.record import ELEMENTS, EMPTY, SAME, Mask, Record
+from app.stations.record import ELEMENTS, EMPTY, SAME, Record
 from app.stations.units import CELSIUS, COLDEST, FAHRENHEIT, HOTTEST, Scale
 
 _MANY_DAYS = 5

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Mask
+from app.quant.runs import neighbours, runs_of, within_runs
 from app.stations.findings import Findings
 from app.stations.quality.seasons import Seasons, day_of_year, usual_steps
-from app.stations.record import AMID, ELEMENTS, SAME, TMAX, TMIN, Mask, Record
-from app.stations.runs import neighbours, runs_of, within_runs
+from app.stations.record import AMID, ELEMENTS, SAME, TMAX, TMIN, Record
 from app.stations.units import FAHRENHEIT
 
 _ZEROS = (0.0, float(FAHRENHEIT.to_celsius(np.zeros(1))[0]))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Mask
 from app.stations.quality.seasons import Seasons, day_of_year, month_of
-from app.stations.record import TAVG, TMAX, TMIN, Mask, Record
+from app.stations.record import TAVG, TMAX, TMIN, Record
 from app.stations.units import CELSIUS, COLDEST, FAHRENHEIT, HOTTEST, KELVIN, TENTHS, USUAL_SCALES, Scale
 
 # Celsius. The hottest months on record average 42, and the coldest -75.

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Ints, Mask
+from app.quant.runs import run_lengths, runs_of
 from app.stations.quality.plausibility import possible
 from app.stations.quality.seasons import Seasons
-from app.stations.record import Ints, Mask
-from app.stations.runs import run_lengths, runs_of
 from app.stations.units import FAHRENHEIT, TENTHS, USUAL_SCALES, Scale
 
 # A day is telling if it is this far from the season, in spreads and in Celsius, yet ordinary in another unit.

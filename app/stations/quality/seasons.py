@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.quant.arrays import Dates, Floats
-from app.stations.record import Ints
+from app.quant.arrays import Dates, Floats, Ints
 
 _YEAR = 366
 _WINDOW_DAYS = 31

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Mask
+from app.quant.runs import neighbours, runs_of, within_runs
 from app.stations.quality.seasons import Seasons, day_of_year
-from app.stations.record import Mask
-from app.stations.runs import neighbours, runs_of, within_runs
 
 # A wild jump is six of the month's usual steps, within these bounds in Celsius; in calm climates, ten steps and 10 C.
 _JUMP_STEPS, _JUMP_BOUNDS, _CALM_JUMP = 6.0, (15.0, 25.0), 10.0

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Mask
 from app.stations.findings import Findings, quoted
 from app.stations.readers import vocabulary
 from app.stations.readers.general import Reader
 from app.stations.readers.numbers import clean, parse_number, sentinels
 from app.stations.readers.table import Table
 from app.stations.readers.unit_clues import UnitClue, Weight, legend_clue, title_clue
-from app.stations.record import Mask
 from app.stations.units import Scale, TemperatureUnit
 
 

@@ -9,13 +9,13 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from app.errors import InvalidError
+from app.quant.arrays import Ints, Mask
 from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, quoted
 from app.stations.options import DateOrder
 from app.stations.readers.numbers import clean
 from app.stations.readers.spelling import key
 from app.stations.readers.swapped_dates import unswapped
-from app.stations.record import Ints, Mask
 
 # Stands for a day or a time that could not be read.
 UNREAD = -(10**9)

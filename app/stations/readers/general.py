@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import ClassVar
 
+from app.quant.arrays import Mask
 from app.stations.findings import Findings
 from app.stations.readers import vocabulary
 from app.stations.readers.dates import UNREAD, day_number, names_a_month, parse_stamp
@@ -14,7 +15,6 @@ from app.stations.readers.numbers import parse_number, whole_number
 from app.stations.readers.readings import Basis
 from app.stations.readers.table import Header, Table
 from app.stations.readers.unit_clues import UnitClue
-from app.stations.record import Mask
 from app.stations.units import CELSIUS, Scale
 
 _STATION_LINE = re.compile(r"\W*(?:weather )?station(?: ?_?(?:name|id|number|no))?\s*[:=][\s,;]*(\w[^,;\t]*)", re.I)

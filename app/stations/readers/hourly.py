@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Mask
 from app.stations.findings import Findings, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers.hourly_checks import checked_hours
 from app.stations.readers.measure import Measure
 from app.stations.readers.readings import Readings
 from app.stations.readers.stamps import DAY, Clock
-from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN, Mask
+from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 
 # Clocks change in the small hours of a Friday, Saturday or Sunday in spring or autumn.
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from app.quant.runs import neighbours, runs_of, within_runs
 from app.stations.findings import Findings
 from app.stations.readers.measure import Measure
-from app.stations.runs import neighbours, runs_of, within_runs
 
 # Zero, and zero Celsius in Fahrenheit. The unit is not known yet.
 _ZEROS = (0.0, 32.0)

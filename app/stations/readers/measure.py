@@ -6,10 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from app.quant.arrays import Dates
+from app.quant.arrays import Dates, Ints, Mask
 from app.stations.readers.readings import Readings
 from app.stations.readers.table import Table
-from app.stations.record import Ints, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,7 @@ import unicodedata
 
 import numpy as np
 
-from app.quant.arrays import Floats
-from app.stations.record import Mask
+from app.quant.arrays import Floats, Mask
 
 _MISSING = {"", "na", "n/a", "n.a.", "nan", "<na>", "null", "\\n", "none", "nil", "nd", "n/d", "m", "mq"}
 _MISSING |= {"missing", "x", "\N{MULTIPLICATION SIGN}"}

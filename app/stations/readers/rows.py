@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.quant.arrays import Dates
+from app.quant.arrays import Dates, Ints, Mask
 from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
@@ -15,7 +15,6 @@ from app.stations.readers.numbers import is_number, parse_number, sentinels, who
 from app.stations.readers.readings import NoTableError, choose_station
 from app.stations.readers.spelling import key
 from app.stations.readers.table import Column, Table
-from app.stations.record import Ints, Mask
 
 _SUMMARIES = ("total", "sum", "grandtotal", "average", "avg", "mean", "normal", "max", "min", "mittel", "moyenne")
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Ints
 from app.stations.findings import Findings, quoted
 from app.stations.options import Stamp
 from app.stations.readers.measure import Measure
 from app.stations.readers.readings import Readings, paired
-from app.stations.record import TMAX, TMIN, Ints
+from app.stations.record import TMAX, TMIN
 
 HOUR, DAY = 60, 1440
 # Days from the stamp to the day of the maximum, the minimum and the mean. A day from one morning to the next has its

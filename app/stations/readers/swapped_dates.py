@@ -7,9 +7,8 @@ and the others right, and the order of the rows shows it.
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates
+from app.quant.arrays import Dates, Mask
 from app.stations.findings import Findings
-from app.stations.record import Mask
 
 _REMEDY = "Import the original file again with its dates as text, or write them as YYYY-MM-DD."
 

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from app.errors import InvalidError
+from app.quant.arrays import Ints, Mask
 from app.stations.findings import listed, quoted
 from app.stations.readers.numbers import is_error
 from app.stations.readers.spelling import bare_key, key
 from app.stations.readers.text import View
-from app.stations.record import Ints, Mask
 
 _LONGEST_CELL = 200
 _BATCH_ROWS = 128

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from app.errors import InvalidError
+from app.quant.arrays import Mask
 from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers import hourly, vocabulary
@@ -20,7 +21,7 @@ from app.stations.readers.rows import DatedRows, dated_rows
 from app.stations.readers.spelling import bare_key
 from app.stations.readers.stamps import HOUR, Clock, in_local_time, on_their_days
 from app.stations.readers.table import read_table
-from app.stations.record import TAVG, TMAX, TMIN, Mask
+from app.stations.record import TAVG, TMAX, TMIN
 
 
 def read_values(found: Found, options: UploadOptions, findings: Findings) -> Source:

@@ -84,7 +84,8 @@ function baselineTable({ history, expected_payoff, standard_error, index }) {
     ["Gamma fit", history.index_fit?.gamma],
   ].filter(([, baseline]) => baseline);
   const row = ([name, baseline]) => [name, money(baseline.expected_payoff) + plusOrMinus(baseline.standard_error), number(baseline.index_mean, 1), number(baseline.index_std, 1)];
-  return table(`Beside ${history.years.length} years of history`, ["", "Payoff", "Index mean", "Spread"], baselines.map(row), 0);
+  const adjusted = history.adjustments?.length ? ", adjusted for the station's moves" : "";
+  return table(`Beside ${history.years.length} years of history${adjusted}`, ["", "Payoff", "Index mean", "Spread"], baselines.map(row), 0);
 }
 
 function ladderTable(ladder) {

@@ -2,14 +2,18 @@
 
 import numpy as np
 
-from app.quant.arrays import Floats
-from app.stations.record import Ints, Mask
+from app.quant.arrays import Floats, Ints, Mask
 
 
 def runs_of(mask: Mask) -> tuple[Ints, Ints]:
     """Where each run of true values starts, and the place after its end."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
+
+
+def runs(mask: Mask) -> list[list[int]]:
+    """The same, as a pair for each run."""
+    return np.transpose(runs_of(mask)).tolist()
 
 
 def run_lengths(mask: Mask) -> Ints:
