@@ -16,7 +16,7 @@ def plain(text: str) -> str:
 
 def spaced(name: str) -> str:
     """Plain, with a space wherever an underscore or a capital began a word."""
-    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", name[:LONGEST_NAME]))
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", " ", name[:LONGEST_NAME]))
 
 
 def key(name: str) -> str:

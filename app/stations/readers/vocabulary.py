@@ -26,7 +26,7 @@ _WORDS: dict[str, object] = {
             gem gemiddelde medel middel keski średnia průměrná ortalama 平均 평균 средняя""",
         _TEMPERATURE: """t tt ttt tp temp tmp temps temperature temperatures temperatur temperatura temperatuur
             lämpötila teplota sicaklik tair ta tas drybulb 気温 气温 氣溫 温度 기온 температура""",
-        _FILLER: """air luft lucht aire aria ilman daily day tages tag etmaal dygn dygns døgn journalière quotidienne
+        _FILLER: """air luft lucht aire delair aria ilman daily day tages tag etmaal dygn dygns døgn journalière quotidienne
             diaria giornaliera 2m observed obs out outdoor outside außen ambient value wert p1d 日 воздуха""",
     }.items()
     for word in keys(words)
@@ -39,7 +39,7 @@ _CODES = {
     code: element
     for element, codes in {
         TMAX: "tx txk tmx mx2t tlmax tre200dx",
-        TMIN: "tn tnk tmn mn2t tlmin tre200dn",
+        TMIN: "tn tnk mn2t tlmin tre200dn",
         TAVG: "tg tm tmk tlmittel tre200d0 tre200h0 tre200s0",
     }.items()
     for code in keys(codes)
@@ -125,7 +125,7 @@ def meaning(name: str) -> Meaning | None:
 
 def _words(text: str) -> frozenset[object]:
     """The meanings of the words that `text` is made of; empty if any part is not one."""
-    tokens = re.sub(r"(?:\bin )?2 ?m\b", "2m", text.replace("dry bulb", "drybulb")).split()
+    tokens = re.sub(r"(?:\bin )?2 ?m\b", "2m", text.replace("dry bulb", "drybulb").replace("in the ", "")).split()
     found = [_glued(token) for token in tokens if token not in _PARTICLES]
     # Three letters are one word or none: `lot` is no low temperature.
     spelt = any(re.fullmatch("[a-z]{1,3}", token) and token not in (*_WORDS, *_PARTICLES) for token in tokens)

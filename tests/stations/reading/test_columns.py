@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from app.errors import ServiceError
 from app.stations.readers.vocabulary import meaning
+from app.stations.record import TMAX
 from tests.stations.steps import as_days, refusal, weather
 
 YEAR = weather("temperate", 365)
@@ -42,6 +43,11 @@ TITLES = [
 @pytest.mark.parametrize("name", NOT_AIR.split())
 def test_names_that_are_no_air_temperature(name):
     assert meaning(name) is None
+
+
+@pytest.mark.parametrize("name", ["THi", "maxtp", "Max Out Temp", "TX in 0.1 °C", "Température max. de l'air", "mx2t"])
+def test_names_of_the_maximum(name):
+    assert meaning(name).element == TMAX
 
 
 @settings(max_examples=150)
