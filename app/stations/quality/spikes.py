@@ -10,7 +10,7 @@ from app.stations.quality.seasons import Seasons, day_of_year
 _JUMP_STEPS, _JUMP_BOUNDS, _CALM_JUMP = 6.0, (15.0, 25.0), 10.0
 # This share of it is enough for days that are this many spreads from the season.
 _LESSER_JUMP, _BEYOND_ANY_SEASON = 0.75, 5.5
-_LONGEST_SPIKE = 31
+_LONGEST_SPIKE, _SHORT_RECORD = 31, 100
 # Spreads from the season: of several days between two jumps, and of days with a neighbour on one side only.
 _FAR_BETWEEN_JUMPS, _FAR_AT_AN_END = 3.5, 4.5
 _LONGEST_LOST_SIGN = 7
@@ -25,16 +25,17 @@ def spikes(dates: Dates, values: Floats, usual: Floats) -> Mask:
     jumps = np.abs(steps) > _LESSER_JUMP * least
     if not jumps.any():
         return jumps
-    edges = np.flatnonzero(jumps | np.diff(present, prepend=False))
-    starts, stops = edges, np.r_[edges[1:], len(values)]
+    starts = np.flatnonzero(jumps | np.diff(present, prepend=False))
+    stops = np.r_[starts[1:], len(values)]
     short = present[starts] & (stops - starts <= _LONGEST_SPIKE)
     starts, stops = starts[short], stops[short]
     out, back = steps[starts], -np.append(steps, np.nan)[stops]
     between, at_an_end = out * back > 0, np.isnan(out) != np.isnan(back)
-    # Of a short record's two ends, the one nearer to its middle value is the weather.
     levels = np.array([np.median(values[start:stop]) for start, stop in zip(starts, stops, strict=True)])
     direction = np.sign(np.where(np.isnan(out), back, out))
-    at_an_end &= direction * (levels - np.nanmedian(values)) > _CALM_JUMP / 2 if present.sum() < 100 else True
+    if present.sum() < _SHORT_RECORD:
+        # Both sides of a jump may be short, and the one nearer to the median is the weather.
+        at_an_end &= direction * (levels - np.nanmedian(values)) > _CALM_JUMP / 2
     trusted = present & ~within_runs(starts[between | at_an_end], stops[between | at_an_end], len(values))
     wild = np.fmin(np.abs(out), np.abs(back)) > least[starts]
     found = between & wild & (stops - starts == 1)

@@ -89,22 +89,23 @@ def choose_unit(raw: Record, clue: UnitClue | None, plausible: list[Scale], find
 
 
 def _holds_up(hint: UnitClue, raw: Record, plausible: list[Scale], findings: Findings) -> bool:
-    """False if the values rule the hint out. Where they only favour another unit, two readings remain."""
+    """False where the values are to decide. Where they only favour another unit, two readings remain."""
     scale, fits = hint.scale, is_weather(raw, hint.scale)
-    if scale in plausible or (fits and scale not in USUAL_SCALES):
-        return True
     if is_absurd(raw, scale) or (not fits and hint.source == "inferred"):
         return False
-    if hint.weight is Weight.MENTION and not plausible:
-        return False
-    if hint.weight is Weight.HINT:
-        if (scale, plausible) != (FAHRENHEIT, [CELSIUS]):
-            if not plausible or raw.present.any(axis=0).sum() < FEW_DAYS:
-                return True
-        elif fits and in_winter(raw).mean() > 0.9 and is_continental(raw, scale):
-            message = f"The values were read as {scale}, as {hint.origin} suggests. That makes a bitter cold"
-            findings.note("unit_doubtful", f"{message}, and they would fit Celsius too: set `unit` to be sure.")
+    if hint.weight is Weight.MENTION:
+        # It may confirm the values, and never decide for them.
+        if len(plausible) != 1 or plausible == [scale]:
+            return plausible == [scale]
+    elif scale in plausible or not plausible or (fits and scale not in USUAL_SCALES):
+        return True
+    elif (scale, plausible) != (FAHRENHEIT, [CELSIUS]):
+        if raw.present.any(axis=0).sum() < FEW_DAYS and not scale.tenths:
             return True
+    elif fits and in_winter(raw).mean() > 0.9 and is_continental(raw, scale):
+        message = f"The values were read as {scale}, as {hint.origin} suggests. That makes a bitter cold"
+        findings.note("unit_doubtful", f"{message}, and they would fit Celsius too: set `unit` to be sure.")
+        return True
     raise InvalidError(
         "unit_required",
         f"{_extent(raw.values)}, which fits {' or '.join(map(str, plausible))} better than the {scale} that "

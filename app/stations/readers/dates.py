@@ -143,8 +143,9 @@ def day_number(year: int, month: int, day: int) -> int:
 
 def parse_dates(texts: list[str], order: DateOrder | None, findings: Findings) -> ParsedDates:
     parsed, is_text = _plain_dates(texts) or _any_dates(texts, order, findings)
-    read = parsed.days != UNREAD
-    parsed.days[read] = unswapped(parsed.days[read].astype("datetime64[D]"), is_text[read], findings).astype(np.int64)
+    if order != "ymd":
+        read = parsed.days != UNREAD
+        parsed.days[read] = unswapped(parsed.days[read].astype("M8[D]"), is_text[read], findings).astype(np.int64)
     return parsed
 
 

@@ -10,7 +10,7 @@ from app.errors import InvalidError
 from app.quant.arrays import Dates, Mask
 from app.stations.findings import Findings
 
-_REMEDY = "Import the original file again with its dates as text, or write them as YYYY-MM-DD."
+_REMEDY = "Import the original file again with its dates as text, or set `date_order=ymd` if they are right."
 
 
 def swap_day_and_month(dates: Dates) -> tuple[Dates, Mask]:

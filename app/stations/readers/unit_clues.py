@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal
 
-from app.stations.readers.spelling import key, keys, plain, spaced
+from app.stations.readers.spelling import key, plain, spaced
 from app.stations.units import TENTHS, Scale, TemperatureUnit
 
 UnitSource = Literal["format", "header", "query", "inferred"]
@@ -13,7 +13,7 @@ TITLE = "the title"
 
 
 class Weight(IntEnum):
-    # A unit somewhere in a title, which may be about something else.
+    # A word that may be about something else: "Kelvin Grove", or "converted from Fahrenheit".
     MENTION = 1
     # Meant for the values, most likely: the suffix of `temp_f`, or the line "Temperatures in Fahrenheit".
     HINT = 2
@@ -46,12 +46,8 @@ _SPELT_OUT = (_WORD, _SIGN, _BRACKETED)
 # "Base 65°F" and "degree days in °F" say nothing of the table's temperatures.
 _A_TEMPERATURE = re.compile(rf"(?<![\d.,])(?!0[.,]1\b|10\b)\d+(?:[.,]\d+)? ?(?:{_WORD.pattern}|{_SIGN.pattern})")
 _DEGREE_DAYS = re.compile(r"degree.?days?|\bbase\b|\b[hcg]dd\b")
-_STATING_WORDS = set(
-    keys(
-        """all the are is given of and daily air max min mean maximum minimum average temp temps temperature
-        temperatures temperatur temperaturen temperatura temperaturas values data unit units einheit unité unidad en"""
-    )
-)
+_OF_THE_VALUES = re.compile(r"temp|unit|einheit|value|°|deg|\bin\b|[(\[]")
+_OF_OTHER_VALUES = re.compile(r"\b(from|not|was|were)\s+(in\s+)?(°|deg|cel|fahr|kelvin)|convert|origin")
 
 
 def split_unit(name: str) -> tuple[str, UnitClue | None]:
@@ -97,12 +93,6 @@ def title_clue(preamble: list[str]) -> UnitClue | None:
     lines = [line for line in (plain(line.replace("(c)", "")) for line in preamble) if not _DEGREE_DAYS.search(line)]
     if (scale := stated_scale(" ".join(lines))) is None:
         return None
-    weight = Weight.HINT if any(stated_scale(line) and _says_no_more(line) for line in lines) else Weight.MENTION
-    return UnitClue(scale, weight, TITLE)
-
-
-def _says_no_more(line: str) -> bool:
-    for pattern in (*_SPELT_OUT, _TENTHS):
-        line = pattern.sub(" ", line)
-    words = {key(word) for word in re.findall(r"\w+", line)} - {"in"}
-    return bool(words) and words <= _STATING_WORDS
+    stating = [line for line in lines if stated_scale(line)]
+    meant = any(_OF_THE_VALUES.search(line) and not _OF_OTHER_VALUES.search(line) for line in stating)
+    return UnitClue(scale, Weight.HINT if meant else Weight.MENTION, TITLE)

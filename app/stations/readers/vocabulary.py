@@ -26,8 +26,9 @@ _WORDS: dict[str, object] = {
             gem gemiddelde medel middel keski średnia průměrná ortalama 平均 평균 средняя""",
         _TEMPERATURE: """t tt ttt tp temp tmp temps temperature temperatures temperatur temperatura temperatuur
             lämpötila teplota sicaklik tair ta tas drybulb 気温 气温 氣溫 温度 기온 температура""",
-        _FILLER: """air luft lucht aire delair aria ilman daily day tages tag etmaal dygn dygns døgn journalière quotidienne
-            diaria giornaliera 2m observed obs out outdoor outside außen ambient value wert p1d 日 воздуха""",
+        _FILLER: """air luft lucht aire delair aria ilman daily day tages tag etmaal dygn dygns døgn
+            journalière quotidienne diaria giornaliera 2m observed obs out outdoor outside außen ambient
+            value wert p1d 日 воздуха""",
     }.items()
     for word in keys(words)
 }

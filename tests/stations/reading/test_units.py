@@ -36,6 +36,13 @@ def test_a_hint_settles_a_bitter_winter_with_a_warning(read, hint):
     assert "unit_doubtful" in warnings
 
 
+def test_only_a_title_about_the_values_decides_between_two_units(read):
+    hot = weather("tropical", 40) + 4
+    assert refusal(read, file(hot, title="Converted from Fahrenheit")).code == "unit_required"
+    assert refusal(read, file(hot, title="Fahrenheit Energy Ltd")).code == "unit_required"
+    assert read(file(hot.round(1), title="Daily temperatures at the airport (°C)"))[0] == as_days(hot.round(1))
+
+
 def test_values_that_rule_a_hint_out_decide(read):
     days, warnings = read(file(IN_FAHRENHEIT(YEAR), title="Converted from Celsius"))
     assert days["2001-07-01"][:2] == pytest.approx(tuple(YEAR.loc["2001-07-01"]))

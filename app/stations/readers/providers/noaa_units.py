@@ -11,7 +11,7 @@ _DISTINCT_VALUES = 5
 def clue_in_decimals(cells: list[str]) -> UnitClue | None:
     numbers = [cell.strip().removesuffix(".0") for cell in cells if is_number(cell)]
     if any("." in number or "," in number for number in numbers):
-        return UnitClue(CELSIUS, Weight.MENTION, "NOAA's use of decimals for Celsius", "inferred")
+        return UnitClue(CELSIUS, Weight.HINT, "NOAA's use of decimals for Celsius", "inferred")
     if len(numbers) >= _DISTINCT_VALUES:
         return UnitClue(FAHRENHEIT, Weight.HINT, "NOAA's use of whole numbers for Fahrenheit", "inferred")
     return None

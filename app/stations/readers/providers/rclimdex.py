@@ -30,4 +30,4 @@ class RClimDex(Reader):
         return {TMAX: [4], TMIN: [5]}
 
     def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
-        return UnitClue(CELSIUS, Weight.MENTION, "the convention of RClimDex", "inferred")
+        return UnitClue(CELSIUS, Weight.HINT, "the convention of RClimDex", "inferred")
