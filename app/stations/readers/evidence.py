@@ -26,8 +26,10 @@ def vouched_for(daily: list[Readings], findings: Findings) -> list[Readings]:
         return daily
     remark = None
     faults = {guess: fault for guess in guesses if (fault := _unlike_weather(guess))}
-    if not faults and TAVG in present and len(present) > 1:
-        agreed = _agree(present)
+    # Extremes that come from the same hours as the mean are no witnesses.
+    apart = {element: readings for element, readings in present.items() if element == TAVG or not readings.from_hours}
+    if not faults and TAVG in apart and len(apart) > 1:
+        agreed = _agree(apart)
         remark = "its values agree with the other elements'" if agreed else None
         faults = dict.fromkeys(guesses, "does not agree with the other elements") if agreed is False else {}
     if not faults:

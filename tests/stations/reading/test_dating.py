@@ -102,6 +102,12 @@ def by_day(hours):
     return as_days(days.set_axis(["tmax", "tmin", "tavg", "size"], axis=1))
 
 
+def test_calm_hours_are_not_set_against_their_own_extremes(read):
+    hours = pd.date_range("2021-01-01", periods=24 * 60, freq="h", name="time")
+    calm = pd.Series(np.random.default_rng(1).normal(27, 0.5, len(hours)).round(1), hours, name="temp")
+    assert read(calm.to_csv(), unit="C")[0] == by_day(calm)
+
+
 def test_hours_in_utc_become_local_days(read):
     file = HOURLY.tz_localize("UTC").to_csv()
     assert "utc_offset" in read(file)[1]["utc_dates"]
