@@ -15,9 +15,9 @@ from app.stations.options import UploadOptions
 from app.stations.readers.archives import File
 from app.stations.record import EMPTY
 from app.stations.snapshot import Snapshot
+from benchmarks.backtest import SHARED
 from benchmarks.report import table
 
-PANEL = Path(__file__).resolve().parents[2] / "shared/panel"
 ALARMS = ("spikes", "lost_signs", "zeros_for_missing", "equal_extremes", "scale_change")
 PIECES, PIECE_DAYS = 6, 730
 
@@ -34,15 +34,19 @@ FAULTS: dict[str, tuple[int, bool, Change, tuple[float, float]]] = {
 }
 
 
+def days_in(text: str) -> set[str]:
+    """Those that a warning names, alone or as a span."""
+    spans = re.findall(r"(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?", text)
+    return {str(day.date()) for first, last in spans for day in pd.date_range(first, last or first)}
+
+
 def upload(days: pd.DataFrame) -> tuple[int, set[str]]:
     """How many values are left out, and the days that a warning about values names."""
     read = read_upload([File(None, days.round(1).to_csv().encode())], EMPTY, UploadOptions(unit="C"))
     record, report = merge_upload(read, Snapshot(0, EMPTY))
     codes = (*ALARMS, "impossible_values", "maximum_below_minimum")
     text = " ".join(warning.message for warning in report.warnings if warning.code in codes)
-    spans = re.findall(r"(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?", text)
-    named = {str(day.date()) for first, last in spans for day in pd.date_range(first, last or first)}
-    return int(days.count().sum() - record.present.sum()), named
+    return int(days.count().sum() - record.present.sum()), days_in(text)
 
 
 def planted(piece: pd.DataFrame, fault: str, random: np.random.Generator) -> bool | None:
@@ -76,7 +80,7 @@ def study(path: Path) -> Counter:
 
 def main() -> None:
     with ProcessPoolExecutor() as pool:
-        counts = sum(pool.map(study, sorted(PANEL.rglob("*.csv.gz"))), Counter())
+        counts = sum(pool.map(study, sorted((SHARED / "panel").rglob("*.csv.gz"))), Counter())
     names = {
         "series": "Series",
         "days": "Days",

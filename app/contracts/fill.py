@@ -5,10 +5,9 @@ from datetime import date, timedelta
 from enum import StrEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.errors import InvalidError
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Mask
 from app.quant.calendar import shift_years
 from app.quant.inputs import as_choice
 from app.quant.notice import Notice
@@ -31,7 +30,7 @@ class Observed:
     """Daily means in Celsius from the period's first day on, and which of them a rule made."""
 
     celsius: Floats
-    filled: NDArray[np.bool_]
+    filled: Mask
     notices: tuple[Notice, ...] = ()
 
 
@@ -82,7 +81,7 @@ def _climate(series: DailySeries, day: date) -> float:
     return float(seen.mean()) if len(seen) >= LEAST_CLIMATE_YEARS else np.nan
 
 
-def _named(start: date, flags: NDArray[np.bool_]) -> str:
+def _named(start: date, flags: Mask) -> str:
     spans = []
     for first, stop in runs(flags):
         days = [str(start + timedelta(days=place)) for place in range(first, stop)]

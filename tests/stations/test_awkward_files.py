@@ -1,18 +1,13 @@
 """Uploads that mislead, against the right reading of each. ../shared/stations/awkward/README.md has the rules."""
 
 import json
-import re
 
-import pandas as pd
 import pytest
+
+from benchmarks.wild_values import days_in
 
 CASES = 43
 ABOUT_GAPS = ("missing_days", "season_missing", "incomplete_days")
-
-
-def days_in(text):
-    spans = re.findall(r"(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?", text)
-    return {str(day.date()) for first, last in spans for day in pd.date_range(first, last or first)}
 
 
 @pytest.mark.parametrize("number", range(CASES))

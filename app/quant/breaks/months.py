@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from app.quant.arrays import Dates, Floats
-from app.quant.calendar import date_range
+from app.quant.calendar import DAYS_PER_YEAR, date_range
+from app.quant.models.seasonality import harmonics
 from app.quant.series import DailySeries
 
 Period = tuple[date, date]
@@ -57,8 +58,7 @@ def days_seen(table: Floats) -> np.ndarray:
 
 def seasons(months: np.ndarray) -> Floats:
     """A row for a level, and one for each sine and cosine of a yearly cycle."""
-    angles = 2 * np.pi / 12 * np.outer(np.arange(1, _HARMONICS + 1), months)
-    return np.vstack([np.ones(len(months)), np.sin(angles), np.cos(angles)])
+    return np.vstack([np.ones(len(months)), harmonics(months * DAYS_PER_YEAR / 12, _HARMONICS).T])
 
 
 def anomaly_correlation(one: Floats, other: Floats) -> float:

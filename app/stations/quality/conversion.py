@@ -107,8 +107,8 @@ def _convert(
     plausible = [scale for scale in plausible_scales(raw, held) if not (scale.tenths and options.tenths is False)]
     choice = choose_unit(raw, clue, plausible, findings)
     scale = choice.scale
-    if options.unit not in (None, scale.unit):
-        raise contradiction(raw, Scale(options.unit or scale.unit), plausible)
+    if options.unit and options.unit != scale.unit:
+        raise contradiction(raw, Scale(options.unit), plausible)
     odd = _off_scale(raw, scale, held, findings) if options.check_scale else np.zeros_like(raw.present)
     kept = Record(raw.start, np.where(odd, np.nan, raw.values))
     if choice.clue is None:

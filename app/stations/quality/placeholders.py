@@ -20,13 +20,22 @@ _REMEDY = "Set `check_values=false` if they are right."
 
 
 def without_placeholders(upload: Record, held: Record, findings: Findings) -> Record:
-    around = held.updated(upload).around(upload)
-    equal = np.abs(around.values[TMAX] - around.values[TMIN]) < SAME
+    around = held.around(upload).updated(upload)
+    equal, on_most_days = equal_extremes(around)
     zeros = _zeros(upload, around, equal, findings)
-    touched = (upload.present[TMAX] | upload.present[TMIN]) & ~zeros[TMAX] & ~zeros[TMIN]
     copied = np.zeros_like(zeros)
-    copied[[TMAX, TMIN]] = _copied_extremes(around, equal, touched, findings)
+    # Where most days are so, the client sends means in this way.
+    if not on_most_days:
+        touched = (upload.present[TMAX] | upload.present[TMIN]) & ~zeros[TMAX] & ~zeros[TMIN]
+        copied[[TMAX, TMIN]] = _copied_extremes(around, equal, touched, findings)
     return Record(upload.start, np.where(zeros | copied, np.nan, upload.values))
+
+
+def equal_extremes(record: Record) -> tuple[Mask, bool]:
+    """The days on which the maximum is the minimum, and whether they are nine in ten of those that have both."""
+    gaps = np.abs(record.values[TMAX] - record.values[TMIN])
+    equal = gaps < SAME
+    return equal, bool(equal.sum() >= 0.9 * np.isfinite(gaps).sum())
 
 
 def _zeros(upload: Record, around: Record, extremes_equal: Mask, findings: Findings) -> Mask:
@@ -45,9 +54,6 @@ def _zeros(upload: Record, around: Record, extremes_equal: Mask, findings: Findi
 
 def _copied_extremes(around: Record, equal: Mask, touched: Mask, findings: Findings) -> Mask:
     tmax, tmin, dates = around.values[TMAX], around.values[TMIN], around.dates[AMID]
-    # Where most days are so, the client sends means in this way.
-    if equal.sum() >= 0.9 * np.isfinite(tmax - tmin).sum():
-        return np.zeros_like(touched)
     starts, stops = runs_of(equal)
     # In fog, or as a front passes, the two can meet with neither out of line.
     raised, lowered = tmin[starts] - neighbours(tmin, starts, stops), neighbours(tmax, starts, stops) - tmax[starts]

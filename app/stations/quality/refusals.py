@@ -4,16 +4,17 @@ import numpy as np
 
 from app.errors import InvalidError
 from app.stations.findings import describe_dates, listed
+from app.stations.quality.placeholders import equal_extremes
 from app.stations.readers.swapped_dates import swap_day_and_month
-from app.stations.record import SAME, TMAX, TMIN, Record
+from app.stations.record import Record
 
 _DAYS_TO_TELL = 10
 _STEPS_IN_A_YEAR, _SMOOTHER = 300, 0.8
 
 
 def refuse_identical_extremes(record: Record) -> None:
-    gaps = np.abs(record.values[TMAX] - record.values[TMIN])
-    if (equal := gaps < SAME).sum() >= max(_DAYS_TO_TELL, 0.9 * np.isfinite(gaps).sum()):
+    equal, on_most_days = equal_extremes(record)
+    if on_most_days and equal.sum() >= _DAYS_TO_TELL:
         raise InvalidError(
             "identical_extremes",
             f"The maximum and the minimum are the same ({describe_dates(record.dates[equal])}), so one element is in "

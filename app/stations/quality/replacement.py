@@ -1,5 +1,7 @@
 """Tells a correction of stored values from another station's file."""
 
+import math
+
 import numpy as np
 
 from app.errors import ConflictError
@@ -10,21 +12,20 @@ from app.stations.record import SAME, Record
 # More than rounding to a whole degree moves a value; and than the midpoint usually lies from the reported mean.
 _DIFFERENT, _DIFFERENT_BY_ANOTHER_RULE = 0.5, 1.5
 # Many days are a week that makes a quarter of those in common, or this many of any number.
-_SOME_DAYS, _SHARE, _MANY_DAYS = 7, 0.25, 180
+_SOME_DAYS, _SHARE, _MANY_DAYS = 7, 0.25, 180.0
 
 
 def check_replacement(upload: Record, held: Record, merged: Record, options: UploadOptions, findings: Findings) -> None:
-    before, after = (record.between(upload.start, upload.end) for record in (held, merged))
-    changes, least = upload.values - before.values, _DIFFERENT
+    before = held.between(upload.start, upload.end)
+    changes, least, many = upload.values - before.values, _DIFFERENT, _MANY_DAYS
     # Extremes replace no stored mean, but they take its place as the daily mean.
-    if np.isnan(changes).all() and merged.default_rule != held.default_rule:
-        changes = np.array([after.means(merged.default_rule) - before.means(held.default_rule)])
-        least = _DIFFERENT_BY_ANOTHER_RULE
-    common, different = np.isfinite(changes).any(axis=0), (np.abs(changes) > least + SAME).any(axis=0)
-    many = _MANY_DAYS if least == _DIFFERENT else np.inf
+    if np.isnan(changes).all() and (rule := merged.default_rule) != held.default_rule:
+        changes = np.array([merged.between(upload.start, upload.end).means(rule) - before.means(held.default_rule)])
+        least, many = _DIFFERENT_BY_ANOTHER_RULE, math.inf
+    far = np.abs(changes) > least + SAME
+    common, different, sizes = np.isfinite(changes).any(axis=0), far.any(axis=0), changes[far]
     if different.sum() < min(max(_SOME_DAYS, _SHARE * common.sum()), many):
         return
-    sizes = changes[np.abs(changes) > least + SAME]
     cause = (
         f"Of the {common.sum():,} days that the station holds already, {different.sum():,} differ in this upload by "
         f"more than {least:g} C: typically by {np.median(np.abs(sizes)):.1f} C, at most by "

@@ -40,7 +40,9 @@ def read_dly(text: Text, options: UploadOptions, findings: Findings) -> Source:
         if line[:11] == station and line[17:21] in found:
             found[line[17:21]] += _month(number, line.ljust(_LENGTH))
     readings = []
-    for element, name in ((element, name) for element, name in enumerate(_NAMES) if found[name]):
+    for element, name in enumerate(_NAMES):
+        if not found[name]:
+            continue
         days, values, failed = np.array(found[name], np.int64).reshape(-1, 3).T
         dates = days.astype("datetime64[D]")
         keep = usable(dates, values.astype(float), failed.astype(bool), True, findings)

@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Ints
+from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.models.seasonality import mean_design
 from app.stations.findings import Findings, listed, quoted
 from app.stations.readers.readings import Basis, Readings, paired
 from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
@@ -72,16 +74,15 @@ def _unlike_weather(guess: Readings) -> str | None:
         return "rests at its lowest value, as rainfall does"
     if len(values) >= _DAYS_TO_PERSIST and _correlation(values[1:], values[:-1]) < _LEAST_PERSISTENCE:
         return "does not persist from day to day as temperature does"
-    if len(values) >= _DAYS_TO_CYCLE and _seasonal_share(days / 365.25, values) < _LEAST_CYCLE:
+    if len(values) >= _DAYS_TO_CYCLE and _seasonal_share(days, values) < _LEAST_CYCLE:
         return "has no yearly cycle"
     return None
 
 
-def _seasonal_share(years: Floats, values: Floats) -> float:
+def _seasonal_share(days: Ints, values: Floats) -> float:
     """Of the variance about a line. Two harmonics, since the tropics may have two hot seasons."""
-    angles = 2 * np.pi * np.outer(years, [1, 2])
-    line = np.column_stack([np.ones_like(years), years - years.mean()])
-    bases = line, np.column_stack([line, np.sin(angles), np.cos(angles)])
+    design = mean_design((days - days.mean()) * DAYS_PER_YEAR / 365.25, 2)
+    bases = design[:, :2], design
     about_line, about_cycle = (np.var(values - basis @ np.linalg.lstsq(basis, values)[0]) for basis in bases)
     return float(1 - about_cycle / about_line)
 

@@ -62,10 +62,11 @@ class Reader:
     def candidates(self, header: Header) -> dict[int, list[int]]:
         """For each element, the columns with an equal claim to it."""
         claims: dict[int, dict[bool, list[int]]] = {}
+        minute = self.minute_column(header)
         for at, name in enumerate(header.names):
             if header.keys[at] in self.elements:
                 claims.setdefault(self.elements[header.keys[at]], {}).setdefault(True, []).append(at)
-            elif not self.elements and (found := vocabulary.meaning(name)) and at != self.minute_column(header):
+            elif not self.elements and (found := vocabulary.meaning(name)) and at != minute:
                 claims.setdefault(found.element, {}).setdefault(found.explicit, []).append(at)
         return {element: _one_of_twins(header, ranks[max(ranks)]) for element, ranks in claims.items()}
 

@@ -146,10 +146,10 @@ def _spread(cells: list[str]) -> list[str]:
 
 def _stacked(stack: list[list[str]]) -> list[str]:
     """Joins names to the units or sub-headings beneath them. A merged cell's name stands only in its first column."""
-    names, above = [], ""
-    for top, *below in zip_longest(*stack, fillvalue=""):
-        top, rest = top.strip().lstrip("#").strip(), " ".join(below).strip()
-        above = top or above
-        is_date = bare_key(top) in vocabulary.DATE
-        names.append(top if is_date or not rest else f"{above} {rest}".strip())
+    columns = list(zip_longest(*stack, fillvalue=""))
+    tops = [column[0].strip().lstrip("#").strip() for column in columns]
+    names = []
+    for top, above, column in zip(tops, _spread(tops), columns, strict=True):
+        rest = " ".join(column[1:]).strip()
+        names.append(top if bare_key(top) in vocabulary.DATE or not rest else f"{above} {rest}".strip())
     return names

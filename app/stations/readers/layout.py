@@ -11,6 +11,8 @@ from app.stations.readers.readings import Basis, NoTableError, choose_station
 from app.stations.readers.table import Header
 from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 
+_Candidates = dict[int, list[int]]
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -49,8 +51,13 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
     if date is None and reader.is_monthly(header):
         raise monthly_refusal()
     dates = reader.dates(header) if date is None else [date]
-    named_station, own = _station_in_header(header, reader, options)
-    elements = _elements(header, reader, own, options, findings)
+    station = _named(header, options.station_column, "station_column")
+    if station is None:
+        station = header.find([*reader.station_names, *vocabulary.STATION_NAME])
+    named_station, candidates = None, reader.candidates(header)
+    if station is None:
+        named_station, candidates = _station_in_header(header, reader, candidates, options)
+    elements = _elements(header, reader, candidates, options, findings)
     long_form = None if elements else reader.long_form(header)
     columns = f"The columns are {header.describe()}." if any(header.names) else "The table has no header."
     if not elements and not long_form:
@@ -82,7 +89,7 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
         dates=dates,
         time=time,
         minute=reader.minute_column(header),
-        station=_station_column(header, reader, options),
+        station=station,
         station_name=header.find(vocabulary.STATION_NAME),
         named_station=named_station,
         elements=elements,
@@ -93,29 +100,25 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
     )
 
 
-def _station_column(header: Header, reader: Reader, options: UploadOptions) -> int | None:
-    named = _named(header, options.station_column, "station_column")
-    return header.find([*reader.station_names, *vocabulary.STATION_NAME]) if named is None else named
-
-
-def _station_in_header(header: Header, reader: Reader, options: UploadOptions) -> tuple[str | None, set[int]]:
-    """The station that is named above the table or above its columns, and the columns that are its own."""
-    wanted, every = options.source_station, set(range(len(header.names)))
-    if _station_column(header, reader, options) is not None:
-        return None, every
+def _station_in_header(
+    header: Header, reader: Reader, candidates: _Candidates, options: UploadOptions
+) -> tuple[str | None, _Candidates]:
+    """The station that is named above the table or above its columns, and the candidates that are its own."""
+    wanted = options.source_station
     across = dict(enumerate(reader.stations_across(header, wanted)))
-    claimed = sorted(at for columns in reader.candidates(header).values() for at in columns if across.get(at))
+    claimed = sorted(at for columns in candidates.values() for at in columns if across.get(at))
     # Columns given by number are a choice of station too.
     given = [found[0] for name in options.element_columns if name and len(found := header.named(name)) == 1]
     if stations := {across[at]: "" for at in given or claimed if across.get(at)}:
         station = choose_station(stations, wanted)
-        return station, {at for at, label in across.items() if label == station}
+        own = {element: [at for at in columns if across.get(at) == station] for element, columns in candidates.items()}
+        return station, own
     stations = reader.stations_above(header, wanted)
-    return choose_station(stations, wanted) if stations else None, every
+    return choose_station(stations, wanted) if stations else None, candidates
 
 
 def _elements(
-    header: Header, reader: Reader, own: set[int], options: UploadOptions, findings: Findings
+    header: Header, reader: Reader, candidates: _Candidates, options: UploadOptions, findings: Findings
 ) -> dict[int, int]:
     named = {
         element: at
@@ -125,8 +128,8 @@ def _elements(
     if len(set(named.values())) < len(named):
         raise InvalidError("ambiguous_columns", "One column is named for two elements. Give each its own.")
     chosen = dict(named)
-    for element, columns in sorted(reader.candidates(header).items()):
-        columns = [at for at in columns if at in own and at not in named.values()]
+    for element, columns in sorted(candidates.items()):
+        columns = [at for at in columns if at not in named.values()]
         if element in named or not columns:
             continue
         option = f"{ELEMENTS[element]}_column"

@@ -127,9 +127,10 @@ def meaning(name: str) -> Meaning | None:
 def _words(text: str) -> frozenset[object]:
     """The meanings of the words that `text` is made of; empty if any part is not one."""
     tokens = re.sub(r"(?:\bin )?2 ?m\b", "2m", text.replace("dry bulb", "drybulb").replace("in the ", "")).split()
-    found = [_glued(token) for token in tokens if token not in _PARTICLES]
+    tokens = [token for token in tokens if token not in _PARTICLES]
+    found = [_glued(token) for token in tokens]
     # Three letters are one word or none: `lot` is no low temperature.
-    spelt = any(re.fullmatch("[a-z]{1,3}", token) and token not in (*_WORDS, *_PARTICLES) for token in tokens)
+    spelt = any(re.fullmatch("[a-z]{1,3}", token) and token not in _WORDS for token in tokens)
     return frozenset() if spelt or None in found else frozenset().union(*filter(None, found))
 
 
