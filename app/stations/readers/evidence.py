@@ -49,7 +49,7 @@ def vouched_for(daily: list[Readings], findings: Findings) -> list[Readings]:
 
 
 def _remarked(guess: Readings, remark: str | None) -> Readings:
-    if remark is None and guess.basis is Basis.WORD and len(guess.values) >= _DAYS_TO_PERSIST:
+    if remark is None and _is_bare(guess) and len(guess.values) >= _DAYS_TO_PERSIST:
         remark = "its values move as temperatures do"
     return replace(guess, remarks=(*guess.remarks, remark)) if remark else guess
 
@@ -62,9 +62,13 @@ def _give_the_mean(present: dict[int, Readings], doubted: set[int]) -> bool:
     return TAVG in sure or {TMAX, TMIN} <= set(sure)
 
 
+def _is_bare(guess: Readings) -> bool:
+    """Whether nothing says "temperature" or a unit, so that the values must speak for themselves."""
+    return guess.basis is Basis.WORD and guess.clue is None
+
+
 def _unlike_weather(guess: Readings) -> str | None:
-    """For a name that says neither "temperature" nor a unit."""
-    if guess.basis is not Basis.WORD or guess.clue:
+    if not _is_bare(guess):
         return None
     days, first = np.unique(guess.dates.astype(np.int64), return_index=True)
     values = guess.values[first]

@@ -118,6 +118,14 @@ def test_a_title_that_names_another_station_is_refused(read):
     assert read(file, source_station="cork")[0] == {"2020-01-15": (None, None, 6)}
 
 
+def test_the_report_claims_no_test_that_was_not_made(new_station):
+    def reason(name):
+        return new_station().upload(MEANS.rename(name).to_csv())["sources"][0]["elements"][0]["reason"]
+
+    assert "move as temperatures" in reason("Mean")
+    assert reason("Mean (°C)") == "Its name suggests it."
+
+
 def test_the_report_says_what_was_read_and_why(station):
     table = (YEAR * 1.8 + 32).set_axis(["High (°F)", "Low"], axis=1).assign(temp=MEANS * 1.8 + 32)
     report = station.upload(table.to_csv(), tmin_column="Low")
