@@ -7,6 +7,7 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -63,6 +64,18 @@ def migrate() -> None:
     except StartError as error:
         sys.exit(f"degreedesk: {error}")
     print("The database is up to date.")
+
+
+@cli.command()
+def backup(file: Annotated[Path, typer.Argument(help="Where to write the copy. It must not exist.")]) -> None:
+    """Copy a SQLite database as it stands, while the service runs."""
+    from app.commands import backup, startup
+
+    try:
+        backup.back_up(startup.load_settings().database_url, file)
+    except StartError as error:
+        sys.exit(f"degreedesk: {error}")
+    print(f"The database is backed up in {file}.")
 
 
 @contextmanager
