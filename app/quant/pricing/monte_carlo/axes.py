@@ -2,6 +2,9 @@
 
 What the controls leave comes from paths with a high variance, or with a spell that stands out from the rest of the
 period. So the variance's leading direction is shifted upwards, and the temperature's are widened.
+
+Under a large rho the variance's shocks are most of the weather, and none of that is integrated out. Their axes then
+follow the temperature, and the leading one is shifted towards the strike.
 """
 
 from functools import cache
@@ -16,10 +19,12 @@ from app.quant.pricing.monte_carlo.sobol import sobol_sequence
 from app.quant.recursions import decayed_sums_ahead
 
 _DAYS_AN_AXIS, _FEWEST_AXES, _MOST_AXES = 6, 6, 12
-_SHOCK_AXES = 4
+_SHOCK_AXES, _LEVERED_AXES = 4, 8
+_LEVERED_RHO = 0.35  # in root mean square over the period
 _WIDENING = 0.35  # root sum of squares over the axes, which fixes the spread of the likelihood ratio
-_SLOW_SCALE = 1.3
+_SLOW_SCALE, _AIMED_SCALE = 1.3, 1.2
 _SHIFT = 0.35  # standard deviations
+_AIM = 0.8  # of the way to the strike: any further, and the histogram loses its other tail
 
 NO_AXES = Axes(np.empty((0, 0), np.float32), np.empty(0, np.float32), np.empty(0, np.float32))
 
@@ -28,7 +33,7 @@ def noise_axes(view: GaussianView, weights: Floats) -> Axes:
     count = min(max(len(weights) // _DAYS_AN_AXIS, _FEWEST_AXES), _MOST_AXES)
     # The first wave is the direction that is integrated out.
     waves, days = view.exposure(_waves(weights, count + 1)), len(weights)
-    scale = 1 + _WIDENING / np.sqrt(count)
+    scale = 1 + _WIDENING * (1 - _levered_share(view)) / np.sqrt(count)
     if not len(view.law.slow_curvature):
         return _axes(_orthonormal(waves)[1:], shift=0.0, scale=scale)
     # A curved slow factor is no part of it, and leads the rest.
@@ -39,12 +44,23 @@ def noise_axes(view: GaussianView, weights: Floats) -> Axes:
     return axes
 
 
-def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int) -> Axes:
+def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int, aim: float = 0.0) -> Axes:
+    """`aim` is the standard score of the weighted sum of the anomalies from which on the payoffs pay, or else 0."""
     law = view.law
     if law.eta2 == 0:
         return NO_AXES
-    waves = _waves(weights, _SHOCK_AXES)
-    by_day = decayed_sums_ahead(np.hstack([np.zeros((len(waves), law.lead)), waves]), view.decay**2)
+    share = _levered_share(view)
+    waves = _waves(weights, _LEVERED_AXES if share else _SHOCK_AXES)
+    waves = np.hstack([np.zeros((len(waves), law.lead)), waves])
+    if share:
+        a_day = law.daily_rho * np.sqrt(view.mean_variance) * (1 - view.decay) / law.kappa
+        moves = decayed_sums_ahead(waves, view.decay) * a_day
+        correlation = np.linalg.norm(moves[0]) / np.linalg.norm(view.exposure(weights))
+        directions = np.repeat(_orthonormal(moves), steps_a_day, axis=1) / np.sqrt(steps_a_day)
+        axes = _axes(directions, _AIM * correlation * aim, 1 + _WIDENING * share / np.sqrt(len(moves)))
+        axes.scales[0] = _AIMED_SCALE
+        return axes
+    by_day = decayed_sums_ahead(waves, view.decay**2)
     by_step = decayed_sums_ahead(np.repeat(by_day, steps_a_day, axis=1), np.exp(-law.K / steps_a_day))
     return _axes(_orthonormal(by_step), shift=_SHIFT, scale=1.0)
 
@@ -52,8 +68,16 @@ def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int) -> Axes:
 @cache
 def sobol_points(noise_count: int, shock_count: int) -> Bits:
     """Unscrambled points as 32-bit fractions. The earliest dimensions, the evenest, go to the leading axes."""
-    rank = np.concatenate([[2.25], np.arange(noise_count), 2 * np.arange(shock_count) - 0.5])
+    pace = 1 if shock_count > _SHOCK_AXES else 2
+    rank = np.concatenate([[2.25], np.arange(noise_count), pace * np.arange(shock_count) - 0.5])
     return sobol_sequence(SOBOL_POINTS)[np.argsort(np.argsort(rank))]
+
+
+def _levered_share(view: GaussianView) -> float:
+    """Of the fast anomaly's variance, that which comes from the variance's shocks; 0 if it is too small to follow."""
+    rho = view.law.daily_rho[view.law.lead :]
+    share = float(rho @ rho) / len(rho)
+    return share if share > _LEVERED_RHO**2 else 0.0
 
 
 def _waves(weights: Floats, count: int) -> Floats:

@@ -56,9 +56,10 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
         return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0], blind_spot=weight * spells[1])
     depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
     direction = _direction(view, proxy.weights)
-    noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day)
-    sobol = sobol_points(len(noise.directions), len(shocks.directions))
     mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
+    aim = 0.0 if means[:, PAYOFF].any() else _aim(underlying, proxy)
+    noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day, aim)
+    sobol = sobol_points(len(noise.directions), len(shocks.directions))
     blind_spot = _PREINTEGRATED_BLIND_SPOT if smooth else _STRATIFIED_BLIND_SPOT
     return Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks, blind_spot=blind_spot)
 
@@ -91,7 +92,19 @@ def _is_far_up(underlying: Underlying, proxy: LinearProxy) -> bool:
         return False
     if not len(proxy.proxy_strikes):
         return underlying.mean - underlying.accrued < 1
-    return bool(proxy.proxy_strikes[0] > _FAR * np.linalg.norm(underlying.view.exposure(proxy.weights)))
+    return bool(_scores(underlying, proxy)[0] > _FAR)
+
+
+def _aim(underlying: Underlying, proxy: LinearProxy) -> float:
+    """The score of the nearest strike, if all lie on one side. Even weights go without, so their paths suit any."""
+    if not len(proxy.proxy_strikes) or (proxy.weights == 1).all():
+        return 0.0
+    scores = _scores(underlying, proxy).clip(-_FAR, _FAR)
+    return underlying.index.type.side * float(np.clip(0.0, scores[0], scores[-1]))
+
+
+def _scores(underlying: Underlying, proxy: LinearProxy) -> Floats:
+    return proxy.proxy_strikes / np.linalg.norm(underlying.view.exposure(proxy.weights))
 
 
 def _as_drawn(underlying: Underlying, payoffs: Payoffs, proxy: LinearProxy) -> Controls:

@@ -10,6 +10,7 @@ from app.quant.contracts.daily import EXCESS, LEVEL
 from app.quant.pricing.index_law import Underlying
 
 _SCORES = np.linspace(-8.0, 8.0, 33)  # of the proxy, in standard deviations
+_ALL_BUT_EVEN = 0.97  # weights that are all above this are taken as 1, so that every strike can use the same paths
 _FARTHEST_FOCUS = 4.0
 _LEAST_WEIGHT = 1e-3  # every day must move along the direction
 
@@ -24,15 +25,17 @@ class LinearProxy:
 
 def linear_proxy(underlying: Underlying, strikes: Floats, focus: Floats) -> LinearProxy:
     """Weigh each day by the index's sensitivity to it, given an index near the levels `focus`."""
-    weights = np.ones(underlying.law.fixings)
+    weights = even = np.ones(underlying.law.fixings)
     if underlying.index.type.shape == LEVEL:
         return LinearProxy(weights, (strikes - underlying.mean) / underlying.points_per_celsius)
+    line = _Line(underlying, weights)
     for _ in range(2):
-        line = _Line(underlying, weights)
         scores = np.clip(line.score_at(focus), -_FARTHEST_FOCUS, _FARTHEST_FOCUS)
         sensitivity = line.days(np.array([scores.mean()]))[1][0]
-        weights = np.maximum(sensitivity / sensitivity.max(), _LEAST_WEIGHT) if sensitivity.any() else weights
-    line = _Line(underlying, weights)
+        if not sensitivity.any() or (weights is even and sensitivity.min() > _ALL_BUT_EVEN * sensitivity.max()):
+            break
+        weights = np.maximum(sensitivity / sensitivity.max(), _LEAST_WEIGHT)
+        line = _Line(underlying, weights)
     return LinearProxy(weights, line.proxy_std * line.score_at(strikes))
 
 
