@@ -21,10 +21,14 @@ LAST_DAY = date(2199, 12, 31)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-class Schema(BaseModel):
+class Answer(BaseModel):
     """Refuses unknown fields, NaN and infinity. A docstring under a field is its description in OpenAPI."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, from_attributes=True, use_attribute_docstrings=True)
+
+
+class Schema(Answer):
+    """For what a client may have written. Its check runs in Python, and would slow an answer of a hundred parts."""
 
     @model_validator(mode="before")
     @classmethod
@@ -62,7 +66,7 @@ Text = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"
 """One line of a user's text, such as a name."""
 
 
-class NoticeOut(Schema):
+class NoticeOut(Answer):
     """Something to know before relying on a result."""
 
     code: str = Field(description="A stable name for the kind of warning, for programs.")

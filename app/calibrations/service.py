@@ -1,6 +1,9 @@
 """Calibrating, storing and finding parameter sets."""
 
-from sqlalchemy import bindparam, select
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Row, bindparam, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -11,26 +14,31 @@ from app.calibrations.tables import ParameterSetRow
 from app.db import new_id
 from app.errors import ConflictError, NotFoundError
 from app.http.paging import Paging
+from app.quant.caching import RecentValues
 from app.quant.calibration.options import Model
 from app.stations.service import load_station
 from app.valuation.market import ParameterSet
 
-_COLUMNS = ParameterSetRow.__table__.c
-# Every quote runs this, so it is built once and skips the ORM. A cache could serve a set that another process deleted.
-_FOR_PRICING = select(
-    *_COLUMNS[
-        "model", "parameters", "station_id", "start", "end", "daily_mean", "revision", "warnings", "standard_errors"
-    ],
-    _COLUMNS.adjustments,
-).where(_COLUMNS.id == bindparam("id"))
+# Every quote runs this, so it is built once. It is asked each time, since another process may have deleted the set.
+_CREATED_AT = select(ParameterSetRow.__table__.c.created_at).where(ParameterSetRow.__table__.c.id == bindparam("id"))
+# The demo's set can be made again under the same id.
+_parsed: RecentValues[tuple[str, datetime], ParameterSet] = RecentValues(256)
 
 
 def get_parameter_set(session: Session, id: str, field: str | None = "parameter_set_id") -> ParameterSet:
     """`field` is the request's field that held the id, for the error."""
-    row = session.connection().execute(_FOR_PRICING, {"id": id}).first()
+    created_at = session.connection().scalar(_CREATED_AT, {"id": id})
+    if created_at is None:
+        raise NotFoundError("parameter set", id, field)
+    return _parsed.get((id, created_at), lambda: to_parameter_set(id, _whole(session, id, field)))
+
+
+def _whole(session: Session, id: str, field: str | None) -> Row[Any]:
+    """In one statement, so that a deletion cannot come between its columns."""
+    row = session.connection().execute(select(ParameterSetRow.__table__).filter_by(id=id)).first()
     if row is None:
         raise NotFoundError("parameter set", id, field)
-    return to_parameter_set(id, row)
+    return row
 
 
 def calibrate_station(session: Session, request: CalibrationIn, id: str | None = None) -> ParameterSetRow:

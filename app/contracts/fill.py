@@ -33,6 +33,11 @@ class Observed:
     filled: Mask
     notices: tuple[Notice, ...] = ()
 
+    @property
+    def key(self) -> tuple[float, ...]:
+        """The means, in a form that a cache can look up."""
+        return tuple(self.celsius.tolist())
+
 
 NOTHING_OBSERVED = Observed(np.empty(0), np.empty(0, bool))
 

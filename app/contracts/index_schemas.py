@@ -10,7 +10,7 @@ from app.contracts.fill import Fill
 from app.quant.contracts.index import IndexType, Unit
 from app.quant.readings import Resolution
 from app.quant.series import DailyMean
-from app.schemas import Day, NoticeOut, Schema
+from app.schemas import Answer, Day, NoticeOut, Schema
 
 
 def _upper(value: Any) -> Any:
@@ -69,7 +69,7 @@ class IndexQuery(IndexTerms):
     """The revision of the station's data to read. By default the latest."""
 
 
-class DayOut(Schema):
+class DayOut(Answer):
     date: date
     """The day."""
     temperature: float

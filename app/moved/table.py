@@ -47,7 +47,7 @@ MOVED = {
     "app.quant.pricing.kernels.conditional": "app.quant.pricing.monte_carlo.kernels.conditional",
     "app.quant.pricing.kernels.noise": "app.quant.pricing.monte_carlo.kernels.noise",
     "app.quant.pricing.kernels.noise:fill_bells": "app.moved.adapters:fill_bells",
-    "app.quant.pricing.kernels.normal": "app.quant.pricing.monte_carlo.kernels.normal",
+    "app.quant.pricing.kernels.normal": "app.quant.normal",
     "app.quant.pricing.kernels.paths": "app.quant.pricing.monte_carlo.kernels.paths",
     "app.quant.pricing.kernels.recursions": "app.quant.recursions",
     "app.quant.pricing.kernels.riccati": "app.quant.pricing.fourier.riccati",

@@ -1,7 +1,5 @@
 """Stations, and their daily series for the rest of the service."""
 
-import threading
-from collections import OrderedDict
 from datetime import date
 
 import numpy as np
@@ -11,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.db import new_id
 from app.errors import ConflictError, InvalidError, NotFoundError
+from app.quant.caching import RecentValues
 from app.quant.series import DailyMean
 from app.stations.changes import Action
 from app.stations.record import EMPTY, Record
@@ -28,9 +27,7 @@ _FIND_REVISION = (
     .where(Station.id == bindparam("station_id"))
 )
 
-
-_snapshots: OrderedDict[str, Snapshot] = OrderedDict()
-_snapshots_lock = threading.Lock()
+_snapshots: RecentValues[str, Snapshot] = RecentValues(CACHED_REVISIONS)
 
 
 def create_station(session: Session, name: str, id: str | None = None) -> Station:
@@ -88,16 +85,7 @@ def load_snapshot(session: Session, station_id: str, revision: int | None = None
     if key is None:
         detail = f"The station {station_id} has no revision {revision}: its latest is {latest}."
         raise InvalidError("unknown_revision", detail, "revision")
-    with _snapshots_lock:
-        if key in _snapshots:
-            _snapshots.move_to_end(key)
-            return _snapshots[key]
-    snapshot = Snapshot(revision, read_record(session, station_id, revision))
-    with _snapshots_lock:
-        _snapshots[key] = snapshot
-        if len(_snapshots) > CACHED_REVISIONS:
-            _snapshots.popitem(last=False)
-    return snapshot
+    return _snapshots.get(key, lambda: Snapshot(revision, read_record(session, station_id, revision)))
 
 
 def load_station(session: Session, station_id: str, revision: int | None = None) -> StationData:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from app.contracts.payoffs import checked_payoff
 from app.contracts.schemas import Contract, PayoffTerms
 from app.errors import InvalidError
 from app.quant.adjustments import Adjustment, adjusted, offset_on
+from app.quant.caching import cached_property
 from app.quant.calendar import model_day
 from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index
@@ -27,6 +28,8 @@ from app.valuation.request_schemas import PricingIn, StateIn
 from app.valuation.response_schemas import StateOut
 
 LONGEST_HORIZON_DAYS = 3653
+# How many indices keep their law and their history, for the next strike, limit or seed. No price is kept.
+RECENT_INDICES = 16
 _ROUNDING = 0.1001  # Celsius
 
 # A day's quotes on a station share one state. A series is keyed by identity, and belongs to one immutable revision.
@@ -90,7 +93,7 @@ class DatedCover:
 
     @cached_property
     def underlying(self) -> Underlying:
-        return self.underlying_under(self.parameters, self.state)
+        return _recent_underlying(self.parameters, self.state, self.index, self.observed.key, self.grid)
 
     def underlying_under(self, parameters: Parameters, state: State) -> Underlying:
         return underlying(parameters, state, self.index, self.observed.celsius, self.grid)
@@ -166,6 +169,8 @@ def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
 
 
 def last_observation(series: DailySeries) -> date | None:
+    if len(series.values) and np.isfinite(series.values[-1]):
+        return series.end
     seen = np.isfinite(series.values[::-1])
     return series.end - timedelta(days=int(seen.argmax())) if seen.any() else None
 
@@ -174,6 +179,13 @@ def check_horizon(day: date, index: Index, field: str) -> None:
     if (index.end - day).days > LONGEST_HORIZON_DAYS:
         detail = f"The period ends on {index.end}, more than ten years after the valuation date {day}; check the years."
         raise InvalidError("horizon_too_long", detail, field)
+
+
+@lru_cache(maxsize=RECENT_INDICES)
+def _recent_underlying(
+    parameters: Parameters, state: State, index: Index, observed: tuple[float, ...], grid: Grid | None
+) -> Underlying:
+    return underlying(parameters, state, index, np.array(observed), grid)
 
 
 @lru_cache(maxsize=64)

@@ -2,16 +2,20 @@
 
 import math
 from datetime import timedelta
+from functools import lru_cache
 
 import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.models.forward_law import mean_response
+from app.quant.models.state import State
 from app.quant.pricing.fourier import TransformError
+from app.quant.pricing.index_law import Underlying
 from app.quant.risk.distribution import Distribution
 from app.quant.risk.estimation import FitDoubt
-from app.valuation.cover import DatedCover
+from app.valuation.cover import RECENT_INDICES, DatedCover
+from app.valuation.market import ParameterSet
 
 # The variance, from one year of record, of the logarithm of a period's fitted spread: for a day, and what a long period
 # adds to it. They were measured on simulated records, and `python -m benchmarks.estimation` checks the range.
@@ -21,11 +25,17 @@ _HALF_LONG_DAYS = 90
 
 def fit_doubt(cover: DatedCover, law: Distribution) -> FitDoubt | None:
     """None for a set that was given by hand."""
-    fitted, parameters, underlying = cover.parameter_set, cover.parameters, cover.underlying
-    if not (fitted and fitted.start and fitted.end):
+    assert cover.parameter_set is not None
+    return _fit_doubt(cover.parameter_set, cover.state, cover.underlying, law)
+
+
+@lru_cache(maxsize=RECENT_INDICES)
+def _fit_doubt(fitted: ParameterSet, state: State, underlying: Underlying, law: Distribution) -> FitDoubt | None:
+    if not (fitted.start and fitted.end):
         return None
+    parameters, end = fitted.parameters, underlying.index.end
     days, window = underlying.law.fixings, (fitted.end - fitted.start).days + 1
-    response = mean_response(parameters, cover.state, cover.index.end - timedelta(days=days - 1), cover.index.end)
+    response = mean_response(parameters, state, end - timedelta(days=days - 1), end)
     try:
         exposure = underlying.daily_sensitivity() @ response
     except TransformError:  # as if the index were the plain sum of the days

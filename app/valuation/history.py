@@ -1,41 +1,111 @@
 """The market's baselines: a payoff on the station's past years."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
 
 from app.errors import InvalidError
+from app.quant.caching import cached_property
 from app.quant.contracts.daily import LEVEL
 from app.quant.contracts.index import Index
 from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
-from app.quant.history.burn import LEAST_YEARS, IndexHistory, burn
-from app.quant.history.index_fit import gamma_fit, normal_fit
+from app.quant.history.burn import LEAST_YEARS, IndexHistory, burn, index_history
+from app.quant.history.index_fit import GammaFit, gamma_fit, normal_fit
 from app.quant.history.pricing import PastLaw
 from app.quant.risk.distribution import Distribution
-from app.valuation.history_schemas import BaselineOut, GammaOut, HistoryOut
+from app.quant.series import DailySeries
+from app.valuation.cover import RECENT_INDICES, DatedCover
+from app.valuation.history_schemas import HistoryOut
 from app.valuation.request_schemas import HistoryIn, Law, QuoteMethod
 
 
-def historical_law(history: IndexHistory, index: Index, method: QuoteMethod, options: HistoryIn) -> PastLaw:
-    """The law on which `burn` or `index_fit` prices."""
-    try:
-        if method is QuoteMethod.BURN:
-            return _burn(history, options.detrend, _gamma(history, index, options))
+@dataclass(frozen=True, eq=False)
+class Baselines:
+    """The laws that past years give an index. Each is fitted once, whatever the payoffs that are priced on it."""
+
+    history: IndexHistory
+    index: Index
+    detrend: bool
+    distribution: Law | None
+
+    @property
+    def has_enough_years(self) -> bool:
+        return len(self.history.years) >= LEAST_YEARS
+
+    @cached_property
+    def normal(self) -> PastLaw:
+        return PastLaw.of(self.history, self.detrend, _normal_law)
+
+    @cached_property
+    def gamma_fit(self) -> GammaFit | None:
+        if self._prefers_gamma or self.index.type.shape != LEVEL:
+            with suppress(QuantError):
+                return gamma_fit(self.history, self.detrend)
+        return None
+
+    @cached_property
+    def gamma(self) -> PastLaw | None:
+        fit = self.gamma_fit
+        return PastLaw.of(self.history, self.detrend, _gamma_law, fit.distribution) if fit else None
+
+    @cached_property
+    def raw(self) -> PastLaw:
+        return PastLaw.of(self.history, False, burn)
+
+    @cached_property
+    def detrended(self) -> PastLaw:
+        return PastLaw.of(self.history, True, burn)
+
+    @property
+    def burn(self) -> PastLaw:
+        """The one that was asked for, with a fitted law to bound its error."""
+        return replace(self.detrended if self.detrend else self.raw, fitted=self.gamma or self.normal)
+
+    def law_for(self, method: QuoteMethod) -> PastLaw:
+        """That on which `burn` or `index_fit` prices."""
+        try:
+            if method is QuoteMethod.BURN:
+                return self.burn
+            if not self._prefers_gamma:
+                return self.normal
+            # The second try raises the reason that the first failed.
+            return self.gamma or PastLaw.of(self.history, self.detrend, _gamma_law)
+        except QuantError as error:
+            raise InvalidError(error.code, str(error), "method") from None
+
+    @property
+    def _prefers_gamma(self) -> bool:
         # A gamma law needs a true zero, and that of a sum of temperatures moves with the unit.
-        law = options.distribution or (Law.NORMAL if index.type.shape == LEVEL else Law.GAMMA)
-        return PastLaw.of(history, options.detrend, _gamma_law if law is Law.GAMMA else _normal_law)
-    except QuantError as error:
-        raise InvalidError(error.code, str(error), "method") from None
+        return self.distribution is Law.GAMMA or (self.distribution is None and self.index.type.shape != LEVEL)
 
 
-def describe_history(history: IndexHistory, index: Index, payoff: Payoff, options: HistoryIn) -> HistoryOut:
-    burns = fits = None
-    if len(history.years) >= LEAST_YEARS:
-        normal, gamma = PastLaw.of(history, options.detrend, _normal_law), _gamma(history, index, options)
-        chosen, other = _burn(history, options.detrend, gamma or normal), PastLaw.of(history, not options.detrend, burn)
-        detrended, raw = (chosen, other) if options.detrend else (other, chosen)
-        burns = {"raw": _baseline(raw, payoff), "detrended": _baseline(detrended, payoff)}
-        fits = {"normal": _baseline(normal, payoff), "gamma": gamma and _gamma_out(history, options, gamma, payoff)}
+def baselines_of(cover: DatedCover, options: HistoryIn) -> Baselines:
+    assert cover.settled_series is not None
+    observed = () if cover.status == "settled" else cover.observed.key
+    past = cover.valuation_date, observed, options.years, cover.grid, cover.adjustments
+    return _baselines(cover.settled_series, cover.index, past, options.detrend, options.distribution)
+
+
+@lru_cache(maxsize=RECENT_INDICES)
+def _baselines(series: DailySeries, index: Index, past: tuple[Any, ...], detrend: bool, law: Law | None) -> Baselines:
+    day, observed, *rest = past
+    return Baselines(index_history(series, index, day, np.array(observed), *rest), index, detrend, law)
+
+
+def describe_history(baselines: Baselines, payoff: Payoff) -> HistoryOut:
+    history, burns, fits = baselines.history, None, None
+    if baselines.has_enough_years:
+        normal, gamma = _baseline(baselines.normal, payoff), baselines.gamma and _baseline(baselines.gamma, payoff)
+        chosen = _baseline(baselines.burn, payoff, (gamma or normal)["standard_error"])
+        other = _baseline(baselines.raw if baselines.detrend else baselines.detrended, payoff)
+        burns = {"raw": other, "detrended": chosen} if baselines.detrend else {"raw": chosen, "detrended": other}
+        if gamma and (fit := baselines.gamma_fit):
+            gamma |= {"shape": fit.shape, "scale": fit.scale, "probability_of_zero": fit.probability_of_zero}
+        fits = {"normal": normal, "gamma": gamma}
     columns = {
         "year": history.years,
         "index": history.raw.tolist(),
@@ -49,7 +119,7 @@ def describe_history(history: IndexHistory, index: Index, payoff: Payoff, option
             "burn": burns,
             "index_fit": fits,
             "trend": history.trend,
-            "warming": history.warming and history.warming * index.unit.degrees_per_celsius,
+            "warming": history.warming and history.warming * baselines.index.unit.degrees_per_celsius,
             "years": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
             "left_out": history.left_out,
             "adjustments": history.adjustments,
@@ -65,22 +135,7 @@ def _gamma_law(history: IndexHistory, detrended: bool) -> Distribution:
     return gamma_fit(history, detrended).distribution
 
 
-def _baseline(past: PastLaw, payoff: Payoff) -> BaselineOut:
-    mean, error = past.price(payoff)
-    return BaselineOut(expected_payoff=mean, standard_error=error, index_mean=past.law.mean, index_std=past.law.std)
-
-
-def _burn(history: IndexHistory, detrend: bool, fitted: PastLaw | None) -> PastLaw:
-    return replace(PastLaw.of(history, detrend, burn), fitted=fitted or PastLaw.of(history, detrend, _normal_law))
-
-
-def _gamma(history: IndexHistory, index: Index, options: HistoryIn) -> PastLaw | None:
-    if index.type.shape != LEVEL or options.distribution is Law.GAMMA:
-        with suppress(QuantError):
-            return PastLaw.of(history, options.detrend, _gamma_law)
-    return None
-
-
-def _gamma_out(history: IndexHistory, options: HistoryIn, past: PastLaw, payoff: Payoff) -> GammaOut:
-    fit, figures = gamma_fit(history, options.detrend), dict(_baseline(past, payoff))
-    return GammaOut(shape=fit.shape, scale=fit.scale, probability_of_zero=fit.probability_of_zero, **figures)
+def _baseline(past: PastLaw, payoff: Payoff, fitted_error: float | None = None) -> dict[str, float]:
+    """The fields of `BaselineOut`."""
+    mean, error = past.price(payoff, fitted_error)
+    return {"expected_payoff": mean, "standard_error": error, "index_mean": past.law.mean, "index_std": past.law.std}

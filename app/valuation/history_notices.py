@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from app.quant.contracts.payoff import Payoff
 from app.quant.history.burn import LEAST_TREND_YEARS, IndexHistory
 from app.quant.history.pricing import PastLaw
 from app.quant.notice import Notice
 from app.quant.pricing.pricer import Valuation
-from app.quant.risk.figures import Risk
+from app.quant.risk.figures import Risk, payoff_distribution
 from app.valuation.cover import DatedCover
-from app.valuation.history_schemas import HistoryOut
+from app.valuation.history import Baselines
 from app.valuation.model_notices import SAFE_YEARS_BEYOND_DATA
 
 _APART_SHARE = 0.25  # of the price
@@ -54,26 +55,27 @@ def unseen_payout_notices(past: PastLaw, figures: Risk) -> Iterator[Notice]:
         )
 
 
-def comparison_notices(valuation: Valuation, payoff_std: float, history: HistoryOut) -> Iterator[Notice]:
+def comparison_notices(valuation: Valuation, payoff: Payoff, payoff_std: float, past: Baselines) -> Iterator[Notice]:
     """When both baselines are far from the model's price, and so few years cannot be the reason."""
-    if history.burn is None or history.index_fit is None:
+    if not past.has_enough_years:
         return
-    price, burn, fit = valuation.prices[0].expected_payoff, history.burn.detrended, history.index_fit.normal
-    gap = min(abs(burn.expected_payoff - price), abs(fit.expected_payoff - price))
-    if gap <= _APART_SHARE * abs(price) or math.isclose(burn.expected_payoff, price, abs_tol=1e-4):
+    price, years, burn = valuation.prices[0].expected_payoff, len(past.history.years), past.detrended.law
+    by_burn, by_fit = (payoff_distribution(law, payoff).mean for law in (burn, past.normal.law))
+    gap = min(abs(by_burn - price), abs(by_fit - price))
+    if gap <= _APART_SHARE * abs(price) or math.isclose(by_burn, price, abs_tol=1e-4):
         return
     # A tail price is too noisy to show much in thirty years, but the index under it is not.
-    noise, index_std = 1 / math.sqrt(len(history.years)), valuation.distribution.std
+    noise, index_std = 1 / math.sqrt(years), valuation.distribution.std
     if (
         gap > _APART_PRICE_ERRORS * payoff_std * noise
-        or abs(valuation.index_mean - burn.index_mean) > _APART_INDEX_ERRORS * max(index_std, burn.index_std) * noise
-        or index_std > (1 + _APART_INDEX_ERRORS * noise) * burn.index_std > 0
+        or abs(valuation.index_mean - burn.mean) > _APART_INDEX_ERRORS * max(index_std, burn.std) * noise
+        or index_std > (1 + _APART_INDEX_ERRORS * noise) * burn.std > 0
     ):
         yield Notice(
             "far_from_history",
-            f"The model gives {price:.5g}, but {len(history.years)} past years give {burn.expected_payoff:.5g} by "
-            f"detrended burn and {fit.expected_payoff:.5g} by a normal fit. The index is {valuation.index_mean:.5g} "
-            f"± {index_std:.3g} in the model and {burn.index_mean:.5g} ± {burn.index_std:.3g} in those years. Unless "
+            f"The model gives {price:.5g}, but {years} past years give {by_burn:.5g} by "
+            f"detrended burn and {by_fit:.5g} by a normal fit. The index is {valuation.index_mean:.5g} "
+            f"± {index_std:.3g} in the model and {burn.mean:.5g} ± {burn.std:.3g} in those years. Unless "
             "the weather on the valuation date explains that, check the parameter set's diagnostics.",
         )
 

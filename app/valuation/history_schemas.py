@@ -1,10 +1,10 @@
 """A contract on a station's past years."""
 
-from app.schemas import Schema
+from app.schemas import Answer
 from app.valuation.adjustment_schemas import AdjustmentTerms
 
 
-class YearOut(Schema):
+class YearOut(Answer):
     year: int
     """The year in which the period started."""
     index: float
@@ -20,7 +20,7 @@ class YearOut(Schema):
     """How many of the year's days were interpolated."""
 
 
-class LeftOutYearOut(Schema):
+class LeftOutYearOut(Answer):
     year: int
     """The year in which the period started."""
     missing_days: int
@@ -29,7 +29,7 @@ class LeftOutYearOut(Schema):
     """Why they could not be filled."""
 
 
-class BaselineOut(Schema):
+class BaselineOut(Answer):
     expected_payoff: float
     """Undiscounted, in money."""
     standard_error: float
@@ -49,14 +49,14 @@ class GammaOut(BaselineOut):
     """The share of years in which nothing accrued."""
 
 
-class BurnOut(Schema):
+class BurnOut(Answer):
     raw: BaselineOut
     """On the years as they fell."""
     detrended: BaselineOut
     """On the years moved along their trend."""
 
 
-class IndexFitOut(Schema):
+class IndexFitOut(Answer):
     normal: BaselineOut
     """On a normal law with the years' mean and variance."""
     gamma: GammaOut | None
@@ -64,7 +64,7 @@ class IndexFitOut(Schema):
     `history.distribution` asks for it."""
 
 
-class HistoryOut(Schema):
+class HistoryOut(Answer):
     """Only periods that were over by the valuation date are read."""
 
     burn: BurnOut | None

@@ -6,12 +6,11 @@ from app.contracts.payoffs import quantiles_of
 from app.contracts.schemas import PayoffTerms
 from app.errors import InvalidError
 from app.quant.calendar import DAYS_PER_YEAR
-from app.quant.history.burn import IndexHistory, index_history
 from app.quant.history.pricing import PastLaw
 from app.quant.pricing.pricer import Method
 from app.quant.risk.premium import Loadings
 from app.valuation.cover import DatedCover, dated_cover
-from app.valuation.history import historical_law
+from app.valuation.history import Baselines, baselines_of
 from app.valuation.ladder import rungs_of
 from app.valuation.market import MarketData
 from app.valuation.request_schemas import DatedRequest, HistoryIn, PremiumIn, QuoteIn, QuoteMethod
@@ -35,7 +34,7 @@ class PendingQuote:
     cover: DatedCover
     payoffs: list[PayoffTerms]
     loadings: Loadings
-    history: IndexHistory | None
+    baselines: Baselines | None
     run: PricingRun | None
     past: PastLaw | None
 
@@ -45,16 +44,16 @@ def prepare_quote(dated: QuoteRequest, market: MarketData) -> PendingQuote:
     _check_method(request)
     cover = dated_cover(request, market)
     payoffs = [cover.payoff, *(rungs_of(cover.payoff, request.ladder) if request.ladder else [])]
-    loadings, history = _loadings(request.premium or PremiumIn(), cover), _history(request, cover)
+    loadings, baselines = _loadings(request.premium or PremiumIn(), cover), _baselines(request, cover)
     run = past = None
     if cover.status == "settled":
         _check_settled(cover, payoffs)
     elif request.method in ON_HISTORY:
-        assert history is not None
-        past = historical_law(history, cover.index, request.method, request.history or HistoryIn())
+        assert baselines is not None
+        past = baselines.law_for(request.method)
     else:
         run = PricingRun([OptionChain(cover.underlying, payoffs)], precision_of(request, Method(request.method)))
-    return PendingQuote(dated.pinned(cover.revision), cover, payoffs, loadings, history, run, past)
+    return PendingQuote(dated.pinned(cover.revision), cover, payoffs, loadings, baselines, run, past)
 
 
 def _check_method(request: QuoteIn) -> None:
@@ -85,13 +84,9 @@ def _check_settled(cover: DatedCover, payoffs: list[PayoffTerms]) -> None:
         )
 
 
-def _history(request: QuoteIn, cover: DatedCover) -> IndexHistory | None:
+def _baselines(request: QuoteIn, cover: DatedCover) -> Baselines | None:
     if cover.settled_series is not None:
-        observed = None if cover.status == "settled" else cover.observed.celsius
-        years = (request.history or HistoryIn()).years
-        return index_history(
-            cover.settled_series, cover.index, cover.valuation_date, observed, years, cover.grid, cover.adjustments
-        )
+        return baselines_of(cover, request.history or HistoryIn())
     if request.history or request.method in ON_HISTORY:
         detail = "Past years need a station, and the parameter set was given by hand; give `station_id`."
         raise InvalidError("station_required", detail, "station_id")

@@ -8,14 +8,14 @@ from app.contracts.schemas import Contract, Structure
 from app.quant.calibration.options import Model
 from app.quant.contracts.index import IndexType, Unit
 from app.quant.readings import Resolution
-from app.schemas import NoticeOut, Schema
+from app.schemas import Answer, NoticeOut
 from app.valuation.history_schemas import HistoryOut
 from app.valuation.request_schemas import QuoteIn
 
 MethodUsed = Literal["fft", "control_variate", "monte_carlo", "single_control", "burn", "index_fit", "settlement"]
 
 
-class StateOut(Schema):
+class StateOut(Answer):
     source: Literal["station", "request", "seasonal_mean"]
     """Where the state came from."""
     temperature: float
@@ -28,14 +28,14 @@ class StateOut(Schema):
     """Its slow part, in Celsius; zero but for `two_factor`."""
 
 
-class HistogramOut(Schema):
+class HistogramOut(Answer):
     edges: list[float]
     """The edges of equal bins, in index points."""
     probabilities: list[float]
     """The chance of each bin. They sum to 1: the outer two also hold the far tails."""
 
 
-class IndexOut(Schema):
+class IndexOut(Answer):
     mean: float
     """The expected index, in points."""
     std: float
@@ -54,7 +54,7 @@ class IndexOut(Schema):
     """The past days as they fell and, where a model priced the quote, the expectation of each day to come."""
 
 
-class RiskOut(Schema):
+class RiskOut(Answer):
     """What the seller stands to pay, undiscounted."""
 
     std: float
@@ -75,7 +75,7 @@ class RiskOut(Schema):
     """The same for `cvar`."""
 
 
-class PremiumOut(Schema):
+class PremiumOut(Answer):
     """The first four lines add up to `total`."""
 
     expected_payoff: float
@@ -98,7 +98,7 @@ class PremiumOut(Schema):
     """Of `total`, from those of the price and the risk load, in money; null where the load's is."""
 
 
-class RangeOut(Schema):
+class RangeOut(Answer):
     """An 80% range for the expected payoff, over the doubt in what the calibration fitted."""
 
     low: float
@@ -107,7 +107,7 @@ class RangeOut(Schema):
     """And above this one time in ten."""
 
 
-class Priced(Schema):
+class Priced(Answer):
     expected_payoff: float
     """The mean payment to the buyer, undiscounted, in money."""
     standard_error: float
@@ -134,7 +134,7 @@ class RungOut(Priced):
     """Its premium, on the quote's loadings."""
 
 
-class Provenance(Schema):
+class Provenance(Answer):
     """What a result was computed from."""
 
     id: str

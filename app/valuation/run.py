@@ -3,11 +3,12 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 from app.contracts.payoffs import Levels, quantiles_of, strike_levels, struck, to_payoff
 from app.contracts.schemas import PayoffTerms
 from app.errors import InvalidError
+from app.quant.caching import cached_property
 from app.quant.contracts.payoff import call
 from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.pricer import (

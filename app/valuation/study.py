@@ -9,10 +9,10 @@ from app.quant.notice import Notice
 from app.quant.pricing.pricer import Valuation
 from app.quant.risk.sampled import held_to_price, risk_at_price
 from app.valuation import notices
+from app.valuation.appraisal import price_fields
 from app.valuation.cover import DatedCover, dated_cover
 from app.valuation.market import MarketData
 from app.valuation.model_notices import model_notices
-from app.valuation.report import price_fields
 from app.valuation.request_schemas import DatedRequest
 from app.valuation.run import OptionChain, PricingRun, precision_of
 from app.valuation.scenarios import Scenario, scenarios_of

@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
 from app.quant.adjustments import Adjustment, adjusted
 from app.quant.backtesting.scores import Score, score
+from app.quant.caching import cached_property
 from app.quant.calendar import shift_years
 from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Estimator, Model, Options

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
 
 import numpy as np
 
 from app.quant.arrays import Dates, Floats
+from app.quant.caching import cached_property
 from app.quant.calendar import DAYS_PER_YEAR, date_range
 from app.quant.models.seasonality import harmonics
 from app.quant.series import DailySeries

@@ -23,8 +23,12 @@ class PiecewiseLinear(NamedTuple):
         return tuple(knot for knot, value in zip(self.knots, self.values, strict=True) if value == 0)
 
     def __call__(self, index: Floats) -> Floats:
-        below, above = np.minimum(index - self.knots[0], 0.0), np.maximum(index - self.knots[-1], 0.0)
-        return np.interp(index, self.knots, self.values) + self.left_slope * below + self.right_slope * above
+        paid = np.interp(index, self.knots, self.values) if len(self.knots) > 1 else self.values[0] + 0.0 * index
+        if self.left_slope:
+            paid += self.left_slope * np.minimum(index - self.knots[0], 0.0)
+        if self.right_slope:
+            paid += self.right_slope * np.maximum(index - self.knots[-1], 0.0)
+        return paid
 
 
 class Binary(NamedTuple):

@@ -12,6 +12,8 @@ from app.quant.risk.distribution import Distribution
 from app.quant.risk.figures import payoff_distribution
 from app.quant.risk.sampled import Sampling
 
+Fit = Callable[[IndexHistory, bool], Distribution]
+
 
 @dataclass(frozen=True, eq=False)
 class PastLaw:
@@ -26,23 +28,31 @@ class PastLaw:
     fitted: "PastLaw | None" = None
 
     @classmethod
-    def of(cls, history: IndexHistory, detrended: bool, fit: Callable[[IndexHistory, bool], Distribution]) -> "PastLaw":
+    def of(cls, history: IndexHistory, detrended: bool, fit: Fit, law: Distribution | None = None) -> "PastLaw":
+        """`law` is that fit to the history itself, if the caller has it."""
+
         def refit(moved: IndexHistory) -> Distribution:
             with suppress(QuantError):  # too few of the moved years may be above zero for a gamma law
                 return fit(moved, True)
             return burn(moved)
 
         moved = history.under_trend_errors() if detrended else []
-        return cls(fit(history, detrended), len(history.years), tuple(map(refit, moved)))
+        return cls(law or fit(history, detrended), len(history.years), tuple(map(refit, moved)))
 
     @property
     def sampling(self) -> Sampling:
         return Sampling.of_draws(self.law, self.years)
 
-    def price(self, payoff: Payoff) -> tuple[float, float]:
-        """With its standard error, which is never under what one more year that paid would add."""
+    def price(self, payoff: Payoff, fitted_error: float | None = None) -> tuple[float, float]:
+        """With its standard error, which is never under what one more year that paid would add.
+
+        `fitted_error` is that of the same payoff on `fitted`, if the caller has it.
+        """
         paid, *moved = (payoff_distribution(law, payoff) for law in (self.law, *self.either_side))
         sampling = max(each.std for each in (paid, *moved)) / math.sqrt(self.years - 1 - bool(moved))
         trend = (moved[1].mean - moved[0].mean) / 2 if moved else 0.0
-        least = self.fitted.price(payoff)[1] if self.fitted else natural_size(payoff, self.law.std) / self.years
+        if self.fitted:
+            least = self.fitted.price(payoff)[1] if fitted_error is None else fitted_error
+        else:
+            least = natural_size(payoff, self.law.std) / self.years
         return paid.mean, max(math.hypot(sampling, trend), least)

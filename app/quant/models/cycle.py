@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.models.seasonality import ANNUAL_FREQUENCY, harmonics
 

@@ -1,12 +1,14 @@
 """The joint law of the coming days' temperatures: all that a pricer needs to know of a model."""
 
+import cmath
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.calendar import date_range, model_time
 from app.quant.inputs import as_day
 from app.quant.models.parameters import Parameters, SlowFactor
@@ -59,8 +61,9 @@ class ForwardLaw:
     def rho_in(self, steps: Floats) -> Floats:
         """During each of these daily steps, the first after the valuation date being 0."""
         if not self.eta2:  # rho then means nothing, and would only send noise through the scheme's cruder variate
-            return np.zeros(len(steps))
-        return np.clip(self.rho + (self.rho_wave * np.exp(1j * _RHO_FREQUENCY * (steps + 0.5))).real, -1.0, 1.0)
+            return np.zeros(steps.shape)
+        size, phase = cmath.polar(self.rho_wave)
+        return (self.rho + size * np.cos(_RHO_FREQUENCY * (steps + 0.5) + phase)).clip(-1.0, 1.0)
 
     @cached_property
     def daily_rho(self) -> Floats:
@@ -125,7 +128,7 @@ def forward_law(parameters: Parameters, state: State, start: date, end: date) ->
         response = _mean_response(parameters, state, fixing_time, memory)
         loadings.append(parameters.level_doubt * response[:, :1])
         if parameters.mean_covariance is not None:
-            loadings.append(response @ _square_root(np.array(parameters.mean_covariance)))
+            loadings.append(response @ _square_root(parameters.mean_covariance))
     return replace(law, loadings=_principal_columns(np.hstack(loadings))) if loadings else law
 
 
@@ -173,7 +176,9 @@ def _with_slow_factor(
     return replace(law, slow_echo=echo), float(fast_doubt - amplitude.any() * between**2 / variance[0])
 
 
-def _square_root(covariance: Floats) -> Floats:
+@lru_cache(maxsize=64)
+def _square_root(rows: tuple[tuple[float, ...], ...]) -> Floats:
+    covariance = np.array(rows)
     # Through the correlation matrix: the trend's variance is some ten orders of magnitude below the level's.
     scale = np.sqrt(np.maximum(np.diag(covariance), 0.0))
     safe = np.where(scale > 0, scale, 1.0)

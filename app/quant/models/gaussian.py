@@ -1,10 +1,9 @@
 """A forward law's second moments. They size grids and aim the simulation, so they need to be close, not exact."""
 
-from functools import cached_property
-
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.models.forward_law import ForwardLaw
 from app.quant.recursions import decayed_sums, decayed_sums_ahead
 

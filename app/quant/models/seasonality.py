@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.compiled import kernel
 
 ANNUAL_FREQUENCY = 2 * np.pi / DAYS_PER_YEAR
 
@@ -18,12 +20,21 @@ def harmonics(time: Floats, count: int) -> Floats:
 
 
 def fourier_series(time: Floats, level: float, sines: Sequence[float], cosines: Sequence[float]) -> Floats:
-    # Horner's rule in exp(i angle): one exponential a time, however many harmonics.
-    turn, total = np.exp((1j * ANNUAL_FREQUENCY) * time), np.zeros(np.shape(time), np.complex128)
-    for sine, cosine in zip(sines[::-1], cosines[::-1], strict=True):
-        total += complex(cosine, -sine)
-        total *= turn
-    return level + total.real
+    coefficients = np.array([complex(cosine, -sine) for sine, cosine in zip(sines, cosines, strict=True)], complex)
+    series = np.array(time, np.float64, order="C")
+    _sum_harmonics(series.reshape(-1), float(level), coefficients)
+    return series
+
+
+@kernel
+def _sum_harmonics(series: Floats, level: float, coefficients: NDArray[np.complex128]) -> None:
+    """In place of each time. By Horner's rule in exp(i angle), it takes one sine and cosine however many harmonics."""
+    for place in range(len(series)):
+        angle = ANNUAL_FREQUENCY * series[place]
+        turn, total = complex(np.cos(angle), np.sin(angle)), 0j
+        for harmonic in range(len(coefficients) - 1, -1, -1):
+            total = (total + coefficients[harmonic]) * turn
+        series[place] = level + total.real
 
 
 def peak(level: float, sine: float, cosine: float) -> float:

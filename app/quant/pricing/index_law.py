@@ -1,13 +1,14 @@
 """An index that is still to be fixed: what has accrued, and the model's law of the rest."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from functools import cached_property
 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.contracts.daily import COUNT, EXCESS, LEVEL, TIE_MARGIN
 from app.quant.contracts.grid import Grid, continuous_threshold
 from app.quant.contracts.index import Index
@@ -33,7 +34,7 @@ class Underlying:
     accrued: float
     law: ForwardLaw
     grid: Grid | None = None
-    _failures: list[TransformError] = field(default_factory=list, init=False)
+    _failed: set[str] = field(default_factory=set, init=False)
 
     @property
     def is_linear(self) -> bool:
@@ -100,19 +101,18 @@ class Underlying:
     @cached_property
     def total(self) -> Transform:
         """The law of the sum of the remaining anomalies."""
-        return self.weighted_total(np.ones(self.law.fixings))
+        return self._attempt("total", lambda: sum_transform(self.view, np.ones(self.law.fixings)))
 
     def weighted_total(self, weights: Floats) -> Transform:
-        return self._attempt(lambda: sum_transform(self.view, weights))
+        return self.total if (weights == 1).all() else sum_transform(self.view, weights)
 
-    def _attempt(self, transform: Callable[[], Transform]) -> Transform:
+    def _attempt(self, name: str, transform: Callable[[], Transform]) -> Transform:
         """Finding that a transform will not decay is slow, so it is found once."""
-        if not self._failures:
-            try:
+        if name not in self._failed:
+            with suppress(TransformError):
                 return transform()
-            except TransformError as failure:
-                self._failures.append(failure)
-        raise self._failures[0]
+        self._failed.add(name)
+        raise TransformError
 
     @cached_property
     def mean(self) -> float:
@@ -127,7 +127,7 @@ class Underlying:
     @cached_property
     def linear_distribution(self) -> Distribution:
         levels, cdf = self.total.cdf_on_grid()
-        return Distribution.of_cdf(self.mean + self.points_per_celsius * levels, cdf)
+        return self.as_settled(Distribution.of_cdf(self.mean + self.points_per_celsius * levels, cdf))
 
     def expected_daily(self) -> Floats:
         """The exact expected points of each remaining day."""
@@ -151,7 +151,7 @@ class Underlying:
 
     @cached_property
     def _days(self) -> Transform:
-        return self._attempt(lambda: daily_transform(self.view))
+        return self._attempt("days", lambda: daily_transform(self.view))
 
     @cached_property
     def _expected_daily(self) -> Floats:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import Payoff, call, swap
 from app.quant.errors import QuantError
@@ -88,10 +88,9 @@ class Valuation:
     _law: Underlying | Distribution
     sampling: Sampling | None = None  # of that law; None where it is exact
 
-    @cached_property
+    @property
     def distribution(self) -> Distribution:
-        law = self._law
-        return law.as_settled(law.linear_distribution) if isinstance(law, Underlying) else law
+        return self._law.linear_distribution if isinstance(self._law, Underlying) else self._law
 
 
 class Pricer:

@@ -1,16 +1,15 @@
 """One form for the law of an index, whether it came from a transform, from paths or from history."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.contracts.index import INDEX_DECIMALS
+from app.quant.risk import cells
 
-# Weights such as 1/30 do not sum exactly, and that must not move a quantile to the next atom.
-_SUM_MARGIN = 1e-12
 _HISTOGRAM_TAIL = 1e-4
 _MOST_ATOMS = 50_000
 _JUST_PAST = 1e-3  # points
@@ -30,39 +29,40 @@ class Distribution:
     weights: Floats
     widths: Floats
 
+    def __post_init__(self) -> None:
+        # Any other kind of array would compile the kernels again.
+        for name, given in vars(self).items():
+            vars(self)[name] = np.array(given, np.float64)
+
     @classmethod
     def of_sample(cls, sample: Floats) -> "Distribution":
-        values, counts = np.unique(sample, return_counts=True)
-        return cls(values.astype(np.float64), counts / len(sample), np.zeros(len(values)))
+        ordered = np.sort(np.asarray(sample, np.float64), axis=None)
+        values, counts, widths = cells.merged(ordered, np.ones(len(ordered)), np.zeros(len(ordered)))
+        return cls(values, counts / len(ordered), widths)
 
     @classmethod
     def of_cdf(cls, edges: Floats, cdf: Floats) -> "Distribution":
         """From a continuous distribution function at ascending edges that span all of its mass."""
-        rising = np.maximum.accumulate(cdf)
-        weights = rising[1:] - rising[:-1]
-        held = weights > 0
-        low, high = edges[:-1][held], edges[1:][held]
-        return cls((low + high) / 2, weights[held] / (rising[-1] - rising[0]), high - low)
+        return cls(*cells.between(np.array(edges, np.float64), np.array(cdf, np.float64)))
 
-    @cached_property
+    @property
     def mean(self) -> float:
-        return float(self.weights @ self.values)
+        return self._moments[0]
 
-    @cached_property
+    @property
     def std(self) -> float:
-        # Sheppard's correction: cells cut from a smooth density overstate its variance by width^2 / 12.
-        return float(np.sqrt(max(float(self.weights @ ((self.values - self.mean) ** 2 - self.widths**2 / 12)), 0.0)))
+        return self._moments[1]
 
     @cached_property
-    def _cumulative(self) -> Floats:
-        return np.cumsum(self.weights)
+    def _moments(self) -> tuple[float, float]:
+        return cells.moments(self.values, self.weights, self.widths)
 
     def quantile(self, probability: Any) -> Any:
         """The least value at which the distribution function reaches `probability`, a number or an array."""
-        cell = np.searchsorted(self._cumulative, np.asarray(probability) - _SUM_MARGIN)
-        cell = np.minimum(cell, len(self.values) - 1)
-        unused = np.clip((self._cumulative[cell] - probability) / self.weights[cell], 0.0, 1.0)
-        return self.values[cell] + (0.5 - unused) * self.widths[cell]
+        if isinstance(probability, float):
+            return cells.quantile(self.values, self.weights, self.widths, probability)
+        wanted = np.asarray(probability, np.float64)
+        return np.array(list(map(self.quantile, wanted.ravel().tolist()))).reshape(wanted.shape)
 
     def strikes(self, probabilities: Any, side: float = 0.0) -> Floats:
         """Quantiles, for a payoff that is continuous, or else a binary that pays on this `side`.
@@ -75,7 +75,7 @@ class Distribution:
             past = side * (self.values - level)
             beyond = past > 0
             wanted = 1 - probabilities[place] if side > 0 else probabilities[place]
-            if atom and beyond.any() and self.weights[beyond].sum() + atom / 2 > wanted + _SUM_MARGIN:
+            if atom and beyond.any() and self.weights[beyond].sum() + atom / 2 > wanted + cells.SUM_MARGIN:
                 gap = max((past - self.widths / 2)[beyond].min(), _JUST_PAST * self.widths[beyond].any())
                 levels[place] = round(level + side * gap, INDEX_DECIMALS)
         return levels
@@ -85,7 +85,7 @@ class Distribution:
         cell = np.searchsorted(self.values - self.widths / 2, level, side="right") - 1
         width = self.widths[cell]
         above = np.maximum(self.values[cell] + width / 2 - level, 0.0) / np.where(width > 0, width, 1.0)
-        return np.clip((self._cumulative[cell] - above * self.weights[cell]) * (cell >= 0), 0.0, 1.0)
+        return np.clip((self.weights.cumsum()[cell] - above * self.weights[cell]) * (cell >= 0), 0.0, 1.0)
 
     def histogram(self, bins: int) -> tuple[Floats, Floats]:
         """Edges and probabilities of at most `bins` equal bins; the outer two also hold the far tails."""
@@ -104,16 +104,10 @@ class Distribution:
 
     def cut_at(self, levels: tuple[float, ...]) -> "Distribution":
         """The same law, with no cell lying across any of `levels`."""
-        values, weights, widths = self.values, self.weights, self.widths
+        parts = self.values, self.weights, self.widths
         for level in levels:
-            cell = max(int(np.searchsorted(values - widths / 2, level)) - 1, 0)
-            low, high = values[cell] - widths[cell] / 2, values[cell] + widths[cell] / 2
-            if low < level < high:
-                parts = np.array([level - low, high - level])
-                values = _splice(values, cell, np.array([low + level, level + high]) / 2)
-                weights = _splice(weights, cell, weights[cell] * parts / parts.sum())
-                widths = _splice(widths, cell, parts)
-        return Distribution(values, weights, widths)
+            parts = cells.cut(*parts, float(level))
+        return Distribution(*parts)
 
     def on_lattice(self, origin: float, step: float) -> "Distribution":
         """Each value moved to the nearest whole number of steps from `origin`, unless those are too many to matter."""
@@ -132,7 +126,3 @@ class Distribution:
         gaps = np.diff(np.unique(self.values))
         steps = gaps / gaps.min()
         return float(gaps.min()) if np.allclose(steps, np.round(steps), rtol=0, atol=1e-3) else None
-
-
-def _splice(array: Floats, position: int, replacement: Floats) -> Floats:
-    return np.concatenate([array[:position], replacement, array[position + 1 :]])

@@ -8,7 +8,9 @@ import numpy as np
 from scipy import special
 
 from app.quant.arrays import Floats
+from app.quant.compiled import kernel
 from app.quant.contracts.payoff import Payoff
+from app.quant.normal import tail_and_density
 from app.quant.risk.distribution import Distribution
 
 _RANGE = (0.1, 0.9)
@@ -17,6 +19,7 @@ _CHANCES = np.concatenate([[0.0], special.ndtr(_EDGES), [1.0]])
 # Fibonacci's lattice, as standard normal errors of the mean and of the spread.
 _TRUTHS = 144
 _SHIFTS, _SCALINGS = (special.ndtri((step * np.arange(_TRUTHS) % _TRUTHS + 0.5) / _TRUTHS) for step in (1, 89))
+_RANKS = np.linspace(0.0, 1.0, _TRUTHS)
 _LARGEST_SHARE = 0.98
 
 
@@ -32,17 +35,40 @@ class FitDoubt:
         shift = mean_error / response if response > 0 else 0.0
         shift = min(shift, _LARGEST_SHARE) if in_law else shift
         scales = np.sqrt(1 - in_law * shift**2) * np.exp(spread_error * _SCALINGS)
-        below = special.ndtr((_EDGES - shift * _SHIFTS[:, None]) / scales[:, None])
-        self._weights = np.diff(below, axis=1, prepend=0.0, append=1.0)
+        self._weights = _band_chances(_EDGES, shift * _SHIFTS, scales)
 
     def price_range(self, law: Distribution, payoff: Payoff, price: float) -> tuple[float, float]:
         """From the 10% to the 90% quantile, widened if need be to hold the price. `law` gives the payoff that price."""
         cells = law.cut_at(payoff.knots)
-        low, high = np.quantile(self._weights @ _band_means(cells.weights, payoff(cells.values)), _RANGE)
-        return min(float(low), price), max(float(high), price)
+        prices = self._weights @ _band_means(_CHANCES, cells.weights, payoff(cells.values))
+        low, high = np.interp(_RANGE, _RANKS, np.sort(prices)).tolist()
+        return min(low, price), max(high, price)
 
 
-def _band_means(weights: Floats, paid: Floats) -> Floats:
-    """The mean payment between each two edges of the normal."""
-    totals = np.interp(_CHANCES, np.append(0.0, np.cumsum(weights)), np.append(0.0, np.cumsum(weights * paid)))
-    return np.clip(np.diff(totals) / np.diff(_CHANCES), paid.min(), paid.max())
+@kernel
+def _band_chances(edges: Floats, means: Floats, stds: Floats) -> Floats:
+    """For each normal, its chance below the first edge, between each two, and above the last."""
+    chances, below = np.empty((len(means), len(edges) + 1)), np.zeros(len(edges) + 2)
+    below[-1] = 1.0
+    for truth in range(len(means)):
+        mean, precision = means[truth], 1 / stds[truth]
+        for edge in range(len(edges)):
+            below[edge + 1] = tail_and_density((mean - edges[edge]) * precision)[0]
+        for band in range(len(edges) + 1):
+            chances[truth, band] = below[band + 1] - below[band]
+    return chances
+
+
+@kernel
+def _band_means(chances: Floats, weights: Floats, paid: Floats) -> Floats:
+    """The mean payment between each two of these values of the distribution function."""
+    means = np.empty(len(chances) - 1)
+    cell, cell_end = 0, weights[0]
+    for band in range(len(means)):
+        total, start = 0.0, chances[band]
+        while cell_end < chances[band + 1] and cell < len(weights) - 1:
+            total += (cell_end - start) * paid[cell]
+            cell += 1
+            start, cell_end = cell_end, cell_end + weights[cell]
+        means[band] = (total + (chances[band + 1] - start) * paid[cell]) / (chances[band + 1] - chances[band])
+    return means

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.quant.contracts.payoff import Payoff
+from app.quant.risk import cells
 from app.quant.risk.distribution import Distribution
 
 # Relative to the payoff's size: a payment this near to zero or to the limit is there but for binary noise.
 _MONEY_MARGIN = 1e-11
+_QUARTERS = np.array([[-0.25], [0.25]])
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,9 @@ def risk_of_payments(paid: Distribution, limit: float | None, level: float) -> R
 
 
 def payoff_distribution(distribution: Distribution, payoff: Payoff) -> Distribution:
-    cells = distribution.cut_at(payoff.knots)
+    law = distribution.cut_at(payoff.knots)
     # The payoff is straight within each cell, so two inner points give its value and its width there.
-    first, second = payoff(cells.values - cells.widths / 4), payoff(cells.values + cells.widths / 4)
-    values = (first + second) / 2
-    order = np.argsort(values, kind="stable")
-    return Distribution(values[order], cells.weights[order], 2 * np.abs(second - first)[order])
+    first, second = payoff(law.values + _QUARTERS * law.widths)
+    values, weights, widths = cells.merged((first + second) / 2, law.weights, 2 * np.abs(second - first))
+    order = values.argsort(kind="stable")
+    return Distribution(values[order], weights[order], widths[order])

@@ -13,7 +13,7 @@ from app.quant.arrays import Floats
 from app.quant.compiled import inlined, kernel
 
 NODES = 32  # in a batch
-_FORGOTTEN = 1e-14
+_FORGOTTEN = 1e-10  # of a2, which the exponent then misses by some ten times as much
 
 
 @inlined
@@ -89,14 +89,16 @@ def solve_riccati(
 def exponents(terms: Floats, sigma2: Floats, variance: float, first_end: int) -> Floats:
     """a0 + a2 v for the solution `terms` placed to end on each day from `first_end` on."""
     result = np.zeros((len(sigma2) - first_end, 2 * NODES))
+    # Each day's terms serve every row while they are in the processor's nearest cache.
+    for back in range(min(len(sigma2), len(terms))):
+        early, central, late = terms[back, 0], terms[back, 1], terms[back, 2]
+        for end in range(max(first_end, back), len(sigma2)):
+            start, middle, finish = sigma2[end - back, 0], sigma2[end - back, 1], sigma2[end - back, 2]
+            sums = result[end - first_end]
+            for part in range(2 * NODES):
+                sums[part] += start * early[part] + middle * central[part] + finish * late[part]
     for row in range(len(result)):
         end = first_end + row
-        for back in range(min(end + 1, len(terms))):
-            start, middle, finish = sigma2[end - back, 0], sigma2[end - back, 1], sigma2[end - back, 2]
-            for part in range(2 * NODES):
-                result[row, part] += (
-                    start * terms[back, 0, part] + middle * terms[back, 1, part] + finish * terms[back, 2, part]
-                )
         if end < len(terms):
             for part in range(2 * NODES):
                 result[row, part] += variance * terms[end, 3, part]

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.errors import QuantError
 from app.quant.models.forward_law import ForwardLaw
 from app.quant.models.gaussian import GaussianView
@@ -25,6 +27,7 @@ _MOST_STEPS = 4_000_000  # of a batch of nodes: about a second
 _CELLS = 2048
 # Under a seasonal rho, this many solutions serve a stretch of at most this many days, to about 1e-7.
 _SOLUTIONS, _STRETCH_DAYS = 6, 62
+_CHEBYSHEV_POINTS = chebyshev.chebpts1(_SOLUTIONS)
 
 
 class TransformError(QuantError):
@@ -117,13 +120,19 @@ def _daily_solutions(law: ForwardLaw) -> list[_Solution]:
     solutions = []
     for days in np.array_split(np.arange(law.lead, law.horizon), -(-law.fixings // _STRETCH_DAYS)):
         first, stop, ends = int(days[0]), int(days[-1]) + 1, days.astype(np.float64)
+        shares = np.eye(len(days))
         if len(days) > _SOLUTIONS:
-            ends = ends.mean() + np.ptp(ends) / 2 * np.polynomial.chebyshev.chebpts1(_SOLUTIONS)
-        for end in ends:
-            others = ends[ends != end]
-            shares = ((days[:, None] - others) / (end - others)).prod(axis=1)
-            solutions.append(_Solution(eta * law.rho_in(end - np.arange(stop)), first, stop, shares))
+            ends, shares = (first + stop - 1 + (len(days) - 1) * _CHEBYSHEV_POINTS) / 2, _lagrange_shares(len(days))
+        leverages = eta * law.rho_in(ends[:, None] - np.arange(stop))
+        solutions += [_Solution(leverage, first, stop, own) for leverage, own in zip(leverages, shares, strict=True)]
     return solutions
+
+
+@cache
+def _lagrange_shares(days: int) -> Floats:
+    """A row for each of Chebyshev's points: its weight on each of that many days."""
+    basis = partial(chebyshev.chebvander, deg=_SOLUTIONS - 1)
+    return np.linalg.solve(basis(_CHEBYSHEV_POINTS).T, basis(np.linspace(-1.0, 1.0, days)).T)
 
 
 def _transform(

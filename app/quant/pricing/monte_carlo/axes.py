@@ -55,7 +55,7 @@ def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int, aim: float
     if share:
         a_day = law.daily_rho * np.sqrt(view.mean_variance) * (1 - view.decay) / law.kappa
         moves = decayed_sums_ahead(waves, view.decay) * a_day
-        correlation = np.linalg.norm(moves[0]) / np.linalg.norm(view.exposure(weights))
+        correlation = float(np.linalg.norm(moves[0]) / np.linalg.norm(view.exposure(weights)))
         directions = np.repeat(_orthonormal(moves), steps_a_day, axis=1) / np.sqrt(steps_a_day)
         axes = _axes(directions, _AIM * correlation * aim, 1 + _WIDENING * share / np.sqrt(len(moves)))
         axes.scales[0] = _AIMED_SCALE

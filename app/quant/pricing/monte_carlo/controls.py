@@ -131,7 +131,7 @@ def _proxy_options(underlying: Underlying, weights: Floats, strikes: Floats) -> 
     """The exact call and digital on the proxy at each strike."""
     if not len(strikes):
         return np.empty((0, 2))
-    transform = underlying.total if (weights == 1).all() else underlying.weighted_total(weights)
+    transform = underlying.weighted_total(weights)
     side = underlying.index.type.side
     calls, below = transform.call(side * strikes[None])[0], transform.cdf(side * strikes[None])[0]
     return np.column_stack([calls, 1 - below] if side > 0 else [calls - strikes, below])

@@ -1,11 +1,11 @@
 """One simulation: its plan, fixed before any path is drawn, and any range of its paths on demand."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.compiled import LANES
 from app.quant.contracts.daily import COUNT
 from app.quant.pricing.index_law import Underlying

@@ -3,12 +3,12 @@
 import base64
 import io
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.contracts.index import INDEX_DECIMALS
 from app.quant.pricing.monte_carlo.estimate import student_factor
 from app.quant.pricing.monte_carlo.kernels.blocks import CONSTANT

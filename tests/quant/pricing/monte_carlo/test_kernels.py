@@ -4,6 +4,7 @@ import pytest
 from scipy import special, stats
 
 from app.quant.compiled import LANES
+from app.quant.normal import normal_of_bits, tail_and_density
 from app.quant.pricing.monte_carlo.axes import sobol_points
 from app.quant.pricing.monte_carlo.kernels.noise import (
     fill_irwin_hall,
@@ -13,7 +14,6 @@ from app.quant.pricing.monte_carlo.kernels.noise import (
     scramble,
     seed_generators,
 )
-from app.quant.pricing.monte_carlo.kernels.normal import normal_of_bits, tail_and_density
 from app.quant.pricing.monte_carlo.sobol import sobol_sequence
 
 

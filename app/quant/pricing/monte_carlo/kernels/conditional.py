@@ -13,8 +13,8 @@ from scipy import special
 from app.quant.arrays import Floats
 from app.quant.compiled import LANES, inlined
 from app.quant.contracts.daily import EXCESS, daily_points, round_half_up
+from app.quant.normal import tail_and_density, tail_quantile
 from app.quant.pricing.monte_carlo.kernels.noise import Bits, Singles
-from app.quant.pricing.monte_carlo.kernels.normal import tail_and_density, tail_quantile
 
 _daily_points, _round_half_up = inlined(daily_points), inlined(round_half_up)
 

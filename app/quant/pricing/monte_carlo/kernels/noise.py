@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.quant.arrays import Floats
 from app.quant.compiled import LANES, inlined
-from app.quant.pricing.monte_carlo.kernels.normal import normal_of_bits, normal_pair
+from app.quant.normal import normal_of_bits, normal_pair
 
 Bits = NDArray[np.uint32]
 Singles = NDArray[np.float32]

@@ -7,8 +7,8 @@ from numpy import float32 as f32
 
 from app.quant.arrays import Floats
 from app.quant.compiled import LANES, inlined
+from app.quant.normal import log32, tail_and_density
 from app.quant.pricing.monte_carlo.kernels.noise import Bits, Singles, fill_irwin_hall
-from app.quant.pricing.monte_carlo.kernels.normal import log32, tail_and_density
 
 _TINY = f32(1e-18)  # keeps a variance of zero out of denominators
 _QUADRATIC_UP_TO = f32(1.5)  # Andersen's switching level

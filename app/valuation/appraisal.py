@@ -1,0 +1,135 @@
+"""What a quote and a bare price share: each payoff's figures, and the warnings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from app.contracts.payoffs import Levels, strike_levels, struck, to_payoff
+from app.contracts.schemas import PayoffTerms
+from app.quant.notice import Notice
+from app.quant.pricing.pricer import Method, Price, Valuation
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.estimation import FitDoubt
+from app.quant.risk.figures import Risk
+from app.quant.risk.premium import premium
+from app.quant.risk.sampled import Sampling, held_to_price, risk_at_price
+from app.valuation import notices
+from app.valuation.estimation import fit_doubt
+from app.valuation.history_notices import comparison_notices, history_notices, unseen_payout_notices
+from app.valuation.model_notices import model_notices
+from app.valuation.quote import PendingQuote
+from app.valuation.request_schemas import QuoteMethod
+
+
+@dataclass(frozen=True)
+class Outcome:
+    method: str
+    paths: int
+    index_mean: float
+    law: Distribution
+    levels: Levels
+    prices: list[Price]
+    sampling: Sampling | None = None
+    doubt: FitDoubt | None = None
+    draws: int | None = None  # where the law is that many outcomes of equal weight, and shows nothing beyond them
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    """`terms` are the contract's payoff, struck. `fields` are those that `QuoteOut` shares with `PriceOut`."""
+
+    outcome: Outcome
+    terms: PayoffTerms
+    fields: dict[str, Any]
+
+
+def appraise(pending: PendingQuote, valuation: Valuation | None) -> Appraisal:
+    outcome = _without_model(pending) if valuation is None else _on_model(pending, valuation)
+    own, *rungs = figures = [_figures(pending, outcome, place) for place in range(len(pending.payoffs))]
+    terms = struck(pending.cover.payoff, outcome.levels)
+    ladder = [
+        rung | {"strike_quantile": written.strike_quantile, "limit": written.limit}
+        for rung, written in zip(rungs, pending.payoffs[1:], strict=True)
+    ]
+    fields = own | {
+        "method": outcome.method,
+        "paths": outcome.paths,
+        "currency": terms.currency,
+        "ladder": ladder or None,
+        "warnings": list(_warnings(pending, valuation, outcome, terms, [each["risk"] for each in figures])),
+    }
+    return Appraisal(outcome, terms, fields)
+
+
+def price_fields(terms: PayoffTerms, price: Price) -> dict[str, Any]:
+    """The fields of `Priced`, for terms that are struck."""
+    return {
+        "expected_payoff": price.expected_payoff,
+        "standard_error": price.standard_error,
+        "strike": terms.strike,
+        "lower_strike": terms.lower_strike,
+        "upper_strike": terms.upper_strike,
+    }
+
+
+def _on_model(pending: PendingQuote, valuation: Valuation) -> Outcome:
+    assert pending.run is not None
+    return Outcome(
+        valuation.method.value,
+        valuation.paths,
+        valuation.index_mean,
+        valuation.distribution,
+        pending.run.levels,
+        valuation.prices,
+        valuation.sampling,
+        fit_doubt(pending.cover, valuation.distribution),
+        valuation.paths if valuation.method in (Method.MONTE_CARLO, Method.SINGLE_CONTROL) else None,
+    )
+
+
+def _without_model(pending: PendingQuote) -> Outcome:
+    cover, past, method = pending.cover, pending.past, pending.dated.request.method
+    law = past.law if past else Distribution.of_sample(cover.index.value(cover.observed.celsius[None]))
+    levels = strike_levels(pending.payoffs, law.strikes)
+    payoffs = [to_payoff(struck(terms, levels)) for terms in pending.payoffs]
+    if past is None:
+        prices = [Price(float(payoff(law.values)[0]) + 0.0, 0.0, None) for payoff in payoffs]
+        return Outcome("settlement", 0, law.mean, law, levels, prices)
+    prices = [Price(*past.price(payoff), None) for payoff in payoffs]
+    draws = past.years if method is QuoteMethod.BURN else None
+    return Outcome(method.value, 0, law.mean, law, levels, prices, past.sampling, draws=draws)
+
+
+def _figures(pending: PendingQuote, outcome: Outcome, place: int) -> dict[str, Any]:
+    terms, (price, error, _) = struck(pending.payoffs[place], outcome.levels), outcome.prices[place]
+    payoff, level = to_payoff(terms), pending.dated.request.risk_level
+    law = held_to_price(outcome.law, payoff, price) if outcome.paths else outcome.law
+    exposure = risk_at_price(law, payoff, level, price, error, outcome.sampling)
+    if outcome.draws and outcome.draws * (1 - level) < 1 - 1e-9 and not exposure.probability_of_limit:
+        exposure = replace(exposure, var_standard_error=None, cvar_standard_error=None)
+    low_and_high = outcome.doubt and outcome.doubt.price_range(law, payoff, price)
+    return price_fields(terms, outcome.prices[place]) | {
+        "estimation_range": low_and_high and dict(zip(("low", "high"), low_and_high, strict=True)),
+        "risk": exposure,
+        "premium": premium(price, exposure, terms.limit, pending.loadings, error),
+    }
+
+
+def _warnings(
+    pending: PendingQuote, valuation: Valuation | None, outcome: Outcome, terms: PayoffTerms, risks: list[Risk]
+) -> Iterator[Notice]:
+    cover, baselines, own = pending.cover, pending.baselines, risks[0]
+    yield from notices.term_notices(cover, pending.dated.today)
+    if valuation is not None:
+        yield from model_notices(cover)
+        yield from notices.pricer_notices(pending.dated.request, valuation)
+        if baselines:
+            yield from comparison_notices(valuation, to_payoff(terms), own.std, baselines)
+    elif pending.past and baselines:
+        yield from history_notices(cover, baselines.history, baselines.detrend)
+        yield from unseen_payout_notices(pending.past, own)
+    if cover.status != "settled":
+        far = [*notices.strike_notices(cover, terms, outcome.law)]
+        yield from far or (notices.rare_payout_notices(outcome.prices[0], own) if valuation else [])
+        yield from notices.quantile_notices(pending.payoffs, risks)
+        yield from notices.risk_notices(own, outcome.draws, outcome.method)
