@@ -9,6 +9,7 @@ from app.backtests import task as backtest_task
 from app.calibrations import routes as calibrations
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
+from app.prices import routes as prices
 from app.quant.pricing import pricer
 from app.quotes import routes as quotes
 from app.quotes import service as quote_service
@@ -28,6 +29,7 @@ ROUTERS: list[APIRouter] = [
     breaks.router,
     calibrations.router,
     quotes.router,
+    prices.router,
     sensitivities.router,
     backtests.router,
     jobs.router,

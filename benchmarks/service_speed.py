@@ -5,6 +5,7 @@ import re
 import tempfile
 import time
 from collections.abc import Iterator
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,9 @@ import httpx2
 from app.calibrations.parameters import to_values
 from app.quant.calibration.options import Model
 from app.quant.contracts.index import IndexType
+from app.valuation.cover import RECENT_INDICES
 from benchmarks.backtest import SERIES
-from benchmarks.paris import BASES, PARIS
+from benchmarks.paris import BASES, PARIS, month_index
 from benchmarks.processes import Cluster, Process, finished
 from benchmarks.report import table
 from benchmarks.timing import COLUMNS, against_baseline
@@ -25,7 +27,7 @@ COVERS = [
     ("January CAT", "2018-12-02", IndexType.CAT, "2019-01-01", "2019-01-31", None),
     ("January HDD to 0.1%", "2018-12-02", IndexType.HDD, "2019-01-01", "2019-01-31", 0.001),
     ("July HDD to 0.5%", "2019-06-01", IndexType.HDD, "2019-07-01", "2019-07-31", 0.005),
-    ("July CDD to 0.5%", "2019-06-01", IndexType.CDD, "2019-07-01", "2019-07-31", 0.005),
+    ("July CDD to 0.1%", "2019-06-01", IndexType.CDD, "2019-07-01", "2019-07-31", 0.001),
     ("November to March HDD to 0.1%", "2018-10-02", IndexType.HDD, "2018-11-01", "2019-03-31", 0.001),
 ]
 
@@ -52,18 +54,47 @@ def _request(parameter_set: str, cover: tuple[Any, ...], **strike: float) -> dic
     return {"parameter_set_id": parameter_set, "valuation_date": valued, "contract": contract}
 
 
+def _other_days(valued: str) -> list[str]:
+    """Valuation dates about this one. They are more than the server keeps laws for, so it has none of them ready."""
+    count = RECENT_INDICES + 4
+    return [str(date.fromisoformat(valued) + timedelta(days=day - count // 2)) for day in range(count)]
+
+
+def _timed(client: httpx2.Client, path: str, bodies: list[dict[str, Any]]) -> list[str]:
+    for body in bodies:
+        _post(client, path, json=body)
+    turns, seeds = itertools.cycle(bodies), itertools.count()
+    reseeded = (body if "quotes" in body else body | {"seed": next(seeds)} for body in turns)
+    return against_baseline(lambda: _post(client, path, json=next(reseeded)))
+
+
 def _quotes(client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
-    seeds = itertools.count()
     for cover in COVERS:
-        name, *_, tolerance = cover
+        name, valued, *_, tolerance = cover
         by_quantile = _request(parameter_set, cover, strike_quantile=0.9) | {"tolerance": tolerance}
         strike = _post(client, "/v1/quotes", json=by_quantile)["strike"]
         by_strike = _request(parameter_set, cover, strike=strike) | {"tolerance": tolerance}
         given, (_, with_quantile) = (
-            against_baseline(lambda body=body: _post(client, "/v1/quotes", json=body | {"seed": next(seeds)})["paths"])
+            _timed(client, "/v1/quotes", [body | {"valuation_date": day} for day in _other_days(valued)])
             for body in (by_strike, by_quantile)
         )
-        yield [name, *given, with_quantile]
+        yield [name, *given, with_quantile, _timed(client, "/v1/quotes", [by_strike])[1]]
+
+
+def _grids(client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
+    for name, kind, months in [
+        ("CAT, ten months by ten strikes", IndexType.CAT, range(1, 11)),
+        ("January HDD, ten strikes", IndexType.HDD, [1]),
+    ]:
+        cells = []
+        for index in map(month_index, months):
+            cover = (name, COVERS[0][1], kind, str(index.start), str(index.end), None)
+            law = _post(client, "/v1/quotes", json=_request(parameter_set, cover, strike=0))["index"]
+            strikes = [law["mean"] + law["std"] * (step - 2) / 4 for step in range(10)]
+            cells += [_request(parameter_set, cover, strike=strike, limit=2 * law["std"]) for strike in strikes]
+        bodies = [{"quotes": [cell | {"valuation_date": day} for cell in cells]} for day in _other_days(COVERS[0][1])]
+        assert not any("error" in item for item in _post(client, "/v1/prices", json=bodies[0])["items"])
+        yield [name, *_timed(client, "/v1/prices", bodies), _timed(client, "/v1/prices", bodies[:1])[1]]
 
 
 def _job_memory(server: Process, client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
@@ -96,7 +127,8 @@ def report() -> None:
             row = [f"{ready - start:.1f} s", f"{1e3 * (time.perf_counter() - ready):.0f} ms"]
             table(["Second start, until ready", "Its first HDD quote"], [row])
             for name, parameter_set in sets:
-                header = [f"Over HTTP: {name}", *COLUMNS, "With `strike_quantile`"]
+                header = [f"Over HTTP: {name}", *COLUMNS, "With `strike_quantile`", "The same index again"]
                 table(header, _quotes(client, parameter_set))
+            table([f"/v1/prices: {name}", *COLUMNS, "The same indices again"], _grids(client, parameter_set))
             header = ["July HDD as a job, paths", "Time", "The server's peak memory"]
             table(header, _job_memory(server, client, sets[0][1]))

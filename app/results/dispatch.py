@@ -33,7 +33,7 @@ class Dispatcher:
             document = store(valuations)
             return Response(document.json, 201, {"Location": document.url}, JSON)
         if run:
-            run.check()
+            run.check_briefly()
         # A station that only the parameter set names is held by that set.
         request = payload.request
         return self.jobs.submit(kind, payload.model_dump(mode="json"), request.station_id, request.parameter_set_id)

@@ -19,10 +19,11 @@ class PricingTask:
     store: Callable[[Session, list[Valuation]], str]
 
     def next_chunks(self, total: Json | None) -> list[Json]:
+        progress = self._progress(total)
+        if self.run and total is None:
+            self.run.check()
         return [
-            [chain, *chunk]
-            for chain, (pricer, tally) in enumerate(self._progress(total))
-            for chunk in pricer.next_chunks(tally)
+            [chain, *chunk] for chain, (pricer, tally) in enumerate(progress) for chunk in pricer.next_chunks(tally)
         ]
 
     def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:

@@ -60,17 +60,18 @@ def comparison_notices(valuation: Valuation, payoff: Payoff, payoff_std: float, 
     if not past.has_enough_years:
         return
     price, years, burn = valuation.prices[0].expected_payoff, len(past.history.years), past.detrended.law
-    by_burn, by_fit = (payoff_distribution(law, payoff).mean for law in (burn, past.normal.law))
-    gap = min(abs(by_burn - price), abs(by_fit - price))
-    if gap <= _APART_SHARE * abs(price) or math.isclose(by_burn, price, abs_tol=1e-4):
-        return
     # A tail price is too noisy to show much in thirty years, but the index under it is not.
     noise, index_std = 1 / math.sqrt(years), valuation.distribution.std
-    if (
-        gap > _APART_PRICE_ERRORS * payoff_std * noise
-        or abs(valuation.index_mean - burn.mean) > _APART_INDEX_ERRORS * max(index_std, burn.std) * noise
+    index_apart = (
+        abs(valuation.index_mean - burn.mean) > _APART_INDEX_ERRORS * max(index_std, burn.std) * noise
         or index_std > (1 + _APART_INDEX_ERRORS * noise) * burn.std > 0
-    ):
+    )
+    least_gap = max(_APART_SHARE * abs(price), 0.0 if index_apart else _APART_PRICE_ERRORS * payoff_std * noise)
+    by_burn = float(burn.weights @ payoff(burn.values))
+    if abs(by_burn - price) <= least_gap or math.isclose(by_burn, price, abs_tol=1e-4):
+        return
+    by_fit = payoff_distribution(past.normal.law, payoff).mean
+    if abs(by_fit - price) > least_gap:
         yield Notice(
             "far_from_history",
             f"The model gives {price:.5g}, but {years} past years give {by_burn:.5g} by "

@@ -134,6 +134,27 @@ class RungOut(Priced):
     """Its premium, on the quote's loadings."""
 
 
+class PriceOut(Priced):
+    """The figures and warnings that a stored quote would have."""
+
+    estimation_range: RangeOut | None
+    """How sure the price is; null unless a calibrated model gave it."""
+    method: MethodUsed
+    """The method that gave the price."""
+    paths: int
+    """The number of paths simulated; zero where there were none."""
+    currency: str | None
+    """The contract's label for its money."""
+    warnings: list[NoticeOut]
+    """What to know before relying on the price."""
+    risk: RiskOut
+    """The seller's risk."""
+    premium: PremiumOut
+    """The premium, line by line."""
+    ladder: list[RungOut] | None
+    """By strike, then by limit; null unless asked for."""
+
+
 class Provenance(Answer):
     """What a result was computed from."""
 

@@ -1,21 +1,20 @@
 """Payoffs to price on a model, with the same figures at once or in chunks."""
 
-import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 from app.contracts.payoffs import Levels, quantiles_of, strike_levels, struck, to_payoff
 from app.contracts.schemas import PayoffTerms
 from app.errors import InvalidError
+from app.quant.allowance import TooHeavyError, allowance, spend
 from app.quant.caching import cached_property
-from app.quant.contracts.payoff import call
 from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.pricer import (
     Method,
     Precision,
     Pricer,
-    TooHeavyError,
     Valuation,
     index_quantiles,
     run_rounds,
@@ -24,6 +23,9 @@ from app.valuation.request_schemas import PricingIn
 
 MOST_INLINE_PATHS = 2_000_000
 MOST_JOB_SECONDS = 4 * 3600
+_SECONDS_TO_CHECK = 0.4
+# What planning and reporting take, beside the transforms and the paths.
+_SECONDS_A_CHAIN, _SECONDS_A_PAYOFF = 2e-3, 5e-4
 
 
 @dataclass(frozen=True)
@@ -61,28 +63,24 @@ class PricingRun:
 
     def run(self) -> list[Valuation]:
         """To the end, unless it is more than even a job may take."""
-        pricers = [self.pricer(chain) for chain in range(len(self.chains))]
+        pricers = self.pricers()
         self.check()
         return run_rounds(pricers)
 
+    def pricers(self) -> list[Pricer]:
+        spend(sum(_SECONDS_A_CHAIN + _SECONDS_A_PAYOFF * len(chain.payoffs) for chain in self.chains))
+        return [self.pricer(chain) for chain in range(len(self.chains))]
+
     def run_within(self, seconds: float) -> list[Valuation] | None:
         """None as soon as the work is seen to need more than this much of one core."""
-        deadline = time.thread_time() + seconds
-        seconds -= sum(_seconds_to_prepare(chain.underlying) for chain in self.chains)
-        if seconds >= 0 and self._probabilities:
-            seconds -= _seconds_for_quantiles(self.chains[0].underlying)
-        if seconds < 0:
-            return None
-        pricers: list[Pricer] = []
-        for chain in range(len(self.chains)):
-            # No estimate foresees a transform that converges slowly, and a study would meet it in every scenario.
-            if pricers and time.thread_time() > deadline:
-                return None
-            pricers.append(self.pricer(chain))
-        try:
-            return run_rounds(pricers, seconds, MOST_INLINE_PATHS)
-        except TooHeavyError:
-            return None
+        with suppress(TooHeavyError), allowance(seconds):
+            return run_rounds(self.pricers(), MOST_INLINE_PATHS)
+        return None
+
+    def check_briefly(self) -> None:
+        """Where even the check is heavy, it is left to the job."""
+        with suppress(TooHeavyError), allowance(_SECONDS_TO_CHECK):
+            self.check()
 
     def check(self) -> None:
         """Refuse now what a job would fail on. The quantiles may be slow, so a central level stands in for them."""
@@ -97,16 +95,3 @@ class PricingRun:
 
     def _new_pricer(self, chain: OptionChain, levels: Levels) -> Pricer:
         return Pricer(chain.underlying, [to_payoff(struck(terms, levels)) for terms in chain.payoffs], self._precision)
-
-
-def _seconds_to_prepare(underlying: Underlying) -> float:
-    """The transforms and the controls, which come before any path."""
-    law = underlying.law
-    return 1e-3 + 2e-6 * law.horizon + (0 if underlying.is_linear else 2e-7 * law.fixings * law.horizon)
-
-
-def _seconds_for_quantiles(underlying: Underlying) -> float:
-    if underlying.is_linear:
-        return 0.0
-    plain = Pricer(underlying, [call(0.0)], Precision(Method.MONTE_CARLO))
-    return plain.seconds(plain.next_chunks(None))

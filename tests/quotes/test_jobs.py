@@ -1,8 +1,9 @@
 import pytest
 
+from app.quant.pricing.fourier import transform
 from app.quotes.service import quote_task
 from app.valuation import run
-from tests.quotes.steps import CAT, HDD, figures, new_station, post_quote, quote, refused, upload_days
+from tests.quotes.steps import CAT, HDD, figures, hand_set, new_station, post_quote, quote, refused, upload_days
 
 ASYNC = {"Prefer": "respond-async"}
 JULY = {
@@ -85,3 +86,13 @@ def test_a_job_that_the_first_release_began_starts_again(client, session, paris,
     url = task.finish(session, total)
     session.commit()
     assert client.get(url).json()["expected_payoff"] == expected["expected_payoff"]
+
+
+@pytest.mark.parametrize("headers", [None, ASYNC])
+def test_a_slow_transform_is_left_to_the_job(client, monkeypatch, headers):
+    steps, solve = [], transform.solve_riccati
+    monkeypatch.setattr(transform, "solve_riccati", lambda *given: steps.append(given[2].sum()) or solve(*given))
+    wild = hand_set(client, kappa=0.006, K=0.01, eta2=8.0)
+    index = HDD | {"start": "2026-01-01", "end": "2027-12-31"}
+    assert post_quote(client, wild, index, {"type": "call", "strike_quantile": 0.9}, headers=headers).status_code == 202
+    assert sum(steps) < 3_000_000

@@ -1,14 +1,17 @@
 """Expected payoffs by transform or by simulation, run to a tolerance, in one go or in chunks."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from app.quant.allowance import TooHeavyError, spend
 from app.quant.arrays import Floats
 from app.quant.caching import cached_property
 from app.quant.contracts.index import Index, IndexType
@@ -24,9 +27,11 @@ from app.quant.pricing.index_law import Underlying, underlying
 from app.quant.pricing.monte_carlo.error_budget import ErrorBudget
 from app.quant.pricing.monte_carlo.kernels.blocks import REPLICATES, SOBOL_POINTS
 from app.quant.pricing.monte_carlo.series import simulate_series
-from app.quant.pricing.monte_carlo.simulation import SWEEP, Simulation
+from app.quant.pricing.monte_carlo.simulation import SWEEP, Simulation, run_together
 from app.quant.pricing.monte_carlo.tally import Tally
 from app.quant.risk.distribution import Distribution
+from app.quant.risk.estimation import FitDoubt
+from app.quant.risk.figures import risk
 from app.quant.risk.sampled import Sampling
 
 _SECONDS_A_CHUNK = 1.5
@@ -36,6 +41,7 @@ _PLAIN_PATHS_USED = Notice(
     "plain_paths_used", "The characteristic function decays too slowly with these parameters, so plain paths were used."
 )
 _OVERSHOOT = 1.2  # so that one more round is usually the last
+_STRIKE_LAWS: WeakKeyDictionary[Underlying, Distribution] = WeakKeyDictionary()
 
 
 class Method(StrEnum):
@@ -110,6 +116,11 @@ class Pricer:
             self.method, self._simulation = self._engine(Method.MONTE_CARLO)
             self._transform_failed = True
 
+    @property
+    def simulation(self) -> Simulation:
+        assert self._simulation is not None
+        return self._simulation
+
     def next_chunks(self, tally: Tally | None) -> list[Chunk]:
         """The next round of work after `tally`; empty when there is none."""
         if self._simulation is None:
@@ -124,8 +135,7 @@ class Pricer:
         return paths * self._simulation.seconds_a_path if self._simulation else 0.0
 
     def run(self, chunk: Chunk, checkpoint: Callable[[], None] = lambda: None) -> Tally:
-        assert self._simulation is not None
-        return self._simulation.run(*chunk, checkpoint)
+        return self.simulation.run(*chunk, checkpoint)
 
     def result(self, tally: Tally | None) -> Valuation:
         law = self._underlying if tally is None else self._underlying.as_settled(self._budget(tally).distribution)
@@ -199,10 +209,9 @@ class Pricer:
         return min(int(np.ceil(sweeps)) * SWEEP, self._precision.max_paths)
 
     def _budget(self, tally: Tally) -> ErrorBudget:
-        assert self._simulation is not None
         last = self._last_budget
         if last is None or last[0] is not tally:
-            last = self._last_budget = tally, ErrorBudget(self._simulation, tally, self._payoffs)
+            last = self._last_budget = tally, ErrorBudget(self.simulation, tally, self._payoffs)
         return last[1]
 
 
@@ -215,20 +224,21 @@ def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precisio
     return run_rounds([Pricer(underlying, payoffs, precision)])[0]
 
 
-class TooHeavyError(Exception):
-    """The next round would take more time or paths than were allowed."""
-
-
-def run_rounds(pricers: Sequence[Pricer], seconds: float = math.inf, most_paths: float = math.inf) -> list[Valuation]:
-    """Add rounds of paths until every pricer has enough, within `seconds` of one core in all and `most_paths` each."""
+def run_rounds(pricers: Sequence[Pricer], most_paths: float = math.inf) -> list[Valuation]:
+    """Add rounds of paths until every pricer has enough. Those that would draw the same paths draw them once."""
     tallies: list[Tally | None] = [None] * len(pricers)
     while any(rounds := list(map(Pricer.next_chunks, pricers, tallies))):
-        seconds -= sum(map(Pricer.seconds, pricers, rounds))
-        if seconds < 0 or any(chunks[-1].stop > most_paths for chunks in rounds if chunks):
+        if any(chunks[-1].stop > most_paths for chunks in rounds if chunks):
             raise TooHeavyError
+        spend(sum(map(Pricer.seconds, pricers, rounds)))
+        alike: dict[tuple[Chunk, Hashable], list[int]] = defaultdict(list)
         for place, chunks in enumerate(rounds):
             for chunk in chunks:
-                tallies[place] = pricers[place].run(chunk).after(tallies[place])
+                alike[chunk, pricers[place].simulation.paths_drawn].append(place)
+        for (chunk, _), places in sorted(alike.items(), key=lambda item: item[0][0]):
+            drawn = run_together([pricers[place].simulation for place in places], *chunk)
+            for place, tally in zip(places, drawn, strict=True):
+                tallies[place] = tally.after(tallies[place])
     return list(map(Pricer.result, pricers, tallies))
 
 
@@ -237,9 +247,11 @@ def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Flo
 
     `side` is that of a binary which they are to strike.
     """
-    # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
-    precision = Precision(paths=SWEEP, seed=2**64 - 1)
-    law = price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution
+    if (law := _STRIKE_LAWS.get(underlying)) is None:
+        # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
+        precision = Precision(paths=SWEEP, seed=2**64 - 1)
+        law = price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution
+        _STRIKE_LAWS[underlying] = law
     return law.strikes(probabilities, side)
 
 
@@ -248,5 +260,8 @@ def warm_up() -> None:
     day = date(2001, 1, 1)
     parameters = Parameters(day, 10.0, 0.0, (), (), kappa=0.2, gamma0=5.0, gamma=(), delta=(), K=0.4, eta2=1.0, rho=0.0)
     index = Index(IndexType.HDD, date(2001, 1, 2), date(2001, 1, 31), base=12.0)
-    price(underlying(parameters, given_state(parameters, day), index), [call(80.0)], Precision(paths=100))
+    subject, payoff = underlying(parameters, given_state(parameters, day), index), call(80.0)
+    price(subject, [payoff], Precision(paths=100))
+    law = subject.linear_distribution
+    FitDoubt(law, 1.0, 0.1, in_law=False).price_range(law, payoff, risk(law, payoff).mean)
     simulate_series(parameters, index.start, index.end, seed=0)

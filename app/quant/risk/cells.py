@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.compiled import kernel
+from app.quant.compiled import inlined, kernel
 
 Cells = tuple[Floats, Floats, Floats]  # values, weights and widths
 
@@ -42,10 +42,15 @@ def merged(values: Floats, weights: Floats, widths: Floats) -> Cells:
 @kernel
 def cut(values: Floats, weights: Floats, widths: Floats, level: float) -> Cells:
     """With each cell that lies across the level split in two."""
-    kept, count = np.empty((3, 2 * len(values))), 0
+    splits = 0
     for cell in range(len(values)):
-        low, high = values[cell] - widths[cell] / 2, values[cell] + widths[cell] / 2
-        if low < level < high:
+        splits += _lies_across(values[cell], widths[cell], level)
+    if not splits:
+        return values, weights, widths
+    kept, count = np.empty((3, len(values) + splits)), 0
+    for cell in range(len(values)):
+        if count - cell < splits and _lies_across(values[cell], widths[cell], level):
+            low, high = values[cell] - widths[cell] / 2, values[cell] + widths[cell] / 2
             for start, end in ((low, level), (level, high)):
                 kept[0, count], kept[2, count] = (start + end) / 2, end - start
                 kept[1, count] = weights[cell] * (end - start) / (high - low)
@@ -54,6 +59,11 @@ def cut(values: Floats, weights: Floats, widths: Floats, level: float) -> Cells:
             kept[0, count], kept[1, count], kept[2, count] = values[cell], weights[cell], widths[cell]
             count += 1
     return kept[0, :count], kept[1, :count], kept[2, :count]
+
+
+@inlined
+def _lies_across(value: float, width: float, level: float) -> bool:
+    return (value - width / 2 < level) & (level < value + width / 2)
 
 
 @kernel

@@ -32,7 +32,8 @@ class Distribution:
     def __post_init__(self) -> None:
         # Any other kind of array would compile the kernels again.
         for name, given in vars(self).items():
-            vars(self)[name] = np.array(given, np.float64)
+            if not (type(given) is np.ndarray and given.dtype == np.float64 and given.flags.carray):
+                vars(self)[name] = np.array(given, np.float64)
 
     @classmethod
     def of_sample(cls, sample: Floats) -> "Distribution":

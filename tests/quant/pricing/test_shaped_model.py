@@ -15,6 +15,7 @@ from app.quant.models.climate import day_kurtosis, skew_responses
 from app.quant.models.paper import PARIS
 from app.quant.models.state import given_state
 from app.quant.pricing.index_law import underlying
+from app.quant.pricing.monte_carlo import axes
 from app.quant.pricing.pricer import Method, Precision, index_quantiles, price
 from app.quant.risk.sampled import held_to_price, risk_at_price
 from tests.quant.pricing.cases import SKEWED, ahead, independent_temperatures, month_index, warm_state
@@ -141,3 +142,19 @@ def test_rho_changes_nothing_where_the_variance_does_not_move():
     models = (replace(PARIS, eta2=0.0, K=50.0, rho=rho) for rho in (0.0, 0.95))
     without, with_rho = (price(ahead(day, model, 1), [call(8.0)], plain).prices for model in models)
     assert with_rho == without
+
+
+@pytest.mark.parametrize("rho", [0.9, -0.9])
+@pytest.mark.parametrize(("kind", "chance"), [("CDD", 0.95), ("CDD", 0.03), ("HDD", 0.9), ("DAYS_ABOVE", 0.1)])
+def test_aiming_the_shocks_at_a_strike_leaves_its_price_and_its_error_true(monkeypatch, rho, kind, chance):
+    model = replace(SKEWED, eta2=0.3, rho=rho, rho_sine=0.0, rho_cosine=0.0)
+    subject = ahead(Index(kind, date(2019, 6, 10), date(2019, 6, 30), 18.0), model, 10)
+    payoffs = [(call if chance > 0.5 else put)(index_quantiles(subject, [chance])[0] + 0.5)]
+    runs = np.array([price(subject, payoffs, Precision(paths=4096, seed=seed)).prices[0] for seed in range(30)])
+    plain, plain_error, _ = price(subject, payoffs, Precision(Method.MONTE_CARLO, paths=1_500_000)).prices[0]
+    means, errors, _ = runs.T
+    assert means.mean() == pytest.approx(plain, abs=3.5 * np.hypot(plain_error, errors.mean() / np.sqrt(30)))
+    assert means.std() < 1.3 * errors.mean()
+    monkeypatch.setattr(axes, "_AIM", 0.0)
+    unaimed = [price(subject, payoffs, Precision(paths=4096, seed=seed)).prices[0].standard_error for seed in range(30)]
+    assert errors.mean() < np.mean(unaimed)

@@ -40,3 +40,10 @@ def test_risk_on_a_uniform_index_by_hand(payoff, mean, pays, at_limit, var, cvar
 def test_both_tails_count_in_a_straddle():
     figures = risk(UNIFORM, straddle(50), 0.9)
     assert (figures.var, figures.cvar, figures.std) == pytest.approx((45, 47.5, 50 / np.sqrt(12)), 1e-3)
+
+
+@given(st.lists(st.floats(-10, 110), max_size=4))
+def test_cutting_cells_changes_no_chance(levels):
+    cut, points = UNIFORM.cut_at(tuple(levels)), np.linspace(-1, 101, 77)
+    assert cut.cdf(points) == pytest.approx(UNIFORM.cdf(points))
+    assert not any((np.abs(cut.values - level) < cut.widths / 2 - 1e-12).any() for level in levels)

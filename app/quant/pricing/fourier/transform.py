@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
+from app.quant.allowance import spend
 from app.quant.arrays import Floats
 from app.quant.caching import cached_property
 from app.quant.errors import QuantError
@@ -24,6 +25,7 @@ _FIRST_REACH_OF_SUM, _FIRST_REACH_OF_DAY = 12.0, 16.0  # standard deviations
 _STEPS_PER_RATE = 4.0
 _MOST_NODES = 8192
 _MOST_STEPS = 4_000_000  # of a batch of nodes: about a second
+_SECONDS_A_STEP, _FADED = 1.2e-7, 1e-6
 _CELLS = 2048
 # Under a seasonal rho, this many solutions serve a stretch of at most this many days, to about 1e-7.
 _SOLUTIONS, _STRETCH_DAYS = 6, 62
@@ -132,7 +134,7 @@ def _daily_solutions(law: ForwardLaw) -> list[_Solution]:
 def _lagrange_shares(days: int) -> Floats:
     """A row for each of Chebyshev's points: its weight on each of that many days."""
     basis = partial(chebyshev.chebvander, deg=_SOLUTIONS - 1)
-    return np.linalg.solve(basis(_CHEBYSHEV_POINTS).T, basis(np.linspace(-1.0, 1.0, days)).T)
+    return np.linalg.solve(basis(_CHEBYSHEV_POINTS).T, basis(np.linspace(-1.0, 1.0, days)).T).astype(np.float64)
 
 
 def _transform(
@@ -150,7 +152,9 @@ def _transform(
     # A large K only makes a2 track its forcing, which asks for stability and no more.
     fewest_steps = max(_STEPS_PER_RATE * (min(K, 2.0) + 2 * kappa), K / 1.5)
     swings = np.sqrt(eta2) * weights * (1 + np.abs(law.daily_rho).max())
-    steps_taken = 0
+    # In days back, about where a solution has died away.
+    memory = min(int((weights > _FADED).sum() - np.log(_FADED) / K) + 1, len(weights))
+    steps_taken, placings = 0, len(solutions[0].shares)
     while True:
         batches: list[NDArray[np.complex128]] = []
         modulus = 1.0
@@ -161,6 +165,8 @@ def _transform(
             steps_taken += steps.sum() + rows * min(len(weights), 200) // 4
             if steps_taken > _MOST_STEPS or len(batches) * NODES >= _MOST_NODES:
                 raise TransformError
+            # The last term is for placing a solution on each of its days.
+            spend(_SECONDS_A_STEP * len(solutions) * (steps[:memory].sum() + placings * (memory + 20) / 10))
             parts, offset = np.zeros((rows, 2 * NODES)), law.horizon - rows
             for leverage, first, stop, shares in solutions:
                 terms = solve_riccati(nodes, weights[:stop], steps[:stop], kappa, K, eta2, leverage)

@@ -1,6 +1,7 @@
 """One simulation: its plan, fixed before any path is drawn, and any range of its paths on demand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from app.quant.pricing.monte_carlo.kernels.blocks import (
     REPLICATES,
     SAMPLED,
     Binning,
+    Controls,
     Payoffs,
     simulate_blocks,
 )
@@ -71,15 +73,29 @@ class Simulation:
         shifting = 0.1 * (mixture.noise.size + mixture.shocks.size) + 10 * len(mixture.chances)
         return 1e-9 * (30 + shifting + 7 * steps + a_day * law.fixings + a_payoff * len(self._payoffs.constants))
 
+    @cached_property
+    def paths_drawn(self) -> Hashable:
+        """Equal for simulations that differ only in the payoffs that they read off the paths."""
+        plan = self._controls
+        if len(plan.mixture.chances):
+            return self
+        steering = plan.direction.weights.tobytes(), plan.shock_axes.shifts.tobytes()
+        return self._underlying, self._seed, self._steps_a_day, plan.mode, self._payoffs.knots.shape[1], steering
+
     def run(self, first: int, stop: int, checkpoint: Callable[[], None]) -> Tally:
         """The paths from `first`, a multiple of `SWEEP`, up to `stop`."""
-        payoffs, features = self._controls.means.shape
-        products = np.zeros((REPLICATES, payoffs, features, features))
+        return self._run(self._payoffs, self._controls, first, stop, checkpoint)
+
+    def _run(
+        self, payoffs: Payoffs, controls: Controls, first: int, stop: int, checkpoint: Callable[[], None]
+    ) -> Tally:
+        count, features = controls.means.shape
+        products = np.zeros((REPLICATES, count, features, features))
         groups = np.split(np.arange(REPLICATES), BATCHES if 2 * thread_count() <= BATCHES else REPLICATES)
         # A replicate's products are summed by one thread in path order, and bins do not depend on order at all.
         counts, ranges = np.zeros((len(groups), BINS), np.int64), np.empty((len(groups), BINS, 2))
         ranges[..., 0], ranges[..., 1] = np.inf, -np.inf
-        plan = (self._scheme, self._fixings, self._payoffs, self._controls, self._binning, self._seed)
+        plan = (self._scheme, self._fixings, payoffs, controls, self._binning, self._seed)
 
         def run_group(work: tuple[int, tuple[int, int]]) -> None:
             group, paths = work
@@ -131,3 +147,21 @@ class Simulation:
             return Binning(underlying.accrued, max(days / (BINS - 1), 1.0), even=True)
         std = np.linalg.norm(underlying.view.exposure(np.ones(days))) * underlying.points_per_celsius
         return Binning(underlying.at_mean_temperatures, float(2 * std))
+
+
+def run_together(simulations: Sequence[Simulation], first: int, stop: int) -> list[Tally]:
+    """For those with equal `paths_drawn`. Each gets the very bits that it would alone, as payoffs do not interact."""
+    if len(simulations) == 1:
+        return [simulations[0].run(first, stop, lambda: None)]
+    each, plans = [one._payoffs for one in simulations], [one._controls for one in simulations]
+    offsets = np.cumsum([0, *(len(payoffs.strikes) for payoffs in each[:-1])])
+    each = [payoffs._replace(knots=payoffs.knots + offset) for payoffs, offset in zip(each, offsets, strict=True)]
+    controls = plans[0]._replace(
+        proxy_strikes=np.concatenate([plan.proxy_strikes for plan in plans]),
+        means=np.concatenate([plan.means for plan in plans]),
+    )
+    joint = simulations[0]._run(
+        Payoffs(*map(np.concatenate, zip(*each, strict=True))), controls, first, stop, lambda: None
+    )
+    parts = np.split(joint.products, np.cumsum([len(plan.means) for plan in plans[:-1]], dtype=int), axis=1)
+    return [replace(joint, products=np.ascontiguousarray(products)) for products in parts]

@@ -9,6 +9,7 @@ import pytest
 
 from app.quant.contracts.index import Index, IndexType, Unit
 from app.quant.contracts.payoff import Binary, call, collar, put, straddle, strangle, swap
+from app.quant.models.seasonality import _sum_harmonics
 from app.quant.models.state import given_state
 from app.quant.pricing.fourier.riccati import exponents, fourier_sums, solve_riccati
 from app.quant.pricing.index_law import underlying
@@ -17,6 +18,9 @@ from app.quant.pricing.monte_carlo.kernels.blocks import simulate_blocks, simula
 from app.quant.pricing.monte_carlo.series import simulate_series
 from app.quant.pricing.monte_carlo.tally import Tally
 from app.quant.pricing.pricer import Chunk, Method, Precision, Pricer, index_quantiles, price, warm_up
+from app.quant.risk import cells
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.estimation import FitDoubt, _band_chances, _band_means
 from app.quant.risk.figures import risk
 from tests.quant.pricing.cases import PARIS, TWO_FACTOR, ahead, independent_temperatures, month_index, warm_state
 
@@ -189,6 +193,11 @@ def test_no_input_makes_a_kernel_compile_after_the_warm_up():
         for kind, method, days in product(IndexType, [Method.AUTO, Method.MONTE_CARLO], [1, 2]):
             index = replace(month_index(5, kind, 15), end=date(2019, 5, days))
             subject = underlying(parameters, given_state(parameters, date(2019, 4, 30), 12, 5), index)
-            price(subject, [call(1), Binary(2, 1, 1)][:days], Precision(method, paths=100))
-    kernels = [simulate_blocks, simulate_paths, solve_riccati, exponents, fourier_sums]
+            payoffs = [call(1), Binary(2, 1, 1)][:days]
+            law = price(subject, payoffs, Precision(method, paths=100)).distribution
+            FitDoubt(law, 1, 0, in_law=True).price_range(law, payoffs[-1], risk(law, payoffs[-1], 0.5).mean)
+    whole, frozen = np.arange(1, 9)[::2], np.broadcast_to(0.25, 4)
+    risk(Distribution(whole, frozen, whole % 1), call(2))
+    kernels = [simulate_blocks, simulate_paths, solve_riccati, exponents, fourier_sums, _sum_harmonics]
+    kernels += [cells.between, cells.merged, cells.cut, cells.moments, cells.quantile, _band_chances, _band_means]
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)

@@ -1,0 +1,22 @@
+from fastapi import APIRouter, Response
+
+from app.db import utc_now
+from app.errors import ServiceError
+from app.http.transaction import SessionDep
+from app.prices.schemas import PricesIn, PricesOut, RefusedOut
+from app.results.dispatch import JSON
+from app.results.market import market_loader
+from app.valuation.prices import price_requests
+from app.valuation.request_schemas import QuoteIn
+
+router = APIRouter(prefix="/v1/prices", tags=["Quotes"])
+
+
+@router.post("", response_model=PricesOut)
+def price_contracts(request: PricesIn, session: SessionDep) -> Response:
+    """Price up to 500 contracts and store nothing. Each item has its own quote's figures, or its own `error`."""
+    given = dict(enumerate(request.quotes))
+    valid = {place: item for place, item in given.items() if isinstance(item, QuoteIn)}
+    answers = given | price_requests(valid, market_loader(session), utc_now().date(), 20.0)
+    items = [RefusedOut(error=each.problem()) if isinstance(each, ServiceError) else each for each in answers.values()]
+    return Response(PricesOut(items=items).model_dump_json(), media_type=JSON)
