@@ -1,11 +1,13 @@
 """From a tally's sums to means and their sampling errors, one for each payoff."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from app.quant.arrays import Floats
+from app.quant.compiled import inlined, kernel
 from app.quant.pricing.monte_carlo.kernels.blocks import CONSTANT, PAYOFF, RATIO, REPLICATES
 
 # A control's coefficient multiplies the error in its mean. So what a control adds to the earlier ones must stand well
@@ -23,6 +25,7 @@ class Estimate(NamedTuple):
     path_std: Floats  # of what is left on one path
 
 
+@cache
 def student_factor(replicates: int) -> float:
     """An error estimated from so few is widened by this, so that 1.96 of it is a 95% interval all the same."""
     return float(special.stdtrit(replicates - 1, 0.975) / special.ndtri(0.975))
@@ -30,7 +33,7 @@ def student_factor(replicates: int) -> float:
 
 def symmetric(products: Floats) -> Floats:
     """From the lower triangles."""
-    return np.tril(products) + np.tril(products, -1).swapaxes(-1, -2)
+    return np.where(np.tri(products.shape[-1], dtype=bool), products, products.swapaxes(-1, -2))
 
 
 def plain_estimate(products: Floats) -> Estimate:
@@ -49,7 +52,9 @@ def controlled_estimate(products: Floats, centres: Floats) -> Estimate:
     """
     products = symmetric(products)
     paths = products[..., CONSTANT, CONSTANT]
-    residual = _residual_weights(products.sum(axis=0) - products, centres)
+    residual = _residual_weights(
+        np.ascontiguousarray(products.sum(axis=0) - products), np.array(centres, np.float64, order="C")
+    )
     sums = (products[..., CONSTANT, :] * residual).sum(axis=-1)
     squares = np.einsum("...i,...ij,...j", residual, products, residual).sum(axis=0)
     count = paths.sum(axis=0)
@@ -58,22 +63,38 @@ def controlled_estimate(products: Floats, centres: Floats) -> Estimate:
     return Estimate(means, student_factor(REPLICATES) * errors, np.sqrt(np.maximum(squares / count - means**2, 0.0)))
 
 
+@kernel
 def _residual_weights(products: Floats, centres: Floats) -> Floats:
     """The payoff less its regression on the sound controls, as weights on the features, by Gram and Schmidt."""
-    paths = products[..., CONSTANT, CONSTANT]
-    moments = products / paths[..., None, None]
-    mean = moments[..., CONSTANT, :].copy()
-    covariance = moments - mean[..., None] * mean[..., None, :]
-    least = (_LEAST_OF_SPREAD**2 * np.diagonal(covariance, axis1=-2, axis2=-1) + (_LEAST_OF_MEAN * centres) ** 2).clip(
-        1e-200
-    )
+    replicates, payoffs, features, _ = products.shape
+    residuals = np.empty((replicates, payoffs, features))
+    for replicate in range(replicates):
+        for payoff in range(payoffs):
+            _regress(products[replicate, payoff], centres[payoff], residuals[replicate, payoff])
+    return residuals
+
+
+@inlined
+def _regress(products: Floats, centres: Floats, residual: Floats) -> None:
+    features, paths = len(centres), products[CONSTANT, CONSTANT]
+    mean, least = np.empty(features), np.empty(features)
+    covariance, weights = np.empty((features, features)), np.zeros((features, features))
+    for row in range(features):
+        mean[row], weights[row, row] = products[CONSTANT, row] / paths, 1.0
+        for column in range(row + 1):
+            covariance[row, column] = covariance[column, row] = products[row, column] / paths - mean[row] * mean[column]
+        least[row] = max(_LEAST_OF_SPREAD**2 * covariance[row, row] + (_LEAST_OF_MEAN * centres[row]) ** 2, 1e-200)
     most_miss = (_MOST_MISS + 4.5 / np.sqrt(paths)) ** 2
-    weights = np.broadcast_to(np.eye(mean.shape[-1]), covariance.shape).copy()
-    for control in range(RATIO, mean.shape[-1]):
-        variance = covariance[..., control, control]
-        sound = (variance > least[..., control]) & (mean[..., control] ** 2 < most_miss * variance)
-        slopes = covariance[..., control] * (sound / np.where(sound, variance, 1.0))[..., None]
-        mean -= slopes * mean[..., control, None]
-        weights -= slopes[..., None] * weights[..., None, control, :]
-        covariance -= slopes[..., None] * covariance[..., None, control, :]
-    return weights[..., PAYOFF, :]
+    for control in range(RATIO, features):
+        variance = covariance[control, control]
+        if variance > least[control] and mean[control] ** 2 < most_miss * variance:
+            # The payoff and the later controls.
+            for row in range(PAYOFF, features):
+                if row == PAYOFF or row > control:
+                    slope = covariance[row, control] / variance
+                    mean[row] -= slope * mean[control]
+                    for column in range(features):
+                        weights[row, column] -= slope * weights[control, column]
+                        covariance[row, column] -= slope * covariance[control, column]
+    for column in range(features):
+        residual[column] = weights[PAYOFF, column]

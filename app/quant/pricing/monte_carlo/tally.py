@@ -3,6 +3,7 @@
 import base64
 import io
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,5 +71,5 @@ class Tally:
 
 
 def widest(ranges: list[Floats]) -> Floats:
-    stacked = np.array(ranges)
-    return np.column_stack([stacked[:, :, 0].min(axis=0), stacked[:, :, 1].max(axis=0)])
+    lows, highs = reduce(np.minimum, ranges)[:, 0], reduce(np.maximum, ranges)[:, 1]
+    return np.column_stack([lows, highs])

@@ -14,6 +14,7 @@ from app.quant.models.state import given_state
 from app.quant.pricing.fourier.riccati import exponents, fourier_sums, solve_riccati
 from app.quant.pricing.index_law import underlying
 from app.quant.pricing.monte_carlo import threads
+from app.quant.pricing.monte_carlo.estimate import _residual_weights
 from app.quant.pricing.monte_carlo.kernels.blocks import simulate_blocks, simulate_paths
 from app.quant.pricing.monte_carlo.series import simulate_series
 from app.quant.pricing.monte_carlo.tally import Tally
@@ -198,6 +199,14 @@ def test_no_input_makes_a_kernel_compile_after_the_warm_up():
             FitDoubt(law, 1, 0, in_law=True).price_range(law, payoffs[-1], risk(law, payoffs[-1], 0.5).mean)
     whole, frozen = np.arange(1, 9)[::2], np.broadcast_to(0.25, 4)
     risk(Distribution(whole, frozen, whole % 1), call(2))
-    kernels = [simulate_blocks, simulate_paths, solve_riccati, exponents, fourier_sums, _sum_harmonics]
+    kernels = [
+        simulate_blocks,
+        simulate_paths,
+        solve_riccati,
+        exponents,
+        fourier_sums,
+        _sum_harmonics,
+        _residual_weights,
+    ]
     kernels += [cells.between, cells.merged, cells.cut, cells.moments, cells.quantile, _band_chances, _band_means]
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
