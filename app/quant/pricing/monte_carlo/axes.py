@@ -58,7 +58,8 @@ def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int, aim: float
         correlation = float(np.linalg.norm(moves[0]) / np.linalg.norm(view.exposure(weights)))
         directions = np.repeat(_orthonormal(moves), steps_a_day, axis=1) / np.sqrt(steps_a_day)
         axes = _axes(directions, _AIM * correlation * aim, 1 + _WIDENING * share / np.sqrt(len(moves)))
-        axes.scales[0] = _AIMED_SCALE
+        # This wide, no path's likelihood ratio passes e times the scale, so the other tail is still drawn.
+        axes.scales[0] = max(_AIMED_SCALE, np.sqrt(1 + axes.shifts[0] ** 2 / 2))
         return axes
     by_day = decayed_sums_ahead(waves, view.decay**2)
     by_step = decayed_sums_ahead(np.repeat(by_day, steps_a_day, axis=1), np.exp(-law.K / steps_a_day))
