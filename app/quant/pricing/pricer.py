@@ -152,6 +152,8 @@ class Pricer:
             index_mean = self._underlying.mean
         except TransformError:
             index_mean = law.mean
+        if tally and self.method is Method.MONTE_CARLO:
+            notices += self._budget(tally).step_notices(index_mean)
         paths, sampling = (tally.paths, tally.sampling()) if tally else (0, None)
         return Valuation(self.method, paths, index_mean, prices, notices, law, sampling)
 

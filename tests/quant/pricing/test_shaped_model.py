@@ -158,3 +158,14 @@ def test_aiming_the_shocks_at_a_strike_leaves_its_price_and_its_error_true(monke
     monkeypatch.setattr(axes, "_AIM", 0.0)
     unaimed = [price(subject, payoffs, Precision(paths=4096, seed=seed)).prices[0].standard_error for seed in range(30)]
     assert errors.mean() < np.mean(unaimed)
+
+
+def test_plain_paths_say_when_the_time_step_biases_them():
+    index, plain = (
+        Index("DAYS_BELOW", date(2025, 9, 16), date(2025, 9, 29), 13.0),
+        Precision("monte_carlo", paths=2**21),
+    )
+    wild, tame = (
+        price(ahead(index, model, 2), [call(0.25)], plain) for model in (replace(PARIS, rho=0.95, eta2=2), PARIS)
+    )
+    assert ([notice.code for notice in wild.notices], tame.notices) == (["time_step_bias"], [])

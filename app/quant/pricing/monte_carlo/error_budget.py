@@ -11,6 +11,8 @@ from app.quant.pricing.monte_carlo.tally import Tally
 
 _ARITHMETIC = 1e-6  # relative: the transforms' accuracy and the single precision of the variance paths
 _WORTHLESS = 0.01  # of the payoff's natural size; the tolerance is relative to no less
+_ENOUGH_PATHS, _SURE_ERRORS = 1000, 4.5
+_LEAST_MISS = 2e-3  # standard deviations
 
 
 class ErrorBudget:
@@ -56,3 +58,17 @@ class ErrorBudget:
             f"for: the run ended at {cause}. `standard_error` is the error that was reached."
         )
         return [Notice("tolerance_not_reached", message)]
+
+    def step_notices(self, exact_mean: float) -> list[Notice]:
+        """For plain paths, which no control holds to the index's exact mean."""
+        law = self.distribution
+        # A few rare paths say little of a mean, or of its error.
+        if (1 - law.weights.max()) * self._paths < _ENOUGH_PATHS:
+            return []
+        if abs(law.mean - exact_mean) <= law.std * max(_SURE_ERRORS / self._paths**0.5, _LEAST_MISS):
+            return []
+        message = (
+            f"The paths give the index a mean of {law.mean:.6g}, and the model's is {exact_mean:.6g}. With these "
+            "parameters the time step biases plain paths by more than `standard_error` allows. Use the method `auto`."
+        )
+        return [Notice("time_step_bias", message)]
