@@ -2,23 +2,19 @@
 
 import json
 import secrets
-import sqlite3
 import time
 from datetime import UTC, datetime
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, DateTime, Dialect, Double, Engine, MetaData, String, TypeDecorator, event, exc, make_url
-from sqlalchemy import create_engine as create_sqlalchemy_engine
+from sqlalchemy import JSON, DateTime, Dialect, Double, Engine, MetaData, String, TypeDecorator, exc, make_url
 from sqlalchemy.orm import DeclarativeBase, Session, sessionmaker
+
+from app.db import postgres, sqlite
 
 Sessions = sessionmaker[Session]
 ID = String(40)
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
-"""What is raised when the database is down, unreachable or overloaded, so that the same work may succeed later."""
-
-_SQLITE_BUSY_SECONDS = 30
-# Without these, a server that has gone silent holds a request for many minutes.
-_POSTGRES_TIMEOUTS = {"connect_timeout": 2, "tcp_user_timeout": 5000, "keepalives_idle": 2, "keepalives_interval": 1}
+"""What is raised when the database is down, read-only, full or overloaded, so that the same work may succeed later."""
 
 
 class Timestamp(TypeDecorator[datetime]):
@@ -65,12 +61,12 @@ def create_engine(database_url: str, connections: int = 5) -> Engine:
     """
     url = make_url(database_url)
     options: dict[str, Any] = {"json_serializer": _compact_json, "pool_size": connections, "hide_parameters": True}
-    if url.get_backend_name() != "sqlite":
-        timeouts = {name: value for name, value in _POSTGRES_TIMEOUTS.items() if name not in url.query}
-        return create_sqlalchemy_engine(url, connect_args=timeouts, pool_pre_ping=True, max_overflow=4, **options)
-    engine = create_sqlalchemy_engine(url, connect_args={"timeout": _SQLITE_BUSY_SECONDS}, **options)
-    event.listen(engine, "connect", _configure_sqlite)
-    return engine
+    return (sqlite if url.get_backend_name() == "sqlite" else postgres).create_engine(url, **options)
+
+
+def check_writable(engine: Engine) -> None:
+    """Raises one of OUTAGES unless the database answers and would take a write. It stores nothing."""
+    (sqlite if engine.name == "sqlite" else postgres).check_writable(engine)
 
 
 def create_sessions(engine: Engine) -> Sessions:
@@ -79,19 +75,3 @@ def create_sessions(engine: Engine) -> Sessions:
 
 def _compact_json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    # FULL syncs the log at every commit, so that an acknowledged write survives a power cut.
-    connection.execute("PRAGMA synchronous=FULL")
-    connection.execute("PRAGMA foreign_keys=ON")
-    # When two processes switch a new file to WAL at once, one is refused without the usual wait.
-    deadline = time.monotonic() + _SQLITE_BUSY_SECONDS
-    while True:
-        try:
-            connection.execute("PRAGMA journal_mode=WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                raise
-            time.sleep(0.05)
