@@ -86,7 +86,8 @@ def _refusal(error: Exception) -> ServiceError:
         return InvalidError.of(error)
     if isinstance(error, OUTAGES):
         log.error("the database is unavailable", extra={"cause": str(error)})
-        return UnavailableError("database_unavailable", "The database is not answering. Try again shortly.")
+        detail = "The database is not answering, or cannot store anything just now. Try again shortly."
+        return UnavailableError("database_unavailable", detail)
     if isinstance(error, IntegrityError):
         log.warning("a constraint refused a change", extra={"cause": str(error)})
         return ConflictError("conflict", "Another request changed what this one relies on. Read it again, then retry.")

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Request
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import Field
-from sqlalchemy import text
 
+from app.db import check_writable
 from app.errors import UnavailableError, problems
 from app.schemas import Schema
 
@@ -26,9 +26,8 @@ async def check_alive() -> Health:
 
 @router.get("/readyz", responses=problems(UnavailableError))
 def check_ready(request: Request) -> Health:
-    """The service can quote: its kernels are compiled and the database answers. Needs no key."""
-    with request.app.state.engine.connect() as connection:
-        connection.execute(text("SELECT version_num FROM alembic_version"))
+    """The service can quote: its kernels are compiled and the database takes writes. Needs no key."""
+    check_writable(request.app.state.engine)
     return Health(status="ok")
 
 
