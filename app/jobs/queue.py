@@ -1,6 +1,7 @@
 """The side of the job engine that accepts work. It runs nothing, so a server needs no worker to use it."""
 
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
+from dbos._migration import ensure_dbos_schema, run_dbos_migrations, should_migrate
 from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
@@ -10,6 +11,7 @@ ENGINE_VERSION = "1"
 JOB_WORKFLOW = "job"
 JOB_QUEUE = "jobs"
 CHUNK_QUEUE = "chunks"
+SCHEMA = "dbos"
 
 
 class JobQueue:
@@ -30,5 +32,10 @@ class JobQueue:
 
 
 def migrate_queue(engine: Engine) -> None:
-    """Create or upgrade the job engine's own tables."""
-    DBOS.migrate(engine.url.render_as_string(hide_password=False))
+    """Create or upgrade the job engine's own tables. On Postgres, callers must take turns."""
+    if engine.name == "sqlite":
+        DBOS.migrate(engine.url.render_as_string(hide_password=False))
+    # DBOS.migrate would make these calls with prepared statements and a session's lock, and a pooler breaks both.
+    elif should_migrate(engine, SCHEMA, use_listen_notify=True):
+        ensure_dbos_schema(engine, SCHEMA)
+        run_dbos_migrations(engine, SCHEMA, use_listen_notify=True)
