@@ -12,6 +12,7 @@ from app.cli import main
 from app.jobs.submit import JobsDep
 from app.quant.errors import QuantError
 from app.schemas import Schema
+from app.stations.service import create_station
 
 router = APIRouter()
 
@@ -20,6 +21,8 @@ class Toy(Schema):
     rounds: list[int] = [1]  # noqa: RUF012
     seconds: float = 0
     fault: str | None = None
+    station: str | None = None
+    ballast: str = ""
 
 
 @router.post("/v1/toys")
@@ -46,6 +49,8 @@ class ToyTask:
             raise QuantError("no_answer", "There is no answer.", "rounds")
         if self.toy.fault == "bug":
             raise KeyError("a secret of the source")
+        if self.toy.fault == "not_json":
+            return object()
         for _ in range(math.ceil(self.toy.seconds / 0.05)):
             time.sleep(0.05)
             checkpoint()
@@ -55,6 +60,8 @@ class ToyTask:
         return [*(total or []), result]
 
     def finish(self, session, total):
+        if self.toy.station:
+            create_station(session, self.toy.station)
         return merged(total or [])
 
 

@@ -20,6 +20,8 @@ log = logging.getLogger(__name__)
 _CHECK_SECONDS = 0.25
 _RETRY_SECONDS = 1.0
 
+INTERNAL_ERROR = ServiceError("internal_error", "The job met a fault. The worker's log has it, by the job's id.")
+
 
 class JobEndedError(Exception):
     """The job was cancelled, has failed or was finished by another worker: there is nothing more to do."""
@@ -39,7 +41,7 @@ class JobRun:
 
     def run_chunk(self, chunk: Json) -> Json:
         self._attempt(self._start)
-        return self._attempt(lambda: self._task.run_chunk(chunk, self._checkpoint))
+        return self._attempt(lambda: self._task.run_chunk(chunk, self.checkpoint))
 
     def merge(self, total: Json | None, result: Json) -> Json:
         return self._attempt(lambda: self._task.merge(total, result))
@@ -70,6 +72,19 @@ class JobRun:
         self._outlast_outages(store)
         log.warning("job failed", extra={"job_id": self._job_id, "code": error.code})
 
+    def checkpoint(self) -> None:
+        """Raises JobEndedError soon after the job ends. It is cheap enough for any loop."""
+        if time.monotonic() < self._next_check:
+            return
+        self._next_check = time.monotonic() + _CHECK_SECONDS
+        try:
+            with self._sessions() as session:
+                if not service.is_unfinished(session, self._job_id):
+                    raise JobEndedError
+        except OUTAGES:
+            # The work in hand may need no database, and is very likely still wanted.
+            self._next_check = time.monotonic() + _RETRY_SECONDS
+
     @cached_property
     def _task(self) -> Task:
         with self._sessions() as session:
@@ -82,18 +97,6 @@ class JobRun:
         with self._sessions.begin() as session:
             if not service.start_job(session, self._job_id):
                 raise JobEndedError
-
-    def _checkpoint(self) -> None:
-        if time.monotonic() < self._next_check:
-            return
-        self._next_check = time.monotonic() + _CHECK_SECONDS
-        try:
-            with self._sessions() as session:
-                if not service.is_unfinished(session, self._job_id):
-                    raise JobEndedError
-        except OUTAGES:
-            # The chunk needs no database, and is very likely still wanted.
-            self._next_check = time.monotonic() + _RETRY_SECONDS
 
     def _attempt(self, step: Callable[[], T]) -> T:
         try:
@@ -109,7 +112,7 @@ class JobRun:
             self.fail(ConflictError("conflict", "Something that the job refers to was deleted while it ran."))
         except Exception:
             log.exception("unexpected error in a job", extra={"job_id": self._job_id})
-            self.fail(ServiceError("internal_error", "The job met a fault. The worker's log has it, by the job's id."))
+            self.fail(INTERNAL_ERROR)
         raise JobEndedError
 
     def _outlast_outages(self, step: Callable[[], T]) -> T:

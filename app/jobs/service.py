@@ -47,6 +47,10 @@ def is_unfinished(session: Session, job_id: str) -> bool:
     return session.scalar(select(Job.status).where(Job.id == job_id)) in UNFINISHED
 
 
+def unfinished_jobs(session: Session) -> list[str]:
+    return list(session.scalars(select(Job.id).where(Job.status.in_(UNFINISHED))))
+
+
 def start_job(session: Session, job_id: str) -> bool:
     """False if the job has ended."""
     started_at = func.coalesce(Job.started_at, literal(utc_now(), Timestamp))

@@ -1,4 +1,4 @@
-"""A worker: runs jobs and chunks, takes over from dead workers, and prunes finished work."""
+"""A worker: runs jobs and chunks, picks up those that have stopped, and prunes finished work."""
 
 import logging
 import threading
@@ -9,11 +9,16 @@ from datetime import timedelta
 from functools import partial
 
 from dbos import DBOS, DBOSConfig, DBOSPortableJSONSerializer
+from sqlalchemy import event
+from sqlalchemy.engine import ExceptionContext
+from sqlalchemy.exc import DBAPIError
 
 from app.db import OUTAGES, create_engine, create_sessions, new_id, utc_now
+from app.errors import StartError
 from app.http.idempotency import forget_old_keys
-from app.jobs import heartbeats, service
-from app.jobs.queue import APPLICATION, CHUNK_QUEUE, ENGINE_VERSION, JOB_QUEUE, JOB_WORKFLOW
+from app.jobs import backlog, heartbeats, service
+from app.jobs.queue import APPLICATION, CHUNK_QUEUE, ENGINE_VERSION, JOB_QUEUE, JOB_WORKFLOW, JobQueue
+from app.jobs.rescue import Rescue, list_workflows
 from app.jobs.run import JobRun
 from app.jobs.task import TaskBuilder
 from app.jobs.workflows import POLL_SECONDS, WORKER_LOST, declare_workflows
@@ -24,7 +29,9 @@ log = logging.getLogger(__name__)
 _BEATS_A_TIMEOUT = 5
 # By then, no worker is still writing to a finished job's records.
 _TIMEOUTS_BEFORE_PRUNING = 3
-_BROKEN = ["ERROR", "CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
+_BROKEN = ["CANCELLED", "MAX_RECOVERY_ATTEMPTS_EXCEEDED"]
+_DROP_SECONDS = 0.5
+_RESCUE_SECONDS = 1.0
 
 
 class Worker:
@@ -35,6 +42,7 @@ class Worker:
         self._builders = builders
         self._timeout = settings.worker_timeout_seconds
         self._engine = create_engine(settings.database_url)
+        event.listen(self._engine, "handle_error", _have_dbos_wait)
         self._sessions = create_sessions(self._engine)
         self._retired = threading.Event()
         self._beating = threading.Lock()
@@ -50,17 +58,27 @@ class Worker:
             system_database_engine=self._engine,
             serializer=DBOSPortableJSONSerializer(),
             run_migrations=False,
+            # No workflow waits for a message, and LISTEN would take a connection that a pooler cannot give.
+            use_listen_notify=False,
             log_level="WARNING",
         )
         DBOS(config=config)
-        declare_workflows(partial(JobRun, self._sessions, self._builders))
-        self._beat()
+        running: list[str] = []
+        declare_workflows(partial(JobRun, self._sessions, self._builders), running)
+        rescue = Rescue(self._sessions, JobQueue(self._engine), self.id, running)
+        try:
+            self._beat()
+        except DBAPIError as error:
+            raise StartError(f"a worker cannot write to the database. {error.orig}") from None
         DBOS.launch()
         DBOS.register_queue(JOB_QUEUE, polling_interval_sec=POLL_SECONDS)
         # One chunk at a time: a chunk spreads itself over the worker's threads.
         DBOS.register_queue(CHUNK_QUEUE, polling_interval_sec=POLL_SECONDS, worker_concurrency=1)
         self._repeat(self._beat, self._timeout / _BEATS_A_TIMEOUT)
         self._repeat(self._sweep, self._timeout / _BEATS_A_TIMEOUT)
+        self._repeat(rescue.requeue_lost_claims, _RESCUE_SECONDS)
+        self._repeat(rescue.revive_jobs, _RESCUE_SECONDS)
+        self._repeat(self._drop_unwanted_chunks, _DROP_SECONDS)
         self._repeat(self._tidy, self._timeout)
         log.info("worker started", extra={"worker_id": self.id})
 
@@ -107,7 +125,7 @@ class Worker:
 
     def _sweep(self) -> None:
         # Owners first: a worker beats before it takes work, so a new one cannot be missed below.
-        pending = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
+        pending = list_workflows(status="PENDING")
         owners = {workflow.executor_id for workflow in pending if workflow.executor_id} - {self.id}
         if not owners:
             return
@@ -117,15 +135,31 @@ class Worker:
             log.warning("taking over from dead workers", extra={"worker_id": self.id, "dead": dead})
             DBOS.recover_workflows(dead)
 
+    def _drop_unwanted_chunks(self) -> None:
+        with self._sessions() as session:
+            unwanted = backlog.unwanted_chunks(session)
+        if unwanted:
+            DBOS.cancel_workflows(unwanted)
+
     def _tidy(self) -> None:
-        workflows = partial(DBOS.list_workflows, name=JOB_WORKFLOW, load_input=False, load_output=False)
+        workflows = partial(list_workflows, name=JOB_WORKFLOW)
         broken = [workflow.workflow_id for workflow in workflows(status=_BROKEN)]
         cutoff = utc_now() - timedelta(seconds=self._timeout * _TIMEOUTS_BEFORE_PRUNING)
-        old = [workflow.workflow_id for workflow in workflows(status="SUCCESS", completed_before=cutoff.isoformat())]
+        old = [each.workflow_id for each in workflows(status="SUCCESS", completed_before=cutoff.isoformat())]
+        erred = [each.workflow_id for each in workflows(status="ERROR", completed_before=cutoff.isoformat())]
         with self._sessions.begin() as session:
+            old += [job_id for job_id in erred if not service.is_unfinished(session, job_id)]
             for job_id in broken:
                 service.fail_job(session, job_id, WORKER_LOST)
             heartbeats.forget_dead_workers(session)
             forget_old_keys(session)
         for job_id in old + broken:
             DBOS.delete_workflow(job_id, delete_children=True)
+
+
+def _have_dbos_wait(context: ExceptionContext) -> None:
+    """DBOS retries whatever lost it a connection. At other outages, such as a full SQLite, it drops the workflow."""
+    # SQLAlchemy sets the first only if an earlier listener has replaced the error.
+    error = getattr(context, "chained_exception", context.sqlalchemy_exception)
+    if isinstance(error, OUTAGES) and isinstance(error, DBAPIError):
+        error.connection_invalidated = True

@@ -1,7 +1,8 @@
 """The durable workflows: one a job, which plans and merges, and one a chunk, which any worker may run."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 
 from dbos import DBOS, SetEnqueueOptions, WorkflowHandle, error
@@ -23,17 +24,22 @@ WORKER_LOST = ServiceError(
 )
 
 
-def declare_workflows(open_run: Callable[[str], JobRun]) -> None:
-    """Register the workflows with DBOS. A recovered job replays its recorded steps, and so merges the same results."""
+def declare_workflows(open_run: Callable[[str], JobRun], running: list[str]) -> None:
+    """Register the workflows with DBOS, and keep in `running` the ids of those that run here.
+
+    A recovered job replays its recorded steps, and so merges the same results. Steps are known by their position, so
+    to add or drop one would break the jobs that an earlier release began.
+    """
     recent_run = lru_cache(maxsize=4)(open_run)
     # Any number of jobs may wait for their chunks, so that a small one can pass, but few may compute at once.
     computing = threading.Semaphore(2)
-    waiting: set[str] = set()
+    waiting: list[str] = []
 
     @DBOS.workflow(name="chunk", max_recovery_attempts=_CHUNK_RECOVERIES)
     def run_chunk(job_id: str, chunk: Json) -> Json:
         try:
-            return {"result": recent_run(job_id).run_chunk(chunk)}
+            with _listed(running):
+                return {"result": recent_run(job_id).run_chunk(chunk)}
         except JobEndedError:
             return None
 
@@ -41,21 +47,26 @@ def declare_workflows(open_run: Callable[[str], JobRun]) -> None:
     def plan(run: JobRun, total: Json | None) -> list[Json] | None:
         try:
             with computing:
+                run.checkpoint()
                 return run.next_chunks(total)
         except JobEndedError:
             return None
 
-    def enqueue(job_id: str, chunk: Json, position: int) -> WorkflowHandle[Json]:
+    def enqueue(run: JobRun, job_id: str, chunk: Json, position: int) -> WorkflowHandle[Json]:
+        run.checkpoint()
         # Lower runs first: a new job's first chunks pass the later ones of a large job.
         with SetEnqueueOptions(priority=position + 1):
             return DBOS.enqueue_workflow(CHUNK_QUEUE, run_chunk, job_id, chunk)
 
     def result_of(run: JobRun, handle: WorkflowHandle[Json]) -> Json:
+        run.checkpoint()
         try:
             # The more jobs wait, the less often each asks, so that together they load the database no more.
             outcome = handle.get_result(polling_interval_sec=POLL_SECONDS * max(1, len(waiting) / 5))
         except error.DBOSAwaitedWorkflowMaxRecoveryAttemptsExceeded:
             run.fail(WORKER_LOST)
+            outcome = None
+        except error.DBOSAwaitedWorkflowCancelledError:
             outcome = None
         if outcome is None:
             raise JobEndedError
@@ -65,11 +76,10 @@ def declare_workflows(open_run: Callable[[str], JobRun]) -> None:
     def run_job(job_id: str) -> None:
         run = open_run(job_id)
         total, position, progress = None, 0, 0.0
-        handles: list[WorkflowHandle[Json]] = []
-        waiting.add(job_id)
-        try:
+        # The chunks that an ended job leaves in the queue are the worker's to drop.
+        with _listed(running), _listed(waiting), suppress(JobEndedError):
             while chunks := plan(run, total):
-                handles = [enqueue(job_id, chunk, position + offset) for offset, chunk in enumerate(chunks)]
+                handles = [enqueue(run, job_id, chunk, position + offset) for offset, chunk in enumerate(chunks)]
                 position += len(chunks)
                 # Another round may follow, so a round never claims all that is left.
                 stride = (1 - progress) / (len(chunks) + 1)
@@ -80,9 +90,15 @@ def declare_workflows(open_run: Callable[[str], JobRun]) -> None:
             if chunks is not None:
                 with computing:
                     run.finish(total)
-        except JobEndedError:
-            # Not a step, because a replay may learn of the end sooner than the first run did.
-            abandoned = [handle.workflow_id for handle in handles]
-            threading.Thread(target=DBOS.cancel_workflows, args=(abandoned,), daemon=True).start()
-        finally:
-            waiting.discard(job_id)
+
+
+@contextmanager
+def _listed(ids: list[str]) -> Iterator[None]:
+    """A list and not a set, since a workflow that was taken over may run here twice."""
+    workflow_id = DBOS.workflow_id
+    assert workflow_id is not None
+    ids.append(workflow_id)
+    try:
+        yield
+    finally:
+        ids.remove(workflow_id)

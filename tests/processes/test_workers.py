@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 
 import pytest
@@ -18,6 +19,21 @@ def submit(client, **toy):
 
 def wait_for_progress(client, job):
     wait_for(lambda: client.get(job).json()["progress"] > 0)
+
+
+def ask_engine(database, statement, job):
+    """Runs a statement on the job engine's records. `{dbos}` stands before a table, and `:job` is the job's id."""
+    engine = create_engine(database)
+    with engine.begin() as connection:
+        statement = text(statement.format(dbos="" if engine.name == "sqlite" else "dbos."))
+        result = connection.execute(statement, {"job": job.rpartition("/")[2]})
+        value = result.scalar() if result.returns_rows else result.rowcount
+    engine.dispose()
+    return value
+
+
+def waiting_seconds(client):
+    return float(re.search(r"^degreedesk_job_wait_seconds (.*)", client.get("/metrics").text, re.MULTILINE)[1])
 
 
 class TestOneServer:
@@ -59,6 +75,46 @@ class TestOneServer:
     def test_a_failed_chunk_fails_its_job(self, client):
         assert finished(client, submit(client, rounds=[3], fault="refusal"))["error"]["code"] == "no_answer"
 
+    @pytest.mark.parametrize("end", ["cancelled", "failed"])
+    def test_a_job_that_has_ended_queues_no_more_and_its_chunks_are_dropped(self, client, database, end):
+        chunks = "SELECT count(*) FROM {dbos}workflow_status WHERE parent_workflow_id = :job"
+        large = submit(client, rounds=[100_000], seconds=3600, fault="refusal" if end == "failed" else None)
+        if end == "cancelled":
+            wait_for(lambda: ask_engine(database, chunks, large) > 100)
+            client.post(f"{large}/cancel")
+        assert finished(client, large)["status"] == end
+        live = "SELECT count(*) FROM {dbos}workflow_status WHERE status IN ('ENQUEUED', 'PENDING') AND "
+        wait_for(lambda: not ask_engine(database, live + ":job IN (workflow_uuid, parent_workflow_id)", large), 30)
+        assert ask_engine(database, chunks + " AND status = 'SUCCESS'", large) < 50
+
+    def test_the_wait_is_that_of_the_chunks_behind_a_busy_worker(self, client):
+        job = submit(client, rounds=[2], seconds=3600)
+        wait_for(lambda: client.get(job).json()["status"] == "running")
+        wait_for(lambda: waiting_seconds(client) > 1, 30)
+        client.post(f"{job}/cancel")
+        assert waiting_seconds(client) == 0
+        job = submit(client, seconds=3600)
+        wait_for(lambda: client.get(job).json()["status"] == "running")
+        wait_for(lambda: waiting_seconds(client) == 0, 30)
+        client.post(f"{job}/cancel")
+
+    @pytest.mark.parametrize(
+        "mishap",
+        [
+            "UPDATE {dbos}workflow_status SET status = 'ERROR', owner_xid = NULL WHERE workflow_uuid = :job",
+            "DELETE FROM {dbos}workflow_status WHERE workflow_uuid = :job",
+        ],
+        ids=["in error", "gone"],
+    )
+    def test_a_job_whose_workflow_has_stopped_is_picked_up(self, client, database, mishap):
+        job = submit(client, rounds=[4, 1], seconds=0.2)
+        wait_for_progress(client, job)
+        assert ask_engine(database, mishap, job) == 1
+        assert finished(client, job, 30)["result_url"] == merged(range(5))
+
+    def test_an_error_that_keeps_coming_back_fails_the_job_and_blames_no_worker(self, client):
+        assert finished(client, submit(client, fault="not_json"))["error"]["code"] == "internal_error"
+
     def test_the_engine_forgets_finished_work_but_the_job_stays(self, client, database):
         job = submit(client, rounds=[2])
         finished(client, job)
@@ -89,6 +145,7 @@ def test_a_signal_stops_a_busy_process_and_its_work_passes_on(make_cluster):
     assert worker.popen.wait(timeout=20) == 0
     assert [json.loads(line)["message"] for line in worker.output.splitlines()][-1] == "worker stopped"
     assert "degreedesk_workers 0.0" in client.get("/metrics").text
+    assert waiting_seconds(client) > 0
 
 
 @pytest.mark.skipif(not os.environ.get("TEST_POSTGRES_URL"), reason="slow, so only with TEST_POSTGRES_URL")
