@@ -7,13 +7,13 @@ a connection that has waited a while has the server asked, on a new connection, 
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any, TypeVar
 
 import psycopg
 from psycopg.abc import PQGen
 from psycopg.conninfo import timeout_from_conninfo
-from psycopg.errors import ConnectionTimeout
+from psycopg.errors import ConnectionTimeout, ProtocolViolation
 from psycopg.waiting import Ready
 
 T = TypeVar("T")
@@ -133,11 +133,12 @@ class Watch:
             # A refusal, as of one connection too many, is an answer.
             self.heard_at = time.monotonic()
             return
-        with closing(connection):
+        # Any other error is an answer too.
+        with closing(connection), suppress(psycopg.Error):
             try:
                 self._at_work = started, {pid for (pid,) in connection.execute(_AT_WORK)}
             except ConnectionTimeout:
                 self._unanswered_at = started
-            except psycopg.OperationalError:
+            except ProtocolViolation:
                 # A pooler took the connection, and says that it has no server. Its word is no sign of life.
                 self._unanswered_at = time.monotonic()

@@ -41,7 +41,7 @@ def test_a_copy_of_a_busy_database_serves(tmp_path, folder):
         writer.start()
         try:
             before = wait_for(acknowledged.copy)
-            assert cluster.start("backup", str(folder / "copy.db")).popen.wait(120) == 0
+            back_up(f"sqlite:///{tmp_path}/live.db", folder / "copy.db")
         finally:
             done.set()
             writer.join()
