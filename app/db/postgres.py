@@ -47,6 +47,10 @@ def _connect(watch: Watch) -> WatchedConnection:
     if connection.backend is None:
         # A statement prepared in one transaction would be missing, or be another's, in the next.
         connection.prepare_threshold = None
+    else:
+        # If the network fails in mid-transaction, the server may never hear us leave, and keep our locks for hours.
+        connection.execute("SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5")
+        connection.commit()
     return connection
 
 

@@ -43,8 +43,11 @@ def test_slow_work_goes_on_but_an_answer_that_never_comes_is_an_outage(postgres,
     assert run(direct, "SELECT 3") == 3
 
 
-def test_statements_are_prepared_unless_there_is_a_pooler(postgres, pooled_url, engine_at):
+def test_state_is_kept_on_the_server_unless_there_is_a_pooler(postgres, pooled_url, engine_at):
     prepared = "SELECT count(*) FROM pg_prepared_statements"
     direct, pooled = engine_at(postgres.url), engine_at(pooled_url)
     assert max(run(direct, prepared) for _ in range(10)) > 0
     assert max(run(pooled, prepared) for _ in range(10)) == 0
+    keepalive = "SHOW tcp_keepalives_idle"
+    assert run(direct, keepalive) == "10"
+    assert {run(pooled, keepalive) for _ in range(10)} == {postgres.ask(keepalive)}
