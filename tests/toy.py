@@ -10,6 +10,7 @@ from fastapi import APIRouter
 from app import features
 from app.cli import main
 from app.jobs.submit import JobsDep
+from app.quant.allowance import spend
 from app.quant.errors import QuantError
 from app.schemas import Schema
 from app.stations.service import create_station
@@ -35,6 +36,9 @@ class ToyTask:
     toy: Toy
 
     def next_chunks(self, total):
+        while self.toy.fault == "endless_plan":
+            time.sleep(0.05)
+            spend(0.05)
         done = len(total or [])
         for size in self.toy.rounds:
             if done == 0:

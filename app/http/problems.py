@@ -99,7 +99,12 @@ def _invalid_request(error: RequestValidationError) -> ServiceError:
     if isinstance(error.body, bytes):
         detail = "The body must be JSON. Send it with the header `Content-Type: application/json`."
         return UnsupportedMediaError("unsupported_media_type", detail)
-    faults = [_field_error(fault, error.body) for fault in error.errors()[:_MOST_ERRORS]]
+    return invalid_fields(error.errors(), error.body)
+
+
+def invalid_fields(errors: Sequence[Mapping[str, Any]], body: Any) -> InvalidError:
+    """From pydantic's errors, whose paths start with the part of the request that they are in."""
+    faults = [_field_error(fault, body) for fault in errors[:_MOST_ERRORS]]
     refusal = InvalidError("invalid_request", " ".join(f"{fault.field}: {fault.message}" for fault in faults))
     refusal.errors = faults
     return refusal

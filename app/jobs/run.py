@@ -12,6 +12,7 @@ from app.db import OUTAGES, Sessions
 from app.errors import ConflictError, InvalidError, ServiceError
 from app.jobs import service
 from app.jobs.task import Json, Task, TaskBuilder
+from app.quant.allowance import interruptible
 from app.quant.errors import QuantError
 
 T = TypeVar("T")
@@ -37,11 +38,13 @@ class JobRun:
         self._next_check = 0.0
 
     def next_chunks(self, total: Json | None) -> list[Json]:
-        return self._attempt(lambda: self._task.next_chunks(total))
+        with interruptible(self.checkpoint):
+            return self._attempt(lambda: self._task.next_chunks(total))
 
     def run_chunk(self, chunk: Json) -> Json:
         self._attempt(self._start)
-        return self._attempt(lambda: self._task.run_chunk(chunk, self.checkpoint))
+        with interruptible(self.checkpoint):
+            return self._attempt(lambda: self._task.run_chunk(chunk, self.checkpoint))
 
     def merge(self, total: Json | None, result: Json) -> Json:
         return self._attempt(lambda: self._task.merge(total, result))

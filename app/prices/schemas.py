@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from app.errors import Problem, ServiceError
-from app.http.problems import _invalid_request
+from app.http.problems import invalid_fields
 from app.schemas import Answer, Schema
 from app.valuation.request_schemas import EXAMPLE, QuoteIn
 from app.valuation.response_schemas import PriceOut
@@ -18,11 +18,7 @@ def _or_refusal(item: Any, validate: ValidatorFunctionWrapHandler) -> QuoteIn | 
     try:
         return validate(item)
     except ValidationError as error:
-        from fastapi.exceptions import RequestValidationError
-
-        return _invalid_request(
-            RequestValidationError([f | {"loc": ("body", *f["loc"])} for f in error.errors()], body=item)
-        )
+        return invalid_fields([{**fault, "loc": ("body", *fault["loc"])} for fault in error.errors()], item)
 
 
 class PricesIn(Schema):

@@ -1,10 +1,11 @@
 """How much work the caller will wait for. Costs are formulas, not timings, so a busy machine decides the same."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _seconds_left: ContextVar[float] = ContextVar("seconds_left", default=float("inf"))
+_checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=lambda: None)
 
 
 class TooHeavyError(Exception):
@@ -21,8 +22,19 @@ def allowance(seconds: float) -> Iterator[None]:
         _seconds_left.reset(token)
 
 
+@contextmanager
+def interruptible(checkpoint: Callable[[], None]) -> Iterator[None]:
+    """Within it, each piece of such work first calls `checkpoint`, which raises if it is no longer wanted."""
+    token = _checkpoint.set(checkpoint)
+    try:
+        yield
+    finally:
+        _checkpoint.reset(token)
+
+
 def spend(seconds: float) -> None:
     """Called before the work. What is refused costs nothing, so lighter work may still follow."""
+    _checkpoint.get()()
     left = _seconds_left.get() - seconds
     if left < 0:
         raise TooHeavyError

@@ -72,6 +72,14 @@ class TestOneServer:
         assert finished(client, submit(client, rounds=[2]))["status"] == "succeeded"
         assert finished(client, endless)["status"] == "cancelled"
 
+    def test_cancelling_frees_the_worker_in_mid_plan(self, client):
+        # As many as may plan at once.
+        endless = [submit(client, fault="endless_plan") for _ in range(2)]
+        wait_for(lambda: waiting_seconds(client) > 1)
+        for job in endless:
+            client.post(f"{job}/cancel")
+        assert finished(client, submit(client), 30)["status"] == "succeeded"
+
     def test_a_failed_chunk_fails_its_job(self, client):
         assert finished(client, submit(client, rounds=[3], fault="refusal"))["error"]["code"] == "no_answer"
 

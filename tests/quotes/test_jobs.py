@@ -1,8 +1,10 @@
 import pytest
 
+from app.features import TASKS
+from app.jobs.run import JobEndedError, JobRun
 from app.quant.pricing.fourier import transform
 from app.quotes.service import quote_task
-from app.valuation import run
+from app.valuation import cover, run
 from tests.quotes.steps import CAT, HDD, figures, hand_set, new_station, post_quote, quote, refused, upload_days
 
 ASYNC = {"Prefer": "respond-async"}
@@ -96,3 +98,19 @@ def test_a_slow_transform_is_left_to_the_job(client, monkeypatch, headers):
     index = HDD | {"start": "2026-01-01", "end": "2027-12-31"}
     assert post_quote(client, wild, index, {"type": "call", "strike_quantile": 0.9}, headers=headers).status_code == 202
     assert sum(steps) < 3_000_000
+
+
+def test_a_cancelled_job_stops_in_the_middle_of_a_transform(client, paris, monkeypatch):
+    job = post_quote(client, paris, headers=ASYNC, valuation_date="2018-11-03").json()["id"]
+    solved, solve = [], transform.solve_riccati
+
+    def solve_and_cancel(*given):
+        solved.append(client.post(f"/v1/jobs/{job}/cancel").status_code)
+        return solve(*given)
+
+    cover._recent_underlying.cache_clear()
+    monkeypatch.setattr(transform, "solve_riccati", solve_and_cancel)
+    monkeypatch.setattr("app.jobs.run._CHECK_SECONDS", 0)
+    with pytest.raises(JobEndedError):
+        JobRun(client.app.state.sessions, TASKS, job).next_chunks(None)
+    assert solved == [200]
