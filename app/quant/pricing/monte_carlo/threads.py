@@ -6,9 +6,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from app.quant.pricing.monte_carlo.cores import usable_cores
+
 Item = TypeVar("Item")
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = usable_cores()
 _threads = CORES
 _helpers = ThreadPoolExecutor(max(_threads - 1, 1), thread_name_prefix="paths")
 
@@ -17,6 +19,11 @@ def set_threads(count: int) -> None:
     """How many threads one simulation may use. No figure depends on it."""
     global _threads, _helpers
     _threads, _helpers = count, ThreadPoolExecutor(max(count - 1, 1), thread_name_prefix="paths")
+
+
+if hasattr(os, "register_at_fork"):
+    # A forked process has none of the pool's threads, and the pool would never start others.
+    os.register_at_fork(after_in_child=lambda: set_threads(_threads))
 
 
 def thread_count() -> int:
