@@ -1,17 +1,24 @@
 """The service under load, on loopback: python -m benchmarks.load [--database-url URL] [--seconds N].
 
-Times a start and the platform's share of a request, holds many clients while a heavy job runs, and sets two
-single-threaded workers against one. A database given by URL must be one that can be thrown away.
+Times a start and the platform's share of a request, holds many clients while a heavy job runs, sets many clients of
+two processes against one, sends many large uploads at once (Linux), and sets two single-threaded workers against one.
+`--only PART` runs one of these. A database given by URL must be one that can be thrown away.
 """
 
 import argparse
+import gzip
 import http.client
 import json
+import re
+import selectors
+import socket
+import statistics
 import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +28,7 @@ from app.quant.pricing.pricer import Precision
 from app.valuation.request_schemas import EXAMPLE
 from benchmarks.processes import Cluster, Process, finished, wait_for
 from benchmarks.report import table
+from benchmarks.uploads import CASES, FILES
 
 Call = tuple[str, str, Any]
 
@@ -110,6 +118,108 @@ def many_clients(cluster: Cluster, clients: int, seconds: float) -> int:
     return errors.total()
 
 
+def quote_steadily(server: Process, clients: int, seconds: float, kill: bool = False) -> tuple[list[str], int]:
+    """The URLs of the CAT quotes that were acknowledged, and the number of errors.
+
+    One thread serves all the connections, so that the clients take little of the server's cores. With `kill`, the
+    server is killed while each has a request in flight.
+    """
+    body = json.dumps(CAT)
+    request = (
+        "POST /v1/quotes HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+        f"Content-Length: {len(body)}\r\n\r\n{body}"
+    ).encode()
+    host, port = server.url.removeprefix("http://").split(":")
+    acknowledged, errors = [], 0
+    with selectors.DefaultSelector() as selector:
+        for _ in range(clients):
+            connection = socket.create_connection((host, int(port)))
+            connection.sendall(request)
+            selector.register(connection, selectors.EVENT_READ, (connection, bytearray()))
+        end = time.monotonic() + seconds
+        while selector.get_map():
+            for key, _ in selector.select():
+                connection, answer = key.data
+                try:
+                    received = connection.recv(1 << 16)
+                except ConnectionError:
+                    received = b""
+                answer += received
+                head, ended, content = answer.partition(b"\r\n\r\n")
+                if received and not (ended and b"content-length: %d\r" % len(content) in head + ended):
+                    continue
+                if head.startswith(b"HTTP/1.1 201") and ended:
+                    acknowledged.append(re.findall(r"location: (\S+)", head.decode())[0])
+                elif received or server.popen.poll() is None:
+                    errors += 1
+                answer.clear()
+                if received and time.monotonic() < end:
+                    connection.sendall(request)
+                    continue
+                if kill:
+                    server.kill()
+                selector.unregister(connection)
+                connection.close()
+    return acknowledged, errors
+
+
+def two_processes(cluster: Cluster, seconds: float, turns: int = 5) -> int:
+    """The number of errors and of lost quotes. One client and 16 take turns, since a machine's speed drifts."""
+    server = cluster.server("--demo", "--processes", "2")
+    quotes, errors = quote_steadily(server, 16, 1)
+    rates: dict[int, list[float]] = {1: [], 16: []}
+    for _ in range(turns):
+        for clients, measured in rates.items():
+            started = time.perf_counter()
+            made, failed = quote_steadily(server, clients, seconds / turns / 2)
+            measured.append(len(made) / (time.perf_counter() - started))
+            quotes, errors = quotes + made, errors + failed
+    made, failed = quote_steadily(server, 16, 1, kill=True)
+    quotes, errors = quotes + made, errors + failed
+    server = cluster.server("--no-worker")
+    connection = connect(server)
+    lost = sum(timed(connection, ("HEAD", url, None))[1] != 200 for url in quotes)
+    server.kill()
+    one, many = map(statistics.median, rates.values())
+    print(f"\nTwo processes give one client {one:.0f} CAT quotes a second, and 16 {many:.0f}: {many / one:.2f} times.")
+    print(f"Errors: {errors}. Of {len(quotes):,} that were acknowledged, lost to a kill -9: {lost}.")
+    return errors + lost
+
+
+def many_uploads(cluster: Cluster, processes: int, count: int = 24) -> int:
+    """The number of errors."""
+    path, query = CASES["Météo-France, 58 MB"]
+    if not (FILES / path).exists():
+        print(f"\nNo uploads are sent, for want of {FILES / path}.")
+        return 0
+    data = gzip.decompress((FILES / path).read_bytes())
+    server = cluster.server(processes=processes)
+
+    def upload(number: int) -> int:
+        with server.client() as api:
+            url = api.post("/v1/stations", json={"name": "Load"}).headers["Location"] + "/observations"
+            headers = {"Idempotency-Key": url} if number % 2 else {}
+            return api.post(url, params=query, content=data, headers=headers, timeout=600).status_code
+
+    def megabytes() -> float:
+        # Proportional sizes count a page that processes share once.
+        sizes = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in pids)
+        return sum(int(re.findall(r"Pss:\s*(\d+)", size)[0]) for size in sizes) * 1024 / 1e6
+
+    server.wait_for_output("is ready")
+    pids = [server.popen.pid, *server.children().values()]
+    started, memory = time.perf_counter(), [megabytes()]
+    with ThreadPoolExecutor(count) as pool:
+        uploads = [pool.submit(upload, number) for number in range(count)]
+        while wait(uploads, 0.05).not_done:
+            memory.append(megabytes())
+    statuses = Counter(upload.result() for upload in uploads)
+    print(f"\n{count} uploads of {len(data) / 1e6:.0f} MB at once, with --processes {processes}: {dict(statuses)}")
+    print(f"in {time.perf_counter() - started:.0f} s. The server grew from {memory[0]:.0f} MB to {max(memory):.0f}.")
+    server.kill()
+    return count - statuses[201]
+
+
 def scaling(cluster: Cluster, paths: int) -> None:
     api = cluster.server("--demo", "--no-worker").client()
     seconds, prices = [], []
@@ -132,6 +242,14 @@ def main() -> None:
     parser.add_argument("--clients", type=int, default=32)
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--paths", type=int, default=Precision.max_paths, help="of the job that the workers share")
+    parts: dict[str, Callable[[Cluster], int | None]] = {
+        "one-client": one_client,
+        "clients": lambda cluster: many_clients(cluster, options.clients, options.seconds),
+        "processes": lambda cluster: two_processes(cluster, options.seconds),
+        "uploads": lambda cluster: many_uploads(cluster, 1) + many_uploads(cluster, 4),
+        "workers": lambda cluster: scaling(cluster, options.paths),
+    }
+    parser.add_argument("--only", choices=parts)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as directory:
         url = options.database_url or f"sqlite:///{directory}/load.db"
@@ -140,10 +258,8 @@ def main() -> None:
             first = cluster.server("--demo")
             first.wait_for_output("is ready")
             first.kill()
-            one_client(cluster)
-            errors = many_clients(cluster, options.clients, options.seconds)
-            scaling(cluster, options.paths)
-    sys.exit(bool(errors))
+            errors = [part(cluster) for name, part in parts.items() if options.only in (None, name)]
+    sys.exit(any(errors))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Real servers and workers on loopback, for the benchmarks and the process tests."""
 
+import json
 import os
 import re
 import subprocess
@@ -58,6 +59,15 @@ class Process:
 
     def client(self) -> httpx2.Client:
         return httpx2.Client(base_url=self.url, timeout=60, trust_env=False)
+
+    def logged(self, message: str) -> list[dict[str, Any]]:
+        """The whole lines of the log whose message matches."""
+        lines = map(json.loads, re.findall(r'^\{"time".*\}$', self.output, re.MULTILINE))
+        return [line for line in lines if re.fullmatch(message, line["message"])]
+
+    def children(self) -> dict[str, int]:
+        """By name, the id of the latest process that a server started for each task."""
+        return {line["message"].removesuffix(" started"): line["pid"] for line in self.logged(".*process.* started")}
 
     def working(self) -> "Process":
         self.wait_for_output("worker started")
