@@ -37,12 +37,16 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="Port to listen on; 0 takes a free one.")] = 8000,
     no_worker: Annotated[bool, typer.Option("--no-worker", help="Leave jobs to separate workers.")] = False,
     demo: Annotated[bool, typer.Option("--demo", help="Add a simulated station, already calibrated.")] = False,
+    processes: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="Processes that serve, or auto. By default DEGREEDESK_PROCESSES, or 1."),
+    ] = None,
 ) -> None:
     """Bring the database up to date, then serve the API and run jobs."""
     with _process():
         from app.commands import startup
 
-        startup.serve(host, port, with_worker=not no_worker, with_demo=demo)
+        startup.serve(host, port, with_worker=not no_worker, with_demo=demo, processes=processes)
 
 
 @cli.command()

@@ -1,6 +1,8 @@
 """The service's refusals, and the RFC 9457 problem that each becomes."""
 
+from collections.abc import Mapping
 from http import HTTPStatus
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 from pydantic import Field
@@ -35,7 +37,7 @@ class ServiceError(Exception):
     """A refusal with a stable `code`, a `detail` naming cause and remedy, and the `field` at fault if there is one."""
 
     status: ClassVar[int] = 500
-    headers: ClassVar[dict[str, str]] = {}
+    headers: Mapping[str, str] = {}
 
     def __init__(self, code: str, detail: str, field: str | None = None) -> None:
         super().__init__(detail)
@@ -48,15 +50,21 @@ class ServiceError(Exception):
         return Problem(title=title, status=self.status, code=self.code, detail=self.detail, errors=self.errors)
 
 
+class MalformedError(ServiceError):
+    """The request is not HTTP."""
+
+    status = 400
+
+
 class UnauthorizedError(ServiceError):
     """The API key is missing or wrong."""
 
     status = 401
-    headers: ClassVar = {"WWW-Authenticate": "Bearer"}
+    headers = MappingProxyType({"WWW-Authenticate": "Bearer"})
 
 
 class ForbiddenError(ServiceError):
-    """The request names a host, or comes from a web page, that this service does not serve."""
+    """The key may only read, or the request names a host or comes from a page that this service does not serve."""
 
     status = 403
 
@@ -70,6 +78,13 @@ class NotFoundError(ServiceError):
         """`kind` is in plain words: "parameter set" gives the code `parameter_set_not_found`."""
         code = f"{kind.replace(' ', '_')}_not_found"
         super().__init__(code, f"There is no {kind} with the id {id!r}. Check the id against the list of them.", field)
+
+
+class TooSlowError(ServiceError):
+    """The request took too long to arrive."""
+
+    status = 408
+    headers = MappingProxyType({"Connection": "close"})
 
 
 class ConflictError(ServiceError):
@@ -101,17 +116,37 @@ class InvalidError(ServiceError):
 
 
 class BusyError(ServiceError):
-    """Too many jobs are waiting. Try again later."""
+    """Too many jobs are waiting, or too many requests were sent this minute. Try again after `Retry-After`."""
 
     status = 429
-    headers: ClassVar = {"Retry-After": "5"}
+    headers = MappingProxyType({"Retry-After": "5"})
+
+
+class RateLimitedError(ServiceError):
+    """Too many requests were sent this minute. Try again after `Retry-After`."""
+
+    status = 429
+
+    def __init__(self, limit: int, seconds: int) -> None:
+        super().__init__("rate_limited", f"The limit of {limit:,} requests a minute is reached. Wait {seconds} s.")
+        self.headers = {"Retry-After": str(seconds)}
+
+
+class HeadTooLargeError(ServiceError):
+    """The URL and the headers are over their size limit."""
+
+    status = 431
 
 
 class UnavailableError(ServiceError):
     """The database cannot be reached, or the service is overloaded. Try again shortly."""
 
     status = 503
-    headers: ClassVar = {"Retry-After": "2"}
+    headers = MappingProxyType({"Retry-After": "2"})
+
+    @classmethod
+    def overloaded(cls) -> "UnavailableError":
+        return cls("overloaded", "Too many requests are waiting. Try again shortly.")
 
 
 class StartError(Exception):

@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any
 
 from fastapi import FastAPI
-from fastapi_offline import FastAPIOffline
 from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 
@@ -14,22 +13,47 @@ from app import __version__
 from app.db import create_engine, create_sessions
 from app.features import ROUTERS
 from app.http import idempotency, openapi
+from app.http.keys import KeyRing
 from app.http.middleware.access import AccessMiddleware
 from app.http.middleware.body import BodyMiddleware
+from app.http.middleware.browsers import BrowserMiddleware
+from app.http.middleware.compression import CompressionMiddleware
+from app.http.middleware.head import HeadMiddleware
+from app.http.middleware.proxy import ProxyMiddleware
 from app.http.problems import ProblemMiddleware, replace_default_handlers
+from app.http.rate import RateLimit
+from app.http.routing import add_routes
 from app.http.transaction import CONCURRENT_REQUESTS, TransactionMiddleware
+from app.http.uploads import Uploads
+from app.http.write_lock import wait_in_short_steps
 from app.jobs.queue import JobQueue
 from app.ops import health
-from app.ops.metrics import Metrics
+from app.ops.metrics import Metrics, RequestCollector, UsageCollector
 from app.ops.observe import REQUEST_ID_HEADER, ObserveMiddleware
 from app.settings import Settings
 
 
-def create_app(settings: Settings) -> FastAPI:
+class Shared:
+    """What holds for a server as a whole. It is made before any fork, and each process then takes its own seat."""
+
+    def __init__(self, settings: Settings, seats: int = 1) -> None:
+        self.keys = KeyRing(settings)
+        self.rate = RateLimit(settings.max_requests_per_minute)
+        self.uploads = Uploads(settings.database_url, seats)
+        self.requests = RequestCollector(seats)
+        self.usage = UsageCollector(seats)
+
+    def take_seat(self, seat: int) -> None:
+        for part in (self.uploads, self.requests, self.usage):
+            part.take_seat(seat)
+
+
+def create_app(settings: Settings, shared: Shared | None = None) -> FastAPI:
     """The application, on a database that is already migrated. It runs no jobs: a Worker does."""
+    shared = shared or Shared(settings)
     engine = create_engine(settings.database_url, CONCURRENT_REQUESTS)
+    wait_in_short_steps(engine)
     sessions = create_sessions(engine)
-    metrics = Metrics(sessions)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
@@ -43,38 +67,44 @@ def create_app(settings: Settings) -> FastAPI:
         allow_headers=["*"],
         expose_headers=["Location", "Retry-After", "Content-Disposition", REQUEST_ID_HEADER, idempotency.REPLAY_HEADER],
     )
-    app = FastAPIOffline(
+    app = FastAPI(
         title="degreedesk",
         version=__version__,
         description=openapi.DESCRIPTION,
+        servers=[{"url": settings.root_path}] if settings.root_path else None,
+        # app.web serves the docs, with no script from elsewhere.
+        docs_url=None,
         redoc_url=None,
-        static_url="/static/docs",
-        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "displayRequestDuration": True},
         generate_unique_id_function=lambda route: route.name,
         lifespan=lifespan,
-        # Outermost first. CORS is outside the refusals, so that a page can read them.
+        # Outermost first. CORS is outside the refusals, so that a page can read them. The prefix and compression are
+        # outside the transaction, so that an answer stored for a retry has neither.
         middleware=[
-            Middleware(ObserveMiddleware, metrics=metrics),
+            Middleware(ProxyMiddleware, prefix=settings.root_path),
+            Middleware(ObserveMiddleware, requests=shared.requests),
+            Middleware(BrowserMiddleware),
+            Middleware(HeadMiddleware),
+            Middleware(CompressionMiddleware),
             *([cors] if settings.cors_origins else []),
             Middleware(ProblemMiddleware),
-            Middleware(AccessMiddleware, settings=settings),
-            Middleware(BodyMiddleware, settings=settings),
+            Middleware(AccessMiddleware, settings=settings, keys=shared.keys, rate=shared.rate),
+            Middleware(BodyMiddleware, settings=settings, uploads=shared.uploads),
             Middleware(TransactionMiddleware, sessions=sessions),
         ],
     )
     app.state.settings = settings
     app.state.engine = engine
     app.state.sessions = sessions
-    app.state.metrics = metrics
+    app.state.metrics = Metrics(sessions, shared.requests, shared.usage)
     app.state.queue = JobQueue(engine)
     for router in (*ROUTERS, health.router):
-        app.include_router(router)
+        add_routes(app, router)
     replace_default_handlers(app)
 
     @cache
     def document() -> dict[str, Any]:
         generated = FastAPI.openapi(app)
-        openapi.complete(generated, needs_key=bool(settings.api_keys))
+        openapi.complete(generated, needs_key=settings.needs_key)
         return generated
 
     app.openapi = document  # type: ignore[method-assign]

@@ -1,6 +1,8 @@
 """Settings, read from DEGREEDESK_* environment variables."""
 
+import ipaddress
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from fastapi import Depends, Request
@@ -12,6 +14,10 @@ from sqlalchemy.exc import ArgumentError
 from app.quant.pricing.monte_carlo.threads import CORES
 
 MIB = 2**20
+KEY_PATTERN = r"[!-~]+"
+MAX_PROCESSES = 64
+# Each process has its own pool of connections, and Postgres allows 100 in all unless it is told otherwise.
+_MOST_AUTOMATIC_PROCESSES = 4
 
 
 def _split(value: Any) -> Any:
@@ -23,6 +29,16 @@ def _split(value: Any) -> Any:
     return items
 
 
+def count_processes(value: Any) -> int:
+    """From a number or `auto`."""
+    text = str(value).strip().lower()
+    if text == "auto":
+        return min(CORES, _MOST_AUTOMATIC_PROCESSES)
+    if not (re.fullmatch(r"[0-9]{1,2}", text) and 1 <= int(text) <= MAX_PROCESSES):
+        raise ValueError(f"give a number from 1 to {MAX_PROCESSES}, or auto")
+    return int(text)
+
+
 _COMMA_SEPARATED = BeforeValidator(_split)
 
 
@@ -31,14 +47,20 @@ class Settings(BaseSettings):
 
     database_url: str = Field(default="sqlite:///degreedesk.db", repr=False)
     log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)] = "INFO"
+    processes: Annotated[int, BeforeValidator(count_processes)] = 1
     threads: int = Field(default=CORES, ge=1, le=1024)
     worker_timeout_seconds: float = Field(default=10.0, ge=1, le=3600)
 
     api_keys: Annotated[list[SecretStr], NoDecode, _COMMA_SEPARATED] = []
+    api_keys_file: Path | None = Field(default=None, repr=False)
     allow_unauthenticated: bool = False
     allowed_hosts: Annotated[list[str], NoDecode, _COMMA_SEPARATED] = []
     cors_origins: Annotated[list[str], NoDecode, _COMMA_SEPARATED] = []
+    root_path: str = Field(default="", max_length=200)
+    trusted_proxies: Annotated[list[str], NoDecode, _COMMA_SEPARATED] = []
 
+    max_requests_per_minute: int = Field(default=600_000, ge=1, le=10**9)
+    client_timeout_seconds: float = Field(default=30.0, ge=0.1, le=3600)
     max_body_bytes: int = Field(default=MIB, gt=0)
     # Stands in for max_body_bytes on the route that takes observations.
     max_upload_bytes: int = Field(default=64 * MIB, gt=0)
@@ -46,6 +68,11 @@ class Settings(BaseSettings):
     # Work estimated to take one core longer than this becomes a job.
     max_inline_seconds: float = Field(default=1.0, ge=0)
     max_queued_jobs: int = Field(default=100, gt=0)
+
+    @property
+    def needs_key(self) -> bool:
+        """True even while the file of keys is empty or missing."""
+        return bool(self.api_keys or self.api_keys_file)
 
     @field_validator("database_url")
     @classmethod
@@ -64,7 +91,7 @@ class Settings(BaseSettings):
     @field_validator("api_keys")
     @classmethod
     def _fit_for_a_header(cls, keys: list[SecretStr]) -> list[SecretStr]:
-        if not all(re.fullmatch(r"[!-~]+", key.get_secret_value()) for key in keys):
+        if not all(re.fullmatch(KEY_PATTERN, key.get_secret_value()) for key in keys):
             raise ValueError("a key is ASCII with no spaces, and keys are separated by commas")
         return keys
 
@@ -75,6 +102,26 @@ class Settings(BaseSettings):
         if not all(re.fullmatch(r"\*|https?://[^/*\s]+", origin) for origin in origins):
             raise ValueError("write each origin as https://HOST or https://HOST:PORT")
         return origins
+
+    @field_validator("root_path")
+    @classmethod
+    def _plain_prefix(cls, path: str) -> str:
+        path = path.removesuffix("/")
+        if not re.fullmatch(r"(/(?!\.+(/|$))[\w.~-]+)*", path, re.ASCII):
+            raise ValueError("write it as /NAME or /NAME/NAME, with letters, digits and . _ ~ -")
+        # There would be no telling whether the proxy had stripped it.
+        if path in ("/v1", "/static", "/docs", "/openapi.json", "/healthz", "/readyz", "/metrics"):
+            raise ValueError("the service has routes of its own there. Choose another prefix")
+        return path
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _addresses(cls, proxies: list[str]) -> list[str]:
+        # Uvicorn would take a mistake for a name that never matches.
+        try:
+            return proxies if proxies == ["*"] else [str(ipaddress.ip_network(proxy)) for proxy in proxies]
+        except ValueError:
+            raise ValueError("list addresses or networks, such as 10.0.0.7 or 10.0.0.0/8, or give * alone") from None
 
 
 async def _settings(request: Request) -> Settings:

@@ -7,34 +7,32 @@ import os
 import socket
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from functools import partial
 
 import uvicorn
 from alembic.util import CommandError
-from fastapi.routing import iter_route_contexts
 from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import configure_mappers
 
 from app.commands.demo import install_demo
 from app.commands.migrate import migrate
-from app.db import create_engine
+from app.commands.server import BACKLOG, DRAIN_SECONDS, InboxServer, configure
+from app.commands.supervisor import Child, Inbox, Supervisor
+from app.db import create_engine, create_sessions
 from app.errors import StartError
 from app.features import TASKS, WARM_UPS
 from app.http.middleware.access import is_loopback
 from app.jobs.worker import Worker
-from app.main import create_app
+from app.main import Shared, create_app
 from app.ops.logs import configure_logging
 from app.quant.pricing.monte_carlo.threads import set_threads
-from app.settings import Settings
+from app.settings import Settings, count_processes
 from app.valuation.request_schemas import EXAMPLE
 
 log = logging.getLogger(__name__)
-
-_DRAIN_SECONDS = 5
-# Longer than the 60 s of common load balancers, which must be the ones to close an idle connection.
-_KEEP_ALIVE_SECONDS = 75
 
 
 def load_settings() -> Settings:
@@ -64,45 +62,77 @@ def prepare_database(settings: Settings) -> None:
         engine.dispose()
 
 
-def serve(host: str, port: int, *, with_worker: bool, with_demo: bool) -> None:
+def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes: str | None = None) -> None:
     settings = load_settings()
-    if not (is_loopback(host) or settings.api_keys or settings.allow_unauthenticated):
+    if not (is_loopback(host) or settings.needs_key or settings.allow_unauthenticated):
         raise StartError(
             f"without API keys, anyone who can reach {host or 'this machine'} could use the service. Set "
-            "DEGREEDESK_API_KEYS or, if something else controls access, DEGREEDESK_ALLOW_UNAUTHENTICATED=true."
+            "DEGREEDESK_API_KEYS, DEGREEDESK_API_KEYS_FILE or, if something else controls access, "
+            "DEGREEDESK_ALLOW_UNAUTHENTICATED=true."
         )
+    count = _process_count(processes, settings)
+    # Several have the supervisor's seat before theirs, and the worker's after.
+    shared = Shared(settings, seats=1 if count == 1 else 1 + count + with_worker)
     listener = _bind(host, port)
     _prepare(settings)
-    app = create_app(settings)
     if with_demo:
-        with app.state.sessions.begin() as session:
-            install_demo(session)
-    # FastAPI prepares its routes, and SQLAlchemy its tables, on first use.
-    list(iter_route_contexts(app.routes))
+        _install_demo(settings)
+    # SQLAlchemy prepares its tables on first use.
     configure_mappers()
-    config = uvicorn.Config(
-        app,
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        ws="none",
-        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
-        timeout_graceful_shutdown=_DRAIN_SECONDS,
-    )
-    with _worker(settings) if with_worker else nullcontext():
-        _start_collecting()
-        # A job that computes in Python then delays each step of a request by 1 ms, not by 5.
-        sys.setswitchinterval(0.001)
-        listener.listen()
+
+    def open_port() -> None:
+        listener.listen(BACKLOG)
         print(_welcome(listener, settings, with_demo), flush=True)
-        uvicorn.Server(config).run([listener])
+
+    if count == 1:
+        config = configure(create_app(settings, shared), settings)
+        with _worker(settings) if with_worker else nullcontext():
+            _start_serving()
+            open_port()
+            uvicorn.Server(config).run([listener])
+        return
+    children = []
+    for seat in range(1, count + 1):
+        inbox = Inbox()
+        children.append(Child(f"server process {seat}", partial(_serve_inbox, settings, shared, seat, inbox), inbox))
+    if with_worker:
+        children.append(Child("the worker process", partial(_work_in_seat, settings, shared, count + 1)))
+    _start_collecting()
+    Supervisor(listener, children, stop_seconds=DRAIN_SECONDS + 3).run(open_port)
 
 
 def work() -> None:
     settings = load_settings()
     _prepare(settings)
+    _work(settings, ready=lambda: None)
+
+
+def _process_count(option: str | None, settings: Settings) -> int:
+    try:
+        count = settings.processes if option is None else count_processes(option)
+    except ValueError as error:
+        raise StartError(f"--processes: {error}.") from None
+    if count > 1 and not hasattr(os, "fork"):
+        raise StartError("this system cannot fork, so it serves with one process. Give --processes 1.")
+    return count
+
+
+def _serve_inbox(settings: Settings, shared: Shared, seat: int, inbox: Inbox, ready: Callable[[], None]) -> None:
+    shared.take_seat(seat)
+    config = configure(create_app(settings, shared), settings)
+    _start_serving()
+    InboxServer(config, settings, inbox, ready).run()
+
+
+def _work_in_seat(settings: Settings, shared: Shared, seat: int, ready: Callable[[], None]) -> None:
+    shared.take_seat(seat)
+    _work(settings, ready)
+
+
+def _work(settings: Settings, ready: Callable[[], None]) -> None:
     with _worker(settings):
         _start_collecting()
+        ready()
         while True:
             time.sleep(3600)
 
@@ -113,6 +143,21 @@ def _prepare(settings: Settings) -> None:
     log.info("loading the kernels, which only the first start has to compile")
     for warm_up in WARM_UPS:
         warm_up()
+
+
+def _install_demo(settings: Settings) -> None:
+    engine = create_engine(settings.database_url)
+    try:
+        with create_sessions(engine).begin() as session:
+            install_demo(session)
+    finally:
+        engine.dispose()
+
+
+def _start_serving() -> None:
+    _start_collecting()
+    # Whatever computes in Python then delays each step of a request by 1 ms, not by 5.
+    sys.setswitchinterval(0.001)
 
 
 def _start_collecting() -> None:
@@ -147,9 +192,10 @@ def _welcome(listener: socket.socket, settings: Settings, with_demo: bool) -> st
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    url += settings.root_path
     lines = [f"degreedesk is ready at {url}", f"API docs: {url}/docs"]
     if with_demo:
-        key = ' -H "Authorization: Bearer $KEY"' if settings.api_keys else ""
+        key = ' -H "Authorization: Bearer $KEY"' if settings.needs_key else ""
         lines += [
             "Quote a January HDD call on the simulated demo station:",
             f"curl {url}/v1/quotes{key} -H 'Content-Type: application/json' -d '{json.dumps(EXAMPLE)}'",

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -46,8 +47,8 @@ class KeyedRequest:
             raise InvalidError("invalid_idempotency_key", detail, HEADER)
         # Each API key has its own idempotency keys, so that two clients cannot be given each other's answers.
         return cls(
-            _digest(scope.get("caller", b""), key.encode()),
-            _digest(scope["path"].encode(), scope["query_string"], _content(scope, headers)),
+            _digest([scope.get("caller", b"")], [key.encode()]),
+            _digest([scope["path"].encode()], [scope["query_string"]], _content(scope, headers)),
         )
 
     def replay(self, session: Session) -> Response | None:
@@ -76,13 +77,27 @@ def forget_old_keys(session: Session) -> None:
     session.execute(delete(StoredAnswer).where(StoredAnswer.created_at < utc_now() - _KEPT_FOR))
 
 
-def _content(scope: Scope, headers: Headers) -> bytes:
+def _content(scope: Scope, headers: Headers) -> Iterator[bytes | memoryview]:
     """The body, less what a client may write differently on a retry: JSON's layout and the multipart boundary."""
     if "json" in scope:
-        return json.dumps(scope["json"], sort_keys=True).encode()
-    boundary = re.search(r'boundary="?([^";]+)', headers.get("content-type", ""))
-    return scope["body"].replace(b"--" + boundary[1].encode("latin-1"), b"--") if boundary else scope["body"]
+        yield json.dumps(scope["json"], sort_keys=True).encode()
+        return
+    # In views, since a copy of an upload is large.
+    body, start = memoryview(scope["body"]), 0
+    if boundary := re.search(r'boundary="?([^";]+)', headers.get("content-type", "")):
+        mark = b"--" + boundary[1].encode("latin-1")
+        while (found := scope["body"].find(mark, start)) >= 0:
+            yield body[start : found + len(b"--")]
+            start = found + len(mark)
+    yield body[start:]
 
 
-def _digest(*parts: bytes) -> str:
-    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()
+def _digest(*parts: Iterable[bytes | memoryview]) -> str:
+    """Each part comes in pieces, and how it is cut makes no difference."""
+    whole = hashlib.sha256()
+    for part in parts:
+        inner = hashlib.sha256()
+        for piece in part:
+            inner.update(piece)
+        whole.update(inner.digest())
+    return whole.hexdigest()

@@ -1,28 +1,36 @@
 """One transaction a request, committed before the answer leaves."""
 
 import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-from typing import Annotated
+from collections.abc import Awaitable, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from contextvars import ContextVar, copy_context
+from functools import wraps
+from typing import Annotated, Any, TypeVar
 
-from anyio import to_thread
 from fastapi import Depends, Request, Response
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.db import Sessions
-from app.errors import UnavailableError
 from app.http import idempotency
+from app.http.held import HeldAnswer
 from app.http.idempotency import KeyedRequest
+from app.http.middleware.access import changes_nothing
 from app.http.middleware.body import is_upload
+from app.http.turns import Turns
+from app.http.uploads import CONCURRENT_UPLOADS
 
-# Fewer than the 40 threads that run routes, so that a request holding a lock always finds one to commit on.
+T = TypeVar("T")
+
 CONCURRENT_REQUESTS = 16
-# Reading a large file takes seconds and much memory.
-_CONCURRENT_UPLOADS = 2
-_PATIENCE_SECONDS = 30
+# A thread for each, so that a request holding a lock always finds one to commit on.
+_threads = ThreadPoolExecutor(CONCURRENT_REQUESTS, thread_name_prefix="request")
+# What may follow a route on its thread, given its result.
+_after_route: ContextVar[Callable[[object], None]] = ContextVar("after_route")
 
 
 class TransactionMiddleware:
@@ -31,46 +39,75 @@ class TransactionMiddleware:
     def __init__(self, app: ASGIApp, sessions: Sessions) -> None:
         self.app = app
         self.sessions = sessions
-        self.requests = asyncio.Semaphore(CONCURRENT_REQUESTS - _CONCURRENT_UPLOADS)
-        self.uploads = asyncio.Semaphore(_CONCURRENT_UPLOADS)
+        # While one request waits for Postgres, another can compute.
+        abreast = 1 if sessions.kw["bind"].name == "sqlite" else 2
+        self.turns = Turns(CONCURRENT_REQUESTS - CONCURRENT_UPLOADS, abreast)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or not scope["path"].startswith("/v1/"):
             return await self.app(scope, receive, send)
-        async with _turn(self.uploads if is_upload(scope) else self.requests):
-            session = scope["db"] = self.sessions()
+        # An upload has had its turn since its body was read.
+        async with nullcontext() if is_upload(scope) else self.turns.one():
+            session = scope["db"] = self.sessions(info={"created_by": scope.get("key_name")})
             try:
                 answer = await self._answer(scope, receive, session)
             finally:
                 if session.in_transaction():
-                    await to_thread.run_sync(session.close)
-        if isinstance(answer, Response):
-            return await answer(scope, receive, send)
-        for message in answer:
-            await send(message)
-        return None
+                    await _in_thread(session.close)
+        return await answer(scope, receive, send)
 
-    async def _answer(self, scope: Scope, receive: Receive, session: Session) -> list[Message] | Response:
-        keyed = None
-        if scope["method"] == "POST" and idempotency.HEADER in (headers := Headers(scope=scope)):
-            keyed = await to_thread.run_sync(KeyedRequest.of, scope, headers)
-            if replay := await to_thread.run_sync(keyed.replay, session):
+    async def _answer(self, scope: Scope, receive: Receive, session: Session) -> ASGIApp:
+        keyed, writes = None, not changes_nothing(scope["method"], scope["path"])
+        if writes and scope["method"] == "POST" and idempotency.HEADER in (headers := Headers(scope=scope)):
+            keyed = await _in_thread(KeyedRequest.of, scope, headers)
+            if replay := await _in_thread(keyed.replay, session):
                 return replay
 
-        answer: list[Message] = []
+        def end_early(result: object) -> None:
+            if not writes:
+                session.close()
+            # Any other result has yet to be written out, which may fail.
+            elif not keyed and isinstance(result, Response) and result.status_code < 300:
+                session.commit()
 
-        async def hold(message: Message) -> None:
-            answer.append(message)
+        answer = HeldAnswer()
+        with_ending = _after_route.set(end_early)
+        try:
+            await self.app(scope, receive, answer.hold)
+        finally:
+            _after_route.reset(with_ending)
+        if writes and answer.is_success() and (keyed or session.in_transaction()):
+            return await _in_thread(_commit, session, keyed, answer)
+        return answer
 
-        await self.app(scope, receive, hold)
-        if not answer or answer[0]["status"] >= 300:
-            return answer
-        return await to_thread.run_sync(_commit, session, keyed, answer)
+
+def in_one_thread(route: Callable[..., T]) -> Callable[..., Awaitable[T]]:
+    """Runs a route and, where it can, ends the transaction on the same thread, which frees its locks the sooner."""
+
+    @wraps(route)
+    async def run(**arguments: Any) -> T:
+        after = _after_route.get(None)
+        if after is None:
+            # Probes, metrics and pages take no turn, so they must not take the threads of those that do.
+            return await run_in_threadpool(route, **arguments)
+
+        def work() -> T:
+            result = route(**arguments)
+            after(result)
+            return result
+
+        return await _in_thread(work)
+
+    return run
 
 
-def _commit(session: Session, keyed: KeyedRequest | None, answer: list[Message]) -> list[Message] | Response:
+def _in_thread(work: Callable[..., T], *arguments: Any) -> Awaitable[T]:
+    return asyncio.get_running_loop().run_in_executor(_threads, copy_context().run, work, *arguments)
+
+
+def _commit(session: Session, keyed: KeyedRequest | None, answer: HeldAnswer) -> ASGIApp:
     if keyed:
-        keyed.remember(session, answer)
+        keyed.remember(session, answer.messages)
     try:
         session.commit()
     except IntegrityError:
@@ -82,22 +119,9 @@ def _commit(session: Session, keyed: KeyedRequest | None, answer: list[Message])
     return answer
 
 
-@asynccontextmanager
-async def _turn(places: asyncio.Semaphore) -> AsyncIterator[None]:
-    try:
-        async with asyncio.timeout(_PATIENCE_SECONDS):
-            await places.acquire()
-    except TimeoutError:
-        raise UnavailableError("overloaded", "Too many requests are waiting. Try again shortly.") from None
-    try:
-        yield
-    finally:
-        places.release()
-
-
 async def _session(request: Request) -> Session:
     return request.scope["db"]
 
 
 SessionDep = Annotated[Session, Depends(_session)]
-"""The request's session: committed if the answer is a success, rolled back otherwise."""
+"""The request's session: committed if the request may change something and succeeds, rolled back otherwise."""

@@ -1,8 +1,9 @@
 from datetime import datetime
 
-from pydantic import Field
+from pydantic import Field, field_serializer
 
 from app.errors import Problem
+from app.http.middleware.proxy import public_path
 from app.jobs.tables import Status
 from app.schemas import Schema
 
@@ -19,3 +20,7 @@ class JobOut(Schema):
     created_at: datetime = Field(description="When the job was accepted, in UTC.")
     started_at: datetime | None = Field(description="When a worker first took it up, in UTC.")
     finished_at: datetime | None = Field(description="When it reached its final status, in UTC.")
+
+    @field_serializer("result_url")
+    def _under_the_prefix(self, path: str | None) -> str | None:
+        return path and public_path(path)

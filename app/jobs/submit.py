@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from app.db import new_id
 from app.errors import BusyError, ConflictError, problems
-from app.http.transaction import SessionDep
+from app.http.lists import weights
 from app.jobs import service
 from app.jobs.queue import JobQueue
 from app.jobs.schemas import JobOut
@@ -41,14 +41,17 @@ class Jobs:
         return Response(body, 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")
 
 
-async def _jobs(request: Request, session: SessionDep) -> Jobs:
-    return Jobs(session, request.app.state.queue, request.app.state.settings.max_queued_jobs)
+async def _jobs(request: Request) -> Jobs:
+    state = request.app.state
+    return Jobs(request.scope["db"], state.queue, state.settings.max_queued_jobs)
 
 
 async def _respond_async(
+    request: Request,
     prefer: Annotated[str | None, Header(description="`respond-async` asks for a job, however light the work.")] = None,
 ) -> bool:
-    return any(preference.split(";")[0].strip().lower() == "respond-async" for preference in (prefer or "").split(","))
+    # The parameter is for the docs: it holds only the first of several such headers.
+    return prefer is not None and "respond-async" in weights(request.headers, "prefer")
 
 
 JobsDep = Annotated[Jobs, Depends(_jobs)]

@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.middleware.access import HEALTH_PATHS
 from app.ops.logs import request_id
-from app.ops.metrics import Metrics
+from app.ops.metrics import RequestCollector
 
 log = logging.getLogger(__name__)
 
@@ -20,9 +20,9 @@ _CLIENT_LEFT = 499
 
 
 class ObserveMiddleware:
-    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+    def __init__(self, app: ASGIApp, requests: RequestCollector) -> None:
         self.app = app
-        self.metrics = metrics
+        self.requests = requests
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -35,8 +35,7 @@ class ObserveMiddleware:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                added = [(b"x-request-id", id.encode()), (b"x-content-type-options", b"nosniff")]
-                message["headers"] = [*message.get("headers", ()), *added]
+                message["headers"] = [*message["headers"], (b"x-request-id", id.encode())]
             await send(message)
 
         with_id = request_id.set(id)
@@ -45,8 +44,9 @@ class ObserveMiddleware:
         finally:
             seconds = time.perf_counter() - started
             method, path = scope["method"], scope["path"]
-            self.metrics.count(method, getattr(scope.get("route"), "path", "other"), status, seconds)
+            self.requests.count(method, getattr(scope.get("route"), "path", "other"), status, seconds)
             # No header or query is logged: either might hold a key.
             fields = {"method": method, "path": path[:200], "status": status, "duration_ms": round(seconds * 1000, 2)}
+            fields["key_name"] = scope.get("key_name")
             log.log(logging.DEBUG if path in HEALTH_PATHS and status == 200 else logging.INFO, "request", extra=fields)
             request_id.reset(with_id)

@@ -2,8 +2,6 @@
 
 from typing import Annotated, Any
 
-from anyio import CapacityLimiter, to_thread
-from anyio.lowlevel import RunVar
 from fastapi import APIRouter, Query, Request, Response
 
 from app.errors import ConflictError, NotFoundError, problems
@@ -28,10 +26,6 @@ from app.stations.schemas import (
 
 router = APIRouter(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(NotFoundError))
 
-# Further uploads wait without a thread, which bounds the memory that reading takes and leaves the pool to others.
-CONCURRENT_UPLOADS = 2
-_upload_slots: RunVar[CapacityLimiter] = RunVar("upload_slots")
-
 
 def _request_body() -> dict[str, Any]:
     """The route reads its body itself, so FastAPI cannot describe it."""
@@ -55,7 +49,7 @@ def _request_body() -> dict[str, Any]:
     responses={200: {"model": UploadReport, "description": "The report of a dry run."}, **problems(ConflictError)},
     openapi_extra=_request_body(),
 )
-async def upload_observations(
+def upload_observations(
     station_id: StationId,
     options: Annotated[UploadOptions, Query()],
     request: Request,
@@ -67,12 +61,8 @@ async def upload_observations(
     Send one file as the body, or several as multipart parts named `file`; gzip, zip, xlsx and xls are opened. Values
     merge with the stored ones by date and element, as a new revision, and a gap in the upload erases nothing.
     """
-    body, content_type = await request.body(), request.headers.get("content-type", "")
-    if _upload_slots.get(None) is None:
-        _upload_slots.set(CapacityLimiter(CONCURRENT_UPLOADS))
-    report = await to_thread.run_sync(
-        lambda: uploads.upload(session, station_id, files_in(body, content_type), options), limiter=_upload_slots.get()
-    )
+    files = files_in(request.scope["body"], request.headers.get("content-type", ""))
+    report = uploads.upload(session, station_id, files, options)
     if options.dry_run:
         response.status_code = 200
     else:

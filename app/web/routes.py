@@ -1,39 +1,76 @@
-"""The desk page and the quote sheet. They hold no data: their scripts fetch it from the public API."""
+"""The desk, the quote sheet and the API docs. They hold no data: their scripts fetch it from the public API."""
 
+import gzip
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import FileResponse, HTMLResponse
 from jinja2 import Environment, PackageLoader
+
+from app.http.middleware.compression import accepts_gzip
+from app.http.middleware.proxy import public_path
 
 router = APIRouter(include_in_schema=False)
 
 _TEMPLATES = Environment(loader=PackageLoader("app.web"), autoescape=True)
-# Plotly styles its charts inline. Scripts come from this service alone.
-_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'"
+_POLICY = (
+    "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; base-uri 'none'; "
+    "form-action 'none'; frame-ancestors 'none'; style-src 'self'"
+)
+# Plotly adds an empty style element, and then its rules by script. This is the hash of nothing.
+_PLOTLY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".png": "image/png"}
+_OWN = Path(__file__).parent / "static"
 
 
 @router.get("/")
 def page(sheet: str | None = None) -> HTMLResponse:
     """The desk, or with `sheet` set to a quote's id, that quote's sheet."""
-    template = _TEMPLATES.get_template("desk.html" if sheet is None else "sheet.html")
-    return HTMLResponse(template.render(), headers={"Content-Security-Policy": _POLICY})
+    return _page("desk.html" if sheet is None else "sheet.html", f"{_POLICY} {_PLOTLY_STYLE}")
 
 
-@router.get("/static/{name}")
-def asset(name: str) -> FileResponse:
+@router.get("/docs")
+def docs() -> HTMLResponse:
+    return _page("docs.html", _POLICY)
+
+
+@router.get("/static/{name:path}")
+def asset(name: str, request: Request) -> Response:
     path = _assets().get(name)
     if path is None:
         raise HTTPException(404)
-    # A browser that mixed the scripts of two releases could mislabel a figure. Plotly alone is worth keeping.
-    return FileResponse(path, headers={"Cache-Control": "max-age=86400" if name == "plotly.min.js" else "no-cache"})
+    # A browser that mixed the scripts of two releases could mislabel a figure. The libraries alone are worth keeping.
+    headers = {"Cache-Control": "no-cache" if path.parent == _OWN else "max-age=86400"}
+    media_type = _MEDIA_TYPES[path.suffix]
+    if media_type.startswith("text/") and accepts_gzip(request.headers):
+        headers |= {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
+        return Response(_compressed(path), headers=headers, media_type=media_type)
+    return FileResponse(path, headers=headers, media_type=media_type)
+
+
+def _page(template: str, policy: str) -> HTMLResponse:
+    html = _TEMPLATES.get_template(template).render(root=public_path(""))
+    return HTMLResponse(html, headers={"Content-Security-Policy": policy})
 
 
 @cache
 def _assets() -> dict[str, Path]:
-    plotly = find_spec("plotly")
-    assert plotly is not None and plotly.origin is not None
-    paths = [*(Path(__file__).parent / "static").iterdir(), Path(plotly.origin).parent / "package_data/plotly.min.js"]
-    return {path.name: path for path in paths}
+    swagger = _package("fastapi_offline") / "static"
+    return {
+        **{path.name: path for path in _OWN.iterdir()},
+        **{f"docs/{name}": swagger / name for name in ("swagger-ui-bundle.js", "swagger-ui.css", "favicon.png")},
+        "plotly.min.js": _package("plotly") / "package_data/plotly.min.js",
+    }
+
+
+def _package(name: str) -> Path:
+    spec = find_spec(name)
+    assert spec is not None and spec.origin is not None
+    return Path(spec.origin).parent
+
+
+@cache
+def _compressed(path: Path) -> bytes:
+    return gzip.compress(path.read_bytes(), 6, mtime=0)

@@ -18,6 +18,20 @@ def test_without_keys_only_loopback_is_served():
         startup.serve("0.0.0.0", 0, with_worker=False, with_demo=False)
 
 
+@pytest.mark.parametrize(("processes", "cause"), [("0", "from 1 to 64, or auto"), ("2", "cannot fork")])
+def test_processes_that_cannot_be_had_are_explained(monkeypatch, processes, cause):
+    monkeypatch.delattr("os.fork")
+    with pytest.raises(StartError, match=cause):
+        startup.serve("127.0.0.1", 0, with_worker=False, with_demo=False, processes=processes)
+
+
+@pytest.mark.parametrize(("cores", "processes"), [(1, 1), (3, 3), (64, 4)])
+def test_auto_is_a_process_a_core_up_to_a_cap(monkeypatch, cores, processes):
+    monkeypatch.setattr("app.settings.CORES", cores)
+    monkeypatch.setenv("DEGREEDESK_PROCESSES", "auto")
+    assert startup.load_settings().processes == processes
+
+
 def test_a_port_in_use_is_explained():
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(StartError, match="--port"):
         startup.serve("127.0.0.1", taken.getsockname()[1], with_worker=False, with_demo=False)
@@ -33,6 +47,13 @@ def test_a_port_in_use_is_explained():
         ("DEGREEDESK_DATABASE_URL", "sqlite://"),
         ("DEGREEDESK_CORS_ORIGINS", "desk.example"),
         ("DEGREEDESK_THREADS", "0"),
+        ("DEGREEDESK_PROCESSES", "65"),
+        ("DEGREEDESK_ROOT_PATH", "secret"),
+        ("DEGREEDESK_ROOT_PATH", "//secret"),
+        ("DEGREEDESK_ROOT_PATH", "/secret/.."),
+        ("DEGREEDESK_ROOT_PATH", "/v1"),
+        ("DEGREEDESK_TRUSTED_PROXIES", "secret.example"),
+        ("DEGREEDESK_MAX_REQUESTS_PER_MINUTE", "0"),
     ],
 )
 def test_a_bad_setting_is_named_but_not_shown(monkeypatch, name, value):

@@ -30,6 +30,7 @@ def server(browser, empty_database, tmp_path_factory):
 @pytest.fixture
 def page(browser, server):
     page, faults, requested = browser.new_page(), [], []
+    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: requested.append(request.url))
     page.goto(server.url)
@@ -138,3 +139,26 @@ def test_the_api_docs_load_offline(page, server):
     page.goto(f"{server.url}/docs")
     expect(page.get_by_role("button", name="Authorize").first).to_be_visible()
     expect(page.locator(".opblock-summary-path").filter(has_text="/v1/quotes").first).to_be_visible()
+
+
+def test_the_pages_work_under_a_prefix(browser, empty_database, tmp_path):
+    page, faults, requested = browser.new_page(), [], []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("request", lambda request: requested.append(request.url))
+    # Every quote is a job, whose result's URL already has the prefix.
+    with empty_database() as url, Cluster(url, tmp_path, root_path="/risk/desk", max_inline_seconds=0) as cluster:
+        root = cluster.server("--demo").url
+        assert root.endswith("/risk/desk")
+        page.goto(root)
+        expect(page.locator("#quote-view")).to_contain_text("Enter a contract")
+        press(page, "Quote")
+        page.get_by_role("link", name="Printable sheet").click()
+        expect(page.locator("#sheet .js-plotly-plot")).to_have_count(2)
+        page.get_by_role("link", name="API docs").click()
+        page.locator("#operations-Jobs-list_jobs .opblock-summary-control").click()
+        press(page, "Execute")
+        expect(page.locator(".live-responses-table")).to_contain_text('"/risk/desk/v1/quotes/')
+        page.close()
+    assert not faults
+    assert all(url.startswith((root, "data:")) for url in requested)

@@ -1,7 +1,5 @@
-"""Who may use the service: API keys or, without them, this machine's own programs and pages."""
+"""Who may use the service, and how often: API keys or, without them, this machine's own programs and pages."""
 
-import hashlib
-import hmac
 import ipaddress
 import re
 
@@ -9,6 +7,8 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.errors import ForbiddenError, UnauthorizedError
+from app.http.keys import KeyRing
+from app.http.rate import RateLimit
 from app.settings import Settings
 
 HEALTH_PATHS = ("/healthz", "/readyz")
@@ -25,12 +25,19 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-class AccessMiddleware:
-    """Leaves a digest of the caller's key in scope["caller"]."""
+def changes_nothing(method: str, path: str) -> bool:
+    """Whether a key with the role `read` may ask for this."""
+    return method in ("GET", "HEAD", "OPTIONS") or (method, path) == ("POST", "/v1/prices")
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+
+class AccessMiddleware:
+    """Leaves the name of the caller's key in scope["key_name"], and a digest of the key in scope["caller"]."""
+
+    def __init__(self, app: ASGIApp, settings: Settings, keys: KeyRing, rate: RateLimit) -> None:
         self.app = app
-        self.keys = [_digest(key.get_secret_value()) for key in settings.api_keys]
+        self.keys = keys
+        self.rate = rate
+        self.needs_key = settings.needs_key
         self.hosts = {_name(host.lower()) for host in settings.allowed_hosts}
         self.origins = set(settings.cors_origins)
 
@@ -39,12 +46,15 @@ class AccessMiddleware:
         if scope["type"] == "http" and scope["path"] not in HEALTH_PATHS:
             headers = Headers(scope=scope)
             host = headers.get("host", "").lower()
-            if self.hosts or not self.keys:
+            if self.hosts or not self.needs_key:
                 self._check_host(host)
-            if not self.keys:
+            if not self.needs_key:
                 self._check_origin(headers.get("origin"), host)
-            elif not (scope["path"] in _PAGES or scope["path"].startswith(_ASSETS)):
-                scope["caller"] = self._check_key(headers.get("authorization", ""))
+            if not (scope["path"] in _PAGES or scope["path"].startswith(_ASSETS)):
+                if self.needs_key:
+                    self._check_key(scope, headers.get("authorization", ""))
+                else:
+                    self.rate.count(scope["client"][0] if scope.get("client") else "")
         await self.app(scope, receive, send)
 
     def _check_host(self, host: str) -> None:
@@ -61,20 +71,18 @@ class AccessMiddleware:
             detail = f"Pages from {origin[:100]!r} may not use this service. List it in DEGREEDESK_CORS_ORIGINS."
             raise ForbiddenError("foreign_origin", detail)
 
-    def _check_key(self, authorization: str) -> bytes:
-        scheme, _, key = authorization.partition(" ")
+    def _check_key(self, scope: Scope, authorization: str) -> None:
+        scheme, _, given = authorization.partition(" ")
         if scheme.lower() != "bearer":
             raise UnauthorizedError("missing_api_key", "Send an API key, as the header `Authorization: Bearer KEY`.")
-        # Digests have one length and every one is compared, so the time taken says nothing of any key.
-        given = _digest(key.strip())
-        if not sum(hmac.compare_digest(given, known) for known in self.keys):
+        key = self.keys.find(given.strip())
+        if key is None:
             raise UnauthorizedError("invalid_api_key", "The API key is not known here. Check it, or ask for another.")
-        return given
+        scope["caller"], scope["key_name"] = key.digest, key.name
+        self.rate.count(key.digest)
+        if not (key.may_write or changes_nothing(scope["method"], scope["path"])):
+            raise ForbiddenError("read_only_key", "This API key may only read. Use one with the role `write`.")
 
 
 def _name(host: str) -> str:
     return _PORT.sub("", host)
-
-
-def _digest(key: str) -> bytes:
-    return hashlib.sha256(key.encode()).digest()

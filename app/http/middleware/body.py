@@ -1,19 +1,27 @@
 """Reads a request's body within the limits, before any route or connection is taken up with it."""
 
+import asyncio
 import json
 import re
+import time
 from collections import Counter
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, suppress
 from typing import Any
 
 import numpy as np
 from anyio import to_thread
 from starlette.datastructures import Headers
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.errors import InvalidError, TooLargeError
+from app.errors import InvalidError, TooLargeError, TooSlowError
+from app.http.held import HeldAnswer
+from app.http.uploads import Uploads, joined
 from app.settings import Settings
 
 MAX_JSON_DEPTH = 32
+MIN_BYTES_A_SECOND = 2000
 _UPLOAD_PATH = re.compile(r"/v1/stations/[^/]+/observations")
 _JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
@@ -33,18 +41,33 @@ def is_json(headers: Headers) -> bool:
 class BodyMiddleware:
     """Leaves the bytes in scope["body"] and, but for an upload, their parsed JSON in scope["json"]."""
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, uploads: Uploads) -> None:
         self.app = app
         self.settings = settings
+        self.uploads = uploads
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or scope["method"] not in ("POST", "PUT", "PATCH"):
             return await self.app(scope, receive, send)
         headers = Headers(scope=scope)
         limit = self.settings.max_upload_bytes if is_upload(scope) else self.settings.max_body_bytes
-        body = scope["body"] = await _read(receive, int(headers.get("content-length", 0)), limit)
-        if body is None:
-            return None
+        declared = int(headers["content-length"]) if "content-length" in headers else None
+        if declared and declared > limit:
+            raise _too_large(limit)
+        parts = _arriving(receive, limit, self.settings.client_timeout_seconds)
+        with suppress(ClientDisconnect):
+            if not is_upload(scope):
+                return await self._pass_on(scope, headers, await joined(parts), receive, send)
+            # Held back, so that a client that is slow to take its answer keeps no place.
+            answer = HeldAnswer()
+            async with AsyncExitStack() as place:
+                await self._pass_on(
+                    scope, headers, await self.uploads.admit(parts, declared, place), receive, answer.hold
+                )
+            await answer(scope, receive, send)
+        return None
+
+    async def _pass_on(self, scope: Scope, headers: Headers, body: bytes, receive: Receive, send: Send) -> None:
         if body and is_json(headers):
             if len(body) <= _SMALL_BYTES:
                 _check_json(scope, body)
@@ -55,22 +78,43 @@ class BodyMiddleware:
         async def receive_again() -> Message:
             return unread.pop() if unread else await receive()
 
-        return await self.app(scope, receive_again, send)
+        scope["body"] = body
+        try:
+            await self.app(scope, receive_again, send)
+        finally:
+            # The server keeps the scope for as long as the connection is idle.
+            del scope["body"]
+            scope.pop("json", None)
+            unread.clear()
 
 
-async def _read(receive: Receive, declared: int, limit: int) -> bytes | None:
-    """The whole body, or None if the client went away before the end of it."""
-    parts, size = [], 0
-    while max(declared, size) <= limit:
-        message = await receive()
+async def _arriving(receive: Receive, limit: int, timeout: float) -> AsyncIterator[bytes]:
+    """The body's parts. Waiting for them uses up the timeout, and each earns some of it back."""
+    size, left, more = 0, timeout, True
+    while more:
+        started = time.monotonic()
+        try:
+            async with asyncio.timeout(left):
+                message = await receive()
+        except TimeoutError:
+            detail = (
+                f"The body came too slowly. Send at least {MIN_BYTES_A_SECOND:,} bytes a second, "
+                f"with no pause of {timeout:g} s."
+            )
+            raise TooSlowError("request_timeout", detail) from None
         if message["type"] == "http.disconnect":
-            return None
-        parts.append(message.get("body", b""))
-        size += len(parts[-1])
-        if size <= limit and not message.get("more_body"):
-            return b"".join(parts)
+            raise ClientDisconnect
+        part, more = message.get("body", b""), message.get("more_body", False)
+        left = min(timeout, left - (time.monotonic() - started) + len(part) / MIN_BYTES_A_SECOND)
+        size += len(part)
+        if size > limit:
+            raise _too_large(limit)
+        yield part
+
+
+def _too_large(limit: int) -> TooLargeError:
     detail = f"The body is over this route's limit of {limit:,} bytes. Send less; compress or split a station file."
-    raise TooLargeError("body_too_large", detail)
+    return TooLargeError("body_too_large", detail)
 
 
 def _check_json(scope: Scope, body: bytes) -> None:

@@ -1,6 +1,8 @@
 // The public API, as any other client would call it.
 
 const KEY = "degreedesk-api-key";
+/** A proxy's path prefix, or nothing. */
+export const ROOT = document.documentElement.dataset.root;
 
 /** A problem response, or a failure to get any response. */
 export class Refusal extends Error {
@@ -14,7 +16,7 @@ export function rememberKey(key) {
   sessionStorage.setItem(KEY, key);
 }
 
-/** `path` is relative to the page's base. `body` is a plain object for JSON, or form data. */
+/** `path` is without the prefix. `body` is a plain object for JSON, or form data. */
 export async function send(method, path, body) {
   const headers = {};
   const key = sessionStorage.getItem(KEY);
@@ -23,7 +25,7 @@ export async function send(method, path, body) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);
   }
-  const response = await fetch(path, { method, headers, body }).catch(() => {
+  const response = await fetch(ROOT + path, { method, headers, body }).catch(() => {
     throw new Refusal({ detail: "The service did not answer. Check that it is running, and try again." });
   });
   if (response.status === 401) document.dispatchEvent(new CustomEvent("key-needed", { detail: Boolean(key) }));
@@ -55,6 +57,6 @@ export async function create(path, body, onJob = () => {}) {
     await new Promise((resolve) => setTimeout(resolve, 250));
     job = await get(`/v1/jobs/${job.id}`);
   }
-  if (job.status === "succeeded") return get(job.result_url);
+  if (job.status === "succeeded") return get(job.result_url.slice(ROOT.length));
   throw new Refusal(job.error ?? { detail: "The job was cancelled." });
 }

@@ -1,6 +1,6 @@
 // Entering a contract, following its job if it has one, and listing the station's quotes.
 
-import { create, get, send } from "./api.js";
+import { ROOT, create, get, send } from "./api.js";
 import { element, number, percent, quiet, show, table } from "./dom.js";
 import { attempt, fieldRefusal, onSubmit, readForm, showRelevantFields } from "./forms.js";
 import { money, quoteView, strikes } from "./quote-view.js";
@@ -47,7 +47,7 @@ export function quoteStep() {
     const sent = JSON.stringify(request);
     const quote = await create("/v1/quotes", request, follow).finally(() => (jobBar.hidden = true));
     if (quote.station_id !== station?.id) return;
-    const sheet = element("a", { href: `/?sheet=${quote.id}` }, "Printable sheet");
+    const sheet = element("a", { href: `${ROOT}/?sheet=${quote.id}` }, "Printable sheet");
     const [title, ...body] = quoteView(quote);
     show(view, element("div", { class: "titled" }, title, sheet), ...body);
     view.classList.toggle("outdated", sent !== JSON.stringify(quoteRequest(form, station, parameterSet)));
@@ -91,7 +91,7 @@ function monthAfterNext(day) {
 
 function quoteList(quotes, station, form) {
   const row = (quote) => [
-    element("a", { href: `/?sheet=${quote.id}` }, `${quote.index_type} ${quote.payoff_type}`),
+    element("a", { href: `${ROOT}/?sheet=${quote.id}` }, `${quote.index_type} ${quote.payoff_type}`),
     `${quote.start} to ${quote.end}`,
     strikes(quote),
     quote.limit === null ? "None" : number(quote.limit, 0),

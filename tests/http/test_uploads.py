@@ -1,0 +1,40 @@
+import io
+import tempfile
+from pathlib import Path
+
+import pytest
+
+TABLE = b"date,tavg (C)\n2020-01-01,1.5\n"
+
+
+def upload(client):
+    """With no stated length, it is treated as large."""
+    url = client.post("/v1/stations", json={"name": "Spooled"}).headers["Location"]
+    return client.post(f"{url}/observations", content=iter([TABLE]))
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_an_upload_needs_no_temporary_directory(client, monkeypatch, writable):
+    opened, real = [], tempfile.TemporaryFile
+
+    def only_beside_the_database(dir):
+        if dir is None or not writable:
+            raise PermissionError
+        opened.append(dir)
+        return real(dir=dir)
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", only_beside_the_database)
+    assert upload(client).status_code == 201
+    engine = client.app.state.engine
+    assert opened == ([Path(engine.url.database).parent] if writable and engine.name == "sqlite" else [])
+
+
+def test_a_full_disk_gives_503_and_keeps_no_place(client, monkeypatch):
+    class Full(io.BytesIO):
+        def write(self, data):
+            raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(tempfile, "TemporaryFile", lambda dir: Full())
+        assert {upload(client).status_code for _ in range(33)} == {503}
+    assert upload(client).status_code == 201
