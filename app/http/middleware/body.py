@@ -22,7 +22,8 @@ from app.settings import Settings
 
 MAX_JSON_DEPTH = 32
 MIN_BYTES_A_SECOND = 2000
-_UPLOAD_PATH = re.compile(r"/v1/stations/[^/]+/observations")
+# Matched as the router matches it, where `$` lets a line feed follow.
+_UPLOAD_PATH = re.compile(r"/v1/stations/[^/]+/observations$")
 _JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
@@ -31,7 +32,7 @@ _SMALL_BYTES = 16_384
 
 
 def is_upload(scope: Scope) -> bool:
-    return scope["method"] == "POST" and _UPLOAD_PATH.fullmatch(scope["path"]) is not None
+    return scope["method"] == "POST" and _UPLOAD_PATH.match(scope["path"]) is not None
 
 
 def is_json(headers: Headers) -> bool:

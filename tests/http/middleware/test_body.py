@@ -24,6 +24,11 @@ def test_uploads_have_a_limit_of_their_own(make_client):
     assert statuses == [404, 413]
 
 
+def test_every_path_that_reaches_the_upload_route_counts_as_an_upload(make_client):
+    response = make_client(max_body_bytes=100).post("/v1/stations/stn_x/observations%0A", content=b"x" * 1000)
+    assert response.json()["code"] == "station_not_found"
+
+
 @pytest.mark.parametrize(
     ("body", "code", "cause"),
     [
