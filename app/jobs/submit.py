@@ -41,7 +41,7 @@ class Jobs:
         return Response(body, 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")
 
 
-async def _jobs(request: Request) -> Jobs:
+async def jobs_of(request: Request) -> Jobs:
     state = request.app.state
     return Jobs(request.scope["db"], state.queue, state.settings.max_queued_jobs)
 
@@ -54,5 +54,5 @@ async def _respond_async(
     return prefer is not None and "respond-async" in weights(request.headers, "prefer")
 
 
-JobsDep = Annotated[Jobs, Depends(_jobs)]
+JobsDep = Annotated[Jobs, Depends(jobs_of)]
 RespondAsync = Annotated[bool, Depends(_respond_async)]

@@ -122,6 +122,13 @@ def test_an_endless_line_is_cut_off_by_its_size(server, start):
         assert answer(connection) == (431, "headers_too_large")
 
 
+@pytest.mark.parametrize(("sent", "answered"), [(3, 3), (1100, 0)])
+def test_pipelined_requests_are_answered_up_to_a_limit(server, sent, answered):
+    probe = b"GET /healthz" + HOST
+    with sending(server, (probe + b"\r\n") * (sent - 1) + probe + b"Connection: close\r\n\r\n") as connection:
+        assert b"".join(iter(lambda: connection.recv(65_536), b"")).count(b"HTTP/1.1 ") == answered
+
+
 def test_head_answers_as_get_does_without_the_body(server):
     with server.client() as client:
         station = client.post("/v1/stations", json={"name": "Head"}).json()["id"]
