@@ -1,6 +1,7 @@
 """Lets uploads into memory a few at a time. They wait on disk, so a slow sender keeps no other from being read."""
 
 import ctypes
+import gc
 import logging
 import sys
 import tempfile
@@ -22,7 +23,6 @@ log = logging.getLogger(__name__)
 CONCURRENT_UPLOADS = 2
 _ON_DISK = 32
 _PATIENCE_SECONDS = 300
-# Unless it is asked, glibc keeps what was freed, and each process would stay at the size of its largest upload.
 _trim_heap = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 
 
@@ -50,8 +50,7 @@ class Uploads:
                 if file:
                     await _fill(file, parts)
                 await place.enter_async_context(self._in_memory.one(_PATIENCE_SECONDS))
-                if _trim_heap:
-                    place.push_async_callback(to_thread.run_sync, _trim_heap, 0)
+                place.push_async_callback(to_thread.run_sync, _give_memory_back)
                 return await (to_thread.run_sync(file.read) if file else joined(parts))
 
     @contextmanager
@@ -72,6 +71,14 @@ class Uploads:
 
 async def joined(parts: AsyncIterator[bytes]) -> bytes:
     return b"".join([part async for part in parts])
+
+
+def _give_memory_back() -> None:
+    # A refusal leaves the body in a cycle, and the collector goes by the number of objects, not their size.
+    gc.collect()
+    # Unless it is asked, glibc keeps what was freed, and each process would stay at the size of its largest upload.
+    if _trim_heap:
+        _trim_heap(0)
 
 
 async def _fill(file: IO[bytes], parts: AsyncIterator[bytes]) -> None:

@@ -1,8 +1,12 @@
+import gc
 import io
 import tempfile
+import weakref
 from pathlib import Path
 
 import pytest
+
+from app.errors import InvalidError
 
 TABLE = b"date,tavg (C)\n2020-01-01,1.5\n"
 
@@ -27,6 +31,22 @@ def test_an_upload_needs_no_temporary_directory(client, monkeypatch, writable):
     assert upload(client).status_code == 201
     engine = client.app.state.engine
     assert opened == ([Path(engine.url.database).parent] if writable and engine.name == "sqlite" else [])
+
+
+def test_nothing_of_a_refused_upload_stays_in_memory(client, monkeypatch):
+    read = []
+
+    def refuse(session, station_id, files, options):
+        read.append(weakref.ref(files[0]))
+        raise InvalidError("unreadable_file", "Refused.")
+
+    monkeypatch.setattr("app.stations.uploads.upload", refuse)
+    gc.disable()
+    try:
+        assert upload(client).status_code == 422
+        assert read[0]() is None
+    finally:
+        gc.enable()
 
 
 def test_a_full_disk_gives_503_and_keeps_no_place(client, monkeypatch):

@@ -17,6 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.errors import InvalidError, TooLargeError, TooSlowError
 from app.http.held import HeldAnswer
+from app.http.problems import ProblemMiddleware
 from app.http.uploads import Uploads, joined
 from app.settings import Settings
 
@@ -56,17 +57,21 @@ class BodyMiddleware:
         if declared and declared > limit:
             raise _too_large(limit)
         parts = _arriving(receive, limit, self.settings.client_timeout_seconds)
-        with suppress(ClientDisconnect):
-            if not is_upload(scope):
-                return await self._pass_on(scope, headers, await joined(parts), receive, send)
-            # Held back, so that a client that is slow to take its answer keeps no place.
-            answer = HeldAnswer()
-            async with AsyncExitStack() as place:
-                await self._pass_on(
-                    scope, headers, await self.uploads.admit(parts, declared, place), receive, answer.hold
-                )
-            await answer(scope, receive, send)
-        return None
+        if not is_upload(scope):
+            with suppress(ClientDisconnect):
+                await self._pass_on(scope, headers, await joined(parts), receive, send)
+            return None
+        place, answer = AsyncExitStack(), HeldAnswer()
+
+        async def upload(scope: Scope, receive: Receive, send: Send) -> None:
+            with suppress(ClientDisconnect):
+                await self._pass_on(scope, headers, await self.uploads.admit(parts, declared, place), receive, send)
+
+        # A refusal's traceback holds the body, so it is answered before the place is given up. The answer is sent
+        # afterwards, so that a client that is slow to take it keeps no place.
+        async with place:
+            await ProblemMiddleware(upload)(scope, receive, answer.hold)
+        return await answer(scope, receive, send)
 
     async def _pass_on(self, scope: Scope, headers: Headers, body: bytes, receive: Receive, send: Send) -> None:
         if body and is_json(headers):
