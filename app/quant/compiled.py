@@ -2,20 +2,28 @@
 
 import hashlib
 import inspect
+import logging
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import caching
 
 from app.quant.contracts import daily
+
+log = logging.getLogger(__name__)
 
 LANES = 128  # paths in a block
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _OPTIONS["fastmath"] = {"contract", "nnan", "nsz"}  # never "reassoc": the order of a sum is part of the result
 _INLINED = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+# A folder that is read-only or full, or a file that was cut short.
+_CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -23,7 +31,54 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # Numba drops a cache when the function's own file changes, but not when a callee's does. It names the cache after
     # the function, so a digest of all the sources in that name keeps an upgrade from running stale mathematics.
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
-    return numba.njit(cache=True, **_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    compiled._cache = _OptionalCache(function)  # where `cache=True` would put Numba's own
+    return compiled
+
+
+class _OptionalCache(caching.NullCache):
+    """Numba's own cache refuses a read-only folder, and fails the import or the call when it cannot save."""
+
+    warned = False
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        # Numba's folders in Numba's order, up to the first that is writable. Those before it can still be read.
+        self._folders: list[caching.FunctionCache] = []
+        for locator in (caching.UserProvidedCacheLocator, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
+            # The RuntimeError says that there is no such place, as when NUMBA_CACHE_DIR is not set.
+            with suppress(OSError, RuntimeError):
+                self._folders.append(_cache_type(locator)(function))
+                locator.ensure_cache_path(self._folders[-1]._impl.locator)
+                break
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        for folder in self._folders:
+            with suppress(*_CACHE_FAULTS):
+                if (found := folder.load_overload(sig, target_context)) is not None:
+                    return found
+        return None
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        try:
+            for folder in self._folders[-1:]:
+                folder.save_overload(sig, cres)
+        except _CACHE_FAULTS as error:
+            if not _OptionalCache.warned:
+                _OptionalCache.warned = True
+                log.warning(
+                    "the kernels cannot be cached in %s (%s), so each start compiles them. Set NUMBA_CACHE_DIR to "
+                    "an empty folder that can be written.",
+                    folder.cache_path,
+                    error,
+                )
+
+
+@cache
+def _cache_type(locator: type) -> type:
+    """Numba's cache in that one place, without its demand that the folder be writable."""
+    undemanding = type(locator.__name__, (locator,), {"ensure_cache_path": lambda self: None})
+    machinery = type("Machinery", (caching.CompileResultCacheImpl,), {"_locator_classes": [undemanding]})
+    return type("FolderCache", (caching.FunctionCache,), {"_impl_class": machinery})
 
 
 @cache
