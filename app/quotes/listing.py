@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, Literal
@@ -19,7 +20,9 @@ from app.stations.service import get_station
 from app.valuation.response_schemas import QuoteHead, QuoteOut, QuoteSummary
 
 MOST_EXPORTED = 50_000
-_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")  # and their full-width forms
+# Where a formula could begin. A spreadsheet that splits at semicolons or tabs does not see our quotation marks, so
+# each of those, and each line break, starts a cell there. The last four signs are the full-width forms.
+_BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
 
 
 class QuoteFilter(Schema):
@@ -111,7 +114,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, list):
         return " ".join(value)
     # A leading apostrophe keeps text from being run as a formula. Numbers are not text, and keep their sign.
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS) else value
+    return _BEFORE_A_FORMULA.sub("'", value) if isinstance(value, str) else value
 
 
 def _midnight(day: date) -> datetime:

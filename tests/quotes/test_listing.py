@@ -1,11 +1,14 @@
 import csv
 import io
 import json
+import re
 from datetime import date, timedelta
+from itertools import product
 
 import pytest
 
 from app.quotes.tables import QuoteRow
+from app.stations.tables import Station
 from tests.quotes.steps import CAT, codes, new_station, post_quote, quote, refused, upload_days
 
 SWAP = {"type": "swap", "strike": 200}
@@ -34,7 +37,14 @@ def test_quotes_are_listed_by_station_and_date_a_page_at_a_time(client, paris):
 
 @pytest.mark.parametrize(
     ("name", "cell"),
-    [("=1+1", "'=1+1"), ("@SUM(A1)", "'@SUM(A1)"), ("-2+3", "'-2+3"), ('<script>,"Zürich"', '<script>,"Zürich"')],
+    [
+        ("=1+1", "'=1+1"),
+        ("@SUM(A1)", "'@SUM(A1)"),
+        ("-2+3", "'-2+3"),
+        ('<script>,"Zürich"', '<script>,"Zürich"'),
+        ("x;=1+1", "x;'=1+1"),
+        ("Saint-Denis; roof (+2 m), a=b", "Saint-Denis; roof (+2 m), a=b"),
+    ],
 )
 def test_the_export_keeps_names_as_text_and_numbers_as_numbers(client, paris, name, cell):
     station = upload_days(client, new_station(client, name), "2018-12-01", [3, 4])
@@ -45,6 +55,21 @@ def test_the_export_keeps_names_as_text_and_numbers_as_numbers(client, paris, na
     assert float(row["expected_payoff"]) == result["expected_payoff"] < 0
     assert client.get("/v1/quotes", headers={"Accept": "text/csv"}).content == response.content
     assert client.get("/v1/quotes").json()["items"][0]["station_name"] == name
+
+
+def test_no_name_makes_a_formula_whatever_the_spreadsheet_splits_at(client, paris, session):
+    station = upload_days(client, new_station(client), "2018-12-01", [3, 4])
+    quote(client, paris, CAT, SWAP, station_id=station)
+    # Set past the API, which takes no tabs or line breaks.
+    pieces = product(["", "x;", "x\t", "x\n", "x\r", '";', ";;"], ["", " ", '"', ' " '], "=+-@\uff1d")
+    for name in ("".join(piece) + "A1" for piece in pieces):
+        session.get(Station, station).name = name
+        session.commit()
+        text = client.get("/v1/quotes?format=csv").text
+        for separator in ",;\t":
+            cells = [cell for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator) for cell in row]
+            assert not [cell for cell in cells if re.match(r"\s*[-=+@\uff1d]A1", cell)], (name, separator)
+        assert next(csv.DictReader(io.StringIO(text, newline="")))["station_name"].replace("'", "") == name
 
 
 def test_a_quote_reads_back_as_it_was_given_and_holds_its_parameter_set(client, paris):
