@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db import ID, Base, utc_now
@@ -9,10 +9,11 @@ from app.db import ID, Base, utc_now
 
 class BacktestRow(Base):
     __tablename__ = "backtests"
+    __table_args__ = (Index(None, "station_id", "created_at"),)
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     created_at: Mapped[datetime] = mapped_column(default=utc_now, index=True)
-    station_id: Mapped[str] = mapped_column(ID, ForeignKey("stations.id"), index=True)
+    station_id: Mapped[str] = mapped_column(ID, ForeignKey("stations.id"))
     request: Mapped[dict[str, Any]]
     scores: Mapped[list[Any]]
     warnings: Mapped[list[Any]]

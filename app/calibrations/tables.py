@@ -1,7 +1,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, String
+from sqlalchemy import JSON, ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db import ID, Base, utc_now
@@ -13,13 +13,18 @@ class ParameterSetRow(Base):
     """Never updated. A set given by hand has no station, and none of the columns that describe a calibration."""
 
     __tablename__ = "parameter_sets"
+    __table_args__ = (
+        Index(None, "station_id", "created_at"),
+        Index(None, "model", "created_at"),
+        Index(None, "station_id", "model", "created_at"),
+    )
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     created_at: Mapped[datetime] = mapped_column(default=utc_now, index=True)
     model: Mapped[str] = mapped_column(String(20))
     parameters: Mapped[dict[str, Any]]
     warnings: Mapped[list[Any]]
-    station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"), index=True)
+    station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"))
     revision: Mapped[int | None]
     daily_mean: Mapped[str | None] = mapped_column(String(20))
     start: Mapped[date | None]

@@ -2,7 +2,7 @@
 
 import base64
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Depends, Query
@@ -26,6 +26,11 @@ class Page(Schema, Generic[Item]):
 class Paging:
     limit: int
     cursor: str | None = None
+
+    @property
+    def latest(self) -> datetime | None:
+        """No row of this page was created later."""
+        return _decode(self.cursor)[0].astimezone(UTC) if self.cursor else None
 
     def fetch(self, session: Session, query: Select[Any]) -> tuple[list[Any], str | None]:
         """A page of `select(Table).where(...)` and the next cursor. The table needs `created_at` and `id`."""

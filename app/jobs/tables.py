@@ -2,7 +2,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, String
+from sqlalchemy import JSON, ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db import ID, Base, utc_now
@@ -23,11 +23,12 @@ class Job(Base):
     """What clients see of a job. It outlives the engine's records, which are pruned."""
 
     __tablename__ = "jobs"
+    __table_args__ = (Index(None, "status", "created_at"),)
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     kind: Mapped[str] = mapped_column(String(40))
     payload: Mapped[Any] = mapped_column(JSON, nullable=False, deferred=True)
-    status: Mapped[str] = mapped_column(String(16), index=True, default=Status.QUEUED)
+    status: Mapped[str] = mapped_column(String(16), default=Status.QUEUED)
     progress: Mapped[float] = mapped_column(default=0.0)
     result_url: Mapped[str | None]
     error: Mapped[dict[str, Any] | None]

@@ -6,17 +6,19 @@ import json
 import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
+from operator import eq, ge, le, lt
 from typing import Any, Literal
 
 from pydantic import Field
-from sqlalchemy import Select, select
+from sqlalchemy import ColumnElement, Select, and_, case, false, select, true
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidError
 from app.http.paging import Page, Paging
+from app.quotes.newest import among_newest
 from app.quotes.tables import QuoteRow
 from app.schemas import Day, Id, Schema
-from app.stations.service import get_station
+from app.stations.tables import Station
 from app.valuation.response_schemas import QuoteHead, QuoteOut, QuoteSummary
 
 MOST_EXPORTED = 50_000
@@ -48,17 +50,35 @@ class QuoteFilter(Schema):
     """`next_cursor` of the page before."""
 
     def query(self) -> Select[Any]:
-        equal = {name: getattr(self, name) for name in ("station_id", "parameter_set_id", "valuation_date")}
-        query = select(QuoteRow).filter_by(**{name: value for name, value in equal.items() if value})
-        if self.valuation_from:
-            query = query.where(QuoteRow.valuation_date >= self.valuation_from)
-        if self.valuation_to:
-            query = query.where(QuoteRow.valuation_date <= self.valuation_to)
-        if self.created_from:
-            query = query.where(QuoteRow.created_at >= _midnight(self.created_from))
-        if self.created_to:
-            query = query.where(QuoteRow.created_at < _midnight(self.created_to + timedelta(days=1)))
-        return query
+        return select(QuoteRow).where(*self._conditions())
+
+    def page_query(self, dialect: str, paging: Paging) -> Select[Any]:
+        """Gives the same page as `query`, in a time that does not grow with the table."""
+        equal = {name: value for name in ("station_id", "parameter_set_id") if (value := getattr(self, name))}
+        first = max(filter(None, (self.valuation_date, self.valuation_from)), default=None)
+        last = min(filter(None, (self.valuation_date, self.valuation_to)), default=None)
+        if not (equal or first or last):
+            return self.query()
+        before = min(filter(None, (paging.latest, self._created_before, _midnight(date.max))))
+        newest = among_newest(dialect, equal, first, last, before, paging.limit + 1)
+        # Inside a CASE, the conditions cannot draw the planner to their own indexes.
+        return select(QuoteRow).where(newest, case((and_(*self._conditions()), true()), else_=false()))
+
+    @property
+    def _created_before(self) -> datetime | None:
+        return _midnight(self.created_to + timedelta(days=1)) if self.created_to else None
+
+    def _conditions(self) -> list[ColumnElement[bool]]:
+        tests = (
+            (eq, QuoteRow.station_id, self.station_id),
+            (eq, QuoteRow.parameter_set_id, self.parameter_set_id),
+            (eq, QuoteRow.valuation_date, self.valuation_date),
+            (ge, QuoteRow.valuation_date, self.valuation_from),
+            (le, QuoteRow.valuation_date, self.valuation_to),
+            (ge, QuoteRow.created_at, self.created_from and _midnight(self.created_from)),
+            (lt, QuoteRow.created_at, self._created_before),
+        )
+        return [compare(column, value) for compare, column, value in tests if value]
 
 
 def summarise(quote: QuoteOut) -> str:
@@ -86,7 +106,8 @@ def summarise(quote: QuoteOut) -> str:
 
 
 def list_quotes(session: Session, wanted: QuoteFilter) -> Page[QuoteSummary]:
-    rows, next_cursor = Paging(wanted.limit, wanted.cursor).fetch(session, wanted.query())
+    paging = Paging(wanted.limit, wanted.cursor)
+    rows, next_cursor = paging.fetch(session, wanted.page_query(session.get_bind().dialect.name, paging))
     return Page(items=[QuoteSummary(**summary) for summary in _summaries(session, rows)], next_cursor=next_cursor)
 
 
@@ -106,7 +127,8 @@ def export_quotes(session: Session, wanted: QuoteFilter) -> str:
 
 
 def _summaries(session: Session, rows: list[QuoteRow]) -> Iterable[dict[str, Any]]:
-    names = {id: get_station(session, id).name for id in {row.station_id for row in rows} if id}
+    stations = select(Station.id, Station.name).where(Station.id.in_({row.station_id for row in rows}))
+    names = {id: name for id, name in session.execute(stations)} if rows else {}
     return (json.loads(row.summary) | {"station_name": names.get(row.station_id or "")} for row in rows)
 
 

@@ -11,6 +11,6 @@ class StoredResult:
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     created_at: Mapped[datetime]
-    parameter_set_id: Mapped[str | None] = mapped_column(ID, ForeignKey("parameter_sets.id"), index=True)
+    parameter_set_id: Mapped[str | None] = mapped_column(ID, ForeignKey("parameter_sets.id"))
     station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"))
     document: Mapped[str] = mapped_column(Text, deferred=True, sort_order=1)

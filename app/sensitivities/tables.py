@@ -6,4 +6,4 @@ from app.results.tables import StoredResult
 
 class StudyRow(StoredResult, Base):
     __tablename__ = "sensitivities"
-    __table_args__ = (Index(None, "station_id"),)
+    __table_args__ = (Index(None, "parameter_set_id"), Index(None, "station_id"))

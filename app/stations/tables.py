@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, LargeBinary, String
+from sqlalchemy import ForeignKey, Index, LargeBinary, String
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db import ID, Base, utc_now
@@ -25,6 +25,7 @@ class Station(Base):
 
 class Revision(Base):
     __tablename__ = "station_revisions"
+    __table_args__ = (Index(None, "station_id", "created_at"),)
 
     # Never used twice, unlike a number that was rolled back or the id of a station made again: the key of the cache.
     id: Mapped[str] = mapped_column(ID, unique=True)

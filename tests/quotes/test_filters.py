@@ -1,0 +1,132 @@
+"""The list against a plain filter in Python, on books with ties, gaps and dates at the ends of spans."""
+
+import random
+from datetime import UTC, date, datetime, timedelta
+
+import pytest
+from sqlalchemy import event, insert, select
+
+from app.calibrations.tables import ParameterSetRow
+from app.http.paging import Paging
+from app.quotes.listing import QuoteFilter
+from app.quotes.tables import SPAN_DAYS, QuoteRow
+from app.schemas import FIRST_DAY, LAST_DAY
+from app.stations.tables import Station
+from tests.quotes.steps import CAT, quote
+
+SPAN_START = date.fromordinal(11_500 * SPAN_DAYS + 1)
+MIDNIGHT = datetime(2025, 3, 1, tzinfo=UTC)
+
+
+def store(session, rows, summary="{}"):
+    session.add_all(Station(id=id, name=id) for id in "abc")
+    session.add_all(ParameterSetRow(id=id, model="gaussian", parameters={}, warnings=[]) for id in "xyz")
+    session.execute(insert(QuoteRow), [row | {"summary": summary, "document": ""} for row in rows])
+    session.commit()
+
+
+def matches(row, wanted):
+    values = row | {"valuation": row["valuation_date"], "created": row["created_at"].date()}
+    for name, value in wanted.items():
+        subject, _, end = name.rpartition("_")
+        if not {"from": value <= values.get(subject, value), "to": value >= values.get(subject, value)}.get(
+            end, values.get(name) == value
+        ):
+            return False
+    return True
+
+
+@pytest.mark.parametrize(("seed", "spans", "moments"), [(1, 1, 12), (2, 4, 10**9), (3, 40, 150)])
+def test_every_filter_gives_the_pages_of_a_plain_one(client, session, paris, seed, spans, moments):
+    chance = random.Random(seed)
+    quote(client, paris, CAT, {"type": "swap", "strike": 200})
+    summary = session.scalar(select(QuoteRow.summary))
+    session.execute(QuoteRow.__table__.delete())
+
+    def day():
+        within = chance.choice([-1, 0, 1, chance.randrange(SPAN_DAYS)])
+        usual = SPAN_START + timedelta(days=chance.randint(0, spans) * SPAN_DAYS + within)
+        return chance.choices([usual, FIRST_DAY, LAST_DAY], [30, 1, 1])[0]
+
+    rows = [
+        {
+            "id": f"quo_{chance.getrandbits(60):015x}",
+            "created_at": MIDNIGHT + timedelta(days=3 * chance.randrange(moments) / moments),
+            "station_id": chance.choice(["a", "a", "b", None]),
+            "parameter_set_id": chance.choice(["x", "x", "z", None]),
+            "valuation_date": day(),
+        }
+        for _ in range(200)
+    ]
+    store(session, rows, summary)
+    rows.sort(key=lambda row: (row["created_at"], row["id"]), reverse=True)
+    draws = {"station_id": lambda: chance.choice("aabc"), "parameter_set_id": lambda: chance.choice("xxyz")}
+    draws |= dict.fromkeys(("valuation_from", "valuation_to"), day)
+    draws |= dict.fromkeys(("created_from", "created_to"), lambda: MIDNIGHT.date() + timedelta(chance.randint(0, 2)))
+    found = 0
+    for _ in range(100):
+        wanted = {name: draw() for name, draw in draws.items() if chance.random() < 0.4}
+        wanted |= {"valuation_date": day()} if chance.random() < 0.15 else {}
+        expected = [row["id"] for row in rows if matches(row, wanted)]
+        limit, cursor = chance.choice([1, 2, 7, 50, 500]), None
+        query = QuoteFilter(**{name: str(value) for name, value in wanted.items()})
+        for start in range(0, min(max(len(expected), 1), 4 * limit), limit):
+            paging = Paging(limit, cursor)
+            page, cursor = paging.fetch(session, query.page_query(session.get_bind().dialect.name, paging))
+            assert [row.id for row in page] == expected[start : start + limit], (wanted, limit, start)
+            assert (cursor is None) == (start + limit >= len(expected))
+        answer = client.get("/v1/quotes", params=wanted | {"limit": 500})
+        assert len(answer.json()["items"]) == len(expected)
+        found += bool(expected)
+    assert found > 40
+
+
+@pytest.mark.parametrize("analysed", [False, True])
+def test_a_page_reads_little_of_a_large_book(session, analysed):
+    """Counts the database's own work, which no load on the machine changes."""
+    size, engine = 6000, session.get_bind()
+    rows = [
+        {
+            "id": f"quo_{at}",
+            "created_at": MIDNIGHT + timedelta(seconds=at),
+            "station_id": "ab"[at % 2],
+            "parameter_set_id": "xy"[at % 2],
+            "valuation_date": SPAN_START + timedelta(days=at // 4),
+        }
+        for at in range(size)
+    ]
+    store(session, rows)
+    connection = session.connection()
+    if analysed:
+        connection.exec_driver_sql("ANALYZE quotes")
+    sent = []
+    event.listen(connection, "before_cursor_execute", lambda *event: sent.append(event[2:4]))
+
+    def work(query):
+        if engine.name == "sqlite":
+            steps = []
+            connection.connection.set_progress_handler(lambda: steps.append(1), 10)
+            Paging(5).fetch(session, query)
+            connection.connection.set_progress_handler(None, 0)
+            return len(steps)
+        Paging(5).fetch(session, query)
+        statement, parameters = sent[-1]
+        [plan] = connection.exec_driver_sql(f"EXPLAIN (ANALYZE, FORMAT JSON) {statement}", parameters).scalar()
+        return rows_read(plan["Plan"])
+
+    def rows_read(node):
+        own = (node["Actual Rows"] + node.get("Rows Removed by Filter", 0)) * node["Actual Loops"]
+        return own * (node.get("Relation Name") == "quotes") + sum(map(rows_read, node.get("Plans", [])))
+
+    scan = work(select(QuoteRow).where(QuoteRow.summary == "none"))
+    oldest = {"valuation_to": str(SPAN_START + timedelta(days=700))}
+    for wanted in (
+        oldest,
+        oldest | {"station_id": "a"},
+        oldest | {"parameter_set_id": "x"},
+        {"station_id": "a", "parameter_set_id": "y"},
+        {"station_id": "c"},
+        {"valuation_date": str(SPAN_START)},
+    ):
+        assert work(QuoteFilter(**wanted).page_query(engine.name, Paging(5))) < scan / 4, wanted
+    session.rollback()
