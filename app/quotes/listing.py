@@ -58,7 +58,9 @@ class QuoteFilter(Schema):
         first = max(filter(None, (self.valuation_date, self.valuation_from)), default=None)
         last = min(filter(None, (self.valuation_date, self.valuation_to)), default=None)
         if not (equal or first or last):
-            return self.query()
+            # Given two upper bounds, SQLite may seek the looser one.
+            passed = paging.latest and self._created_before and paging.latest < self._created_before
+            return (self.model_copy(update={"created_to": None}) if passed else self).query()
         before = min(filter(None, (paging.latest, self._created_before, _midnight(date.max))))
         newest = among_newest(dialect, equal, first, last, before, paging.limit + 1)
         # Inside a CASE, the conditions cannot draw the planner to their own indexes.
@@ -128,7 +130,7 @@ def export_quotes(session: Session, wanted: QuoteFilter) -> str:
 
 def _summaries(session: Session, rows: list[QuoteRow]) -> Iterable[dict[str, Any]]:
     stations = select(Station.id, Station.name).where(Station.id.in_({row.station_id for row in rows}))
-    names = {id: name for id, name in session.execute(stations)} if rows else {}
+    names = {row.id: row.name for row in session.execute(stations)} if rows else {}
     return (json.loads(row.summary) | {"station_name": names.get(row.station_id or "")} for row in rows)
 
 

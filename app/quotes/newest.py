@@ -69,11 +69,13 @@ class _Index:
 
     def _greatest(self, within: dict[str, str], key: str, below: str) -> str:
         fixed = {name: f":{name}" for name in self.scope} | within
-        equal = [f"{name} = {value}" for name, value in fixed.items()]
         if self.dialect == "sqlite":
+            # Without the plus, a value that came from a date column is compared as a number, which no span's index has.
+            equal = [f"{name} = +{value}" for name, value in fixed.items()]
             source = f"quotes INDEXED BY {index_name(self.scope, self.level)}"
             return f"(SELECT {key} FROM {source} WHERE {_all(*equal, f'{key} < {below}')} ORDER BY {key} DESC LIMIT 1)"
         # Postgres cannot be told an index, and given equalities it may filter a narrower one. Only ours has this order.
+        equal = [f"{name} = {value}" for name, value in fixed.items()]
         keys, position = [*fixed, key], [*fixed.values(), below]
         return (
             f"(SELECT CASE WHEN {_all(*equal)} THEN {key} END FROM quotes "

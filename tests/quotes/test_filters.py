@@ -122,6 +122,7 @@ def test_a_page_reads_little_of_a_large_book(session, analysed):
     oldest = {"valuation_to": str(SPAN_START + timedelta(days=700))}
     for wanted in (
         oldest,
+        oldest | {"valuation_from": str(SPAN_START + timedelta(days=60))},
         oldest | {"station_id": "a"},
         oldest | {"parameter_set_id": "x"},
         {"station_id": "a", "parameter_set_id": "y"},
