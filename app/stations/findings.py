@@ -4,15 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
-from app.quant.arrays import Dates
+from app.quant.arrays import Dates, Ints
 from app.quant.notice import Notice
 
 LISTED = 12
 
 
-def listed(items: list[str], most: int = LISTED) -> str:
+def listed(items: list[str] | Ints, most: int = LISTED) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+    return ", ".join(map(str, items[:most])) + more
 
 
 def quoted(text: str) -> str:

@@ -1,5 +1,7 @@
 """The files in a request's body."""
 
+import io
+
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
@@ -33,7 +35,9 @@ class _Parts:
     def __init__(self) -> None:
         self.files: list[File] = []
         self.ended = False
-        self._field, self._value, self._disposition, self._data = (bytearray() for _ in range(4))
+        self._field, self._value, self._disposition = (bytearray() for _ in range(3))
+        # It gives up its bytes without a copy.
+        self._data = io.BytesIO()
 
     def parse(self, body: bytes, boundary: bytes) -> None:
         MultipartParser(
@@ -42,7 +46,7 @@ class _Parts:
                 "on_header_field": lambda data, start, end: self._field.extend(data[start:end]),
                 "on_header_value": lambda data, start, end: self._value.extend(data[start:end]),
                 "on_header_end": self._end_header,
-                "on_part_data": lambda data, start, end: self._data.extend(data[start:end]),
+                "on_part_data": lambda data, start, end: self._data.write(memoryview(data)[start:end]),
                 "on_part_end": self._end_part,
                 "on_end": lambda: setattr(self, "ended", True),
             },
@@ -62,6 +66,6 @@ class _Parts:
             raise InvalidError("invalid_multipart", detail, "file")
         if len(self.files) == MAX_FILES:
             raise too_large(f"The upload holds more than {MAX_FILES} files")
-        self.files.append(File(name[-100:] or None, bytes(self._data)))
+        self.files.append(File(name[-100:] or None, self._data.getvalue()))
         self._disposition.clear()
-        self._data.clear()
+        self._data = io.BytesIO()

@@ -1,5 +1,6 @@
 """Reads a column's cells as temperatures, and finds what the file says of their unit."""
 
+from array import array
 from dataclasses import replace
 
 import numpy as np
@@ -20,10 +21,10 @@ def read_numbers(
 ) -> tuple[Floats, Mask, set[Scale]]:
     """The column's values, which of them are marked as failed, and the units that its cells carry."""
     column, absent = table.columns[at], {clean(text).casefold() for text in missing}
-    values, failed, scales = [], [], set()
+    values, failed, scales = array("d"), array("b"), set()
     for code, text in enumerate(column.texts):
         number, marked = reader.unmarked(text)
-        parsed = (np.nan, None) if clean(text).casefold() in absent else parse_number(number)
+        parsed = (np.nan, None) if absent and clean(text).casefold() in absent else parse_number(number)
         if parsed is None:
             raise table.refusal(
                 int(np.argmax(column.codes == code)),
@@ -34,7 +35,7 @@ def read_numbers(
         failed.append(marked)
         if parsed[1]:
             scales.add(Scale(TemperatureUnit(parsed[1])))
-    numbers = np.array(values)
+    numbers = np.asarray(values)
     numbers[np.isin(numbers, [found[0] for text in missing if (found := parse_number(text))])] = np.nan
     return numbers[column.codes], np.array(failed, bool)[column.codes], scales
 

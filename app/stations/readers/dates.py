@@ -1,21 +1,13 @@
-"""Reads dates and times of day. The order of day and month is settled for a whole column, never cell by cell."""
+"""Reads one cell's date or time of day."""
 
 import re
-from dataclasses import dataclass
 from datetime import date
-from itertools import compress
 from typing import NamedTuple, get_args
 
-import numpy as np
-
-from app.errors import InvalidError
-from app.quant.arrays import Ints, Mask
 from app.schemas import FIRST_DAY, LAST_DAY
-from app.stations.findings import Findings, quoted
 from app.stations.options import DateOrder
 from app.stations.readers.numbers import clean
 from app.stations.readers.spelling import key
-from app.stations.readers.swapped_dates import unswapped
 
 # Stands for a day or a time that could not be read.
 UNREAD = -(10**9)
@@ -43,10 +35,10 @@ _MONTHS = {
     if key(name)[:length] != "jui"
 }
 _CLOCK = r"(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?([ap]m)?"
-_TIME = re.compile(rf"(?:t|,? +|_){_CLOCK} ?(z|utc|gmt|[a-z]{{3,4}})? ?([+-]\d\d(?::?\d\d)?)?$", re.ASCII)
+TIME_AT_END = rf"(?:t|,? +|_){_CLOCK} ?(z|utc|gmt|[a-z]{{3,4}})? ?([+-]\d\d(?::?\d\d)?)?"
+_TIME = re.compile(f"{TIME_AT_END}$", re.ASCII)
 _TIME_ALONE = re.compile(rf"{_CLOCK} ?(?:z|utc)?|(\d{{1,4}})(?:\.0)?", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +|[^\W\d]{2,10}\.?, +)")
-_PLAIN = re.compile(r"\d{4}-\d\d-\d\d|\d{8}", re.ASCII)
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d))?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0|[ t]?(\d\d):?(\d\d)?(?:\d\d)?z?)?", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})([.,]\d+)?", re.ASCII)
@@ -66,15 +58,6 @@ class WrittenDate(NamedTuple):
     short_year: bool = False
     in_utc: bool = False
     is_serial: bool = False
-
-
-@dataclass(frozen=True)
-class ParsedDates:
-    """For each text, days since 1970 and the minute of the day."""
-
-    days: Ints
-    minutes: Ints
-    in_utc: bool = False
 
 
 def parse_month(text: str) -> int | None:
@@ -139,80 +122,3 @@ def day_number(year: int, month: int, day: int) -> int:
     except (ValueError, OverflowError):
         return UNREAD
     return found.toordinal() - _EPOCH if FIRST_DAY <= found <= LAST_DAY else UNREAD
-
-
-def parse_dates(texts: list[str], order: DateOrder | None, findings: Findings) -> ParsedDates:
-    parsed, is_text = _plain_dates(texts) or _any_dates(texts, order, findings)
-    if order != "ymd":
-        read = parsed.days != UNREAD
-        parsed.days[read] = unswapped(parsed.days[read].astype("M8[D]"), is_text[read], findings).astype(np.int64)
-    return parsed
-
-
-def _plain_dates(texts: list[str]) -> tuple[ParsedDates, Mask] | None:
-    """All at once, if each is a real date as YYYY-MM-DD or YYYYMMDD. Most long files have no other kind."""
-    if not texts or not all(map(_PLAIN.fullmatch, texts)):
-        return None
-    try:
-        dates = np.array([text if "-" in text else f"{text[:4]}-{text[4:6]}-{text[6:]}" for text in texts], "M8[D]")
-    except ValueError:
-        return None
-    days = np.where(
-        (dates >= np.datetime64(FIRST_DAY)) & (dates <= np.datetime64(LAST_DAY)), dates.view(np.int64), UNREAD
-    )
-    return ParsedDates(days, np.full(len(days), UNREAD)), np.zeros(len(days), bool)
-
-
-def _any_dates(texts: list[str], order: DateOrder | None, findings: Findings) -> tuple[ParsedDates, Mask]:
-    """With which of them are written with the day or the month first."""
-    stamps = [parse_stamp(text) for text in texts]
-    is_open = [stamp is not None and len(stamp.orders) > 1 for stamp in stamps]
-    open_stamps = [(stamp, text) for stamp, text in compress(zip(stamps, texts, strict=True), is_open) if stamp]
-    chosen = order or (_settle_order(open_stamps) if open_stamps else "ymd")
-    if any(stamp.short_year for stamp in stamps if stamp):
-        message = f"Years have two digits, and were read as the hundred years up to {date.today().year}."
-        findings.note("two_digit_years", message)
-    if any(stamp.is_serial for stamp in stamps if stamp):
-        message = "Dates are plain numbers, and were read as Excel's, where 43831 is 2020-01-01. Check `first_date`."
-        findings.note("excel_dates", message)
-    days = np.array([_day(stamp, chosen) if stamp else UNREAD for stamp in stamps], np.int64)
-    minutes = np.array([stamp.minute if stamp else UNREAD for stamp in stamps], np.int64)
-    return ParsedDates(days, minutes, all(stamp.in_utc for stamp in stamps if stamp)), np.array(is_open, bool)
-
-
-def _day(stamp: WrittenDate, order: str) -> int:
-    if len(stamp.orders) == 1:
-        order = stamp.orders[0]
-    elif order not in stamp.orders:
-        return UNREAD
-    year, month, day = (stamp.parts[order.index(letter)] for letter in "ymd")
-    if stamp.short_year:
-        this_year = date.today().year
-        year = this_year - (this_year - year) % 100
-    return day_number(year, month, day)
-
-
-def _settle_order(stamps: list[tuple[WrittenDate, str]]) -> str:
-    orders = [order for order in get_args(DateOrder) if any(order in stamp.orders for stamp, _ in stamps)]
-    days = {order: np.array([_day(stamp, order) for stamp, _ in stamps]) for order in orders}
-    read = {order: days[order] != UNREAD for order in orders}
-    readable = np.any(list(read.values()), axis=0)
-    fitting = [order for order in orders if read[order][readable].all()]
-    if not fitting:
-        first, second = sorted(orders, key=lambda order: -read[order].sum())[:2]
-        odd, usual = np.argmax(readable & ~read[first]), np.argmax(read[first] & ~read[second])
-        raise InvalidError(
-            "mixed_date_order",
-            f"The dates {quoted(stamps[usual][1])} and {quoted(stamps[odd][1])} put day and month in different "
-            "orders. Write all dates one way, best as YYYY-MM-DD.",
-        )
-    if "ymd" in fitting and len(stamps) > 40:
-        # With two-digit years, the wrong end read as the day makes neighbouring rows a year apart.
-        fitting = [order for order in fitting if np.median(np.abs(np.diff(days[order]))) < 300] or fitting
-    for other in fitting[1:]:
-        if (differ := days[other] != days[fitting[0]]).any():
-            at = int(np.argmax(differ))
-            ways = " or ".join(f"`{order}` ({np.datetime64(int(days[order][at]), 'D')})" for order in fitting)
-            detail = f"The date {quoted(stamps[at][1])} can be read in more than one way. Set `date_order` to {ways}."
-            raise InvalidError("ambiguous_dates", detail, "date_order")
-    return fitting[0]

@@ -136,7 +136,7 @@ class Reader:
         """The cell without the provider's marks, and whether they say that it failed."""
         return cell, False
 
-    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+    def unit_clue(self, header: Header, column: int, cells: Iterable[str]) -> UnitClue | None:
         """What the format says of the unit. `cells` are the column's distinct texts."""
         return UnitClue.of_format(self.scale) if self.scale else None
 

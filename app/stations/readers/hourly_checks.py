@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from app.quant.runs import neighbours, runs_of, within_runs
+from app.quant.arrays import Floats
+from app.quant.runs import neighbours, runs_of
 from app.stations.findings import Findings
 from app.stations.readers.measure import Measure
 
@@ -15,21 +16,26 @@ _SPIKE_STEPS, _SPIKE_DEGREES = 8.0, 10.0
 
 def checked_hours(measure: Measure, leave_out_zeros: bool, findings: Findings) -> Measure:
     """In order of time, and without the zeros that the readings jump to and from."""
-    measure = measure.where(np.argsort(measure.moments, kind="stable"))
+    if (np.diff(measure.moments) < 0).any():
+        measure = measure.where(np.argsort(measure.moments, kind="stable"))
     dates, values = measure.readings.dates, measure.readings.values
-    steps = np.abs(np.diff(values))
-    usual = np.quantile(steps[steps > 0], 0.8) if steps.any() else 0.0
-    zeros = np.zeros(len(values), bool)
+    usual, zeros = _usual_step(values), np.zeros(len(values), bool)
     for zero in _ZEROS if leave_out_zeros else ():
         starts, stops = runs_of(values == zero)
         beside = neighbours(values, starts, stops) - zero
         far = np.fmin(*np.abs(beside)) >= max(_ZERO_STEPS * usual, _ZERO_DEGREES)
         # Weather passes through zero on its way from one side to the other.
         far &= ~(beside.prod(axis=0) < 0) | (stops - starts > 2)
-        zeros |= within_runs(starts[far], stops[far], len(values))
+        zeros[values == zero] = np.repeat(far, stops - starts)
     findings.on(dates[zeros], "zeros_for_missing", "Readings jump to zero (or 32 F) and back, so those were left out.")
-    rise, fall = np.diff(values[~zeros], prepend=np.nan), -np.diff(values[~zeros], append=np.nan)
-    spikes = (rise * fall > 0) & (np.minimum(abs(rise), abs(fall)) >= max(_SPIKE_STEPS * usual, _SPIKE_DEGREES))
+    measure = measure.where(~zeros)
+    steps, jump = np.diff(measure.readings.values), max(_SPIKE_STEPS * usual, _SPIKE_DEGREES)
+    up, down = steps >= jump, steps <= -jump
     message = "A reading stands far from the one before and the one after. It was kept: check it."
-    findings.on(dates[~zeros][spikes], "spikes", message)
-    return measure.where(~zeros)
+    findings.on(measure.readings.dates[1:-1][(up[:-1] & down[1:]) | (down[:-1] & up[1:])], "spikes", message)
+    return measure
+
+
+def _usual_step(values: Floats) -> float:
+    steps = np.abs(np.diff(values))
+    return float(np.quantile(steps[steps > 0], 0.8, overwrite_input=True)) if steps.any() else 0.0

@@ -37,18 +37,19 @@ class ObservationsIn(Schema):
     """Days in any order. A value that is absent or null leaves the stored one as it is."""
 
 
+_FIELDS = (*ObservationsIn.model_fields, *ObservationIn.model_fields)
+_MOST_CONTAINERS = 1_200_000
+
+
 def read_json(text: str, options: UploadOptions, findings: Findings) -> Source:
+    # Each would take a hundred times its bytes, and no file that can be read has a fifth as many.
+    if text.count("{") + text.count("[") > _MOST_CONTAINERS:
+        raise _refusal("body", f"It has more than {_MOST_CONTAINERS:,} objects and lists")
     try:
-        days = ObservationsIn.model_validate(json.loads(text, object_pairs_hook=_without_repeats)).observations
+        days = ObservationsIn.model_validate(json.loads(text, object_pairs_hook=_members)).observations
     except ValidationError as error:
         path, _, complaint = first_fault(error)
-        field = ascii(path)[1:-1][:200] or "body"
-        raise InvalidError(
-            "invalid_request",
-            f"{field}: {complaint}. JSON must have the form "
-            '{"observations": [{"date", "tmax", "tmin", "tavg"}]}; send other data as CSV.',
-            field,
-        ) from None
+        raise _refusal(ascii(path)[1:-1][:200] or "body", complaint) from None
     except (ValueError, RecursionError) as error:
         raise InvalidError("invalid_json", f"The upload is not valid JSON. {error}.") from None
     dates = np.array([day.date for day in days], "datetime64[D]")
@@ -62,10 +63,19 @@ def read_json(text: str, options: UploadOptions, findings: Findings) -> Source:
     return Source("json", readings)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _refusal(field: str, complaint: str) -> InvalidError:
+    form = '{"observations": [{"date", "tmax", "tmin", "tavg"}]}'
+    detail = f"{field}: {complaint}. JSON must have the form {form}; send other data as CSV."
+    return InvalidError("invalid_request", detail, field)
+
+
+def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members: dict[str, Any] = {}
     for name, value in pairs:
         if name in members:
             raise ValueError(f"The field {quoted(name)} is given twice in one object")
         members[name] = value
-    return members
+    if len(members) <= len(_FIELDS):
+        return members
+    # Only the first unknown field is named, but a fault would be written out for each.
+    return dict(pairs[: len(_FIELDS) + 1]) | {name: members[name] for name in _FIELDS if name in members}

@@ -35,10 +35,16 @@ class Layout:
         return [self.long_form[1]] if self.long_form else list(self.elements.values())
 
     @property
-    def columns(self) -> set[int]:
-        optional = (self.time, self.minute, self.station, self.station_name, self.unit, *(self.long_form or ()))
+    def value_columns(self) -> set[int]:
+        """Those that are still needed once the rows are dated."""
         flags = (at for flags in self.flags.values() for flag in flags for at in flag.columns)
-        return {*self.dates, *self.values, *flags, *self.side_columns, *(at for at in optional if at is not None)}
+        unit = () if self.unit is None else (self.unit,)
+        return {*self.values, *flags, *self.side_columns, *unit, *(self.long_form or ())}
+
+    @property
+    def columns(self) -> set[int]:
+        optional = (self.time, self.minute, self.station, self.station_name)
+        return {*self.dates, *self.value_columns, *(at for at in optional if at is not None)}
 
 
 def monthly_refusal() -> InvalidError:

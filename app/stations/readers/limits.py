@@ -23,8 +23,12 @@ class Allowance:
         self._refusal = f"The upload holds more than {limit:,} {of}"
 
     def spend(self, amount: int) -> None:
+        self.check(amount)
         self.left -= amount
-        if self.left < 0:
+
+    def check(self, at_least: int) -> None:
+        """Refuses early what is sure to be too much."""
+        if at_least > self.left:
             raise too_large(self._refusal)
 
 

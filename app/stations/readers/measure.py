@@ -23,13 +23,15 @@ class Measure:
     @property
     def moments(self) -> Ints:
         """In order of time. 24:00 comes just before the next day's 00:00."""
-        return self.readings.dates.astype(np.int64) * 1441 + self.minutes
+        return self.readings.dates.view(np.int64) * 1441 + self.minutes
 
     def beside(self, column: int, parse: Callable[[str], Any], dtype: type) -> Any:
         """Another column's cell in each value's row."""
         return self.table.columns[column].map(parse, dtype)[self.rows]
 
     def where(self, keep: Mask | Ints) -> "Measure":
+        if keep.dtype == bool and keep.all():
+            return self
         readings = replace(self.readings, dates=self.readings.dates[keep], values=self.readings.values[keep])
         return replace(self, readings=readings, minutes=self.minutes[keep], rows=self.rows[keep])
 

@@ -1,7 +1,7 @@
 """Dates a table's rows, keeps those of one station, and refuses any that cannot be trusted."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from app.quant.arrays import Dates, Ints, Mask
 from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
-from app.stations.readers.dates import UNREAD, ParsedDates, day_number, parse_dates, parse_minute, parse_month
+from app.stations.readers.date_column import ParsedDates, parse_dates
+from app.stations.readers.dates import UNREAD, day_number, parse_minute, parse_month
 from app.stations.readers.layout import Layout, monthly_refusal
 from app.stations.readers.numbers import is_number, parse_number, sentinels, whole_number
 from app.stations.readers.readings import NoTableError, choose_station
 from app.stations.readers.spelling import key
-from app.stations.readers.table import Column, Table
+from app.stations.readers.table import Table
 
 _SUMMARIES = ("total", "sum", "grandtotal", "average", "avg", "mean", "normal", "max", "min", "mittel", "moyenne")
 
@@ -32,16 +33,19 @@ class DatedRows:
 def dated_rows(table: Table, layout: Layout, by_spaces: bool, options: UploadOptions, findings: Findings) -> DatedRows:
     parsed = _days(table, layout, options, findings)
     dated = parsed.days != UNREAD
-    _check_widths(table.where(dated), layout, by_spaces, findings)
+    _check_widths(replace(table, columns={}).where(dated), layout, by_spaces, findings)
     _check_undated(table, layout, dated, findings)
     if not dated.any():
         raise NoTableError("empty_upload", "The table has a header and no rows of data. Check the period downloaded.")
     station, own = _station(table, layout, dated, options.source_station)
-    table, days, minutes = table.where(own), parsed.days[own], parsed.minutes[own]
+    table = table.where(own)
+    days, minutes = parsed.days[own], _minutes(table, layout, parsed.minutes[own])
     steps = np.diff(np.unique(days))
     if len(steps) >= 5 and steps.min() >= 28 and np.median(steps) <= 31:
         raise monthly_refusal()
-    return DatedRows(table, days.astype("datetime64[D]"), _minutes(table, layout, minutes), parsed.in_utc, station)
+    # The stamps' texts take more memory than all else.
+    table = replace(table, columns={at: table.columns[at] for at in layout.value_columns})
+    return DatedRows(table, days.view("datetime64[D]"), minutes, parsed.in_utc, station)
 
 
 def _minutes(table: Table, layout: Layout, in_dates: Ints) -> Ints:
@@ -50,9 +54,9 @@ def _minutes(table: Table, layout: Layout, in_dates: Ints) -> Ints:
         return in_dates
     column = table.columns[layout.time]
     hours_only = not any(re.fullmatch(r"\d{3,4}", text.strip()) for text in column.texts)
-    minutes = column.map(lambda text: parse_minute(text, hours_only), np.int64)
+    minutes = column.map(lambda text: parse_minute(text, hours_only), np.int32)
     if layout.minute is not None and not any(":" in text for text in column.texts) and hours_only:
-        minutes += table.columns[layout.minute].map(whole_number, np.int64) % 60 * ((minutes >= 0) & (minutes < 1440))
+        minutes += table.columns[layout.minute].map(whole_number, np.int32) % 60 * ((minutes >= 0) & (minutes < 1440))
     return minutes if (minutes >= 0).any() else in_dates
 
 
@@ -73,7 +77,7 @@ def _days(table: Table, layout: Layout, options: UploadOptions, findings: Findin
         else:
             start = day_number(year, 1, 1)
             days.append(start + day - 1 if 1 <= day <= day_number(year, 12, 31) - start + 1 else UNREAD)
-    return ParsedDates(np.array(days, np.int64)[codes], np.full(len(codes), UNREAD))
+    return ParsedDates(np.array(days, np.int64)[codes], np.full(len(codes), UNREAD, np.int32))
 
 
 def _check_widths(table: Table, layout: Layout, by_spaces: bool, findings: Findings) -> None:
@@ -91,7 +95,7 @@ def _check_widths(table: Table, layout: Layout, by_spaces: bool, findings: Findi
         )
         raise table.refusal(row, f"the row has {table.widths[row]} cells and the header has {width}. {remedy}")
     if (short := table.widths < np.median(table.widths)).any():
-        lines = listed([str(line) for line in table.lines[short]])
+        lines = listed(table.lines[short])
         findings.note("short_rows", f"Some rows have fewer cells than most, and were read from the left: line {lines}.")
 
 
@@ -102,8 +106,8 @@ def _check_undated(table: Table, layout: Layout, dated: Mask, findings: Findings
     values = [undated.columns[at] for at in layout.values]
     numeric = np.any([column.map(is_number, bool) for column in values], axis=0)
     empty = np.all([column.map(_is_absent, bool) for column in values], axis=0)
-    skipped = []
-    for at, row in enumerate(np.flatnonzero(~dated).tolist()):
+    skipped = np.zeros(len(dated), bool)
+    for at, row in enumerate(map(int, np.flatnonzero(~dated))):
         text = " ".join(undated.columns[column].at(at).strip() for column in layout.dates).strip()
         whole = undated.widths[at] > max(layout.values)
         # Tables with 31 days in every month pad with empty values.
@@ -116,9 +120,10 @@ def _check_undated(table: Table, layout: Layout, dated: Mask, findings: Findings
                 f"{quoted(text)} is not a date from {FIRST_DAY} to {LAST_DAY}. Correct or remove the line, or set "
                 "`date_column` or `date_order`.",
             )
-        skipped.append(str(table.lines[row]))
-    if skipped:
-        findings.note("footer_skipped", f"Lines after the last date were passed over: line {listed(skipped)}.")
+        skipped[row] = True
+    if skipped.any():
+        lines = listed(table.lines[skipped])
+        findings.note("footer_skipped", f"Lines after the last date were passed over: line {lines}.")
 
 
 def _is_absent(text: str) -> bool:
@@ -129,7 +134,7 @@ def _is_absent(text: str) -> bool:
 def _station(table: Table, layout: Layout, dated: Mask, wanted: str | None) -> tuple[str | None, Mask]:
     if layout.station is None:
         return layout.named_station, dated
-    ids = _stripped(table.columns[layout.station])
+    ids = table.columns[layout.station].stripped()
     codes, firsts = np.unique(ids.codes[dated], return_index=True)
     names = None if layout.station_name in (None, layout.station) else table.columns[layout.station_name or 0]
     rows = np.flatnonzero(dated)[firsts]
@@ -139,10 +144,4 @@ def _station(table: Table, layout: Layout, dated: Mask, wanted: str | None) -> t
         del stations[""]
         return choose_station(stations, wanted) if stations else None, dated
     station = choose_station(stations, wanted)
-    return station, dated & (ids.codes == ids.texts.index(station))
-
-
-def _stripped(column: Column) -> Column:
-    texts: dict[str, int] = {}
-    codes = column.map(lambda text: texts.setdefault(text.strip(), len(texts)), np.int64)
-    return Column(list(texts), codes)
+    return station, dated & ids.map(station.__eq__, bool)

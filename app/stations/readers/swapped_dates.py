@@ -23,6 +23,14 @@ def swap_day_and_month(dates: Dates) -> tuple[Dates, Mask]:
 
 def unswapped(dates: Dates, is_text: Mask, findings: Findings) -> Dates:
     """`dates` are in the order of the rows. `is_text` marks those written with day or month first."""
+    # Of a day's many hours, only the first and the last have a neighbour that tells anything.
+    changes = (dates[1:] != dates[:-1]) | (is_text[1:] != is_text[:-1])
+    ends = np.ones(len(dates), bool)
+    ends[1:-1] = changes[:-1] | changes[1:]
+    return _unswapped(dates[ends], is_text[ends], findings)[np.cumsum(ends) - 1]
+
+
+def _unswapped(dates: Dates, is_text: Mask, findings: Findings) -> Dates:
     swapped, early = swap_day_and_month(dates)
     follows, would_follow = (np.abs(np.diff(days).astype(np.int64)) == 1 for days in (dates, swapped))
     mended, spoiled = would_follow & ~follows, follows & ~would_follow

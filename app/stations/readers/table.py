@@ -1,24 +1,21 @@
 """A header, and the columns beneath it."""
 
 from array import array
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count, islice
-from operator import itemgetter
-from typing import Any
+from itertools import islice
 
 import numpy as np
 
 from app.errors import InvalidError
 from app.quant.arrays import Ints, Mask
 from app.stations.findings import listed, quoted
+from app.stations.readers.column import Collector, Column
 from app.stations.readers.numbers import is_error
 from app.stations.readers.spelling import bare_key, key
 from app.stations.readers.text import View
 
-_LONGEST_CELL = 200
 _BATCH_ROWS = 128
 
 
@@ -59,24 +56,6 @@ class Header:
 
 
 @dataclass(frozen=True)
-class Column:
-    """Each distinct text once, and which of them each row has: a column repeats few texts, and each is parsed once."""
-
-    texts: list[str]
-    codes: Ints
-
-    def map(self, function: Callable[[str], Any], dtype: type) -> Any:
-        return np.array([function(text) for text in self.texts], dtype)[self.codes]
-
-    def at(self, row: int) -> str:
-        return self.texts[self.codes[row]]
-
-    def where(self, keep: Mask) -> "Column":
-        used, codes = np.unique(self.codes[keep], return_inverse=True)
-        return Column([self.texts[code] for code in used], codes)
-
-
-@dataclass(frozen=True)
 class Table:
     header: Header
     columns: dict[int, Column]
@@ -95,27 +74,35 @@ class Table:
 
 def read_table(view: View, header: Header, wanted: set[int]) -> Table:
     """Keeps only the `wanted` columns."""
-    # A text gets the next code when it is first looked up.
-    columns = {at: (defaultdict[str, int](count().__next__), array("i")) for at in wanted}
-    lines, widths, rows = array("i"), array("i"), _data_rows(view, header)
-    # A batch at a time, so that the loop over cells is the interpreter's own.
+    collectors = {at: Collector() for at in wanted}
+    lines, widths, rows = array("i"), array("i"), view.rows()
+    # A batch at a time, so that a row costs no call of a function of ours.
     while batch := list(islice(rows, _BATCH_ROWS)):
-        numbers, counts, cells = zip(*batch, strict=True)
-        lines.extend(numbers)
-        widths.extend(counts)
-        for at, (texts, codes) in columns.items():
-            codes.extend(map(texts.__getitem__, map(itemgetter(at), cells)))
-    read = {
-        at: Column([text[:_LONGEST_CELL] for text in texts], np.asarray(codes))
-        for at, (texts, codes) in columns.items()
-    }
-    return Table(header, read, np.asarray(lines), np.asarray(widths))
+        numbers, cells = [row[0] for row in batch], [row[1] for row in batch]
+        counts = [len(header.names)] * len(batch)
+        if numbers[0] <= header.line or not _are_regular(cells, header):
+            kept = list(_data_rows(batch, header))
+            numbers, counts, cells = [row[0] for row in kept], [row[1] for row in kept], [row[2] for row in kept]
+        lines.fromlist(numbers)
+        widths.fromlist(counts)
+        for at, collector in collectors.items():
+            collector.add([row[at] for row in cells])
+    columns = {at: collectors.pop(at).column() for at in wanted}
+    return Table(header, columns, np.asarray(lines), np.asarray(widths))
 
 
-def _data_rows(view: View, header: Header) -> Iterator[tuple[int, int, list[str]]]:
+def _are_regular(rows: list[list[str]], header: Header) -> bool:
+    """If so, `_data_rows` would give each as it is."""
+    if set(map(len, rows)) != {len(header.names)} or any(row in rows for row in header.rows):
+        return False
+    firsts = [row[0] for row in rows]
+    return all(map(str.strip, firsts)) and "#" not in "".join(firsts)
+
+
+def _data_rows(rows: list[tuple[int, list[str]]], header: Header) -> Iterator[tuple[int, int, list[str]]]:
     """Each with its line and its width, which leaves out empty cells beyond the header's."""
     width = len(header.names)
-    for line, cells in view.rows():
+    for line, cells in rows:
         if line <= header.line or not cells or cells in header.rows:
             continue
         if not cells[0].strip() and not any(map(str.strip, cells)):

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, repeat
 
 import charset_normalizer
 
@@ -17,6 +17,8 @@ from app.stations.readers.readings import NoTableError
 
 Lines = Iterator[tuple[int, str]]
 Rows = Iterator[tuple[int, list[str]]]
+# Lines, some hundreds at a time, with the number of the first.
+_Blocks = Iterator[tuple[int, list[str]]]
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,6 +44,8 @@ _OTHER_FORMATS = {
 }
 _SEPARATORS = ",;\t|"
 _SAMPLE_BYTES = 32_768
+# Less than the longest line, so that only a block's last can be too long.
+_BLOCK_CHARACTERS = 8192
 _LONGEST_CELL_LINES = 10
 _WORD = re.compile(r'"[^"]*"|\S+(?: [(\[][^()\[\]]{0,30}[)\]]| °[CF]\b| \d\d?:\d\d\S*(?: [AP]M)?)?')
 _PLAIN_WORD = re.compile(r'"[^"]*"|\S+')
@@ -71,12 +75,8 @@ class Text:
     def whole(self) -> str:
         return self._data.decode(self.encodings[0], "replace").lstrip("\ufeff")
 
-    def lines(self, encoding: str | None = None) -> Lines:
-        stream = io.TextIOWrapper(io.BytesIO(self._data), encoding or self.encodings[0], "replace")
-        for number, line in enumerate(iter(partial(stream.readline, MAX_LINE_CHARACTERS + 1), ""), 1):
-            if len(line) > MAX_LINE_CHARACTERS:
-                raise too_large(f"Line {number} is longer than {MAX_LINE_CHARACTERS:,} characters")
-            yield number, line.lstrip("\ufeff").rstrip("\n\x00\x1a")
+    def lines(self) -> Lines:
+        return chain.from_iterable(enumerate(lines, first) for first, lines in self._blocks(self.encodings[0]))
 
     def views(self) -> Iterator[View]:
         for encoding in self.encodings:
@@ -86,29 +86,72 @@ class Text:
             for pattern in (_PLAIN_WORD, _WORD, _PHRASE):
                 yield View(partial(self._spaced, encoding, pattern), by_spaces=True)
 
+    def _blocks(self, encoding: str) -> _Blocks:
+        stream, first = io.TextIOWrapper(io.BytesIO(self._data), encoding, "replace"), 1
+        while block := stream.read(_BLOCK_CHARACTERS) + stream.readline(MAX_LINE_CHARACTERS + 1):
+            lines = block.removesuffix("\n").split("\n")
+            if too_long := len(lines[-1]) + block.endswith("\n") > MAX_LINE_CHARACTERS:
+                lines.pop()
+            if "\ufeff" in block or "\x00" in block or "\x1a" in block:
+                lines = [line.lstrip("\ufeff").rstrip("\x00\x1a") for line in lines]
+            yield first, lines
+            first += len(lines)
+            if too_long:
+                raise too_large(f"Line {first} is longer than {MAX_LINE_CHARACTERS:,} characters")
+
     def _spaced(self, encoding: str, pattern: re.Pattern[str]) -> Rows:
-        for number, line in self.lines(encoding):
-            cells = [cell.strip('"') for cell in pattern.findall(line)]
-            yield number, ["#" + cells[1], *cells[2:]] if cells[:1] == ["#"] and len(cells) > 1 else cells
+        return chain.from_iterable(enumerate(_words(lines, pattern), first) for first, lines in self._blocks(encoding))
 
     def _separated(self, encoding: str, separator: str) -> Rows:
-        lines = self.lines(encoding)
-        ahead: deque[tuple[int, str]] = deque()
-        while item := ahead.popleft() if ahead else next(lines, None):
-            number, line = item
-            if '"' not in line:
-                yield number, line.split(separator)
-                continue
-            if line.count('"') % 2:
-                ahead.extend(islice(lines, _LONGEST_CELL_LINES - len(ahead)))
-                for _ in range(_continuation(line, ahead, separator)):
-                    line += " " + ahead.popleft()[1]
-            yield number, next(csv.reader([line[:131_000]], delimiter=separator, skipinitialspace=True))
+        blocks = self._blocks(encoding)
+        return chain.from_iterable(
+            enumerate(rows, first)
+            if (rows := _split_at_once(lines, separator))
+            else _split_singly(deque(enumerate(lines, first)), blocks, separator)
+            for first, lines in blocks
+        )
+
+
+def _words(lines: list[str], pattern: re.Pattern[str]) -> Iterator[list[str]]:
+    block = "".join(lines)
+    if '"' not in block and "#" not in block:
+        return map(str.split if pattern is _PLAIN_WORD else pattern.findall, lines)
+    rows = ([cell.strip('"') for cell in pattern.findall(line)] for line in lines)
+    return (["#" + cells[1], *cells[2:]] if cells[:1] == ["#"] and len(cells) > 1 else cells for cells in rows)
+
+
+def _split_at_once(lines: list[str], separator: str) -> list[list[str]] | None:
+    """None if a quotation may be open at the end of a line."""
+    if '"' not in "".join(lines):
+        return list(map(str.split, lines, repeat(separator)))
+    quoted = [line for line in lines if '"' in line]
+    if any(count % 2 for count in set(map(str.count, quoted, repeat('"')))):
+        return None
+    rows = list(csv.reader(quoted, delimiter=separator, skipinitialspace=True))
+    if len(rows) != len(quoted):
+        return None
+    unquoted = iter(rows)
+    return [next(unquoted) if '"' in line else line.split(separator) for line in lines]
+
+
+def _split_singly(ahead: deque[tuple[int, str]], blocks: _Blocks, separator: str) -> Rows:
+    """The lines `ahead`, and any further blocks into which an open quotation has to look."""
+    while ahead:
+        number, line = ahead.popleft()
+        if '"' not in line:
+            yield number, line.split(separator)
+            continue
+        if line.count('"') % 2:
+            while len(ahead) < _LONGEST_CELL_LINES and (block := next(blocks, None)):
+                ahead.extend(enumerate(block[1], block[0]))
+            for _ in range(_continuation(line, ahead, separator)):
+                line += " " + ahead.popleft()[1]
+        yield number, next(csv.reader([line[:131_000]], delimiter=separator, skipinitialspace=True))
 
 
 def _continuation(line: str, ahead: deque[tuple[int, str]], separator: str) -> int:
     """How many more lines an open quotation takes. None if it is a stray, which must not swallow rows."""
-    for count, (_, following) in enumerate(ahead, 1):
+    for count, (_, following) in enumerate(islice(ahead, _LONGEST_CELL_LINES), 1):
         if following.count(separator) == line.count(separator) and re.search(r"\d{4}", following):
             break
         if following.count('"') % 2:

@@ -25,6 +25,18 @@ from app.stations.record import TAVG, TMAX, TMIN
 
 
 def read_values(found: Found, options: UploadOptions, findings: Findings) -> Source:
+    measures, clock, station = _read_measures(found, options, findings)
+    timed = [measure for measure in measures if hourly.is_hourly(measure)]
+    measures = _without_spot_readings([measure for measure in measures if measure not in timed], findings)
+    readings = on_their_days(measures, clock, options.stamp, findings)
+    given = {daily.element for daily in readings if len(daily.values)}
+    from_hours = hourly.daily(timed, given, clock, options, findings) if timed else []
+    by_element = {daily.element: daily for daily in (*readings, *from_hours)}
+    return Source(found.reader.format, vouched_for([by_element[at] for at in sorted(by_element)], findings), station)
+
+
+def _read_measures(found: Found, options: UploadOptions, findings: Findings) -> tuple[list[Measure], Clock, str | None]:
+    """With what is known of their stamps, and their station."""
     header, reader = found.header, found.reader
     layout = lay_out(header, reader, options, findings)
     rows = dated_rows(read_table(found.view, header, layout.columns), layout, found.view.by_spaces, options, findings)
@@ -37,39 +49,35 @@ def read_values(found: Found, options: UploadOptions, findings: Findings) -> Sou
         if not has_times:
             findings.note("option_not_used", "`utc_offset` was not used: the rows have no time of day.")
     clock = Clock(name, in_utc, vocabulary.names_an_end(name, " ".join(header.preamble) * reader.is_general))
-
-    timed = [measure for measure in measures if hourly.is_hourly(measure)]
-    daily = _without_spot_readings([measure for measure in measures if measure not in timed], findings)
-    readings = on_their_days(daily, clock, options.stamp, findings)
-    given = {found.element for found in readings if len(found.values)}
-    from_hours = hourly.daily(timed, given, clock, options, findings) if timed else []
-    by_element = {found.element: found for found in (*readings, *from_hours)}
-    return Source(reader.format, vouched_for([by_element[at] for at in sorted(by_element)], findings), rows.station)
+    return measures, clock, rows.station
 
 
 def _measures(
     rows: DatedRows, layout: Layout, reader: Reader, options: UploadOptions, findings: Findings
 ) -> Iterator[Measure]:
     for element, name, at, own in _places(rows, layout):
-        table, dates = rows.table.where(own), rows.dates[own]
+        table, dates, minutes = rows.table, rows.dates, rows.minutes
+        if own is not None:
+            table, dates, minutes = table.where(own), dates[own], minutes[own]
         values, failed, scales = read_numbers(table, at, name, reader, options.missing_value)
         for flag in layout.flags[at]:
             failed |= flag.rows(table)
         message = f"Cells of {quoted(name)} hold a spreadsheet's error, such as #N/A, and were read as missing."
-        findings.on(dates[table.columns[at].map(is_error, bool)], "error_cells", message)
+        missing = np.isnan(values)
+        findings.on(dates[missing][table.columns[at].where(missing).map(is_error, bool)], "error_cells", message)
         clue = best_clue(table, at, name, reader, scales, layout.unit)
         keep = usable(dates, values, failed, options.tenths or bool(clue and clue.scale.tenths), findings)
         basis = Basis.OPTION if options.element_columns[element] else reader.basis(name)
         readings = Readings(element, dates, values, clue, name[:100], basis)
-        yield Measure(readings, rows.minutes[own], np.arange(len(dates)), table, at).where(keep)
+        yield Measure(readings, minutes, np.arange(len(dates), dtype=np.int32), table, at).where(keep)
 
 
-def _places(rows: DatedRows, layout: Layout) -> list[tuple[int, str, int, Mask]]:
+def _places(rows: DatedRows, layout: Layout) -> list[tuple[int, str, int, Mask | None]]:
     """Each element with its name, its column and, in long form, its rows."""
     table = rows.table
     if not layout.long_form:
-        every, names = np.ones(len(rows.dates), bool), table.header.names
-        return [(element, names[at] or str(at + 1), at, every) for element, at in layout.elements.items()]
+        names = table.header.names
+        return [(element, names[at] or str(at + 1), at, None) for element, at in layout.elements.items()]
     labels, values = table.columns[layout.long_form[0]], layout.long_form[1]
     meanings = {code: found for code, text in enumerate(labels.texts) if (found := vocabulary.meaning(text))}
     # Beside daily elements, a bare "temperature" is a reading at some hour.

@@ -1,6 +1,7 @@
 """NOAA's GHCN-Daily as CSV. Any quality flag means that the value failed a check."""
 
 import re
+from collections.abc import Iterable
 from itertools import takewhile
 from typing import ClassVar
 
@@ -34,7 +35,7 @@ class ClimateDataOnline(Reader):
         own = list(takewhile(_OLD_FLAG_NAMES.__contains__, header.keys[column + 1 :]))
         return [Flag(column + 1 + own.index("qualityflag"), _is_set)] if "qualityflag" in own else []
 
-    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+    def unit_clue(self, header: Header, column: int, cells: Iterable[str]) -> UnitClue | None:
         # Older exports may be in tenths of Celsius, which are whole numbers too.
         is_old = any(cell.startswith("GHCND:") for cell in header.cells(header.keys.index("station")))
         return None if is_old else clue_in_decimals(cells)
@@ -48,7 +49,7 @@ class GhcnAccess(ClimateDataOnline):
     def recognises(self, header: Header) -> bool:
         return super().recognises(header) and header.keys[:3] == ["station", "date", "latitude"]
 
-    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+    def unit_clue(self, header: Header, column: int, cells: Iterable[str]) -> UnitClue | None:
         # NOAA's data service writes this layout in degrees too. Only tenths are padded to five characters.
         columns = [at for at, name in enumerate(header.keys) if name in (*self.elements, "prcp")]
         padded = [re.fullmatch(r"[ \d-]{5}", cell) for at in columns for cell in header.cells(at)]

@@ -3,6 +3,7 @@
 An `s` after a value marks it as suspect, and a `*` as the month's extreme. Older files shorten the names.
 """
 
+from collections.abc import Iterable
 from typing import ClassVar
 
 from app.stations.readers.general import Reader
@@ -26,5 +27,5 @@ class Lcd(Reader):
     def unmarked(self, cell: str) -> tuple[str, bool]:
         return cell.rstrip("s* "), "s" in cell
 
-    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+    def unit_clue(self, header: Header, column: int, cells: Iterable[str]) -> UnitClue | None:
         return clue_in_decimals(cells)

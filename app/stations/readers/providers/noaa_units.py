@@ -1,5 +1,7 @@
 """NOAA's order forms give Fahrenheit in whole degrees and Celsius with a decimal, and the file does not say which."""
 
+from collections.abc import Iterable
+
 from app.stations.readers.numbers import is_number
 from app.stations.readers.unit_clues import UnitClue, Weight
 from app.stations.units import CELSIUS, FAHRENHEIT
@@ -8,7 +10,7 @@ from app.stations.units import CELSIUS, FAHRENHEIT
 _DISTINCT_VALUES = 5
 
 
-def clue_in_decimals(cells: list[str]) -> UnitClue | None:
+def clue_in_decimals(cells: Iterable[str]) -> UnitClue | None:
     numbers = [cell.strip().removesuffix(".0") for cell in cells if is_number(cell)]
     if any("." in number or "," in number for number in numbers):
         return UnitClue(CELSIUS, Weight.HINT, "NOAA's use of decimals for Celsius", "inferred")

@@ -1,5 +1,6 @@
 """A WeeWX archive. `usUnits` is 1 for Fahrenheit, and 16 or 17 for Celsius."""
 
+from collections.abc import Iterable
 from typing import ClassVar
 
 from app.stations.readers.general import Reader
@@ -17,6 +18,6 @@ class WeeWx(Reader):
     signature = ("usunits", "outtemp")
     elements: ClassVar = {"outtemp": TAVG}
 
-    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+    def unit_clue(self, header: Header, column: int, cells: Iterable[str]) -> UnitClue | None:
         scales = {_SCALES.get(whole_number(cell)) for cell in header.cells(header.keys.index("usunits"))}
         return UnitClue.of_format(scale) if len(scales) == 1 and (scale := scales.pop()) else None
