@@ -1,4 +1,5 @@
-FROM python:3.12-slim-bookworm AS build
+# The version of Python that CI tests.
+FROM python:3.11-slim-bookworm AS build
 WORKDIR /src
 COPY requirements.txt ./
 RUN python -m venv /opt/degreedesk \
@@ -9,11 +10,16 @@ COPY degreedesk degreedesk
 COPY migrations migrations
 RUN /opt/degreedesk/bin/pip install --no-cache-dir --no-deps .
 
-FROM python:3.12-slim-bookworm
-RUN useradd --uid 10001 --create-home degreedesk && install -d -o degreedesk /data
+FROM python:3.11-slim-bookworm
+RUN groupadd --gid 10001 degreedesk \
+    && useradd --uid 10001 --gid 10001 --create-home degreedesk \
+    && install -d -o degreedesk /data
 COPY --from=build /opt/degreedesk /opt/degreedesk
+# On a read-only root, kernels that another kind of processor needs are cached under XDG_CACHE_HOME.
 ENV PATH=/opt/degreedesk/bin:$PATH \
-    NUMBA_CACHE_DIR=/home/degreedesk/kernels
+    NUMBA_CACHE_DIR=/home/degreedesk/kernels \
+    XDG_CACHE_HOME=/data/.cache \
+    DEGREEDESK_PROCESSES=auto
 USER 10001
 # Without DEGREEDESK_DATABASE_URL, the SQLite file is kept here.
 WORKDIR /data

@@ -1,7 +1,9 @@
-# Needs POSTGRES_PASSWORD and DEGREEDESK_API_KEYS, in the environment or in .env. See docs/deployment.md.
+# Needs POSTGRES_PASSWORD and API keys, in .env beside this file. See docs/containers.md.
 name: degreedesk
 
+# What is under `environment` overrides .env.
 x-environment: &environment
+  # Fixed, since a SQLite URL left in .env would give each container a database of its own.
   DEGREEDESK_DATABASE_URL: postgresql://degreedesk@db/degreedesk
   # Kept out of the URL, where some characters would need escaping.
   PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
@@ -9,14 +11,27 @@ x-environment: &environment
 x-degreedesk: &degreedesk
   build: .
   init: true
+  read_only: true
+  tmpfs: [/tmp]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  environment: *environment
+  env_file:
+    - path: .env
+      required: false
+  environment:
+    <<: *environment
+    # Only the API needs the keys. An empty setting is an unset one.
+    DEGREEDESK_API_KEYS: ""
+    DEGREEDESK_API_KEYS_FILE: ""
 
 services:
   db:
     image: postgres:17
+    # 25 for each of 8 server processes, 10 for each of 16 workers, and some to spare.
+    command: [postgres, -c, "max_connections=${POSTGRES_MAX_CONNECTIONS:-400}"]
     restart: unless-stopped
+    read_only: true
+    tmpfs: [/tmp, /var/run/postgresql]
     environment:
       POSTGRES_USER: degreedesk
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
@@ -43,8 +58,17 @@ services:
     restart: unless-stopped
     environment:
       <<: *environment
-      DEGREEDESK_API_KEYS: ${DEGREEDESK_API_KEYS:?set DEGREEDESK_API_KEYS}
+      # These may come from the shell too. With no keys of either kind, the server refuses to start.
+      DEGREEDESK_API_KEYS: ${DEGREEDESK_API_KEYS:-}
+      DEGREEDESK_API_KEYS_FILE: ${DEGREEDESK_API_KEYS_FILE:-}
       DEGREEDESK_CORS_ORIGINS: ${DEGREEDESK_CORS_ORIGINS:-}
+    # Uploads wait in /tmp, which a tmpfs would hold in memory.
+    tmpfs: []
+    volumes:
+      - type: volume
+        target: /tmp
+      # The folder, since a mounted file stays the old one when an editor replaces it.
+      - ${API_KEYS_FOLDER:-./keys}:/keys:ro
     ports:
       - ${API_ADDRESS:-127.0.0.1:8000}:8000
     depends_on:
