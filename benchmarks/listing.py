@@ -1,6 +1,7 @@
 """A page of GET /v1/quotes at 100,000 quotes against 1,000: python -m benchmarks.listing [POSTGRES_URL].
 
-Both books have the same shape, so a filter takes the same part of each. Pages are compared at one length.
+Both books have the same shape, so a filter takes the same part of each. Pages are compared at one length, in
+the CPU time of the application and the database, so Postgres must run on this machine, under Linux.
 """
 
 import itertools
@@ -10,9 +11,12 @@ import statistics
 import sys
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 from fastapi.testclient import TestClient
@@ -30,6 +34,8 @@ from app.valuation.request_schemas import EXAMPLE
 from benchmarks.report import table
 
 SIZES = (1_000, 100_000)
+# Each row of the report draws this many of the 630 combinations of filters and cursor.
+PAGES, TURNS = 150, 11
 FIRST, CREATED, CREATED_DAYS = date(2005, 1, 1), datetime(2024, 1, 1, tzinfo=UTC), 500
 # The count of valuation dates, and a quote's place among them from its place in the book, both from 0 to 1.
 BOOKS: dict[str, tuple[int, Callable[[float, random.Random], float]]] = {
@@ -39,6 +45,21 @@ BOOKS: dict[str, tuple[int, Callable[[float, random.Random], float]]] = {
 }
 STATIONS = [None, "main", "other", "oldest", "rare", "unused"]
 SETS = [None, "main", "other", "oldest", "rare", "unused"]
+
+
+@dataclass(frozen=True)
+class Book:
+    client: TestClient
+    # Nine tenths of the way down.
+    deep_cursor: str | None
+    postgres_processes: list[int]
+
+    def page(self, query: dict[str, Any]) -> list[Any]:
+        return self.client.get("/v1/quotes", params=query).raise_for_status().json()["items"]
+
+    def cpu_seconds(self) -> float:
+        nanoseconds = (Path(f"/proc/{pid}/schedstat").read_text().split()[0] for pid in self.postgres_processes)
+        return time.process_time() + sum(map(int, nanoseconds)) / 1e9
 
 
 @contextmanager
@@ -66,8 +87,7 @@ def _owner(at: int, size: int) -> dict[str, str]:
 
 
 @contextmanager
-def _book(server: str | None, name: str, size: int) -> Iterator[tuple[TestClient, str | None]]:
-    """A client, and a cursor nine tenths of the way down."""
+def _book(server: str | None, name: str, size: int) -> Iterator[Book]:
     (dates, placed), chance = BOOKS[name], random.Random(1)
     with _database(server) as url, TestClient(create_app(Settings(database_url=url)), "http://localhost") as client:
         with client.app.state.sessions() as session:
@@ -96,12 +116,16 @@ def _book(server: str | None, name: str, size: int) -> Iterator[tuple[TestClient
             session.commit()
             oldest = select(QuoteRow).where(QuoteRow.created_at <= rows[size // 10]["created_at"])
             cursor = Paging(1).fetch(session, oldest)[1]
-        yield client, cursor
+            backends = text(
+                "SELECT pid FROM pg_stat_activity WHERE datname = current_database() AND usename IS NOT NULL"
+            )
+            book = Book(client, cursor, list(session.scalars(backends)) if server else [])
+        yield book
 
 
-def _filters(dates: int) -> list[dict[str, Any]]:
+def _filters(book: str) -> list[dict[str, Any]]:
     def day(place: float) -> date:
-        return FIRST + timedelta(days=int(dates * place))
+        return FIRST + timedelta(days=int(BOOKS[book][0] * place))
 
     def created(place: float) -> date:
         return CREATED.date() + timedelta(days=int(CREATED_DAYS * place))
@@ -124,44 +148,46 @@ def _filters(dates: int) -> list[dict[str, Any]]:
     ]
 
 
-def _times(books: list[tuple[TestClient, str | None]], wanted: dict[str, Any], deep: bool, turns: int) -> list[float]:
-    """Each book's best seconds, taken in turns, for as many items as the small one has on its page."""
-    queries = [wanted | ({"cursor": cursor} if deep else {}) for _, cursor in books]
-    small, large = (
-        len(client.get("/v1/quotes", params=query).raise_for_status().json()["items"])
-        for (client, _), query in zip(books, queries, strict=True)
-    )
+def _timer(books: list[Book], wanted: dict[str, Any], deep: bool) -> Callable[[], list[float]]:
+    """Each call takes another turn and gives each book's median seconds, for as many items as the small one has."""
+    queries = [wanted | ({"cursor": book.deep_cursor} if deep else {}) for book in books]
+    small, large = (len(book.page(query)) for book, query in zip(books, queries, strict=True))
     limit = {"limit": max(small, 1)} if large > small else {}
-    best = [float("inf")] * len(books)
-    for _, at in itertools.product(range(turns), range(len(books))):
-        start = time.perf_counter()
-        books[at][0].get("/v1/quotes", params=queries[at] | limit)
-        best[at] = min(best[at], time.perf_counter() - start)
-    return best
+    times: list[list[float]] = [[] for _ in books]
+
+    def turn() -> list[float]:
+        for book, query, own in zip(books, queries, times, strict=True):
+            start = book.cpu_seconds()
+            book.page(query | limit)
+            own.append(book.cpu_seconds() - start)
+        return list(map(statistics.median, times))
+
+    return turn
 
 
 def _rows(server: str | None, name: str) -> Iterator[list[str]]:
     with ExitStack() as stack:
         books = [stack.enter_context(_book(server, name, size)) for size in SIZES]
-        cases = list(itertools.product(_filters(BOOKS[name][0]), (False, True)))
         for analysed in (False, True):
-            for client, _ in books if analysed else ():
-                with client.app.state.sessions.begin() as session:
+            for book in books if analysed else ():
+                with book.client.app.state.sessions.begin() as session:
                     session.execute(text("ANALYZE"))
-            times = [_times(books, *case, turns=1) for case in cases]
-            # One turn finds the suspects, and more turns clear those that only met a busy moment.
-            for at in sorted(range(len(cases)), key=lambda at: -times[at][1] / times[at][0])[: len(cases) // 10]:
-                times[at] = _times(books, *cases[at], turns=7)
-            ratios = [large / small for small, large in times]
-            wanted, deep = cases[ratios.index(max(ratios))]
-            worst = "&".join(f"{key}={value}" for key, value in wanted.items()) + ", deep" * deep
-            figures = [1e3 * statistics.median(large for _, large in times), statistics.median(ratios), max(ratios)]
-            yield [name, "yes" if analysed else "no", str(len(cases)), *(f"{it:.2f}" for it in figures), worst]
+            every = list(itertools.product(_filters(name), (False, True)))
+            cases = random.Random(f"{name}{analysed}").sample(every, PAGES)
+            timers = [_timer(books, *case) for case in cases]
+            times, turns = [turn() for turn in timers], Counter[int]()
+            # The worst gets another turn until one stays so, since it may only have met a collection or a cold cache.
+            while turns[worst := max(range(PAGES), key=lambda at: times[at][1] / times[at][0])] < TURNS:
+                times[worst], turns[worst] = timers[worst](), turns[worst] + 1
+            ratios, (wanted, deep) = [large / small for small, large in times], cases[worst]
+            page = "&".join(f"{key}={value}" for key, value in wanted.items()) + ", deep" * deep
+            figures = [1e3 * statistics.median(large for _, large in times), statistics.median(ratios), ratios[worst]]
+            yield [name, "yes" if analysed else "no", *(f"{it:.2f}" for it in figures), page]
 
 
 def main() -> None:
     server = sys.argv[1] if len(sys.argv) > 1 else None
-    header = ["Book", "Statistics", "Pages", "Median at 100,000, ms", "Median ratio", "Worst ratio", "Worst page"]
+    header = ["Book", "Statistics", "Median at 100,000, ms", "Median ratio", "Worst ratio", "Worst page"]
     table(header, (row for name in BOOKS for row in _rows(server, name)))
 
 

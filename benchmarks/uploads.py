@@ -1,17 +1,24 @@
-"""Time and memory to store large station files over HTTP: python -m benchmarks.uploads (Linux)."""
+"""Time and memory to store or refuse large station files over HTTP: python -m benchmarks.uploads [WORD...] (Linux).
+
+With words, only the files whose names have one of them.
+"""
 
 import gzip
+import os
 import re
+import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from benchmarks.large_files import READ, REFUSED
 from benchmarks.processes import Cluster
 from benchmarks.report import table
 
 FILES = Path(__file__).resolve().parents[2] / "shared/stations/files"
-CASES = {
+REAL = {
     "DWD, 77 years": ("dwd-kl-daily/produkt_klima_tag_19480101_20241231_00433.txt", {}),
     "Workbook, 80 years": ("xlsx-user-saved/Dublin4R.xlsx", {}),
     "Météo-France, 58 MB": (
@@ -19,36 +26,56 @@ CASES = {
         {"source_station": "75114001"},
     ),
 }
+HEADER = ["File", "MB", "Status", "CPU seconds", "Times a plain split", "Peak above idle, MB", "Slowest /healthz, ms"]
 
 
 def split_seconds(data: bytes) -> float:
     """The baseline: unpacking the file and splitting it into cells, in plain Python."""
-    start = time.perf_counter()
+    start = time.process_time()
     for line in (gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data).splitlines():
-        line.split(b";")
-    return time.perf_counter() - start
+        line.replace(b";", b",").split(b",")
+    return time.process_time() - start
 
 
-def main() -> None:
-    rows = []
+def _megabytes(process: Path, field: str) -> float:
+    return int(re.findall(rf"{field}:\s*(\d+)", (process / "status").read_text())[0]) * 1024 / 1e6
+
+
+def _cpu_seconds(process: Path) -> float:
+    user, system = (process / "stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
+def _row(name: str, data: bytes, query: dict[str, str]) -> list[str]:
+    """On a new server, so that no file finds memory that another has left."""
     with tempfile.TemporaryDirectory() as folder, Cluster(f"sqlite:///{folder}/bench.db", Path(folder)) as cluster:
         server = cluster.server("--no-worker")
         with server.client() as client, ThreadPoolExecutor(1) as pool:
-            for name, (path, query) in CASES.items():
-                data = (FILES / path).read_bytes()
-                url = client.post("/v1/stations", json={"name": name}).headers["Location"]
-                start, waits = time.perf_counter(), [0.0]
-                upload = pool.submit(client.post, f"{url}/observations", params=query, content=data)
-                while not upload.done():
-                    waits.append(client.get("/healthz").elapsed.total_seconds())
-                    time.sleep(0.02)
-                seconds = time.perf_counter() - start
-                upload.result().raise_for_status()
-                status = Path(f"/proc/{server.popen.pid}/status").read_text()
-                peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) / 1024
-                ratio = "" if path.endswith(".xlsx") else f"{seconds / split_seconds(data):.0f}"
-                rows.append([name, f"{seconds:.2f}", ratio, f"{peak:.0f}", f"{1000 * max(waits):.0f}"])
-    table(["File", "Seconds", "Times a plain split", "Server's peak so far, MB", "Slowest /healthz, ms"], rows)
+            url = client.post("/v1/stations", json={"name": name}).headers["Location"]
+            process = Path(f"/proc/{server.popen.pid}")
+            (process / "clear_refs").write_text("5")  # forgets the peak of the start
+            idle, before, waits = _megabytes(process, "VmRSS"), _cpu_seconds(process), [0.0]
+            upload = pool.submit(client.post, f"{url}/observations", params=query, content=data, timeout=600)
+            while not upload.done():
+                waits.append(client.get("/healthz").elapsed.total_seconds())
+                time.sleep(0.1)
+            seconds, peak = _cpu_seconds(process) - before, _megabytes(process, "VmHWM") - idle
+    answer = upload.result()
+    if answer.is_server_error or answer.is_success == (name in REFUSED):
+        raise RuntimeError(f"{name}: {answer.status_code} {answer.text[:500]}")
+    is_table = answer.is_success and not data.startswith((b"PK", b"{"))
+    ratio = f"{seconds / split_seconds(data):.0f}" if is_table else ""
+    figures = f"{seconds:.1f}", ratio, f"{peak:.0f}", f"{1000 * max(waits):.0f}"
+    return [name, f"{len(data) / 1e6:.0f}", str(answer.status_code), *figures]
+
+
+def main() -> None:
+    cases: dict[str, tuple[Callable[[], bytes], dict[str, str]]] = {
+        **{name: ((FILES / path).read_bytes, query) for name, (path, query) in REAL.items()},
+        **{name: (make, {}) for name, make in (READ | REFUSED).items()},
+    }
+    chosen = [name for name in cases if any(word in name for word in sys.argv[1:] or [""])]
+    table(HEADER, (_row(name, cases[name][0](), cases[name][1]) for name in chosen))
 
 
 if __name__ == "__main__":

@@ -44,11 +44,12 @@ class _OptionalCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         # Numba's folders in Numba's order, up to the first that is writable. Those before it can still be read.
         self._folders: list[caching.FunctionCache] = []
-        for locator in (caching.UserProvidedCacheLocator, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
-            # The RuntimeError says that there is no such place, as when NUMBA_CACHE_DIR is not set.
+        given = [caching.UserProvidedCacheLocator] if numba.config.CACHE_DIR else []
+        for locator in (*given, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
+            # The RuntimeError comes if NUMBA_CACHE_LOCATOR_CLASSES replaces ours, and those find no folder.
             with suppress(OSError, RuntimeError):
                 self._folders.append(_cache_type(locator)(function))
-                locator.ensure_cache_path(self._folders[-1]._impl.locator)
+                self._folders[-1]._impl.locator.ensure_cache_path()
                 break
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
@@ -75,8 +76,8 @@ class _OptionalCache(caching.NullCache):
 
 @cache
 def _cache_type(locator: type) -> type:
-    """Numba's cache in that one place, without its demand that the folder be writable."""
-    undemanding = type(locator.__name__, (locator,), {"ensure_cache_path": lambda self: None})
+    """Numba's cache in that one place, without first demanding that the folder be writable."""
+    undemanding = type(locator.__name__, (locator,), {"from_function": locator})
     machinery = type("Machinery", (caching.CompileResultCacheImpl,), {"_locator_classes": [undemanding]})
     return type("FolderCache", (caching.FunctionCache,), {"_impl_class": machinery})
 

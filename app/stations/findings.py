@@ -10,8 +10,10 @@ from app.quant.notice import Notice
 LISTED = 12
 
 
-def listed(items: list[str] | Ints, most: int = LISTED) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+def listed(items: list[str] | Ints, most: int = LISTED, total: int | None = None) -> str:
+    """`total` is their number, if `items` are only the first."""
+    rest = (total or len(items)) - most
+    more = f" and {rest:,} more" if rest > 0 else ""
     return ", ".join(map(str, items[:most])) + more
 
 

@@ -46,11 +46,14 @@ class _Parts:
                 "on_header_field": lambda data, start, end: self._field.extend(data[start:end]),
                 "on_header_value": lambda data, start, end: self._value.extend(data[start:end]),
                 "on_header_end": self._end_header,
-                "on_part_data": lambda data, start, end: self._data.write(memoryview(data)[start:end]),
+                "on_part_data": self._add_data,
                 "on_part_end": self._end_part,
                 "on_end": lambda: setattr(self, "ended", True),
             },
         ).write(body)
+
+    def _add_data(self, data: bytes, start: int, end: int) -> None:
+        self._data.write(memoryview(data)[start:end])
 
     def _end_header(self) -> None:
         if self._field.lower() == b"content-disposition":

@@ -25,12 +25,14 @@ def messy_file(seed):
     quoting, digits, unpadded = chance.choice([0, 0, 0.3, 1]), chance.choice([0, 1, 1, 6]), chance.random() < 0.15
     names = ["station"] * bool(stations) + _NAMES[spelling.count("~") + 1]
     names += ["temp(C)"] + ["tmax(C)", "tmin(C)"] * extremes + ["note"]
-    table, level = [], chance.choice([1, 9])
+    table, level, ends_at_24 = [], chance.choice([1, 9]), chance.random() < 0.2
     for at in range(rows):
         level += chance.gauss(0, 0.2)
         moment = start + at * step
         value = level - 4 * math.cos(moment.hour * math.pi / 12)
         stamp = moment.strftime(spelling)
+        if ends_at_24 and moment.hour == moment.minute == 0 and "%H" in spelling:
+            stamp = (moment - timedelta(days=1)).strftime(spelling.replace("%H", "24"))
         numbers = [f"{number:.{digits}f}" for number in [value] + [value + 0.4, value - 0.4] * extremes]
         numbers = [number.replace(".", ",") for number in numbers] if separator == ";" else numbers
         stamp = stamp.replace(" 0", " ").replace("/0", "/") if unpadded else stamp

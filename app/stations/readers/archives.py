@@ -36,7 +36,9 @@ def unpack(file: File, budget: Budget, depth: int = 0) -> Iterator[File]:
     elif file.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         members = _unzip(file.data, budget)
         if any(name == "xl/workbook.xml" for name, _ in members):
-            yield File(file.name, file.data, file.in_archive, [data for _, data in members])
+            parts = [data for _, data in members]
+            del members  # so that the reader can free them
+            yield File(file.name, file.data, file.in_archive, parts)
             return
         if any(name in ("mimetype", "[Content_Types].xml") for name, _ in members):
             raise InvalidError("unreadable_file", "This kind of office document is not read. Save it as xlsx or CSV.")

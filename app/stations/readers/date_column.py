@@ -67,7 +67,7 @@ def _plain_dates(texts: Texts) -> tuple[ParsedDates, Mask] | None:
 def _any_dates(texts: Texts, order: DateOrder | None, findings: Findings) -> tuple[ParsedDates, Mask]:
     """With which of them are written with the day or the month first."""
     readings = _read(texts)
-    ways = np.sum([readings[f"allows_{order}"] for order in _ORDERS], axis=0, dtype=np.int8)
+    ways = np.add.reduce([readings[f"allows_{order}"] for order in _ORDERS], dtype=np.int8)
     is_date, is_open = ways > 0, ways > 1
     chosen = order or (_settle_order(readings, is_open, texts) if is_open.any() else "ymd")
     if readings["short_year"].any():

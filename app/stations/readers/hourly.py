@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.errors import InvalidError
 from app.quant.arrays import Dates, Floats, Ints, Mask
@@ -149,7 +150,7 @@ def _by_day(measure: Measure, elements: list[int], min_hours: int, findings: Fin
     return [replace(days, element=at, values=values[at, complete]) for at in elements]
 
 
-def _summary(dates: Dates, slots: Ints, values: Floats) -> Floats:
+def _summary(dates: Dates, slots: NDArray[np.int8], values: Floats) -> Floats:
     """A row for each element, with a value for each day. A day has 48 slots."""
     import pandas as pd  # here, since it would add a tenth to every start
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 from functools import reduce
+from itertools import islice
 
 import numpy as np
 
@@ -76,7 +77,8 @@ class OtherStationError(InvalidError):
 
 def choose_station(stations: dict[str, str], wanted: str | None) -> str:
     """One of the ids of `stations`, which maps them to names."""
-    choices = listed([f"{id[:40]} ({name[:40]})" if name else id[:40] for id, name in stations.items()], 100)
+    shown = [f"{id[:40]} ({name[:40]})" if name else id[:40] for id, name in islice(stations.items(), 100)]
+    choices = listed(shown, len(shown), len(stations))
     if wanted is None:
         matches = list(stations)
     else:

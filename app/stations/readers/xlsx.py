@@ -22,9 +22,11 @@ _ERROR_TYPE = re.compile(rb""" t=["']e["']""")
 
 
 def load_sheets(data: bytes, parts: list[bytes], budget: Budget) -> list[Sheet]:
+    """Empties `parts`, to make room for the cells."""
     _check_size(parts, budget)
     if any(map(_ERROR_TYPE.search, parts)):
         data = _with_errors_as_text(data, parts)
+    parts.clear()
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def load(name: str) -> Cells:
@@ -40,7 +42,7 @@ def _with_errors_as_text(data: bytes, parts: list[bytes]) -> bytes:
     with zipfile.ZipFile(io.BytesIO(data)) as original, zipfile.ZipFile(copy, "w") as archive:
         names = [name for name in original.namelist() if not name.endswith("/")]
         for name, part in zip(names, parts, strict=True):
-            archive.writestr(name, _ERROR_TYPE.sub(b' t="str"', part))
+            archive.writestr(name, _ERROR_TYPE.sub(b' t="str"', part), zipfile.ZIP_DEFLATED, 1)
     return copy.getvalue()
 
 

@@ -1,5 +1,7 @@
 """The input of RClimDex and Climpact: no header; year, month, day, rain, maximum and minimum; -99.9 for missing."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from app.stations.readers.general import Reader
@@ -29,5 +31,5 @@ class RClimDex(Reader):
     def candidates(self, header: Header) -> dict[int, list[int]]:
         return {TMAX: [4], TMIN: [5]}
 
-    def unit_clue(self, header: Header, column: int, cells: list[str]) -> UnitClue | None:
+    def unit_clue(self, header: Header, column: int, cells: Iterable[str]) -> UnitClue | None:
         return UnitClue(CELSIUS, Weight.HINT, "the convention of RClimDex", "inferred")
