@@ -9,7 +9,7 @@ from app.db import ID, Base, utc_now
 
 class BacktestRow(Base):
     __tablename__ = "backtests"
-    __table_args__ = (Index(None, "station_id", "created_at"),)
+    __table_args__ = (Index(None, "station_id", "created_at", "id"),)
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     created_at: Mapped[datetime] = mapped_column(default=utc_now, index=True)

@@ -14,9 +14,9 @@ class ParameterSetRow(Base):
 
     __tablename__ = "parameter_sets"
     __table_args__ = (
-        Index(None, "station_id", "created_at"),
-        Index(None, "model", "created_at"),
-        Index(None, "station_id", "model", "created_at"),
+        Index(None, "station_id", "created_at", "id"),
+        Index(None, "model", "created_at", "id"),
+        Index(None, "station_id", "model", "created_at", "id"),
     )
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)

@@ -23,7 +23,7 @@ class Job(Base):
     """What clients see of a job. It outlives the engine's records, which are pruned."""
 
     __tablename__ = "jobs"
-    __table_args__ = (Index(None, "status", "created_at"),)
+    __table_args__ = (Index(None, "status", "created_at", "id"),)
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     kind: Mapped[str] = mapped_column(String(40))

@@ -44,7 +44,7 @@ class _OptionalCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         # Numba's folders in Numba's order, up to the first that is writable. Those before it can still be read.
         self._folders: list[caching.FunctionCache] = []
-        given = [caching.UserProvidedCacheLocator] if numba.config.CACHE_DIR else []
+        given = [caching.UserProvidedCacheLocator] if numba.config.CACHE_DIR else []  # type: ignore[attr-defined]
         for locator in (*given, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
             # The RuntimeError comes if NUMBA_CACHE_LOCATOR_CLASSES replaces ours, and those find no folder.
             with suppress(OSError, RuntimeError):

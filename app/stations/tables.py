@@ -25,7 +25,7 @@ class Station(Base):
 
 class Revision(Base):
     __tablename__ = "station_revisions"
-    __table_args__ = (Index(None, "station_id", "created_at"),)
+    __table_args__ = (Index(None, "station_id", "created_at", "id"),)
 
     # Never used twice, unlike a number that was rolled back or the id of a station made again: the key of the cache.
     id: Mapped[str] = mapped_column(ID, unique=True)

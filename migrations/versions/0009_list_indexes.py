@@ -38,7 +38,7 @@ def upgrade() -> None:
             name = "_".join(["ix_quotes", *scope, level])
             op.create_index(name, "quotes", [*scope, pile, "created_at"], if_not_exists=True)
     for table, *columns in _FILTERS:
-        columns.append("created_at")
+        columns += ["created_at", "id"]
         op.create_index("_".join(["ix", table, *columns]), table, columns, if_not_exists=True)
     # Last, since on Postgres a drop also keeps readers out until the commit.
     for name in _REPLACED:

@@ -4,7 +4,7 @@ import random
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
-from sqlalchemy import event, insert, select
+from sqlalchemy import insert, select, text
 
 from app.calibrations.tables import ParameterSetRow
 from app.http.paging import Paging
@@ -12,6 +12,7 @@ from app.quotes.listing import QuoteFilter
 from app.quotes.tables import SPAN_DAYS, QuoteRow
 from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.tables import Station
+from tests.database_work import work_for_a_page
 from tests.quotes.steps import CAT, quote
 
 SPAN_START = date.fromordinal(11_500 * SPAN_DAYS + 1)
@@ -26,14 +27,10 @@ def store(session, rows, summary="{}"):
 
 
 def matches(row, wanted):
-    values = row | {"valuation": row["valuation_date"], "created": row["created_at"].date()}
-    for name, value in wanted.items():
-        subject, _, end = name.rpartition("_")
-        if not {"from": value <= values.get(subject, value), "to": value >= values.get(subject, value)}.get(
-            end, values.get(name) == value
-        ):
-            return False
-    return True
+    dates = {"valuation": row["valuation_date"], "created": row["created_at"].date()}
+    return all(
+        wanted.get(name, row[name]) == row[name] for name in ("station_id", "parameter_set_id", "valuation_date")
+    ) and all(wanted.get(f"{name}_from", day) <= day <= wanted.get(f"{name}_to", day) for name, day in dates.items())
 
 
 @pytest.mark.parametrize(("seed", "spans", "moments"), [(1, 1, 12), (2, 4, 10**9), (3, 40, 150)])
@@ -83,7 +80,6 @@ def test_every_filter_gives_the_pages_of_a_plain_one(client, session, paris, see
 
 @pytest.mark.parametrize("analysed", [False, True])
 def test_a_page_reads_little_of_a_large_book(session, analysed):
-    """Counts the database's own work, which no load on the machine changes."""
     size, engine = 6000, session.get_bind()
     rows = [
         {
@@ -96,29 +92,9 @@ def test_a_page_reads_little_of_a_large_book(session, analysed):
         for at in range(size)
     ]
     store(session, rows)
-    connection = session.connection()
     if analysed:
-        connection.exec_driver_sql("ANALYZE quotes")
-    sent = []
-    event.listen(connection, "before_cursor_execute", lambda *event: sent.append(event[2:4]))
-
-    def work(query):
-        if engine.name == "sqlite":
-            steps = []
-            connection.connection.set_progress_handler(lambda: steps.append(1), 10)
-            Paging(5).fetch(session, query)
-            connection.connection.set_progress_handler(None, 0)
-            return len(steps)
-        Paging(5).fetch(session, query)
-        statement, parameters = sent[-1]
-        [plan] = connection.exec_driver_sql(f"EXPLAIN (ANALYZE, FORMAT JSON) {statement}", parameters).scalar()
-        return rows_read(plan["Plan"])
-
-    def rows_read(node):
-        own = (node["Actual Rows"] + node.get("Rows Removed by Filter", 0)) * node["Actual Loops"]
-        return own * (node.get("Relation Name") == "quotes") + sum(map(rows_read, node.get("Plans", [])))
-
-    scan = work(select(QuoteRow).where(QuoteRow.summary == "none"))
+        session.execute(text("ANALYZE quotes"))
+    scan = work_for_a_page(session, select(QuoteRow).where(QuoteRow.summary == "none"))
     oldest = {"valuation_to": str(SPAN_START + timedelta(days=700))}
     for wanted in (
         oldest,
@@ -129,5 +105,5 @@ def test_a_page_reads_little_of_a_large_book(session, analysed):
         {"station_id": "c"},
         {"valuation_date": str(SPAN_START)},
     ):
-        assert work(QuoteFilter(**wanted).page_query(engine.name, Paging(5))) < scan / 4, wanted
+        assert work_for_a_page(session, QuoteFilter(**wanted).page_query(engine.name, Paging(5))) < scan / 4, wanted
     session.rollback()

@@ -1,9 +1,9 @@
 """What every reader gives."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 from functools import reduce
-from itertools import islice
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from app.quant.arrays import Dates, Floats
 from app.stations.findings import listed
 from app.stations.readers.unit_clues import UnitClue
 from app.stations.record import ELEMENTS
+
+_SHOWN = 100
 
 
 class Basis(Enum):
@@ -75,10 +77,10 @@ class OtherStationError(InvalidError):
     """The file lacks the station asked for, which another file of the upload may hold."""
 
 
-def choose_station(stations: dict[str, str], wanted: str | None) -> str:
-    """One of the ids of `stations`, which maps them to names."""
-    shown = [f"{id[:40]} ({name[:40]})" if name else id[:40] for id, name in islice(stations.items(), 100)]
-    choices = listed(shown, len(shown), len(stations))
+def choose_station(stations: dict[str, str], wanted: str | None, total: int | None = None) -> str:
+    """One of the ids of `stations`, which maps them to names. `total` is their number, if it is only a shortlist."""
+    total = total or len(stations)
+    choices = listed([f"{id[:40]} ({name[:40]})" if name else id[:40] for id, name in stations.items()], _SHOWN, total)
     if wanted is None:
         matches = list(stations)
     else:
@@ -87,10 +89,19 @@ def choose_station(stations: dict[str, str], wanted: str | None) -> str:
     if len(matches) == 1:
         return matches[0]
     if matches:
-        detail = f"The upload holds {len(stations):,} stations. Set `source_station` to one of: {choices}."
+        detail = f"The upload holds {total:,} stations. Set `source_station` to one of: {choices}."
         raise InvalidError("several_stations", detail, "source_station")
     detail = f"There is no station {wanted!r} in the upload. Set `source_station` to one of: {choices}."
     raise OtherStationError("unknown_source_station", detail, "source_station")
+
+
+def shortlist(stations: Iterable[tuple[str, str]], wanted: str | None) -> dict[str, str]:
+    """Of any number of ids with their names, those that a refusal lists and those that may be the wanted one."""
+    return {
+        id: name
+        for at, (id, name) in enumerate(stations)
+        if at < _SHOWN or (wanted and (same_station(id, wanted) or same_station(name, wanted)))
+    }
 
 
 def same_station(first: str, second: str) -> bool:

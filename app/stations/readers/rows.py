@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from app.stations.readers.date_column import ParsedDates, parse_dates
 from app.stations.readers.dates import UNREAD, day_number, parse_minute, parse_month
 from app.stations.readers.layout import Layout, monthly_refusal
 from app.stations.readers.numbers import is_number, parse_number, sentinels, whole_number
-from app.stations.readers.readings import NoTableError, choose_station
+from app.stations.readers.readings import NoTableError, choose_station, shortlist
 from app.stations.readers.spelling import key
 from app.stations.readers.table import Table
 
@@ -137,11 +138,11 @@ def _station(table: Table, layout: Layout, dated: Mask, wanted: str | None) -> t
     ids = table.columns[layout.station].stripped()
     codes, firsts = np.unique(ids.codes[dated], return_index=True)
     names = None if layout.station_name in (None, layout.station) else table.columns[layout.station_name or 0]
-    rows = np.flatnonzero(dated)[firsts]
-    stations = {ids.texts[code]: names.at(row).strip() if names else "" for code, row in zip(codes, rows, strict=True)}
+    first_names = names.texts.where(names.codes[dated][firsts]) if names else repeat("")
+    stations = shortlist(zip(ids.texts.where(codes), map(str.strip, first_names), strict=False), wanted)
     # A sheet may name its only station in the first row alone.
     if "" in stations and len(stations) <= 2:
         del stations[""]
         return choose_station(stations, wanted) if stations else None, dated
-    station = choose_station(stations, wanted)
+    station = choose_station(stations, wanted, len(codes))
     return station, dated & ids.map(station.__eq__, bool)

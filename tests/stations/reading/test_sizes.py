@@ -67,3 +67,12 @@ def test_among_many_unknown_fields_the_first_fault_is_named(read):
         assert refusal(read, json.dumps({"observations": [unknown | known]})).detail.startswith(
             f"observations.0.{field}"
         )
+
+
+def test_among_many_stations_all_are_counted_and_any_can_be_chosen(read):
+    rows = (f"S{at},Place {at},2020-01-15,{at / 10}" for at in range(250))
+    file = "\n".join(["station,name,date,tavg (C)", *rows])
+    detail = refusal(read, file).detail
+    assert "holds 250 stations" in detail and detail.endswith("S99 (Place 99) and 150 more.")
+    for wanted in ("s240", "place 240"):
+        assert read(file, source_station=wanted)[0] == {"2020-01-15": (None, None, 24)}
