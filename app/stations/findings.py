@@ -4,15 +4,17 @@ from collections import defaultdict
 
 import numpy as np
 
-from app.quant.arrays import Dates
+from app.quant.arrays import Dates, Ints
 from app.quant.notice import Notice
 
 LISTED = 12
 
 
-def listed(items: list[str], most: int = LISTED) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more
+def listed(items: list[str] | Ints, most: int = LISTED, total: int | None = None) -> str:
+    """`total` is their number, if `items` are only the first."""
+    rest = (total or len(items)) - most
+    more = f" and {rest:,} more" if rest > 0 else ""
+    return ", ".join(map(str, items[:most])) + more
 
 
 def quoted(text: str) -> str:
