@@ -64,6 +64,7 @@ Day = Annotated[date, BeforeValidator(_iso_only), AfterValidator(_in_range)]
 Id = Annotated[str, StringConstraints(min_length=1, max_length=40, pattern=r"^[A-Za-z0-9_-]+$")]
 Text = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
 """One line of a user's text, such as a name."""
+CreatedBy = Annotated[str | None, Field(description="The name of the API key that made it; null without keys.")]
 
 
 class NoticeOut(Answer):

@@ -67,6 +67,7 @@ class Settings(BaseSettings):
 
     # Work estimated to take one core longer than this becomes a job.
     max_inline_seconds: float = Field(default=1.0, ge=0)
+    max_prices_seconds: float = Field(default=20.0, gt=0, le=3600)
     max_queued_jobs: int = Field(default=100, gt=0)
 
     @property

@@ -6,7 +6,7 @@ from pydantic import ConfigDict, Field, JsonValue
 from app.contracts.index_schemas import Revision
 from app.contracts.schemas import Contract
 from app.quant.backtesting.trial import Forecaster
-from app.schemas import FIRST_DAY, LAST_DAY, Id, NoticeOut, Schema
+from app.schemas import FIRST_DAY, LAST_DAY, CreatedBy, Id, NoticeOut, Schema
 from app.valuation.adjustment_schemas import Adjustments
 
 _Year = Annotated[int, Field(ge=FIRST_DAY.year, le=LAST_DAY.year)]
@@ -115,6 +115,7 @@ class BacktestSummary(Schema):
     """The backtest's id."""
     created_at: datetime
     """When it was finished, in UTC."""
+    created_by: CreatedBy = None
     station_id: str
     """The station whose past was replayed."""
     request: BacktestIn

@@ -4,10 +4,10 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.db import ID, Base, utc_now
+from app.db import ID, Attributed, Base, utc_now
 
 
-class BacktestRow(Base):
+class BacktestRow(Attributed, Base):
     __tablename__ = "backtests"
     __table_args__ = (Index(None, "station_id", "created_at", "id"),)
 

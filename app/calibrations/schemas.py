@@ -9,7 +9,7 @@ from app.contracts.index_schemas import Revision
 from app.quant.calibration.options import Estimator, Model, Trend
 from app.quant.models.paper import PARIS
 from app.quant.series import DailyMean
-from app.schemas import Day, Id, NoticeOut, Schema
+from app.schemas import CreatedBy, Day, Id, NoticeOut, Schema
 from app.valuation.adjustment_schemas import Adjustments, AdjustmentTerms
 
 
@@ -78,6 +78,7 @@ class ParameterSetSummary(Schema):
     """Quotes name it as `parameter_set_id`."""
     created_at: datetime
     """When it was stored, in UTC."""
+    created_by: CreatedBy = None
     model: Model
     """The model that the values belong to."""
     estimator: Estimator | None

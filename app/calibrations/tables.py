@@ -4,12 +4,12 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.db import ID, Base, utc_now
+from app.db import ID, Attributed, Base, utc_now
 
 _OPTIONAL_JSON = JSON(none_as_null=True)
 
 
-class ParameterSetRow(Base):
+class ParameterSetRow(Attributed, Base):
     """Never updated. A set given by hand has no station, and none of the columns that describe a calibration."""
 
     __tablename__ = "parameter_sets"

@@ -6,8 +6,8 @@ import time
 from datetime import UTC, datetime
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, DateTime, Dialect, Double, Engine, MetaData, String, TypeDecorator, exc, make_url
-from sqlalchemy.orm import DeclarativeBase, Session, sessionmaker
+from sqlalchemy import JSON, DateTime, Dialect, Double, Engine, MetaData, String, TypeDecorator, event, exc, make_url
+from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column, sessionmaker
 
 from app.db import postgres, sqlite
 
@@ -43,6 +43,22 @@ class Base(DeclarativeBase):
         }
     )
     type_annotation_map: ClassVar = {datetime: Timestamp, float: Double, dict[str, Any]: JSON, list[Any]: JSON}
+
+
+class Attributed:
+    """A row that bears the name of the API key that made it, which it takes from the session."""
+
+    created_by: Mapped[str | None] = mapped_column(String(64))
+
+
+def creator_of(session: Session) -> str | None:
+    return session.info.get("created_by")
+
+
+@event.listens_for(Session, "transient_to_pending")
+def _attribute(session: Session, row: object) -> None:
+    if isinstance(row, Attributed):
+        row.created_by = creator_of(session)
 
 
 def new_id(prefix: str) -> str:

@@ -72,7 +72,8 @@ def _methods(app: FastAPI, path: str) -> str:
     # Starlette names only the methods of the first route that matches.
     routes = app.openapi()["paths"]
     matches = (routes[template] for template in routes if compile_path(template)[0].match(path))
-    return ", ".join(sorted(next(matches, ()))).upper()
+    methods = {*next(matches, ())}
+    return ", ".join(sorted(methods | {"head"} if "get" in methods else methods)).upper()
 
 
 def _response(problem: Problem, headers: Mapping[str, str] | None = None) -> Response:

@@ -61,6 +61,7 @@ class JobRun:
             self._start()
             task = self._task
             with self._sessions.begin() as session:
+                session.info["created_by"] = service.get_job(session, self._job_id).created_by
                 if not service.succeed_job(session, self._job_id, task.finish(session, total)):
                     raise JobEndedError
 

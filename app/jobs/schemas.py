@@ -5,7 +5,7 @@ from pydantic import Field, field_serializer
 from app.errors import Problem
 from app.http.middleware.proxy import public_path
 from app.jobs.tables import Status
-from app.schemas import Schema
+from app.schemas import CreatedBy, Schema
 
 
 class JobOut(Schema):
@@ -18,6 +18,7 @@ class JobOut(Schema):
     result_url: str | None = Field(description="Where to read the result, once the job has succeeded.")
     error: Problem | None = Field(description="Why the job failed, if it did.")
     created_at: datetime = Field(description="When the job was accepted, in UTC.")
+    created_by: CreatedBy = None
     started_at: datetime | None = Field(description="When a worker first took it up, in UTC.")
     finished_at: datetime | None = Field(description="When it reached its final status, in UTC.")
 

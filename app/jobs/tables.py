@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.db import ID, Base, utc_now
+from app.db import ID, Attributed, Base, utc_now
 
 
 class Status(StrEnum):
@@ -19,7 +19,7 @@ class Status(StrEnum):
 UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
 
-class Job(Base):
+class Job(Attributed, Base):
     """What clients see of a job. It outlives the engine's records, which are pruned."""
 
     __tablename__ = "jobs"

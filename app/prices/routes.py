@@ -6,6 +6,7 @@ from app.http.transaction import SessionDep
 from app.prices.schemas import PricesIn, PricesOut, RefusedOut
 from app.results.dispatch import JSON
 from app.results.market import market_loader
+from app.settings import SettingsDep
 from app.valuation.prices import price_requests
 from app.valuation.request_schemas import QuoteIn
 
@@ -13,10 +14,10 @@ router = APIRouter(prefix="/v1/prices", tags=["Quotes"])
 
 
 @router.post("", response_model=PricesOut)
-def price_contracts(request: PricesIn, session: SessionDep) -> Response:
+def price_contracts(request: PricesIn, session: SessionDep, settings: SettingsDep) -> Response:
     """Price up to 500 contracts and store nothing. Each item has its own quote's figures, or its own `error`."""
     given = dict(enumerate(request.quotes))
     valid = {place: item for place, item in given.items() if isinstance(item, QuoteIn)}
-    answers = given | price_requests(valid, market_loader(session), utc_now().date(), 20.0)
+    answers = given | price_requests(valid, market_loader(session), utc_now().date(), settings.max_prices_seconds)
     items = [RefusedOut(error=each.problem()) if isinstance(each, ServiceError) else each for each in answers.values()]
     return Response(PricesOut(items=items).model_dump_json(), media_type=JSON)

@@ -84,8 +84,9 @@ def _cache_type(locator: type) -> type:
 
 @cache
 def _digest(folder: Path) -> str:
-    """Of all that a kernel in this folder may call: its neighbours, and the definition of a day's points."""
-    sources = [*sorted(folder.glob("*.py")), Path(daily.__file__), Path(__file__)]
+    """Of all that a kernel in this folder may call: its neighbours, the normal law, and a day's points."""
+    here = Path(__file__)
+    sources = [*sorted(folder.glob("*.py")), Path(daily.__file__), here.with_name("normal.py"), here]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
 
 

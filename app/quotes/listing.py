@@ -22,6 +22,8 @@ from app.stations.tables import Station
 from app.valuation.response_schemas import QuoteHead, QuoteOut, QuoteSummary
 
 MOST_EXPORTED = 50_000
+# A later column goes last, where it moves none that a spreadsheet refers to.
+_COLUMNS = sorted(QuoteSummary.model_fields, key=lambda name: name == "created_by")
 # Where a formula could begin. A spreadsheet that splits at semicolons or tabs does not see our quotation marks, so
 # each of those, and each line break, starts a cell there. The last four signs are the full-width forms.
 _BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
@@ -121,10 +123,8 @@ def export_quotes(session: Session, wanted: QuoteFilter) -> str:
         raise InvalidError("export_too_large", detail)
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(QuoteSummary.model_fields)
-    writer.writerows(
-        [_cell(summary[name]) for name in QuoteSummary.model_fields] for summary in _summaries(session, rows)
-    )
+    writer.writerow(_COLUMNS)
+    writer.writerows([_cell(summary.get(name)) for name in _COLUMNS] for summary in _summaries(session, rows))
     return "\ufeff" + text.getvalue()
 
 

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlalchemy.orm import Session
 
-from app.db import new_id
+from app.db import creator_of, new_id
 from app.jobs.task import Json, Task
 from app.quant.pricing.pricer import Valuation
 from app.quotes.listing import summarise
@@ -29,6 +29,7 @@ def load_quote(session: Session, dated: QuoteRequest) -> PendingQuote:
 
 def store_quote(session: Session, pending: PendingQuote, valuations: list[Valuation]) -> Document:
     quote = write_quote(pending, valuations, new_id("quo"))
+    quote.created_by = creator_of(session)
     if quote.replay_of:
         quote.warnings += _replay_warnings(quote, json.loads(read_quote(session, quote.replay_of)))
     summary = summarise(quote)

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import Depends, Response
+from fastapi import Depends, Request, Response
 
 from app.errors import NotFoundError, problems
-from app.jobs.submit import ACCEPTED, Jobs, JobsDep, RespondAsync
+from app.jobs.submit import ACCEPTED, Jobs, RespondAsync, jobs_of
 from app.quant.pricing.pricer import Valuation
 from app.results.documents import Document
-from app.settings import SettingsDep
 from app.valuation.request_schemas import DatedRequest
 from app.valuation.run import PricingRun
 
@@ -39,8 +38,8 @@ class Dispatcher:
         return self.jobs.submit(kind, payload.model_dump(mode="json"), request.station_id, request.parameter_set_id)
 
 
-async def _dispatcher(jobs: JobsDep, respond_async: RespondAsync, settings: SettingsDep) -> Dispatcher:
-    return Dispatcher(jobs, respond_async, settings.max_inline_seconds)
+async def _dispatcher(request: Request, respond_async: RespondAsync) -> Dispatcher:
+    return Dispatcher(await jobs_of(request), respond_async, request.app.state.settings.max_inline_seconds)
 
 
 DispatcherDep = Annotated[Dispatcher, Depends(_dispatcher)]

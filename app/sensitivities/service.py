@@ -2,7 +2,7 @@
 
 from sqlalchemy.orm import Session
 
-from app.db import new_id
+from app.db import creator_of, new_id
 from app.jobs.task import Json, Task
 from app.quant.pricing.pricer import Valuation
 from app.results.documents import Document, read_document, store_document
@@ -20,7 +20,9 @@ def load_study(session: Session, dated: StudyRequest) -> PendingStudy:
 
 
 def store_study(session: Session, study: PendingStudy, valuations: list[Valuation]) -> Document:
-    return store_document(session, StudyRow, URL, write_study(study, valuations, new_id("sen")))
+    result = write_study(study, valuations, new_id("sen"))
+    result.created_by = creator_of(session)
+    return store_document(session, StudyRow, URL, result)
 
 
 def read_study(session: Session, id: str) -> str:

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, ValidationInfo
 
 from app.quant.readings import Resolution
 from app.quant.series import DailyMean
-from app.schemas import Day, Schema, Text
+from app.schemas import CreatedBy, Day, Schema, Text
 from app.stations.changes import Action
 from app.stations.report_schemas import UploadReport
 from app.stations.units import TemperatureUnit
@@ -35,6 +35,7 @@ class StationOut(Schema):
     """What people call the station."""
     created_at: datetime
     """When the station was created."""
+    created_by: CreatedBy = None
     revision: int
     """The latest revision of its observations; 0 before the first upload."""
     daily_mean: DailyMean | None
@@ -53,6 +54,7 @@ class RevisionOut(Schema):
     """Its number, from 1."""
     created_at: datetime
     """When it was made."""
+    created_by: CreatedBy = None
     action: Action
     """What made it."""
     added: int

@@ -6,10 +6,10 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, LargeBinary, String
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.db import ID, Base, utc_now
+from app.db import ID, Attributed, Base, utc_now
 
 
-class Station(Base):
+class Station(Attributed, Base):
     __tablename__ = "stations"
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
@@ -23,7 +23,7 @@ class Station(Base):
     days: Mapped[int] = mapped_column(default=0)
 
 
-class Revision(Base):
+class Revision(Attributed, Base):
     __tablename__ = "station_revisions"
     __table_args__ = (Index(None, "station_id", "created_at", "id"),)
 

@@ -8,7 +8,7 @@ from app.contracts.schemas import Contract, Structure
 from app.quant.calibration.options import Model
 from app.quant.contracts.index import IndexType, Unit
 from app.quant.readings import Resolution
-from app.schemas import Answer, NoticeOut
+from app.schemas import Answer, CreatedBy, NoticeOut
 from app.valuation.history_schemas import HistoryOut
 from app.valuation.request_schemas import QuoteIn
 
@@ -172,6 +172,7 @@ class Provenance(Answer):
     """The revision of its data."""
     valuation_date: date
     """The last day whose temperature was known."""
+    created_by: CreatedBy = None
 
 
 class QuoteHead(Priced, Provenance):

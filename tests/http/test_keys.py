@@ -14,6 +14,8 @@ from app.http.transaction import SessionDep
 from app.jobs.tables import Heartbeat
 from app.ops.logs import JsonFormatter
 from app.settings import Settings
+from tests.quant.calibration.stations import simulated
+from tests.quotes.steps import CAT, calibrated, hand_set, new_station, terms, upload_days
 
 WRITER, READER, UNNAMED = (f"{kind}-secret-0123456789abcdef" for kind in ("w", "r", "u"))
 LINES = f"desk write {WRITER}\nrisk read {READER}\n"
@@ -167,3 +169,26 @@ def test_an_answer_that_the_first_release_stored_is_replayed(client, session):
     session.commit()
     headers = bearer(UNNAMED) | {"Idempotency-Key": "once", "Content-Type": "multipart/form-data; boundary=edge"}
     assert client.post(path, content=body, headers=headers).content == b"first"
+
+
+def test_what_a_key_makes_bears_its_name_even_through_a_job(client, finish_job, file):
+    file.write_text(LINES + "rival write another-secret-0123456789\n")
+    client.headers.update(bearer(WRITER))
+    station = upload_days(client, new_station(client), "1980-01-01", simulated(years=13).values.round(1).tolist())
+    fitted = calibrated(client, station, model="gaussian")
+    request = terms(fitted, CAT)
+    backtest = {"station_id": station, "contract": request["contract"], "history_years": 10, "forecasters": ["burn"]}
+    made = [f"/v1/stations/{station}", f"/v1/stations/{station}/revisions/1", f"/v1/parameter-sets/{fitted}"]
+    made += [f"/v1/parameter-sets/{hand_set(client)}"]
+    made += [client.post(path, json=request).headers["Location"] for path in ("/v1/quotes", "/v1/sensitivities")]
+    for path, body in [("/v1/quotes", request), ("/v1/sensitivities", request), ("/v1/backtests", backtest)]:
+        job = finish_job(client.post(path, json=body, headers={"Prefer": "respond-async"}))
+        made += [f"/v1/jobs/{job['id']}", job["result_url"]]
+    replay = client.post(f"{made[4]}/replay", headers=bearer("another-secret-0123456789"))
+    client.headers.update(bearer(READER))
+    assert [client.get(path).json()["created_by"] for path in made] == ["desk"] * 12
+    assert replay.json()["created_by"] == "rival"
+    assert [quote["created_by"] for quote in client.get("/v1/quotes").json()["items"]] == ["rival", "desk", "desk"]
+    header, newest, *_ = client.get("/v1/quotes?format=csv").text.splitlines()
+    assert (header.split(",")[-2:], newest.split(",")[-1]) == (["warning_codes", "created_by"], "rival")
+    assert "expected_payoff" in client.post("/v1/prices", json={"quotes": [request]}).json()["items"][0]

@@ -80,7 +80,7 @@ def test_unknown_ids_routes_and_methods_are_problems(client):
     assert problem(client.get("/v1/jobs/job_nothing"), 404)["code"] == "job_not_found"
     assert problem(client.get("/v1/nothing"), 404)["code"] == "not_found"
     response = client.put("/v1/jobs")
-    assert (problem(response, 405)["code"], response.headers["Allow"]) == ("method_not_allowed", "GET")
+    assert (problem(response, 405)["code"], response.headers["Allow"]) == ("method_not_allowed", "GET, HEAD")
 
 
 def test_a_bug_stores_nothing_and_shows_only_in_the_log(client, session, caplog):

@@ -35,8 +35,9 @@ function terms({ contract: { index, payoff }, currency }) {
 }
 
 function provenance(quote, set) {
+  const maker = quote.created_by ? ` by ${quote.created_by}` : "";
   const parts = [
-    `Quote ${quote.id}, made ${quote.created_at.slice(0, 16).replace("T", " ")} UTC.`,
+    `Quote ${quote.id}, made ${quote.created_at.slice(0, 16).replace("T", " ")} UTC${maker}.`,
     quote.station_id && `Station ${quote.station_id}, data revision ${quote.revision}.`,
     set && `Parameter set ${set.id}: ${describeSet(set)}.`,
     quote.paths > 0 && `Seed ${quote.seed}.`,
