@@ -108,7 +108,7 @@ def _condition(dialect: str, scope: Scope, levels: tuple[Level, ...]) -> TextCla
     return text(merge.format(piles=", ".join(piles), tops=newest_tops, beneath=f"CASE level {' '.join(cases)} END"))
 
 
-# Both take the newest of the piles' tops, and put the moment beneath it in its place. In SQLite, ORDER BY does that.
+# Each takes the newest of the piles' tops, and puts the moment beneath it in its place. In SQLite, ORDER BY does that.
 _SQLITE_MERGE = """created_at IN (
     WITH RECURSIVE {piles}, merged AS (
         SELECT * FROM ({tops})

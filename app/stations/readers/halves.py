@@ -32,9 +32,8 @@ def halves(texts: Texts) -> tuple[list[str], Places, Places]:
         for pattern, of_day, of_time in _KINDS:
             if not (found := pattern.fullmatch(shape.lower())):
                 continue
-            for codes, half, whole in zip(
-                (days, times), np.hsplit(letters, [found.end(1)]), (of_day, of_time), strict=True
-            ):
+            day, time = np.hsplit(letters, [found.end(1)])
+            for codes, half, whole in ((days, day, of_day), (times, time, of_time)):
                 distinct, which = np.unique(_as_strings(half), return_inverse=True)
                 codes[places] = len(stamps) + which
                 stamps += [whole.format(text.decode()) for text in distinct.tolist()]
