@@ -20,7 +20,9 @@ run: setup
 	exec $(BIN)/degreedesk serve --demo $(ARGS)
 
 test: setup
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
+	@# Once, or each of the tests' processes would compile the kernels.
+	$(BIN)/python -c "from app.quant.pricing.pricer import warm_up; warm_up()"
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check

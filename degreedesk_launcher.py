@@ -57,12 +57,14 @@ def _load_own_app() -> None:
 def _overwritten() -> str | None:
     """What to say if the modules at the top of `app`, which any rival of that name replaces, are not as installed."""
     import csv
+    import re
     from importlib.metadata import distributions
 
     installed = next(iter(distributions(name="degreedesk", path=[_ROOT])), None)
     record = csv.reader(((installed and installed.read_text("RECORD")) or "").splitlines())
     ours = [(name, digest) for name, digest, *_ in filter(None, record) if name.endswith(".py")]
-    lost = [name for name, digest in ours if os.path.dirname(name) == "app" and not _is_intact(name, digest)]
+    at_top = [(name, digest) for name, digest in ours if re.fullmatch(r"app/\w+(/__init__)?\.py", name)]
+    lost = [name for name, digest in at_top if not _is_intact(name, digest)]
     if not lost and os.path.isfile(os.path.join(_APP, "cli.py")):
         return None
     return (
@@ -77,7 +79,7 @@ def _is_intact(name: str, digest: str) -> bool:
     import hashlib
 
     path = os.path.join(_ROOT, name)
-    # Python takes a package `app/db/` before our `app/db.py`.
+    # Python takes a package `app/settings/` before our `app/settings.py`.
     if not os.path.isfile(path) or os.path.isfile(os.path.join(path.removesuffix(".py"), "__init__.py")):
         return False
     algorithm, _, expected = digest.partition("=")

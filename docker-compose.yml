@@ -27,7 +27,7 @@ x-degreedesk: &degreedesk
 services:
   db:
     image: postgres:17
-    # 25 for each of 8 server processes, 10 for each of 16 workers, and some to spare.
+    # Enough for 8 server processes and 16 workers.
     command: [postgres, -c, "max_connections=${POSTGRES_MAX_CONNECTIONS:-400}"]
     restart: unless-stopped
     read_only: true

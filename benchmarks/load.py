@@ -28,7 +28,7 @@ from app.quant.pricing.pricer import Precision
 from app.valuation.request_schemas import EXAMPLE
 from benchmarks.processes import Cluster, Process, finished, wait_for
 from benchmarks.report import table
-from benchmarks.uploads import CASES, FILES
+from benchmarks.uploads import FILES, REAL
 
 Call = tuple[str, str, Any]
 
@@ -188,7 +188,7 @@ def two_processes(cluster: Cluster, seconds: float, turns: int = 5) -> int:
 
 def many_uploads(cluster: Cluster, processes: int, count: int = 24) -> int:
     """The number of errors."""
-    path, query = CASES["Météo-France, 58 MB"]
+    path, query = REAL["Météo-France, 58 MB"]
     if not (FILES / path).exists():
         print(f"\nNo uploads are sent, for want of {FILES / path}.")
         return 0

@@ -109,7 +109,8 @@ def test_a_plain_folder_called_app_hides_nothing(installed, tmp_path):
     [
         (lambda app: write(app, "__init__.py"), "app/__init__.py"),
         (lambda app: write(app, "main.py"), "app/main.py"),
-        (lambda app: write(app, "db/__init__.py"), "app/db.py"),
+        (lambda app: write(app, "db/__init__.py"), "app/db/__init__.py"),
+        (lambda app: write(app, "settings/__init__.py"), "app/settings.py"),
         (shutil.rmtree, "app/cli.py"),
     ],
 )

@@ -17,6 +17,20 @@ from app.settings import Settings
 from app.stations.record import Record
 from app.stations.service import create_station, get_station, store_observations
 
+ADDED_COLUMNS = {
+    "0007": [("parameter_sets", column) for column in ("seasonal_trend", "level_doubt", "seasonal_skew")],
+    "0008": [("parameter_sets", "adjustments")],
+    "0010": [
+        (table, "created_by") for table in ("stations", "station_revisions", "parameter_sets", "backtests", "jobs")
+    ],
+}
+
+
+def rewind(connection, version):
+    connection.execute(text(f"UPDATE alembic_version SET version_num = '{version}'"))
+    for table, column in (each for later, columns in ADDED_COLUMNS.items() if later > version for each in columns):
+        connection.execute(text(f"ALTER TABLE {table} DROP COLUMN {column}"))
+
 
 def test_migrations_from_empty_match_the_tables(engine, tmp_path):
     # On SQLite the job engine's tables lie among ours.
@@ -59,9 +73,7 @@ def test_a_station_that_a_few_extremes_had_taken_over_gets_its_means_back(empty_
                 store_observations(session, create_station(session, id, id).id, record)
         with engine.begin() as connection:  # as the first release had them
             connection.execute(text("UPDATE stations SET daily_mean = 'midpoint', days = 5, last_date = '2000-01-05'"))
-            connection.execute(text("UPDATE alembic_version SET version_num = '0006'"))
-            for column in ("seasonal_trend", "level_doubt", "seasonal_skew", "adjustments"):
-                connection.execute(text(f"ALTER TABLE parameter_sets DROP COLUMN {column}"))
+            rewind(connection, "0006")
         migrate(engine)
         with Session(engine) as session:
             summaries = [
@@ -80,8 +92,7 @@ def test_an_earlier_calibration_has_no_adjustments_and_a_set_given_by_hand_has_n
             for id, station in (("fitted", create_station(session, "Test").id), ("by_hand", None)):
                 session.add(ParameterSetRow(id=id, model="gaussian", parameters={}, warnings=[], station_id=station))
         with engine.begin() as connection:
-            connection.execute(text("UPDATE alembic_version SET version_num = '0007'"))
-            connection.execute(text("ALTER TABLE parameter_sets DROP COLUMN adjustments"))
+            rewind(connection, "0007")
         migrate(engine)
         with Session(engine) as session:
             stored = [session.get(ParameterSetRow, id).adjustments for id in ("fitted", "by_hand")]

@@ -25,7 +25,6 @@ MAX_JSON_DEPTH = 32
 MIN_BYTES_A_SECOND = 2000
 # Matched as the router matches it, where `$` lets a line feed follow.
 _UPLOAD_PATH = re.compile(r"/v1/stations/[^/]+/observations$")
-_JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 # A larger body is checked off the event loop.
@@ -144,7 +143,11 @@ def _check_json(scope: Scope, body: bytes) -> None:
 def _is_too_deep(body: bytes) -> bool:
     if body.count(b"[") + body.count(b"{") <= MAX_JSON_DEPTH:
         return False
-    steps = np.frombuffer(_JSON_STRING.sub(b"", body).translate(_DEPTH_STEPS, _NOT_BRACKETS), np.int8)
+    # Cutting the strings out with a pattern would take 200 bytes for each.
+    unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_BRACKETS.replace(b'"', b"")), np.uint8)
+    outside = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    steps = np.frombuffer(outside.tobytes().translate(_DEPTH_STEPS, _NOT_BRACKETS), np.int8)
     # Steps are of one, so the depth passes the limit before 8 bits can wrap.
     return bool(steps.cumsum(dtype=np.int8).max(initial=0) > MAX_JSON_DEPTH)
 
