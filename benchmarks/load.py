@@ -6,7 +6,6 @@ two processes against one, sends many large uploads at once (Linux), and sets tw
 """
 
 import argparse
-import gzip
 import http.client
 import json
 import re
@@ -26,9 +25,9 @@ import numpy as np
 
 from app.quant.pricing.pricer import Precision
 from app.valuation.request_schemas import EXAMPLE
+from benchmarks.large_files import READ
 from benchmarks.processes import Cluster, Process, finished, wait_for
 from benchmarks.report import table
-from benchmarks.uploads import FILES, REAL
 
 Call = tuple[str, str, Any]
 
@@ -47,6 +46,8 @@ BARE: dict[str, Call] = {
     "one row read": ("GET", "/v1/jobs?limit=1", None),
     "one row committed": ("POST", "/v1/stations", {"name": "Load"}),
 }
+# The second takes the most memory of all that benchmarks.uploads tries.
+UPLOADS = ("ISO stamps with seconds and offsets", "Each hour's extremes, with gaps, newest first")
 
 
 def timed(connection: http.client.HTTPConnection, call: Call) -> tuple[float, int]:
@@ -186,20 +187,16 @@ def two_processes(cluster: Cluster, seconds: float, turns: int = 5) -> int:
     return errors + lost
 
 
-def many_uploads(cluster: Cluster, processes: int, count: int = 24) -> int:
+def many_uploads(cluster: Cluster, processes: int, name: str, count: int = 24) -> int:
     """The number of errors."""
-    path, query = REAL["Météo-France, 58 MB"]
-    if not (FILES / path).exists():
-        print(f"\nNo uploads are sent, for want of {FILES / path}.")
-        return 0
-    data = gzip.decompress((FILES / path).read_bytes())
+    data = READ[name]()
     server = cluster.server(processes=processes)
 
     def upload(number: int) -> int:
         with server.client() as api:
             url = api.post("/v1/stations", json={"name": "Load"}).headers["Location"] + "/observations"
             headers = {"Idempotency-Key": url} if number % 2 else {}
-            return api.post(url, params=query, content=data, headers=headers, timeout=600).status_code
+            return api.post(url, content=data, headers=headers, timeout=600).status_code
 
     def megabytes() -> float:
         # Proportional sizes count a page that processes share once.
@@ -214,7 +211,9 @@ def many_uploads(cluster: Cluster, processes: int, count: int = 24) -> int:
         while wait(uploads, 0.05).not_done:
             memory.append(megabytes())
     statuses = Counter(upload.result() for upload in uploads)
-    print(f"\n{count} uploads of {len(data) / 1e6:.0f} MB at once, with --processes {processes}: {dict(statuses)}")
+    print(
+        f"\n{count} uploads of {len(data) / 1e6:.0f} MB ({name}) at once, with --processes {processes}: {dict(statuses)}"
+    )
     print(f"in {time.perf_counter() - started:.0f} s. The server grew from {memory[0]:.0f} MB to {max(memory):.0f}.")
     server.kill()
     return count - statuses[201]
@@ -246,7 +245,7 @@ def main() -> None:
         "one-client": one_client,
         "clients": lambda cluster: many_clients(cluster, options.clients, options.seconds),
         "processes": lambda cluster: two_processes(cluster, options.seconds),
-        "uploads": lambda cluster: many_uploads(cluster, 1) + many_uploads(cluster, 4),
+        "uploads": lambda cluster: many_uploads(cluster, 1, UPLOADS[0]) + many_uploads(cluster, 2, UPLOADS[1]),
         "workers": lambda cluster: scaling(cluster, options.paths),
     }
     parser.add_argument("--only", choices=parts)

@@ -8,6 +8,7 @@ from app.contracts.fill import Observed
 from app.contracts.index_schemas import IndexTerms, Preset
 from app.errors import InvalidError
 from app.quant.arrays import Floats
+from app.quant.calendar import date_range
 from app.quant.contracts.daily import COUNT, EXCESS
 from app.quant.contracts.index import Index, Unit
 from app.quant.errors import QuantError
@@ -90,7 +91,8 @@ def day_rows(index: Index, first: date, celsius: Floats, points: Floats, sources
     """In the form of `DayOut`."""
     # Ten decimals clear the noise of a change of unit, which would show 47.5 F as 47.49999999999999.
     columns = index.unit.from_celsius(celsius).round(10).tolist(), points.round(10).tolist(), sources
+    days = date_range(first, first + timedelta(days=len(sources) - 1)).tolist()
     return [
-        {"date": first + timedelta(days=day), "temperature": temperature, "value": value, "source": source}
-        for day, (temperature, value, source) in enumerate(zip(*columns, strict=True))
+        {"date": day, "temperature": temperature, "value": value, "source": source}
+        for day, temperature, value, source in zip(days, *columns, strict=True)
     ]

@@ -1,11 +1,13 @@
 """Results that are stored and served as the JSON they were first written in."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import insert, select
+from sqlalchemy import Insert, insert, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from app.db import Base
 from app.errors import ConflictError, NotFoundError
 from app.results.tables import StoredResult
 from app.valuation.response_schemas import Provenance
@@ -22,11 +24,17 @@ def store_document(
     document = Document(f"{url}/{result.id}", result.model_dump_json())
     columns |= {name: getattr(result, name) for name in ("id", "created_at", "parameter_set_id", "station_id")}
     try:
-        session.connection().execute(insert(table), columns | {"document": document.json})
+        session.connection().execute(_insert(table.__tablename__), columns | {"document": document.json})
     except IntegrityError:
         detail = "The parameter set or the station was deleted while the contract was being priced."
         raise ConflictError("deleted_meanwhile", detail) from None
     return document
+
+
+@cache
+def _insert(name: str) -> Insert:
+    """Built once, and on the bare table, which spares the ORM's work."""
+    return insert(Base.metadata.tables[name])
 
 
 def read_document(session: Session, table: type[StoredResult], kind: str, id: str) -> str:

@@ -10,7 +10,7 @@ from app.quant.history.burn import LEAST_TREND_YEARS, IndexHistory
 from app.quant.history.pricing import PastLaw
 from app.quant.notice import Notice
 from app.quant.pricing.pricer import Valuation
-from app.quant.risk.figures import Risk, payoff_distribution
+from app.quant.risk.figures import Risk, payoff_moments
 from app.valuation.cover import DatedCover
 from app.valuation.history import Baselines
 from app.valuation.model_notices import SAFE_YEARS_BEYOND_DATA
@@ -70,7 +70,7 @@ def comparison_notices(valuation: Valuation, payoff: Payoff, payoff_std: float, 
     by_burn = float(burn.weights @ payoff(burn.values))
     if abs(by_burn - price) <= least_gap or math.isclose(by_burn, price, abs_tol=1e-4):
         return
-    by_fit = payoff_distribution(past.normal.law, payoff).mean
+    by_fit = payoff_moments(past.normal.law, payoff)[0]
     if abs(by_fit - price) > least_gap:
         yield Notice(
             "far_from_history",

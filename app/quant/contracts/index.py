@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property
 from app.quant.contracts.daily import COUNT, EXCESS, LEVEL, daily_points, round_half_up
 from app.quant.errors import QuantError
 from app.quant.inputs import as_day, as_number, convert, one_of, optional
@@ -39,13 +40,13 @@ class IndexType(StrEnum):
     DAYS_ABOVE = "DAYS_ABOVE"
     DAYS_BELOW = "DAYS_BELOW"
 
-    @property
+    @cached_property
     def shape(self) -> int:
         if self in (IndexType.CAT, IndexType.AVERAGE):
             return LEVEL
         return EXCESS if self in (IndexType.HDD, IndexType.CDD) else COUNT
 
-    @property
+    @cached_property
     def side(self) -> float:
         """+1 when warmth raises the index, -1 when cold does."""
         return -1.0 if self in (IndexType.HDD, IndexType.DAYS_BELOW) else 1.0

@@ -9,7 +9,7 @@ from app.quant.contracts.payoff import Payoff, natural_size
 from app.quant.errors import QuantError
 from app.quant.history.burn import IndexHistory, burn
 from app.quant.risk.distribution import Distribution
-from app.quant.risk.figures import payoff_distribution
+from app.quant.risk.figures import payoff_moments
 from app.quant.risk.sampled import Sampling
 
 Fit = Callable[[IndexHistory, bool], Distribution]
@@ -48,11 +48,11 @@ class PastLaw:
 
         `fitted_error` is that of the same payoff on `fitted`, if the caller has it.
         """
-        paid, *moved = (payoff_distribution(law, payoff) for law in (self.law, *self.either_side))
-        sampling = max(each.std for each in (paid, *moved)) / math.sqrt(self.years - 1 - bool(moved))
-        trend = (moved[1].mean - moved[0].mean) / 2 if moved else 0.0
+        (mean, *moved), stds = zip(*(payoff_moments(law, payoff) for law in (self.law, *self.either_side)), strict=True)
+        sampling = max(stds) / math.sqrt(self.years - 1 - bool(moved))
+        trend = (moved[1] - moved[0]) / 2 if moved else 0.0
         if self.fitted:
             least = self.fitted.price(payoff)[1] if fitted_error is None else fitted_error
         else:
             least = natural_size(payoff, self.law.std) / self.years
-        return paid.mean, max(math.hypot(sampling, trend), least)
+        return mean, max(math.hypot(sampling, trend), least)

@@ -265,5 +265,6 @@ def warm_up() -> None:
     subject, payoff = underlying(parameters, given_state(parameters, day), index), call(80.0)
     price(subject, [payoff], Precision(paths=100))
     law = subject.linear_distribution
+    law.histogram(2)
     FitDoubt(law, 1.0, 0.1, in_law=False).price_range(law, payoff, risk(law, payoff).mean)
     simulate_series(parameters, index.start, index.end, seed=0)

@@ -27,14 +27,15 @@ def between(edges: Floats, cdf: Floats) -> Cells:
 
 
 @kernel
-def merged(values: Floats, weights: Floats, widths: Floats) -> Cells:
-    """With each run of atoms on one value made one."""
-    kept, count = np.empty((3, len(values))), 0
-    for cell in range(len(values)):
-        if count and values[cell] == kept[0, count - 1] and widths[cell] == 0 and kept[2, count - 1] == 0:
+def spanned(points: Floats, weights: Floats) -> Cells:
+    """The cells that have these `inner_points`, with each run of atoms on one value made one."""
+    kept, count = np.empty((3, len(weights))), 0
+    for cell in range(len(weights)):
+        value, width = (points[0, cell] + points[1, cell]) / 2, 2 * abs(points[1, cell] - points[0, cell])
+        if count and value == kept[0, count - 1] and width == 0 and kept[2, count - 1] == 0:
             kept[1, count - 1] += weights[cell]
         else:
-            kept[0, count], kept[1, count], kept[2, count] = values[cell], weights[cell], widths[cell]
+            kept[0, count], kept[1, count], kept[2, count] = value, weights[cell], width
             count += 1
     return kept[0, :count], kept[1, :count], kept[2, :count]
 
@@ -79,10 +80,36 @@ def moments(values: Floats, weights: Floats, widths: Floats) -> tuple[float, flo
 
 
 @kernel
-def quantile(values: Floats, weights: Floats, widths: Floats, probability: float) -> float:
-    cell, reached = 0, weights[0]
-    while reached < probability - SUM_MARGIN and cell < len(values) - 1:
-        cell += 1
-        reached += weights[cell]
-    unused = min(max((reached - probability) / weights[cell], 0.0), 1.0)
-    return values[cell] + (0.5 - unused) * widths[cell]
+def quantiles(values: Floats, weights: Floats, widths: Floats, probabilities: Floats) -> Floats:
+    levels, cumulative = np.empty(len(probabilities)), np.cumsum(weights)
+    for place, probability in enumerate(probabilities):
+        cell = 0
+        while cumulative[cell] < probability - SUM_MARGIN and cell < len(values) - 1:
+            cell += 1
+        unused = min(max((cumulative[cell] - probability) / weights[cell], 0.0), 1.0)
+        levels[place] = values[cell] + (0.5 - unused) * widths[cell]
+    return levels
+
+
+@kernel
+def cdf(values: Floats, weights: Floats, widths: Floats, levels: Floats) -> Floats:
+    chances, cell, before = np.zeros(len(levels)), 0, 0.0
+    for place, level in enumerate(levels):
+        if place and level < levels[place - 1]:
+            cell, before = 0, 0.0
+        while cell < len(values) - 1 and values[cell + 1] - widths[cell + 1] / 2 <= level:
+            before += weights[cell]
+            cell += 1
+        if values[cell] - widths[cell] / 2 <= level:
+            above = max(values[cell] + widths[cell] / 2 - level, 0.0) / widths[cell] if widths[cell] else 0.0
+            chances[place] = min(max(before + (1 - above) * weights[cell], 0.0), 1.0)
+    return chances
+
+
+@kernel
+def inner_points(values: Floats, widths: Floats) -> Floats:
+    """Two rows: a quarter of the way into each cell, and three quarters."""
+    points = np.empty((2, len(values)))
+    for cell in range(len(values)):
+        points[0, cell], points[1, cell] = values[cell] - widths[cell] / 4, values[cell] + widths[cell] / 4
+    return points

@@ -1,5 +1,6 @@
 """One form for the law of an index, whether it came from a transform, from paths or from history."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -38,7 +39,7 @@ class Distribution:
     @classmethod
     def of_sample(cls, sample: Floats) -> "Distribution":
         ordered = np.sort(np.asarray(sample, np.float64), axis=None)
-        values, counts, widths = cells.merged(ordered, np.ones(len(ordered)), np.zeros(len(ordered)))
+        values, counts, widths = cells.spanned(np.array([ordered, ordered]), np.ones(len(ordered)))
         return cls(values, counts / len(ordered), widths)
 
     @classmethod
@@ -60,10 +61,7 @@ class Distribution:
 
     def quantile(self, probability: Any) -> Any:
         """The least value at which the distribution function reaches `probability`, a number or an array."""
-        if isinstance(probability, float):
-            return cells.quantile(self.values, self.weights, self.widths, probability)
-        wanted = np.asarray(probability, np.float64)
-        return np.array(list(map(self.quantile, wanted.ravel().tolist()))).reshape(wanted.shape)
+        return self._at(cells.quantiles, probability)
 
     def strikes(self, probabilities: Any, side: float = 0.0) -> Floats:
         """Quantiles, for a payoff that is continuous, or else a binary that pays on this `side`.
@@ -83,10 +81,7 @@ class Distribution:
 
     def cdf(self, level: Any) -> Any:
         """The chance of a value at or below `level`, a number or an array."""
-        cell = np.searchsorted(self.values - self.widths / 2, level, side="right") - 1
-        width = self.widths[cell]
-        above = np.maximum(self.values[cell] + width / 2 - level, 0.0) / np.where(width > 0, width, 1.0)
-        return np.clip((self.weights.cumsum()[cell] - above * self.weights[cell]) * (cell >= 0), 0.0, 1.0)
+        return self._at(cells.cdf, level)
 
     def histogram(self, bins: int) -> tuple[Floats, Floats]:
         """Edges and probabilities of at most `bins` equal bins; the outer two also hold the far tails."""
@@ -95,20 +90,23 @@ class Distribution:
             return np.array([low - 0.5, low + 0.5]), np.ones(1)
         step = self._lattice_step()
         if step is None:
-            edges = np.linspace(low, high, bins + 1)
+            edges = low + (high - low) / bins * np.arange(bins + 1)
         else:
             # Each bin holds the same number of possible values, or a count of days would look like a comb.
             points = round((high - low) / step) + 1
             per_bin = -(-points // bins)
             edges = low - step / 2 + step * per_bin * np.arange(-(-points // per_bin) + 1)
-        return edges, np.diff(self.cdf(edges[1:-1]), prepend=0.0, append=1.0)
+        return edges, self._chances_between(edges[1:-1])
 
     def cut_at(self, levels: tuple[float, ...]) -> "Distribution":
         """The same law, with no cell lying across any of `levels`."""
+        return Distribution(*self.cells_cut_at(levels))
+
+    def cells_cut_at(self, levels: tuple[float, ...]) -> cells.Cells:
         parts = self.values, self.weights, self.widths
         for level in levels:
             parts = cells.cut(*parts, float(level))
-        return Distribution(*parts)
+        return parts
 
     def on_lattice(self, origin: float, step: float) -> "Distribution":
         """Each value moved to the nearest whole number of steps from `origin`, unless those are too many to matter."""
@@ -117,9 +115,18 @@ class Distribution:
         if last - first > _MOST_ATOMS:
             return self
         points = origin + step * np.arange(first, last + 1)
-        weights = np.diff(self.cdf(points[:-1] + step / 2), prepend=0.0, append=1.0)
+        weights = self._chances_between(points[:-1] + step / 2)
         held = weights > 0
         return Distribution(np.round(points[held], INDEX_DECIMALS) + 0.0, weights[held], np.zeros(held.sum()))
+
+    def _chances_between(self, edges: Floats) -> Floats:
+        """With that below the first, and that above the last."""
+        below = np.concatenate(([0.0], self.cdf(edges), [1.0]))
+        return below[1:] - below[:-1]
+
+    def _at(self, function: Callable[..., Floats], points: Any) -> Any:
+        given = np.array(points, np.float64)
+        return function(self.values, self.weights, self.widths, given.ravel()).reshape(given.shape)[()]
 
     def _lattice_step(self) -> float | None:
         if self.widths.any():

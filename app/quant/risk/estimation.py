@@ -39,8 +39,8 @@ class FitDoubt:
 
     def price_range(self, law: Distribution, payoff: Payoff, price: float) -> tuple[float, float]:
         """From the 10% to the 90% quantile, widened if need be to hold the price. `law` gives the payoff that price."""
-        cells = law.cut_at(payoff.knots)
-        prices = self._weights @ _band_means(_CHANCES, cells.weights, payoff(cells.values))
+        values, weights, _ = law.cells_cut_at(payoff.knots)
+        prices = self._weights @ _band_means(_CHANCES, weights, np.asarray(payoff(values), np.float64))
         low, high = np.interp(_RANGE, _RANKS, np.sort(prices)).tolist()
         return min(low, price), max(high, price)
 

@@ -10,7 +10,6 @@ from app.quant.risk.distribution import Distribution
 
 # Relative to the payoff's size: a payment this near to zero or to the limit is there but for binary noise.
 _MONEY_MARGIN = 1e-11
-_QUARTERS = np.array([[-0.25], [0.25]])
 
 
 @dataclass(frozen=True)
@@ -38,10 +37,10 @@ def risk(distribution: Distribution, payoff: Payoff, level: float = 0.99) -> Ris
 
 def risk_of_payments(paid: Distribution, limit: float | None, level: float) -> Risk:
     """CVaR is in the form of Rockafellar and Uryasev (2002), which holds where the payoff has atoms."""
-    margin = _MONEY_MARGIN * float(np.abs(paid.values).max())
+    margin = _MONEY_MARGIN * float(max(-paid.values[0], paid.values[-1]))
     at_limit = 0.0 if limit is None else paid.weights[paid.values >= limit - margin].sum()
     var = float(paid.quantile(level))
-    tail = paid.cut_at((var,))
+    values, weights, _ = paid.cells_cut_at((var,))
     return Risk(
         mean=paid.mean,
         std=paid.std,
@@ -49,14 +48,22 @@ def risk_of_payments(paid: Distribution, limit: float | None, level: float) -> R
         probability_of_limit=min(float(at_limit), 1.0),
         level=level,
         var=var,
-        cvar=min(var + float(tail.weights @ np.maximum(tail.values - var, 0.0)) / (1 - level), limit or np.inf),
+        cvar=min(var + float(weights @ np.maximum(values - var, 0.0)) / (1 - level), limit or np.inf),
     )
 
 
 def payoff_distribution(distribution: Distribution, payoff: Payoff) -> Distribution:
-    law = distribution.cut_at(payoff.knots)
-    # The payoff is straight within each cell, so two inner points give its value and its width there.
-    first, second = payoff(law.values + _QUARTERS * law.widths)
-    values, weights, widths = cells.merged((first + second) / 2, law.weights, 2 * np.abs(second - first))
+    values, weights, widths = _payments(distribution, payoff)
     order = values.argsort(kind="stable")
     return Distribution(values[order], weights[order], widths[order])
+
+
+def payoff_moments(distribution: Distribution, payoff: Payoff) -> tuple[float, float]:
+    """The mean and the standard deviation, which need no order."""
+    return cells.moments(*_payments(distribution, payoff))
+
+
+def _payments(distribution: Distribution, payoff: Payoff) -> cells.Cells:
+    values, weights, widths = distribution.cells_cut_at(payoff.knots)
+    # The payoff is straight within each cell, so two inner points give its value and its width there.
+    return cells.spanned(np.asarray(payoff(cells.inner_points(values, widths)), np.float64), weights)

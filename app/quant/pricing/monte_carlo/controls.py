@@ -54,7 +54,11 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
     if _is_far_up(underlying, proxy) and (spells := spell_mixture(underlying, level, steps_a_day)):
         weight = _TRACKED_SPELL_WEIGHT if smooth and proxy.weights.min() > _ALL_BUT_SURE else _SPELL_WEIGHT
         return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0], blind_spot=weight * spells[1])
-    depths = np.array(_DEPTHS if smooth else ()) * view.daily_std.mean() * index.unit.degrees_per_celsius
+    depths = (
+        np.array(_DEPTHS if smooth and not proxy.is_even else ())
+        * view.daily_std.mean()
+        * index.unit.degrees_per_celsius
+    )
     direction = _direction(view, proxy.weights)
     mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
     aim = 0.0 if means[:, PAYOFF].any() else _aim(underlying, proxy)
@@ -97,7 +101,7 @@ def _is_far_up(underlying: Underlying, proxy: LinearProxy) -> bool:
 
 def _aim(underlying: Underlying, proxy: LinearProxy) -> float:
     """The score of the nearest strike, if all lie on one side. Even weights go without, so their paths suit any."""
-    if not len(proxy.proxy_strikes) or (proxy.weights == 1).all():
+    if not len(proxy.proxy_strikes) or proxy.is_even:
         return 0.0
     scores = _scores(underlying, proxy).clip(-_FAR, _FAR)
     return underlying.index.type.side * float(np.clip(0.0, scores[0], scores[-1]))

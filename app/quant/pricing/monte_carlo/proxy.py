@@ -10,7 +10,7 @@ from app.quant.contracts.daily import EXCESS, LEVEL
 from app.quant.pricing.index_law import Underlying
 
 _SCORES = np.linspace(-8.0, 8.0, 33)  # of the proxy, in standard deviations
-_ALL_BUT_EVEN = 0.97  # weights that are all above this are taken as 1, so that every strike can use the same paths
+_ALL_BUT_SURE = 0.97  # where every day counts with this chance, the weights stay 1 and all strikes can share paths
 _FARTHEST_FOCUS = 4.0
 _LEAST_WEIGHT = 1e-3  # every day must move along the direction
 
@@ -22,17 +22,22 @@ class LinearProxy:
     weights: Floats
     proxy_strikes: Floats
 
+    @property
+    def is_even(self) -> bool:
+        """As where every day is all but sure to count."""
+        return bool((self.weights == 1).all())
+
 
 def linear_proxy(underlying: Underlying, strikes: Floats, focus: Floats) -> LinearProxy:
     """Weigh each day by the index's sensitivity to it, given an index near the levels `focus`."""
     weights = even = np.ones(underlying.law.fixings)
     if underlying.index.type.shape == LEVEL:
         return LinearProxy(weights, (strikes - underlying.mean) / underlying.points_per_celsius)
-    line = _Line(underlying, weights)
+    line, is_excess = _Line(underlying, weights), underlying.index.type.shape == EXCESS
     for _ in range(2):
         scores = np.clip(line.score_at(focus), -_FARTHEST_FOCUS, _FARTHEST_FOCUS)
         sensitivity = line.days(np.array([scores.mean()]))[1][0]
-        if not sensitivity.any() or (weights is even and sensitivity.min() > _ALL_BUT_EVEN * sensitivity.max()):
+        if not sensitivity.any() or (weights is even and is_excess and sensitivity.min() > _ALL_BUT_SURE):
             break
         weights = np.maximum(sensitivity / sensitivity.max(), _LEAST_WEIGHT)
         line = _Line(underlying, weights)

@@ -208,5 +208,6 @@ def test_no_input_makes_a_kernel_compile_after_the_warm_up():
         _sum_harmonics,
         _residual_weights,
     ]
-    kernels += [cells.between, cells.merged, cells.cut, cells.moments, cells.quantile, _band_chances, _band_means]
+    kernels += [cells.between, cells.spanned, cells.cut, cells.moments, cells.quantiles, cells.cdf, cells.inner_points]
+    kernels += [_band_chances, _band_means]
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
