@@ -211,9 +211,7 @@ def many_uploads(cluster: Cluster, processes: int, name: str, count: int = 24) -
         while wait(uploads, 0.05).not_done:
             memory.append(megabytes())
     statuses = Counter(upload.result() for upload in uploads)
-    print(
-        f"\n{count} uploads of {len(data) / 1e6:.0f} MB ({name}) at once, with --processes {processes}: {dict(statuses)}"
-    )
+    print(f"\n{count} uploads of {len(data) / 1e6:.0f} MB at once, --processes {processes}, {name}: {dict(statuses)}")
     print(f"in {time.perf_counter() - started:.0f} s. The server grew from {memory[0]:.0f} MB to {max(memory):.0f}.")
     server.kill()
     return count - statuses[201]
