@@ -12,6 +12,7 @@ from app.quant.contracts.payoff import Binary, call, collar, put, straddle, stra
 from app.quant.models.seasonality import _sum_harmonics
 from app.quant.models.state import given_state
 from app.quant.pricing.fourier.riccati import exponents, fourier_sums, solve_riccati
+from app.quant.pricing.hinges import _restate
 from app.quant.pricing.index_law import underlying
 from app.quant.pricing.monte_carlo import threads
 from app.quant.pricing.monte_carlo.estimate import _residual_weights
@@ -209,5 +210,5 @@ def test_no_input_makes_a_kernel_compile_after_the_warm_up():
         _residual_weights,
     ]
     kernels += [cells.between, cells.spanned, cells.cut, cells.moments, cells.quantiles, cells.cdf, cells.inner_points]
-    kernels += [_band_chances, _band_means]
+    kernels += [_band_chances, _band_means, _restate]
     assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
