@@ -5,8 +5,11 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import nullcontext
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
+import numpy as np
+
+Arguments = ParamSpec("Arguments")
 Key = TypeVar("Key")
 Value = TypeVar("Value")
 
@@ -17,6 +20,24 @@ class cached_property(functools.cached_property[Value]):
     def __init__(self, func: Callable[[Any], Value]) -> None:
         super().__init__(func)
         self.lock = nullcontext()
+
+
+def kept_on_first(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """Keeps the last result on the first argument, which must never change, for as long as that lives."""
+    name = f"_last_{function.__name__}"
+
+    @functools.wraps(function, updated=())
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Value:
+        if keywords:
+            return function(*arguments, **keywords)
+        kept = vars(arguments[0])
+        key = [each.tolist() if isinstance(each, np.ndarray) else each for each in arguments[1:]]
+        last = kept.get(name)
+        if last is None or last[0] != key:
+            last = kept[name] = key, function(*arguments, **keywords)
+        return last[1]
+
+    return call
 
 
 class RecentValues(Generic[Key, Value]):

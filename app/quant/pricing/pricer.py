@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from app.quant.allowance import TooHeavyError, spend
 from app.quant.arrays import Floats
-from app.quant.caching import cached_property
+from app.quant.caching import cached_property, kept_on_first
 from app.quant.contracts.index import Index, IndexType
 from app.quant.contracts.payoff import Payoff, call, swap
 from app.quant.errors import QuantError
@@ -41,7 +40,6 @@ _PLAIN_PATHS_USED = Notice(
     "plain_paths_used", "The characteristic function decays too slowly with these parameters, so plain paths were used."
 )
 _OVERSHOOT = 1.2  # so that one more round is usually the last
-_STRIKE_LAWS: WeakKeyDictionary[Underlying, Distribution] = WeakKeyDictionary()
 
 
 class Method(StrEnum):
@@ -249,12 +247,14 @@ def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Flo
 
     `side` is that of a binary which they are to strike.
     """
-    if (law := _STRIKE_LAWS.get(underlying)) is None:
-        # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
-        precision = Precision(paths=SWEEP, seed=2**64 - 1)
-        law = price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution
-        _STRIKE_LAWS[underlying] = law
-    return law.strikes(probabilities, side)
+    return _law_for_strikes(underlying).strikes(probabilities, side)
+
+
+@kept_on_first
+def _law_for_strikes(underlying: Underlying) -> Distribution:
+    # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
+    precision = Precision(paths=SWEEP, seed=2**64 - 1)
+    return price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution
 
 
 def warm_up() -> None:

@@ -15,7 +15,7 @@ from app.quant.models.climate import day_kurtosis, skew_responses
 from app.quant.models.paper import PARIS
 from app.quant.models.state import given_state
 from app.quant.pricing.index_law import underlying
-from app.quant.pricing.monte_carlo import axes
+from app.quant.pricing.monte_carlo import controls
 from app.quant.pricing.pricer import Method, Precision, index_quantiles, price
 from app.quant.risk.sampled import held_to_price, risk_at_price
 from tests.quant.pricing.cases import SKEWED, ahead, independent_temperatures, month_index, warm_state
@@ -155,7 +155,7 @@ def test_aiming_the_shocks_at_a_strike_leaves_its_price_and_its_error_true(monke
     means, errors, _ = runs.T
     assert means.mean() == pytest.approx(plain, abs=3.5 * np.hypot(plain_error, errors.mean() / np.sqrt(30)))
     assert means.std() < 1.3 * errors.mean()
-    monkeypatch.setattr(axes, "_AIM", 0.0)
+    monkeypatch.setattr(controls, "_aim", lambda *_: 0.0)
     unaimed = [price(subject, payoffs, Precision(paths=4096, seed=seed)).prices[0].standard_error for seed in range(30)]
     assert errors.mean() < np.mean(unaimed)
 

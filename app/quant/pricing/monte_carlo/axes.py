@@ -12,6 +12,7 @@ from functools import cache
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import kept_on_first
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.monte_carlo.kernels.blocks import SOBOL_POINTS
 from app.quant.pricing.monte_carlo.kernels.noise import Axes, Bits
@@ -29,6 +30,7 @@ _AIM = 0.8  # of the way to the strike: any further, and the histogram loses its
 NO_AXES = Axes(np.empty((0, 0), np.float32), np.empty(0, np.float32), np.empty(0, np.float32))
 
 
+@kept_on_first
 def noise_axes(view: GaussianView, weights: Floats) -> Axes:
     count = min(max(len(weights) // _DAYS_AN_AXIS, _FEWEST_AXES), _MOST_AXES)
     # The first wave is the direction that is integrated out.
@@ -44,6 +46,7 @@ def noise_axes(view: GaussianView, weights: Floats) -> Axes:
     return axes
 
 
+@kept_on_first
 def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int, aim: float = 0.0) -> Axes:
     """`aim` is the standard score of the weighted sum of the anomalies from which on the payoffs pay, or else 0."""
     law = view.law

@@ -6,6 +6,7 @@ The call on the proxy widens the control variate of Alfonsi and Vadillo (2024), 
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.caching import kept_on_first
 from app.quant.contracts.daily import COUNT, EXCESS, LEVEL
 from app.quant.errors import QuantError
 from app.quant.models.gaussian import GaussianView
@@ -141,6 +142,7 @@ def _proxy_options(underlying: Underlying, weights: Floats, strikes: Floats) -> 
     return np.column_stack([calls, 1 - below] if side > 0 else [calls - strikes, below])
 
 
+@kept_on_first
 def _direction(view: GaussianView, weights: Floats) -> Direction:
     days = len(weights)
     others = view.exposure(weights)

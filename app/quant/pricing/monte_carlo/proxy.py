@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from app.quant.arrays import Floats
+from app.quant.caching import cached_property, kept_on_first
 from app.quant.contracts.daily import EXCESS, LEVEL
 from app.quant.pricing.index_law import Underlying
 
@@ -33,7 +34,7 @@ def linear_proxy(underlying: Underlying, strikes: Floats, focus: Floats) -> Line
     weights = even = np.ones(underlying.law.fixings)
     if underlying.index.type.shape == LEVEL:
         return LinearProxy(weights, (strikes - underlying.mean) / underlying.points_per_celsius)
-    line, is_excess = _Line(underlying, weights), underlying.index.type.shape == EXCESS
+    line, is_excess = _even_line(underlying), underlying.index.type.shape == EXCESS
     for _ in range(2):
         scores = np.clip(line.score_at(focus), -_FARTHEST_FOCUS, _FARTHEST_FOCUS)
         sensitivity = line.days(np.array([scores.mean()]))[1][0]
@@ -51,14 +52,14 @@ class _Line:
         view = underlying.view
         exposure = view.exposure(weights)
         self.proxy_std = float(np.sqrt(exposure @ exposure))
-        self._underlying = underlying
+        self._index, self._accrued = underlying.index, underlying.accrued
         self._past = -underlying.short_by
         self._slopes = view.anomalies(exposure) / self.proxy_std
         self._std = np.sqrt(np.maximum(view.daily_std**2 - self._slopes**2, 1e-12))
 
     def days(self, scores: Floats) -> tuple[Floats, Floats]:
         """Each day's expected points at each score, and their sensitivity to that day's temperature."""
-        index = self._underlying.index
+        index = self._index
         distance = (self._past + scores[:, None] * self._slopes) / self._std
         chance, density = special.ndtr(distance), np.exp(-0.5 * distance**2) / np.sqrt(2 * np.pi)
         if index.type.shape == EXCESS:
@@ -66,4 +67,13 @@ class _Line:
         return chance, density / self._std
 
     def score_at(self, levels: Floats) -> Floats:
-        return np.interp(levels, self._underlying.accrued + self.days(_SCORES)[0].sum(axis=1), _SCORES)
+        return np.interp(levels, self._levels, _SCORES)
+
+    @cached_property
+    def _levels(self) -> Floats:
+        return self._accrued + self.days(_SCORES)[0].sum(axis=1)
+
+
+@kept_on_first
+def _even_line(underlying: Underlying) -> _Line:
+    return _Line(underlying, np.ones(underlying.law.fixings))

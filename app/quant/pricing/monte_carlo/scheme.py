@@ -14,6 +14,7 @@ import numpy as np
 from numpy import float32 as f32
 from scipy import special
 
+from app.quant.caching import kept_on_first
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme, Step
 
@@ -27,6 +28,7 @@ _SHAKE_BIAS, _SKEW_BIAS = 2.5e-3, 0.025
 _MOST_SKEW_BIAS = 1.5e-3
 
 
+@kept_on_first
 def steps_a_day(view: GaussianView) -> int:
     law = view.law
     if law.eta2 == 0:
@@ -40,6 +42,7 @@ def steps_a_day(view: GaussianView) -> int:
     return int(min(np.ceil(steps), _MOST_STEPS_A_DAY))
 
 
+@kept_on_first
 def step_bias(view: GaussianView, steps: int) -> float:
     """The likely bias of a price, as a share of the standard deviation that the controls leave on one path."""
     return _SHAKE_BIAS * _shake(view) / steps + _skew_bias(view) / steps**2
@@ -57,6 +60,7 @@ def _skew_bias(view: GaussianView) -> float:
     return _SKEW_BIAS * _largest_rho(view) ** 2 * float(np.sqrt(_shake(view) * view.law.K))
 
 
+@kept_on_first
 def path_scheme(view: GaussianView, steps: int) -> Scheme:
     """The scheme with `steps` steps a day."""
     law = view.law

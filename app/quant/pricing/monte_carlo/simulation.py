@@ -91,21 +91,21 @@ class Simulation:
     ) -> Tally:
         count, features = controls.means.shape
         products = np.zeros((REPLICATES, count, features, features))
-        groups = np.split(np.arange(REPLICATES), BATCHES if 2 * thread_count() <= BATCHES else REPLICATES)
+        groups = BATCHES if 2 * thread_count() <= BATCHES else REPLICATES
         # A replicate's products are summed by one thread in path order, and bins do not depend on order at all.
-        counts, ranges = np.zeros((len(groups), BINS), np.int64), np.empty((len(groups), BINS, 2))
+        counts, ranges = np.zeros((groups, BINS), np.int64), np.empty((groups, BINS, 2))
         ranges[..., 0], ranges[..., 1] = np.inf, -np.inf
         plan = (self._scheme, self._fixings, payoffs, controls, self._binning, self._seed)
 
         def run_group(work: tuple[int, tuple[int, int]]) -> None:
             group, paths = work
-            replicates = (int(groups[group][0]), int(groups[group][-1]) + 1)
+            replicates = (group * REPLICATES // groups, (group + 1) * REPLICATES // groups)
             simulate_blocks(*plan, replicates, paths, products, counts[group], ranges[group])
 
         stride = SWEEP * max(round(_SECONDS_BETWEEN_CHECKPOINTS * thread_count() / (SWEEP * self.seconds_a_path)), 1)
         for start in range(first, stop, stride):
             checkpoint()
-            share_out(run_group, [(group, (start, min(start + stride, stop))) for group in range(len(groups))])
+            share_out(run_group, [(group, (start, min(start + stride, stop))) for group in range(groups)])
         return Tally(products, counts.reshape(BATCHES, -1, BINS).sum(axis=1), widest(list(ranges)))
 
     def estimate(self, tally: Tally) -> Estimate:

@@ -54,9 +54,9 @@ class Tally:
         """The middle and width of each bin that holds anything, in ascending order, and each batch's weights there."""
         counts = np.atleast_2d(self.counts)
         held = np.flatnonzero(counts.any(axis=0))
-        low, high = np.round(self.ranges[held], INDEX_DECIMALS).T
+        low, high = self.ranges.take(held, axis=0).round(INDEX_DECIMALS).T
         order = np.argsort(low + high, kind="stable")
-        return ((low + high) / 2)[order], (high - low)[order], counts[:, held[order]].astype(np.float64)
+        return ((low + high) / 2)[order], (high - low)[order], counts.take(held[order], axis=1).astype(np.float64)
 
     def to_json(self) -> str:
         """Bit for bit, so that a job gives the figures that the same quote gives at once."""
