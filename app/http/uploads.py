@@ -21,6 +21,8 @@ log = logging.getLogger(__name__)
 
 # Reading a large file takes seconds and much memory.
 CONCURRENT_UPLOADS = 2
+# Two of these at once could pass a gigabyte. Taking them singly also leaves a place for smaller ones.
+_LARGE_BYTES = 32 * MIB
 _ON_DISK = 32
 _PATIENCE_SECONDS = 300
 _trim_heap = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
@@ -34,10 +36,11 @@ class Uploads:
         self._folders = [None, *beside_database]
         self._on_disk = Places(_ON_DISK, seats)
         self._in_memory = Places(CONCURRENT_UPLOADS, seats)
+        self._large = Places(1, seats)
 
     def take_seat(self, seat: int) -> None:
-        self._on_disk.take_seat(seat)
-        self._in_memory.take_seat(seat)
+        for places in (self._on_disk, self._in_memory, self._large):
+            places.take_seat(seat)
 
     async def admit(self, parts: AsyncIterator[bytes], declared: int | None, place: AsyncExitStack) -> bytes:
         """The body, once it has a place in memory. It keeps that until `place` is closed."""
@@ -47,8 +50,9 @@ class Uploads:
             return body
         async with self._on_disk.one(_PATIENCE_SECONDS):
             with self._nameless_file() as file:
-                if file:
-                    await _fill(file, parts)
+                size = await _fill(file, parts) if file else declared
+                if size is None or size >= _LARGE_BYTES:
+                    await place.enter_async_context(self._large.one(_PATIENCE_SECONDS))
                 await place.enter_async_context(self._in_memory.one(_PATIENCE_SECONDS))
                 place.push_async_callback(to_thread.run_sync, _give_memory_back)
                 return await (to_thread.run_sync(file.read) if file else joined(parts))
@@ -81,8 +85,8 @@ def _give_memory_back() -> None:
         _trim_heap(0)
 
 
-async def _fill(file: IO[bytes], parts: AsyncIterator[bytes]) -> None:
-    """Leaves the file ready to be read."""
+async def _fill(file: IO[bytes], parts: AsyncIterator[bytes]) -> int:
+    """Its size. Leaves it ready to be read."""
     waiting = bytearray()
     try:
         async for part in parts:
@@ -91,7 +95,9 @@ async def _fill(file: IO[bytes], parts: AsyncIterator[bytes]) -> None:
                 await to_thread.run_sync(file.write, waiting)
                 waiting.clear()
         await to_thread.run_sync(file.write, waiting)
+        size = file.tell()
         file.seek(0)
+        return size
     except OSError as error:
         log.error("an upload cannot be written to the temporary directory", extra={"cause": str(error)})
         raise UnavailableError("overloaded", "There is no room for the upload just now. Try again shortly.") from None

@@ -1,12 +1,15 @@
+import asyncio
 import gc
 import io
 import tempfile
 import weakref
+from contextlib import AsyncExitStack
 from pathlib import Path
 
 import pytest
 
-from app.errors import InvalidError
+from app.errors import InvalidError, UnavailableError
+from app.http import uploads
 
 TABLE = b"date,tavg (C)\n2020-01-01,1.5\n"
 
@@ -58,3 +61,24 @@ def test_a_full_disk_gives_503_and_keeps_no_place(client, monkeypatch):
         patch.setattr(tempfile, "TemporaryFile", lambda dir: Full())
         assert {upload(client).status_code for _ in range(33)} == {503}
     assert upload(client).status_code == 201
+
+
+def test_large_uploads_are_read_singly_and_a_small_one_passes_them(monkeypatch):
+    monkeypatch.setattr(uploads, "_LARGE_BYTES", 10)
+    monkeypatch.setattr(uploads, "_PATIENCE_SECONDS", 0.2)
+    server = uploads.Uploads("sqlite:///unused.db", seats=1)
+
+    async def admit(body, place):
+        async def parts():
+            yield body
+
+        return await server.admit(parts(), None, place)
+
+    async def three():
+        async with AsyncExitStack() as place:
+            await admit(b"x" * 10, place)
+            with pytest.raises(UnavailableError):
+                await admit(b"x" * 10, place)
+            return await admit(b"small", place)
+
+    assert asyncio.run(three()) == b"small"
