@@ -84,9 +84,9 @@ def _cache_type(locator: type) -> type:
 
 @cache
 def _digest(folder: Path) -> str:
-    """Of all that a kernel in this folder may call: its neighbours, the normal law, and a day's points."""
+    """Of all that a kernel in this folder may call: the files in and under it, the normal law, and a day's points."""
     here = Path(__file__)
-    sources = [*sorted(folder.glob("*.py")), Path(daily.__file__), here.with_name("normal.py"), here]
+    sources = [*sorted(folder.rglob("*.py")), Path(daily.__file__), here.with_name("normal.py"), here]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
 
 

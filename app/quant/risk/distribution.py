@@ -35,6 +35,9 @@ class Distribution:
         for name, given in vars(self).items():
             if not (type(given) is np.ndarray and given.dtype == np.float64 and given.flags.carray):
                 vars(self)[name] = np.array(given, np.float64)
+        # And they check no bounds.
+        if not self.values.shape == self.weights.shape == self.widths.shape == (self.values.size or 1,):
+            raise ValueError("a distribution needs at least one cell, and a weight and a width for each")
 
     @classmethod
     def of_sample(cls, sample: Floats) -> "Distribution":

@@ -47,3 +47,9 @@ def test_cutting_cells_changes_no_chance(levels):
     cut, points = UNIFORM.cut_at(tuple(levels)), np.linspace(-1, 101, 77)
     assert cut.cdf(points) == pytest.approx(UNIFORM.cdf(points))
     assert not any((np.abs(cut.values - level) < cut.widths / 2 - 1e-12).any() for level in levels)
+
+
+@pytest.mark.parametrize("lengths", [(0, 0, 0), (3, 2, 3), (2, 2, 3)])
+def test_cells_that_do_not_match_are_refused(lengths):
+    with pytest.raises(ValueError, match="at least one cell"):
+        Distribution(*map(np.ones, lengths))
