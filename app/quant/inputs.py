@@ -78,6 +78,8 @@ def _readings(text: str) -> set[date]:
 
 
 def as_number(value: Any, field: str) -> float:
+    if type(value) is float and math.isfinite(value):
+        return value
     with suppress(TypeError, ValueError, OverflowError):
         if not isinstance(value, bool | np.bool_) and math.isfinite(number := float(value)):
             return number

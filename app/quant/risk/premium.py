@@ -40,6 +40,8 @@ def premium(
     charged = _charge(expected_payoff, risk, limit, loadings)
     if risk.cvar_standard_error is None and loadings.cost_of_capital:
         return replace(charged, standard_error=None)
+    if not (price_error or risk.std_standard_error or risk.cvar_standard_error):
+        return charged
     riskier = replace(risk, std=risk.std + risk.std_standard_error, cvar=risk.cvar + (risk.cvar_standard_error or 0.0))
     dearer = _charge(expected_payoff + price_error, riskier, limit, loadings)
     return replace(charged, standard_error=abs(dearer.total - charged.total))
