@@ -14,8 +14,11 @@ from app.quant.errors import QuantError
 from app.quant.models.climate import day_kurtosis, skew_responses
 from app.quant.models.paper import PARIS
 from app.quant.models.state import given_state
+from app.quant.pricing.hinges import as_hinges
 from app.quant.pricing.index_law import underlying
 from app.quant.pricing.monte_carlo import controls
+from app.quant.pricing.monte_carlo.proxy import linear_proxy
+from app.quant.pricing.monte_carlo.spells import spell_mixture
 from app.quant.pricing.pricer import Method, Precision, index_quantiles, price
 from app.quant.risk.sampled import held_to_price, risk_at_price
 from tests.quant.pricing.cases import SKEWED, ahead, independent_temperatures, month_index, warm_state
@@ -169,3 +172,15 @@ def test_plain_paths_say_when_the_time_step_biases_them():
         price(ahead(index, model, 2), [call(0.25)], plain) for model in (replace(PARIS, rho=0.95, eta2=2), PARIS)
     )
     assert ([notice.code for notice in wild.notices], tame.notices) == (["time_step_bias"], [])
+
+
+def test_weights_taken_as_even_do_not_shrink_the_allowance_for_unseen_spells():
+    for base in np.arange(-3.0, 14.0, 0.1):
+        subject = ahead(Index("HDD", date(2019, 1, 1), date(2019, 1, 10), base))
+        strike = subject.mean + 110
+        proxy = linear_proxy(subject, np.array([strike]), np.array([strike]))
+        if proxy.is_even and proxy.least_weight < 0.99:
+            plan = controls.plan_controls(subject, as_hinges([call(strike)], 0.0), np.array([strike]), 1)
+            assert plan.blind_spot == pytest.approx(50 * spell_mixture(subject, strike, 1)[1])
+            return
+    pytest.fail("no base has weights between the two bounds")

@@ -53,7 +53,7 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
     smooth = index.type.shape == EXCESS and underlying.rounding is None and len(payoffs.strikes) > 0
     level = payoffs.strikes[0] if len(payoffs.strikes) else underlying.accrued
     if _is_far_up(underlying, proxy) and (spells := spell_mixture(underlying, level, steps_a_day)):
-        weight = _TRACKED_SPELL_WEIGHT if smooth and proxy.weights.min() > _ALL_BUT_SURE else _SPELL_WEIGHT
+        weight = _TRACKED_SPELL_WEIGHT if smooth and proxy.least_weight > _ALL_BUT_SURE else _SPELL_WEIGHT
         return _as_drawn(underlying, payoffs, proxy)._replace(mixture=spells[0], blind_spot=weight * spells[1])
     depths = (
         np.array(_DEPTHS if smooth and not proxy.is_even else ())

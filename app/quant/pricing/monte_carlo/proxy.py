@@ -11,7 +11,7 @@ from app.quant.contracts.daily import EXCESS, LEVEL
 from app.quant.pricing.index_law import Underlying
 
 _SCORES = np.linspace(-8.0, 8.0, 33)  # of the proxy, in standard deviations
-_ALL_BUT_SURE = 0.97  # where every day counts with this chance, the weights stay 1 and all strikes can share paths
+_EVEN_ABOVE = 0.97  # where every day counts with this chance, the weights stay 1 and all strikes can share paths
 _FARTHEST_FOCUS = 4.0
 _LEAST_WEIGHT = 1e-3  # every day must move along the direction
 
@@ -22,6 +22,7 @@ class LinearProxy:
 
     weights: Floats
     proxy_strikes: Floats
+    least_weight: float = 1.0  # before weights that are all but even are taken as 1
 
     @property
     def is_even(self) -> bool:
@@ -35,14 +36,18 @@ def linear_proxy(underlying: Underlying, strikes: Floats, focus: Floats) -> Line
     if underlying.index.type.shape == LEVEL:
         return LinearProxy(weights, (strikes - underlying.mean) / underlying.points_per_celsius)
     line, is_excess = _even_line(underlying), underlying.index.type.shape == EXCESS
+    least_weight = 1.0
     for _ in range(2):
         scores = np.clip(line.score_at(focus), -_FARTHEST_FOCUS, _FARTHEST_FOCUS)
         sensitivity = line.days(np.array([scores.mean()]))[1][0]
-        if not sensitivity.any() or (weights is even and is_excess and sensitivity.min() > _ALL_BUT_SURE):
+        if not sensitivity.any():
+            break
+        least_weight = float(sensitivity.min() / sensitivity.max())
+        if weights is even and is_excess and sensitivity.min() > _EVEN_ABOVE:
             break
         weights = np.maximum(sensitivity / sensitivity.max(), _LEAST_WEIGHT)
         line = _Line(underlying, weights)
-    return LinearProxy(weights, line.proxy_std * line.score_at(strikes))
+    return LinearProxy(weights, line.proxy_std * line.score_at(strikes), least_weight)
 
 
 class _Line:
