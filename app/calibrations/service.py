@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Row, bindparam, select
+from sqlalchemy import Row, Select, bindparam, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -19,26 +19,25 @@ from app.quant.calibration.options import Model
 from app.stations.service import load_station
 from app.valuation.market import ParameterSet
 
+_COLUMNS = ParameterSetRow.__table__.c
 # Every quote runs this, so it is built once. It is asked each time, since another process may have deleted the set.
-_CREATED_AT = select(ParameterSetRow.__table__.c.created_at).where(ParameterSetRow.__table__.c.id == bindparam("id"))
+_CREATED_AT = select(_COLUMNS.created_at).where(_COLUMNS.id == bindparam("id"))
+# The diagnostics are most of a row, and no price reads them.
+_FOR_PRICING = select(*(each for each in _COLUMNS if each.name != "diagnostics")).where(_COLUMNS.id == bindparam("id"))
 # The demo's set can be made again under the same id.
 _parsed: RecentValues[tuple[str, datetime], ParameterSet] = RecentValues(256)
 
 
 def get_parameter_set(session: Session, id: str, field: str | None = "parameter_set_id") -> ParameterSet:
     """`field` is the request's field that held the id, for the error."""
-    created_at = session.connection().scalar(_CREATED_AT, {"id": id})
-    if created_at is None:
-        raise NotFoundError("parameter set", id, field)
-    return _parsed.get((id, created_at), lambda: to_parameter_set(id, _whole(session, id, field)))
 
+    def read(query: Select[Any]) -> Row[Any]:
+        row = session.connection().execute(query, {"id": id}).first()
+        if row is None:
+            raise NotFoundError("parameter set", id, field)
+        return row
 
-def _whole(session: Session, id: str, field: str | None) -> Row[Any]:
-    """In one statement, so that a deletion cannot come between its columns."""
-    row = session.connection().execute(select(ParameterSetRow.__table__).filter_by(id=id)).first()
-    if row is None:
-        raise NotFoundError("parameter set", id, field)
-    return row
+    return _parsed.get((id, read(_CREATED_AT).created_at), lambda: to_parameter_set(id, read(_FOR_PRICING)))
 
 
 def calibrate_station(session: Session, request: CalibrationIn, id: str | None = None) -> ParameterSetRow:
