@@ -7,12 +7,12 @@ import sys
 import tempfile
 from collections.abc import AsyncIterator, Iterator
 from contextlib import AsyncExitStack, contextmanager, suppress
-from pathlib import Path
 from typing import IO
 
 from anyio import to_thread
 from sqlalchemy import make_url
 
+from app.db.sqlite import database_file
 from app.errors import UnavailableError
 from app.http.sharing import Places
 from app.settings import MIB
@@ -31,7 +31,7 @@ _trim_heap = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == 
 class Uploads:
     def __init__(self, database_url: str, seats: int) -> None:
         url = make_url(database_url)
-        beside_database = [Path(url.database or "").parent] if url.get_backend_name() == "sqlite" else []
+        beside_database = [database_file(url).parent] if url.get_backend_name() == "sqlite" else []
         # None is the temporary directory.
         self._folders = [None, *beside_database]
         self._on_disk = Places(_ON_DISK, seats)

@@ -2,14 +2,16 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from app.errors import InvalidError
+from app.quant.adjustments import Adjustment
 from app.quant.caching import cached_property
 from app.quant.contracts.daily import LEVEL
+from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index
 from app.quant.contracts.payoff import Payoff
 from app.quant.errors import QuantError
@@ -60,7 +62,7 @@ class Baselines:
     def detrended(self) -> PastLaw:
         return PastLaw.of(self.history, True, burn)
 
-    @property
+    @cached_property
     def burn(self) -> PastLaw:
         """The one that was asked for, with a fitted law to bound its error."""
         return replace(self.detrended if self.detrend else self.raw, fitted=self.gamma or self.normal)
@@ -86,14 +88,33 @@ class Baselines:
 def baselines_of(cover: DatedCover, options: HistoryIn) -> Baselines:
     assert cover.settled_series is not None
     observed = () if cover.status == "settled" else cover.observed.key
-    past = cover.valuation_date, observed, options.years, cover.grid, cover.adjustments
-    return _baselines(cover.settled_series, cover.index, past, options.detrend, options.distribution)
+    return _recent_baselines(
+        cover.settled_series,
+        cover.index,
+        cover.valuation_date,
+        observed,
+        cover.grid,
+        cover.adjustments,
+        options.years,
+        options.detrend,
+        options.distribution,
+    )
 
 
 @lru_cache(maxsize=RECENT_INDICES)
-def _baselines(series: DailySeries, index: Index, past: tuple[Any, ...], detrend: bool, law: Law | None) -> Baselines:
-    day, observed, *rest = past
-    return Baselines(index_history(series, index, day, np.array(observed), *rest), index, detrend, law)
+def _recent_baselines(
+    series: DailySeries,
+    index: Index,
+    day: date,
+    observed: tuple[float, ...],
+    grid: Grid | None,
+    adjustments: tuple[Adjustment, ...],
+    years: int,
+    detrend: bool,
+    distribution: Law | None,
+) -> Baselines:
+    history = index_history(series, index, day, np.array(observed), years, grid, adjustments)
+    return Baselines(history, index, detrend, distribution)
 
 
 def describe_history(baselines: Baselines, payoff: Payoff) -> HistoryOut:

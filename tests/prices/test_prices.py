@@ -27,7 +27,7 @@ def prices(client, requests):
 
 def forget():
     cover._recent_underlying.cache_clear()
-    history._baselines.cache_clear()
+    history._recent_baselines.cache_clear()
 
 
 def any_request(draw, parameter_set):
