@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.contracts.index import INDEX_DECIMALS
 
 
 class PiecewiseLinear(NamedTuple):
@@ -58,6 +59,16 @@ def natural_size(payoff: Payoff, index_std: float) -> float:
     if isinstance(payoff, Binary):
         return payoff.limit
     return min(payoff.tick * max(index_std, 1.0), payoff.limit or np.inf)
+
+
+def on_multiple(payoff: Payoff, factor: float) -> Payoff:
+    """What a payoff on `factor` times an index pays, as one on that index."""
+    if isinstance(payoff, Binary):
+        return Binary(round(payoff.strike / factor, INDEX_DECIMALS), payoff.limit, payoff.side * np.sign(factor))
+    order = slice(None, None, 1 if factor > 0 else -1)
+    left, right = (factor * payoff.left_slope, factor * payoff.right_slope)[order]
+    knots = tuple(knot / factor for knot in payoff.knots[order])
+    return PiecewiseLinear(knots, payoff.values[order], left, right, abs(factor) * payoff.tick, payoff.limit)
 
 
 def call(strike: float, tick: float = 1.0, limit: float | None = None) -> PiecewiseLinear:

@@ -57,8 +57,8 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
     if history.accrued is None:
         raise QuantError(
             "gamma_fit_impossible",
-            "A gamma law needs a true zero, which a highest or lowest temperature lacks; use the normal fit or burn "
-            "analysis.",
+            "A gamma law needs a true zero, which a highest or lowest temperature lacks, as does a basket of spells or "
+            "with a negative weight; use the normal fit or burn analysis.",
         )
     sample = _fitted_sample(history, detrended) - history.accrued
     if sample.min() < 0:

@@ -1,12 +1,13 @@
 """Expected payoffs by transform or by simulation, run to a tolerance, in one go or in chunks."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -26,13 +27,14 @@ from app.quant.pricing.index_law import Underlying, underlying
 from app.quant.pricing.monte_carlo.error_budget import ErrorBudget
 from app.quant.pricing.monte_carlo.kernels.blocks import REPLICATES, SOBOL_POINTS
 from app.quant.pricing.monte_carlo.series import simulate_series
-from app.quant.pricing.monte_carlo.simulation import SWEEP, Simulation, run_together
+from app.quant.pricing.monte_carlo.simulation import SWEEP, Sampler, Simulation, run_together
 from app.quant.pricing.monte_carlo.tally import Tally
 from app.quant.risk.distribution import Distribution
 from app.quant.risk.estimation import FitDoubt
 from app.quant.risk.figures import risk
 from app.quant.risk.sampled import Sampling
 
+STRIKE_SEED = 2**64 - 1  # of the paths that set a strike from a quantile
 _SECONDS_A_CHUNK = 1.5
 _FIRST_PLAIN_PATHS = 4 * SWEEP
 _REFINE_BELOW = (1e-3, 2e-4)  # tolerances; each halves the time step, whose bias would otherwise be in the way
@@ -98,10 +100,26 @@ class Valuation:
         return self._law.linear_distribution if isinstance(self._law, Underlying) else self._law
 
 
-class Pricer:
-    """Values several payoffs on one underlying, from one transform or one set of paths."""
+class IndexLaw(Protocol):
+    """What every pricer asks of its underlying. See `Underlying`."""
 
-    def __init__(self, underlying: Underlying, payoffs: Sequence[Payoff], precision: Precision) -> None:
+    @property
+    def is_sum(self) -> bool: ...
+    @property
+    def least(self) -> float: ...
+    @property
+    def mean(self) -> float: ...
+    def as_modelled(self, payoff: Payoff) -> Payoff: ...
+    def as_settled(self, law: Distribution) -> Distribution: ...
+
+
+Subject = TypeVar("Subject", bound=IndexLaw)
+
+
+class RoundsPricer(ABC, Generic[Subject]):
+    """Values several payoffs on one underlying, and adds rounds of paths until their errors are small enough."""
+
+    def __init__(self, underlying: Subject, payoffs: Sequence[Payoff], precision: Precision) -> None:
         self._underlying, self._precision = underlying, precision
         self._payoffs = list(map(underlying.as_modelled, payoffs))
         self._hinges = as_hinges(self._payoffs, underlying.least)
@@ -116,7 +134,7 @@ class Pricer:
             self._transform_failed = True
 
     @property
-    def simulation(self) -> Simulation:
+    def simulation(self) -> Sampler:
         assert self._simulation is not None
         return self._simulation
 
@@ -137,7 +155,7 @@ class Pricer:
         return self.simulation.run(*chunk, checkpoint)
 
     def result(self, tally: Tally | None) -> Valuation:
-        law = self._underlying if tally is None else self._underlying.as_settled(self._budget(tally).distribution)
+        law = self._exact_law() if tally is None else self._underlying.as_settled(self._budget(tally).distribution)
         notices = [_PLAIN_PATHS_USED] if self._transform_failed else []
         if tally is None or self.method is Method.FFT:
             prices = [Price(mean, 0.0, None) for mean in self._possible(self._exact_means()).tolist()]
@@ -156,33 +174,16 @@ class Pricer:
         paths, sampling = (tally.paths, tally.sampling()) if tally else (0, None)
         return Valuation(self.method, paths, index_mean, prices, notices, law, sampling)
 
-    def _engine(self, method: Method) -> tuple[Method, Simulation | None]:
-        underlying, hinges, seed = self._underlying, self._hinges, self._precision.seed
-        if method in (Method.MONTE_CARLO, Method.SINGLE_CONTROL):
-            return method, Simulation(underlying, hinges, None, seed, single_control=method is Method.SINGLE_CONTROL)
-        if method is not Method.CONTROL_VARIATE and underlying.is_linear:
-            _ = underlying.total  # a transform that fails must do so here, where there is a method to fall back on
-            return Method.FFT, None
-        # A payoff that is straight wherever the index can go needs only the exact mean; paths serve its risk figures.
-        if method is not Method.CONTROL_VARIATE and underlying.is_sum and not len(hinges.strikes):
-            return Method.FFT, Simulation(underlying, hinges, _focus(self._payoffs), seed)
-        if method is Method.FFT:
-            raise QuantError(
-                "fft_not_exact", f"{_why_not_fft(underlying)} Use method `auto` or `control_variate`.", "method"
-            )
-        refinement = 1 if self._precision.paths else 2 ** sum(self._precision.tolerance < at for at in _REFINE_BELOW)
-        return Method.CONTROL_VARIATE, Simulation(underlying, hinges, _focus(self._payoffs), seed, refinement)
+    @abstractmethod
+    def _engine(self, method: Method) -> tuple[Method, Sampler | None]:
+        """The method that takes effect, and its paths if it needs any."""
+
+    def _exact_law(self) -> Underlying:
+        raise NotImplementedError("this engine always has paths")
 
     def _exact_means(self) -> Floats:
-        underlying, hinges = self._underlying, self._hinges
-        means = hinges.constants + hinges.slopes * underlying.mean
-        if len(hinges.strikes):
-            levels = (hinges.strikes[None] - underlying.mean) / underlying.points_per_celsius
-            calls = underlying.points_per_celsius * underlying.total.call(levels)[0]
-            means += (hinges.hinges * calls[hinges.knots]).sum(axis=1)
-            if hinges.jumps.any():
-                means += (hinges.jumps * (1 - underlying.total.cdf(levels)[0])[hinges.knots]).sum(axis=1)
-        return means
+        """Of payoffs that have no bend."""
+        return self._hinges.constants + self._hinges.slopes * self._underlying.mean
 
     def _possible(self, means: Floats) -> Floats:
         """Rounding, or a control, can carry the mean of an all but sure payoff just outside what it can pay."""
@@ -214,6 +215,40 @@ class Pricer:
         return last[1]
 
 
+class Pricer(RoundsPricer[Underlying]):
+    """On one station, from one transform or one set of paths."""
+
+    def _engine(self, method: Method) -> tuple[Method, Sampler | None]:
+        underlying, hinges, seed = self._underlying, self._hinges, self._precision.seed
+        if method in (Method.MONTE_CARLO, Method.SINGLE_CONTROL):
+            return method, Simulation(underlying, hinges, None, seed, single_control=method is Method.SINGLE_CONTROL)
+        if method is not Method.CONTROL_VARIATE and underlying.is_linear:
+            _ = underlying.total  # a transform that fails must do so here, where there is a method to fall back on
+            return Method.FFT, None
+        # A payoff that is straight wherever the index can go needs only the exact mean; paths serve its risk figures.
+        if method is not Method.CONTROL_VARIATE and underlying.is_sum and not len(hinges.strikes):
+            return Method.FFT, Simulation(underlying, hinges, focus_of(self._payoffs), seed)
+        if method is Method.FFT:
+            raise QuantError(
+                "fft_not_exact", f"{_why_not_fft(underlying)} Use method `auto` or `control_variate`.", "method"
+            )
+        refinement = 1 if self._precision.paths else 2 ** sum(self._precision.tolerance < at for at in _REFINE_BELOW)
+        return Method.CONTROL_VARIATE, Simulation(underlying, hinges, focus_of(self._payoffs), seed, refinement)
+
+    def _exact_law(self) -> Underlying:
+        return self._underlying
+
+    def _exact_means(self) -> Floats:
+        underlying, hinges, means = self._underlying, self._hinges, super()._exact_means()
+        if len(hinges.strikes):
+            levels = (hinges.strikes[None] - underlying.mean) / underlying.points_per_celsius
+            calls = underlying.points_per_celsius * underlying.total.call(levels)[0]
+            means += (hinges.hinges * calls[hinges.knots]).sum(axis=1)
+            if hinges.jumps.any():
+                means += (hinges.jumps * (1 - underlying.total.cdf(levels)[0])[hinges.knots]).sum(axis=1)
+        return means
+
+
 def _why_not_fft(underlying: Underlying) -> str:
     index = underlying.index
     if not underlying.is_sum:
@@ -226,7 +261,7 @@ def _why_not_fft(underlying: Underlying) -> str:
     )
 
 
-def _focus(payoffs: Sequence[Payoff]) -> Floats:
+def focus_of(payoffs: Sequence[Payoff]) -> Floats:
     """The strikes proper, where payoffs start to pay, rather than the levels at which they reach their limits."""
     return np.array([strike for payoff in payoffs for strike in payoff.strikes])
 
@@ -235,13 +270,13 @@ def price(underlying: Underlying, payoffs: Sequence[Payoff], precision: Precisio
     return run_rounds([Pricer(underlying, payoffs, precision)])[0]
 
 
-def run_rounds(pricers: Sequence[Pricer], most_paths: float = math.inf) -> list[Valuation]:
+def run_rounds(pricers: Sequence[RoundsPricer], most_paths: float = math.inf) -> list[Valuation]:
     """Add rounds of paths until every pricer has enough. Those that would draw the same paths draw them once."""
     tallies: list[Tally | None] = [None] * len(pricers)
-    while any(rounds := list(map(Pricer.next_chunks, pricers, tallies))):
+    while any(rounds := list(map(RoundsPricer.next_chunks, pricers, tallies))):
         if any(chunks[-1].stop > most_paths for chunks in rounds if chunks):
             raise TooHeavyError
-        spend(sum(map(Pricer.seconds, pricers, rounds)))
+        spend(sum(map(RoundsPricer.seconds, pricers, rounds)))
         alike: dict[tuple[Chunk, Hashable], list[int]] = defaultdict(list)
         for place, chunks in enumerate(rounds):
             for chunk in chunks:
@@ -250,7 +285,7 @@ def run_rounds(pricers: Sequence[Pricer], most_paths: float = math.inf) -> list[
             drawn = run_together([pricers[place].simulation for place in places], *chunk)
             for place, tally in zip(places, drawn, strict=True):
                 tallies[place] = tally.after(tallies[place])
-    return list(map(Pricer.result, pricers, tallies))
+    return [pricer.result(tally) for pricer, tally in zip(pricers, tallies, strict=True)]
 
 
 def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Floats, side: float = 0.0) -> Floats:
@@ -258,13 +293,13 @@ def index_quantiles(underlying: Underlying, probabilities: Sequence[float] | Flo
 
     `side` is that of a binary which they are to strike.
     """
-    return _law_for_strikes(underlying).strikes(probabilities, side)
+    return law_for_strikes(underlying).strikes(probabilities, side)
 
 
 @kept_on_first
-def _law_for_strikes(underlying: Underlying) -> Distribution:
+def law_for_strikes(underlying: Underlying) -> Distribution:
     # A swap has no bend to integrate over, so its paths are the cheapest that give the distribution.
-    precision = Precision(paths=SWEEP, seed=2**64 - 1)
+    precision = Precision(paths=SWEEP, seed=STRIKE_SEED)
     return price(underlying, [swap(underlying.at_mean_temperatures)], precision).distribution
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.quant.contracts.payoff import Payoff, natural_size
 from app.quant.notice import Notice
-from app.quant.pricing.monte_carlo.simulation import Simulation
+from app.quant.pricing.monte_carlo.simulation import Sampler
 from app.quant.pricing.monte_carlo.tally import Tally
 
 _ARITHMETIC = 1e-6  # relative: the transforms' accuracy and the single precision of the variance paths
@@ -16,7 +16,7 @@ _LEAST_MISS = 2e-3  # standard deviations
 
 
 class ErrorBudget:
-    def __init__(self, simulation: Simulation, tally: Tally, payoffs: Sequence[Payoff]) -> None:
+    def __init__(self, simulation: Sampler, tally: Tally, payoffs: Sequence[Payoff]) -> None:
         self.distribution, self._paths = tally.distribution(), tally.paths
         self.means, sampling, path_std = simulation.estimate(tally)
         chances = self.distribution.weights

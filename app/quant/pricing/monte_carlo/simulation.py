@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -36,8 +37,30 @@ _EXTREMES_REACH = 20.0  # Celsius: within it, each tenth of a degree has a bin t
 _PLAIN_BIAS_SHARE = 0.2  # the same bias is a smaller share of a plain path's wider spread
 
 
+class Sampler(Protocol):
+    """What a pricer needs of a simulation. Path p is the same whichever thread, process or call draws it."""
+
+    as_drawn: bool  # whether each path gives one value of the index
+    single_control: bool
+    blind_spot: float
+    step_bias: float
+
+    @property
+    def seconds_a_path(self) -> float:
+        """A rough cost on one core. It is a formula, not a timing, because chunks must be the same everywhere."""
+
+    @property
+    def paths_drawn(self) -> Hashable:
+        """Equal for simulations that differ only in the payoffs that they read off the paths."""
+
+    def run(self, first: int, stop: int, checkpoint: Callable[[], None]) -> Tally:
+        """The paths from `first`, a multiple of `SWEEP`, up to `stop`."""
+
+    def estimate(self, tally: Tally) -> Estimate: ...
+
+
 class Simulation:
-    """Path p is the same whichever thread, process or call draws it."""
+    """The `Sampler` of one station's index."""
 
     def __init__(
         self,
@@ -66,7 +89,6 @@ class Simulation:
 
     @cached_property
     def seconds_a_path(self) -> float:
-        """A rough cost on one core. It is a formula, not a timing, because chunks must be the same everywhere."""
         law, strikes = self._underlying.law, len(self._payoffs.strikes)
         steps = law.horizon * self._steps_a_day * (2 if law.eta2 > 4 * law.K * law.sigma2.min() else 1)
         along_line = 8 if self._underlying.index.type.aggregation == SPELL else 45 + 6 * strikes
@@ -78,7 +100,6 @@ class Simulation:
 
     @cached_property
     def paths_drawn(self) -> Hashable:
-        """Equal for simulations that differ only in the payoffs that they read off the paths."""
         plan = self._controls
         if len(plan.mixture.chances):
             return self
@@ -86,7 +107,6 @@ class Simulation:
         return self._underlying, self._seed, self._steps_a_day, plan.mode, self._payoffs.knots.shape[1], steering
 
     def run(self, first: int, stop: int, checkpoint: Callable[[], None]) -> Tally:
-        """The paths from `first`, a multiple of `SWEEP`, up to `stop`."""
         return self._run(self._payoffs, self._controls, first, stop, checkpoint)
 
     def _run(
@@ -105,7 +125,7 @@ class Simulation:
             replicates = (group * REPLICATES // groups, (group + 1) * REPLICATES // groups)
             simulate_blocks(*plan, replicates, paths, products, counts[group], ranges[group])
 
-        stride = SWEEP * max(round(_SECONDS_BETWEEN_CHECKPOINTS * thread_count() / (SWEEP * self.seconds_a_path)), 1)
+        stride = checkpoint_stride(self.seconds_a_path)
         for start in range(first, stop, stride):
             checkpoint()
             share_out(run_group, [(group, (start, min(start + stride, stop))) for group in range(groups)])
@@ -138,10 +158,16 @@ class Simulation:
         return Binning(underlying.at_mean_temperatures, float(2 * std))
 
 
-def run_together(simulations: Sequence[Simulation], first: int, stop: int) -> list[Tally]:
+def checkpoint_stride(seconds_a_path: float) -> int:
+    """How many paths the threads may draw between two checkpoints."""
+    return SWEEP * max(round(_SECONDS_BETWEEN_CHECKPOINTS * thread_count() / (SWEEP * seconds_a_path)), 1)
+
+
+def run_together(samplers: Sequence[Sampler], first: int, stop: int) -> list[Tally]:
     """For those with equal `paths_drawn`. Each gets the very bits that it would alone, as payoffs do not interact."""
-    if len(simulations) == 1:
-        return [simulations[0].run(first, stop, lambda: None)]
+    if len(samplers) == 1:
+        return [samplers[0].run(first, stop, lambda: None)]
+    simulations = cast(Sequence[Simulation], samplers)  # no other kind shares its paths
     each, plans = [one._payoffs for one in simulations], [one._controls for one in simulations]
     offsets = np.cumsum([0, *(len(payoffs.strikes) for payoffs in each[:-1])])
     each = [payoffs._replace(knots=payoffs.knots + offset) for payoffs, offset in zip(each, offsets, strict=True)]

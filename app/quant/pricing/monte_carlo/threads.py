@@ -2,13 +2,14 @@
 
 import os
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from app.quant.pricing.monte_carlo.cores import usable_cores
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 CORES = usable_cores()
 _threads = CORES
@@ -47,3 +48,10 @@ def share_out(work: Callable[[Item], None], items: list[Item]) -> None:
     for offer in offers:
         if not offer.cancel():
             offer.result()
+
+
+def map_out(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """As `share_out`, with the results in the items' order."""
+    results: dict[int, Result] = {}
+    share_out(lambda pair: results.__setitem__(pair[0], work(pair[1])), list(enumerate(items)))
+    return [results[place] for place in range(len(results))]

@@ -110,6 +110,14 @@ def _bin_indices(
             ranges[place, 0], ranges[place, 1] = min(ranges[place, 0], value), max(ranges[place, 1], value)
 
 
+@kernel
+def bin_block(
+    indices: Floats, ratios: Floats, least: float, binning: Binning, counts: NDArray[np.int64], ranges: Floats
+) -> None:
+    """For one row of paths that were drawn elsewhere. Those without a likelihood ratio are left out."""
+    _bin_indices(indices, np.full(1, WHOLE), ratios, len(ratios), least, binning, counts, ranges)
+
+
 @inlined
 def _add_products(features: Floats, products: Floats) -> None:
     """Four running sums keep the processor busy, in an order that does not depend on its vectors' width."""

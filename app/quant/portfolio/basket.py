@@ -1,0 +1,105 @@
+"""A weighted sum of several stations' indices."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from app.quant.allowance import spend
+from app.quant.arrays import Floats
+from app.quant.caching import cached_property
+from app.quant.contracts.index import INDEX_DECIMALS
+from app.quant.contracts.payoff import Payoff
+from app.quant.portfolio.pool import Pool
+from app.quant.portfolio.scenarios import Scenarios, Site, SiteIndex
+from app.quant.pricing.fourier import TransformError
+from app.quant.pricing.index_law import Underlying
+from app.quant.risk.distribution import Distribution
+
+_PILOT_SCENARIOS, _PILOT_SEED = 4096, 2**64 - 2
+
+
+class Leg(NamedTuple):
+    site: Site
+    underlying: Underlying
+    weight: float
+
+
+@dataclass(frozen=True, eq=False)
+class Basket:
+    """Its legs have the same terms, each on a site of its own. `roots` are those of the sites' `Dependence`."""
+
+    legs: tuple[Leg, ...]
+    roots: Floats
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.array([leg.weight for leg in self.legs])
+
+    @cached_property
+    def indices(self) -> list[SiteIndex]:
+        return [SiteIndex.of(leg.site, leg.underlying) for leg in self.legs]
+
+    @property
+    def is_sum(self) -> bool:
+        return self.legs[0].underlying.is_sum
+
+    @cached_property
+    def mean(self) -> float:
+        return sum(leg.weight * leg.underlying.mean for leg in self.legs)
+
+    @property
+    def least(self) -> float:
+        ends = (leg.weight * leg.underlying.least if leg.weight > 0 else -np.inf for leg in self.legs)
+        return round(sum(ends), INDEX_DECIMALS)
+
+    @cached_property
+    def at_mean_temperatures(self) -> float:
+        return sum(leg.weight * leg.underlying.at_mean_temperatures for leg in self.legs)
+
+    def as_modelled(self, payoff: Payoff) -> Payoff:
+        """Scenarios read each day as it would settle, so they need no allowance for that."""
+        return payoff
+
+    def as_settled(self, law: Distribution) -> Distribution:
+        return law
+
+    @cached_property
+    def pilot(self) -> Floats:
+        """Each leg's index on a few plain scenarios, which no request's seed moves."""
+        scenarios = Scenarios(Pool(self.roots, _PILOT_SEED), self.indices)
+        spend(_PILOT_SCENARIOS * scenarios.seconds_a_scenario)
+        return scenarios.values(np.arange(_PILOT_SCENARIOS))
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """Of the legs' indices, to about 2%."""
+        return np.atleast_2d(np.cov(self.pilot))
+
+    @cached_property
+    def variance_shares(self) -> Floats:
+        """Each leg's covariance with the basket, over the basket's variance. They add up to 1; a hedge's is below 0."""
+        parts = self.weights * (self.covariance @ self.weights) if len(self.legs) > 1 else np.ones(1)
+        parts = parts if parts.sum() > 0 else np.abs(self.weights)
+        return parts / parts.sum()
+
+    def sensitivities(self) -> list[Floats]:
+        """Roughly what one more degree of each open day's anomaly adds to the basket, for each leg."""
+        return [
+            leg.weight * _sensitivity(leg.underlying, float(np.sqrt(variance)))
+            for leg, variance in zip(self.legs, self.covariance.diagonal(), strict=True)
+        ]
+
+
+def weighted_index(weights: Floats, indices: Floats) -> Floats:
+    """Of a row of values a leg. It is rounded as any index is, so that binary noise decides no tie with a strike."""
+    return np.round(weights @ indices, INDEX_DECIMALS) + 0.0
+
+
+def _sensitivity(underlying: Underlying, std: float) -> Floats:
+    scale = underlying.law.scale
+    if underlying.is_sum:
+        with suppress(TransformError):
+            return underlying.daily_sensitivity() * scale
+    return underlying.index.type.side * scale * std / np.linalg.norm(underlying.view.exposure(scale))

@@ -1,0 +1,108 @@
+"""How stations share their weather: the correlation of their months, through the year.
+
+Weather takes days to travel, so that of same-day shocks would understate it badly.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import lru_cache
+
+import numpy as np
+
+from app.quant.arrays import Dates, Floats, Ints
+from app.quant.caching import cached_property
+from app.quant.calendar import DAYS_PER_YEAR, MONTH_STARTS, date_range, model_time, shift_years
+from app.quant.models.seasonality import harmonics
+from app.quant.series import DailySeries
+
+WINDOW_YEARS = 30
+MONTH_DAYS, _LEAST_DAYS = 30, 24
+_HARMONICS = 3
+_LEAST_VARIANCE = 0.05  # of the year's mean: a fitted cycle can dip below zero
+_LEAST_EIGENVALUE = 1e-4
+# A month's own days count in full, and its two neighbours' by half.
+_NEIGHBOURS = np.eye(12) + (np.roll(np.eye(12), 1, axis=0) + np.roll(np.eye(12), -1, axis=0)) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Dependence:
+    """By calendar month and pair of stations: the `measured` correlation, and the `years` of common days behind it."""
+
+    measured: Floats
+    years: Floats
+
+    @cached_property
+    def correlations(self) -> Floats:
+        """Pairs are measured on different days, so together they may need repair to be any law's."""
+        values, vectors = np.linalg.eigh(self.measured)
+        repaired = (vectors * np.maximum(values, _LEAST_EIGENVALUE)[:, None]) @ vectors.swapaxes(1, 2)
+        scale = np.sqrt(repaired.diagonal(axis1=1, axis2=2))
+        return repaired / (scale[:, :, None] * scale[:, None])
+
+    @cached_property
+    def roots(self) -> Floats:
+        """Cholesky's, so that a station's scenarios depend only on the stations before it."""
+        return np.linalg.cholesky(self.correlations)
+
+    def roots_extending(self, first: "Dependence") -> Floats:
+        """With the very rows of `first` for the first stations, which the repair of a larger matrix would have moved.
+
+        The other rows take the rotation that brings those nearest to them (Schönemann, 1966).
+        """
+        roots, count = self.roots.copy(), first.roots.shape[1]
+        left, _, right = np.linalg.svd(roots[:, :count, :count].swapaxes(1, 2) @ first.roots)
+        roots[:, :, :count] = roots[:, :, :count] @ left @ right
+        roots[:, :count, :count] = first.roots
+        return roots
+
+
+def months_of(dates: Dates) -> Ints:
+    """January is 0."""
+    return dates.astype("datetime64[M]").astype(np.int64) % 12
+
+
+def measure_dependence(stations: Sequence[DailySeries], until: date) -> Dependence:
+    """Pair by pair, on the common days of the `WINDOW_YEARS` up to `until`."""
+    means = np.array([_monthly_anomalies(series, until) for series in stations])
+    months, by_month = months_of(date_range(_window_start(until), until)), []
+    for month in range(12):
+        days = means[:, months == month]
+        values, seen = np.nan_to_num(days), np.isfinite(days).astype(np.float64)
+        by_month.append([seen @ seen.T, values @ seen.T, values**2 @ seen.T, values @ values.T])
+    counts, sums, squares, products = np.tensordot(_NEIGHBOURS, by_month, 1).swapaxes(0, 1)
+    centred = sums / np.maximum(counts, 1)
+    spreads = np.sqrt(np.maximum(squares - centred * sums, 0.0))
+    measured = (products - centred * sums.swapaxes(1, 2)) / np.maximum(spreads * spreads.swapaxes(1, 2), 1e-12)
+    measured[:, *np.diag_indices(len(stations))] = 1.0
+    return Dependence(measured.clip(-1.0, 1.0), counts / (_NEIGHBOURS @ np.diff(MONTH_STARTS))[:, None, None])
+
+
+def _window_start(until: date) -> date:
+    return shift_years(until, -WINDOW_YEARS) + timedelta(days=1)
+
+
+@lru_cache(maxsize=128)
+def _monthly_anomalies(series: DailySeries, until: date) -> Floats:
+    """Centred means of the standardised anomalies. They use no model, so every set on a station has the same."""
+    values = series.between(_window_start(until), until).values
+    seen, anomalies = np.isfinite(values), np.zeros(len(values))
+    if seen.sum() < DAYS_PER_YEAR:
+        return np.full(len(values), np.nan)
+    design = _design(until)[seen]
+    residuals = values[seen] - _fitted(design, values[seen])
+    variance = _fitted(design[:, 1:], residuals**2)
+    anomalies[seen] = residuals / np.sqrt(np.maximum(variance, max(_LEAST_VARIANCE * variance.mean(), 1e-12)))
+    totals, counts = (np.convolve(each, np.ones(MONTH_DAYS), "same") for each in (anomalies, seen))
+    return np.where(counts >= _LEAST_DAYS, totals / np.maximum(counts, 1), np.nan)
+
+
+@lru_cache(maxsize=4)
+def _design(until: date) -> Floats:
+    """A trend, a level, and the seasons."""
+    time = model_time(until, date_range(_window_start(until), until))
+    return np.column_stack([time / time[0], np.ones(len(time)), harmonics(time, _HARMONICS)])
+
+
+def _fitted(design: Floats, values: Floats) -> Floats:
+    return design @ np.linalg.lstsq(design.T @ design, design.T @ values)[0]

@@ -1,0 +1,151 @@
+"""One station's part in scenarios that several stations share. `portfolio/scenarios.py` derives the coefficients."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32 as f32
+from numpy import uint64 as u64
+
+from app.quant.arrays import Floats, Ints
+from app.quant.compiled import LANES, inlined, kernel
+from app.quant.pricing.monte_carlo.kernels.noise import Bits, Singles, mix
+from app.quant.pricing.monte_carlo.kernels.paths import Scheme, simulate_anomalies, simulate_variance
+from app.quant.pricing.monte_carlo.kernels.settlement import Fixings, settle
+
+POOL = 2**15  # draws for each calendar month
+# A day's shocks: the one that a month's total follows, the variance's, and the one that splits fast from slow.
+TOTAL, VARIANCE, SPLIT, SHOCKS_A_DAY = range(4)
+_DAILY, _WITHIN_DAY, _OWN = range(3)  # streams of random numbers
+_MOST_STEPS = 64
+
+
+class Drivers(NamedTuple):
+    """A scenario's draws are a row for each doubt, one for the slow factor's start, and then `SHOCKS_A_DAY` a day."""
+
+    pool: Singles  # a row a calendar month, with its first LANES again at the end
+    months: Ints  # of each draw
+    station: int  # its place among the stations
+    turns: Singles  # by day: the cosine and sine of the angle from the fast shock to the total's, and rho
+    doubts: Singles  # from the doubts' draws to the noise of the law's loadings
+    start_share: f32  # of the first day's slow factor, that the doubt about its start makes
+
+
+@inlined
+def _read(pool: Singles, key: u64, row: int, scenarios: Ints, out: Singles) -> None:
+    """Every station reads the same place in its own pool. The scenarios of one block read neighbouring places."""
+    first = scenarios[0]
+    if first % LANES == 0 and scenarios[LANES - 1] == first + LANES - 1:
+        word = mix(mix(key, first // LANES), row)
+        source, sign = pool[np.int64(word % u64(POOL)) :], f32(1) if word >> u64(63) else f32(-1)
+        for lane in range(LANES):
+            out[lane] = sign * source[lane]
+    else:
+        for lane in range(LANES):
+            word = mix(mix(key, scenarios[lane] // LANES), row)
+            draw = pool[np.int64(word % u64(POOL)) + scenarios[lane] % LANES]
+            out[lane] = draw if word >> u64(63) else -draw
+
+
+@inlined
+def _seed_by_scenario(key: u64, scenarios: Ints, generators: Bits) -> None:
+    for half in range(2):
+        for lane in range(LANES):
+            word = mix(key, 2 * scenarios[lane] + half)
+            generators[2 * half, lane], generators[2 * half + 1, lane] = np.uint32(word), np.uint32(word >> u64(32))
+
+
+@inlined
+def _to_noise(drivers: Drivers, draws: Singles, has_slow: bool, steps: int, noise: Singles, shocks: Singles) -> None:
+    """Fill `noise`, and add each day's shock to the variance's `shocks`, which sum to zero over its steps."""
+    days, start = len(drivers.turns), drivers.doubts.shape[1]
+    a_step = f32(1 / np.sqrt(steps))
+    for day in range(days):
+        cosine, sine, rho = drivers.turns[day, 0], drivers.turns[day, 1], drivers.turns[day, 2]
+        apart, row = np.sqrt(f32(1) - rho * rho), start + 1 + SHOCKS_A_DAY * day
+        total, variance, split = draws[row + TOTAL], draws[row + VARIANCE], draws[row + SPLIT]
+        for lane in range(LANES):
+            noise[day, lane] = apart * (cosine * total[lane] - sine * split[lane]) - rho * variance[lane]
+        for step in range(day * steps, (day + 1) * steps):
+            for lane in range(LANES):
+                fast = cosine * total[lane] - sine * split[lane]
+                shocks[step, lane] += a_step * (rho * fast + apart * variance[lane])
+        if has_slow:
+            for lane in range(LANES):
+                noise[days + day, lane] = sine * total[lane] + cosine * split[lane]
+    if has_slow:
+        fresh = np.sqrt(f32(1) - drivers.start_share * drivers.start_share)
+        for lane in range(LANES):
+            noise[days, lane] = fresh * noise[days, lane] + drivers.start_share * draws[start, lane]
+    for column in range(len(drivers.doubts)):
+        target = noise[len(noise) - len(drivers.doubts) + column]
+        for lane in range(LANES):
+            target[lane] = 0
+        for row in range(start):
+            share = drivers.doubts[column, row]
+            for lane in range(LANES):
+                target[lane] += share * draws[row, lane]
+
+
+@inlined
+def _within_days(drivers: Drivers, key: u64, scenarios: Ints, steps: int, shocks: Singles) -> None:
+    """What the variance's shocks in a day's steps have beyond that day's."""
+    mean = np.empty(LANES, f32)
+    for day in range(len(drivers.turns)):
+        pool = drivers.pool[drivers.months[drivers.doubts.shape[1] + 1 + SHOCKS_A_DAY * day]]
+        for lane in range(LANES):
+            mean[lane] = 0
+        for step in range(steps):
+            _read(pool, key, day * _MOST_STEPS + step, scenarios, shocks[day * steps + step])
+            for lane in range(LANES):
+                mean[lane] += shocks[day * steps + step, lane] * f32(1 / steps)
+        for step in range(day * steps, (day + 1) * steps):
+            for lane in range(LANES):
+                shocks[step, lane] -= mean[lane]
+
+
+@kernel
+def add_weighted_draws(drivers: Drivers, weights: Singles, seed: u64, scenarios: Ints, sums: Singles) -> None:
+    """`scenarios` and `sums` have a row a block. Within a row, the scenarios ascend."""
+    draws, key = np.empty(LANES, f32), mix(seed, _DAILY)
+    for block in range(len(scenarios)):
+        for row in range(len(weights)):
+            _read(drivers.pool[drivers.months[row]], key, row, scenarios[block], draws)
+            weight = weights[row]
+            for lane in range(LANES):
+                sums[block, lane] += weight * draws[lane]
+
+
+@kernel
+def draw_anomalies(
+    scheme: Scheme, drivers: Drivers, seed: u64, scenarios: Ints, tilts: Singles, pushes: Singles, anomalies: Floats
+) -> None:
+    """Fill them by block, day and lane. Each draw is moved by its tilt times its scenario's push."""
+    days, steps, has_slow = len(drivers.turns), scheme.steps_a_day, len(scheme.slow_amplitude) > 0
+    generators, draws = np.empty((4, LANES), np.uint32), np.empty((len(tilts), LANES), f32)
+    noise = np.empty((days + len(scheme.slow_amplitude) + len(drivers.doubts), LANES), f32)
+    shocks, key = np.empty((days * steps, LANES), f32), mix(seed, _DAILY)
+    drift, spread = np.empty((days, LANES), f32), np.empty((days, LANES), f32)
+    for block in range(len(scenarios)):
+        for row in range(len(draws)):
+            _read(drivers.pool[drivers.months[row]], key, row, scenarios[block], draws[row])
+            tilt = tilts[row]
+            if tilt != 0:
+                for lane in range(LANES):
+                    draws[row, lane] += tilt * pushes[block, lane]
+        if steps > 1:
+            _within_days(drivers, mix(seed, _WITHIN_DAY), scenarios[block], steps, shocks)
+        else:
+            shocks[:] = 0
+        _to_noise(drivers, draws, has_slow, steps, noise, shocks)
+        _seed_by_scenario(mix(mix(seed, _OWN), drivers.station), scenarios[block], generators)
+        simulate_variance(scheme, generators, shocks, drift, spread)
+        simulate_anomalies(scheme, drift, spread, noise, anomalies[block])
+
+
+@kernel
+def settle_blocks(fixings: Fixings, anomalies: Floats, lead: int, indices: Floats) -> None:
+    """Fill the index, by block and lane, of the days that follow the first `lead`."""
+    days = len(fixings.mean)
+    slopes, draws, sums = np.zeros((days, LANES)), np.zeros((1, LANES)), np.empty((1, LANES))
+    for block in range(len(indices)):
+        settle(fixings, anomalies[block, lead : lead + days], slopes, draws, indices[block : block + 1], sums)
