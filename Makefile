@@ -21,7 +21,7 @@ run: setup
 
 test: setup
 	@# Once, or each of the tests' processes would compile the kernels.
-	$(BIN)/python -c "from app.quant.pricing.pricer import warm_up; warm_up()"
+	$(BIN)/python -c "from app.quant.portfolio.pricer import warm_up; warm_up()"
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder $(ARGS)
 
 lint: setup

@@ -1,6 +1,7 @@
 """The service's refusals, and the RFC 9457 problem that each becomes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from http import HTTPStatus
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -151,6 +152,20 @@ class UnavailableError(ServiceError):
 
 class StartError(Exception):
     """Why a process cannot start, and what to do about it."""
+
+
+@contextmanager
+def blaming(subject: str, field_for: Callable[[str], str | None] = lambda _: None) -> Iterator[None]:
+    """A refusal inside it is about one part of a request, which it then names. `field_for` gives that part's fields."""
+    try:
+        try:
+            yield
+        except QuantError as error:
+            raise InvalidError.of(error) from None
+    except ServiceError as error:
+        error.detail, fields = f"{subject}: {error.detail}", (field_for(each.field) for each in error.errors)
+        error.errors = [FieldError(field=field, message=error.detail) for field in fields if field]
+        raise
 
 
 def problems(*errors: type[ServiceError]) -> dict[int | str, dict[str, Any]]:

@@ -6,14 +6,16 @@ from fastapi import APIRouter
 
 from app.backtests import routes as backtests
 from app.backtests import task as backtest_task
+from app.books import routes as books
+from app.books import valuations
 from app.calibrations import routes as calibrations
 from app.forecasts import routes as forecasts
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
 from app.prices import routes as prices
-from app.quant.pricing import pricer
+from app.quant.portfolio import pricer
 from app.quotes import routes as quotes
-from app.quotes import service as quote_service
+from app.quotes import work as quote_work
 from app.sensitivities import routes as sensitivities
 from app.sensitivities import service as study_service
 from app.stations import break_routes as breaks
@@ -33,6 +35,7 @@ ROUTERS: list[APIRouter] = [
     quotes.router,
     prices.router,
     sensitivities.router,
+    books.router,
     backtests.router,
     jobs.router,
     web.router,
@@ -41,8 +44,9 @@ ROUTERS: list[APIRouter] = [
 # By the `kind` that a job is submitted with.
 TASKS: dict[str, TaskBuilder] = {
     backtest_task.KIND: backtest_task.BacktestTask,
-    quote_service.JOB_KIND: quote_service.quote_task,
+    quote_work.JOB_KIND: quote_work.quote_task,
     study_service.JOB_KIND: study_service.study_task,
+    valuations.JOB_KIND: valuations.valuation_task,
 }
 
 # Run before a server or worker takes work, so that no request pays for compilation.

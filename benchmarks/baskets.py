@@ -123,7 +123,10 @@ def backtest(region: str, first_year: int) -> list[dict]:
     for year in range(first_year, first_year + REFIT_YEARS):
         for month in range(1, 13):
             covers = {
-                kind: in_year(index, year) for kind, each in COVERS.items() for index in each if index.start.month == month
+                kind: in_year(index, year)
+                for kind, each in COVERS.items()
+                for index in each
+                if index.start.month == month
             }
             rows += [row | {"region": region} for row in cases(fits, covers)]
     return rows

@@ -90,5 +90,5 @@ def delete_parameter_set(session: Session, id: str) -> None:
     try:
         session.flush()
     except IntegrityError:
-        detail = f"A quote, a sensitivity study or an unfinished job refers to {id} and needs it, so it stays."
+        detail = f"A quote, a sensitivity study, a book, a valuation or a job refers to {id} and needs it, so it stays."
         raise ConflictError("parameter_set_in_use", detail) from None

@@ -11,6 +11,7 @@ from app.schemas import Schema
 Strike = Annotated[float, Field(ge=-1e6, le=1e6)]
 Quantile = Annotated[float, Field(ge=0.001, le=0.999)]
 Money = Annotated[float, Field(ge=1e-6, le=1e15)]
+Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
 
 
 class Structure(StrEnum):
@@ -58,7 +59,7 @@ class PayoffTerms(Schema):
     limit: Money | None = None
     """The most that either side pays, in money; by default there is no cap. A binary pays its `limit`, or one `tick`
     if it has none."""
-    currency: str | None = Field(default=None, pattern=r"^[A-Z]{3}$", examples=["EUR"])
+    currency: Currency | None = Field(default=None, examples=["EUR"])
     """An ISO 4217 code that labels the money. Nothing is converted."""
 
 

@@ -110,7 +110,7 @@ def delete_forecast(session: Session, station_id: str, id: str) -> None:
     try:
         session.execute(delete(ForecastRow).where(ForecastRow.id == id))
     except IntegrityError:
-        detail = f"A quote, a sensitivity study or an unfinished job was priced with {id} and needs it, so it stays."
+        detail = f"A quote, a sensitivity study, a valuation or an unfinished job uses {id} and needs it, so it stays."
         raise ConflictError("forecast_in_use", detail) from None
 
 

@@ -1,5 +1,10 @@
 """Routes that answer in CSV as well as JSON."""
 
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from fastapi import Request, Response
@@ -9,6 +14,9 @@ from app.http.lists import weights
 _CSV = "text/csv"
 OR_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {_CSV: {"schema": {"type": "string"}}}}}
 """OpenAPI `responses` of such a route."""
+# Where a formula could begin. A spreadsheet that splits at semicolons or tabs does not see our quotation marks, so
+# each of those, and each line break, starts a cell there. The last four signs are the full-width forms.
+_BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
 
 
 def wants_csv(format: str | None, request: Request) -> bool:
@@ -20,3 +28,21 @@ def wants_csv(format: str | None, request: Request) -> bool:
 
 def csv_file(text: str, name: str) -> Response:
     return Response(text, headers={"Content-Disposition": f'attachment; filename="{name}.csv"'}, media_type=_CSV)
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """With a byte-order mark, so that spreadsheets read it as UTF-8."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
+    return "\ufeff" + text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        return " ".join(value)
+    if isinstance(value, bool):
+        return json.dumps(value)
+    # A leading apostrophe keeps text from being run as a formula. Numbers are not text, and keep their sign.
+    return _BEFORE_A_FORMULA.sub("'", value) if isinstance(value, str) else value

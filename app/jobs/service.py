@@ -7,6 +7,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.db import Timestamp, utc_now
+from app.db.holds import release
 from app.errors import BusyError, ConflictError, NotFoundError, ServiceError
 from app.jobs.tables import UNFINISHED, Job, Status
 
@@ -73,7 +74,9 @@ def fail_job(session: Session, job_id: str, error: ServiceError) -> None:
 
 def _end(session: Session, job_id: str, status: Status, **values: Any) -> bool:
     released = {"parameter_set_id": None, "station_id": None, "forecast_id": None}
-    return _change(session, job_id, status=status, finished_at=utc_now(), **released, **values)
+    ended = _change(session, job_id, status=status, finished_at=utc_now(), **released, **values)
+    release(session, [job_id])
+    return ended
 
 
 def _change(session: Session, job_id: str, *conditions: Any, **values: Any) -> bool:

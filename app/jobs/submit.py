@@ -1,5 +1,6 @@
 """How a route hands its work to a job."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -7,6 +8,7 @@ from fastapi import Depends, Header, Request, Response
 from sqlalchemy.orm import Session
 
 from app.db import new_id
+from app.db.holds import Reference, hold
 from app.errors import BusyError, ConflictError, problems
 from app.http.lists import weights
 from app.jobs import service
@@ -35,8 +37,12 @@ class Jobs:
         station_id: str | None = None,
         parameter_set_id: str | None = None,
         forecast_id: str | None = None,
+        more: Iterable[Reference] = (),
     ) -> Response:
-        """Queue a job in the request's transaction and give the 202 to return. `kind` is a key of `features.TASKS`."""
+        """Queue a job in the request's transaction and give the 202 to return. `kind` is a key of `features.TASKS`.
+
+        What it names cannot be deleted until it ends.
+        """
         job = Job(
             id=new_id("job"),
             kind=kind,
@@ -46,6 +52,7 @@ class Jobs:
             forecast_id=forecast_id,
         )
         service.create_job(self.session, job, self.limit)
+        hold(self.session, job.id, more)
         self.queue.enqueue(self.session, job.id)
         body = JobOut.model_validate(job).model_dump_json()
         return Response(body, 202, {"Location": f"/v1/jobs/{job.id}"}, "application/json")

@@ -2,10 +2,11 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, Index, String, text
+from sqlalchemy import JSON, ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column
 
 from app.db import ID, Attributed, Base, utc_now
+from app.db.holds import index_where_named
 
 
 class Status(StrEnum):
@@ -19,17 +20,11 @@ class Status(StrEnum):
 UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
 
-def forecast_index() -> Index:
-    """Lets a forecast's deletion find what holds it. A row that names no forecast has no entry, and costs nothing."""
-    named = text("forecast_id IS NOT NULL")
-    return Index(None, "forecast_id", sqlite_where=named, postgresql_where=named)
-
-
 class Job(Attributed, Base):
     """What clients see of a job. It outlives the engine's records, which are pruned."""
 
     __tablename__ = "jobs"
-    __table_args__ = (Index(None, "status", "created_at", "id"), forecast_index())
+    __table_args__ = (Index(None, "status", "created_at", "id"), index_where_named("forecast_id"))
 
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     kind: Mapped[str] = mapped_column(String(40))

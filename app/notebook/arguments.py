@@ -16,7 +16,7 @@ Request = TypeVar("Request", bound=Schema)
 Kind = TypeVar("Kind")
 
 # These name stored things, and here the things themselves are passed.
-_STORED = ("station_id", "parameter_set_id", "revision", "dry_run")
+_STORED = ("station_id", "parameter_set_id", "revision", "dry_run", "basket", "book_id", "valuation_id")
 
 
 def request_of(schema: type[Request], arguments: Mapping[str, Any], **own: Any) -> Request:

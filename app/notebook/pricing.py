@@ -1,6 +1,7 @@
 """Calibrating, quoting and settling, by the code that the service runs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -40,7 +41,7 @@ def calibrate(station: Station, **options: Any) -> Calibration:
 
 
 def quote(
-    source: Calibration | Station,
+    source: Calibration | Station | Sequence[tuple[Calibration | Station, float]],
     index: Index | Mapping[str, Any],
     payoff: Payoff | Mapping[str, Any],
     *,
@@ -51,6 +52,8 @@ def quote(
 ) -> Quote:
     """Price a contract on a calibration, or on a station alone with the `method` "burn" or "index_fit".
 
+    A basket is a list of pairs: such a source, and its weight.
+
     `station` stands in for the one that was fitted, as when newer days have come in. The options are the API's:
     `valuation_date` (by default the last observation), `method`, `tolerance`, `paths`, `seed`, `risk_level`, and as
     dictionaries `premium`, `ladder`, `history` and `state`.
@@ -58,23 +61,15 @@ def quote(
     `forecast` is the result of `read_forecast`, or a dictionary that holds it under `forecast`, with any of the API's
     `bias` and `error_sd`, and `earlier`: a list of the provider's earlier forecasts, from which those are learnt.
     """
-    if isinstance(source, Station) and station is None:
-        market = MarketData(None, data_of(source))
+    if isinstance(source, list | tuple):
+        market, named = _basket(source, station or forecast)
     else:
-        fitted = require(source, Calibration, "source", "the result of `calibrate`, or a station and no `station`")
-        market = MarketData(
-            to_parameter_set(fitted.id, fitted), data_of(fitted.station if station is None else station)
-        )
-    if forecast is not None:
-        market, options["forecast"] = with_forecast(market, forecast)
-    request = request_of(
-        QuoteIn,
-        options,
-        parameter_set_id=market.parameter_set and market.parameter_set.id,
-        station_id=market.station and market.station.id,
-        contract={"preset": preset, "index": index, "payoff": payoff},
-    )
-    if market.parameter_set is None and request.method not in ON_HISTORY:
+        market = _market(source, station)
+        if forecast is not None:
+            market, options["forecast"] = with_forecast(market, forecast)
+        named = _ids(market)
+    request = request_of(QuoteIn, options, contract={"preset": preset, "index": index, "payoff": payoff}, **named)
+    if not all(leg.parameter_set for leg in market.legs or [market]) and request.method not in ON_HISTORY:
         message = (
             'A station alone is priced with the `method` "burn" or "index_fit". For a model, `calibrate` it first.'
         )
@@ -93,3 +88,31 @@ def observed_index(station: Station, index: Index | Mapping[str, Any], *, preset
         answer = settlement.observed_index(request_of(IndexQuery, terms, preset=preset), data_of(station))
     warn_of(answer.warnings)
     return ObservedIndex(**dict(answer))
+
+
+def _market(source: object, station: Station | None = None) -> MarketData:
+    if isinstance(source, Station) and station is None:
+        return MarketData(None, data_of(source))
+    fitted = require(source, Calibration, "source", "the result of `calibrate`, or a station and no `station`")
+    return MarketData(to_parameter_set(fitted.id, fitted), data_of(fitted.station if station is None else station))
+
+
+def _ids(market: MarketData) -> dict[str, Any]:
+    fitted, station = market.parameter_set, market.station
+    return {"parameter_set_id": fitted and fitted.id, "station_id": station and station.id}
+
+
+def _basket(pairs: Sequence[Any], of_one_station: object) -> tuple[MarketData, dict[str, Any]]:
+    """Its market, and the request's field that names it."""
+    if of_one_station is not None:
+        raise DegreedeskError("`station` and `forecast` are for one station, and not a basket.", field="source")
+    if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in pairs):
+        raise DegreedeskError("Give a basket as a list of pairs: a calibration, and its weight.", field="source")
+    legs, places = [], {id(source): place for place, (source, _) in enumerate(pairs)}
+    for source, _ in pairs:
+        leg = _market(source)
+        # Calibrations are told apart by their ids, and none that is not stored has its own.
+        fitted = leg.parameter_set and replace(leg.parameter_set, id=f"{leg.parameter_set.id}_{places[id(source)]}")
+        legs.append(replace(leg, parameter_set=fitted))
+    terms = [_ids(leg) | {"weight": weight} for leg, (_, weight) in zip(legs, pairs, strict=True)]
+    return MarketData(None, None, legs=legs), {"basket": terms}

@@ -1,5 +1,6 @@
 from fastapi import APIRouter, Response
 
+from app.books.marginal import book_loader, on_valuation_date
 from app.db import utc_now
 from app.errors import ServiceError
 from app.http.transaction import SessionDep
@@ -8,6 +9,7 @@ from app.results.dispatch import JSON
 from app.results.market import market_loader
 from app.settings import SettingsDep
 from app.valuation.prices import price_requests
+from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
 from app.valuation.request_schemas import QuoteIn
 
 router = APIRouter(prefix="/v1/prices", tags=["Quotes"])
@@ -18,6 +20,11 @@ def price_contracts(request: PricesIn, session: SessionDep, settings: SettingsDe
     """Price up to 500 contracts and store nothing. Each item has its own quote's figures, or its own `error`."""
     given = dict(enumerate(request.quotes))
     valid = {place: item for place, item in given.items() if isinstance(item, QuoteIn)}
-    answers = given | price_requests(valid, market_loader(session), utc_now().date(), settings.max_prices_seconds)
+    market_of, today = market_loader(session), utc_now().date()
+
+    def quote_of(item: QuoteIn) -> PendingQuote:
+        return prepare_quote(on_valuation_date(session, QuoteRequest(request=item, today=today)), market_of(item))
+
+    answers = given | price_requests(valid, quote_of, book_loader(session), settings.max_prices_seconds)
     items = [RefusedOut(error=each.problem()) if isinstance(each, ServiceError) else each for each in answers.values()]
     return Response(PricesOut(items=items).model_dump_json(), media_type=JSON)

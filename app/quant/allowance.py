@@ -35,7 +35,11 @@ def interruptible(checkpoint: Callable[[], None]) -> Iterator[None]:
 def spend(seconds: float) -> None:
     """Called before the work. What is refused costs nothing, so lighter work may still follow."""
     _checkpoint.get()()
-    left = _seconds_left.get() - seconds
-    if left < 0:
+    afford(seconds)
+    _seconds_left.set(_seconds_left.get() - seconds)
+
+
+def afford(seconds: float) -> None:
+    """Refuses work of many pieces before the first is begun. Each piece still spends its own."""
+    if seconds > _seconds_left.get():
         raise TooHeavyError
-    _seconds_left.set(left)

@@ -1,4 +1,7 @@
-"""Names for the array types that the mathematics passes around."""
+"""Names for the array types that the mathematics passes around, and their form as text."""
+
+import base64
+import io
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +10,15 @@ Floats = NDArray[np.float64]
 Dates = NDArray[np.datetime64]
 Mask = NDArray[np.bool_]
 Ints = NDArray[np.int64]
+
+
+def packed(**arrays: np.ndarray) -> str:
+    """Bit for bit, so that a job gives the figures that the same work gives at once."""
+    file = io.BytesIO()
+    np.savez_compressed(file, allow_pickle=False, **arrays)
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def unpacked(text: str) -> dict[str, np.ndarray]:
+    with np.load(io.BytesIO(base64.b64decode(text))) as arrays:
+        return dict(arrays)

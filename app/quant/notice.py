@@ -1,6 +1,9 @@
 """A warning that travels with a result."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -9,3 +12,24 @@ class Notice:
 
     code: str
     message: str
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def gathered(parts: Sequence[tuple[str, Iterable[Notice]]]) -> Iterator[Notice]:
+    """The warnings of several named parts, one for each code, so that they stay few enough to be read."""
+    by_code: dict[str, list[tuple[str, str]]] = {}
+    for name, notices in parts:
+        for notice in notices:
+            by_code.setdefault(notice.code, []).append((name, notice.message))
+    for code, said in by_code.items():
+        first, message = said[0]
+        names = list(dict.fromkeys(name for name, _ in said))
+        if all(text == message for _, text in said):
+            yield Notice(code, message if len(said) == len(parts) else f"For {listed(names)}: {message}")
+        else:
+            others = f" Likewise for {listed(names[1:])}." if names[1:] else ""
+            yield Notice(code, f"For {first}: {message}{others}")

@@ -1,9 +1,6 @@
 """Quotes as a list, and as CSV."""
 
-import csv
-import io
 import json
-import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from operator import eq, ge, le, lt
@@ -14,6 +11,7 @@ from sqlalchemy import ColumnElement, Select, and_, case, false, select, true
 from sqlalchemy.orm import Session
 
 from app.errors import InvalidError
+from app.http.csv import csv_text
 from app.http.paging import Page, Paging
 from app.quotes.newest import among_newest
 from app.quotes.tables import QuoteRow
@@ -23,18 +21,15 @@ from app.valuation.response_schemas import QuoteHead, QuoteOut, QuoteSummary
 
 MOST_EXPORTED = 50_000
 # A later column goes last, where it moves none that a spreadsheet refers to.
-_LATER_COLUMNS = ("created_by", "element", "inclusive", "forecast_id")
+_LATER_COLUMNS = ("created_by", "element", "inclusive", "forecast_id", "basket", "book_id", "marginal_cvar")
 _COLUMNS = [*(name for name in QuoteSummary.model_fields if name not in _LATER_COLUMNS), *_LATER_COLUMNS]
 # What a summary means by a field that it was stored without.
 _DEFAULTS = {name: field.default for name, field in QuoteSummary.model_fields.items() if not field.is_required()}
-# Where a formula could begin. A spreadsheet that splits at semicolons or tabs does not see our quotation marks, so
-# each of those, and each line break, starts a cell there. The last four signs are the full-width forms.
-_BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
 
 
 class QuoteFilter(Schema):
     station_id: Id | None = None
-    """Only quotes on this station."""
+    """Only quotes on this station alone, and so no basket."""
     parameter_set_id: Id | None = None
     """Only quotes on this parameter set."""
     valuation_date: Day | None = None
@@ -112,6 +107,9 @@ def summarise(quote: QuoteOut) -> str:
         warning_codes=[warning.code for warning in quote.warnings],
         element=index.element,
         inclusive=index.inclusive,
+        basket=quote.basket and ", ".join(f"{leg.weight:.12g} {leg.station_id}" for leg in quote.basket),
+        book_id=quote.request.book_id,
+        marginal_cvar=quote.marginal and quote.marginal.cvar,
     ).model_dump_json()
 
 
@@ -122,31 +120,18 @@ def list_quotes(session: Session, wanted: QuoteFilter) -> Page[QuoteSummary]:
 
 
 def export_quotes(session: Session, wanted: QuoteFilter) -> str:
-    """Every match, newest first, with a byte-order mark so that spreadsheets read it as UTF-8."""
+    """Every match, newest first."""
     rows, more = Paging(MOST_EXPORTED).fetch(session, wanted.query())
     if more:
         detail = f"More than {MOST_EXPORTED:,} quotes match; narrow the export with `created_from` and `created_to`."
         raise InvalidError("export_too_large", detail)
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(_COLUMNS)
-    writer.writerows([_cell(summary.get(name)) for name in _COLUMNS] for summary in _summaries(session, rows))
-    return "\ufeff" + text.getvalue()
+    return csv_text(_COLUMNS, _summaries(session, rows))
 
 
 def _summaries(session: Session, rows: list[QuoteRow]) -> Iterable[dict[str, Any]]:
     stations = select(Station.id, Station.name).where(Station.id.in_({row.station_id for row in rows}))
     names = {row.id: row.name for row in session.execute(stations)} if rows else {}
     return (_DEFAULTS | json.loads(row.summary) | {"station_name": names.get(row.station_id or "")} for row in rows)
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, list):
-        return " ".join(value)
-    if isinstance(value, bool):
-        return json.dumps(value)
-    # A leading apostrophe keeps text from being run as a formula. Numbers are not text, and keep their sign.
-    return _BEFORE_A_FORMULA.sub("'", value) if isinstance(value, str) else value
 
 
 def _midnight(day: date) -> datetime:

@@ -1,4 +1,3 @@
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
@@ -10,7 +9,8 @@ from app.http.csv import OR_CSV, csv_file, wants_csv
 from app.http.paging import Page
 from app.http.transaction import SessionDep
 from app.quotes import listing, service
-from app.results.dispatch import JSON, PRICING_RESPONSES, Dispatcher, DispatcherDep
+from app.quotes.work import JOB_KIND, load_quote
+from app.results.dispatch import JSON, PRICING_RESPONSES, Dispatcher, DispatcherDep, created
 from app.schemas import Id
 from app.valuation.quote import QuoteRequest
 from app.valuation.request_schemas import QuoteIn
@@ -49,7 +49,7 @@ def replay_quote(quote_id: QuoteId, session: SessionDep, dispatcher: DispatcherD
 
 
 def _quote(session: Session, dated: QuoteRequest, dispatcher: Dispatcher) -> Response:
-    pending = service.load_quote(session, dated)
-    return dispatcher.answer(
-        pending.run, partial(service.store_quote, session, pending), service.JOB_KIND, pending.dated
-    )
+    work = load_quote(session, dated)
+    if done := dispatcher.at_once(work.run_briefly):
+        return created(work.store(session, done))
+    return dispatcher.queue(work.pending.run, JOB_KIND, work.payload, work.held())

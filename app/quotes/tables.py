@@ -7,7 +7,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 from sqlalchemy.sql.compiler import SQLCompiler
 
 from app.db import Base
-from app.jobs.tables import forecast_index
+from app.db.holds import index_where_named
 from app.results.tables import StoredResult
 
 # A quote is filed under its valuation date, and under the span of days that holds it. See newest.py.
@@ -39,7 +39,7 @@ class QuoteRow(StoredResult, Base):
     __tablename__ = "quotes"
     __table_args__ = (
         Index(None, "created_at"),
-        forecast_index(),
+        index_where_named("forecast_id"),
         *(
             Index(index_name(scope, level), *scope, _Span() if level == "span" else "valuation_date", "created_at")
             for scope in _SCOPES

@@ -1,17 +1,21 @@
 """How a pricing route answers: with its result if the work is light, and otherwise with a job."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request, Response
 
+from app.db.holds import Reference
 from app.errors import NotFoundError, problems
 from app.jobs.submit import ACCEPTED, Jobs, RespondAsync, jobs_of
-from app.quant.pricing.pricer import Valuation
+from app.quant.allowance import TooHeavyError, allowance
 from app.results.documents import Document
 from app.valuation.request_schemas import DatedRequest
 from app.valuation.run import PricingRun
+
+Result = TypeVar("Result")
 
 JSON = "application/json"
 PRICING_RESPONSES = ACCEPTED | problems(NotFoundError)
@@ -24,19 +28,26 @@ class Dispatcher:
     respond_async: bool
     inline_seconds: float
 
-    def answer(
-        self, run: PricingRun | None, store: Callable[[list[Valuation]], Document], kind: str, payload: DatedRequest
+    def at_once(self, work: Callable[[], Result]) -> Result | None:
+        """None if a job was asked for, or as soon as the work is seen to be too heavy."""
+        if not self.respond_async:
+            with suppress(TooHeavyError), allowance(self.inline_seconds):
+                return work()
+        return None
+
+    def queue(
+        self, run: PricingRun | None, kind: str, payload: DatedRequest, more: Iterable[Reference] = ()
     ) -> Response:
-        valuations = None if self.respond_async else run.run_within(self.inline_seconds) if run else []
-        if valuations is not None:
-            document = store(valuations)
-            return Response(document.json, 201, {"Location": document.url}, JSON)
         if run:
             run.check_briefly()
         # A station that only the parameter set names is held by that set.
         request = payload.request
         held = request.station_id, request.parameter_set_id, request.forecast_id
-        return self.jobs.submit(kind, payload.model_dump(mode="json"), *held)
+        return self.jobs.submit(kind, payload.model_dump(mode="json"), *held, more)
+
+
+def created(document: Document) -> Response:
+    return Response(document.json, 201, {"Location": document.url}, JSON)
 
 
 async def _dispatcher(request: Request, respond_async: RespondAsync) -> Dispatcher:

@@ -1,5 +1,6 @@
 """Results that are stored and served as the JSON they were first written in."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -8,8 +9,10 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.db import Base
+from app.db.holds import Reference
 from app.errors import ConflictError, NotFoundError
 from app.results.tables import StoredResult
+from app.valuation.request_schemas import QuoteIn
 from app.valuation.response_schemas import Provenance
 
 
@@ -37,8 +40,16 @@ def _insert(name: str) -> Insert:
     return insert(Base.metadata.tables[name])
 
 
-def read_document(session: Session, table: type[StoredResult], kind: str, id: str) -> str:
-    json = session.scalar(select(table.document).where(table.id == id))
+def read_document(session: Session, table: str, kind: str, id: str, field: str | None = None) -> str:
+    """By the table's name, so that one feature can read another's. `field` is the request's that held the id."""
+    columns = Base.metadata.tables[table].c
+    json = session.scalar(select(columns.document).where(columns.id == id))
     if json is None:
-        raise NotFoundError(kind, id)
+        raise NotFoundError(kind, id, field)
     return json
+
+
+def references(request: QuoteIn) -> Iterator[Reference]:
+    """What it reads, on each of its stations."""
+    for leg in request.legs:
+        yield from ((name, getattr(leg, name)) for name in ("parameter_set_id", "station_id", "forecast_id"))

@@ -2,21 +2,25 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from datetime import date
 
 from sqlalchemy.orm import Session
 
 from app.calibrations.service import get_parameter_set
 from app.errors import NotFoundError
 from app.forecasts.service import earlier_forecasts, load_forecast
+from app.quant.series import DailySeries
 from app.stations.service import load_station
-from app.valuation.cover import station_series
+from app.valuation.basket import blaming_leg
+from app.valuation.cover import known_on, station_series
+from app.valuation.dependence import Source
 from app.valuation.forecast import issues_to_verify
 from app.valuation.market import MarketData
-from app.valuation.request_schemas import PricingIn
+from app.valuation.request_schemas import PricingIn, QuoteIn
 
 
 def load_market(session: Session, request: PricingIn) -> MarketData:
-    return _with_forecast(session, request, _load_model_and_station(session, request))
+    return market_loader(session)(request)
 
 
 def _with_forecast(session: Session, request: PricingIn, market: MarketData) -> MarketData:
@@ -48,6 +52,8 @@ def market_loader(session: Session) -> Callable[[PricingIn], MarketData]:
     loaded: dict[Hashable, MarketData] = {}
 
     def market_of(request: PricingIn) -> MarketData:
+        if isinstance(request, QuoteIn) and request.basket:
+            return MarketData(None, None, legs=[leg_market(request, *each) for each in enumerate(request.legs)])
         key = request.parameter_set_id, request.station_id, request.revision
         if key not in loaded:
             loaded[key] = _load_model_and_station(session, request)
@@ -59,4 +65,14 @@ def market_loader(session: Session) -> Callable[[PricingIn], MarketData]:
             loaded[dated] = _with_forecast(session, request, loaded[key])
         return loaded[dated]
 
+    def leg_market(basket: QuoteIn, place: int, leg: QuoteIn) -> MarketData:
+        with blaming_leg(basket, place):
+            return market_of(leg)
+
     return market_of
+
+
+def read_source(session: Session, source: Source, day: date) -> DailySeries:
+    """A station's series as a valuation on that day saw it."""
+    held = load_station(session, source.station_id, source.revision).daily_values(source.element, source.daily_mean)
+    return known_on(held.series, day, source.adjustments)

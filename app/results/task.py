@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from app.jobs.task import Json
 from app.quant.pricing.monte_carlo.tally import Tally
-from app.quant.pricing.pricer import Chunk, Pricer, Valuation
+from app.quant.pricing.pricer import Chunk, RoundsPricer, Valuation
 from app.valuation.run import PricingRun
 
 
@@ -45,7 +45,7 @@ class PricingTask:
                 total = self.merge(total, self.run_chunk(chunk, lambda: None))
         return self.store(session, [pricer.result(tally) for pricer, tally in self._progress(total)])
 
-    def _progress(self, total: Json | None) -> list[tuple[Pricer, Tally | None]]:
+    def _progress(self, total: Json | None) -> list[tuple[RoundsPricer, Tally | None]]:
         run = self.run
         return [(run.pricer(chain), _tally(total, chain)) for chain in range(len(run.chains))] if run else []
 

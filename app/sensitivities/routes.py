@@ -1,4 +1,3 @@
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
@@ -6,7 +5,7 @@ from fastapi import APIRouter, Path, Response
 from app.db import utc_now
 from app.errors import NotFoundError, problems
 from app.http.transaction import SessionDep
-from app.results.dispatch import JSON, PRICING_RESPONSES, DispatcherDep
+from app.results.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
 from app.schemas import Id
 from app.sensitivities import service
 from app.valuation.study import StudyRequest
@@ -19,7 +18,9 @@ router = APIRouter(prefix=service.URL, tags=["Sensitivities"])
 def create_study(request: StudyIn, session: SessionDep, dispatcher: DispatcherDep) -> Response:
     """Price a contract under changed assumptions, on common random numbers. Heavy work answers 202 with a job."""
     study = service.load_study(session, StudyRequest(request=request, today=utc_now().date()))
-    return dispatcher.answer(study.run, partial(service.store_study, session, study), service.JOB_KIND, study.dated)
+    if valuations := dispatcher.at_once(study.run.run_briefly):
+        return created(service.store_study(session, study, valuations))
+    return dispatcher.queue(study.run, service.JOB_KIND, study.dated)
 
 
 @router.get("/{study_id}", response_model=StudyOut, responses=problems(NotFoundError))

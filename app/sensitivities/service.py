@@ -26,7 +26,7 @@ def store_study(session: Session, study: PendingStudy, valuations: list[Valuatio
 
 
 def read_study(session: Session, id: str) -> str:
-    return read_document(session, StudyRow, "sensitivity study", id)
+    return read_document(session, StudyRow.__tablename__, "sensitivity study", id)
 
 
 def study_task(session: Session, payload: Json) -> Task:

@@ -68,7 +68,7 @@ def delete_station(session: Session, id: str) -> None:
     except IntegrityError:
         raise ConflictError(
             "station_in_use",
-            f"The station {id} cannot be deleted while a parameter set, a stored result or a job refers to it: "
+            f"The station {id} cannot be deleted while a parameter set, a book, a result or a job refers to it: "
             "they need its data to be reproduced. Parameter sets can be deleted, but quotes are kept for good.",
         ) from None
 

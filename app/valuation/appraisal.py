@@ -4,8 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from app.contracts.payoffs import Levels, strike_levels, struck, to_payoff
 from app.contracts.schemas import PayoffTerms
+from app.quant.contracts.payoff import Payoff
 from app.quant.notice import Notice
 from app.quant.pricing.pricer import Method, Price, Valuation
 from app.quant.risk.distribution import Distribution
@@ -18,9 +21,10 @@ from app.valuation.cover import DatedCover
 from app.valuation.estimation import fit_doubt
 from app.valuation.forecast_notices import forecast_notices
 from app.valuation.history_notices import comparison_notices, history_notices, unseen_payout_notices
+from app.valuation.marginal import MarginalRisk
 from app.valuation.model_notices import model_notices
 from app.valuation.quote import PendingQuote
-from app.valuation.request_schemas import QuoteMethod
+from app.valuation.request_schemas import Capital, QuoteMethod
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,10 @@ class Outcome:
     doubt: FitDoubt | None = None
     draws: int | None = None  # where the law is that many outcomes of equal weight, and shows nothing beyond them
 
+    def law_at(self, payoff: Payoff, price: float) -> Distribution:
+        """That on which the payoff's risk is measured."""
+        return held_to_price(self.law, payoff, price) if self.paths else self.law
+
 
 @dataclass(frozen=True)
 class Appraisal:
@@ -45,9 +53,9 @@ class Appraisal:
     fields: dict[str, Any]
 
 
-def appraise(pending: PendingQuote, valuation: Valuation | None) -> Appraisal:
+def appraise(pending: PendingQuote, valuation: Valuation | None, book: MarginalRisk | None = None) -> Appraisal:
     outcome = _without_model(pending) if valuation is None else _on_model(pending, valuation)
-    own, *rungs = figures = [_figures(pending, outcome, place) for place in range(len(pending.payoffs))]
+    own, *rungs = figures = [_figures(pending, outcome, place, book) for place in range(len(pending.payoffs))]
     terms = struck(pending.cover.payoff, outcome.levels)
     ladder = [
         rung | {"strike_quantile": written.strike_quantile, "limit": written.limit}
@@ -58,7 +66,10 @@ def appraise(pending: PendingQuote, valuation: Valuation | None) -> Appraisal:
         "paths": outcome.paths,
         "currency": terms.currency,
         "ladder": ladder or None,
-        "warnings": list(_warnings(pending, valuation, outcome, terms, [each["risk"] for each in figures])),
+        "warnings": [
+            *_warnings(pending, valuation, outcome, terms, [each["risk"] for each in figures]),
+            *(book.candidate.notices() if book else ()),
+        ],
     }
     return Appraisal(outcome, terms, fields)
 
@@ -84,14 +95,14 @@ def _on_model(pending: PendingQuote, valuation: Valuation) -> Outcome:
         pending.run.levels,
         valuation.prices,
         valuation.sampling,
-        fit_doubt(pending.cover, valuation.distribution),
+        fit_doubt(pending.basket, valuation.distribution),
         valuation.paths if valuation.method in (Method.MONTE_CARLO, Method.SINGLE_CONTROL) else None,
     )
 
 
 def _without_model(pending: PendingQuote) -> Outcome:
-    cover, past, method = pending.cover, pending.past, pending.dated.request.method
-    law = past.law if past else Distribution.of_sample(cover.index.value(cover.observed.celsius[None]))
+    past, method = pending.past, pending.dated.request.method
+    law = past.law if past else Distribution.of_sample(np.array([pending.basket.accrued]))
     levels = strike_levels(pending.payoffs, law.strikes)
     payoffs = [to_payoff(struck(terms, levels)) for terms in pending.payoffs]
     if past is None:
@@ -102,36 +113,41 @@ def _without_model(pending: PendingQuote) -> Outcome:
     return Outcome(method.value, 0, law.mean, law, levels, prices, past.sampling, draws=draws)
 
 
-def _figures(pending: PendingQuote, outcome: Outcome, place: int) -> dict[str, Any]:
+def _figures(pending: PendingQuote, outcome: Outcome, place: int, book: MarginalRisk | None) -> dict[str, Any]:
     terms, (price, error, _) = struck(pending.payoffs[place], outcome.levels), outcome.prices[place]
     payoff, level = to_payoff(terms), pending.dated.request.risk_level
-    law = held_to_price(outcome.law, payoff, price) if outcome.paths else outcome.law
+    law = outcome.law_at(payoff, price)
     exposure = risk_at_price(law, payoff, level, price, error, outcome.sampling)
     if outcome.draws and outcome.draws * (1 - level) < 1 - 1e-9 and not exposure.probability_of_limit:
         exposure = replace(exposure, var_standard_error=None, cvar_standard_error=None)
     low_and_high = outcome.doubt and outcome.doubt.price_range(law, payoff, price)
+    marginal, charged = book and book.figures(law, payoff, outcome.sampling), exposure
+    if marginal and (loads := pending.dated.request.premium) and loads.capital is Capital.MARGINAL:
+        charged = replace(exposure, cvar=marginal["cvar"], cvar_standard_error=marginal["cvar_standard_error"])
     return price_fields(terms, outcome.prices[place]) | {
         "estimation_range": low_and_high and dict(zip(("low", "high"), low_and_high, strict=True)),
         "risk": exposure,
-        "premium": premium(price, exposure, terms.limit, pending.loadings, error),
+        "premium": premium(price, charged, terms.limit, pending.loadings, error),
+        "marginal": marginal,
     }
 
 
 def _warnings(
     pending: PendingQuote, valuation: Valuation | None, outcome: Outcome, terms: PayoffTerms, risks: list[Risk]
 ) -> Iterator[Notice]:
-    cover, baselines, own = pending.cover, pending.baselines, risks[0]
-    yield from notices.term_notices(cover, pending.dated.today)
+    basket, cover, baselines, own = pending.basket, pending.cover, pending.baselines, risks[0]
+    yield from basket.by_leg(lambda leg: notices.term_notices(leg, pending.dated.today))
     if valuation is not None:
-        yield from model_notices(cover)
+        yield from basket.by_leg(model_notices)
+        yield from basket.dependence_notices()
         yield from notices.pricer_notices(pending.dated.request, valuation)
-        if baselines and not _knows_more_than_history(cover):
+        if baselines and not any(map(_knows_more_than_history, basket.held)):
             yield from comparison_notices(valuation, to_payoff(terms), own.std, baselines)
     elif pending.past and baselines:
-        yield from history_notices(cover, baselines.history, baselines.detrend)
+        yield from basket.by_leg(lambda leg: history_notices(leg, baselines.history, baselines.detrend))
         yield from unseen_payout_notices(pending.past, own)
     if cover.status != "settled":
-        yield from forecast_notices(cover, pending.dated.today)
+        yield from basket.by_leg(lambda leg: forecast_notices(leg, pending.dated.today))
         far = [*notices.strike_notices(cover, terms, outcome.law)]
         yield from far or (notices.rare_payout_notices(outcome.prices[0], own) if valuation else [])
         yield from notices.quantile_notices(pending.payoffs, risks)

@@ -79,6 +79,15 @@ class DatedCover:
         return self.index.start + timedelta(days=len(self.observed.celsius))
 
     @property
+    def open_days(self) -> int:
+        return self.index.days - len(self.observed.celsius)
+
+    @property
+    def accrued(self) -> float:
+        """The index of the observed days, or 0."""
+        return float(self.index.value(self.observed.celsius)) if len(self.observed.celsius) else 0.0
+
+    @property
     def parameters(self) -> Parameters:
         assert self.parameter_set is not None
         return self.parameter_set.parameters
@@ -147,8 +156,11 @@ class DatedCover:
         """An answer's `forecast` and `without_forecast`, from a run that ended with the `comparison`."""
         if self.forecast is None:
             return {}
-        without = describe_without_forecast(valuations[-1])
-        return {"forecast": describe_forecast(self.forecast, self._blend), "without_forecast": without}
+        return {"forecast": self.forecast_used, "without_forecast": describe_without_forecast(valuations[-1])}
+
+    @property
+    def forecast_used(self) -> dict[str, Any] | None:
+        return describe_forecast(self.forecast, self._blend) if self.forecast else None
 
     def describe_state(self) -> StateOut:
         state = self.state
@@ -161,7 +173,8 @@ class DatedCover:
         )
 
 
-def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
+def dated_cover(request: PricingIn, market: MarketData, default_day: date | None = None) -> DatedCover:
+    """`default_day` stands in for the station's last, where the request has no valuation date."""
     terms, fitted, station = request.contract.index, market.parameter_set, market.station
     index, payoff = to_index(terms, request.contract.preset, "contract.index."), checked_payoff(request.contract)
     day, daily_mean, series, observed = request.valuation_date, terms.daily_mean, None, NOTHING_OBSERVED
@@ -177,8 +190,8 @@ def dated_cover(request: PricingIn, market: MarketData) -> DatedCover:
             adjustments = fitted.adjustments
         held = station_series(request, fitted, station)
         daily_mean, whole = held.daily_mean, held.readings.in_unit(index.unit, resolution)
-        day = day or last_observation(whole) or whole.end
-        series, settled = _known_on(held.series, day, adjustments), _known_on(whole, day, ())
+        day = day or default_day or last_observation(whole) or whole.end
+        series, settled = known_on(held.series, day, adjustments), known_on(whole, day, ())
         grid, resolution = held.readings.grid(index, resolution, day), resolution or held.readings.resolution_on(day)
         if day >= index.start:
             last = min(day, index.end)
@@ -254,7 +267,7 @@ def _check_element(index: Index, fitted: ParameterSet | None) -> None:
 
 
 @lru_cache(maxsize=64)
-def _known_on(series: DailySeries, day: date, adjustments: tuple[Adjustment, ...]) -> DailySeries:
+def known_on(series: DailySeries, day: date, adjustments: tuple[Adjustment, ...]) -> DailySeries:
     return adjusted(DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)]), adjustments)
 
 

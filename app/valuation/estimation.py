@@ -12,10 +12,12 @@ from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.models.forward_law import mean_response
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import State
+from app.quant.portfolio.basket import Basket
 from app.quant.pricing.fourier import TransformError
 from app.quant.pricing.index_law import Underlying
 from app.quant.risk.distribution import Distribution
 from app.quant.risk.estimation import FitDoubt
+from app.valuation.basket import DatedBasket
 from app.valuation.cover import DatedCover
 
 # The variance, from one year of record, of the logarithm of a period's fitted spread: for a day, and what a long period
@@ -26,18 +28,38 @@ _PATH_CORRELATION = 0.6  # of a spell or an extreme with the sum of its period's
 _doubt_of = kept_on_first(FitDoubt)
 
 
-def fit_doubt(cover: DatedCover, law: Distribution) -> FitDoubt | None:
-    """None for a set that was given by hand."""
-    fitted, parameters, underlying = cover.parameter_set, cover.parameters, cover.underlying
-    if not (fitted and fitted.start and fitted.end):
+def fit_doubt(basket: DatedBasket, law: Distribution) -> FitDoubt | None:
+    """None if any set was given by hand."""
+    covers = basket.covers
+    if not all(cover.parameter_set and cover.parameter_set.start for cover in covers):
         return None
+    in_law = all(cover.parameters.mean_covariance is not None for cover in covers)
+    if len(covers) == 1:
+        size = abs(basket.held[basket.first])
+        mean_error, spread_error = _errors(basket.first, law.std / size)
+        return _doubt_of(law, size * mean_error, spread_error, in_law)
+    assert isinstance(basket.underlying, Basket)
+    # Stations were fitted on the same years' weather, so their errors go together as their indices do.
+    stds = np.sqrt(basket.underlying.covariance.diagonal())
+    means, spreads = np.array(list(map(_errors, covers, stds))).T
+    shares = basket.weights * means / np.where(stds > 0, stds, 1.0)
+    mean_error = math.sqrt(max(shares @ basket.underlying.covariance @ shares, 0.0))
+    # However the correlations are out, the basket's spread is as good as its own months make it, two a year.
+    by_months = 1 / math.sqrt(2 * 2 * basket.stations.dependence.least_years.min())
+    return FitDoubt(law, mean_error, max(np.average(spreads, weights=np.abs(basket.weights)), by_months), in_law)
+
+
+def _errors(cover: DatedCover, index_std: float) -> tuple[float, float]:
+    """Of one station's expected index, and of the logarithm of its spread."""
+    fitted, parameters, underlying = cover.parameter_set, cover.parameters, cover.underlying
+    assert fitted and fitted.start and fitted.end
     days, window = underlying.law.fixings, (fitted.end - fitted.start).days + 1
     exposure = None
     if underlying.is_sum:
         with suppress(TransformError):
             exposure = _exposure(underlying, parameters, cover.state)
     if exposure is None:  # by regression on the plain sum of the days
-        slope = law.std / np.linalg.norm(underlying.view.exposure(underlying.law.scale))
+        slope = index_std / np.linalg.norm(underlying.view.exposure(underlying.law.scale))
         exposure = _response(underlying, parameters, cover.state).sum(axis=0) * slope
         exposure *= 1.0 if underlying.is_sum else _PATH_CORRELATION
     if parameters.mean_covariance is None:
@@ -46,8 +68,7 @@ def fit_doubt(cover: DatedCover, law: Distribution) -> FitDoubt | None:
         covariance = np.array(parameters.mean_covariance)
     short, long = _SPREAD_VARIANCES[parameters.slow is not None]
     spread_error = math.sqrt((short + long * days / (days + _HALF_LONG_DAYS)) * DAYS_PER_YEAR / window)
-    mean_error = math.sqrt(max(float(exposure @ covariance @ exposure), 0.0))
-    return _doubt_of(law, mean_error, spread_error, parameters.mean_covariance is not None)
+    return math.sqrt(max(float(exposure @ covariance @ exposure), 0.0)), spread_error
 
 
 @kept_on_first

@@ -18,8 +18,10 @@ from app.quant.errors import QuantError
 from app.quant.history.burn import LEAST_YEARS, IndexHistory, burn, index_history
 from app.quant.history.index_fit import GammaFit, gamma_fit, normal_fit
 from app.quant.history.pricing import PastLaw
+from app.quant.portfolio.history import basket_history
 from app.quant.risk.distribution import Distribution
 from app.quant.series import DailySeries
+from app.valuation.basket import DatedBasket
 from app.valuation.cover import RECENT_INDICES, DatedCover
 from app.valuation.history_schemas import HistoryOut
 from app.valuation.request_schemas import HistoryIn, Law, QuoteMethod
@@ -85,7 +87,17 @@ class Baselines:
         return self.distribution is Law.GAMMA or (self.distribution is None and self.index.type.shape != LEVEL)
 
 
-def baselines_of(cover: DatedCover, options: HistoryIn) -> Baselines:
+def baselines_of(basket: DatedBasket, options: HistoryIn) -> Baselines:
+    legs = [_station_baselines(cover, options) for cover in basket.held]
+    if basket.is_plain:
+        return legs[0]
+    names = [f"At {cover.station_id}" for cover in basket.held]
+    history = basket_history([leg.history for leg in legs], basket.weights, names)
+    distribution = options.distribution or (Law.NORMAL if history.accrued is None else None)
+    return Baselines(history, basket.first.index, options.detrend, distribution)
+
+
+def _station_baselines(cover: DatedCover, options: HistoryIn) -> Baselines:
     assert cover.settled_series is not None
     observed = () if cover.status == "settled" else cover.observed.key
     return _recent_baselines(

@@ -28,7 +28,7 @@ def history_notices(cover: DatedCover, history: IndexHistory, detrend: bool) -> 
         message = f"The price rests on {len(history.years)} past years, too few to show the tails or to remove a trend."
         yield Notice("short_history", message)
     under_way, left = cover.index.spell_under_way(cover.observed.celsius), cover.index.end - cover.valuation_date
-    if under_way and under_way + left.days > history.bounds[0]:
+    if under_way and under_way + left.days > cover.accrued:
         yield Notice(
             "spell_under_way",
             f"The last observed day is day {under_way} of a spell. Weather persists, but past years carry the spell on "

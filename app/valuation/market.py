@@ -118,6 +118,7 @@ class MarketData:
 
     `as_fitted` is the revision of that station for which the set's adjustments were given, where it is another.
     `earlier_forecasts` are those from which the bias of the request's `forecast` may be learnt.
+    A basket has nothing but the market of each of its `legs`.
     """
 
     parameter_set: ParameterSet | None
@@ -125,3 +126,4 @@ class MarketData:
     as_fitted: StationData | None = None
     forecast: StationForecast | None = None
     earlier_forecasts: Sequence[StationForecast] = ()
+    legs: Sequence["MarketData"] = ()

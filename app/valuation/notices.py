@@ -52,8 +52,7 @@ def term_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
 
 def strike_notices(cover: DatedCover, struck: PayoffTerms, law: Distribution) -> Iterator[Notice]:
     # A running contract is judged on the spread of its whole period: a sound strike drifts far from its last days'.
-    days = cover.index.days
-    reach = _FAR * law.std * days / (days - len(cover.observed.celsius))
+    reach = _FAR * law.std * cover.index.days / cover.open_days
     for strike in strikes_of(struck):
         if abs(strike - law.mean) > reach:
             low, high = law.quantile(np.array([_FAR_TAIL, 1 - _FAR_TAIL]))

@@ -3,29 +3,28 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from datetime import date
 
 from app.errors import InvalidError, ServiceError
 from app.quant.allowance import TooHeavyError, allowance
 from app.quant.errors import QuantError
-from app.quant.pricing.pricer import Pricer, Valuation, run_rounds
+from app.quant.pricing.pricer import RoundsPricer, Valuation, run_rounds
 from app.valuation.appraisal import appraise
-from app.valuation.market import MarketData
-from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
-from app.valuation.request_schemas import PricingIn, QuoteIn
+from app.valuation.marginal import MarginalRisk
+from app.valuation.quote import PendingQuote
+from app.valuation.request_schemas import QuoteIn
 from app.valuation.response_schemas import PriceOut
 
 MOST_PAYOFFS = 5000  # ladders' rungs included
 _AT_ONCE = 50  # each holds its tally until all are done
 
 Answers = dict[int, PriceOut | ServiceError]
+QuoteOf = Callable[[QuoteIn], PendingQuote]
+BookOf = Callable[[PendingQuote], MarginalRisk]
 
 
-def price_requests(
-    requests: Mapping[int, QuoteIn], market_of: Callable[[PricingIn], MarketData], today: date, seconds: float
-) -> Answers:
+def price_requests(requests: Mapping[int, QuoteIn], quote_of: QuoteOf, book_of: BookOf, seconds: float) -> Answers:
     """By each request's place. Together they may take about `seconds` of one core; one that does not fit is refused."""
-    grid = _Grid(market_of, today, seconds)
+    grid = _Grid(quote_of, book_of, seconds)
     with allowance(seconds):
         for places in _by_index(requests):
             grid.price({place: requests[place] for place in places})
@@ -44,14 +43,14 @@ def _by_index(requests: Mapping[int, QuoteIn]) -> Iterator[list[int]]:
 
 
 class _Grid:
-    def __init__(self, market_of: Callable[[PricingIn], MarketData], today: date, seconds: float) -> None:
+    def __init__(self, quote_of: QuoteOf, book_of: BookOf, seconds: float) -> None:
         self.answers: Answers = {}
-        self._market_of, self._today, self._seconds = market_of, today, seconds
+        self._quote_of, self._book_of, self._seconds = quote_of, book_of, seconds
         self._payoffs = 0
 
     def price(self, requests: Mapping[int, QuoteIn]) -> None:
         pending: dict[int, PendingQuote] = {}
-        pricers: dict[int, Pricer] = {}
+        pricers: dict[int, RoundsPricer] = {}
         for place, request in requests.items():
             with self._refusing(place):
                 quote = self._prepare(request)
@@ -65,10 +64,11 @@ class _Grid:
         for place, quote in pending.items():
             with self._refusing(place):
                 valuation = valuations.get(place) or (run_rounds([pricers[place]])[0] if quote.run else None)
-                self.answers[place] = PriceOut.model_validate(appraise(quote, valuation).fields)
+                book = self._book_of(quote) if quote.dated.request.book_id else None
+                self.answers[place] = PriceOut.model_validate(appraise(quote, valuation, book).fields)
 
     def _prepare(self, request: QuoteIn) -> PendingQuote:
-        quote = prepare_quote(QuoteRequest(request=request, today=self._today), self._market_of(request))
+        quote = self._quote_of(request)
         if self._payoffs + len(quote.payoffs) > MOST_PAYOFFS:
             detail = f"One request may hold {MOST_PAYOFFS:,} payoffs, rungs included. Send this one in another."
             raise InvalidError("ladder_too_large", detail, "ladder" if request.ladder else None)

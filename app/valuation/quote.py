@@ -9,20 +9,24 @@ from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.history.pricing import PastLaw
 from app.quant.pricing.pricer import Method
 from app.quant.risk.premium import Loadings
-from app.valuation.cover import DatedCover, dated_cover
+from app.valuation.basket import DatedBasket, blaming_leg, check_basket, dated_basket, require_station
+from app.valuation.book.schemas import BookRequest
+from app.valuation.cover import DatedCover
 from app.valuation.history import Baselines, baselines_of
 from app.valuation.ladder import rungs_of
 from app.valuation.market import MarketData
-from app.valuation.request_schemas import DatedRequest, HistoryIn, PremiumIn, QuoteIn, QuoteMethod
+from app.valuation.request_schemas import Capital, DatedRequest, HistoryIn, PremiumIn, QuoteIn, QuoteMethod
 from app.valuation.run import OptionChain, PricingRun, precision_of
 
 ON_HISTORY = (QuoteMethod.BURN, QuoteMethod.INDEX_FIT)
 _LATEST_PAYMENT_DAYS = 732
+_MOST_RUNGS_AGAINST_A_BOOK = 100
 
 
 class QuoteRequest(DatedRequest):
     request: QuoteIn
     replay_of: str | None = None
+    book: BookRequest | None = None  # where a job is to value the book first
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,20 +35,31 @@ class PendingQuote:
     or else are settled. Under a forecast, the run's second chain is the contract without it."""
 
     dated: QuoteRequest
-    cover: DatedCover
+    basket: DatedBasket
     payoffs: list[PayoffTerms]
     loadings: Loadings
     baselines: Baselines | None
     run: PricingRun | None
     past: PastLaw | None
 
+    @property
+    def cover(self) -> DatedCover:
+        """For the terms, dates and status, which all of a basket's stations share."""
+        return self.basket.first
+
 
 def prepare_quote(dated: QuoteRequest, market: MarketData) -> PendingQuote:
     request = dated.request
+    check_basket(request)
     _check_method(request)
-    cover = dated_cover(request, market)
+    _check_book(request, market)
+    basket = dated_basket(request, market)
+    cover = basket.first
     payoffs = [cover.payoff, *(rungs_of(cover.payoff, request.ladder) if request.ladder else [])]
-    loadings, baselines = _loadings(request.premium or PremiumIn(), cover), _baselines(request, cover)
+    if request.book_id and len(payoffs) > 1 + _MOST_RUNGS_AGAINST_A_BOOK:
+        detail = f"Against a book, a ladder may have {_MOST_RUNGS_AGAINST_A_BOOK} rungs; split it."
+        raise InvalidError("ladder_too_large", detail, "ladder")
+    loadings, baselines = _loadings(request.premium or PremiumIn(), cover), _baselines(request, basket)
     run = past = None
     if cover.status == "settled":
         _check_settled(cover, payoffs)
@@ -52,9 +67,9 @@ def prepare_quote(dated: QuoteRequest, market: MarketData) -> PendingQuote:
         assert baselines is not None
         past = baselines.law_for(request.method)
     else:
-        chains = [OptionChain(cover.underlying, payoffs), *cover.comparison]
+        chains = [OptionChain(basket.underlying, payoffs), *basket.comparison]
         run = PricingRun(chains, precision_of(request, Method(request.method)))
-    return PendingQuote(cover.pin(dated), cover, payoffs, loadings, baselines, run, past)
+    return PendingQuote(basket.pin(dated), basket, payoffs, loadings, baselines, run, past)
 
 
 def _check_method(request: QuoteIn) -> None:
@@ -62,8 +77,15 @@ def _check_method(request: QuoteIn) -> None:
     if request.history and request.history.distribution and method is not QuoteMethod.INDEX_FIT:
         detail = f"`distribution` belongs to the method `index_fit`, not `{method}`; leave it out."
         raise InvalidError("field_not_applicable", detail, "history.distribution")
+    for place, leg in enumerate(request.legs):
+        with blaming_leg(request, place):
+            _check_source(leg)
+
+
+def _check_source(request: QuoteIn) -> None:
+    method = request.method
     if method in ON_HISTORY:
-        for field in ("state", "forecast", "tolerance", "paths"):
+        for field in ("state", "forecast", "tolerance", "paths", "book_id"):
             if getattr(request, field) is not None:
                 detail = f"`{method}` prices on past years alone and has no use for `{field}`; leave it out."
                 raise InvalidError("field_not_applicable", detail, field)
@@ -72,6 +94,21 @@ def _check_method(request: QuoteIn) -> None:
     elif not request.parameter_set_id:
         detail = "Give the `parameter_set_id` of a calibration, or choose the method `burn` or `index_fit`."
         raise InvalidError("missing_field", detail, "parameter_set_id")
+
+
+def _check_book(request: QuoteIn, market: MarketData) -> None:
+    is_marginal = request.premium is not None and request.premium.capital is Capital.MARGINAL
+    if not request.book_id and (request.valuation_id or is_marginal):
+        needs = "`valuation_id` is that of a book" if request.valuation_id else "Marginal capital is against a book"
+        raise InvalidError("missing_field", f"{needs}; give `book_id`.", "book_id")
+    if is_marginal and request.premium and request.premium.cost_of_capital is None:
+        detail = "`capital` says what `cost_of_capital` is charged on; give that too."
+        raise InvalidError("missing_field", detail, "premium.cost_of_capital")
+    if request.book_id and request.state:
+        detail = "A book's stations give its weather, so a contract against it has no `state` of its own; leave it out."
+        raise InvalidError("conflicting_fields", detail, "state")
+    if request.book_id and not request.basket:
+        require_station(market)
 
 
 def _check_settled(cover: DatedCover, payoffs: list[PayoffTerms]) -> None:
@@ -85,9 +122,9 @@ def _check_settled(cover: DatedCover, payoffs: list[PayoffTerms]) -> None:
         )
 
 
-def _baselines(request: QuoteIn, cover: DatedCover) -> Baselines | None:
-    if cover.settled_series is not None:
-        return baselines_of(cover, request.history or HistoryIn())
+def _baselines(request: QuoteIn, basket: DatedBasket) -> Baselines | None:
+    if basket.first.settled_series is not None:
+        return baselines_of(basket, request.history or HistoryIn())
     if request.history or request.method in ON_HISTORY:
         detail = "Past years need a station, and the parameter set was given by hand; give `station_id`."
         raise InvalidError("station_required", detail, "station_id")

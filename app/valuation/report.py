@@ -1,16 +1,22 @@
 """From a pending quote and its prices to the answer."""
 
-from datetime import timedelta
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from app.contracts.indices import day_rows, observed_rows
 from app.contracts.payoffs import to_payoff
+from app.quant.arrays import Floats
 from app.quant.pricing.fourier import TransformError
 from app.quant.pricing.pricer import Valuation
+from app.quant.risk.distribution import Distribution
 from app.valuation.appraisal import Outcome, appraise
+from app.valuation.basket import DatedBasket
+from app.valuation.cover import DatedCover
+from app.valuation.forecast import describe_without_forecast
 from app.valuation.history import describe_history
+from app.valuation.marginal import MarginalRisk
 from app.valuation.quote import PendingQuote
 from app.valuation.response_schemas import QuoteOut
 
@@ -18,21 +24,22 @@ _PROBABILITIES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 _HISTOGRAM_BINS = 60
 
 
-def write_quote(pending: PendingQuote, valuations: list[Valuation], id: str) -> QuoteOut:
+def write_quote(
+    pending: PendingQuote, valuations: list[Valuation], id: str, book: MarginalRisk | None = None
+) -> QuoteOut:
     """`valuations` are those of the quote's run, and none if it has no run."""
     valuation = valuations[0] if valuations else None
-    cover, request, appraisal = pending.cover, pending.dated.request, appraise(pending, valuation)
+    basket, request, appraisal = pending.basket, pending.dated.request, appraise(pending, valuation, book)
     return QuoteOut.model_validate(
-        cover.provenance(id)
+        basket.provenance(id)
         | appraisal.fields
-        | cover.describe_forecast(valuations)
+        | _describe_stations(basket, valuations)
         | {
-            "status": cover.status,
+            "status": pending.cover.status,
             "replay_of": pending.dated.replay_of,
             "seed": request.seed,
             "variance_reduction": appraisal.outcome.prices[0].variance_reduction,
-            "contract": cover.describe_contract(appraisal.terms),
-            "state": valuation and cover.describe_state(),
+            "contract": basket.describe_contract(appraisal.terms),
             "index": _describe_index(pending, appraisal.outcome),
             "history": pending.baselines and describe_history(pending.baselines, to_payoff(appraisal.terms)),
             "request": request,
@@ -40,27 +47,63 @@ def write_quote(pending: PendingQuote, valuations: list[Valuation], id: str) -> 
     )
 
 
-def _describe_index(pending: PendingQuote, outcome: Outcome) -> dict[str, Any]:
-    index, observed, law = pending.cover.index, pending.cover.observed, outcome.law
-    past = len(observed.celsius)
-    edges, probabilities = law.histogram(_HISTOGRAM_BINS)
+def describe_law(law: Distribution) -> tuple[dict[str, float], dict[str, Any]]:
+    """Its quantiles by probability, and the fields of `HistogramOut`."""
+    quantiles, (edges, chances) = law.quantile(np.array(_PROBABILITIES)).tolist(), law.histogram(_HISTOGRAM_BINS)
+    histogram = {"edges": edges.tolist(), "probabilities": chances.tolist()}
+    return dict(zip(map(str, _PROBABILITIES), quantiles, strict=True)), histogram
+
+
+def _describe_stations(basket: DatedBasket, valuations: list[Valuation]) -> dict[str, Any]:
+    """What was known of the weather. A basket has it by leg."""
+    cover, is_joint = basket.first, valuations and len(basket.held) > 1
+    if not basket.request.basket:
+        return cover.describe_forecast(valuations) | {"state": cover.describe_state() if valuations else None}
     return {
-        "mean": outcome.index_mean,
-        "std": law.std,
-        "quantiles": dict(zip(map(str, _PROBABILITIES), law.quantile(np.array(_PROBABILITIES)).tolist(), strict=True)),
-        "distribution": {"edges": edges.tolist(), "probabilities": probabilities.tolist()},
-        "resolution": pending.cover.resolution,
-        "observed_days": past,
-        "accrued": index.value(observed.celsius) if past else 0.0,
-        "daily": (observed_rows(index, observed) if past else []) + (_expected_rows(pending) if pending.run else []),
+        "state": None,
+        "basket": basket.describe_legs(valuations[0].index_mean if valuations else None),
+        "dependence": basket.stations.describe(cover.first_open_day, cover.index.end) if is_joint else None,
+        "without_forecast": describe_without_forecast(valuations[-1]) if valuations[1:] else None,
     }
 
 
-def _expected_rows(pending: PendingQuote) -> list[dict[str, Any]]:
-    index, underlying = pending.cover.index, pending.cover.underlying
+def _describe_index(pending: PendingQuote, outcome: Outcome) -> dict[str, Any]:
+    basket, law = pending.basket, outcome.law
+    quantiles, histogram = describe_law(law)
+    resolution, *others = {cover.resolution for cover in basket.held}
+    days = [_daily_rows(cover, modelled=pending.run is not None) for cover in basket.held]
+    return {
+        "mean": outcome.index_mean,
+        "std": law.std,
+        "quantiles": quantiles,
+        "distribution": histogram,
+        "resolution": None if others else resolution,
+        "observed_days": len(pending.cover.observed.celsius),
+        "accrued": basket.accrued,
+        "daily": days[0]
+        if basket.is_plain
+        else [_weighted_row(rows, basket.weights) for rows in zip(*days, strict=False)],
+    }
+
+
+def _daily_rows(cover: DatedCover, modelled: bool) -> list[dict[str, Any]]:
+    index = cover.index
+    past = observed_rows(index, cover.observed) if len(cover.observed.celsius) else []
     try:
-        points = underlying.expected_daily()
+        points = cover.underlying.expected_daily() if modelled else None
     except TransformError:  # the quote then says that it fell back on plain paths, which give no daily figures
-        return []
-    first = index.end - timedelta(days=len(points) - 1)
-    return day_rows(index, first, underlying.expected_temperatures(), points, ["expected"] * len(points))
+        points = None
+    if points is None:
+        return past
+    temperatures = cover.underlying.expected_temperatures()
+    return past + day_rows(index, cover.first_open_day, temperatures, points, ["expected"] * len(points))
+
+
+def _weighted_row(legs: Sequence[dict[str, Any]], weights: Floats) -> dict[str, Any]:
+    sources = {leg["source"] for leg in legs}
+    return {
+        "date": legs[0]["date"],
+        "temperature": round(np.abs(weights) @ [leg["temperature"] for leg in legs] / np.abs(weights).sum(), 10),
+        "value": round(weights @ [leg["value"] for leg in legs], 10),
+        "source": "filled" if "filled" in sources else sources.pop(),
+    }

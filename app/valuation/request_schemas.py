@@ -4,7 +4,7 @@ from datetime import date
 from enum import StrEnum
 from typing import Annotated, Any, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from app.contracts.index_schemas import Revision
 from app.contracts.schemas import Contract, Money, Quantile, Strike
@@ -14,6 +14,8 @@ from app.schemas import Day, Id, Schema
 from app.valuation.forecast_schemas import ForecastIn
 
 MOST_RUNGS = 500
+MOST_LEGS = 50
+LEAST_WEIGHT = 1e-6
 
 EXAMPLE: dict[str, Any] = {
     "parameter_set_id": "par_demo",
@@ -38,6 +40,11 @@ class QuoteMethod(StrEnum):
 class Law(StrEnum):
     GAMMA = "gamma"
     NORMAL = "normal"
+
+
+class Capital(StrEnum):
+    STANDALONE = "standalone"
+    MARGINAL = "marginal"
 
 
 class StateIn(Schema):
@@ -68,6 +75,8 @@ class PremiumIn(Schema):
     """A risk load of this share of the payoff's standard deviation: 0.2 is 20%."""
     cost_of_capital: float | None = Field(default=None, ge=0, le=1)
     """In place of `std_share`: a risk load of this share of the capital, which is CVaR less the expected payoff."""
+    capital: Capital = Capital.STANDALONE
+    """Whose CVaR `cost_of_capital` is charged on: the contract's own, or the `marginal` one against `book_id`."""
     expense_ratio: float = Field(default=0.0, ge=0, le=0.9)
     """Expenses as a share of the total premium."""
     fixed_expenses: float = Field(default=0.0, ge=0, le=1e15)
@@ -83,6 +92,30 @@ class LadderIn(Schema):
     """In place of `strikes`, as probabilities."""
     limits: Annotated[list[Money | None], Field(min_length=1, max_length=MOST_RUNGS)] | None = None
     """In money; null is no limit."""
+
+
+def _not_negligible(weight: float) -> float:
+    if 0 < abs(weight) < LEAST_WEIGHT:
+        raise ValueError(f"A weight must be 0, or at least {LEAST_WEIGHT:f} in size")
+    return weight
+
+
+class LegTerms(Schema):
+    """One station of a basket."""
+
+    parameter_set_id: Id | None = None
+    """Its model. Only the methods `burn` and `index_fit` can do without one."""
+    weight: Annotated[float, Field(ge=-1000, le=1000), AfterValidator(_not_negligible)]
+    """What its index is multiplied by. Weights need not add up to 1, and may be negative."""
+    station_id: Id | None = None
+    """By default the parameter set's."""
+
+
+class LegIn(LegTerms):
+    revision: Revision | None = None
+    """The revision of the station's data to read. By default the latest."""
+    forecast: ForecastIn | None = None
+    """A weather forecast for this station."""
 
 
 class PricingIn(Schema):
@@ -116,6 +149,10 @@ class PricingIn(Schema):
         return self.forecast.id if self.forecast else None
 
 
+# A basket has these for each leg.
+STATION_FIELDS = ("parameter_set_id", "station_id", "revision", "forecast")
+
+
 class QuoteIn(PricingIn):
     model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
 
@@ -129,6 +166,19 @@ class QuoteIn(PricingIn):
     """Discounting, risk load and expenses. By default there are none."""
     ladder: LadderIn | None = None
     """Other strikes and limits to price from the same transform or paths."""
+    basket: Annotated[list[LegIn], Field(min_length=1, max_length=MOST_LEGS)] | None = None
+    """In place of `parameter_set_id`: the index is the weighted sum of these stations' indices. By default it is valued
+    on the last day that all of them have reached."""
+    book_id: Id | None = None
+    """A book to measure the contract's `marginal` risk against. It is valued on the same date, unless it has been."""
+    valuation_id: Id | None = None
+    """With `book_id`: the valuation of the book to use. By default its latest on that date, if nothing has changed."""
+
+    @property
+    def legs(self) -> list["QuoteIn"]:
+        """The same request on each station of its basket alone."""
+        own = [{name: getattr(leg, name) for name in STATION_FIELDS} | {"basket": None} for leg in self.basket or ()]
+        return [self.model_copy(update=fields) for fields in own] or [self]
 
 
 class DatedRequest(Schema):
@@ -139,5 +189,7 @@ class DatedRequest(Schema):
 
     def pinned(self, revision: int | None, forecast: ForecastIn | None = None) -> Self:
         """To be priced on this revision of the station's data and this forecast's record, whatever comes later."""
-        pins = {"revision": revision, "forecast": forecast or self.request.forecast}
-        return self.model_copy(update={"request": self.request.model_copy(update=pins)})
+        return self.with_terms(revision=revision, forecast=forecast or self.request.forecast)
+
+    def with_terms(self, **terms: Any) -> Self:
+        return self.model_copy(update={"request": self.request.model_copy(update=terms)})

@@ -10,6 +10,7 @@ from app.quant.contracts.index import IndexType, Unit
 from app.quant.readings import Resolution
 from app.quant.series import Element
 from app.schemas import Answer, CreatedBy, NoticeOut
+from app.valuation.dependence_schemas import DependenceOut
 from app.valuation.forecast_schemas import ForecastUsedOut, WithoutForecastOut
 from app.valuation.history_schemas import HistoryOut
 from app.valuation.request_schemas import QuoteIn
@@ -32,7 +33,7 @@ class StateOut(Answer):
 
 class HistogramOut(Answer):
     edges: list[float]
-    """The edges of equal bins, in index points."""
+    """The edges of equal bins, in index points or in money."""
     probabilities: list[float]
     """The chance of each bin. They sum to 1: the outer two also hold the far tails."""
 
@@ -109,6 +110,48 @@ class RangeOut(Answer):
     """And above this one time in ten."""
 
 
+class MarginalOut(Answer):
+    """What selling one such contract adds to a book's risk, at the quote's `risk_level`. A hedge's is negative."""
+
+    var: float
+    """The change in the book's value at risk, in money."""
+    cvar: float
+    """The change in its CVaR, in money."""
+    var_standard_error: float
+    """The numerical error of that change."""
+    cvar_standard_error: float
+    """The same for `cvar`."""
+    book_var: float
+    """The book's value at risk without the contract, in money."""
+    book_cvar: float
+    """Its CVaR without the contract, in money."""
+    valuation_id: str | None
+    """The book's valuation, whose scenarios were used; null for a price that found none stored."""
+
+
+class LegOut(Answer):
+    """One station of a basket. Its index is in its own points, before the weight."""
+
+    parameter_set_id: str | None
+    """Its parameter set, if one was named."""
+    station_id: str
+    """The station that was read."""
+    revision: int
+    """The revision of its data."""
+    weight: float
+    """As given."""
+    accrued: float
+    """Its index on the observed days; 0 where there are none."""
+    index_mean: float | None = None
+    """Its expected index; null where no model was used, or the weight is 0. A spell's or extreme's is rough."""
+    variance_share: float | None = None
+    """Its covariance with the basket over the basket's variance, to about 0.01. The shares add up to 1."""
+    state: StateOut | None = None
+    """Its weather on the valuation date; null where no model was used."""
+    forecast: ForecastUsedOut | None = None
+    """The forecast that it is conditional on, if any."""
+
+
 class Priced(Answer):
     expected_payoff: float
     """The mean payment to the buyer, undiscounted, in money."""
@@ -134,6 +177,8 @@ class RungOut(Priced):
     """The seller's risk on this rung."""
     premium: PremiumOut
     """Its premium, on the quote's loadings."""
+    marginal: MarginalOut | None = None
+    """As the quote's."""
 
 
 class PriceOut(Priced):
@@ -155,6 +200,8 @@ class PriceOut(Priced):
     """The premium, line by line."""
     ladder: list[RungOut] | None
     """By strike, then by limit; null unless asked for."""
+    marginal: MarginalOut | None = None
+    """What it would add to the risk of `book_id`; null without one."""
 
 
 class Provenance(Answer):
@@ -165,7 +212,7 @@ class Provenance(Answer):
     created_at: datetime
     """When it was stored, in UTC."""
     parameter_set_id: str | None
-    """The parameter set, if one was named."""
+    """The parameter set, if one was named; null for a basket."""
     model: Model | None
     """That set's model."""
     station_id: str | None
@@ -219,6 +266,12 @@ class QuoteOut(QuoteHead):
     """The same contract on the station's past years; null with no station."""
     ladder: list[RungOut] | None
     """By strike, then by limit; null unless asked for."""
+    basket: list[LegOut] | None = None
+    """In the request's order; null on one station."""
+    dependence: DependenceOut | None = None
+    """Between the basket's stations; null unless a model priced two or more."""
+    marginal: MarginalOut | None = None
+    """What it would add to the risk of `book_id`; null without one."""
     request: QuoteIn
     """The request, with its revision and any forecast's `record` pinned. Sent again, it gives the same figures."""
 
@@ -264,3 +317,9 @@ class QuoteSummary(QuoteHead):
     """Whether a day that equals the threshold counts."""
     forecast_id: str | None = None
     """The forecast that the figures are conditional on, if any."""
+    basket: str | None = None
+    """A basket's weights and stations, such as `0.5 stn_a, 0.5 stn_b`."""
+    book_id: str | None = None
+    """The book that its marginal risk is against, if any."""
+    marginal_cvar: float | None = None
+    """What it adds to that book's CVaR, in money."""

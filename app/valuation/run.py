@@ -10,14 +10,15 @@ from app.contracts.schemas import PayoffTerms
 from app.errors import InvalidError
 from app.quant.allowance import TooHeavyError, allowance, spend
 from app.quant.caching import cached_property
+from app.quant.portfolio.basket import Basket
+from app.quant.portfolio.pricer import pricer_for, strike_quantiles
 from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.monte_carlo.simulation import SWEEP
 from app.quant.pricing.pricer import (
     Method,
     Precision,
-    Pricer,
+    RoundsPricer,
     Valuation,
-    index_quantiles,
     run_rounds,
 )
 from app.valuation.request_schemas import PricingIn
@@ -37,7 +38,7 @@ class OptionChain:
     One that is shown only `for_comparison` is priced less finely, so that it adds little to the time.
     """
 
-    underlying: Underlying
+    underlying: Underlying | Basket
     payoffs: Sequence[PayoffTerms]
     for_comparison: bool = False
 
@@ -55,35 +56,33 @@ class PricingRun:
         self.chains = chains
         self._precision = replace(precision, max_paths=precision.max_paths // len(chains))
         self._probabilities = sorted({p for chain in chains for terms in chain.payoffs for p in quantiles_of(terms)})
-        self._pricers: dict[int, Pricer] = {}
+        self._pricers: dict[int, RoundsPricer] = {}
 
     @cached_property
     def levels(self) -> Levels:
         payoffs = [terms for chain in self.chains for terms in chain.payoffs]
-        return strike_levels(payoffs, partial(index_quantiles, self.chains[0].underlying))
+        return strike_levels(payoffs, partial(strike_quantiles, self.chains[0].underlying))
 
-    def pricer(self, chain: int) -> Pricer:
+    def pricer(self, chain: int) -> RoundsPricer:
         if chain not in self._pricers:
             self._pricers[chain] = self._new_pricer(self.chains[chain], self.levels)
         return self._pricers[chain]
 
-    def run(self) -> list[Valuation]:
+    def run(self, first: int | None = None) -> list[Valuation]:
         """To the end, unless it is more than even a job may take."""
-        pricers = self.pricers()
+        pricers = self.pricers(first)
         self.check()
         return run_rounds(pricers)
 
-    def pricers(self, first: int | None = None) -> list[Pricer]:
+    def pricers(self, first: int | None = None) -> list[RoundsPricer]:
         """Of all the chains, or of that many."""
         chains = self.chains[:first]
         spend(sum(_SECONDS_A_CHAIN + _SECONDS_A_PAYOFF * len(chain.payoffs) for chain in chains))
         return [self.pricer(chain) for chain in range(len(chains))]
 
-    def run_within(self, seconds: float) -> list[Valuation] | None:
-        """None as soon as the work is seen to need more than this much of one core."""
-        with suppress(TooHeavyError), allowance(seconds):
-            return run_rounds(self.pricers(), MOST_INLINE_PATHS)
-        return None
+    def run_briefly(self) -> list[Valuation]:
+        """Within the caller's allowance, and on no more paths than a request may wait for."""
+        return run_rounds(self.pricers(), MOST_INLINE_PATHS)
 
     def check_briefly(self) -> None:
         """Where even the check is heavy, it is left to the job."""
@@ -101,9 +100,9 @@ class PricingRun:
             detail = f"This is about {seconds / 3600:.0f} hours of one core, and a job may take 4; ask for fewer paths."
             raise InvalidError("too_much_work", detail, "paths")
 
-    def _new_pricer(self, chain: OptionChain, levels: Levels) -> Pricer:
+    def _new_pricer(self, chain: OptionChain, levels: Levels) -> RoundsPricer:
         precision = _coarser(self._precision) if chain.for_comparison else self._precision
-        return Pricer(chain.underlying, [to_payoff(struck(terms, levels)) for terms in chain.payoffs], precision)
+        return pricer_for(chain.underlying, [to_payoff(struck(terms, levels)) for terms in chain.payoffs], precision)
 
 
 def _coarser(precision: Precision) -> Precision:

@@ -66,7 +66,7 @@ def on_multiple(payoff: Payoff, factor: float) -> Payoff:
     if isinstance(payoff, Binary):
         return Binary(round(payoff.strike / factor, INDEX_DECIMALS), payoff.limit, payoff.side * np.sign(factor))
     order = slice(None, None, 1 if factor > 0 else -1)
-    left, right = (factor * payoff.left_slope, factor * payoff.right_slope)[order]
+    left, right = [factor * payoff.left_slope, factor * payoff.right_slope][order]
     knots = tuple(knot / factor for knot in payoff.knots[order])
     return PiecewiseLinear(knots, payoff.values[order], left, right, abs(factor) * payoff.tick, payoff.limit)
 

@@ -28,7 +28,7 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Basket:
-    """Its legs have the same terms, each on a site of its own. `roots` are those of the sites' `Dependence`."""
+    """Its legs have the same terms. `roots` are those of the sites' `Dependence`."""
 
     legs: tuple[Leg, ...]
     roots: Floats

@@ -43,7 +43,12 @@ class Dependence:
     @cached_property
     def roots(self) -> Floats:
         """Cholesky's, so that a station's scenarios depend only on the stations before it."""
-        return np.linalg.cholesky(self.correlations)
+        return np.asarray(np.linalg.cholesky(self.correlations), np.float64)
+
+    @property
+    def least_years(self) -> Floats:
+        """By pair, in the month that has fewest. A station with itself has no end of them."""
+        return np.where(np.eye(self.years.shape[1]), np.inf, self.years.min(axis=0))
 
     def roots_extending(self, first: "Dependence") -> Floats:
         """With the very rows of `first` for the first stations, which the repair of a larger matrix would have moved.
@@ -64,8 +69,8 @@ def months_of(dates: Dates) -> Ints:
 
 def measure_dependence(stations: Sequence[DailySeries], until: date) -> Dependence:
     """Pair by pair, on the common days of the `WINDOW_YEARS` up to `until`."""
-    means = np.array([_monthly_anomalies(series, until) for series in stations])
     months, by_month = months_of(date_range(_window_start(until), until)), []
+    means = np.array([_monthly_anomalies(series, until) for series in stations]).reshape(len(stations), len(months))
     for month in range(12):
         days = means[:, months == month]
         values, seen = np.nan_to_num(days), np.isfinite(days).astype(np.float64)

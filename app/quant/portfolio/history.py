@@ -12,8 +12,6 @@ from app.quant.portfolio.basket import weighted_index
 
 def basket_history(legs: Sequence[IndexHistory], weights: Floats, names: Sequence[str]) -> IndexHistory:
     """On the years that every leg has, each moved along its own trend. `names` say whose fault a missing year is."""
-    if weights.tolist() == [1.0]:
-        return legs[0]
     years = tuple(sorted(set.intersection(*(set(leg.years) for leg in legs))))
     places = [np.searchsorted(leg.years, years) for leg in legs]
 
@@ -33,7 +31,9 @@ def basket_history(legs: Sequence[IndexHistory], weights: Floats, names: Sequenc
         years=years,
         raw=summed([leg.raw for leg in legs]),
         detrended=summed([leg.detrended if has_trend else leg.raw for leg in legs]),
-        filled_days=tuple(np.sum([np.take(leg.filled_days, at) for leg, at in zip(legs, places, strict=True)], 0).tolist()),
+        filled_days=tuple(
+            np.sum([np.take(leg.filled_days, at) for leg, at in zip(legs, places, strict=True)], 0).tolist()
+        ),
         left_out=tuple(left_out[year] for year in sorted(left_out)),
         trend=float(weights @ [leg.trend for leg in legs]) if has_trend else None,
         accrued=float(weighted_index(weights, np.array([leg.accrued for leg in legs]))) if only_gains else None,

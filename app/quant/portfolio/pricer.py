@@ -8,7 +8,7 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.caching import kept_on_first
-from app.quant.contracts.index import Index, IndexType
+from app.quant.contracts.index import INDEX_DECIMALS, Index, IndexType
 from app.quant.contracts.payoff import Payoff, on_multiple, swap
 from app.quant.errors import QuantError
 from app.quant.models.paper import PARIS
@@ -49,8 +49,10 @@ class MultiplePricer(Pricer):
 
     def result(self, tally: Tally | None) -> Valuation:
         own, factor = super().result(tally), self._factor
-        sampling = own.sampling and own.sampling._replace(values=factor * own.sampling.values)
-        return replace(own, index_mean=factor * own.index_mean, _law=own.distribution.scaled(factor), sampling=sampling)
+        sampling = own.sampling and own.sampling._replace(values=(factor * own.sampling.values).round(INDEX_DECIMALS))
+        return replace(
+            own, index_mean=factor * own.index_mean, _law=_times(own.distribution, factor), sampling=sampling
+        )
 
 
 def pricer_for(subject: Underlying | Basket, payoffs: Sequence[Payoff], precision: Precision) -> RoundsPricer:
@@ -70,9 +72,15 @@ def strike_quantiles(subject: Underlying | Basket, probabilities: Floats, side: 
 @kept_on_first
 def _law_for_strikes(basket: Basket) -> Distribution:
     if len(basket.legs) == 1:
-        return pricer.law_for_strikes(basket.legs[0].underlying).scaled(basket.legs[0].weight)
+        return _times(pricer.law_for_strikes(basket.legs[0].underlying), basket.legs[0].weight)
     precision = Precision(paths=_PATHS_FOR_STRIKES, seed=pricer.STRIKE_SEED)
     return run_rounds([BasketPricer(basket, [swap(basket.at_mean_temperatures)], precision)])[0].distribution
+
+
+def _times(law: Distribution, factor: float) -> Distribution:
+    """Its atoms are rounded as any index is, so that one that lies on a strike stays there."""
+    scaled = law.scaled(factor)
+    return replace(scaled, values=np.where(scaled.widths, scaled.values, scaled.values.round(INDEX_DECIMALS) + 0.0))
 
 
 def warm_up() -> None:

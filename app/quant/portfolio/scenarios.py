@@ -43,10 +43,10 @@ SCHEME = 1
 
 # In days ahead. The doubt about a state or a fitted mean has one draw for each of these stretches.
 _STRETCHES = np.array([0, 1, 2, 4, 7, 14, *range(30, 721, 30)])
-_DOUBTS = len(_STRETCHES) - 1
-_NEGLIGIBLE_DOUBT = 1e-4  # of the largest principal component's variance
+_LONG_DAYS = int(_STRETCHES[-1])
+_NEGLIGIBLE_DOUBT = 1e-5  # of the largest principal component's variance
 _DAYS_IN_CACHE = 1500  # of a block, while each index reads them
-_SECONDS_A_STEP, _SECONDS_A_FIXING = 2.5e-9, 4e-10
+_SECONDS_A_STEP, _SECONDS_A_FIXING = 3e-9, 4e-10
 
 
 @dataclass(frozen=True)
@@ -85,9 +85,10 @@ class SitePaths:
     """A site's anomalies over its first `days`, as a function of its draws."""
 
     def __init__(self, site: Site, days: int, pool: Pool) -> None:
-        loadings, doubts = _aligned_loadings(site, days)
+        # Set on two whole years, so that they do not depend on how far the scenarios are drawn.
+        self.steps = steps_a_day(_long_view(site, _LONG_DAYS))
+        loadings, doubts = _aligned_loadings(_long_view(site, max(days, _LONG_DAYS)).law.loadings, days)
         self.view = view = GaussianView(replace(site.law(days), loadings=loadings))
-        self.steps = steps_a_day(view)
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)
         law, angles = view.law, _angles(view)
         self.drivers = Drivers(
@@ -183,14 +184,17 @@ def _angles(view: GaussianView) -> Floats:
 
 
 @lru_cache(maxsize=128)
-def _aligned_loadings(site: Site, days: int) -> tuple[Floats, Floats]:
-    """The loadings of these days, and the map from the doubts' draws to their noise.
+def _long_view(site: Site, days: int) -> GaussianView:
+    return GaussianView(site.law(days))
+
+
+def _aligned_loadings(loadings: Floats, days: int) -> tuple[Floats, Floats]:
+    """The loadings of the first `days`, and the map from the doubts' draws to their noise.
 
     Principal components have arbitrary signs, so stations cannot be matched on them. The polar factor gives the
     symmetric root of the stretches' covariance instead, under which a warm draw warms its own stretch at every station.
     """
-    loadings = site.law(max(days, int(_STRETCHES[-1]))).loadings
-    by_stretch = np.add.reduceat(loadings[: _STRETCHES[-1]], _STRETCHES[:-1]) / np.sqrt(np.diff(_STRETCHES))[:, None]
+    by_stretch = np.add.reduceat(loadings[:_LONG_DAYS], _STRETCHES[:-1]) / np.sqrt(np.diff(_STRETCHES))[:, None]
     left, _, right = np.linalg.svd(by_stretch, full_matrices=False)
     variances, axes = np.linalg.eigh(loadings[:days].T @ loadings[:days])
     axes = axes[:, variances > _NEGLIGIBLE_DOUBT * variances.max(initial=0.0)]

@@ -75,7 +75,8 @@ class BasketSimulation:
         return self
 
     def run(self, first: int, stop: int, checkpoint: Callable[[], None]) -> Tally:
-        total, stride = [], checkpoint_stride(self.seconds_a_path)
+        total: list[Tally] = []
+        stride = checkpoint_stride(self.seconds_a_path)
         for start in range(first, stop, stride):
             checkpoint()
             sweeps = map_out(partial(self._sweep, stop), range(start, min(start + stride, stop), SWEEP))
@@ -93,9 +94,9 @@ class BasketSimulation:
             normals, ratios = self._steered(first)
             pushes = normals - self._scenarios.weighted_draws(self._weights, numbers)
         indices = weighted_index(self._basket.weights, self._scenarios.values(numbers, self._tilts, pushes))
-        indices, ratios = indices.reshape(REPLICATES, LANES), ratios.reshape(REPLICATES, LANES)
+        blocks = indices.reshape(REPLICATES, LANES), ratios.reshape(REPLICATES, LANES)
         used = first + np.arange(SWEEP).reshape(LANES, REPLICATES).T < stop
-        return Tally(self._products(indices, ratios, used), *self._bins(indices, ratios, used))
+        return Tally(self._products(*blocks, used), *self._bins(*blocks, used))
 
     def _steered(self, first: int) -> tuple[Floats, Floats]:
         """The sweep's normals, and their likelihood ratios."""
@@ -127,9 +128,10 @@ class BasketSimulation:
 
 def _gaussian_part(basket: Basket, scenarios: Scenarios) -> tuple[list[Singles], list[Singles]]:
     """For each site: its draws' weights in that standard normal, and their covariances with it. None if it is 0."""
-    sites = list(scenarios.paths.values())
-    weights = np.array([paths.exposure(each) for paths, each in zip(sites, basket.sensitivities(), strict=True)])
-    roots, months = basket.roots[:, [leg.site.station for leg in basket.legs]], sites[0].drivers.months
+    sites, months = list(scenarios.paths), scenarios.paths[basket.legs[0].site].drivers.months
+    weights, roots = np.zeros((len(sites), len(months))), basket.roots[:, [site.station for site in sites]]
+    for leg, sensitivity in zip(basket.legs, basket.sensitivities(), strict=True):
+        weights[sites.index(leg.site)] += scenarios.paths[leg.site].exposure(sensitivity)
     tilts = np.empty_like(weights)
     for month, root in enumerate(roots):
         tilts[:, months == month] = root @ (root.T @ weights[:, months == month])

@@ -112,10 +112,9 @@ class Distribution:
         return parts
 
     def scaled(self, factor: float) -> "Distribution":
-        """The law of the value times a factor other than 0."""
+        """The law of the value times a factor."""
         order = slice(None, None, 1 if factor > 0 else -1)
-        values = np.where(self.widths == 0, np.round(factor * self.values, INDEX_DECIMALS) + 0.0, factor * self.values)
-        return Distribution(values[order], self.weights[order], abs(factor) * self.widths[order])
+        return Distribution(factor * self.values[order] + 0.0, self.weights[order], abs(factor) * self.widths[order])
 
     def on_lattice(self, origin: float, step: float) -> "Distribution":
         """Each value moved to the nearest whole number of steps from `origin`, unless those are too many to matter."""

@@ -1,14 +1,12 @@
 """The sums that a simulation keeps in place of its paths."""
 
-import base64
-import io
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, packed, unpacked
 from app.quant.caching import cached_property
 from app.quant.contracts.index import INDEX_DECIMALS
 from app.quant.pricing.monte_carlo.estimate import student_factor
@@ -59,15 +57,11 @@ class Tally:
         return ((low + high) / 2)[order], (high - low)[order], counts.take(held[order], axis=1).astype(np.float64)
 
     def to_json(self) -> str:
-        """Bit for bit, so that a job gives the figures that the same quote gives at once."""
-        packed = io.BytesIO()
-        np.savez_compressed(packed, products=self.products, counts=self.counts, ranges=self.ranges)
-        return base64.b64encode(packed.getvalue()).decode()
+        return packed(products=self.products, counts=self.counts, ranges=self.ranges)
 
     @classmethod
     def from_json(cls, text: str) -> "Tally":
-        with np.load(io.BytesIO(base64.b64decode(text))) as arrays:
-            return cls(**arrays)
+        return cls(**unpacked(text))
 
 
 def widest(ranges: list[Floats]) -> Floats:

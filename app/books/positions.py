@@ -1,0 +1,157 @@
+"""Booking, listing and removing positions."""
+
+import json
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
+
+from app.books.schemas import PositionIn, PositionOut, PositionTerms
+from app.books.service import get_book, lock_book
+from app.books.tables import PositionRow
+from app.contracts.payoffs import quantiles_of
+from app.db import new_id
+from app.db.holds import Hold, hold, release
+from app.errors import InvalidError, NotFoundError
+from app.results.documents import read_document, references
+from app.results.market import load_market
+from app.valuation.basket import DatedBasket, blaming_leg, check_basket, dated_basket, require_station
+from app.valuation.book.schemas import MOST_POSITIONS, MOST_STATIONS
+from app.valuation.marginal import check_currency
+from app.valuation.request_schemas import LegTerms, QuoteIn
+
+_TERMS = ("parameter_set_id", "station_id", "basket", "contract")
+
+
+def add_position(session: Session, book_id: str, request: PositionIn) -> PositionRow:
+    get_book(session, book_id)
+    terms = _checked(session, _from_quote(session, request) if request.quote_id else request)
+    assert terms.contract is not None
+    book, currency = lock_book(session, book_id), terms.contract.payoff.currency
+    check_currency(currency, book.currency, "quote_id" if request.quote_id else "contract.payoff.currency")
+    if book.position_count >= MOST_POSITIONS:
+        detail = f"A book may hold {MOST_POSITIONS:,} positions. Remove those that have settled, or open another book."
+        raise InvalidError("too_many_positions", detail)
+    book.currency, book.revision, book.position_count = (
+        book.currency or currency,
+        book.revision + 1,
+        book.position_count + 1,
+    )
+    row = PositionRow(
+        id=new_id("pos"),
+        book_id=book_id,
+        book_revision=book.revision,
+        currency=currency,
+        terms=terms.model_dump(mode="json", exclude_none=True),
+    )
+    session.add(row)
+    session.flush()
+    hold(session, row.id, references(quote_request(terms)))
+    _check_stations(session, book_id)
+    return row
+
+
+def find_position(session: Session, book_id: str, id: str) -> PositionRow:
+    get_book(session, book_id)
+    row = session.get(PositionRow, id)
+    if row is None or row.book_id != book_id:
+        raise NotFoundError("position", id)
+    return row
+
+
+def remove_position(session: Session, book_id: str, id: str) -> None:
+    book = lock_book(session, book_id)
+    session.delete(find_position(session, book_id, id))
+    release(session, [id])
+    book.revision, book.position_count = book.revision + 1, book.position_count - 1
+    if not book.currency_is_stated:
+        book.currency = session.scalar(select(func.max(PositionRow.currency)).where(PositionRow.book_id == book_id))
+
+
+def positions_in(book_id: str) -> Select[Any]:
+    return select(PositionRow).where(PositionRow.book_id == book_id)
+
+
+def all_positions(session: Session, book_id: str) -> list[PositionOut]:
+    """In the order in which they were booked."""
+    return list(map(shown, session.scalars(positions_in(book_id).order_by(PositionRow.book_revision))))
+
+
+def stations_in(session: Session, book_id: str) -> set[str]:
+    return set(session.scalars(_held(book_id, Hold.station_id).distinct()))
+
+
+def shown(row: PositionRow) -> PositionOut:
+    return PositionOut(
+        id=row.id, book_id=row.book_id, created_at=row.created_at, created_by=row.created_by, **row.terms
+    )
+
+
+def quote_request(terms: PositionTerms, **more: Any) -> QuoteIn:
+    """The quote for one such contract."""
+    return QuoteIn.model_validate(terms.model_dump(include=set(_TERMS)) | more)
+
+
+def _from_quote(session: Session, request: PositionIn) -> PositionTerms:
+    for name in _TERMS:
+        if getattr(request, name) is not None:
+            raise InvalidError("conflicting_fields", f"The quote gives the terms; leave out `{name}`.", name)
+    quote = json.loads(read_document(session, "quotes", "quote", f"{request.quote_id}", "quote_id"))
+    legs = quote.get("basket")
+    if not all(leg["parameter_set_id"] for leg in legs or [quote]):
+        detail = (
+            "The quote was priced on past years alone, and a book needs a model. Book its terms with a parameter set."
+        )
+        raise InvalidError("missing_field", detail, "quote_id")
+    return PositionTerms(
+        parameter_set_id=quote["parameter_set_id"],
+        station_id=quote["station_id"],
+        basket=legs and [{name: leg[name] for name in LegTerms.model_fields} for leg in legs],
+        contract=quote["contract"],
+        quote_id=request.quote_id,
+        quantity=request.quantity,
+        premium=quote["premium"]["total"] if request.premium is None else request.premium,
+    )
+
+
+def _checked(session: Session, terms: PositionTerms) -> PositionTerms:
+    """With the defaults that a later upload could otherwise move."""
+    if terms.contract is None:
+        raise InvalidError("missing_field", "Give the position's `contract`, or a `quote_id`.", "contract")
+    eve = terms.contract.index.start - timedelta(days=1)  # on which no day is missing yet
+    request = quote_request(terms).model_copy(update={"valuation_date": eve})
+    check_basket(request)
+    market = load_market(session, request)
+    for place, (leg, own) in enumerate(zip(request.legs, market.legs or [market], strict=True)):
+        with blaming_leg(request, place):
+            if not leg.parameter_set_id:
+                raise InvalidError(
+                    "missing_field", "A position needs a model; give `parameter_set_id`.", "parameter_set_id"
+                )
+            require_station(own)
+    basket = dated_basket(request, market)
+    if quantiles_of(payoff := basket.first.payoff):
+        detail = "A position's strikes are in points. Quote the contract to find them, and book that quote."
+        raise InvalidError(
+            "strike_in_points_required", detail, f"contract.payoff.{payoff.type.strike_fields[0]}_quantile"
+        )
+    return terms.model_copy(update=_stations_of(basket, terms) | {"contract": basket.describe_contract(payoff)})
+
+
+def _stations_of(basket: DatedBasket, terms: PositionTerms) -> dict[str, Any]:
+    if not terms.basket:
+        return {"station_id": basket.first.station_id}
+    legs = zip(terms.basket, basket.legs, strict=True)
+    return {"basket": [leg.model_copy(update={"station_id": cover.station_id}) for leg, cover in legs]}
+
+
+def _check_stations(session: Session, book_id: str) -> None:
+    counts = _held(book_id, func.count(Hold.station_id.distinct()), func.count(Hold.parameter_set_id.distinct()))
+    if max(session.execute(counts).one()) > MOST_STATIONS:
+        detail = f"A book may use {MOST_STATIONS} stations and {MOST_STATIONS} parameter sets. Open another book."
+        raise InvalidError("too_many_stations", detail)
+
+
+def _held(book_id: str, *columns: Any) -> Select[Any]:
+    return select(*columns).join(PositionRow, PositionRow.id == Hold.holder_id).where(PositionRow.book_id == book_id)

@@ -1,0 +1,119 @@
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Path, Query, Request, Response
+from sqlalchemy import select
+
+from app.books import export, positions, service, valuations
+from app.books.schemas import BookIn, BookOut, PositionIn, PositionOut
+from app.books.tables import BookRow
+from app.db import utc_now
+from app.http.csv import OR_CSV, csv_file, wants_csv
+from app.http.paging import Page, PagingDep
+from app.http.transaction import SessionDep
+from app.results.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
+from app.schemas import Id
+from app.valuation.book.schemas import ValuationIn, ValuationOut, ValuationSummary
+
+router = APIRouter(prefix=service.URL, tags=["Books"])
+
+BookId = Annotated[Id, Path(description="The book's id.")]
+PositionId = Annotated[Id, Path(description="The position's id.")]
+ValuationId = Annotated[Id, Path(description="The valuation's id.")]
+Format = Annotated[
+    Literal["json", "csv"] | None,
+    Query(description="`csv` gives a row for every position. By default JSON, unless `Accept` asks for `text/csv`."),
+]
+
+
+@router.post("", status_code=201)
+def create_book(request: BookIn, session: SessionDep, response: Response) -> BookOut:
+    """Open an empty book."""
+    book = service.create_book(session, request)
+    response.headers["Location"] = f"{service.URL}/{book.id}"
+    return BookOut.model_validate(book)
+
+
+@router.get("")
+def list_books(session: SessionDep, paging: PagingDep) -> Page[BookOut]:
+    """List the books."""
+    rows, next_cursor = paging.fetch(session, select(BookRow))
+    return Page(items=[BookOut.model_validate(row) for row in rows], next_cursor=next_cursor)
+
+
+@router.get("/{book_id}")
+def read_book(book_id: BookId, session: SessionDep) -> BookOut:
+    """Read a book."""
+    return BookOut.model_validate(service.get_book(session, book_id))
+
+
+@router.delete("/{book_id}", status_code=204)
+def delete_book(book_id: BookId, session: SessionDep) -> None:
+    """Delete a book with its positions and valuations, unless a quote was priced against it."""
+    service.delete_book(session, book_id)
+
+
+@router.post("/{book_id}/positions", status_code=201)
+def add_position(book_id: BookId, request: PositionIn, session: SessionDep, response: Response) -> PositionOut:
+    """Book a contract, by its terms or from a stored quote."""
+    row = positions.add_position(session, book_id, request)
+    response.headers["Location"] = f"{service.URL}/{book_id}/positions/{row.id}"
+    return positions.shown(row)
+
+
+@router.get("/{book_id}/positions", response_model=Page[PositionOut], responses=OR_CSV)
+def list_positions(
+    book_id: BookId, request: Request, session: SessionDep, paging: PagingDep, format: Format = None
+) -> Response | Page[PositionOut]:
+    """List a book's positions, or export them as CSV."""
+    service.get_book(session, book_id)
+    if wants_csv(format, request):
+        return csv_file(export.positions_csv(positions.all_positions(session, book_id)), "positions")
+    rows, next_cursor = paging.fetch(session, positions.positions_in(book_id))
+    return Page(items=list(map(positions.shown, rows)), next_cursor=next_cursor)
+
+
+@router.get("/{book_id}/positions/{position_id}")
+def read_position(book_id: BookId, position_id: PositionId, session: SessionDep) -> PositionOut:
+    """Read a position."""
+    return positions.shown(positions.find_position(session, book_id, position_id))
+
+
+@router.delete("/{book_id}/positions/{position_id}", status_code=204)
+def remove_position(book_id: BookId, position_id: PositionId, session: SessionDep) -> None:
+    """Remove a position. Stored valuations keep it."""
+    positions.remove_position(session, book_id, position_id)
+
+
+@router.post("/{book_id}/valuations", status_code=201, response_model=ValuationOut, responses=PRICING_RESPONSES)
+def value_book(book_id: BookId, request: ValuationIn, session: SessionDep, dispatcher: DispatcherDep) -> Response:
+    """Mark every position, measure the book's risk, and store the result. Heavy work answers 202 with a job."""
+    run = valuations.load_run(session, valuations.book_request(session, book_id, request, utc_now().date()))
+    if totals := dispatcher.at_once(lambda: [run.run()]):
+        return created(valuations.store_valuation(session, run, *totals)[0])
+    held = [("book_id", book_id), *valuations.held_by(run.book)]
+    return dispatcher.jobs.submit(valuations.JOB_KIND, run.book.model_dump(mode="json", exclude_none=True), more=held)
+
+
+@router.get("/{book_id}/valuations")
+def list_valuations(book_id: BookId, session: SessionDep, paging: PagingDep) -> Page[ValuationSummary]:
+    """List a book's valuations, without their positions."""
+    service.get_book(session, book_id)
+    rows, next_cursor = paging.fetch(session, valuations.valuations_of(book_id))
+    return Page(items=[ValuationSummary.model_validate_json(row.summary) for row in rows], next_cursor=next_cursor)
+
+
+@router.get("/{book_id}/valuations/{valuation_id}", response_model=ValuationOut, responses=OR_CSV)
+def read_valuation(
+    book_id: BookId, valuation_id: ValuationId, request: Request, session: SessionDep, format: Format = None
+) -> Response:
+    """Read a valuation, byte for byte as it was first given, or export its positions as CSV."""
+    document = valuations.find_valuation(session, book_id, valuation_id).document
+    if wants_csv(format, request):
+        return csv_file(export.valuation_csv(document), "valuation")
+    return Response(document, media_type=JSON)
+
+
+@router.delete("/{book_id}/valuations/{valuation_id}", status_code=204)
+def delete_valuation(book_id: BookId, valuation_id: ValuationId, session: SessionDep) -> None:
+    """Delete a valuation, unless a quote's marginal risk was measured on it."""
+    valuations.delete_valuation(session, book_id, valuation_id)

@@ -1,0 +1,144 @@
+"""Valuing a book, and keeping its valuations."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Select, delete, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.books.positions import all_positions, quote_request, stations_in
+from app.books.service import URL, get_book, lock_book
+from app.books.tables import ValuationRow
+from app.db import creator_of, new_id
+from app.db.holds import Hold, Reference, hold, release
+from app.errors import ConflictError, InvalidError, NotFoundError
+from app.forecasts.service import load_forecast
+from app.jobs.task import Json, Task
+from app.results.documents import Document, references
+from app.results.market import market_loader
+from app.valuation.book.report import write_valuation
+from app.valuation.book.run import BookRun
+from app.valuation.book.schemas import BookRequest, HeldPosition, ValuationIn, ValuationSummary
+from app.valuation.forecast_schemas import ForecastIn
+from app.valuation.marginal import BookScenarios
+
+JOB_KIND = "valuation"
+KEPT_SCENARIOS = 3  # a book's latest valuations; an older one's are drawn again if a quote asks for them
+
+
+def book_request(session: Session, book_id: str, request: ValuationIn, today: date) -> BookRequest:
+    """The book as it stands. Read in this order, a change meanwhile leaves it under a revision that is already old."""
+    book = get_book(session, book_id)
+    revision, positions = book.revision, all_positions(session, book_id)
+    forecasts = _by_station(session, request.forecasts, stations_in(session, book_id))
+    terms = request.model_dump(include={"valuation_date", "seed", "risk_level"})
+    held = []
+    for position in positions:
+        legs = [dict(leg, forecast=forecasts.get(leg.station_id)) for leg in position.basket or ()] or None
+        quote = quote_request(position, basket=legs, forecast=forecasts.get(position.station_id), **terms)
+        held.append(
+            HeldPosition(position_id=position.id, quantity=position.quantity, premium=position.premium, request=quote)
+        )
+    return BookRequest(
+        book_id=book_id, book_revision=revision, currency=book.currency, request=request, today=today, positions=held
+    )
+
+
+def load_run(session: Session, book: BookRequest) -> BookRun:
+    return BookRun(book, market_loader(session))
+
+
+def held_by(book: BookRequest) -> Iterator[Reference]:
+    for position in book.positions:
+        yield from references(position.request)
+
+
+def store_valuation(session: Session, run: BookRun, total: Json | None) -> tuple[Document, BookScenarios]:
+    valuation = write_valuation(run, total, new_id("val"))
+    valuation.created_by, scenarios = creator_of(session), run.scenarios(total, valuation.id)
+    row = ValuationRow(
+        **valuation.model_dump(include={"id", "created_at", "book_id", "book_revision", "valuation_date"}),
+        summary=valuation.model_dump_json(include=set(ValuationSummary.model_fields)),
+        basis=run.basis.model_dump_json(),
+        document=valuation.model_dump_json(),
+        scenarios=scenarios.to_text(),
+    )
+    lock_book(session, row.book_id)
+    session.add(row)
+    session.flush()
+    hold(session, row.id, held_by(run.book))
+    _drop_old_scenarios(session, row.book_id)
+    return Document(f"{URL}/{row.book_id}/valuations/{row.id}", row.document), scenarios
+
+
+def valuations_of(book_id: str) -> Select[Any]:
+    return select(ValuationRow).where(ValuationRow.book_id == book_id)
+
+
+def find_valuation(session: Session, book_id: str, id: str, field: str | None = None) -> ValuationRow:
+    get_book(session, book_id, field and "book_id")
+    row = session.scalar(valuations_of(book_id).where(ValuationRow.id == id))
+    if row is None:
+        raise NotFoundError("valuation", id, field)
+    return row
+
+
+def delete_valuation(session: Session, book_id: str, id: str) -> None:
+    find_valuation(session, book_id, id)
+    release(session, [id])
+    try:
+        session.execute(delete(ValuationRow).where(ValuationRow.id == id))
+    except IntegrityError:
+        detail = f"A quote's marginal risk was measured on {id}, or a job needs it, so it stays."
+        raise ConflictError("valuation_in_use", detail) from None
+
+
+@dataclass(frozen=True)
+class ValuationTask:
+    run: BookRun
+
+    def next_chunks(self, total: Json | None) -> list[Json]:
+        return self.run.next_chunks(total)
+
+    def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:
+        """Each mark and each slice of scenarios spends from the allowance, which is what calls the checkpoint."""
+        return self.run.run_chunk(chunk)
+
+    def merge(self, total: Json | None, result: Json) -> Json:
+        return self.run.merge(total, result)
+
+    def finish(self, session: Session, total: Json | None) -> str:
+        return store_valuation(session, self.run, total)[0].url
+
+
+def valuation_task(session: Session, payload: Json) -> Task:
+    return ValuationTask(load_run(session, BookRequest.model_validate(payload)))
+
+
+def _by_station(session: Session, forecasts: list[ForecastIn], stations: set[str]) -> dict[str | None, ForecastIn]:
+    found: dict[str | None, ForecastIn] = {}
+    for place, terms in enumerate(forecasts):
+        field = f"forecasts.{place}.id"
+        try:
+            station = load_forecast(session, terms.id).station_id
+        except NotFoundError:
+            raise NotFoundError("forecast", terms.id, field) from None
+        if station not in stations:
+            detail = f"The forecast {terms.id} is for the station {station}, on which the book has no position."
+            raise InvalidError("forecast_station_mismatch", detail, field)
+        if station in found:
+            detail = f"{found[station].id} and {terms.id} are both for the station {station}; give one."
+            raise InvalidError("conflicting_fields", detail, field)
+        found[station] = terms
+    return found
+
+
+def _drop_old_scenarios(session: Session, book_id: str) -> None:
+    """But not those that a job has planned on."""
+    own = select(ValuationRow.id).where(ValuationRow.book_id == book_id, ValuationRow.scenarios.is_not(None))
+    older = own.order_by(ValuationRow.created_at.desc()).offset(KEPT_SCENARIOS)
+    in_use = select(Hold).where(Hold.valuation_id == ValuationRow.id, Hold.holder_id.startswith("job_")).exists()
+    session.connection().execute(update(ValuationRow).where(ValuationRow.id.in_(older), ~in_use).values(scenarios=None))

@@ -1,0 +1,155 @@
+"""What some contracts pay together in each joint scenario."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from app.quant.allowance import spend
+from app.quant.arrays import Floats, Ints, packed, unpacked
+from app.quant.contracts.payoff import Payoff
+from app.quant.portfolio.basket import weighted_index
+from app.quant.portfolio.pool import Pool
+from app.quant.portfolio.scenarios import Scenarios, SiteIndex
+from app.quant.pricing.monte_carlo.kernels.noise import Singles
+from app.quant.pricing.monte_carlo.threads import map_out, thread_count
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.figures import payoff_distribution
+from app.quant.risk.sampled import Sampling
+
+CONTROLS = 3
+TIE = 1e-8  # of what is at stake: payments this close are the same but for binary noise
+SECONDS_A_PAYMENT = 2e-8
+_SLICE = 8192  # scenarios
+
+Part = TypeVar("Part")
+
+
+class Holding(NamedTuple):
+    """One contract on the weighted sum of some indices."""
+
+    indices: Sequence[SiteIndex]
+    weights: Floats
+    payoff: Payoff
+
+
+@dataclass(frozen=True, eq=False)
+class OwnTail:
+    """What a position's own quote knows of its tail, as controls for the scenarios.
+
+    They are what it pays beyond its own VaR, and its `std` whenever it passes that VaR, and whenever it reaches it.
+    """
+
+    quantity: float
+    var: float
+    std: float
+    means: Floats
+    errors: Floats
+
+    @classmethod
+    def of(
+        cls, law: Distribution, payoff: Payoff, quantity: float, level: float, sampling: Sampling | None
+    ) -> "OwnTail":
+        """`law` and `sampling` are the index's."""
+        paid = payoff_distribution(law, payoff).scaled(quantity)
+        var, std = float(paid.quantile(level)), paid.std
+        values, weights, _ = paid.cells_cut_at((var,))
+        errors = np.zeros(CONTROLS)
+        if sampling:
+            errors[:] = list(map(sampling.error, _controls(quantity * payoff(sampling.values), var, std)))
+        return cls(quantity, var, std, _controls(values, var, std) @ weights, errors)
+
+
+def _controls(paid: Floats, var: float, std: float) -> Floats:
+    beyond = paid - var
+    return np.array([np.maximum(beyond, 0.0), std * (beyond > TIE * std), std * (beyond >= -TIE * std)])
+
+
+@dataclass(frozen=True, eq=False)
+class Payouts:
+    """By scenario: what is `paid`, and the sums of the positions' `controls`, which have these exact `means`.
+
+    `errors` are those of the means. `gross_std` is the sum of the positions' standard deviations.
+    """
+
+    paid: Floats
+    controls: Singles
+    means: Floats
+    errors: Floats
+    gross_std: float
+
+    @classmethod
+    def certain(cls, amount: float, scenarios: int) -> "Payouts":
+        nothing = np.zeros(CONTROLS)
+        return cls(np.full(scenarios, amount), np.zeros((CONTROLS, scenarios), np.float32), nothing, nothing, 0.0)
+
+    @classmethod
+    def of(cls, payments: Iterable[Floats], tails: Sequence[OwnTail], scenarios: int) -> "Payouts":
+        """From what one contract of each position pays."""
+        paid, controls = np.zeros(scenarios), np.zeros((CONTROLS, scenarios))
+        for payment, tail in zip(payments, tails, strict=True):
+            own = tail.quantity * payment
+            paid += own
+            controls += _controls(own, tail.var, tail.std)
+        # Quotes on one seed err together, so their errors are added as they are.
+        means, errors = (np.sum([getattr(tail, name) for tail in tails], axis=0) for name in ("means", "errors"))
+        return cls(paid, controls.astype(np.float32), means, errors, sum(tail.std for tail in tails))
+
+    def __add__(self, other: "Payouts") -> "Payouts":
+        return Payouts(**{name: own + getattr(other, name) for name, own in vars(self).items()})
+
+    def to_json(self) -> str:
+        return packed(**vars(self))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Payouts":
+        return cls.of_arrays(unpacked(text))
+
+    @classmethod
+    def of_arrays(cls, arrays: dict[str, np.ndarray]) -> "Payouts":
+        return cls(arrays["paid"], arrays["controls"], arrays["means"], arrays["errors"], float(arrays["gross_std"]))
+
+
+class Holdings:
+    """Contracts that are settled on the same scenarios."""
+
+    def __init__(self, pool: Pool, holdings: Sequence[Holding]) -> None:
+        rows: dict[SiteIndex, int] = {}
+        self._holdings = holdings
+        self._rows = [[rows.setdefault(index, len(rows)) for index in holding.indices] for holding in holdings]
+        self._scenarios = Scenarios(pool, list(rows))
+
+    def payouts(self, tails: Sequence[OwnTail], scenarios: int) -> Payouts:
+        numbers = np.arange(scenarios)
+        parts = self._by_slice(scenarios, lambda at: Payouts.of(self._payments(numbers[at]), tails, len(numbers[at])))
+        paid, controls = np.hstack([part.paid for part in parts]), np.hstack([part.controls for part in parts])
+        return replace(parts[0], paid=paid, controls=controls)
+
+    def mean_payments(self, numbers: Ints, weights: Floats) -> Floats:
+        """Of one contract of each holding, on the scenarios with these ascending numbers."""
+        parts = self._by_slice(len(numbers), lambda at: [weights[at] @ each for each in self._payments(numbers[at])])
+        return np.sum(parts, axis=0)
+
+    def index(self, scenarios: int) -> Floats:
+        """That of the first holding."""
+        numbers = np.arange(scenarios)
+        return np.hstack(self._by_slice(scenarios, lambda at: next(self._indices(numbers[at]))))
+
+    def _indices(self, numbers: Ints) -> Iterator[Floats]:
+        values = self._scenarios.values(numbers)
+        for holding, rows in zip(self._holdings, self._rows, strict=True):
+            yield weighted_index(holding.weights, values[rows])
+
+    def _payments(self, numbers: Ints) -> Iterator[Floats]:
+        return (holding.payoff(index) for holding, index in zip(self._holdings, self._indices(numbers), strict=True))
+
+    def _by_slice(self, scenarios: int, work: Callable[[slice], Part]) -> list[Part]:
+        """So that memory does not grow with the scenarios, and a job can be cancelled."""
+        seconds = self._scenarios.seconds_a_scenario + SECONDS_A_PAYMENT * len(self._holdings)
+        parts, stride = [], _SLICE * thread_count()
+        for first in range(0, scenarios, stride):
+            stop = min(first + stride, scenarios)
+            spend(seconds * (stop - first))
+            parts += map_out(work, [slice(start, start + _SLICE) for start in range(first, stop, _SLICE)])
+        return parts

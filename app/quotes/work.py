@@ -1,0 +1,114 @@
+"""A quote's work, at once or as a job: its pricing run and, against a book that is not yet valued, that book's."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from sqlalchemy.orm import Session
+
+from app.books.marginal import BookOnDate, find_book, on_valuation_date
+from app.books.valuations import held_by, store_valuation
+from app.db.holds import Reference
+from app.jobs.task import Json, Task
+from app.quant.allowance import afford
+from app.quant.pricing.pricer import Valuation
+from app.quotes.service import held_by_quote, store_quote
+from app.results.documents import Document
+from app.results.market import load_market
+from app.results.task import PricingTask
+from app.valuation.book.run import BookRun
+from app.valuation.marginal import Candidate, MarginalRisk
+from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
+
+JOB_KIND = "quote"
+
+
+class Done(NamedTuple):
+    valuations: list[Valuation]
+    book_total: Json | None = None
+
+
+@dataclass(frozen=True)
+class QuoteWork:
+    pending: PendingQuote
+    book: BookOnDate | None = None
+    candidate: Candidate | None = None
+
+    @property
+    def book_run(self) -> BookRun | None:
+        return self.book.run if self.book else None
+
+    @property
+    def payload(self) -> QuoteRequest:
+        """With the book's valuation pinned, or else its positions."""
+        dated, run = self.pending.dated, self.book_run
+        if run and self.book and not self.book.valuation_id:
+            return dated.model_copy(update={"book": run.book})
+        return dated
+
+    def held(self) -> Iterator[Reference]:
+        yield from held_by_quote(self.pending.dated.request)
+        yield from held_by(self.book_run.book) if self.book_run else ()
+
+    def run_briefly(self) -> Done:
+        book, run = self.book_run, self.pending.run
+        marginal = self.candidate.seconds(len(self.pending.payoffs)) if self.candidate else 0.0
+        afford(marginal + (book.seconds if book else 0.0))
+        return Done(run.run_briefly() if run else [], book.run() if book else None)
+
+    def store(self, session: Session, done: Done) -> Document:
+        if not (self.book and self.candidate):
+            return store_quote(session, self.pending, done.valuations)
+        pending, (id, scenarios, run) = self.pending, (self.book.valuation_id, self.book.scenarios, self.book.run)
+        if run:
+            scenarios = run.scenarios(done.book_total, id) if id else store_valuation(session, run, done.book_total)[1]
+        assert scenarios is not None
+        pending = replace(pending, dated=pending.dated.with_terms(valuation_id=scenarios.valuation_id))
+        return store_quote(session, pending, done.valuations, MarginalRisk(self.candidate, scenarios))
+
+
+def load_quote(session: Session, dated: QuoteRequest) -> QuoteWork:
+    dated = on_valuation_date(session, dated)
+    pending = prepare_quote(dated, load_market(session, dated.request))
+    if not dated.request.book_id:
+        return QuoteWork(pending)
+    book = find_book(session, pending)
+    pending = replace(pending, dated=pending.dated.with_terms(valuation_id=book.valuation_id))
+    return QuoteWork(pending, book, book.candidate(session, pending))
+
+
+@dataclass(frozen=True)
+class _WithBook:
+    """The two runs side by side. The running total holds each one's under its name, and so does a chunk."""
+
+    work: QuoteWork
+    book: BookRun
+
+    def next_chunks(self, total: Json | None) -> list[Json]:
+        total = total or {}
+        chunks = [["quote", chunk] for chunk in self._pricing(total).next_chunks(total.get("quote"))]
+        return chunks + [["book", chunk] for chunk in self.book.next_chunks(total.get("book"))]
+
+    def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:
+        name, own = chunk
+        return [name, self.book.run_chunk(own) if name == "book" else self._pricing({}).run_chunk(own, checkpoint)]
+
+    def merge(self, total: Json | None, result: Json) -> Json:
+        (name, own), total = result, total or {}
+        return total | {name: (self.book if name == "book" else self._pricing(total)).merge(total.get(name), own)}
+
+    def finish(self, session: Session, total: Json | None) -> str:
+        total = total or {}
+        return self._pricing(total).finish(session, total.get("quote"))
+
+    def _pricing(self, total: Json) -> PricingTask:
+        return _pricing_task(self.work, total.get("book"))
+
+
+def quote_task(session: Session, payload: Json) -> Task:
+    work = load_quote(session, QuoteRequest.model_validate(payload))
+    return _WithBook(work, work.book_run) if work.book_run else _pricing_task(work)
+
+
+def _pricing_task(work: QuoteWork, book_total: Json | None = None) -> PricingTask:
+    return PricingTask(work.pending.run, lambda session, priced: work.store(session, Done(priced, book_total)).url)

@@ -1,0 +1,225 @@
+"""A contract on a weighted sum of stations. One on a single station is a basket of one leg, with the weight 1."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from app.contracts.schemas import Contract, PayoffTerms
+from app.errors import InvalidError, blaming
+from app.quant.arrays import Floats
+from app.quant.caching import cached_property
+from app.quant.contracts.payoff import Payoff
+from app.quant.notice import Notice, gathered
+from app.quant.portfolio.basket import Basket, Leg, weighted_index
+from app.quant.portfolio.payouts import Holding
+from app.quant.portfolio.scenarios import SiteIndex
+from app.quant.pricing.fourier import TransformError
+from app.quant.pricing.index_law import Underlying
+from app.valuation.cover import Dated, DatedCover, dated_cover, last_observation, station_series
+from app.valuation.dependence import SHORT_COVER_DAYS, JointStations, short_cover_notice
+from app.valuation.market import MarketData
+from app.valuation.request_schemas import LEAST_WEIGHT, STATION_FIELDS, QuoteIn
+from app.valuation.run import OptionChain
+
+
+@dataclass(frozen=True, eq=False)
+class DatedBasket:
+    """`legs` are as the request has them, and those that are alike are one object. `held` has each such cover once,
+    with its whole weight, unless that is 0."""
+
+    request: QuoteIn
+    legs: tuple[DatedCover, ...]
+    held: dict[DatedCover, float]
+
+    @property
+    def covers(self) -> list[DatedCover]:
+        return list(self.held)
+
+    @property
+    def first(self) -> DatedCover:
+        """The terms, dates and status are the same for all."""
+        return next(iter(self.held))
+
+    @cached_property
+    def weights(self) -> Floats:
+        return np.array(list(self.held.values()))
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the index is just one station's."""
+        return list(self.held.values()) == [1.0]
+
+    @property
+    def accrued(self) -> float:
+        return float(weighted_index(self.weights, np.array([cover.accrued for cover in self.held])))
+
+    @cached_property
+    def stations(self) -> JointStations:
+        return JointStations.of(self.covers, self.first.valuation_date, "basket")
+
+    @cached_property
+    def underlying(self) -> Underlying | Basket:
+        return self._underlying(with_forecast=True)
+
+    @property
+    def comparison(self) -> list[OptionChain]:
+        """The contract without its forecasts, if it has any: the last chain of a run."""
+        if not any(cover.forecast for cover in self.held):
+            return []
+        return [OptionChain(self._underlying(with_forecast=False), [self.first.payoff], for_comparison=True)]
+
+    def _underlying(self, with_forecast: bool) -> Underlying | Basket:
+        laws = {cover: cover.underlying if with_forecast else cover.without_forecast for cover in self.held}
+        if self.is_plain:
+            return laws[self.first]
+        legs = (Leg(self.stations.site(cover, with_forecast), laws[cover], self.held[cover]) for cover in laws)
+        return Basket(tuple(legs), self.stations.roots)
+
+    def holding(self, payoff: Payoff, stations: JointStations) -> Holding:
+        """One such contract, among other stations than its own."""
+        indices = [SiteIndex.of(stations.site(cover), cover.underlying) for cover in self.held]
+        return Holding(indices, self.weights, payoff)
+
+    def pin(self, dated: Dated) -> Dated:
+        if not self.request.basket:
+            return self.first.pin(dated)
+        legs = [
+            leg.model_copy(
+                update={
+                    "revision": cover.revision,
+                    "forecast": cover.forecast.terms if cover.forecast else leg.forecast,
+                }
+            )
+            for leg, cover in zip(self.request.basket, self.legs, strict=True)
+        ]
+        return dated.with_terms(basket=legs)
+
+    def by_leg(self, notices_of: Callable[[DatedCover], Iterable[Notice]]) -> Iterable[Notice]:
+        if len(self.held) == 1:
+            return notices_of(self.first)
+        return gathered([(f"{cover.station_id}", list(notices_of(cover))) for cover in self.held])
+
+    def dependence_notices(self) -> Iterator[Notice]:
+        if len(self.held) == 1 or len(self.stations.sources) == 1:
+            return
+        yield from self.stations.notices()
+        if self.first.open_days < SHORT_COVER_DAYS:
+            yield short_cover_notice("The contract has")
+        elif self.weights.min() < 0 < self.weights.max():
+            yield Notice(
+                "spread_between_stations",
+                "Stations that are much alike come apart more in the scenarios than they have in fact. In backtests, "
+                "options on the difference of two paid four fifths of their price. Compare `history`.",
+            )
+
+    def provenance(self, id: str) -> dict[str, Any]:
+        """The fields of `Provenance`, for a new result."""
+        fields = self.first.provenance(id)
+        if not self.request.basket:
+            return fields
+        models = {cover.parameter_set and cover.parameter_set.model for cover in self.held}
+        model = models.pop() if len(models) == 1 else None
+        return fields | {"parameter_set_id": None, "station_id": None, "revision": None, "model": model}
+
+    def describe_contract(self, struck: PayoffTerms) -> Contract:
+        contract = self.first.describe_contract(struck)
+        if any(cover.daily_mean != self.first.daily_mean for cover in self.legs):
+            contract.index.daily_mean = None  # each station follows its own rule
+        return contract
+
+    def describe_legs(self, index_mean: float | None) -> list[dict[str, Any]] | None:
+        """The fields of `LegOut`. `index_mean` is the basket's, where a model gave one."""
+        if not self.request.basket:
+            return None
+        means, shares = ({}, {}) if index_mean is None else (self._leg_means(index_mean), self.variance_shares)
+        rows = []
+        for leg, cover in zip(self.request.basket, self.legs, strict=True):
+            row: dict[str, Any] = {
+                "parameter_set_id": leg.parameter_set_id,
+                "weight": leg.weight,
+                "accrued": cover.accrued,
+            }
+            if cover in shares:
+                row |= {"index_mean": means[cover], "variance_share": shares[cover] * leg.weight / self.held[cover]}
+                row |= {"state": cover.describe_state(), "forecast": cover.forecast_used}
+            rows.append(row | {"station_id": cover.station_id, "revision": cover.revision})
+        return rows
+
+    @property
+    def variance_shares(self) -> dict[DatedCover, float]:
+        """Once settled, there is no variance, and the legs share by the size of their weights."""
+        shares = np.abs(self.weights) / np.abs(self.weights).sum()
+        if self.first.status != "settled" and isinstance(self.underlying, Basket):
+            shares = self.underlying.variance_shares
+        return dict(zip(self.held, shares.tolist(), strict=True))
+
+    def _leg_means(self, index_mean: float) -> dict[DatedCover, float]:
+        if len(self.held) == 1:
+            return {self.first: index_mean / self.held[self.first]}
+        if self.first.underlying.is_sum:
+            with suppress(TransformError):
+                return {cover: cover.underlying.mean for cover in self.held}
+        assert isinstance(self.underlying, Basket)
+        return dict(zip(self.held, self.underlying.pilot.mean(axis=1).tolist(), strict=True))
+
+
+def dated_basket(request: QuoteIn, market: MarketData, default_day: date | None = None) -> DatedBasket:
+    """`default_day` stands in for the stations' last, where the request has no valuation date."""
+    if not request.basket:
+        cover = dated_cover(request, market, default_day)
+        return DatedBasket(request, (cover,), {cover: 1.0})
+    legs, covers = list(zip(request.legs, market.legs, strict=True)), []
+    last_days = [_last_day(request, place, *leg) for place, leg in enumerate(legs)]
+    alike: dict[tuple[Any, ...], DatedCover] = {}
+    for place, (leg, own) in enumerate(legs):
+        assert own.station is not None
+        key = leg.parameter_set_id, own.station.id, own.station.revision, repr(leg.forecast)
+        with blaming_leg(request, place):
+            covers.append(alike.get(key) or alike.setdefault(key, dated_cover(leg, own, default_day or min(last_days))))
+    weights = dict.fromkeys(covers, 0.0)
+    for cover, terms in zip(covers, request.basket, strict=True):
+        weights[cover] += terms.weight
+    held = {cover: weight for cover, weight in weights.items() if abs(weight) > LEAST_WEIGHT / 2}
+    if not held:
+        raise InvalidError("empty_basket", "The weights of every station add up to 0, so there is no index.", "basket")
+    return DatedBasket(request, tuple(covers), held)
+
+
+def check_basket(request: QuoteIn) -> None:
+    for name in (*STATION_FIELDS, "state") if request.basket else ():
+        if getattr(request, name) is not None:
+            remedy = "its stations give theirs" if name == "state" else "give it in the leg that it belongs to"
+            raise InvalidError("conflicting_fields", f"A basket has no one `{name}`; {remedy}.", name)
+
+
+def blaming_leg(request: QuoteIn, place: int) -> AbstractContextManager[None]:
+    if not request.basket:
+        return nullcontext()
+    leg = request.basket[place]
+    name = " on ".join(filter(None, [leg.parameter_set_id, leg.station_id])) or f"number {place}"
+    return blaming(
+        f"The leg {name}", lambda field: f"basket.{place}.{field}" if field.startswith(STATION_FIELDS) else field
+    )
+
+
+def require_station(market: MarketData) -> None:
+    if market.station is None:
+        named = (
+            f"The parameter set {market.parameter_set.id} was given by hand, and has"
+            if market.parameter_set
+            else "It has"
+        )
+        detail = f"{named} no station to show how its weather goes with others'; give `station_id`."
+        raise InvalidError("station_required", detail, "station_id")
+
+
+def _last_day(request: QuoteIn, place: int, leg: QuoteIn, market: MarketData) -> date:
+    with blaming_leg(request, place):
+        require_station(market)
+        assert market.station is not None
+        series = station_series(leg, market.parameter_set, market.station).series
+        return last_observation(series) or series.end

@@ -1,0 +1,59 @@
+"""One contract of a book, priced as its own quote."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple, TypedDict
+
+from app.contracts.payoffs import to_payoff
+from app.quant.portfolio.payouts import Holding, OwnTail
+from app.valuation.appraisal import appraise
+from app.valuation.basket import dated_basket
+from app.valuation.book.lines import Line
+from app.valuation.dependence import JointStations
+from app.valuation.quote import prepare_quote
+
+
+class Mark(TypedDict):
+    """In money, for one contract. It passes between workers as JSON."""
+
+    price: float
+    error: float
+    std: float
+    warnings: list[dict[str, Any]]
+    shares: list[float]  # of each station that it holds
+    past: list[list[Any]]  # rows: how many years back, what it paid, and what it paid detrended
+
+
+class Marked(NamedTuple):
+    """A settled contract has only its `mark`."""
+
+    mark: Mark
+    holding: Holding | None = None
+    tail: OwnTail | None = None
+
+
+def marked(line: Line, stations: JointStations) -> Marked:
+    with line.blamed():
+        pending = prepare_quote(line.dated, line.market)
+        appraisal = appraise(pending, pending.run.run(first=1)[0] if pending.run else None)
+    fields, outcome, payoff = appraisal.fields, appraisal.outcome, to_payoff(appraisal.terms)
+    mark = Mark(
+        price=fields["expected_payoff"],
+        error=fields["standard_error"],
+        std=fields["risk"].std,
+        warnings=list(map(asdict, fields["warnings"])),
+        shares=list(pending.basket.variance_shares.values()),
+        past=[],
+    )
+    if not line.is_open:
+        return Marked(mark)
+    assert pending.baselines is not None
+    history, level = pending.baselines.history, line.dated.request.risk_level
+    back = [pending.cover.index.start.year - year for year in history.years]
+    mark["past"] = [back, payoff(history.raw).tolist(), payoff(history.detrended).tolist()]
+    tail = OwnTail.of(outcome.law_at(payoff, mark["price"]), payoff, line.quantity, level, outcome.sampling)
+    return Marked(mark, pending.basket.holding(payoff, stations), tail)
+
+
+def holding_of(line: Line, stations: JointStations) -> Holding:
+    """Of an open contract, without pricing it."""
+    return dated_basket(line.dated.request, line.market).holding(to_payoff(line.basket.first.payoff), stations)

@@ -1,0 +1,124 @@
+"""A book's valuation in two rounds of chunks, with the same figures at once or on any number of workers.
+
+The first round marks each group of contracts and adds up what they pay in every scenario. The second settles them
+again on the book's worst scenarios alone, for their contributions.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from app.errors import InvalidError
+from app.quant.allowance import afford
+from app.quant.arrays import packed, unpacked
+from app.quant.caching import cached_property
+from app.quant.portfolio.payouts import Holdings, Payouts
+from app.quant.portfolio.pool import Pool
+from app.quant.portfolio.risk import BookRisk
+from app.valuation.book.lines import Line, in_groups, lines_of, seconds_for
+from app.valuation.book.marks import Mark, holding_of, marked
+from app.valuation.book.schemas import BookRequest
+from app.valuation.dependence import JointStations
+from app.valuation.marginal import BookBasis, BookScenarios, check_scenarios
+from app.valuation.market import MarketData
+from app.valuation.request_schemas import QuoteIn
+from app.valuation.run import MOST_JOB_SECONDS
+
+Json = Any
+
+
+class BookRun:
+    """The running total holds the `payouts` so far, and for each finished group its `marks` and `tail_means`."""
+
+    def __init__(self, book: BookRequest, market_of: Callable[[QuoteIn], MarketData]) -> None:
+        request = book.request
+        check_scenarios(request.scenarios, request.risk_level)
+        self.lines = lines_of(book, market_of)
+        self.book = _pinned(book, self.lines)
+        self._groups = list(in_groups(self.lines))
+        self.seconds = sum(seconds_for(group, request.scenarios) for group in self._groups)
+        if self.seconds > MOST_JOB_SECONDS:
+            detail = f"This is about {self.seconds / 3600:.0f} hours of one core, and a job may take 4; ask for fewer."
+            raise InvalidError("too_much_work", detail, "scenarios")
+        covers = [cover for line in self.lines if line.is_open for cover in line.basket.held]
+        self.stations = JointStations.of(covers, request.valuation_date, None)
+        self._pool = Pool(self.stations.roots, request.seed)
+
+    @cached_property
+    def basis(self) -> BookBasis:
+        request, covers = self.book.request, [cover for line in self.lines for cover in line.basket.held]
+        return BookBasis(
+            valuation_date=request.valuation_date,
+            currency=self.book.currency,
+            seed=request.seed,
+            scenarios=request.scenarios,
+            sources=list(self.stations.sources),
+            revisions={cover.station_id: cover.revision for cover in covers},
+            forecasts={cover.station_id: cover.forecast.stored.id for cover in covers if cover.forecast},
+        )
+
+    def run(self) -> Json:
+        """To the end, and gives the total. Work that is beyond the caller's allowance is not begun."""
+        afford(self.seconds)
+        total = None
+        while chunks := self.next_chunks(total):
+            for chunk in chunks:
+                total = self.merge(total, self.run_chunk(chunk))
+        return total
+
+    def next_chunks(self, total: Json | None) -> list[Json]:
+        groups = range(len(self._groups))
+        if total is None:
+            return [{"group": group} for group in groups]
+        if total["tail_means"]:
+            return []
+        numbers, weights = BookRisk(self.payouts(total), self.book.request.risk_level).tail()
+        tail = packed(numbers=numbers, weights=weights)
+        return [{"group": group, "tail": tail} for group in groups]
+
+    def run_chunk(self, chunk: Json) -> Json:
+        group = self._groups[chunk["group"]]
+        return self._tail_means(group, chunk["tail"]) if "tail" in chunk else self._marks_and_payouts(group)
+
+    def merge(self, total: Json | None, result: Json) -> Json:
+        if total is None:
+            return {"payouts": result["payouts"], "marks": result["marks"], "tail_means": []}
+        if "tail_means" in result:
+            return total | {"tail_means": total["tail_means"] + result["tail_means"]}
+        payouts = self.payouts(total) + Payouts.from_json(result["payouts"])
+        return total | {"payouts": payouts.to_json(), "marks": total["marks"] + result["marks"]}
+
+    def payouts(self, total: Json | None) -> Payouts:
+        """An empty book has no total."""
+        return Payouts.from_json(total["payouts"]) if total else Payouts.certain(0.0, self.book.request.scenarios)
+
+    def scenarios(self, total: Json | None, valuation_id: str | None = None) -> BookScenarios:
+        return BookScenarios(self.basis, self.stations.dependence, self.payouts(total), valuation_id)
+
+    def valued_lines(self, total: Json | None) -> list[tuple[Line, Mark, float]]:
+        """In the book's order, each with what one contract pays on average in the book's tail."""
+        lines = [line for group in self._groups for line in group]
+        valued = zip(lines, total["marks"], total["tail_means"], strict=True) if total else ()
+        in_order = sorted(valued, key=lambda each: each[0].places[0])
+        return [(line, mark, mean if line.is_open else mark["price"]) for line, mark, mean in in_order]
+
+    def _marks_and_payouts(self, group: list[Line]) -> Json:
+        count, each = self.book.request.scenarios, [marked(line, self.stations) for line in group]
+        settled = sum(line.quantity * own.mark["price"] for line, own in zip(group, each, strict=True) if not own.tail)
+        payouts = Payouts.certain(settled + 0.0, count)
+        if held := [(own.holding, own.tail) for own in each if own.holding and own.tail and own.tail.quantity]:
+            holdings, tails = zip(*held, strict=True)
+            payouts += Holdings(self._pool, holdings).payouts(tails, count)
+        return {"marks": [own.mark for own in each], "payouts": payouts.to_json()}
+
+    def _tail_means(self, group: list[Line], tail: str) -> Json:
+        holdings = Holdings(self._pool, [holding_of(line, self.stations) for line in group if line.is_open])
+        means = iter(holdings.mean_payments(**unpacked(tail)).tolist())
+        return {"tail_means": [next(means) if line.is_open else None for line in group]}
+
+
+def _pinned(book: BookRequest, lines: list[Line]) -> BookRequest:
+    positions = list(book.positions)
+    for line in lines:
+        for place in line.places:
+            positions[place] = positions[place].model_copy(update={"request": line.dated.request})
+    return book.model_copy(update={"positions": positions})

@@ -1,0 +1,148 @@
+"""What one more contract adds to the risk of a book that has been valued."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from app.errors import InvalidError
+from app.quant.arrays import Floats, packed, unpacked
+from app.quant.caching import cached_property
+from app.quant.contracts.payoff import Payoff, swap
+from app.quant.notice import Notice, listed
+from app.quant.portfolio.dependence import Dependence
+from app.quant.portfolio.payouts import Holdings, OwnTail, Payouts
+from app.quant.portfolio.pool import Pool
+from app.quant.portfolio.risk import BookRisk
+from app.quant.portfolio.scenarios import SCHEME, seconds_a_scenario
+from app.quant.risk.distribution import Distribution
+from app.quant.risk.sampled import Sampling
+from app.quant.series import DailySeries
+from app.schemas import Answer
+from app.valuation.basket import DatedBasket
+from app.valuation.dependence import SHORT_COVER_DAYS, JointStations, Source, short_cover_notice
+
+LEAST_TAIL_SCENARIOS, _SAFE_TAIL_SCENARIOS = 10, 100
+_SECONDS_A_PAYOFF = 2e-7  # for each scenario
+
+
+class BookBasis(Answer):
+    """What a valuation's scenarios were drawn on. `revisions` and `forecasts` are by station."""
+
+    scheme: int = SCHEME
+    valuation_date: date
+    currency: str | None
+    seed: int
+    scenarios: int
+    sources: list[Source]
+    revisions: dict[str, int]
+    forecasts: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class BookScenarios:
+    """All that a later quote needs of a valuation."""
+
+    basis: BookBasis
+    dependence: Dependence
+    payouts: Payouts
+    valuation_id: str | None = None
+
+    def to_text(self) -> str:
+        return packed(measured=self.dependence.measured, years=self.dependence.years, **vars(self.payouts))
+
+    @classmethod
+    def from_text(cls, basis: BookBasis, text: str, valuation_id: str) -> "BookScenarios":
+        arrays = unpacked(text)
+        dependence = Dependence(arrays.pop("measured"), arrays.pop("years"))
+        return cls(basis, dependence, Payouts.of_arrays(arrays), valuation_id)
+
+
+class Candidate:
+    """A contract that is checked against a book, and placed among its stations. `read` gives their series."""
+
+    def __init__(
+        self, basket: DatedBasket, basis: BookBasis, dependence: Dependence, read: Callable[[Source], DailySeries]
+    ) -> None:
+        check_currency(basket.first.payoff.currency, basis.currency, "contract.payoff.currency")
+        check_scenarios(basis.scenarios, basket.request.risk_level)
+        self.basket, self.basis = basket, basis
+        self._open = [] if basket.first.status == "settled" else basket.covers
+        self.stations = JointStations(basis.sources, dependence, dependence.roots).joined_by(self._open, read)
+
+    def seconds(self, payoffs: int) -> float:
+        days = sum((cover.index.end - cover.valuation_date).days for cover in self._open)
+        return self.basis.scenarios * (seconds_a_scenario(3 * days, days) + _SECONDS_A_PAYOFF * payoffs)
+
+    def notices(self) -> Iterator[Notice]:
+        yield from scenario_notices(self.basis.scenarios, self.basket.request.risk_level)
+        yield from self.stations.notices(self._open)
+        if self._open and len(self.stations.sources) > 1 and self._open[0].open_days < SHORT_COVER_DAYS:
+            yield short_cover_notice("The contract has")
+        held = {source.station_id for source in self.basis.sources}
+        if apart := [
+            cover.station_id
+            for cover in self._open
+            if cover.station_id in held and cover.request.forecast_id != self.basis.forecasts.get(cover.station_id)
+        ]:
+            yield Notice(
+                "book_forecast_differs",
+                f"At {listed(apart)} the contract and the book's valuation do not have the same forecast, so "
+                "`marginal` mixes two views of the weather. Give both the same forecast.",
+            )
+
+
+class MarginalRisk:
+    def __init__(self, candidate: Candidate, book: BookScenarios) -> None:
+        self.candidate, self._book, self._level = candidate, book, candidate.basket.request.risk_level
+        self._before = BookRisk(book.payouts, self._level)
+
+    def figures(self, law: Distribution, payoff: Payoff, sampling: Sampling | None) -> dict[str, Any]:
+        """The fields of `MarginalOut`. `law` and `sampling` are the index's, in the contract's own quote."""
+        tail, count = OwnTail.of(law, payoff, 1.0, self._level, sampling), self._book.basis.scenarios
+        var, cvar = self._before.change_with(Payouts.of([payoff(self._index)], [tail], count))
+        return {
+            "var": var.value,
+            "cvar": cvar.value,
+            "var_standard_error": var.standard_error,
+            "cvar_standard_error": cvar.standard_error,
+            "book_var": self._before.var.value,
+            "book_cvar": self._before.cvar.value,
+            "valuation_id": self._book.valuation_id,
+        }
+
+    @cached_property
+    def _index(self) -> Floats:
+        basket, stations, basis = self.candidate.basket, self.candidate.stations, self._book.basis
+        if basket.first.status == "settled":
+            return np.full(basis.scenarios, basket.accrued)
+        return Holdings(Pool(stations.roots, basis.seed), [basket.holding(swap(0.0), stations)]).index(basis.scenarios)
+
+
+def check_currency(own: str | None, book: str | None, field: str) -> None:
+    """A contract that names none is taken to be in the book's."""
+    if own and book and own != book:
+        detail = (
+            f"The contract is in {own} and the book in {book}. Nothing is converted; keep a book for each currency."
+        )
+        raise InvalidError("currency_mismatch", detail, field)
+
+
+def check_scenarios(scenarios: int, level: float) -> None:
+    if round(scenarios * (1 - level), 6) < LEAST_TAIL_SCENARIOS:
+        detail = (
+            f"Fewer than {LEAST_TAIL_SCENARIOS} of the book's {scenarios:,} scenarios lie beyond a level of {level:g}. "
+            "Lower `risk_level`, or value the book on more `scenarios`."
+        )
+        raise InvalidError("too_few_scenarios", detail, "risk_level")
+
+
+def scenario_notices(scenarios: int, level: float) -> Iterator[Notice]:
+    if (beyond := round(scenarios * (1 - level))) < _SAFE_TAIL_SCENARIOS:
+        yield Notice(
+            "few_tail_scenarios",
+            f"Only {beyond} scenarios lie beyond a level of {level:g}, so the book's risk figures are rough, as are "
+            "their errors. Value it on more `scenarios`.",
+        )
