@@ -68,9 +68,9 @@ class PricingRun:
             self._pricers[chain] = self._new_pricer(self.chains[chain], self.levels)
         return self._pricers[chain]
 
-    def run(self, first: int | None = None) -> list[Valuation]:
+    def run(self) -> list[Valuation]:
         """To the end, unless it is more than even a job may take."""
-        pricers = self.pricers(first)
+        pricers = self.pricers()
         self.check()
         return run_rounds(pricers)
 

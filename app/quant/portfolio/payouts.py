@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -70,19 +70,21 @@ def _controls(paid: Floats, var: float, std: float) -> Floats:
 class Payouts:
     """By scenario: what is `paid`, and the sums of the positions' `controls`, which have these exact `means`.
 
-    `errors` are those of the means. `gross_std` is the sum of the positions' standard deviations.
+    Quotes on one seed err together, so the `errors` of the means are the plain sums of the positions', and
+    `error_squares` the sums of their squares. `gross_std` is the sum of the positions' standard deviations.
     """
 
     paid: Floats
     controls: Singles
     means: Floats
     errors: Floats
+    error_squares: Floats
     gross_std: float
 
     @classmethod
     def certain(cls, amount: float, scenarios: int) -> "Payouts":
-        nothing = np.zeros(CONTROLS)
-        return cls(np.full(scenarios, amount), np.zeros((CONTROLS, scenarios), np.float32), nothing, nothing, 0.0)
+        controls, nothing = np.zeros((CONTROLS, scenarios), np.float32), np.zeros(CONTROLS)
+        return cls(np.full(scenarios, amount), controls, nothing, nothing, nothing, 0.0)
 
     @classmethod
     def of(cls, payments: Iterable[Floats], tails: Sequence[OwnTail], scenarios: int) -> "Payouts":
@@ -92,9 +94,9 @@ class Payouts:
             own = tail.quantity * payment
             paid += own
             controls += _controls(own, tail.var, tail.std)
-        # Quotes on one seed err together, so their errors are added as they are.
-        means, errors = (np.sum([getattr(tail, name) for tail in tails], axis=0) for name in ("means", "errors"))
-        return cls(paid, controls.astype(np.float32), means, errors, sum(tail.std for tail in tails))
+        means, errors = np.array([tail.means for tail in tails]), np.array([tail.errors for tail in tails])
+        sums = means.sum(axis=0), errors.sum(axis=0), (errors**2).sum(axis=0)
+        return cls(paid, controls.astype(np.float32), *sums, sum(tail.std for tail in tails))
 
     def __add__(self, other: "Payouts") -> "Payouts":
         return Payouts(**{name: own + getattr(other, name) for name, own in vars(self).items()})
@@ -107,8 +109,8 @@ class Payouts:
         return cls.of_arrays(unpacked(text))
 
     @classmethod
-    def of_arrays(cls, arrays: dict[str, np.ndarray]) -> "Payouts":
-        return cls(arrays["paid"], arrays["controls"], arrays["means"], arrays["errors"], float(arrays["gross_std"]))
+    def of_arrays(cls, arrays: dict[str, Any]) -> "Payouts":
+        return cls(**arrays | {"gross_std": float(arrays["gross_std"])})
 
 
 class Holdings:

@@ -34,10 +34,11 @@ class BasketPricer(RoundsPricer[Basket]):
             method = Method.FFT
         elif method in (Method.FFT, Method.SINGLE_CONTROL):
             message = f"`{method}` cannot price this payoff on several stations. Use method `auto` or `monte_carlo`."
-            raise QuantError("fft_not_exact" if method is Method.FFT else "field_not_applicable", message, "method")
+            raise QuantError("fft_not_exact" if method is Method.FFT else "method_not_applicable", message, "method")
         elif method is Method.AUTO:
             method = Method.CONTROL_VARIATE
-        return method, BasketSimulation(basket, self._payoffs, focus, self._precision.seed)
+        refinement = self._precision.refinement if method is Method.CONTROL_VARIATE else 1
+        return method, BasketSimulation(basket, self._payoffs, focus, self._precision.seed, refinement)
 
 
 class MultiplePricer(Pricer):

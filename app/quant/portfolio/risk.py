@@ -45,7 +45,7 @@ class BookRisk:
     def __init__(self, payouts: Payouts, level: float) -> None:
         self.payouts, self._paid, self._level = payouts, payouts.paid, level
         self._centred = payouts.controls - (sampled := payouts.controls.mean(axis=1, dtype=np.float64))[:, None]
-        self._inverse, self.weights = _calibrated(self._centred, payouts.means - sampled, payouts.errors)
+        self._inverse, self.weights = _calibrated(self._centred, payouts.means - sampled, payouts)
         order = np.argsort(self._paid, kind="stable")
         self._ordered, self._weights_in_order = self._paid[order], self.weights[order]
         self._reached = np.cumsum(self._weights_in_order)
@@ -123,15 +123,17 @@ class BookRisk:
         return _Influence(blocks, slopes * self.payouts.errors)
 
 
-def _calibrated(centred: Floats, misses: Floats, errors: Floats) -> tuple[Floats, Floats]:
+def _calibrated(centred: Floats, misses: Floats, payouts: Payouts) -> tuple[Floats, Floats]:
     """The inverse covariance of the sound controls, and the most even weights that make up their `misses`.
 
-    That is the regression estimator of Deville and Särndal (1992).
+    That is the regression estimator of Deville and Särndal (1992). A lone quote is followed exactly. The errors that
+    many quotes share can outgrow those of the scenarios, so they count against the controls.
     """
     count = centred.shape[1]
     covariance = centred @ centred.T / count
     variances = covariance.diagonal()
-    sound = (variances > 0) & (misses**2 <= _MOST_MISS**2 * (variances / count + errors**2))
+    sound = (variances > 0) & (misses**2 <= _MOST_MISS**2 * (variances / count + payouts.errors**2))
+    covariance = covariance + count * np.diag(np.maximum(payouts.errors**2 - payouts.error_squares, 0.0))
     scale = sound / np.sqrt(np.where(sound, variances, 1.0))
     scales = np.outer(scale, scale)
     inverse = scales * np.linalg.pinv(covariance * scales, _LEAST_OWN_SHARE, hermitian=True)

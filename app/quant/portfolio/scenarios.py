@@ -84,9 +84,9 @@ class SiteIndex:
 class SitePaths:
     """A site's anomalies over its first `days`, as a function of its draws."""
 
-    def __init__(self, site: Site, days: int, pool: Pool) -> None:
+    def __init__(self, site: Site, days: int, pool: Pool, refinement: int = 1) -> None:
         # Set on two whole years, so that they do not depend on how far the scenarios are drawn.
-        self.steps = steps_a_day(_long_view(site, _LONG_DAYS))
+        self.steps = steps_a_day(_long_view(site, _LONG_DAYS)) * refinement
         loadings, doubts = _aligned_loadings(_long_view(site, max(days, _LONG_DAYS)).law.loadings, days)
         self.view = view = GaussianView(replace(site.law(days), loadings=loadings))
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)
@@ -115,13 +115,14 @@ class SitePaths:
 class Scenarios:
     """Some indices, on any of the scenarios of a pool."""
 
-    def __init__(self, pool: Pool, indices: Sequence[SiteIndex]) -> None:
+    def __init__(self, pool: Pool, indices: Sequence[SiteIndex], refinement: int = 1) -> None:
+        """`refinement` multiplies the steps a day."""
         self._indices, self._seed = indices, np.uint64(pool.seed)
         self._places: dict[Site, list[int]] = {}
         for place, index in enumerate(indices):
             self._places.setdefault(index.site, []).append(place)
         self.paths = {
-            site: SitePaths(site, max(indices[place].horizon for place in places), pool)
+            site: SitePaths(site, max(indices[place].horizon for place in places), pool, refinement)
             for site, places in self._places.items()
         }
 

@@ -39,6 +39,7 @@ from app.quant.pricing.monte_carlo.threads import map_out
 # The normal is drawn about 0, about each tail for the risk figures, and about the lowest and the highest strike.
 _TAIL, _FARTHEST_STRIKE = 2.0, 4.0
 _CHANCES = np.array([0.3, 0.1, 0.1, 0.25, 0.25])
+_BIAS_SHARE = 0.5  # these controls leave a wider spread than one station's, of which the same bias is a smaller share
 _SECONDS_A_PATH, _SECONDS_A_PAYOFF = 2e-7, 3e-8
 # Lanes in bit-reversed order, so that the first few are spread as evenly as all of them.
 _STRATA = np.array([int(f"{lane:07b}"[::-1], 2) for lane in range(LANES)]) / LANES
@@ -49,11 +50,13 @@ class BasketSimulation:
 
     as_drawn, single_control, blind_spot = True, False, 2.0
 
-    def __init__(self, basket: Basket, payoffs: Sequence[Payoff], focus: Floats | None, seed: int) -> None:
+    def __init__(
+        self, basket: Basket, payoffs: Sequence[Payoff], focus: Floats | None, seed: int, refinement: int = 1
+    ) -> None:
         """`focus` holds the index levels that matter most; None asks for plain paths."""
         self._basket, self._payoffs, self._seed = basket, payoffs, seed
-        self._scenarios = scenarios = Scenarios(Pool(basket.roots, seed), basket.indices)
-        self.step_bias = max(paths.step_bias for paths in scenarios.paths.values())
+        self._scenarios = scenarios = Scenarios(Pool(basket.roots, seed), basket.indices, refinement)
+        self.step_bias = _BIAS_SHARE * max(paths.step_bias for paths in scenarios.paths.values())
         self.seconds_a_path = scenarios.seconds_a_scenario + _SECONDS_A_PATH + _SECONDS_A_PAYOFF * len(payoffs)
         pilot = basket.weights @ basket.pilot
         centre, std = float(pilot.mean()), float(pilot.std()) or 1.0

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from functools import lru_cache
 
 import numpy as np
 
 from app.quant.arrays import Floats
-from app.quant.caching import cached_property
+from app.quant.caching import cached_property, kept_on_first
 from app.quant.contracts.daily import COUNT, EXCESS, EXTREME, LEVEL, SPELL, SUM, TIE_MARGIN
 from app.quant.contracts.grid import Grid, continuous_threshold
 from app.quant.contracts.index import Index
@@ -26,6 +27,9 @@ _LEAST_FELT_STEP = 0.25  # degrees: a finer grid is lost in a sum of days
 _EDGES_A_CYCLE = 90  # after which any rounding and any grid have met again
 _LEAST_SMOOTH_SCALE = 0.2
 _NUDGE = 0.05  # degrees
+
+# Indices on the same days share their law, and its transform, whatever their bases.
+_recent_law = lru_cache(maxsize=16)(forward_law)
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +186,7 @@ class Underlying:
 
     @cached_property
     def _days(self) -> DailyLaws:
-        return DailyLaws(self.law, self._attempt("days", lambda: daily_transform(self.view)))
+        return DailyLaws(self.law, self._attempt("days", lambda: _daily_transform(self.law)))
 
     @cached_property
     def _expected_daily(self) -> Floats:
@@ -230,6 +234,11 @@ class Underlying:
         return first * before + self.expected_excess(np.array([depth]))[:, 0] - step / 24 * (before - after)
 
 
+@kept_on_first
+def _daily_transform(law: ForwardLaw) -> Transform:
+    return daily_transform(GaussianView(law))
+
+
 def underlying(
     parameters: Parameters, state: State, index: Index, observed: Floats | None = None, grid: Grid | None = None
 ) -> Underlying:
@@ -239,5 +248,5 @@ def underlying(
     if len(observed) != elapsed or np.isnan(observed).any():
         raise ValueError(f"the period's first {elapsed} days must all be observed")
     accrued = float(index.daily(observed).sum() if index.type.aggregation == SUM else index.value(observed))
-    law = forward_law(parameters, state, index.start + timedelta(days=elapsed), index.end)
+    law = _recent_law(parameters, state, index.start + timedelta(days=elapsed), index.end)
     return Underlying(index, accrued, law, grid, index.spell_under_way(observed))

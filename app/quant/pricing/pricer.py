@@ -68,6 +68,11 @@ class Precision:
             self, method=one_of(Method), tolerance=optional(as_number), paths=optional(as_count), max_paths=as_count
         )
 
+    @property
+    def refinement(self) -> int:
+        """How many times the usual steps a day controlled paths take."""
+        return 1 if self.paths else 2 ** sum(self.tolerance < at for at in _REFINE_BELOW)
+
 
 class Chunk(NamedTuple):
     """The paths from `first` up to `stop`."""
@@ -232,7 +237,7 @@ class Pricer(RoundsPricer[Underlying]):
             raise QuantError(
                 "fft_not_exact", f"{_why_not_fft(underlying)} Use method `auto` or `control_variate`.", "method"
             )
-        refinement = 1 if self._precision.paths else 2 ** sum(self._precision.tolerance < at for at in _REFINE_BELOW)
+        refinement = self._precision.refinement
         return Method.CONTROL_VARIATE, Simulation(underlying, hinges, focus_of(self._payoffs), seed, refinement)
 
     def _exact_law(self) -> Underlying:

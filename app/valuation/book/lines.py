@@ -17,7 +17,7 @@ from app.valuation.request_schemas import QuoteIn
 # Groups are sized on the usual scenarios, so that asking for more repeats no mark and no station's paths.
 _USUAL_SCENARIOS, _SECONDS_A_GROUP = 100_000, 4.0
 _MOST_INDICES = 400  # in a group, whose values on a slice of the scenarios are held together
-_SECONDS_A_MARK, _PATHS_FOR_A_BASKET = 0.01, 100_000
+_SECONDS_A_MARK, _PATHS_FOR_A_BASKET = 0.02, 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,13 @@ class Line:
     def is_open(self) -> bool:
         return self.basket.first.status != "settled"
 
+    @property
+    def kinship(self) -> tuple[object, ...]:
+        """In its order, lines on one station come together, then those on the same days, then those on one index."""
+        index = self.basket.first.index
+        sites = sorted(f"{cover.station_id} {cover.request.parameter_set_id}" for cover in self.basket.held)
+        return len(sites), sites, index.start, index.end, repr(index)
+
     def blamed(self) -> AbstractContextManager[None]:
         return _blaming(self.positions[0])
 
@@ -57,15 +64,9 @@ def lines_of(book: BookRequest, market_of: Callable[[QuoteIn], MarketData]) -> l
 
 
 def in_groups(lines: Sequence[Line]) -> Iterator[list[Line]]:
-    """Those on one station go together, and within it those on one index, whose law is then still cached."""
-
-    def kinship(line: Line) -> tuple[object, ...]:
-        stations = sorted(f"{cover.station_id} {cover.request.parameter_set_id}" for cover in line.basket.held)
-        return len(stations), stations, repr(line.basket.first.index)
-
     group: list[Line] = []
     cost, indices = _Cost(), 0
-    for line in sorted(lines, key=kinship):
+    for line in sorted(lines, key=lambda line: line.kinship):
         if group and (cost.seconds(_USUAL_SCENARIOS) > _SECONDS_A_GROUP or indices >= _MOST_INDICES):
             yield group
             group, cost, indices = [], _Cost(), 0

@@ -1,15 +1,20 @@
 """One contract of a book, priced as its own quote."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import groupby
 from typing import Any, NamedTuple, TypedDict
 
 from app.contracts.payoffs import to_payoff
 from app.quant.portfolio.payouts import Holding, OwnTail
+from app.quant.pricing.pricer import RoundsPricer, Valuation, run_rounds
 from app.valuation.appraisal import appraise
 from app.valuation.basket import dated_basket
 from app.valuation.book.lines import Line
 from app.valuation.dependence import JointStations
-from app.valuation.quote import prepare_quote
+from app.valuation.quote import PendingQuote, prepare_quote
+
+_AT_ONCE = 20  # each holds its tally until all are done
 
 
 class Mark(TypedDict):
@@ -31,10 +36,22 @@ class Marked(NamedTuple):
     tail: OwnTail | None = None
 
 
-def marked(line: Line, stations: JointStations) -> Marked:
-    with line.blamed():
-        pending = prepare_quote(line.dated, line.market)
-        appraisal = appraise(pending, pending.run.run(first=1)[0] if pending.run else None)
+def marks_of(lines: Sequence[Line], stations: JointStations) -> Iterator[Marked]:
+    """Neighbours on one index share their paths where they can, and each still gets the bits of its own quote."""
+    for _, alike in groupby(enumerate(lines), lambda pair: (pair[1].kinship, pair[0] // _AT_ONCE)):
+        pending: dict[Line, PendingQuote] = {}
+        pricers: dict[Line, RoundsPricer] = {}
+        for _, line in alike:
+            with line.blamed():
+                quote = pending[line] = prepare_quote(line.dated, line.market)
+                if quote.run:
+                    [pricers[line]] = quote.run.pricers(first=1)
+        valuations = dict(zip(pricers, run_rounds([*pricers.values()]), strict=True))
+        yield from (_marked(line, quote, valuations.get(line), stations) for line, quote in pending.items())
+
+
+def _marked(line: Line, pending: PendingQuote, valuation: Valuation | None, stations: JointStations) -> Marked:
+    appraisal = appraise(pending, valuation)
     fields, outcome, payoff = appraisal.fields, appraisal.outcome, to_payoff(appraisal.terms)
     mark = Mark(
         price=fields["expected_payoff"],

@@ -15,7 +15,7 @@ from app.quant.portfolio.payouts import Holdings, Payouts
 from app.quant.portfolio.pool import Pool
 from app.quant.portfolio.risk import BookRisk
 from app.valuation.book.lines import Line, in_groups, lines_of, seconds_for
-from app.valuation.book.marks import Mark, holding_of, marked
+from app.valuation.book.marks import Mark, holding_of, marks_of
 from app.valuation.book.schemas import BookRequest
 from app.valuation.dependence import JointStations
 from app.valuation.marginal import BookBasis, BookScenarios, check_scenarios
@@ -102,7 +102,7 @@ class BookRun:
         return [(line, mark, mean if line.is_open else mark["price"]) for line, mark, mean in in_order]
 
     def _marks_and_payouts(self, group: list[Line]) -> Json:
-        count, each = self.book.request.scenarios, [marked(line, self.stations) for line in group]
+        count, each = self.book.request.scenarios, list(marks_of(group, self.stations))
         settled = sum(line.quantity * own.mark["price"] for line, own in zip(group, each, strict=True) if not own.tail)
         payouts = Payouts.certain(settled + 0.0, count)
         if held := [(own.holding, own.tail) for own in each if own.holding and own.tail and own.tail.quantity]:

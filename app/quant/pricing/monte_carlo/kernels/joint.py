@@ -5,18 +5,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32 as f32
 from numpy import uint64 as u64
+from numpy.typing import NDArray
 
 from app.quant.arrays import Floats, Ints
 from app.quant.compiled import LANES, inlined, kernel
 from app.quant.pricing.monte_carlo.kernels.noise import Bits, Singles, mix
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme, simulate_anomalies, simulate_variance
-from app.quant.pricing.monte_carlo.kernels.settlement import Fixings, settle
+from app.quant.pricing.monte_carlo.kernels.settlement import Fixings, is_plain_sum, plain_sum, settle
 
 POOL = 2**15  # draws for each calendar month
 # A day's shocks: the one that a month's total follows, the variance's, and the one that splits fast from slow.
 TOTAL, VARIANCE, SPLIT, SHOCKS_A_DAY = range(4)
 _DAILY, _WITHIN_DAY, _OWN = range(3)  # streams of random numbers
-_MOST_STEPS = 64
+_MOST_STEPS = 128
+
+Keys = NDArray[np.uint64]
 
 
 class Drivers(NamedTuple):
@@ -31,19 +34,26 @@ class Drivers(NamedTuple):
 
 
 @inlined
-def _read(pool: Singles, key: u64, row: int, scenarios: Ints, out: Singles) -> None:
+def _read(pool: Singles, month: int, keys: Keys, in_order: bool, counter: int, out: Singles, row: int) -> None:
     """Every station reads the same place in its own pool. The scenarios of one block read neighbouring places."""
-    first = scenarios[0]
-    if first % LANES == 0 and scenarios[LANES - 1] == first + LANES - 1:
-        word = mix(mix(key, first // LANES), row)
-        source, sign = pool[np.int64(word % u64(POOL)) :], f32(1) if word >> u64(63) else f32(-1)
+    if in_order:
+        word = mix(keys[0, 0], counter)
+        first, sign = word % u64(POOL), f32(1) if word >> u64(63) else f32(-1)
         for lane in range(LANES):
-            out[lane] = sign * source[lane]
+            out[row, lane] = sign * pool[month, first + u64(lane)]
     else:
         for lane in range(LANES):
-            word = mix(mix(key, scenarios[lane] // LANES), row)
-            draw = pool[np.int64(word % u64(POOL)) + scenarios[lane] % LANES]
-            out[lane] = draw if word >> u64(63) else -draw
+            word = mix(keys[0, lane], counter)
+            draw = pool[month, word % u64(POOL) + keys[1, lane]]
+            out[row, lane] = draw if word >> u64(63) else -draw
+
+
+@inlined
+def _address(key: u64, scenarios: Ints, keys: Keys) -> bool:
+    """Fill the key of each scenario's block, and its lane there. True if they are one whole block."""
+    for lane in range(LANES):
+        keys[0, lane], keys[1, lane] = mix(key, scenarios[lane] // LANES), scenarios[lane] % LANES
+    return scenarios[0] % LANES == 0 and scenarios[LANES - 1] == scenarios[0] + LANES - 1
 
 
 @inlined
@@ -87,15 +97,15 @@ def _to_noise(drivers: Drivers, draws: Singles, has_slow: bool, steps: int, nois
 
 
 @inlined
-def _within_days(drivers: Drivers, key: u64, scenarios: Ints, steps: int, shocks: Singles) -> None:
+def _within_days(drivers: Drivers, keys: Keys, in_order: bool, steps: int, shocks: Singles) -> None:
     """What the variance's shocks in a day's steps have beyond that day's."""
-    mean = np.empty(LANES, f32)
+    mean, pool = np.empty(LANES, f32), drivers.pool
     for day in range(len(drivers.turns)):
-        pool = drivers.pool[drivers.months[drivers.doubts.shape[1] + 1 + SHOCKS_A_DAY * day]]
+        month = drivers.months[drivers.doubts.shape[1] + 1 + SHOCKS_A_DAY * day]
         for lane in range(LANES):
             mean[lane] = 0
         for step in range(steps):
-            _read(pool, key, day * _MOST_STEPS + step, scenarios, shocks[day * steps + step])
+            _read(pool, month, keys, in_order, day * _MOST_STEPS + step, shocks, day * steps + step)
             for lane in range(LANES):
                 mean[lane] += shocks[day * steps + step, lane] * f32(1 / steps)
         for step in range(day * steps, (day + 1) * steps):
@@ -106,13 +116,14 @@ def _within_days(drivers: Drivers, key: u64, scenarios: Ints, steps: int, shocks
 @kernel
 def add_weighted_draws(drivers: Drivers, weights: Singles, seed: u64, scenarios: Ints, sums: Singles) -> None:
     """`scenarios` and `sums` have a row a block. Within a row, the scenarios ascend."""
-    draws, key = np.empty(LANES, f32), mix(seed, _DAILY)
+    draws, keys, pool = np.empty((1, LANES), f32), np.empty((2, LANES), u64), drivers.pool
     for block in range(len(scenarios)):
+        in_order = _address(mix(seed, _DAILY), scenarios[block], keys)
         for row in range(len(weights)):
-            _read(drivers.pool[drivers.months[row]], key, row, scenarios[block], draws)
+            _read(pool, drivers.months[row], keys, in_order, row, draws, 0)
             weight = weights[row]
             for lane in range(LANES):
-                sums[block, lane] += weight * draws[lane]
+                sums[block, lane] += weight * draws[0, lane]
 
 
 @kernel
@@ -121,19 +132,21 @@ def draw_anomalies(
 ) -> None:
     """Fill them by block, day and lane. Each draw is moved by its tilt times its scenario's push."""
     days, steps, has_slow = len(drivers.turns), scheme.steps_a_day, len(scheme.slow_amplitude) > 0
-    generators, draws = np.empty((4, LANES), np.uint32), np.empty((len(tilts), LANES), f32)
+    generators, keys, pool = np.empty((4, LANES), np.uint32), np.empty((2, LANES), u64), drivers.pool
+    draws, shocks = np.empty((len(tilts), LANES), f32), np.empty((days * steps, LANES), f32)
     noise = np.empty((days + len(scheme.slow_amplitude) + len(drivers.doubts), LANES), f32)
-    shocks, key = np.empty((days * steps, LANES), f32), mix(seed, _DAILY)
     drift, spread = np.empty((days, LANES), f32), np.empty((days, LANES), f32)
     for block in range(len(scenarios)):
+        in_order = _address(mix(seed, _DAILY), scenarios[block], keys)
         for row in range(len(draws)):
-            _read(drivers.pool[drivers.months[row]], key, row, scenarios[block], draws[row])
+            _read(pool, drivers.months[row], keys, in_order, row, draws, row)
             tilt = tilts[row]
             if tilt != 0:
                 for lane in range(LANES):
                     draws[row, lane] += tilt * pushes[block, lane]
         if steps > 1:
-            _within_days(drivers, mix(seed, _WITHIN_DAY), scenarios[block], steps, shocks)
+            _address(mix(seed, _WITHIN_DAY), scenarios[block], keys)
+            _within_days(drivers, keys, in_order, steps, shocks)
         else:
             shocks[:] = 0
         _to_noise(drivers, draws, has_slow, steps, noise, shocks)
@@ -146,6 +159,10 @@ def draw_anomalies(
 def settle_blocks(fixings: Fixings, anomalies: Floats, lead: int, indices: Floats) -> None:
     """Fill the index, by block and lane, of the days that follow the first `lead`."""
     days = len(fixings.mean)
+    if is_plain_sum(fixings):
+        for block in range(len(indices)):
+            plain_sum(fixings, anomalies[block, lead : lead + days], indices[block])
+        return
     slopes, draws, sums = np.zeros((days, LANES)), np.zeros((1, LANES)), np.empty((1, LANES))
     for block in range(len(indices)):
         settle(fixings, anomalies[block, lead : lead + days], slopes, draws, indices[block : block + 1], sums)

@@ -7,7 +7,7 @@ from numpy import float32 as f32
 
 from app.quant.arrays import Floats
 from app.quant.compiled import LANES, inlined
-from app.quant.contracts.daily import COUNT, EXCESS, EXTREME, SPELL, daily_points, round_half_up
+from app.quant.contracts.daily import COUNT, EXCESS, EXTREME, SPELL, SUM, daily_points, round_half_up
 
 _daily_points, _round_half_up = inlined(daily_points), inlined(round_half_up)
 
@@ -44,6 +44,23 @@ def settle(fixings: Fixings, anomalies: Floats, slopes: Floats, draws: Floats, i
         for row in range(len(draws)):
             for lane in range(LANES):
                 indices[row, lane] = sums[row, lane] = fixings.accrued + fixings.day_weight * sums[row, lane]
+
+
+@inlined
+def is_plain_sum(fixings: Fixings) -> bool:
+    return fixings.aggregation == SUM and not (fixings.knots.shape[1] or fixings.grid_step or fixings.rounding)
+
+
+@inlined
+def plain_sum(fixings: Fixings, anomalies: Floats, indices: Floats) -> None:
+    """As `settle`, for the commonest indices on paths as they were drawn. A book reads a great many of those."""
+    shape, base, side, sums = fixings.shape, fixings.base, fixings.side, np.zeros(LANES)
+    for day in range(len(anomalies)):
+        mean, degrees = fixings.mean[day], fixings.degrees[day]
+        for lane in range(LANES):
+            sums[lane] += _daily_points(shape, mean + degrees * anomalies[day, lane], base, side)
+    for lane in range(LANES):
+        indices[lane] = fixings.accrued + fixings.day_weight * sums[lane]
 
 
 @inlined

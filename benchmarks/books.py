@@ -1,0 +1,139 @@
+"""A large book on a real server and worker, each with one thread for its paths. It needs Linux, for the memory.
+
+python -m benchmarks.books [--small]
+"""
+
+import argparse
+import random
+import re
+import statistics
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+import httpx2
+import pandas as pd
+
+from benchmarks.backtest import SHARED
+from benchmarks.baselines import paper_monte_carlo
+from benchmarks.processes import Cluster, Process, finished, post
+from benchmarks.report import table
+
+DAY = date(2014, 10, 1)
+STATIONS = 50
+PERIODS = [(30, 30), (60, 31), (91, 31), (122, 28), (150, 31), (60, 90), (30, 151), (-15, 196)]  # lead and days
+
+
+def fitted_stations(client: httpx2.Client, count: int) -> list[tuple[str, float]]:
+    """A parameter set on each, and its winter's mean."""
+    stations = []
+    for path in sorted((SHARED / "panel").glob("*.csv.gz")):
+        days = pd.read_csv(path).query(f"'1984' <= date <= '{DAY}'")
+        if len(stations) < count and days.date.iloc[-20:].iloc[0] == str(DAY - timedelta(days=19)):
+            station = post(client, "/v1/stations", json={"name": path.name})["id"]
+            post(client, f"/v1/stations/{station}/observations", params={"unit": "C"}, content=days.to_csv(index=False))
+            winter = days[days.date.str[5:7].isin(["11", "12", "01", "02", "03"])].drop(columns="date").mean().mean()
+            stations.append((post(client, "/v1/calibrations", json={"station_id": station})["id"], winter))
+    return stations
+
+
+def contract(draw: random.Random, winter: float) -> dict[str, Any]:
+    """No two are likely to share an index. One in ten is a count of cold days."""
+    (lead, days), kind = draw.choice(PERIODS), draw.choices(["HDD", "CAT", "DAYS_BELOW"], [7, 2, 1])[0]
+    start = DAY + timedelta(days=lead + 1)
+    index = {"type": kind, "start": str(start), "end": str(start + timedelta(days=days - 1))}
+    usual, spread = winter * days, 10 * days**0.5
+    if kind == "HDD":
+        index["base"] = round(max(winter + 5, 15) + 3 * draw.random(), 2)
+        usual = (index["base"] - winter) * days
+    elif kind == "DAYS_BELOW":
+        index["threshold"], usual, spread = round(winter - 2 * draw.random(), 1), 0.4 * days, days**0.5
+    payoff = {"type": draw.choice(["call", "put", "swap"]), "strike": round(usual + draw.gauss(0, spread / 2), 1)}
+    return {"index": index, "payoff": payoff | {"tick": 100, "limit": round(200 * spread)}}
+
+
+def new_book(client: httpx2.Client, stations: list[tuple[str, float]], positions: int) -> str:
+    book, draw = post(client, "/v1/books", json={"name": "Winter"})["id"], random.Random(1)
+    for place in range(positions):
+        fitted, winter = stations[place % len(stations)]
+        terms = {"parameter_set_id": fitted, "contract": contract(draw, winter), "quantity": draw.choice([1, 1, 2, -1])}
+        post(client, f"/v1/books/{book}/positions", json=terms)
+    return book
+
+
+def value(client: httpx2.Client, book: str, scenarios: int) -> dict[str, Any]:
+    job = post(client, f"/v1/books/{book}/valuations", json={"valuation_date": str(DAY), "scenarios": scenarios})
+    return client.get(finished(client, f"/v1/jobs/{job['id']}", 3600, 0.2)["result_url"]).json()
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def baseline() -> float:
+    return statistics.median(timed(paper_monte_carlo) for _ in range(9))
+
+
+def peak_megabytes(process: Process) -> float:
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.popen.pid}/status").read_text())[0]) / 1024
+
+
+def valuation_row(cluster: Cluster, client: httpx2.Client, book: str, scenarios: int) -> list[str]:
+    """On a new worker, which has nothing cached."""
+    worker, before, start = cluster.worker().working(), baseline(), time.perf_counter()
+    valuation = value(client, book, scenarios)
+    seconds, peak = time.perf_counter() - start, peak_megabytes(worker)
+    worker.kill()
+    return [
+        f"{len(valuation['positions']):,}",
+        f"{scenarios:,}",
+        f"{seconds:.1f} s",
+        f"{2 * seconds / (before + baseline()):,.0f} B",
+        f"{peak:.0f} MB",
+        f"{valuation['cvar_standard_error'] / valuation['cvar']:.2%}",
+    ]
+
+
+def marginal_row(name: str, client: httpx2.Client, book: str, fitted: str, winter: float) -> list[str]:
+    """A November-to-March call. The first is timed on a server that has not seen the book."""
+    index = {"type": "HDD", "base": round(winter + 8), "start": "2014-11-01", "end": "2015-03-31"}
+    body = {"parameter_set_id": fitted, "book_id": book, "valuation_date": str(DAY)}
+
+    def quote(quantile: float) -> None:
+        terms = {"index": index, "payoff": {"type": "call", "strike_quantile": quantile, "tick": 100}}
+        assert post(client, "/v1/quotes", json=body | {"contract": terms})["marginal"]
+
+    first, *later = (timed(lambda quantile=quantile: quote(quantile / 100)) / baseline() for quantile in range(85, 91))
+    return [name, f"{first:.1f} B", f"{statistics.median(later):.1f} B"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--small", action="store_true", help="leave out ten times the positions and the scenarios")
+    sizes = [(1000, 100_000)] + ([] if parser.parse_args().small else [(10_000, 100_000), (1000, 1_000_000)])
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Cluster(f"sqlite:///{folder}/books.db", Path(folder), threads=1) as cluster,
+    ):
+        client = cluster.server("--no-worker").client()
+        *stations, outsider = fitted_stations(client, STATIONS + 1)
+        books = {positions: new_book(client, stations, positions) for positions in dict(sizes)}
+        first = valuation_row(cluster, client, books[1000], 100_000)
+        table(
+            ["Marginal quote", "First", "Later"],
+            (
+                marginal_row(name, cluster.server("--no-worker").client(), books[1000], *station)
+                for name, station in (("On a station of the book", stations[-1]), ("On another station", outsider))
+            ),
+        )
+        rows = [first, *(valuation_row(cluster, client, books[positions], count) for positions, count in sizes[1:])]
+        table(["Positions", "Scenarios", "Time", "Against B", "The worker's peak", "Error of the CVaR"], rows)
+
+
+if __name__ == "__main__":
+    main()
