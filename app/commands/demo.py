@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import date
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,8 +32,9 @@ LAST_DAY = date(2026, 11, 30)
 
 
 class _Place(NamedTuple):
-    """Its anomalies have this `correlation` with those of the simulated Paris, and its mean is `warmer` in Celsius."""
+    """It mixes the first simulated path, with this `correlation`, and its own. `warmer` is in Celsius."""
 
+    path: int
     suffix: str
     name: str
     correlation: float
@@ -40,21 +42,24 @@ class _Place(NamedTuple):
 
 
 _PLACES = (
-    _Place("", "Demo (simulated Paris, not real observations)", 1.0, 0.0),
-    _Place("_north", "Demo north (simulated, not real observations)", 0.9, -1.5),
-    _Place("_south", "Demo south (simulated, not real observations)", 0.75, 2.0),
+    _Place(0, "", "Demo (simulated Paris, not real observations)", 1.0, 0.0),
+    _Place(3, "_north", "Demo north (simulated, not real observations)", 0.9, -1.5),
+    _Place(2, "_south", "Demo south (simulated, not real observations)", 0.75, 2.0),
 )
 
 
 def install_demo(session: Session) -> None:
     """Add whatever part of the demo is missing. Of simultaneous calls one does the work, and the others wait for it."""
     dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
+    paths = cache(lambda: simulate_many(PARIS, PARIS.origin, LAST_DAY, seed=2))
     # Lists give the newest first, so the main station is made last.
-    for path, place in reversed(list(enumerate(_PLACES))):
+    for place in reversed(_PLACES):
         station_id, set_id = STATION_ID + place.suffix, PARAMETER_SET_ID + place.suffix
         session.execute(dialect.insert(Station).values(id=station_id, name=place.name).on_conflict_do_nothing())
         if lock_station(session, station_id).revision == 0:
-            store_observations(session, station_id, Record.of(PARIS.origin, tavg=_temperatures(path, place).round(1)))
+            store_observations(
+                session, station_id, Record.of(PARIS.origin, tavg=_temperatures(place, paths()).round(1))
+            )
         if session.get(ParameterSetRow, set_id) is None:
             # The first revision is the simulation, whatever has been uploaded over it since.
             calibrate_station(session, CalibrationIn(station_id=station_id, revision=1), set_id)
@@ -65,11 +70,10 @@ def install_demo(session: Session) -> None:
                 add_position(session, BOOK_ID, position)
 
 
-def _temperatures(path: int, place: _Place) -> Floats:
-    paths = simulate_many(PARIS, PARIS.origin, LAST_DAY, seed=2)
+def _temperatures(place: _Place, paths: Floats) -> Floats:
     usual = PARIS.seasonal_mean(model_time(PARIS.origin, date_range(PARIS.origin, LAST_DAY)))
     shared, own = place.correlation, np.sqrt(1 - place.correlation**2)
-    return shared * paths[0] + own * paths[path] + (1 - shared - own) * usual + place.warmer
+    return shared * paths[0] + own * paths[place.path] + (1 - shared - own) * usual + place.warmer
 
 
 def _positions() -> list[PositionIn]:

@@ -12,10 +12,10 @@ Mask = NDArray[np.bool_]
 Ints = NDArray[np.int64]
 
 
-def packed(**arrays: np.ndarray) -> str:
+def packed(compress: bool = True, /, **arrays: np.ndarray) -> str:
     """Bit for bit, so that a job gives the figures that the same work gives at once."""
     file = io.BytesIO()
-    np.savez_compressed(file, allow_pickle=False, **arrays)
+    (np.savez_compressed if compress else np.savez)(file, allow_pickle=False, **arrays)
     return base64.b64encode(file.getvalue()).decode()
 
 

@@ -20,7 +20,7 @@ from app.quant.portfolio.scenarios import SiteIndex
 from app.quant.pricing.fourier import TransformError
 from app.quant.pricing.index_law import Underlying
 from app.valuation.cover import Dated, DatedCover, dated_cover, last_observation, station_series
-from app.valuation.dependence import SHORT_COVER_DAYS, JointStations, short_cover_notice
+from app.valuation.dependence import SHORT_COVER_DAYS, JointStations, short_cover_notice, spread_notice
 from app.valuation.market import MarketData
 from app.valuation.request_schemas import LEAST_WEIGHT, STATION_FIELDS, QuoteIn
 from app.valuation.run import OptionChain
@@ -110,11 +110,7 @@ class DatedBasket:
         if self.first.open_days < SHORT_COVER_DAYS:
             yield short_cover_notice("The contract has")
         elif self.weights.min() < 0 < self.weights.max():
-            yield Notice(
-                "spread_between_stations",
-                "Stations that are much alike come apart more in the scenarios than they have in fact. In backtests, "
-                "options on the difference of two paid four fifths of their price. Compare `history`.",
-            )
+            yield spread_notice("The weights have both signs, so options are likely too dear.")
 
     def provenance(self, id: str) -> dict[str, Any]:
         """The fields of `Provenance`, for a new result."""

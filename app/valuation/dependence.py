@@ -120,3 +120,11 @@ def short_cover_notice(subject: str) -> Notice:
         "too much for single days: a sum of stations varies less than this shows, and a difference more. In backtests, "
         "options on two-day baskets paid three quarters of their price.",
     )
+
+
+def spread_notice(finding: str) -> Notice:
+    return Notice(
+        "spread_between_stations",
+        f"{finding} Stations that are much alike come apart more in the scenarios than they have in fact. In "
+        "backtests, options on the difference of two paid four fifths of their price. Compare `history`.",
+    )

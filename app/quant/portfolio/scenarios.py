@@ -6,7 +6,7 @@ carries all of a 30-day total, and it is that one which is matched between stati
 Scenario n is the same weather whatever indices are read off it, whichever other stations are drawn, and however far.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import lru_cache
@@ -44,9 +44,16 @@ SCHEME = 1
 # In days ahead. The doubt about a state or a fitted mean has one draw for each of these stretches.
 _STRETCHES = np.array([0, 1, 2, 4, 7, 14, *range(30, 721, 30)])
 _LONG_DAYS = int(_STRETCHES[-1])
-_NEGLIGIBLE_DOUBT = 1e-5  # of the largest principal component's variance
+_NEGLIGIBLE_DOUBT = 1e-4  # of the largest principal component's variance
 _DAYS_IN_CACHE = 1500  # of a block, while each index reads them
 _SECONDS_A_STEP, _SECONDS_A_FIXING = 3e-9, 4e-10
+_PLAIN_SLACK = 4.0  # a bias is a fifth as large a share of a plain path's spread as of a controlled one's
+
+Steps = Callable[[GaussianView], int]
+
+
+def _plain_steps(view: GaussianView) -> int:
+    return steps_a_day(view, _PLAIN_SLACK)
 
 
 @dataclass(frozen=True)
@@ -84,9 +91,9 @@ class SiteIndex:
 class SitePaths:
     """A site's anomalies over its first `days`, as a function of its draws."""
 
-    def __init__(self, site: Site, days: int, pool: Pool, refinement: int = 1) -> None:
+    def __init__(self, site: Site, days: int, pool: Pool, steps: Steps) -> None:
         # Set on two whole years, so that they do not depend on how far the scenarios are drawn.
-        self.steps = steps_a_day(_long_view(site, _LONG_DAYS)) * refinement
+        self.steps = steps(_long_view(site, _LONG_DAYS))
         loadings, doubts = _aligned_loadings(_long_view(site, max(days, _LONG_DAYS)).law.loadings, days)
         self.view = view = GaussianView(replace(site.law(days), loadings=loadings))
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)
@@ -115,14 +122,13 @@ class SitePaths:
 class Scenarios:
     """Some indices, on any of the scenarios of a pool."""
 
-    def __init__(self, pool: Pool, indices: Sequence[SiteIndex], refinement: int = 1) -> None:
-        """`refinement` multiplies the steps a day."""
+    def __init__(self, pool: Pool, indices: Sequence[SiteIndex], steps: Steps = _plain_steps) -> None:
         self._indices, self._seed = indices, np.uint64(pool.seed)
         self._places: dict[Site, list[int]] = {}
         for place, index in enumerate(indices):
             self._places.setdefault(index.site, []).append(place)
         self.paths = {
-            site: SitePaths(site, max(indices[place].horizon for place in places), pool, refinement)
+            site: SitePaths(site, max(indices[place].horizon for place in places), pool, steps)
             for site, places in self._places.items()
         }
 

@@ -32,6 +32,7 @@ from app.quant.pricing.monte_carlo.kernels.blocks import (
     bin_block,
 )
 from app.quant.pricing.monte_carlo.kernels.noise import Singles
+from app.quant.pricing.monte_carlo.scheme import steps_a_day
 from app.quant.pricing.monte_carlo.simulation import SWEEP, checkpoint_stride
 from app.quant.pricing.monte_carlo.tally import BATCHES, Tally
 from app.quant.pricing.monte_carlo.threads import map_out
@@ -55,7 +56,9 @@ class BasketSimulation:
     ) -> None:
         """`focus` holds the index levels that matter most; None asks for plain paths."""
         self._basket, self._payoffs, self._seed = basket, payoffs, seed
-        self._scenarios = scenarios = Scenarios(Pool(basket.roots, seed), basket.indices, refinement)
+        self._scenarios = scenarios = Scenarios(
+            Pool(basket.roots, seed), basket.indices, lambda view: refinement * steps_a_day(view)
+        )
         self.step_bias = _BIAS_SHARE * max(paths.step_bias for paths in scenarios.paths.values())
         self.seconds_a_path = scenarios.seconds_a_scenario + _SECONDS_A_PATH + _SECONDS_A_PAYOFF * len(payoffs)
         pilot = basket.weights @ basket.pilot

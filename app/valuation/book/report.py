@@ -14,7 +14,7 @@ from app.valuation.book.lines import Line
 from app.valuation.book.marks import Mark
 from app.valuation.book.run import BookRun, Json
 from app.valuation.book.schemas import ValuationOut
-from app.valuation.dependence import SHORT_COVER_DAYS, short_cover_notice
+from app.valuation.dependence import SHORT_COVER_DAYS, short_cover_notice, spread_notice
 from app.valuation.marginal import scenario_notices
 from app.valuation.report import describe_law
 
@@ -22,6 +22,7 @@ Valued = Sequence[tuple[Line, Mark, float]]
 
 # Shares of the book's gross risk, which is the sum of its positions' standard deviations.
 _MOST_AT_MARK, _NOTABLY_SHORT = 0.2, 0.25
+_NOTABLE_HEDGE = 0.2  # of the capital that the other stations need
 
 
 def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
@@ -33,7 +34,7 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
     expected = fsum(line.quantity * mark["price"] for line, mark, _ in valued) + 0.0
     premium = fsum(position.quantity * (position.premium or 0.0) for position in book.positions) + 0.0
     quantiles, histogram = describe_law(risk.law)
-    dependence = None
+    stations, dependence = _stations(run, valued), None
     if open_covers:
         first, last = min(each.first_open_day for each in open_covers), max(each.index.end for each in open_covers)
         dependence = run.stations.describe(first, last)
@@ -56,10 +57,10 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
             "var_standard_error": risk.var.standard_error,
             "cvar": risk.cvar.value,
             "cvar_standard_error": risk.cvar.standard_error,
-            "warnings": list(_warnings(run, valued)),
+            "warnings": [*_hedge_notices(stations), *_warnings(run, valued)],
             "distribution": histogram | {"quantiles": quantiles},
             "positions": _positions(run, valued),
-            "stations": _stations(run, valued),
+            "stations": stations,
             "dependence": dependence,
             "history": _history(valued),
             "request": request,
@@ -124,6 +125,12 @@ def _history(valued: Valued) -> dict[str, Any]:
 
 def _gross_risk(line: Line, mark: Mark) -> float:
     return abs(line.quantity) * mark["std"]
+
+
+def _hedge_notices(stations: list[dict[str, Any]]) -> Iterator[Notice]:
+    capital = np.array([station["cvar_contribution"] - station["expected_payout"] for station in stations])
+    if -capital[capital < 0].sum() > _NOTABLE_HEDGE * capital[capital > 0].sum() > 0:
+        yield spread_notice("Some stations hedge others, and the book's risk is likely overstated.")
 
 
 def _warnings(run: BookRun, valued: Valued) -> Iterator[Notice]:

@@ -85,7 +85,7 @@ class BookRun:
         if "tail_means" in result:
             return total | {"tail_means": total["tail_means"] + result["tail_means"]}
         payouts = self.payouts(total) + Payouts.from_json(result["payouts"])
-        return total | {"payouts": payouts.to_json(), "marks": total["marks"] + result["marks"]}
+        return total | {"payouts": payouts.to_json(compress=False), "marks": total["marks"] + result["marks"]}
 
     def payouts(self, total: Json | None) -> Payouts:
         """An empty book has no total."""

@@ -29,14 +29,15 @@ _MOST_SKEW_BIAS = 1.5e-3
 
 
 @kept_on_first
-def steps_a_day(view: GaussianView) -> int:
+def steps_a_day(view: GaussianView, slack: float = 1.0) -> int:
+    """`slack` times the usual bias may be left in the third moments."""
     law = view.law
     if law.eta2 == 0:
         return 1
     steps = max(
         _shake(view) / _MOST_SHAKE,
         max(law.K, _largest_rho(view) * law.kappa) / _MOST_REVERSION,
-        np.sqrt(_skew_bias(view) / _MOST_SKEW_BIAS),
+        np.sqrt(_skew_bias(view) / (slack * _MOST_SKEW_BIAS)),
         _FEWEST_STEPS / law.horizon,
     )
     return int(min(np.ceil(steps), _MOST_STEPS_A_DAY))
