@@ -34,7 +34,8 @@ def rewind(connection, version):
     for table, column in (each for later, columns in ADDED_COLUMNS.items() if later > version for each in columns):
         connection.execute(text(f"DROP INDEX IF EXISTS ix_{table}_{column}"))
         connection.execute(text(f"ALTER TABLE {table} DROP COLUMN {column}"))
-    connection.execute(text("DROP TABLE forecasts"))
+    for table in ("holds", "valuations", "positions", "books", "forecasts"):
+        connection.execute(text(f"DROP TABLE {table}"))
 
 
 def test_migrations_from_empty_match_the_tables(engine, tmp_path):

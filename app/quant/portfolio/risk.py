@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.quant.arrays import Floats, Ints
+from app.quant.arrays import Floats, Ints, Mask
 from app.quant.caching import cached_property
 from app.quant.compiled import LANES
 from app.quant.portfolio.payouts import TIE, Payouts
 from app.quant.risk.distribution import Distribution
 
 _WINDOW = 0.2  # of the tail's probability, either side of the VaR: the scenarios that show its slope
+_LEAST_ATOM = 0.25  # of that: so many scenarios on the VaR itself need no smoothing
 _MOST_MISS = 6.0  # standard errors, beyond which a control is taken to be at fault
 _LEAST_OWN_SHARE = 1e-6  # of a control's variance, that the others do not explain
 _CHANCE_MARGIN = 1e-7  # the controls are in single precision
@@ -72,8 +73,7 @@ class BookRisk:
 
     def tail(self) -> tuple[Ints, Floats]:
         """The scenarios whose weighted mean is the CVaR, and those weights. All that tie with the VaR count alike."""
-        excess, tie = self._paid - self.var.value, TIE * self.payouts.gross_std
-        weights, tied = self.weights * (excess > tie) / (1 - self._level), np.abs(excess) <= tie
+        weights, tied = self.weights * (self._paid > self.var.value) * ~self._tied / (1 - self._level), self._tied
         weights[tied] = (1 - weights.sum()) * self.weights[tied] / self.weights[tied].sum()
         numbers = np.flatnonzero(weights)
         return numbers, weights[numbers]
@@ -82,7 +82,7 @@ class BookRisk:
         """In the VaR and in the CVaR."""
         after, (low, high) = BookRisk(self.payouts + added, self._level), self._window
         var = after.var.value - self.var.value
-        if added.gross_std < high - low:
+        if added.gross_std < high - low and self.weights[self._tied].sum() < _LEAST_ATOM * self._reach:
             # A small contract would move the VaR by what it happens to pay in the one scenario that lies there.
             var = after._mean_in_window - self._mean_in_window
         return (
@@ -93,6 +93,11 @@ class BookRisk:
     def _quantile(self, probability: float) -> float:
         place = int(np.searchsorted(self._reached, probability - _CHANCE_MARGIN * (1 - probability)))
         return float(self._ordered[min(place, len(self._ordered) - 1)])
+
+    @cached_property
+    def _tied(self) -> Mask:
+        """The scenarios that pay the VaR."""
+        return np.abs(self._paid - self.var.value) <= TIE * self.payouts.gross_std
 
     @property
     def _reach(self) -> float:
