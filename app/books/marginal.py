@@ -108,7 +108,7 @@ def _stored(session: Session, row: ValuationRow) -> BookOnDate:
 def _is_current(session: Session, valuation: ValuationRow, book: BookRow) -> bool:
     revisions = _basis(valuation).revisions
     now = session.execute(select(Station.id, Station.revision).where(Station.id.in_(revisions)))
-    return valuation.book_revision == book.revision and dict(now.tuples().all()) == revisions
+    return valuation.book_revision == book.revision and dict(now.all()) == revisions
 
 
 def _basis(row: ValuationRow) -> BookBasis:

@@ -20,7 +20,13 @@ from app.quant.portfolio.scenarios import SiteIndex
 from app.quant.pricing.fourier import TransformError
 from app.quant.pricing.index_law import Underlying
 from app.valuation.cover import Dated, DatedCover, dated_cover, last_observation, station_series
-from app.valuation.dependence import SHORT_COVER_DAYS, JointStations, short_cover_notice, spread_notice
+from app.valuation.dependence import (
+    SHORT_COVER_DAYS,
+    JointStations,
+    model_mix_notices,
+    short_cover_notice,
+    spread_notice,
+)
 from app.valuation.market import MarketData
 from app.valuation.request_schemas import LEAST_WEIGHT, STATION_FIELDS, QuoteIn
 from app.valuation.run import OptionChain
@@ -104,7 +110,10 @@ class DatedBasket:
         return gathered([(f"{cover.station_id}", list(notices_of(cover))) for cover in self.held])
 
     def dependence_notices(self) -> Iterator[Notice]:
-        if len(self.held) == 1 or len(self.stations.sources) == 1:
+        if len(self.held) == 1:
+            return
+        yield from model_mix_notices(self.held)
+        if len(self.stations.sources) == 1:
             return
         yield from self.stations.notices()
         if self.first.open_days < SHORT_COVER_DAYS:

@@ -1,6 +1,6 @@
 """The stations that some covers are on, and how they share their weather."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -128,3 +128,16 @@ def spread_notice(finding: str) -> Notice:
         f"{finding} Stations that are much alike come apart more in the scenarios than they have in fact. In "
         "backtests, options on the difference of two paid four fifths of their price. Compare `history`.",
     )
+
+
+def model_mix_notices(covers: Iterable[DatedCover]) -> Iterator[Notice]:
+    """A slow factor gives a month to earlier shocks, so models with and without one cannot keep in step."""
+    by_kind: dict[bool, str] = {}
+    for cover in covers:
+        by_kind.setdefault(cover.parameters.slow is not None, f"{cover.request.parameter_set_id}")
+    if len(by_kind) > 1:
+        yield Notice(
+            "mixed_models",
+            f"{by_kind[True]} has a slow factor and {by_kind[False]} has none. Such models come out about a tenth less "
+            "correlated than their stations are, which understates the risk of a sum. Use one model for all.",
+        )

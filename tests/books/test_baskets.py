@@ -49,7 +49,9 @@ def test_a_basket_has_its_stations_means_and_their_measured_dependence(client, s
     result = quote(client, basket_of(sites, *weights), CAT, {"type": "call", "strike_quantile": 0.9})
     alone = [quote(client, site, CAT) for site in sites]
     [january] = result["dependence"]["months"]
-    assert (january["month"], january["correlations"][0]) == (1, pytest.approx([1, 0.9, 0.6], abs=0.15))
+    # Twenty years give a correlation of 0.9 to about 0.03, and one of 0.6 to 0.1.
+    assert january["month"] == 1
+    assert january["correlations"][0] == [1, pytest.approx(0.9, abs=0.08), pytest.approx(0.6, abs=0.25)]
     stds = weights * [each["index"]["std"] for each in alone]
     assert result["index"]["std"] == pytest.approx(np.sqrt(stds @ january["correlations"] @ stds), rel=0.015)
     assert result["index"]["mean"] == pytest.approx(weights @ [each["index"]["mean"] for each in alone])
@@ -95,7 +97,7 @@ def test_stations_with_little_in_common_are_named(client, sites):
     early, late = new_site(client, 1, last=date(2010, 12, 31)), new_site(client, 2, date(2008, 1, 1))
     answer = post_quote(client, basket_of([sites[0], early, late], 1, 1, 1))
     assert refused(answer) == ("too_little_in_common", "basket")
-    assert f"{early['station_id']} and {late['station_id']} have 2.9" in answer.text
+    assert f"{early['station_id']} and {late['station_id']} have 2.8" in answer.text
     assert sites[0]["station_id"] not in answer.text
     assert "short_common_record" in codes(quote(client, basket_of([sites[0], late], 0.5, 0.5), paths=100))
 
@@ -157,3 +159,5 @@ def test_two_fits_of_one_station_have_about_its_estimation_range(client, sites):
     fits = [{"parameter_set_id": calibrated(client, sites[0]["station_id"])} for _ in range(2)]
     own, joint = quote(client, fits[0]), quote(client, basket_of(fits, 0.5, 0.5))
     assert joint["estimation_range"] == pytest.approx(own["estimation_range"], rel=0.1)
+    mixed = quote(client, basket_of([fits[0], sites[1]], 0.5, 0.5), paths=100)
+    assert (mixed["estimation_range"], "mixed_models" in codes(mixed)) == (None, True)

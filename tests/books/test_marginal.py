@@ -35,7 +35,7 @@ def valuations(client, book):
 def test_it_is_what_booking_the_contract_then_changes(client, sites, book, held):
     source = {"in the book": sites[1], "elsewhere": sites[2], "basket": basket_of(sites[::-1], 0.7, 0.3)}[held]
     before = value(client, book)
-    quoted = quote(client, source, HDD | {"end": "2019-02-10"}, CALL | {"strike": 470}, book_id=id_of(book))
+    quoted = quote(client, source, HDD | {"end": "2019-02-10"}, CALL | {"strike": 470, "tick": 3}, book_id=id_of(book))
     created(client.post(f"{book}/positions", json={"quote_id": quoted["id"], "quantity": 1}))
     after, marginal = value(client, book), quoted["marginal"]
     assert (marginal["valuation_id"], marginal["book_cvar"]) == (before["id"], before["cvar"])
@@ -115,7 +115,7 @@ def test_scenarios_of_another_scheme_are_drawn_again(client, sites, book, monkey
 def test_a_forecast_that_the_book_lacks_is_a_warning(client, sites, book):
     value(client, book)
     told = quote(client, sites[0], book_id=id_of(book), forecast=cold_forecast(client, sites[0]))
-    assert codes(told) == ["book_forecast_differs"]
+    assert codes(told)[-1] == "book_forecast_differs"
 
 
 def test_what_has_no_marginal_risk_is_refused(client, sites, book):

@@ -7,7 +7,7 @@ import pytest
 
 from app.quant.pricing.monte_carlo import threads
 from tests.books.steps import basket_of, cold_forecast, new_book, new_site, position, post_valuation, quote, value
-from tests.quotes.steps import CALL, CAT, HDD, codes, created, figures, refused
+from tests.quotes.steps import CALL, CAT, HDD, codes, created, figures, hand_set, refused
 
 NOVEMBER = HDD | {"start": "2018-11-01", "end": "2018-11-30"}
 WINTER = HDD | {"start": "2018-11-01", "end": "2019-02-28"}
@@ -95,7 +95,7 @@ def test_months_hedge_their_strip_and_stations_their_basket(client, sites, monke
     position(client, book, basket_of(sites, 1, 1), HDD | {"end": "2019-02-28"}, SWAP, quantity=-1)
     valuation = value(client, book)
     assert [valuation[name] for name in ("std", "var", "cvar")] == pytest.approx([0] * 3, abs=1e-6)
-    assert valuation["warnings"] == []
+    assert codes(valuation) == ["strike_out_of_range"]
 
 
 def test_swaps_on_two_stations_have_their_baskets_risk(client, sites):
@@ -109,7 +109,14 @@ def test_swaps_on_two_stations_have_their_baskets_risk(client, sites):
     assert abs(valuation["cvar"] - risk["cvar"]) < 3.5 * np.hypot(
         valuation["cvar_standard_error"], risk["cvar_standard_error"]
     )
-    assert codes(valuation) == ["spread_between_stations"]
+    assert codes(valuation)[0] == "spread_between_stations"
+
+
+def test_a_hedge_on_another_fit_is_a_warning(client, sites):
+    book = new_book(client)
+    position(client, book, sites[0])
+    position(client, book, sites[0] | {"parameter_set_id": hand_set(client, kappa=0.25)}, quantity=-1)
+    assert codes(value(client, book)) == ["several_fits"]
 
 
 def test_a_job_has_the_same_bits_on_the_book_and_data_that_it_was_sent(client, sites, book, finish_job, monkeypatch):

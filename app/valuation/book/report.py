@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice, gathered, listed
 from app.quant.portfolio.risk import BookRisk
 from app.valuation.book.lines import Line
 from app.valuation.book.marks import Mark
 from app.valuation.book.run import BookRun, Json
 from app.valuation.book.schemas import ValuationOut
-from app.valuation.dependence import SHORT_COVER_DAYS, short_cover_notice, spread_notice
+from app.valuation.dependence import SHORT_COVER_DAYS, Source, model_mix_notices, short_cover_notice, spread_notice
 from app.valuation.marginal import scenario_notices
 from app.valuation.report import describe_law
 
@@ -57,7 +58,7 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
             "var_standard_error": risk.var.standard_error,
             "cvar": risk.cvar.value,
             "cvar_standard_error": risk.cvar.standard_error,
-            "warnings": [*_hedge_notices(stations), *_warnings(run, valued)],
+            "warnings": [*(_hedge_notices(stations) if risk.std else ()), *_warnings(run, valued)],
             "distribution": histogram | {"quantiles": quantiles},
             "positions": _positions(run, valued),
             "stations": stations,
@@ -133,10 +134,29 @@ def _hedge_notices(stations: list[dict[str, Any]]) -> Iterator[Notice]:
         yield spread_notice("Some stations hedge others, and the book's risk is likely overstated.")
 
 
+def _refit_notices(lines: Sequence[Line]) -> Iterator[Notice]:
+    """For stations that are bought on one fit and sold on another."""
+    fits: dict[Source, set[Parameters]] = defaultdict(set)
+    sides: dict[Source, set[bool]] = defaultdict(set)
+    for line in lines:
+        for cover, weight in line.basket.held.items():
+            fits[Source.of(cover)].add(cover.parameters)
+            sides[Source.of(cover)].add(weight * line.quantity > 0)
+    if stations := [source.station_id for source in fits if len(fits[source]) > 1 and len(sides[source]) > 1]:
+        yield Notice(
+            "several_fits",
+            f"At {listed(stations)}, bought and sold positions are on different parameter sets. Each set has its own "
+            "marks and temperatures, so they offset less than they will at settlement. Book them on one set.",
+        )
+
+
 def _warnings(run: BookRun, valued: Valued) -> Iterator[Notice]:
     request, positions = run.book.request, run.book.positions
     yield from scenario_notices(request.scenarios, request.risk_level)
     yield from run.stations.notices()
+    live = [line for line, _, _ in valued if line.is_open and line.quantity]
+    yield from model_mix_notices(cover for line in live for cover in line.basket.held)
+    yield from _refit_notices(live)
     risks = [(_gross_risk(line, mark), line.basket.first) for line, mark, _ in valued]
     short = sum(risk for risk, cover in risks if cover.open_days < SHORT_COVER_DAYS)
     if len(run.stations.sources) > 1 and short > _NOTABLY_SHORT * sum(risk for risk, _ in risks):

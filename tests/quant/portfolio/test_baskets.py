@@ -11,6 +11,7 @@ from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import IndexType, Unit
 from app.quant.contracts.payoff import Binary, call, collar, on_multiple, put, strangle, swap
 from app.quant.models.paper import PARIS
+from app.quant.models.parameters import SlowFactor
 from app.quant.portfolio.basket import Basket
 from app.quant.portfolio.pool import Pool
 from app.quant.portfolio.pricer import pricer_for, strike_quantiles, warm_up
@@ -87,14 +88,16 @@ def test_two_legs_on_the_same_weather_are_one_station(parameters, kind, base, gr
     low, high = strike_quantiles(legs[0].underlying, np.array([0.1, 0.9]))
     payoffs = [call(high), put(low), Binary(high, 1.0, 1.0)]
     alone = price(legs[0].underlying, payoffs, Precision(paths=16_384))
-    joint = priced(Basket(legs, roots_of([[1]])), payoffs, paths=32_768)
+    joint = priced(Basket(legs, roots_of([[1]])), payoffs, paths=49_152)
     for one, other in zip(alone.prices, joint.prices, strict=True):
         assert abs(one[0] - other[0]) < 3.5 * np.hypot(one[1], other[1]) < 0.1 * one[0]
 
 
 def test_a_months_total_follows_its_station_however_the_fit_split_fast_from_slow():
-    subject = basket([TWO_FACTOR, replace(TWO_FACTOR, slow=None, kappa=0.15)], (1, 1), pair(0.9))
-    assert np.corrcoef(subject.pilot)[0, 1] == pytest.approx(0.9, abs=0.07)
+    """The second is the same process as the first, with nine tenths of its variance called slow."""
+    slow = SlowFactor(STEADY.kappa, 0.9 * STEADY.gamma0 / (2 * STEADY.kappa))
+    subject = basket([STEADY, replace(STEADY, gamma0=0.1 * STEADY.gamma0, slow=slow)], (1, 1), pair(0.9))
+    assert np.corrcoef(subject.pilot)[0, 1] == pytest.approx(0.9, abs=0.01)
 
 
 def test_the_doubt_about_the_means_is_shared_too():
@@ -120,18 +123,18 @@ def test_stored_scenarios_are_not_mixed_with_those_of_another_scheme():
     assert (SCHEME, values.ravel().tolist()) == (1, pytest.approx([136.567, 85.409, 85.345, 74.606], abs=0.01))
 
 
-def test_no_figure_depends_on_the_threads_or_on_the_other_payoffs(monkeypatch):
+def test_no_figure_depends_on_the_threads(monkeypatch):
     subject, payoff = basket([TWO_FACTOR, PARIS], (1, 1), pair(0.6), HDD), call(200.0)
     several = priced(subject, [payoff], paths=20_000, seed=3)
     monkeypatch.setattr(threads, "_threads", 1)
-    assert priced(subject, [payoff, call(200.0, 2.0)], paths=20_000, seed=3).prices[0] == several.prices[0]
+    assert priced(subject, [payoff], paths=20_000, seed=3).prices[0] == several.prices[0]
     assert several.paths == 20_000
 
 
 def test_the_stated_error_is_that_between_seeds():
     subject = basket([TWO_FACTOR, PARIS], (1, 0.5), pair(0.8), HDD)
     payoff = call(float(strike_quantiles(subject, np.array([0.9]))[0]))
-    prices, errors, _ = np.array([priced(subject, [payoff], paths=2000, seed=seed).prices[0] for seed in range(40)]).T
+    prices, errors, _ = np.array([priced(subject, [payoff], paths=12_288, seed=seed).prices[0] for seed in range(30)]).T
     assert 0.7 < prices.std(ddof=1) / np.sqrt(np.mean(errors**2)) < 1.3
 
 

@@ -42,7 +42,7 @@ def test_weather_that_takes_days_to_travel_still_counts():
 
 
 def test_it_follows_the_season_and_not_a_shared_trend_or_cycle():
-    climate = 0.0003 * np.arange(len(DAYS)) + 9 * np.cos(2 * np.pi * DAYS.dayofyear.to_numpy() / 365.25)
+    climate = 0.0003 * np.arange(len(DAYS)) + 9 * np.cos(2 * np.pi * DAYS.day_of_year.to_numpy() / 365.25)
     second = np.where(DAYS.month.isin([10, 11, 12, 1, 2, 3]), weather(1), weather(2))
     measured = measure_dependence([DailySeries(START, climate + each) for each in (weather(1), second)], END).measured
     assert measured[0, 0, 1] > 0.98
