@@ -36,7 +36,7 @@ def serve(
     host: Annotated[str, typer.Option(help="Address to listen on. Any but loopback needs API keys.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="Port to listen on; 0 takes a free one.")] = 8000,
     no_worker: Annotated[bool, typer.Option("--no-worker", help="Leave jobs to separate workers.")] = False,
-    demo: Annotated[bool, typer.Option("--demo", help="Add a simulated station, already calibrated.")] = False,
+    demo: Annotated[bool, typer.Option("--demo", help="Add three simulated stations, calibrated, and a book.")] = False,
     processes: Annotated[
         str | None,
         typer.Option(metavar="N", help="Processes that serve, or auto. By default DEGREEDESK_PROCESSES, or 1."),

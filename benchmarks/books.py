@@ -112,6 +112,24 @@ def marginal_row(name: str, client: httpx2.Client, book: str, fitted: str, winte
     return [name, f"{first:.1f} B", f"{statistics.median(later):.1f} B"]
 
 
+def basket_row(client: httpx2.Client, stations: list[tuple[str, float]], start: str, end: str) -> list[str]:
+    """A call at the 90% quantile on ten stations, to the default tolerance."""
+    basket = [{"parameter_set_id": fitted, "weight": 0.1} for fitted, _ in stations[:10]]
+    index = {"type": "HDD", "base": 18, "start": start, "end": end}
+    body = {"basket": basket, "contract": {"index": index, "payoff": {"type": "call", "strike_quantile": 0.9}}}
+    quotes: list[dict[str, Any]] = []
+    seconds = statistics.median(
+        timed(lambda seed=seed: quotes.append(post(client, "/v1/quotes", json=body | {"seed": seed})))
+        for seed in range(3)
+    )
+    return [
+        f"{start} to {end}",
+        f"{seconds / baseline():.0f} B",
+        f"{quotes[0]['paths']:,}",
+        f"{quotes[0]['variance_reduction']:.0f}",
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--small", action="store_true", help="leave out ten times the positions and the scenarios")
@@ -130,6 +148,11 @@ def main() -> None:
                 marginal_row(name, cluster.server("--no-worker").client(), books[1000], *station)
                 for name, station in (("On a station of the book", stations[-1]), ("On another station", outsider))
             ),
+        )
+        patient = cluster.server("--no-worker", max_inline_seconds=60).client()
+        table(
+            ["Basket", "Against B", "Paths", "Variance reduction"],
+            (basket_row(patient, stations, "2014-11-01", end) for end in ("2014-11-30", "2015-03-31")),
         )
         rows = [first, *(valuation_row(cluster, client, books[positions], count) for positions, count in sizes[1:])]
         table(["Positions", "Scenarios", "Time", "Against B", "The worker's peak", "Error of the CVaR"], rows)

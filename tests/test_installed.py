@@ -44,8 +44,14 @@ def wheel(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def installed(wheel, tmp_path_factory):
-    return Environment(tmp_path_factory.mktemp("environment"), wheel)
+def installed(wheel, tmp_path_factory, compiled_kernels):
+    """It borrows the compiled kernels too. They are named after their sources, so only a whole wheel finds them."""
+    environment = Environment(tmp_path_factory.mktemp("environment"), wheel)
+    for cached in (ROOT / "app").rglob("__pycache__/*.nb[ic]"):
+        copy = environment.packages / cached.relative_to(ROOT)
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(cached, copy)
+    return environment
 
 
 def write(folder, name):

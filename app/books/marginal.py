@@ -17,10 +17,10 @@ from app.quant.allowance import afford
 from app.quant.portfolio.scenarios import SCHEME
 from app.results.market import read_source
 from app.stations.tables import Station
-from app.valuation.book.run import BookRun
+from app.valuation.book.run import BookRun, Json
 from app.valuation.book.schemas import BookRequest, HeldPosition, ValuationIn
 from app.valuation.marginal import BookBasis, BookScenarios, Candidate, MarginalRisk
-from app.valuation.quote import PendingQuote, QuoteRequest
+from app.valuation.quote import PendingQuote
 
 
 @dataclass(frozen=True)
@@ -38,17 +38,11 @@ class BookOnDate:
         assert self.run is not None
         return Candidate(pending.basket, self.run.basis, self.run.stations.dependence, read)
 
-
-def on_valuation_date(session: Session, dated: QuoteRequest) -> QuoteRequest:
-    """A request that names a valuation takes its date."""
-    request = dated.request
-    if not (request.book_id and request.valuation_id):
-        return dated
-    day = find_valuation(session, request.book_id, request.valuation_id, "valuation_id").valuation_date
-    if request.valuation_date not in (None, day):
-        detail = f"The valuation {request.valuation_id} is of {day}, and the quote must be too."
-        raise InvalidError("conflicting_fields", detail, "valuation_date")
-    return dated.with_terms(valuation_date=day)
+    def scenarios_from(self, total: Json | None, valuation_id: str | None) -> BookScenarios:
+        """`total` is that of the run, if there is one."""
+        scenarios = self.run.scenarios(total, valuation_id) if self.run else self.scenarios
+        assert scenarios is not None
+        return scenarios
 
 
 def find_book(session: Session, pending: PendingQuote) -> BookOnDate:
@@ -57,7 +51,13 @@ def find_book(session: Session, pending: PendingQuote) -> BookOnDate:
     if dated.book:
         return BookOnDate(None, run=load_run(session, dated.book))
     if request.valuation_id:
-        return _stored(session, find_valuation(session, request.book_id, request.valuation_id, "valuation_id"))
+        named = find_valuation(session, request.book_id, request.valuation_id, "valuation_id")
+        if named.valuation_date != day:
+            detail = (
+                f"The valuation {named.id} is of {named.valuation_date} and the quote of {day}; give the same date."
+            )
+            raise InvalidError("conflicting_fields", detail, "valuation_date")
+        return _stored(session, named)
     book = get_book(session, request.book_id, "book_id")
     on_day = valuations_of(book.id).where(ValuationRow.valuation_date == day)
     latest = session.scalar(on_day.order_by(ValuationRow.created_at.desc(), ValuationRow.id.desc()).limit(1))
@@ -82,12 +82,10 @@ def book_loader(session: Session) -> Callable[[PendingQuote], MarginalRisk]:
         request = pending.dated.request
         key = request.book_id, request.valuation_id, pending.cover.valuation_date, request.seed, request.risk_level
         book = found.get(key) or find_book(session, pending)
-        if book.run:
-            book = BookOnDate(book.valuation_id, book.run.scenarios(book.run.run(), book.valuation_id))
-        found[key], candidate = book, book.candidate(session, pending)
-        assert book.scenarios is not None
+        scenarios = book.scenarios_from(book.run and book.run.run(), book.valuation_id)
+        found[key], candidate = BookOnDate(book.valuation_id, scenarios), book.candidate(session, pending)
         afford(candidate.seconds(len(pending.payoffs)))
-        return MarginalRisk(candidate, book.scenarios)
+        return MarginalRisk(candidate, scenarios)
 
     return book_of
 

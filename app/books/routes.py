@@ -89,7 +89,7 @@ def value_book(book_id: BookId, request: ValuationIn, session: SessionDep, dispa
     """Mark every position, measure the book's risk, and store the result. Heavy work answers 202 with a job."""
     run = valuations.load_run(session, valuations.book_request(session, book_id, request, utc_now().date()))
     if totals := dispatcher.at_once(lambda: [run.run()]):
-        return created(valuations.store_valuation(session, run, *totals)[0])
+        return created(valuations.store_valuation(session, run, *totals))
     held = [("book_id", book_id), *valuations.held_by(run.book)]
     return dispatcher.jobs.submit(valuations.JOB_KIND, run.book.model_dump(mode="json", exclude_none=True), more=held)
 

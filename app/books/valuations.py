@@ -18,12 +18,11 @@ from app.errors import ConflictError, InvalidError, NotFoundError
 from app.forecasts.service import load_forecast
 from app.jobs.task import Json, Task
 from app.results.documents import Document, references
-from app.results.market import market_loader
+from app.results.market import MarketLoader
 from app.valuation.book.report import write_valuation
 from app.valuation.book.run import BookRun
 from app.valuation.book.schemas import BookRequest, HeldPosition, ValuationIn, ValuationSummary
 from app.valuation.forecast_schemas import ForecastIn
-from app.valuation.marginal import BookScenarios
 
 JOB_KIND = "valuation"
 KEPT_SCENARIOS = 3  # a book's latest valuations; an older one's are drawn again if a quote asks for them
@@ -48,7 +47,7 @@ def book_request(session: Session, book_id: str, request: ValuationIn, today: da
 
 
 def load_run(session: Session, book: BookRequest) -> BookRun:
-    return BookRun(book, market_loader(session))
+    return BookRun(book, MarketLoader(session))
 
 
 def held_by(book: BookRequest) -> Iterator[Reference]:
@@ -56,22 +55,22 @@ def held_by(book: BookRequest) -> Iterator[Reference]:
         yield from references(position.request)
 
 
-def store_valuation(session: Session, run: BookRun, total: Json | None) -> tuple[Document, BookScenarios]:
-    valuation = write_valuation(run, total, new_id("val"))
-    valuation.created_by, scenarios = creator_of(session), run.scenarios(total, valuation.id)
+def store_valuation(session: Session, run: BookRun, total: Json | None, id: str | None = None) -> Document:
+    valuation = write_valuation(run, total, id or new_id("val"))
+    valuation.created_by = creator_of(session)
     row = ValuationRow(
         **valuation.model_dump(include={"id", "created_at", "book_id", "book_revision", "valuation_date"}),
         summary=valuation.model_dump_json(include=set(ValuationSummary.model_fields)),
         basis=run.basis.model_dump_json(),
         document=valuation.model_dump_json(),
-        scenarios=scenarios.to_text(),
+        scenarios=run.scenarios(total).to_text(),
     )
     lock_book(session, row.book_id)
     session.add(row)
     session.flush()
     hold(session, row.id, held_by(run.book))
     _drop_old_scenarios(session, row.book_id)
-    return Document(f"{URL}/{row.book_id}/valuations/{row.id}", row.document), scenarios
+    return Document(f"{URL}/{row.book_id}/valuations/{row.id}", row.document)
 
 
 def valuations_of(book_id: str) -> Select[Any]:
@@ -111,7 +110,7 @@ class ValuationTask:
         return self.run.merge(total, result)
 
     def finish(self, session: Session, total: Json | None) -> str:
-        return store_valuation(session, self.run, total)[0].url
+        return store_valuation(session, self.run, total).url
 
 
 def valuation_task(session: Session, payload: Json) -> Task:

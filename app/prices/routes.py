@@ -1,12 +1,12 @@
 from fastapi import APIRouter, Response
 
-from app.books.marginal import book_loader, on_valuation_date
+from app.books.marginal import book_loader
 from app.db import utc_now
 from app.errors import ServiceError
 from app.http.transaction import SessionDep
 from app.prices.schemas import PricesIn, PricesOut, RefusedOut
 from app.results.dispatch import JSON
-from app.results.market import market_loader
+from app.results.market import MarketLoader
 from app.settings import SettingsDep
 from app.valuation.prices import price_requests
 from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
@@ -20,10 +20,10 @@ def price_contracts(request: PricesIn, session: SessionDep, settings: SettingsDe
     """Price up to 500 contracts and store nothing. Each item has its own quote's figures, or its own `error`."""
     given = dict(enumerate(request.quotes))
     valid = {place: item for place, item in given.items() if isinstance(item, QuoteIn)}
-    market_of, today = market_loader(session), utc_now().date()
+    market_of, today = MarketLoader(session), utc_now().date()
 
     def quote_of(item: QuoteIn) -> PendingQuote:
-        return prepare_quote(on_valuation_date(session, QuoteRequest(request=item, today=today)), market_of(item))
+        return prepare_quote(QuoteRequest(request=item, today=today), market_of(item))
 
     answers = given | price_requests(valid, quote_of, book_loader(session), settings.max_prices_seconds)
     items = [RefusedOut(error=each.problem()) if isinstance(each, ServiceError) else each for each in answers.values()]

@@ -7,27 +7,21 @@ from datetime import datetime
 
 from sqlalchemy.orm import Session
 
-from app.db import creator_of, new_id
+from app.db import creator_of
 from app.db.holds import Reference, hold
 from app.jobs.task import Json
-from app.quant.pricing.pricer import Valuation
 from app.quotes.listing import summarise
 from app.quotes.tables import QuoteRow
 from app.results.documents import Document, read_document, references, store_document
 from app.schemas import NoticeOut
-from app.valuation.marginal import MarginalRisk
-from app.valuation.quote import PendingQuote, QuoteRequest
-from app.valuation.report import write_quote
+from app.valuation.quote import QuoteRequest
 from app.valuation.request_schemas import QuoteIn
 from app.valuation.response_schemas import QuoteOut
 
 URL = "/v1/quotes"
 
 
-def store_quote(
-    session: Session, pending: PendingQuote, valuations: list[Valuation], book: MarginalRisk | None = None
-) -> Document:
-    quote = write_quote(pending, valuations, new_id("quo"), book)
+def store_quote(session: Session, quote: QuoteOut) -> Document:
     quote.created_by = creator_of(session)
     if quote.replay_of:
         quote.warnings += _replay_warnings(quote, json.loads(read_quote(session, quote.replay_of)))

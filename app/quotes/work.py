@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
-from app.books.marginal import BookOnDate, find_book, on_valuation_date
+from app.books.marginal import BookOnDate, find_book
 from app.books.valuations import held_by, store_valuation
+from app.db import new_id
 from app.db.holds import Reference
 from app.jobs.task import Json, Task
 from app.quant.allowance import afford
@@ -19,6 +20,7 @@ from app.results.task import PricingTask
 from app.valuation.book.run import BookRun
 from app.valuation.marginal import Candidate, MarginalRisk
 from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
+from app.valuation.report import write_quote
 
 JOB_KIND = "quote"
 
@@ -41,10 +43,8 @@ class QuoteWork:
     @property
     def payload(self) -> QuoteRequest:
         """With the book's valuation pinned, or else its positions."""
-        dated, run = self.pending.dated, self.book_run
-        if run and self.book and not self.book.valuation_id:
-            return dated.model_copy(update={"book": run.book})
-        return dated
+        run = self._new_valuation
+        return self.pending.dated.model_copy(update={"book": run.book if run else None})
 
     def held(self) -> Iterator[Reference]:
         yield from held_by_quote(self.pending.dated.request)
@@ -57,18 +57,24 @@ class QuoteWork:
         return Done(run.run_briefly() if run else [], book.run() if book else None)
 
     def store(self, session: Session, done: Done) -> Document:
-        if not (self.book and self.candidate):
-            return store_quote(session, self.pending, done.valuations)
-        pending, (id, scenarios, run) = self.pending, (self.book.valuation_id, self.book.scenarios, self.book.run)
-        if run:
-            scenarios = run.scenarios(done.book_total, id) if id else store_valuation(session, run, done.book_total)[1]
-        assert scenarios is not None
-        pending = replace(pending, dated=pending.dated.with_terms(valuation_id=scenarios.valuation_id))
-        return store_quote(session, pending, done.valuations, MarginalRisk(self.candidate, scenarios))
+        """Everything is worked out before the first write, which on SQLite makes other writers wait."""
+        pending, book, marginal = self.pending, self.book, None
+        if book and self.candidate:
+            scenarios = book.scenarios_from(done.book_total, book.valuation_id or new_id("val"))
+            pending = replace(pending, dated=pending.dated.with_terms(valuation_id=scenarios.valuation_id))
+            marginal = MarginalRisk(self.candidate, scenarios)
+        quote = write_quote(pending, done.valuations, new_id("quo"), marginal)
+        if self._new_valuation:
+            store_valuation(session, self._new_valuation, done.book_total, quote.request.valuation_id)
+        return store_quote(session, quote)
+
+    @property
+    def _new_valuation(self) -> BookRun | None:
+        """The book's run, unless that only draws a stored valuation's scenarios again."""
+        return self.book.run if self.book and not self.book.valuation_id else None
 
 
 def load_quote(session: Session, dated: QuoteRequest) -> QuoteWork:
-    dated = on_valuation_date(session, dated)
     pending = prepare_quote(dated, load_market(session, dated.request))
     if not dated.request.book_id:
         return QuoteWork(pending)

@@ -1,6 +1,6 @@
 """Loads what a request is priced on."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -11,7 +11,7 @@ from app.errors import NotFoundError
 from app.forecasts.service import earlier_forecasts, load_forecast
 from app.quant.series import DailySeries
 from app.stations.service import load_station
-from app.valuation.basket import blaming_leg
+from app.valuation.basket import blaming_leg, last_common_day
 from app.valuation.cover import known_on, station_series
 from app.valuation.dependence import Source
 from app.valuation.forecast import issues_to_verify
@@ -20,7 +20,7 @@ from app.valuation.request_schemas import PricingIn, QuoteIn
 
 
 def load_market(session: Session, request: PricingIn) -> MarketData:
-    return market_loader(session)(request)
+    return MarketLoader(session)(request)
 
 
 def _with_forecast(session: Session, request: PricingIn, market: MarketData) -> MarketData:
@@ -47,29 +47,37 @@ def _load_model_and_station(session: Session, request: PricingIn) -> MarketData:
     return MarketData(fitted, station)
 
 
-def market_loader(session: Session) -> Callable[[PricingIn], MarketData]:
+class MarketLoader:
     """Loads each market once, so that the requests which name it see one revision and one set of forecasts."""
-    loaded: dict[Hashable, MarketData] = {}
 
-    def market_of(request: PricingIn) -> MarketData:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._loaded: dict[Hashable, MarketData] = {}
+
+    def __call__(self, request: PricingIn) -> MarketData:
         if isinstance(request, QuoteIn) and request.basket:
-            return MarketData(None, None, legs=[leg_market(request, *each) for each in enumerate(request.legs)])
-        key = request.parameter_set_id, request.station_id, request.revision
+            return MarketData(None, None, legs=self._legs(request))
+        key, loaded = (request.parameter_set_id, request.station_id, request.revision), self._loaded
         if key not in loaded:
-            loaded[key] = _load_model_and_station(session, request)
+            loaded[key] = _load_model_and_station(self._session, request)
         if request.forecast is None:
             return loaded[key]
         terms, pinned = request.contract.index, request.forecast.record is not None
         dated = key, request.forecast.id, pinned, request.valuation_date, terms.element, terms.daily_mean
         if dated not in loaded:
-            loaded[dated] = _with_forecast(session, request, loaded[key])
+            loaded[dated] = _with_forecast(self._session, request, loaded[key])
         return loaded[dated]
 
-    def leg_market(basket: QuoteIn, place: int, leg: QuoteIn) -> MarketData:
-        with blaming_leg(basket, place):
-            return market_of(leg)
+    def _legs(self, basket: QuoteIn) -> list[MarketData]:
+        """A forecast's bias is learnt up to the valuation date, which by default takes all the stations to find."""
 
-    return market_of
+        def load(**changes: object) -> Iterator[MarketData]:
+            for place, leg in enumerate(basket.legs):
+                with blaming_leg(basket, place):
+                    market = self(leg.model_copy(update=changes))
+                yield market
+
+        return list(load(valuation_date=basket.valuation_date or last_common_day(basket, list(load(forecast=None)))))
 
 
 def read_source(session: Session, source: Source, day: date) -> DailySeries:

@@ -1,6 +1,6 @@
 """A contract on a weighted sum of stations. One on a single station is a basket of one leg, with the weight 1."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
@@ -27,7 +27,7 @@ from app.valuation.dependence import (
     short_cover_notice,
     spread_notice,
 )
-from app.valuation.market import MarketData
+from app.valuation.market import MarketData, StationData
 from app.valuation.request_schemas import LEAST_WEIGHT, STATION_FIELDS, QuoteIn
 from app.valuation.run import OptionChain
 
@@ -172,19 +172,17 @@ class DatedBasket:
         return dict(zip(self.held, self.underlying.pilot.mean(axis=1).tolist(), strict=True))
 
 
-def dated_basket(request: QuoteIn, market: MarketData, default_day: date | None = None) -> DatedBasket:
-    """`default_day` stands in for the stations' last, where the request has no valuation date."""
+def dated_basket(request: QuoteIn, market: MarketData) -> DatedBasket:
     if not request.basket:
-        cover = dated_cover(request, market, default_day)
+        cover = dated_cover(request, market)
         return DatedBasket(request, (cover,), {cover: 1.0})
-    legs, covers = list(zip(request.legs, market.legs, strict=True)), []
-    last_days = [_last_day(request, place, *leg) for place, leg in enumerate(legs)]
+    last_day, covers = last_common_day(request, market.legs), []
     alike: dict[tuple[Any, ...], DatedCover] = {}
-    for place, (leg, own) in enumerate(legs):
+    for place, (leg, own) in enumerate(zip(request.legs, market.legs, strict=True)):
         assert own.station is not None
         key = leg.parameter_set_id, own.station.id, own.station.revision, repr(leg.forecast)
         with blaming_leg(request, place):
-            covers.append(alike.get(key) or alike.setdefault(key, dated_cover(leg, own, default_day or min(last_days))))
+            covers.append(alike.get(key) or alike.setdefault(key, dated_cover(leg, own, last_day)))
     weights = dict.fromkeys(covers, 0.0)
     for cover, terms in zip(covers, request.basket, strict=True):
         weights[cover] += terms.weight
@@ -211,20 +209,23 @@ def blaming_leg(request: QuoteIn, place: int) -> AbstractContextManager[None]:
     )
 
 
-def require_station(market: MarketData) -> None:
+def require_station(market: MarketData) -> StationData:
     if market.station is None:
-        named = (
-            f"The parameter set {market.parameter_set.id} was given by hand, and has"
-            if market.parameter_set
-            else "It has"
+        fitted = market.parameter_set
+        cause = (
+            f"The parameter set {fitted.id} was given by hand, and has no station" if fitted else "No station is named"
         )
-        detail = f"{named} no station to show how its weather goes with others'; give `station_id`."
-        raise InvalidError("station_required", detail, "station_id")
+        raise InvalidError(
+            "station_required", f"{cause} to show how its weather goes with others'; give `station_id`.", "station_id"
+        )
+    return market.station
 
 
-def _last_day(request: QuoteIn, place: int, leg: QuoteIn, market: MarketData) -> date:
-    with blaming_leg(request, place):
-        require_station(market)
-        assert market.station is not None
-        series = station_series(leg, market.parameter_set, market.station).series
-        return last_observation(series) or series.end
+def last_common_day(request: QuoteIn, markets: Sequence[MarketData]) -> date:
+    """The earliest of the last observations at a basket's stations."""
+    days = []
+    for place, (leg, market) in enumerate(zip(request.legs, markets, strict=True)):
+        with blaming_leg(request, place):
+            series = station_series(leg, market.parameter_set, require_station(market)).series
+        days.append(last_observation(series) or series.end)
+    return min(days)

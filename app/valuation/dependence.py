@@ -138,6 +138,6 @@ def model_mix_notices(covers: Iterable[DatedCover]) -> Iterator[Notice]:
     if len(by_kind) > 1:
         yield Notice(
             "mixed_models",
-            f"{by_kind[True]} has a slow factor and {by_kind[False]} has none. Such models come out about a tenth less "
+            f"{by_kind[True]} has a slow factor and {by_kind[False]} has none. Such models come out a tenth or so less "
             "correlated than their stations are, which understates the risk of a sum. Use one model for all.",
         )

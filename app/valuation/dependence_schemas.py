@@ -4,7 +4,7 @@ from app.quant.series import DailyMean, Element
 from app.schemas import Answer
 
 
-class SourceOut(Answer):
+class JointStationOut(Answer):
     station_id: str
     """The station."""
     element: Element
@@ -23,7 +23,7 @@ class MonthOut(Answer):
 class DependenceOut(Answer):
     """Measured pair by pair, on the common days of the 30 years up to the valuation date."""
 
-    stations: list[SourceOut]
+    stations: list[JointStationOut]
     """In the order of the matrices."""
     common_years: float
     """Of the pair, and in the month, that has fewest."""

@@ -87,7 +87,7 @@ def test_the_book_is_valued_again_only_once_something_has_changed(client, sites,
 
 def test_a_job_a_price_and_a_late_replay_have_the_same_figures(client, sites, book, finish_job, monkeypatch):
     monkeypatch.setattr("app.books.valuations.KEPT_SCENARIOS", 1)
-    queued = post_quote(client, sites[2], headers=ASYNC, book_id=id_of(book))
+    queued = post_quote(client, sites[2], headers=ASYNC, book_id=id_of(book), valuation_date=None)
     request = {"contract": {"index": HDD, "payoff": CALL}, "book_id": id_of(book)} | sites[2]
     [price] = client.post("/v1/prices", json={"quotes": [request]}).json()["items"]
     assert valuations(client, book) == []

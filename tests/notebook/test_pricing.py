@@ -108,3 +108,20 @@ def test_a_refusal_names_its_cause_and_argument(model, call, code, field):
     with pytest.raises(dd.DegreedeskError) as refusal:
         call(model)
     assert (refusal.value.code, refusal.value.field) == (code, field)
+
+
+def test_a_basket_is_a_list_of_calibrations_and_weights(model):
+    one_year_less = dd.calibrate(model.station, end="2012-09-30")
+    terms = {"valuation_date": "2013-10-01", "paths": 4096}
+    first, second = (dd.quote(each, STRIP, CALL, **terms).index.mean for each in (model, one_year_less))
+    basket = dd.quote([(model, 0.25), (one_year_less, np.float64(0.5)), (model, 1)], STRIP, CALL, **terms)
+    assert [leg.index_mean for leg in basket.basket] == [first, second, first]
+    assert basket.index.mean == pytest.approx(1.25 * first + 0.5 * second)
+    for source, more in (
+        ([model], {}),
+        ([(model, 1)], {"station": model.station}),
+        ([(model.station, 1)], {}),
+        ([], {}),
+    ):
+        with pytest.raises(dd.DegreedeskError):
+            dd.quote(source, STRIP, CALL, **more)

@@ -17,6 +17,7 @@ ASYNC = {"Prefer": "respond-async"}
 FIGURES = ("expected_payoff", "standard_error", "paths", "strike", "index", "risk", "premium")
 # Several chunks.
 HEAVY = EXAMPLE | {"method": "monte_carlo", "paths": 8_000_000, "seed": 7}
+LARGE_VALUATION = {"valuation_date": "2026-11-30", "scenarios": 300_000, "seed": 7}
 
 
 def figures(client, job_url):
@@ -40,17 +41,23 @@ def test_a_killed_worker_changes_no_figure(make_cluster):
     def submit():
         return client.post("/v1/quotes", json=HEAVY, headers=ASYNC).headers["Location"]
 
-    def kill_in_mid_job(worker, job):
-        wait_for(lambda: client.get(job).json()["progress"] > 0)
-        worker.kill()
-        assert client.get(job).json()["status"] == "running"
+    def value_book():
+        return client.post("/v1/books/bok_demo/valuations", json=LARGE_VALUATION, headers=ASYNC).headers["Location"]
 
-    undisturbed = figures(client, submit())
+    def valuation(job):
+        return client.get(finished(client, job)["result_url"]).json() | {"id": None, "created_at": None}
+
+    job, book_job = submit(), value_book()
+    undisturbed, valued = figures(client, job), valuation(book_job)
 
     job = submit()
-    kill_in_mid_job(first, job)
+    wait_for(lambda: client.get(job).json()["progress"] > 0)
+    book_job = value_book()
+    wait_for(lambda: client.get(book_job).json()["status"] == "running")
+    first.kill()
+    assert [client.get(each).json()["status"] for each in (job, book_job)] == ["running"] * 2
     later, other = cluster.worker(threads=1), cluster.worker(threads=1)
-    assert figures(client, job) == undisturbed
+    assert (figures(client, job), valuation(book_job)) == (undisturbed, valued)
 
     later.working(), other.working()
     job = submit()

@@ -3,7 +3,7 @@ import pytest
 from app.features import TASKS
 from app.jobs.run import JobEndedError, JobRun
 from app.quant.pricing.fourier import transform
-from app.quotes.service import quote_task
+from app.quotes.work import quote_task
 from app.valuation import cover, run
 from tests.quotes.steps import CAT, HDD, figures, hand_set, new_station, post_quote, quote, refused, upload_days
 

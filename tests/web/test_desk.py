@@ -6,6 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from app.valuation.request_schemas import EXAMPLE
 from benchmarks.processes import Cluster
 from tests.quotes import steps
 
@@ -131,6 +132,19 @@ def test_a_sheet_says_that_a_price_rests_on_a_forecast(page, server):
     expect(page.locator("#sheet")).to_contain_text(f"of 2018-12-03. Without it the expected payoff is {without:.2f}")
 
 
+def test_a_sheet_shows_a_baskets_stations_and_its_marginal_risk(page, server):
+    basket = [{"parameter_set_id": f"par_demo_{side}", "weight": 0.5} for side in ("north", "south")]
+    with server.client() as client:
+        client.headers["Authorization"] = f"Bearer {KEY}"
+        client.post("/v1/books/bok_demo/valuations", json={"valuation_date": "2026-11-30", "scenarios": 10_000})
+        body = EXAMPLE | {"parameter_set_id": None, "basket": basket, "book_id": "bok_demo", "paths": 4096}
+        made = steps.created(client.post("/v1/quotes", json=body))
+    page.goto(f"{server.url}/?sheet={made['id']}")
+    expect(page.locator("#sheet h1")).to_have_text("Quote for a basket")
+    expect(page.get_by_role("table", name="weighted sum").locator("tbody tr").first).to_contain_text("Demo north")
+    expect(page.locator("#sheet")).to_contain_text(f"by {made['marginal']['cvar']:,.2f} EUR")
+
+
 def test_a_set_of_maxima_is_not_offered_for_the_daily_mean(page):
     def with_maxima_first(route):
         listed = route.fetch().json()
@@ -161,16 +175,16 @@ def test_errors_appear_beside_their_fields(page):
     expect(error_beside(page, "contract.payoff.limit")).to_be_hidden()
 
 
-@pytest.mark.parametrize("structure", ["put", "swap", "collar", "binary"])
-def test_each_kind_of_structure_is_quoted_and_fits_a_phone(page, structure):
+def test_each_kind_of_structure_is_quoted_and_fits_a_phone(page):
     page.set_viewport_size({"width": 375, "height": 700})
     choose_demo(page)
-    page.get_by_label("Structure").select_option(structure)
     page.get_by_label("Index", exact=True).select_option("CAT")
-    press(page, "Quote")
-    expect(page.locator("#quote-view h2")).to_contain_text(f"CAT {structure}")
-    expect(page.locator("#quote-view .js-plotly-plot")).to_have_count(2)
-    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    for structure in ("put", "swap", "collar", "binary"):
+        page.get_by_label("Structure").select_option(structure)
+        press(page, "Quote")
+        expect(page.locator("#quote-view h2")).to_contain_text(f"CAT {structure}")
+        expect(page.locator("#quote-view .js-plotly-plot")).to_have_count(2)
+        assert page.evaluate("document.documentElement.scrollWidth") == 375
     fill(page, "quote", limit=100)
     expect(page.locator("#quote-view")).to_have_class(re.compile("outdated"))
 

@@ -67,11 +67,17 @@ export function quoteView(quote) {
     ),
     quiet(`${METHODS[quote.method]}${quote.paths ? `, ${number(quote.paths, 0)} paths` : ""}; valued on ${quote.valuation_date}${accrued}`),
     quote.forecast && quiet(`Priced on the forecast of ${quote.forecast.issued}. Without it the expected payoff is ${money(quote.without_forecast.expected_payoff, currency)}.`),
+    quote.marginal && quiet(describeMarginal(quote)),
     notices(quote.warnings),
     pair(quote.status !== "settled" && distributionChart(quote), quote.history?.years.length > 0 && burnChart(quote)),
     pair(premiumTable(quote), quote.history?.burn && baselineTable(quote)),
     quote.ladder && ladderTable(quote.ladder),
   ];
+}
+
+function describeMarginal({ marginal, currency, request }) {
+  const load = request.premium?.capital === "marginal" ? " The risk load is charged on that change." : "";
+  return `Selling it changes the book's CVaR of ${number(marginal.book_cvar, 0)} by ${money(marginal.cvar, currency)}${plusOrMinus(marginal.cvar_standard_error)}.${load}`;
 }
 
 function premiumTable({ premium }) {

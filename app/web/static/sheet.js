@@ -2,7 +2,7 @@
 
 import "./key.js";
 import { get } from "./api.js";
-import { element, figures, quiet, show } from "./dom.js";
+import { element, figures, number, percent, quiet, show, table } from "./dom.js";
 import { describeSet } from "./fit-view.js";
 import { money, quoteView } from "./quote-view.js";
 
@@ -22,9 +22,11 @@ try {
     quote.station_id && get(`/v1/stations/${quote.station_id}`),
     quote.parameter_set_id && get(`/v1/parameter-sets/${quote.parameter_set_id}`),
   ]);
+  const legs = await Promise.all((quote.basket ?? []).map((leg) => get(`/v1/stations/${leg.station_id}`)));
+  const subject = quote.basket ? "a basket" : station?.name;
   const [title, ...body] = quoteView(quote);
   document.title = `Quote ${quote.id}`;
-  show(sheet, element("h1", {}, station ? `Quote for ${station.name}` : "Quote"), title, terms(quote), ...body, provenance(quote, set));
+  show(sheet, element("h1", {}, subject ? `Quote for ${subject}` : "Quote"), title, terms(quote), quote.basket && basketTable(quote, legs), ...body, provenance(quote, set));
 } catch (failure) {
   show(sheet, element("p", { class: "error", role: "alert" }, failure.message));
 }
@@ -43,11 +45,23 @@ function terms({ contract: { index, payoff }, currency }) {
   ]);
 }
 
+function basketTable({ basket }, stations) {
+  const row = (leg, place) => [
+    stations[place].name + (leg.forecast ? `, on the forecast of ${leg.forecast.issued}` : ""),
+    String(leg.weight),
+    leg.index_mean === null ? "" : number(leg.index_mean, 1),
+    leg.variance_share === null ? "" : percent(leg.variance_share),
+  ];
+  return table("The index is the weighted sum of these stations'", ["Station", "Weight", "Index mean", "Share of variance"], basket.map(row));
+}
+
 function provenance(quote, set) {
   const maker = quote.created_by ? ` by ${quote.created_by}` : "";
   const parts = [
     `Quote ${quote.id}, made ${quote.created_at.slice(0, 16).replace("T", " ")} UTC${maker}.`,
     quote.station_id && `Station ${quote.station_id}, data revision ${quote.revision}.`,
+    ...(quote.basket ?? []).map((leg) => `Station ${leg.station_id}, data revision ${leg.revision}${leg.parameter_set_id ? `, parameter set ${leg.parameter_set_id}` : ""}.`),
+    quote.marginal && `Book ${quote.request.book_id}, valuation ${quote.marginal.valuation_id}.`,
     set && `Parameter set ${set.id}: ${describeSet(set)}.`,
     quote.paths > 0 && `Seed ${quote.seed}.`,
   ];
