@@ -40,26 +40,30 @@ def fitted_stations(client: httpx2.Client, count: int) -> list[tuple[str, float]
     return stations
 
 
-def contract(draw: random.Random, winter: float) -> dict[str, Any]:
-    """No two are likely to share an index. One in ten is a count of cold days."""
+def contract(draw: random.Random, winter: float, bespoke: bool) -> dict[str, Any]:
+    """One in ten is a count of cold days. `bespoke` ones each have a base of their own, and so share nothing."""
     (lead, days), kind = draw.choice(PERIODS), draw.choices(["HDD", "CAT", "DAYS_BELOW"], [7, 2, 1])[0]
     start = DAY + timedelta(days=lead + 1)
     index = {"type": kind, "start": str(start), "end": str(start + timedelta(days=days - 1))}
     usual, spread = winter * days, 10 * days**0.5
     if kind == "HDD":
-        index["base"] = round(max(winter + 5, 15) + 3 * draw.random(), 2)
+        index["base"] = round(max(winter + 5, 15) + 3 * draw.random(), 2) if bespoke else max(round(winter + 5), 18)
         usual = (index["base"] - winter) * days
     elif kind == "DAYS_BELOW":
-        index["threshold"], usual, spread = round(winter - 2 * draw.random(), 1), 0.4 * days, days**0.5
+        index["threshold"], usual, spread = round(winter - 2 * bespoke * draw.random(), 1), 0.4 * days, days**0.5
     payoff = {"type": draw.choice(["call", "put", "swap"]), "strike": round(usual + draw.gauss(0, spread / 2), 1)}
     return {"index": index, "payoff": payoff | {"tick": 100, "limit": round(200 * spread)}}
 
 
-def new_book(client: httpx2.Client, stations: list[tuple[str, float]], positions: int) -> str:
+def new_book(client: httpx2.Client, stations: list[tuple[str, float]], positions: int, bespoke: bool = False) -> str:
     book, draw = post(client, "/v1/books", json={"name": "Winter"})["id"], random.Random(1)
     for place in range(positions):
         fitted, winter = stations[place % len(stations)]
-        terms = {"parameter_set_id": fitted, "contract": contract(draw, winter), "quantity": draw.choice([1, 1, 2, -1])}
+        terms = {
+            "parameter_set_id": fitted,
+            "contract": contract(draw, winter, bespoke),
+            "quantity": draw.choice([1, 1, 2, -1]),
+        }
         post(client, f"/v1/books/{book}/positions", json=terms)
     return book
 
@@ -83,14 +87,14 @@ def peak_megabytes(process: Process) -> float:
     return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.popen.pid}/status").read_text())[0]) / 1024
 
 
-def valuation_row(cluster: Cluster, client: httpx2.Client, book: str, scenarios: int) -> list[str]:
+def valuation_row(cluster: Cluster, client: httpx2.Client, name: str, book: str, scenarios: int) -> list[str]:
     """On a new worker, which has nothing cached."""
     worker, before, start = cluster.worker().working(), baseline(), time.perf_counter()
     valuation = value(client, book, scenarios)
     seconds, peak = time.perf_counter() - start, peak_megabytes(worker)
     worker.kill()
     return [
-        f"{len(valuation['positions']):,}",
+        f"{len(valuation['positions']):,} {name}",
         f"{scenarios:,}",
         f"{seconds:.1f} s",
         f"{2 * seconds / (before + baseline()):,.0f} B",
@@ -133,19 +137,19 @@ def basket_row(client: httpx2.Client, stations: list[tuple[str, float]], start: 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--small", action="store_true", help="leave out ten times the positions and the scenarios")
-    sizes = [(1000, 100_000)] + ([] if parser.parse_args().small else [(10_000, 100_000), (1000, 1_000_000)])
+    small = parser.parse_args().small
     with (
         tempfile.TemporaryDirectory() as folder,
         Cluster(f"sqlite:///{folder}/books.db", Path(folder), threads=1) as cluster,
     ):
         client = cluster.server("--no-worker").client()
         *stations, outsider = fitted_stations(client, STATIONS + 1)
-        books = {positions: new_book(client, stations, positions) for positions in dict(sizes)}
-        first = valuation_row(cluster, client, books[1000], 100_000)
+        book = new_book(client, stations, 1000)
+        rows = [valuation_row(cluster, client, "on one base a station", book, 100_000)]
         table(
             ["Marginal quote", "First", "Later"],
             (
-                marginal_row(name, cluster.server("--no-worker").client(), books[1000], *station)
+                marginal_row(name, cluster.server("--no-worker").client(), book, *station)
                 for name, station in (("On a station of the book", stations[-1]), ("On another station", outsider))
             ),
         )
@@ -154,7 +158,13 @@ def main() -> None:
             ["Basket", "Against B", "Paths", "Variance reduction"],
             (basket_row(patient, stations, "2014-11-01", end) for end in ("2014-11-30", "2015-03-31")),
         )
-        rows = [first, *(valuation_row(cluster, client, books[positions], count) for positions, count in sizes[1:])]
+        bespoke = new_book(client, stations, 1000, bespoke=True)
+        rows.append(valuation_row(cluster, client, "each on its own base", bespoke, 100_000))
+        if not small:
+            rows.append(
+                valuation_row(cluster, client, "on one base a station", new_book(client, stations, 10_000), 100_000)
+            )
+            rows.append(valuation_row(cluster, client, "on one base a station", book, 1_000_000))
         table(["Positions", "Scenarios", "Time", "Against B", "The worker's peak", "Error of the CVaR"], rows)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from app.quant.allowance import spend
 from app.quant.arrays import Floats, Ints, packed, unpacked
+from app.quant.compiled import kernel, rounded_product
 from app.quant.contracts.payoff import Payoff
 from app.quant.portfolio.basket import weighted_index
 from app.quant.portfolio.pool import Pool
@@ -58,12 +59,23 @@ class OwnTail:
         errors = np.zeros(CONTROLS)
         if sampling:
             errors[:] = list(map(sampling.error, _controls(quantity * payoff(sampling.values), var, std)))
-        return cls(quantity, var, std, _controls(values, var, std) @ weights, errors)
+        return cls(float(quantity), var, std, _controls(values, var, std) @ weights, errors)
 
 
 def _controls(paid: Floats, var: float, std: float) -> Floats:
-    beyond = paid - var
-    return np.array([np.maximum(beyond, 0.0), std * (beyond > TIE * std), std * (beyond >= -TIE * std)])
+    controls = np.zeros((CONTROLS, len(paid)))
+    _add_position(paid, 1.0, var, std, np.zeros(len(paid)), controls)
+    return controls
+
+
+@kernel
+def _add_position(payments: Floats, quantity: float, var: float, std: float, paid: Floats, controls: Floats) -> None:
+    for scenario in range(len(payments)):
+        own = rounded_product(quantity, payments[scenario])
+        paid[scenario] += own
+        controls[0, scenario] += max(own - var, 0.0)
+        controls[1, scenario] += std if own - var > TIE * std else 0.0
+        controls[2, scenario] += std if own - var >= -TIE * std else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,9 +103,7 @@ class Payouts:
         """From what one contract of each position pays."""
         paid, controls = np.zeros(scenarios), np.zeros((CONTROLS, scenarios))
         for payment, tail in zip(payments, tails, strict=True):
-            own = tail.quantity * payment
-            paid += own
-            controls += _controls(own, tail.var, tail.std)
+            _add_position(payment, tail.quantity, tail.var, tail.std, paid, controls)
         means, errors = np.array([tail.means for tail in tails]), np.array([tail.errors for tail in tails])
         sums = means.sum(axis=0), errors.sum(axis=0), (errors**2).sum(axis=0)
         return cls(paid, controls.astype(np.float32), *sums, sum(tail.std for tail in tails))

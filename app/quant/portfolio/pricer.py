@@ -14,6 +14,7 @@ from app.quant.errors import QuantError
 from app.quant.models.paper import PARIS
 from app.quant.models.state import given_state
 from app.quant.portfolio.basket import Basket, Leg
+from app.quant.portfolio.payouts import OwnTail
 from app.quant.portfolio.scenarios import Site
 from app.quant.portfolio.simulation import BasketSimulation
 from app.quant.pricing import pricer
@@ -89,4 +90,6 @@ def warm_up() -> None:
     pricer.warm_up()
     state, index = given_state(PARIS, date(2001, 1, 1)), Index(IndexType.CAT, date(2001, 1, 2), date(2001, 1, 3))
     legs = tuple(Leg(Site(station, PARIS, state), underlying(PARIS, state, index), 1.0) for station in range(2))
-    run_rounds([BasketPricer(Basket(legs, np.tile(np.eye(2), (12, 1, 1))), [swap(0.0)], Precision(paths=100))])
+    basket = Basket(legs, np.tile(np.eye(2), (12, 1, 1)))
+    [valuation] = run_rounds([BasketPricer(basket, [swap(0.0)], Precision(paths=100))])
+    OwnTail.of(valuation.distribution, swap(0.0), 1.0, 0.9, None)

@@ -9,7 +9,7 @@ from typing import Any
 
 from app.errors import InvalidError
 from app.quant.allowance import afford
-from app.quant.arrays import packed, unpacked
+from app.quant.arrays import Floats, Ints, packed, unpacked
 from app.quant.caching import cached_property
 from app.quant.portfolio.payouts import Holdings, Payouts
 from app.quant.portfolio.pool import Pool
@@ -24,6 +24,8 @@ from app.valuation.request_schemas import QuoteIn
 from app.valuation.run import MOST_JOB_SECONDS
 
 Json = Any
+
+_TAILS_A_CHUNK = 10_000  # groups times scenarios, of which a group's setting up costs about a thousand
 
 
 class BookRun:
@@ -66,18 +68,20 @@ class BookRun:
         return total
 
     def next_chunks(self, total: Json | None) -> list[Json]:
-        groups = range(len(self._groups))
+        groups = list(range(len(self._groups)))
         if total is None:
             return [{"group": group} for group in groups]
         if total["tail_means"]:
             return []
         numbers, weights = BookRisk(self.payouts(total), self.book.request.risk_level).tail()
-        tail = packed(numbers=numbers, weights=weights)
-        return [{"group": group, "tail": tail} for group in groups]
+        tail, together = packed(numbers=numbers, weights=weights), max(_TAILS_A_CHUNK // max(len(numbers), 1000), 1)
+        return [{"groups": groups[first : first + together], "tail": tail} for first in groups[::together]]
 
     def run_chunk(self, chunk: Json) -> Json:
-        group = self._groups[chunk["group"]]
-        return self._tail_means(group, chunk["tail"]) if "tail" in chunk else self._marks_and_payouts(group)
+        if "group" in chunk:
+            return self._marks_and_payouts(self._groups[chunk["group"]])
+        tail = unpacked(chunk["tail"])
+        return {"tail_means": [mean for group in chunk["groups"] for mean in self._tail_means(group, **tail)]}
 
     def merge(self, total: Json | None, result: Json) -> Json:
         if total is None:
@@ -110,10 +114,11 @@ class BookRun:
             payouts += Holdings(self._pool, holdings).payouts(tails, count)
         return {"marks": [own.mark for own in each], "payouts": payouts.to_json()}
 
-    def _tail_means(self, group: list[Line], tail: str) -> Json:
-        holdings = Holdings(self._pool, [holding_of(line, self.stations) for line in group if line.is_open])
-        means = iter(holdings.mean_payments(**unpacked(tail)).tolist())
-        return {"tail_means": [next(means) if line.is_open else None for line in group]}
+    def _tail_means(self, group: int, numbers: Ints, weights: Floats) -> list[float | None]:
+        lines = self._groups[group]
+        holdings = Holdings(self._pool, [holding_of(line, self.stations) for line in lines if line.is_open])
+        means = iter(holdings.mean_payments(numbers, weights).tolist())
+        return [next(means) if line.is_open else None for line in lines]
 
 
 def _pinned(book: BookRequest, lines: list[Line]) -> BookRequest:

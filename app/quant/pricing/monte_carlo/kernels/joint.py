@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from app.quant.arrays import Floats, Ints
 from app.quant.compiled import LANES, inlined, kernel
-from app.quant.pricing.monte_carlo.kernels.noise import Bits, Singles, mix
+from app.quant.pricing.monte_carlo.kernels.noise import Bits, Singles, add_product, mix
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme, simulate_anomalies, simulate_variance
 from app.quant.pricing.monte_carlo.kernels.settlement import Fixings, is_plain_sum, plain_sum, settle
 
@@ -31,6 +31,15 @@ class Drivers(NamedTuple):
     turns: Singles  # by day: the cosine and sine of the angle from the fast shock to the total's, and rho
     doubts: Singles  # from the doubts' draws to the noise of the law's loadings
     start_share: f32  # of the first day's slow factor, that the doubt about its start makes
+
+
+class Block(NamedTuple):
+    """Where a block of scenarios reads its draws, and how they are moved."""
+
+    keys: Keys
+    in_order: bool
+    tilts: Singles
+    pushes: Singles
 
 
 @inlined
@@ -65,35 +74,48 @@ def _seed_by_scenario(key: u64, scenarios: Ints, generators: Bits) -> None:
 
 
 @inlined
-def _to_noise(drivers: Drivers, draws: Singles, has_slow: bool, steps: int, noise: Singles, shocks: Singles) -> None:
-    """Fill `noise`, and add each day's shock to the variance's `shocks`, which sum to zero over its steps."""
-    days, start = len(drivers.turns), drivers.doubts.shape[1]
-    a_step = f32(1 / np.sqrt(steps))
-    for day in range(days):
-        cosine, sine, rho = drivers.turns[day, 0], drivers.turns[day, 1], drivers.turns[day, 2]
-        apart, row = np.sqrt(f32(1) - rho * rho), start + 1 + SHOCKS_A_DAY * day
-        total, variance, split = draws[row + TOTAL], draws[row + VARIANCE], draws[row + SPLIT]
-        for lane in range(LANES):
-            noise[day, lane] = apart * (cosine * total[lane] - sine * split[lane]) - rho * variance[lane]
-        for step in range(day * steps, (day + 1) * steps):
+def _tilted(drivers: Drivers, block: Block, first: int, draws: Singles) -> None:
+    """Fill `draws` with a block's, from the row `first` on."""
+    for row in range(len(draws)):
+        _read(drivers.pool, drivers.months[first + row], block.keys, block.in_order, first + row, draws, row)
+        tilt = block.tilts[first + row]
+        if tilt != 0:
             for lane in range(LANES):
-                fast = cosine * total[lane] - sine * split[lane]
-                shocks[step, lane] += a_step * (rho * fast + apart * variance[lane])
+                draws[row, lane] += tilt * block.pushes[lane]
+
+
+@inlined
+def _daily_noise(drivers: Drivers, block: Block, has_slow: bool, steps: int, noise: Singles, shocks: Singles) -> None:
+    """Fill the days' rows of `noise`, and add each day's shock to the variance's `shocks`, which sum to 0 over it."""
+    days, a_step, draws = len(drivers.turns), f32(1 / np.sqrt(steps)), np.empty((SHOCKS_A_DAY, LANES), f32)
+    for day in range(days):
+        _tilted(drivers, block, drivers.doubts.shape[1] + 1 + SHOCKS_A_DAY * day, draws)
+        cosine, sine, rho = drivers.turns[day, 0], drivers.turns[day, 1], drivers.turns[day, 2]
+        apart = np.sqrt(f32(1) - rho * rho)
         if has_slow:
             for lane in range(LANES):
-                noise[days + day, lane] = sine * total[lane] + cosine * split[lane]
+                noise[days + day, lane] = sine * draws[TOTAL, lane] + cosine * draws[SPLIT, lane]
+        for lane in range(LANES):
+            fast, other = cosine * draws[TOTAL, lane] - sine * draws[SPLIT, lane], draws[VARIANCE, lane]
+            noise[day, lane], draws[VARIANCE, lane] = apart * fast - rho * other, a_step * (rho * fast + apart * other)
+        for step in range(day * steps, (day + 1) * steps):
+            for lane in range(LANES):
+                shocks[step, lane] = draws[VARIANCE, lane] + (shocks[step, lane] if steps > 1 else f32(0))
+
+
+@inlined
+def _doubt_noise(drivers: Drivers, block: Block, has_slow: bool, noise: Singles) -> None:
+    """Fill the loadings' rows of `noise`, and mix the slow factor's start into its first day."""
+    days, (columns, start) = len(drivers.turns), drivers.doubts.shape
+    draws = np.empty((start + 1, LANES), f32)
+    _tilted(drivers, block, 0, draws)
     if has_slow:
         fresh = np.sqrt(f32(1) - drivers.start_share * drivers.start_share)
         for lane in range(LANES):
             noise[days, lane] = fresh * noise[days, lane] + drivers.start_share * draws[start, lane]
-    for column in range(len(drivers.doubts)):
-        target = noise[len(noise) - len(drivers.doubts) + column]
-        for lane in range(LANES):
-            target[lane] = 0
-        for row in range(start):
-            share = drivers.doubts[column, row]
-            for lane in range(LANES):
-                target[lane] += share * draws[row, lane]
+    loadings = noise[len(noise) - columns :]
+    loadings[:] = 0
+    add_product(drivers.doubts, f32(1), draws[:start], loadings)
 
 
 @inlined
@@ -132,24 +154,16 @@ def draw_anomalies(
 ) -> None:
     """Fill them by block, day and lane. Each draw is moved by its tilt times its scenario's push."""
     days, steps, has_slow = len(drivers.turns), scheme.steps_a_day, len(scheme.slow_amplitude) > 0
-    generators, keys, pool = np.empty((4, LANES), np.uint32), np.empty((2, LANES), u64), drivers.pool
-    draws, shocks = np.empty((len(tilts), LANES), f32), np.empty((days * steps, LANES), f32)
+    generators, keys = np.empty((4, LANES), np.uint32), np.empty((2, LANES), u64)
+    shocks = np.empty((days * steps, LANES), f32)
     noise = np.empty((days + len(scheme.slow_amplitude) + len(drivers.doubts), LANES), f32)
     drift, spread = np.empty((days, LANES), f32), np.empty((days, LANES), f32)
     for block in range(len(scenarios)):
-        in_order = _address(mix(seed, _DAILY), scenarios[block], keys)
-        for row in range(len(draws)):
-            _read(pool, drivers.months[row], keys, in_order, row, draws, row)
-            tilt = tilts[row]
-            if tilt != 0:
-                for lane in range(LANES):
-                    draws[row, lane] += tilt * pushes[block, lane]
         if steps > 1:
-            _address(mix(seed, _WITHIN_DAY), scenarios[block], keys)
-            _within_days(drivers, keys, in_order, steps, shocks)
-        else:
-            shocks[:] = 0
-        _to_noise(drivers, draws, has_slow, steps, noise, shocks)
+            _within_days(drivers, keys, _address(mix(seed, _WITHIN_DAY), scenarios[block], keys), steps, shocks)
+        draws = Block(keys, _address(mix(seed, _DAILY), scenarios[block], keys), tilts, pushes[block])
+        _daily_noise(drivers, draws, has_slow, steps, noise, shocks)
+        _doubt_noise(drivers, draws, has_slow, noise)
         _seed_by_scenario(mix(mix(seed, _OWN), drivers.station), scenarios[block], generators)
         simulate_variance(scheme, generators, shocks, drift, spread)
         simulate_anomalies(scheme, drift, spread, noise, anomalies[block])

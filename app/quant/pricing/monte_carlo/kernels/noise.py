@@ -137,8 +137,8 @@ def steer(normals: Singles, axes: Axes, points: Bits, log_ratio: Singles) -> Non
             tilted = shift + scale * normal
             changes[component, lane] = tilted
             log_ratio[lane] += log_scale + np.float32(0.5) * (normal - tilted) * (normal + tilted)
-    _add_product(directions, np.float32(-1), normals, changes)
-    _add_product(directions.T, np.float32(1), changes, normals)
+    add_product(directions, np.float32(-1), normals, changes)
+    add_product(directions.T, np.float32(1), changes, normals)
 
 
 @inlined
@@ -156,8 +156,8 @@ def shift_by_mixture(noise: Singles, shocks: Singles, mixture: Mixture, picks: B
             recent[row, lane] += mixture.shocks[pick, row]
         ratios[lane] = 0.0
     scores = np.zeros((count, LANES), np.float32)
-    _add_product(mixture.noise, np.float32(1), noise, scores)
-    _add_product(mixture.shocks, np.float32(1), recent, scores)
+    add_product(mixture.noise, np.float32(1), noise, scores)
+    add_product(mixture.shocks, np.float32(1), recent, scores)
     for pick in range(count):
         half_square = 0.0
         for row in range(len(noise)):
@@ -171,7 +171,7 @@ def shift_by_mixture(noise: Singles, shocks: Singles, mixture: Mixture, picks: B
 
 
 @inlined
-def _add_product(matrix: Singles, sign: np.float32, rows: Singles, sums: Singles) -> None:
+def add_product(matrix: Singles, sign: np.float32, rows: Singles, sums: Singles) -> None:
     """sums += sign matrix @ rows, four rows a pass, since the stores are what it waits for."""
     in_fours = len(rows) - len(rows) % 4
     for target in range(len(sums)):

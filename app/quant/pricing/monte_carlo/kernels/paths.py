@@ -112,6 +112,7 @@ def simulate_anomalies(scheme: Scheme, drift: Singles, spread: Singles, noise: S
     fixings, slow_rows = len(anomalies), len(scheme.slow_amplitude)
     fast, slow = np.zeros(LANES), np.zeros(LANES)
     kept, slow_variance = scheme.slow_decay**2, scheme.slow_start
+    in_threes = scheme.loadings.shape[1] - scheme.loadings.shape[1] % 3
     for day in range(fixings):
         for lane in range(LANES):
             fast[lane] = scheme.daily_decay * fast[lane] + (drift[day, lane] + spread[day, lane] * noise[day, lane])
@@ -127,7 +128,15 @@ def simulate_anomalies(scheme: Scheme, drift: Singles, spread: Singles, noise: S
             echo = scheme.slow_echo[day] * np.sqrt(kept * scheme.slow_start + (1 - kept))
             for lane in range(LANES):
                 anomalies[day, lane] += echo * noise[fixings, lane]
-        for column in range(scheme.loadings.shape[1]):
+        # Three columns a pass, in the same order, since the stores are what it waits for.
+        for column in range(0, in_threes, 3):
+            a, b, c = scheme.loadings[day, column], scheme.loadings[day, column + 1], scheme.loadings[day, column + 2]
+            row = fixings + slow_rows + column
+            for lane in range(LANES):
+                total = anomalies[day, lane] + a * noise[row, lane]
+                total += b * noise[row + 1, lane]
+                anomalies[day, lane] = total + c * noise[row + 2, lane]
+        for column in range(in_threes, scheme.loadings.shape[1]):
             loading = scheme.loadings[day, column]
             for lane in range(LANES):
                 anomalies[day, lane] += loading * noise[fixings + slow_rows + column, lane]
