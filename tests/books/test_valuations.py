@@ -112,6 +112,13 @@ def test_swaps_on_two_stations_have_their_baskets_risk(client, sites):
     assert codes(valuation)[0] == "spread_between_stations"
 
 
+def test_a_large_cover_that_no_scenario_reaches_is_a_warning(client, sites):
+    book = new_book(client)
+    position(client, book, sites[0])
+    position(client, book, sites[1], CAT, {"type": "binary", "strike": -80, "direction": "below", "limit": 1e6})
+    assert "rare_positions" in codes(value(client, book))
+
+
 def test_a_hedge_on_another_fit_is_a_warning(client, sites):
     book = new_book(client)
     position(client, book, sites[0])

@@ -45,6 +45,10 @@ class Line:
         sites = sorted(f"{cover.station_id} {cover.request.parameter_set_id}" for cover in self.basket.held)
         return len(sites), sites, index.start, index.end, repr(index)
 
+    def gross_risk(self, std: float) -> float:
+        """From one contract's standard deviation. A book's is the sum of its lines'."""
+        return abs(self.quantity) * std
+
     def blamed(self) -> AbstractContextManager[None]:
         return _blaming(self.positions[0])
 

@@ -23,6 +23,7 @@ class Mark(TypedDict):
     price: float
     error: float
     std: float
+    chance: float  # of a payout
     warnings: list[dict[str, Any]]
     shares: list[float]  # of each station that it holds
     past: list[list[Any]]  # rows: how many years back, what it paid, and what it paid detrended
@@ -57,6 +58,7 @@ def _marked(line: Line, pending: PendingQuote, valuation: Valuation | None, stat
         price=fields["expected_payoff"],
         error=fields["standard_error"],
         std=fields["risk"].std,
+        chance=fields["risk"].probability_of_payout,
         warnings=list(map(asdict, fields["warnings"])),
         shares=list(pending.basket.variance_shares.values()),
         past=[],

@@ -24,6 +24,7 @@ from app.valuation.request_schemas import QuoteIn
 from app.valuation.run import MOST_JOB_SECONDS
 
 Json = Any
+Valued = list[tuple[Line, Mark, float]]
 
 _TAILS_A_CHUNK = 10_000  # groups times scenarios, of which a group's setting up costs about a thousand
 
@@ -98,7 +99,7 @@ class BookRun:
     def scenarios(self, total: Json | None, valuation_id: str | None = None) -> BookScenarios:
         return BookScenarios(self.basis, self.stations.dependence, self.payouts(total), valuation_id)
 
-    def valued_lines(self, total: Json | None) -> list[tuple[Line, Mark, float]]:
+    def valued_lines(self, total: Json | None) -> Valued:
         """In the book's order, each with what one contract pays on average in the book's tail."""
         lines = [line for group in self._groups for line in group]
         valued = zip(lines, total["marks"], total["tail_means"], strict=True) if total else ()
