@@ -68,7 +68,7 @@ def appraise(pending: PendingQuote, valuation: Valuation | None, book: MarginalR
         "ladder": ladder or None,
         "warnings": [
             *_warnings(pending, valuation, outcome, terms, [each["risk"] for each in figures]),
-            *(book.candidate.notices() if book else ()),
+            *(book.candidate.notices(own["expected_payoff"], own["risk"].probability_of_payout) if book else ()),
         ],
     }
     return Appraisal(outcome, terms, fields)

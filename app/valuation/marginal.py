@@ -76,8 +76,12 @@ class Candidate:
         days = sum((cover.index.end - cover.valuation_date).days for cover in self._open)
         return self.basis.scenarios * (seconds_a_scenario(3 * days, days) + _SECONDS_A_PAYOFF * payoffs)
 
-    def notices(self) -> Iterator[Notice]:
-        yield from scenario_notices(self.basis.scenarios, self.basket.request.risk_level)
+    def notices(self, price: float, chance: float) -> Iterator[Notice]:
+        """`chance` is that of a payout."""
+        level = self.basket.request.risk_level
+        yield from scenario_notices(self.basis.scenarios, level)
+        if self._open and is_rare(price, chance, self.basis.scenarios):
+            yield rare_notice("this contract", price / (1 - level))
         yield from self.stations.notices(self._open)
         if self._open and len(self.stations.sources) > 1 and self._open[0].open_days < SHORT_COVER_DAYS:
             yield short_cover_notice("The contract has")
@@ -146,3 +150,16 @@ def scenario_notices(scenarios: int, level: float) -> Iterator[Notice]:
             f"Only {beyond} scenarios lie beyond a level of {level:g}, so the book's risk figures are rough, as are "
             "their errors. Value it on more `scenarios`.",
         )
+
+
+def is_rare(price: float, chance: float, scenarios: int) -> bool:
+    """Whether a contract pays, but too seldom for the scenarios to show."""
+    return price > 0 and chance * scenarios < LEAST_TAIL_SCENARIOS
+
+
+def rare_notice(subject: str, most: float) -> Notice:
+    return Notice(
+        "rare_positions",
+        f"Fewer than {LEAST_TAIL_SCENARIOS} scenarios are expected to pay on {subject}. Prices are right, but the "
+        f"book's CVaR may be out by up to {most:.3g}. Value the book on more `scenarios`.",
+    )

@@ -112,10 +112,11 @@ def test_scenarios_of_another_scheme_are_drawn_again(client, sites, book, monkey
     assert quote(client, sites[0], book_id=id_of(book))["marginal"]["valuation_id"] == valuations(client, book)[0]
 
 
-def test_a_forecast_that_the_book_lacks_is_a_warning(client, sites, book):
+def test_a_forecast_that_the_book_lacks_and_a_payout_that_it_cannot_show_are_warnings(client, sites, book):
     value(client, book)
     told = quote(client, sites[0], book_id=id_of(book), forecast=cold_forecast(client, sites[0]))
     assert codes(told)[-1] == "book_forecast_differs"
+    assert codes(quote(client, sites[0], CAT, PUT | {"strike": -40}, book_id=id_of(book)))[-1] == "rare_positions"
 
 
 def test_what_has_no_marginal_risk_is_refused(client, sites, book):

@@ -12,7 +12,7 @@ from app.quant.portfolio.risk import BookRisk
 from app.valuation.book.lines import Line
 from app.valuation.book.run import BookRun, Valued
 from app.valuation.dependence import SHORT_COVER_DAYS, Source, model_mix_notices, short_cover_notice, spread_notice
-from app.valuation.marginal import LEAST_TAIL_SCENARIOS, scenario_notices
+from app.valuation.marginal import is_rare, rare_notice, scenario_notices
 
 _NOTABLY_SHORT = 0.25  # of the book's gross risk
 _NOTABLE_HEDGE = 0.2  # of the capital that the other stations need
@@ -61,14 +61,10 @@ def _rare_notices(run: BookRun, valued: Valued, risk: BookRisk) -> Iterator[Noti
     rare = {
         line.positions[0].position_id: abs(line.quantity) * mark["price"] / (1 - request.risk_level)
         for line, mark, _ in valued
-        if line.is_open and mark["price"] > 0 and mark["chance"] * request.scenarios < LEAST_TAIL_SCENARIOS
+        if line.is_open and is_rare(mark["price"], mark["chance"], request.scenarios)
     }
     if sum(rare.values()) > max(risk.cvar.standard_error, _NOTABLE_IN_CVAR * abs(risk.cvar.value)):
-        yield Notice(
-            "rare_positions",
-            f"Fewer than {LEAST_TAIL_SCENARIOS} scenarios are expected to pay on {listed(list(rare))}. Their marks "
-            f"are right, but `cvar` may be out by up to {sum(rare.values()):.3g}. Ask for more `scenarios`.",
-        )
+        yield rare_notice(listed(list(rare)), sum(rare.values()))
 
 
 def _refit_notices(lines: Sequence[Line]) -> Iterator[Notice]:

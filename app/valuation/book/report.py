@@ -1,6 +1,5 @@
 """From a finished run to the stored valuation."""
 
-from collections import Counter, defaultdict
 from datetime import UTC, datetime
 from math import fsum
 from typing import Any
@@ -18,10 +17,8 @@ _MOST_AT_MARK = 0.2  # of the book's gross risk
 
 def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
     book, request, valued = run.book, run.book.request, run.valued_lines(total)
-    risk, open_covers = (
-        BookRisk(run.payouts(total), request.risk_level),
-        [each[0].basket.first for each in valued if each[0].is_open],
-    )
+    risk = BookRisk(run.payouts(total), request.risk_level)
+    open_covers = [line.basket.first for line in run.lines if line.is_open]
     expected = fsum(line.quantity * mark["price"] for line, mark, _ in valued) + 0.0
     premium = fsum(position.quantity * (position.premium or 0.0) for position in book.positions) + 0.0
     quantiles, histogram = describe_law(risk.law)
@@ -91,11 +88,8 @@ def _history(valued: Valued) -> dict[str, Any]:
     live = [(line, mark) for line, mark, _ in valued if line.is_open and line.quantity]
     backs = {back for _, mark in live for back in mark["past"][0]}
     settled = fsum(line.quantity * mark["price"] for line, mark, _ in valued if not line.is_open)
-    paid, at_mark, risk_at_mark = (
-        np.full((2, max(backs, default=0) + 1), settled),
-        Counter[int](),
-        defaultdict[int, float](float),
-    )
+    paid = np.full((2, max(backs, default=0) + 1), settled)  # raw and detrended, by years back
+    at_mark, risk_at_mark = np.zeros(paid.shape)
     for line, mark in live:
         own = np.full(paid.shape, mark["price"])
         own[:, mark["past"][0]] = mark["past"][1:]
@@ -110,5 +104,5 @@ def _history(valued: Valued) -> dict[str, Any]:
             left_out.append(first_year - back)
         else:
             payouts = {"payout": paid[0, back], "detrended_payout": paid[1, back]}
-            years.append({"year": first_year - back, "positions_at_mark": at_mark[back]} | payouts)
+            years.append({"year": first_year - back, "positions_at_mark": round(at_mark[back])} | payouts)
     return {"years": years, "left_out": left_out}

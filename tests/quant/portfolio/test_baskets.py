@@ -13,6 +13,7 @@ from app.quant.contracts.payoff import Binary, call, collar, on_multiple, put, s
 from app.quant.models.paper import PARIS
 from app.quant.models.parameters import SlowFactor
 from app.quant.portfolio.basket import Basket
+from app.quant.portfolio.payouts import _add_position
 from app.quant.portfolio.pool import Pool
 from app.quant.portfolio.pricer import pricer_for, strike_quantiles, warm_up
 from app.quant.portfolio.scenarios import SCHEME, Scenarios
@@ -158,6 +159,5 @@ def test_no_basket_makes_a_kernel_compile_after_the_warm_up():
             method=method,
             paths=100,
         )
-    assert [len(kernel.signatures) for kernel in (add_weighted_draws, draw_anomalies, settle_blocks, bin_block)] == [
-        1
-    ] * 4
+    kernels = add_weighted_draws, draw_anomalies, settle_blocks, bin_block, _add_position
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
