@@ -89,7 +89,7 @@ def _history(valued: Valued) -> dict[str, Any]:
     backs = {back for _, mark in live for back in mark["past"][0]}
     settled = fsum(line.quantity * mark["price"] for line, mark, _ in valued if not line.is_open)
     paid = np.full((2, max(backs, default=0) + 1), settled)  # raw and detrended, by years back
-    at_mark, risk_at_mark = np.zeros(paid.shape)
+    at_mark, risk_at_mark = np.zeros(paid.shape[1], int), np.zeros(paid.shape[1])
     for line, mark in live:
         own = np.full(paid.shape, mark["price"])
         own[:, mark["past"][0]] = mark["past"][1:]
@@ -104,5 +104,5 @@ def _history(valued: Valued) -> dict[str, Any]:
             left_out.append(first_year - back)
         else:
             payouts = {"payout": paid[0, back], "detrended_payout": paid[1, back]}
-            years.append({"year": first_year - back, "positions_at_mark": round(at_mark[back])} | payouts)
+            years.append({"year": first_year - back, "positions_at_mark": int(at_mark[back])} | payouts)
     return {"years": years, "left_out": left_out}

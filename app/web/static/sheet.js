@@ -52,7 +52,7 @@ function basketTable({ basket }, stations) {
     leg.index_mean === null ? "" : number(leg.index_mean, 1),
     leg.variance_share === null ? "" : percent(leg.variance_share),
   ];
-  return table("The index is the weighted sum of these stations'", ["Station", "Weight", "Index mean", "Share of variance"], basket.map(row));
+  return table("A weighted sum of the stations' indices", ["Station", "Weight", "Index mean", "Share of variance"], basket.map(row));
 }
 
 function provenance(quote, set) {
