@@ -50,10 +50,9 @@ def test_a_killed_worker_changes_no_figure(make_cluster):
     job, book_job = submit(), value_book()
     undisturbed, valued = figures(client, job), valuation(book_job)
 
-    job = submit()
-    wait_for(lambda: client.get(job).json()["progress"] > 0)
-    book_job = value_book()
-    wait_for(lambda: client.get(book_job).json()["status"] == "running")
+    # The two jobs' chunks take turns, so neither can end before the other has begun.
+    job, book_job = submit(), value_book()
+    wait_for(lambda: client.get(job).json()["progress"] > 0 and client.get(book_job).json()["started_at"])
     first.kill()
     assert [client.get(each).json()["status"] for each in (job, book_job)] == ["running"] * 2
     later, other = cluster.worker(threads=1), cluster.worker(threads=1)

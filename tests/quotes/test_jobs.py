@@ -2,6 +2,7 @@ import pytest
 
 from app.features import TASKS
 from app.jobs.run import JobEndedError, JobRun
+from app.quant.pricing import index_law
 from app.quant.pricing.fourier import transform
 from app.quotes.work import quote_task
 from app.valuation import cover, run
@@ -109,6 +110,7 @@ def test_a_cancelled_job_stops_in_the_middle_of_a_transform(client, paris, monke
         return solve(*given)
 
     cover._recent_underlying.cache_clear()
+    index_law._recent_law.cache_clear()
     monkeypatch.setattr(transform, "solve_riccati", solve_and_cancel)
     monkeypatch.setattr("app.jobs.run._CHECK_SECONDS", 0)
     with pytest.raises(JobEndedError):
