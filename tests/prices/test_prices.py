@@ -26,6 +26,7 @@ def prices(client, requests):
 
 
 def forget():
+    index_law._recent_law.cache_clear()
     cover._recent_underlying.cache_clear()
     history._recent_baselines.cache_clear()
 
