@@ -5,7 +5,6 @@ python -m benchmarks.books [--small]
 
 import argparse
 import random
-import re
 import statistics
 import tempfile
 import time
@@ -19,7 +18,7 @@ import pandas as pd
 
 from benchmarks.backtest import SHARED
 from benchmarks.baselines import paper_monte_carlo
-from benchmarks.processes import Cluster, Process, finished, post
+from benchmarks.processes import Cluster, finished, megabytes, post
 from benchmarks.report import table
 
 DAY = date(2014, 10, 1)
@@ -83,15 +82,11 @@ def baseline() -> float:
     return statistics.median(timed(paper_monte_carlo) for _ in range(9))
 
 
-def peak_megabytes(process: Process) -> float:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.popen.pid}/status").read_text())[0]) / 1024
-
-
 def valuation_row(cluster: Cluster, client: httpx2.Client, name: str, book: str, scenarios: int) -> list[str]:
     """On a new worker, which has nothing cached."""
     worker, before, start = cluster.worker().working(), baseline(), time.perf_counter()
     valuation = value(client, book, scenarios)
-    seconds, peak = time.perf_counter() - start, peak_megabytes(worker)
+    seconds, peak = time.perf_counter() - start, megabytes(Path(f"/proc/{worker.popen.pid}"), "VmHWM")
     worker.kill()
     return [
         f"{len(valuation['positions']):,} {name}",

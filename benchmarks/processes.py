@@ -110,3 +110,8 @@ class Cluster:
 
 def post(client: httpx2.Client, path: str, **content: Any) -> dict[str, Any]:
     return client.post(path, **content).raise_for_status().json()
+
+
+def megabytes(process: Path, field: str) -> float:
+    """`process` is its folder in /proc, and `field` a line of its status, such as VmHWM for the peak."""
+    return int(re.findall(rf"{field}:\s*(\d+)", (process / "status").read_text())[0]) * 1024 / 1e6

@@ -1,7 +1,6 @@
 """Whole stored quotes over HTTP, start-up and a large job's memory, on a real server with SQLite."""
 
 import itertools
-import re
 import tempfile
 import time
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ from app.quant.contracts.index import IndexType
 from app.valuation.cover import RECENT_INDICES
 from benchmarks.backtest import SERIES
 from benchmarks.paris import BASES, PARIS, month_index
-from benchmarks.processes import Cluster, Process, finished, post
+from benchmarks.processes import Cluster, Process, finished, megabytes, post
 from benchmarks.report import table
 from benchmarks.timing import COLUMNS, against_baseline
 
@@ -99,9 +98,8 @@ def _job_memory(server: Process, client: httpx2.Client, parameter_set: str) -> I
         body = _request(parameter_set, COVERS[2], strike=12.4) | {"paths": paths}
         job = client.post("/v1/quotes", json=body, headers={"Prefer": "respond-async"})
         assert finished(client, job.headers["Location"])["status"] == "succeeded"
-        status = Path(f"/proc/{server.popen.pid}/status")
-        peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-        memory = f"{int(peak[1]) * 1024 / 1e6:.0f} MB" if peak else "not measured on this system"
+        process = Path(f"/proc/{server.popen.pid}")
+        memory = f"{megabytes(process, 'VmHWM'):.0f} MB" if process.exists() else "not measured on this system"
         yield [f"{paths:,}", f"{time.perf_counter() - start:.1f} s", memory]
 
 

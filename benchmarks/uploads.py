@@ -5,7 +5,6 @@ With words, only the files whose names have one of them.
 
 import gzip
 import os
-import re
 import sys
 import tempfile
 import time
@@ -14,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.large_files import READ, REFUSED
-from benchmarks.processes import Cluster
+from benchmarks.processes import Cluster, megabytes
 from benchmarks.report import table
 
 FILES = Path(__file__).resolve().parents[2] / "shared/stations/files"
@@ -37,10 +36,6 @@ def split_seconds(data: bytes) -> float:
     return time.process_time() - start
 
 
-def _megabytes(process: Path, field: str) -> float:
-    return int(re.findall(rf"{field}:\s*(\d+)", (process / "status").read_text())[0]) * 1024 / 1e6
-
-
 def _cpu_seconds(process: Path) -> float:
     user, system = (process / "stat").read_text().rpartition(")")[2].split()[11:13]
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
@@ -54,12 +49,12 @@ def _row(name: str, data: bytes, query: dict[str, str]) -> list[str]:
             url = client.post("/v1/stations", json={"name": name}).headers["Location"]
             process = Path(f"/proc/{server.popen.pid}")
             (process / "clear_refs").write_text("5")  # forgets the peak of the start
-            idle, before, waits = _megabytes(process, "VmRSS"), _cpu_seconds(process), [0.0]
+            idle, before, waits = megabytes(process, "VmRSS"), _cpu_seconds(process), [0.0]
             upload = pool.submit(client.post, f"{url}/observations", params=query, content=data, timeout=600)
             while not upload.done():
                 waits.append(client.get("/healthz").elapsed.total_seconds())
                 time.sleep(0.1)
-            seconds, peak = _cpu_seconds(process) - before, _megabytes(process, "VmHWM") - idle
+            seconds, peak = _cpu_seconds(process) - before, megabytes(process, "VmHWM") - idle
     answer = upload.result()
     if answer.is_server_error or answer.is_success == (name in REFUSED):
         raise RuntimeError(f"{name}: {answer.status_code} {answer.text[:500]}")
