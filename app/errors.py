@@ -155,7 +155,7 @@ class StartError(Exception):
 
 
 @contextmanager
-def blaming(subject: str, field_for: Callable[[str], str | None] = lambda _: None) -> Iterator[None]:
+def blaming(subject: str, field_for: Callable[[str], str | None]) -> Iterator[None]:
     """A refusal inside it is about one part of a request, which it then names. `field_for` gives that part's fields."""
     try:
         try:

@@ -33,11 +33,8 @@ def add_position(session: Session, book_id: str, request: PositionIn) -> Positio
     if book.position_count >= MOST_POSITIONS:
         detail = f"A book may hold {MOST_POSITIONS:,} positions. Remove those that have settled, or open another book."
         raise InvalidError("too_many_positions", detail)
-    book.currency, book.revision, book.position_count = (
-        book.currency or currency,
-        book.revision + 1,
-        book.position_count + 1,
-    )
+    book.currency = book.currency or currency
+    book.revision, book.position_count = book.revision + 1, book.position_count + 1
     row = PositionRow(
         id=new_id("pos"),
         book_id=book_id,

@@ -9,7 +9,6 @@ from app.results.dispatch import JSON
 from app.results.market import MarketLoader
 from app.settings import SettingsDep
 from app.valuation.prices import price_requests
-from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
 from app.valuation.request_schemas import QuoteIn
 
 router = APIRouter(prefix="/v1/prices", tags=["Quotes"])
@@ -20,11 +19,7 @@ def price_contracts(request: PricesIn, session: SessionDep, settings: SettingsDe
     """Price up to 500 contracts and store nothing. Each item has its own quote's figures, or its own `error`."""
     given = dict(enumerate(request.quotes))
     valid = {place: item for place, item in given.items() if isinstance(item, QuoteIn)}
-    market_of, today = MarketLoader(session), utc_now().date()
-
-    def quote_of(item: QuoteIn) -> PendingQuote:
-        return prepare_quote(QuoteRequest(request=item, today=today), market_of(item))
-
-    answers = given | price_requests(valid, quote_of, book_loader(session), settings.max_prices_seconds)
+    loaders = MarketLoader(session), book_loader(session)
+    answers = given | price_requests(valid, *loaders, utc_now().date(), settings.max_prices_seconds)
     items = [RefusedOut(error=each.problem()) if isinstance(each, ServiceError) else each for each in answers.values()]
     return Response(PricesOut(items=items).model_dump_json(), media_type=JSON)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 import numpy as np
@@ -32,7 +31,6 @@ class BookBasis(Answer):
     """What a valuation's scenarios were drawn on. `revisions` and `forecasts` are by station."""
 
     scheme: int = SCHEME
-    valuation_date: date
     currency: str | None
     seed: int
     scenarios: int

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import date
 
 from app.errors import InvalidError, ServiceError
 from app.quant.allowance import TooHeavyError, allowance
@@ -10,7 +11,8 @@ from app.quant.errors import QuantError
 from app.quant.pricing.pricer import RoundsPricer, Valuation, run_rounds
 from app.valuation.appraisal import appraise
 from app.valuation.marginal import MarginalRisk
-from app.valuation.quote import PendingQuote
+from app.valuation.market import MarketData
+from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
 from app.valuation.request_schemas import QuoteIn
 from app.valuation.response_schemas import PriceOut
 
@@ -18,13 +20,15 @@ MOST_PAYOFFS = 5000  # ladders' rungs included
 _AT_ONCE = 50  # each holds its tally until all are done
 
 Answers = dict[int, PriceOut | ServiceError]
-QuoteOf = Callable[[QuoteIn], PendingQuote]
+MarketOf = Callable[[QuoteIn], MarketData]
 BookOf = Callable[[PendingQuote], MarginalRisk]
 
 
-def price_requests(requests: Mapping[int, QuoteIn], quote_of: QuoteOf, book_of: BookOf, seconds: float) -> Answers:
+def price_requests(
+    requests: Mapping[int, QuoteIn], market_of: MarketOf, book_of: BookOf, today: date, seconds: float
+) -> Answers:
     """By each request's place. Together they may take about `seconds` of one core; one that does not fit is refused."""
-    grid = _Grid(quote_of, book_of, seconds)
+    grid = _Grid(market_of, book_of, today, seconds)
     with allowance(seconds):
         for places in _by_index(requests):
             grid.price({place: requests[place] for place in places})
@@ -43,9 +47,9 @@ def _by_index(requests: Mapping[int, QuoteIn]) -> Iterator[list[int]]:
 
 
 class _Grid:
-    def __init__(self, quote_of: QuoteOf, book_of: BookOf, seconds: float) -> None:
+    def __init__(self, market_of: MarketOf, book_of: BookOf, today: date, seconds: float) -> None:
         self.answers: Answers = {}
-        self._quote_of, self._book_of, self._seconds = quote_of, book_of, seconds
+        self._market_of, self._book_of, self._today, self._seconds = market_of, book_of, today, seconds
         self._payoffs = 0
 
     def price(self, requests: Mapping[int, QuoteIn]) -> None:
@@ -68,7 +72,7 @@ class _Grid:
                 self.answers[place] = PriceOut.model_validate(appraise(quote, valuation, book).fields)
 
     def _prepare(self, request: QuoteIn) -> PendingQuote:
-        quote = self._quote_of(request)
+        quote = prepare_quote(QuoteRequest(request=request, today=self._today), self._market_of(request))
         if self._payoffs + len(quote.payoffs) > MOST_PAYOFFS:
             detail = f"One request may hold {MOST_PAYOFFS:,} payoffs, rungs included. Send this one in another."
             raise InvalidError("ladder_too_large", detail, "ladder" if request.ladder else None)

@@ -17,6 +17,9 @@ MOST_RUNGS = 500
 MOST_LEGS = 50
 LEAST_WEIGHT = 1e-6
 
+Seed = Annotated[int, Field(ge=0, le=2**64 - 1)]
+RiskLevel = Annotated[float, Field(ge=0.5, le=0.9999)]
+
 EXAMPLE: dict[str, Any] = {
     "parameter_set_id": "par_demo",
     "valuation_date": "2026-11-30",
@@ -139,9 +142,9 @@ class PricingIn(Schema):
     """The wanted standard error, relative to the price; 0.005 by default. A near-worthless cover has a floor."""
     paths: int | None = Field(default=None, ge=100, le=Precision.max_paths)
     """In place of `tolerance`: the number of paths to simulate."""
-    seed: int = Field(default=0, ge=0, le=2**64 - 1)
+    seed: Seed = 0
     """The same seed gives the same figures."""
-    risk_level: float = Field(default=0.99, ge=0.5, le=0.9999)
+    risk_level: RiskLevel = 0.99
     """The probability at which VaR and CVaR are taken."""
 
     @property

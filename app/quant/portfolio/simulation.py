@@ -126,9 +126,10 @@ class BasketSimulation:
 
     def _bins(self, indices: Floats, ratios: Floats, used: np.ndarray) -> tuple[np.ndarray, Floats]:
         counts, ranges = np.zeros((BATCHES, BINS), np.int64), np.tile([np.inf, -np.inf], (BINS, 1))
+        least = self._basket.least
         for replicate, count in enumerate(used.sum(axis=1)):
             own, batch = indices[replicate : replicate + 1], counts[replicate * BATCHES // REPLICATES]
-            bin_block(own, ratios[replicate, :count], self._basket.least, self._binning, batch, ranges)
+            bin_block(own, ratios[replicate, :count], least, self._binning, batch, ranges)
         return counts, ranges
 
 

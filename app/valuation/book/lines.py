@@ -99,10 +99,8 @@ class _Cost:
         self._marks += _SECONDS_A_MARK * len(line.basket.held)
         self._a_scenario += SECONDS_A_PAYMENT * line.is_open
         for cover in covers:
-            site, days = (
-                (cover.station_id, cover.request.parameter_set_id),
-                (cover.index.end - cover.valuation_date).days,
-            )
+            site = cover.station_id, cover.request.parameter_set_id
+            days = (cover.index.end - cover.valuation_date).days
             self._horizons[site] = max(self._horizons.get(site, 0), days)
             self._a_scenario += seconds_a_scenario(0, cover.open_days)
             self._marks += _PATHS_FOR_A_BASKET * seconds_a_scenario(3 * days, days) * (len(covers) > 1)

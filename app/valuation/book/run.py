@@ -50,7 +50,6 @@ class BookRun:
     def basis(self) -> BookBasis:
         request, covers = self.book.request, [cover for line in self.lines for cover in line.basket.held]
         return BookBasis(
-            valuation_date=request.valuation_date,
             currency=self.book.currency,
             seed=request.seed,
             scenarios=request.scenarios,

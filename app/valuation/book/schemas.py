@@ -8,7 +8,7 @@ from pydantic import ConfigDict, Field
 from app.schemas import Answer, CreatedBy, Day, NoticeOut, Schema
 from app.valuation.dependence_schemas import DependenceOut
 from app.valuation.forecast_schemas import ForecastIn
-from app.valuation.request_schemas import QuoteIn
+from app.valuation.request_schemas import QuoteIn, RiskLevel, Seed
 from app.valuation.response_schemas import HistogramOut
 
 MOST_POSITIONS, MOST_STATIONS = 10_000, 100
@@ -19,9 +19,9 @@ class ValuationIn(Schema):
 
     valuation_date: Day
     """The last day whose temperature is known; no later observation is read."""
-    risk_level: float = Field(default=0.99, ge=0.5, le=0.9999)
+    risk_level: RiskLevel = 0.99
     """The probability at which VaR and CVaR are taken."""
-    seed: int = Field(default=0, ge=0, le=2**64 - 1)
+    seed: Seed = 0
     """Of the scenarios and of each mark. The same seed gives the same figures."""
     scenarios: int = Field(default=100_000, ge=1000, le=2_000_000)
     """How many joint courses of the weather to draw. At least ten must lie beyond `risk_level`."""
