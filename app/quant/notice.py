@@ -19,6 +19,11 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")
 
 
+def figure(value: float, digits: int) -> str:
+    """To that many digits, and with no exponent however large it is."""
+    return f"{float(f'{value:.{digits}g}'):,.15g}"
+
+
 def gathered(parts: Sequence[tuple[str, Iterable[Notice]]]) -> Iterator[Notice]:
     """The warnings of several named parts, one for each code, so that they stay few enough to be read."""
     by_code: dict[str, list[tuple[str, str]]] = {}

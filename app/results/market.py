@@ -10,9 +10,9 @@ from app.calibrations.service import get_parameter_set
 from app.errors import NotFoundError
 from app.forecasts.service import earlier_forecasts, load_forecast
 from app.quant.series import DailySeries
-from app.stations.service import load_station
+from app.stations.service import load_station, values_replaced
 from app.valuation.basket import blaming_leg, last_common_day
-from app.valuation.cover import known_on, station_series
+from app.valuation.cover import MANY_REWRITTEN_DAYS, known_on, station_series
 from app.valuation.dependence import Source
 from app.valuation.forecast import issues_to_verify
 from app.valuation.market import MarketData
@@ -42,8 +42,9 @@ def _load_model_and_station(session: Session, request: PricingIn) -> MarketData:
         station = load_station(session, station_id, request.revision)
     except NotFoundError:
         raise NotFoundError("station", station_id, "station_id") from None
-    if fitted and fitted.adjustments and fitted.station_id == station_id and fitted.revision != station.revision:
-        return MarketData(fitted, station, load_station(session, station_id, fitted.revision))
+    as_fitted = fitted.revision if fitted and fitted.station_id == station_id else None
+    if as_fitted and values_replaced(session, station_id, as_fitted, station.revision) > MANY_REWRITTEN_DAYS:
+        return MarketData(fitted, station, load_station(session, station_id, as_fitted))
     return MarketData(fitted, station)
 
 

@@ -92,6 +92,15 @@ def load_station(session: Session, station_id: str, revision: int | None = None)
     return load_snapshot(session, station_id, revision).station_data(station_id)
 
 
+def values_replaced(session: Session, station_id: str, one: int, other: int) -> int:
+    """How many values were corrected or removed between two revisions, without reading either."""
+    if one == other:
+        return 0
+    between = Revision.revision.between(min(one, other) + 1, max(one, other))
+    replaced = select(func.sum(Revision.corrected + Revision.removed)).where(Revision.station_id == station_id, between)
+    return session.scalar(replaced) or 0
+
+
 def load_series(
     session: Session,
     station_id: str,

@@ -61,15 +61,16 @@ def appraise(pending: PendingQuote, valuation: Valuation | None, book: MarginalR
         rung | {"strike_quantile": written.strike_quantile, "limit": written.limit}
         for rung, written in zip(rungs, pending.payoffs[1:], strict=True)
     ]
+    warnings = [*_warnings(pending, valuation, outcome, terms, [each["risk"] for each in figures])]
+    if book:
+        against_book = book.candidate.notices(own["expected_payoff"], own["risk"].probability_of_payout)
+        warnings += [notice for notice in against_book if notice not in warnings]
     fields = own | {
         "method": outcome.method,
         "paths": outcome.paths,
         "currency": terms.currency,
         "ladder": ladder or None,
-        "warnings": [
-            *_warnings(pending, valuation, outcome, terms, [each["risk"] for each in figures]),
-            *(book.candidate.notices(own["expected_payoff"], own["risk"].probability_of_payout) if book else ()),
-        ],
+        "warnings": warnings,
     }
     return Appraisal(outcome, terms, fields)
 
@@ -137,6 +138,7 @@ def _warnings(
 ) -> Iterator[Notice]:
     basket, cover, baselines, own = pending.basket, pending.cover, pending.baselines, risks[0]
     yield from basket.by_leg(lambda leg: notices.term_notices(leg, pending.dated.today))
+    yield from notices.discount_notices(pending.dated.request, cover, pending.dated.today)
     if valuation is not None:
         yield from basket.by_leg(model_notices)
         yield from basket.dependence_notices()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -34,6 +34,7 @@ from app.valuation.run import OptionChain
 LONGEST_HORIZON_DAYS = 3653
 # How many indices keep their law and their history, for the next strike, limit or seed. No price is kept.
 RECENT_INDICES = 16
+MANY_REWRITTEN_DAYS = 90
 _ROUNDING = 0.1001  # Celsius
 
 Dated = TypeVar("Dated", bound=DatedRequest)
@@ -41,6 +42,16 @@ Dated = TypeVar("Dated", bound=DatedRequest)
 # A day's quotes on a station share one state. A series is keyed by identity, and belongs to one immutable revision.
 _filtered_state = lru_cache(maxsize=64)(filtered_state)
 _recent_blend = lru_cache(maxsize=RECENT_INDICES)(blend)
+
+
+class Rewritten(NamedTuple):
+    """Counts of days that are not as they were when the set was fitted."""
+
+    fitted_days: int
+    adjusted_days: int
+
+
+_NOTHING_REWRITTEN = Rewritten(0, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +76,7 @@ class DatedCover:
     valuation_date: date
     observed: Observed
     adjustments: tuple[Adjustment, ...] = ()
-    rewritten_days: int = 0
+    rewritten: Rewritten = _NOTHING_REWRITTEN
     forecast: DatedForecast | None = None
 
     @property
@@ -216,7 +227,7 @@ def dated_cover(request: PricingIn, market: MarketData, default_day: date | None
         day,
         observed,
         adjustments,
-        _rewritten_days(market),
+        _rewritten(market),
         forecast,
     )
 
@@ -271,16 +282,18 @@ def known_on(series: DailySeries, day: date, adjustments: tuple[Adjustment, ...]
     return adjusted(DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)]), adjustments)
 
 
-def _rewritten_days(market: MarketData) -> int:
-    """How many of the days that the set adjusts have another value than when it was fitted."""
+def _rewritten(market: MarketData) -> Rewritten:
+    """A fitted day counts if it has been removed too. An adjusted one then does no harm."""
     fitted, station = market.parameter_set, market.station
-    if not (fitted and market.as_fitted and station) or (
-        fitted.daily_mean and fitted.daily_mean not in station.readings
-    ):
-        return 0
-    then, now = (each.daily_values(fitted.element, fitted.daily_mean).series for each in (market.as_fitted, station))
-    period = then.start, min(then.end, max(fitted.adjustments).date - timedelta(days=1))
-    return int((np.abs(now.between(*period).values - then.between(*period).values) > _ROUNDING).sum())
+    if not (fitted and fitted.start and fitted.end and market.as_fitted and station):
+        return _NOTHING_REWRITTEN
+    then = market.as_fitted.daily_values(fitted.element, fitted.daily_mean).series
+    held = station.readings.get(fitted.daily_mean) if fitted.daily_mean else station.extremes.get(fitted.element)
+    change = np.abs((held.series.between(then.start, then.end).values if held else np.nan) - then.values)
+    in_window = slice((fitted.start - then.start).days, (fitted.end - then.start).days + 1)
+    adjusted_days = max((max(fitted.adjustments).date - then.start).days, 0) if fitted.adjustments else 0
+    differs = np.isfinite(then.values) & ~(change <= _ROUNDING)
+    return Rewritten(int(differs[in_window].sum()), int((change[:adjusted_days] > _ROUNDING).sum()))
 
 
 def _checked_without_station(request: PricingIn, index: Index) -> date:

@@ -8,7 +8,7 @@ import numpy as np
 from app.quant.contracts.payoff import Payoff
 from app.quant.history.burn import LEAST_TREND_YEARS, IndexHistory
 from app.quant.history.pricing import PastLaw
-from app.quant.notice import Notice
+from app.quant.notice import Notice, figure
 from app.quant.pricing.pricer import Valuation
 from app.quant.risk.figures import Risk, payoff_moments
 from app.valuation.cover import DatedCover
@@ -58,7 +58,8 @@ def unseen_payout_notices(past: PastLaw, figures: Risk) -> Iterator[Notice]:
     if figures.std <= _ALIKE * abs(figures.mean):
         yield Notice(
             "payout_never_varied",
-            f"The contract pays {figures.mean:.6g} on every one of the {past.years} past years. That shows only that "
+            f"The contract pays {figure(figures.mean, 6)} on every one of the {past.years} past years. "
+            "That shows only that "
             f"the chance of another payment is under about {1 - 0.05 ** (1 / past.years):.0%}; price it on a model.",
         )
 
@@ -82,8 +83,8 @@ def comparison_notices(valuation: Valuation, payoff: Payoff, payoff_std: float, 
     if abs(by_fit - price) > least_gap:
         yield Notice(
             "far_from_history",
-            f"The model gives {price:.5g}, but {years} past years give {by_burn:.5g} by "
-            f"detrended burn and {by_fit:.5g} by a normal fit. The index is {valuation.index_mean:.5g} "
+            f"The model gives {figure(price, 3)}, but {years} past years give {figure(by_burn, 3)} by "
+            f"detrended burn and {figure(by_fit, 3)} by a normal fit. The index is {valuation.index_mean:.5g} "
             f"± {index_std:.3g} in the model and {burn.mean:.5g} ± {burn.std:.3g} in those years. Unless "
             "the weather on the valuation date explains that, check the parameter set's diagnostics.",
         )

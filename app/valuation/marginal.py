@@ -10,7 +10,7 @@ from app.errors import InvalidError
 from app.quant.arrays import Floats, packed, unpacked
 from app.quant.caching import cached_property
 from app.quant.contracts.payoff import Payoff, swap
-from app.quant.notice import Notice, listed
+from app.quant.notice import Notice, figure, listed
 from app.quant.portfolio.dependence import Dependence
 from app.quant.portfolio.payouts import Holdings, OwnTail, Payouts
 from app.quant.portfolio.pool import Pool
@@ -159,5 +159,5 @@ def rare_notice(subject: str, most: float) -> Notice:
     return Notice(
         "rare_positions",
         f"Fewer than {LEAST_TAIL_SCENARIOS} scenarios are expected to pay on {subject}. Prices are right, but the "
-        f"book's CVaR may be out by up to {most:.3g}. Value the book on more `scenarios`.",
+        f"book's CVaR may be out by up to {figure(most, 3)}. Value the book on more `scenarios`.",
     )

@@ -116,7 +116,7 @@ class StationForecast:
 class MarketData:
     """The set that a request names, and the station that it names or that the set was fitted on.
 
-    `as_fitted` is the revision of that station for which the set's adjustments were given, where it is another.
+    `as_fitted` is the revision of that station on which the set was fitted, where many values differ from it.
     `earlier_forecasts` are those from which the bias of the request's `forecast` may be learnt.
     A basket has nothing but the market of each of its `legs`.
     """

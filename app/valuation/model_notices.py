@@ -6,7 +6,7 @@ from datetime import date
 
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.notice import Notice
-from app.valuation.cover import DatedCover, last_observation
+from app.valuation.cover import MANY_REWRITTEN_DAYS, DatedCover, last_observation
 from app.valuation.market import ParameterSet
 from app.valuation.mispricing import mispricing_notices
 from app.valuation.skew_check import skew_notices
@@ -33,6 +33,13 @@ def model_notices(cover: DatedCover) -> Iterator[Notice]:
             "fitted_after_valuation_date",
             f"The parameter set was fitted on days up to {fitted.end}, after the valuation date {day}, so it has seen "
             f"the future. For a price as of that date, calibrate with `end` {day}.",
+        )
+    if cover.rewritten.fitted_days > MANY_REWRITTEN_DAYS >= cover.rewritten.adjusted_days:
+        yield Notice(
+            "fitted_days_changed",
+            f"The parameter set was fitted on revision {fitted.revision} of the station. In revision "
+            f"{cover.revision}, which gives the state and the past years, {cover.rewritten.fitted_days:,} of its days "
+            "are different or gone. Calibrate again or, if the wrong file was uploaded, restore the station.",
         )
     if fitted.station_id and fitted.station_id != cover.station_id:
         message = f"The parameter set was fitted on {fitted.station_id}, and is used on {cover.station_id} as it is."

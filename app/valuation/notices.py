@@ -10,15 +10,16 @@ from app.contracts.payoffs import strikes_of
 from app.contracts.schemas import Direction, PayoffTerms
 from app.quant.contracts.daily import EXTREME
 from app.quant.contracts.index import IndexType
-from app.quant.notice import Notice
+from app.quant.notice import Notice, figure
 from app.quant.pricing.pricer import Price, Valuation
 from app.quant.risk.distribution import Distribution
 from app.quant.risk.figures import Risk
 from app.valuation.adjustment_notices import adjustment_notices
 from app.valuation.cover import DatedCover
-from app.valuation.request_schemas import PricingIn
+from app.valuation.request_schemas import PricingIn, QuoteIn
 
 _FRESH_DAYS_BY_DEFAULT = 7  # providers publish some days late
+_NOTABLE_DISCOUNT_DAYS = 31
 _FAR = 5.0  # standard deviations
 _FAR_TAIL = 1e-4
 _NOTABLE_MISS, _MOST_NAMED = 0.2, 5
@@ -47,6 +48,18 @@ def term_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
             "stale_data",
             f"The station's last observation, on {day}, is {(today - day).days} days old and was taken as the "
             "valuation date. The price knows nothing of the weather since; upload the latest days.",
+        )
+
+
+def discount_notices(request: QuoteIn, cover: DatedCover, today: date) -> Iterator[Notice]:
+    terms, day = request.premium, cover.valuation_date
+    if not (terms and terms.discount_rate) or terms.trade_date or request.valuation_date:
+        return
+    if (terms.payment_date or cover.index.end) >= today and (today - day).days > _NOTABLE_DISCOUNT_DAYS:
+        yield Notice(
+            "discounted_to_the_past",
+            f"The premium is discounted to the station's last observation, on {day}, which is {(today - day).days} "
+            "days ago. Give the `trade_date` on which it is paid.",
         )
 
 
@@ -92,8 +105,8 @@ def rare_payout_notices(price: Price, figures: Risk) -> Iterator[Notice]:
     if 0 < mean < _FEW_ERRORS * error and figures.probability_of_payout < _RARE_PAYOUT:
         yield Notice(
             "rare_payout",
-            f"The cover pays so seldom that its price, {mean:.2g} ± {error:.2g}, rests on a few paths, as does that "
-            "error. Ask for more `paths`, or quote it by `auto` and without a ladder.",
+            f"The cover pays so seldom that its price, {figure(mean, 2)} ± {figure(error, 2)}, rests on a few paths, "
+            "as does that error. Ask for more `paths`, or quote it by `auto` and without a ladder.",
         )
 
 

@@ -137,11 +137,16 @@ def _loadings(terms: PremiumIn, cover: DatedCover) -> Loadings:
     if not 0 <= (payment - end).days <= _LATEST_PAYMENT_DAYS:
         detail = f"`payment_date` must lie within two years from the period's last day, {end}."
         raise InvalidError("invalid_payment_date", detail, "premium.payment_date")
+    if terms.trade_date and not cover.valuation_date <= terms.trade_date <= payment:
+        detail = (
+            f"`trade_date` must lie from the valuation date, {cover.valuation_date}, to the day of payment, {payment}."
+        )
+        raise InvalidError("invalid_trade_date", detail, "premium.trade_date")
     if terms.std_share and terms.cost_of_capital:
         detail = "A premium has one risk load; give `std_share` or `cost_of_capital`, not both."
         raise InvalidError("conflicting_fields", detail, "premium.cost_of_capital")
     return Loadings(
-        years=max((payment - cover.valuation_date).days, 0) / DAYS_PER_YEAR,
+        years=max((payment - (terms.trade_date or cover.valuation_date)).days, 0) / DAYS_PER_YEAR,
         discount_rate=terms.discount_rate,
         std_share=terms.std_share or 0.0,
         cost_of_capital=terms.cost_of_capital or 0.0,

@@ -72,6 +72,8 @@ class HistoryIn(Schema):
 class PremiumIn(Schema):
     discount_rate: float = Field(default=0.0, ge=-0.2, le=0.99)
     """A year, compounded continuously on actual days over 365: 0.03 is 3%."""
+    trade_date: Day | None = None
+    """When the premium is paid, and so the day to discount to. By default the valuation date, and never before it."""
     payment_date: Day | None = None
     """When the payoff is paid. By default the period's last day."""
     std_share: float | None = Field(default=None, ge=0, le=5)
@@ -121,8 +123,8 @@ class LegIn(LegTerms):
     """A weather forecast for this station."""
 
 
-class PricingIn(Schema):
-    """What a quote and a sensitivity study share."""
+class MarketIn(Schema):
+    """A model, and what is known of the weather."""
 
     parameter_set_id: Id | None = None
     """The model to price on. Only the methods `burn` and `index_fit` can do without one."""
@@ -136,6 +138,11 @@ class PricingIn(Schema):
     """The weather on the valuation date. By default it is filtered from the station, or else is the seasonal mean."""
     forecast: ForecastIn | None = None
     """A weather forecast to price on. Without it none is used."""
+
+
+class PricingIn(MarketIn):
+    """What a quote and a sensitivity study share."""
+
     contract: Contract
     """The contract to price."""
     tolerance: float | None = Field(default=None, ge=1e-6, le=0.5)

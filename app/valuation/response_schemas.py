@@ -90,9 +90,9 @@ class PremiumOut(Answer):
     expenses: float
     """In money."""
     total: float
-    """The premium that the buyer pays on the valuation date, in money."""
+    """The premium that the buyer pays on the trade date, which by default is the valuation date; in money."""
     discount_factor: float
-    """From the payment date back to the valuation date."""
+    """From the payment date back to the trade date."""
     rate_on_line: float | None
     """`total` over the limit; null with no limit."""
     expected_loss_ratio: float | None
@@ -111,7 +111,8 @@ class RangeOut(Answer):
 
 
 class MarginalOut(Answer):
-    """What selling one such contract adds to a book's risk, at the quote's `risk_level`. A hedge's is negative."""
+    """What selling one such contract adds to a book's risk, at the quote's `risk_level`. A hedge adds less than its
+    price, and may take risk away."""
 
     var: float
     """The change in the book's value at risk, in money."""

@@ -8,7 +8,7 @@ from app.quant.risk.figures import Risk
 
 @dataclass(frozen=True)
 class Loadings:
-    """`years` run from the valuation date to payment, and `discount_rate` is compounded continuously over them."""
+    """`years` run from the trade date to payment, and `discount_rate` is compounded continuously over them."""
 
     years: float = 0.0
     discount_rate: float = 0.0
