@@ -12,6 +12,10 @@ from app.quant.errors import QuantError
 from app.schemas import Schema
 
 PROBLEM_MEDIA_TYPE = "application/problem+json"
+_WITHOUT_DEMO = (
+    "The examples use the demo's ids, which `degreedesk serve --demo` adds. Otherwise put in your own: create a "
+    "station, upload its file and calibrate it."
+)
 
 
 class FieldError(Schema):
@@ -78,7 +82,8 @@ class NotFoundError(ServiceError):
     def __init__(self, kind: str, id: str, field: str | None = None) -> None:
         """`kind` is in plain words: "parameter set" gives the code `parameter_set_not_found`."""
         code = f"{kind.replace(' ', '_')}_not_found"
-        super().__init__(code, f"There is no {kind} with the id {id!r}. Check the id against the list of them.", field)
+        remedy = _WITHOUT_DEMO if id.partition("_")[2].startswith("demo") else "Check the id against the list of them."
+        super().__init__(code, f"There is no {kind} with the id {id!r}. {remedy}", field)
 
 
 class TooSlowError(ServiceError):

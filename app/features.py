@@ -12,6 +12,7 @@ from app.calibrations import routes as calibrations
 from app.forecasts import routes as forecasts
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
+from app.outlooks import routes as outlooks
 from app.prices import routes as prices
 from app.quant.portfolio import pricer
 from app.quotes import routes as quotes
@@ -28,10 +29,12 @@ from app.web import routes as web
 ROUTERS: list[APIRouter] = [
     stations.router,
     observations.router,
+    observations.check_router,
     indices.router,
     breaks.router,
     calibrations.router,
     forecasts.router,
+    outlooks.router,
     quotes.router,
     prices.router,
     sensitivities.router,

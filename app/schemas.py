@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import (
     AfterValidator,
@@ -64,6 +64,10 @@ Day = Annotated[date, BeforeValidator(_iso_only), AfterValidator(_in_range)]
 Id = Annotated[str, StringConstraints(min_length=1, max_length=40, pattern=r"^[A-Za-z0-9_-]+$")]
 Text = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
 """One line of a user's text, such as a name."""
+Format = Annotated[
+    Literal["json", "csv"] | None,
+    Field(description="`csv`, like `Accept: text/csv`, gives what this path gives with `.csv` after it. Prefer that."),
+]
 CreatedBy = Annotated[str | None, Field(description="The name of the API key that made it; null without keys.")]
 
 

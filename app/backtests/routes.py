@@ -12,7 +12,7 @@ from app.schemas import Id
 
 router = APIRouter(prefix="/v1/backtests", tags=["Backtests"])
 
-BacktestId = Annotated[Id, Path(description="The backtest's id, from its job's `result_url`.")]
+BacktestId = Annotated[Id, Path(description="The backtest's id, which is its job's `result_id`.")]
 
 
 @router.post("", status_code=202, responses=ACCEPTED | problems(NotFoundError))

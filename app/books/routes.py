@@ -1,28 +1,24 @@
-from typing import Annotated, Literal
+from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import APIRouter, Path, Request, Response
 from sqlalchemy import select
 
 from app.books import export, positions, service, valuations
 from app.books.schemas import BookIn, BookOut, PositionIn, PositionOut
 from app.books.tables import BookRow
 from app.db import utc_now
-from app.http.csv import OR_CSV, csv_file, wants_csv
+from app.http.csv import as_csv, csv_file, wants_csv
 from app.http.paging import Page, PagingDep
 from app.http.transaction import SessionDep
 from app.results.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
-from app.schemas import Id
+from app.schemas import Format, Id
 from app.valuation.book.schemas import ValuationIn, ValuationOut, ValuationSummary
 
 router = APIRouter(prefix=service.URL, tags=["Books"])
 
-BookId = Annotated[Id, Path(description="The book's id.")]
+BookId = Annotated[Id, Path(description="The book's id.", examples=["bok_demo"])]
 PositionId = Annotated[Id, Path(description="The position's id.")]
 ValuationId = Annotated[Id, Path(description="The valuation's id.")]
-Format = Annotated[
-    Literal["json", "csv"] | None,
-    Query(description="`csv` gives a row for every position. By default JSON, unless `Accept` asks for `text/csv`."),
-]
 
 
 @router.post("", status_code=201)
@@ -60,7 +56,8 @@ def add_position(book_id: BookId, request: PositionIn, session: SessionDep, resp
     return positions.shown(row)
 
 
-@router.get("/{book_id}/positions", response_model=Page[PositionOut], responses=OR_CSV)
+@router.get("/{book_id}/positions", response_model=Page[PositionOut])
+@router.get("/{book_id}/positions.csv", **as_csv("export_positions"))
 def list_positions(
     book_id: BookId, request: Request, session: SessionDep, paging: PagingDep, format: Format = None
 ) -> Response | Page[PositionOut]:
@@ -102,7 +99,8 @@ def list_valuations(book_id: BookId, session: SessionDep, paging: PagingDep) -> 
     return Page(items=[ValuationSummary.model_validate_json(row.summary) for row in rows], next_cursor=next_cursor)
 
 
-@router.get("/{book_id}/valuations/{valuation_id}", response_model=ValuationOut, responses=OR_CSV)
+@router.get("/{book_id}/valuations/{valuation_id}", response_model=ValuationOut)
+@router.get("/{book_id}/valuations/{valuation_id}.csv", **as_csv("export_valuation"))
 def read_valuation(
     book_id: BookId, valuation_id: ValuationId, request: Request, session: SessionDep, format: Format = None
 ) -> Response:

@@ -6,7 +6,7 @@ from app.calibrations import service, simulation
 from app.calibrations.schemas import CalibrationIn, ParameterSetIn, ParameterSetOut, ParameterSetSummary
 from app.calibrations.tables import ParameterSetRow
 from app.errors import ConflictError, NotFoundError, problems
-from app.http.csv import OR_CSV, csv_file, wants_csv
+from app.http.csv import as_csv, csv_file, wants_csv
 from app.http.paging import Page, PagingDep
 from app.http.transaction import SessionDep
 from app.quant.calibration.options import Model
@@ -47,18 +47,15 @@ def read_parameter_set(
     return ParameterSetOut.model_validate(service.find_parameter_set(session, parameter_set_id))
 
 
-@router.get(
-    "/parameter-sets/{parameter_set_id}/series",
-    response_model=simulation.SimulationOut,
-    responses=OR_CSV | problems(NotFoundError),
-)
+@router.get("/parameter-sets/{parameter_set_id}/series", response_model=simulation.SimulationOut)
+@router.get("/parameter-sets/{parameter_set_id}/series.csv", **as_csv("export_simulated_series"))
 def simulate_series(
     parameter_set_id: Annotated[Id, Path(description="The set's id.", examples=["par_demo"])],
     query: Annotated[simulation.SimulationQuery, Query()],
     request: Request,
     session: SessionDep,
 ) -> Response:
-    """Simulate daily mean temperatures from a parameter set. Nothing is stored."""
+    """Simulate daily mean temperatures from a parameter set. One path's CSV can be uploaded as a station."""
     answer = simulation.simulate(service.get_parameter_set(session, parameter_set_id, None), query)
     if wants_csv(query.format, request):
         return csv_file(simulation.as_csv(answer, query.end), f"{parameter_set_id}-seed{query.seed}")

@@ -1,7 +1,7 @@
 """Daily series simulated from a parameter set."""
 
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +12,7 @@ from app.quant.calendar import date_range
 from app.quant.contracts.index import Unit
 from app.quant.pricing.monte_carlo.series import simulate_many
 from app.quant.series import Element
-from app.schemas import Day, NoticeOut, Schema
+from app.schemas import Day, Format, NoticeOut, Schema
 from app.stations.schemas import End
 from app.valuation.adjustment_notices import period_notices
 from app.valuation.market import ParameterSet
@@ -33,8 +33,7 @@ class SimulationQuery(Schema):
     """The same seed and period give the same series, however many are asked for."""
     unit: Annotated[Unit, UPPER_CASE] = Unit.C
     """The unit to give temperatures in."""
-    format: Literal["json", "csv"] | None = None
-    """By default JSON, unless `Accept` asks for `text/csv`. One path's CSV can be uploaded as a station."""
+    format: Format = None
 
 
 class SimulationOut(Schema):

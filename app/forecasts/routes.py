@@ -23,9 +23,7 @@ ForecastId = Annotated[Id, Path(description="The forecast's id.")]
     "",
     status_code=201,
     responses={200: {"model": StationForecastOut, "description": "The forecast as a dry run read it."}},
-    openapi_extra=described_body(
-        ForecastDaysIn, "days", "issued,date,tmax (C),tmin (C)\n2026-12-01,2026-12-02,8.4,2.9\n"
-    ),
+    openapi_extra=described_body(ForecastDaysIn, "days"),
 )
 def upload_forecast(
     station_id: StationId,

@@ -12,14 +12,25 @@ from fastapi import Request, Response
 from app.http.lists import weights
 
 _CSV = "text/csv"
-OR_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {_CSV: {"schema": {"type": "string"}}}}}
-"""OpenAPI `responses` of such a route."""
+SUFFIX = ".csv"
 # Where a formula could begin. A spreadsheet that splits at semicolons or tabs does not see our quotation marks, so
 # each of those, and each line break, starts a cell there. The last four signs are the full-width forms.
 _BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
 
 
+class _CsvResponse(Response):
+    media_type = _CSV
+
+
+def as_csv(name: str) -> dict[str, Any]:
+    """Options for a route's twin, whose path ends in `.csv`. Generated clients need one type of answer for each."""
+    description = "What the route without `.csv` gives, whole and as a CSV file."
+    return {"name": name, "description": description, "response_class": _CsvResponse, "response_model": None}
+
+
 def wants_csv(format: str | None, request: Request) -> bool:
+    if request.scope["path"].endswith(SUFFIX):
+        return True
     if format is not None:
         return format == "csv"
     accepted = weights(request.headers, "accept")
@@ -27,7 +38,7 @@ def wants_csv(format: str | None, request: Request) -> bool:
 
 
 def csv_file(text: str, name: str) -> Response:
-    return Response(text, headers={"Content-Disposition": f'attachment; filename="{name}.csv"'}, media_type=_CSV)
+    return _CsvResponse(text, headers={"Content-Disposition": f'attachment; filename="{name}{SUFFIX}"'})
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:

@@ -1,9 +1,12 @@
-"""Adds to the OpenAPI document what the middleware does for every route."""
+"""Adds to the OpenAPI document what the middleware does for every route, and what client generators need."""
 
+import json
+import re
+from collections.abc import Mapping
 from typing import Any
 
 from app import errors
-from app.http import idempotency
+from app.http import codes, csv, idempotency
 from app.http.middleware.access import HEALTH_PATHS, changes_nothing
 
 DESCRIPTION = """\
@@ -13,6 +16,9 @@ ask for **quotes** on the parameter set.
 Dates are ISO, and both ends of a period are included. Model parameters and states are in Celsius and days. Unknown
 fields, NaN and infinity are refused. Errors are `application/problem+json`. Heavy work answers 202 with a **job**.
 If the service has API keys, enter one under **Authorize**. A key with the role `read` gets 403 for any change.
+
+The examples use `stn_demo`, `par_demo` and `bok_demo`, which exist if the service was started with `--demo`. Otherwise
+put in your own ids. The schemas `ErrorCode` and `WarningCode` list the codes.
 """
 
 _IDEMPOTENCY_KEY = {
@@ -25,14 +31,20 @@ _IDEMPOTENCY_KEY = {
 _NEEDS_WRITE = "An API key needs the role `write` for this."
 _LOCATION = {"description": "Where to read what was created.", "schema": {"type": "string"}}
 _RETRY_AFTER = {"description": "Seconds to wait.", "schema": {"type": "integer"}}
+_SCHEMAS = "#/components/schemas/"
+_NOT_FOR_CSV = ("format", "limit", "cursor")
 
 
 def complete(document: dict[str, Any], *, needs_key: bool) -> None:
     schemas = document["components"]["schemas"]
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
-    problem = errors.Problem.model_json_schema(ref_template="#/components/schemas/{model}", mode="serialization")
+    problem = errors.Problem.model_json_schema(ref_template=_SCHEMAS + "{model}", mode="serialization")
     schemas.update(problem.pop("$defs"), Problem=problem)
+    _list_codes(schemas, "Problem", "ErrorCode", codes.ERRORS_BY_STATUS)
+    _list_codes(schemas, "NoticeOut", "WarningCode", codes.WARNINGS_BY_SOURCE)
+    for name in _sent_schemas(document):
+        _put_defaults_in_words(schemas[name])
     document["components"]["securitySchemes"] = {
         "ApiKey": {"type": "http", "scheme": "bearer", "description": "An API key, with the role `read` or `write`."}
     }
@@ -41,10 +53,41 @@ def complete(document: dict[str, Any], *, needs_key: bool) -> None:
             for method, operation in operations.items():
                 writes = not changes_nothing(method.upper(), path)
                 _complete_operation(operation, method, writes)
+                if path.endswith(csv.SUFFIX):
+                    operation["parameters"] = [
+                        each for each in operation["parameters"] if each["name"] not in _NOT_FOR_CSV
+                    ]
                 operation["x-role"] = "write" if writes else "read"
                 if writes:
                     operation["description"] = f"{operation.get('description', '')}\n\n{_NEEDS_WRITE}".lstrip()
                 operation["security"] = [{"ApiKey": []}] if needs_key else [{}, {"ApiKey": []}]
+
+
+def _list_codes(schemas: dict[str, Any], holder: str, name: str, groups: Mapping[Any, str]) -> None:
+    """The field takes any other text too, or a generated client would fail on the first code of a later release."""
+    lines = [f"- **{group}**: {', '.join(f'`{code}`' for code in text.split())}" for group, text in groups.items()]
+    listed = sorted({code for text in groups.values() for code in text.split()})
+    description = "\n".join(["A later release may add to these.", "", *lines])
+    schemas[name] = {"title": name, "type": "string", "enum": listed, "description": description}
+    field = schemas[holder]["properties"]["code"]
+    field["anyOf"] = [{"$ref": _SCHEMAS + name}, {"type": field.pop("type")}]
+
+
+def _sent_schemas(document: dict[str, Any]) -> set[str]:
+    """The names of those that a request's body can hold, at any depth."""
+    found: set[str] = set()
+    parts = [operation.get("requestBody") for path in document["paths"].values() for operation in path.values()]
+    while names := set(re.findall(rf'"{_SCHEMAS}([^"]+)"', json.dumps(parts))) - found:
+        found |= names
+        parts = [document["components"]["schemas"][name] for name in names]
+    return found
+
+
+def _put_defaults_in_words(schema: dict[str, Any]) -> None:
+    """openapi-typescript takes a field with a `default` to be always there, and so makes a request spell it out."""
+    for field in schema.get("properties", {}).values():
+        if "default" in field:
+            field["description"] += f" Default: `{json.dumps(field.pop('default'))}`."
 
 
 def _complete_operation(operation: dict[str, Any], method: str, writes: bool) -> None:

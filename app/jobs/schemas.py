@@ -15,7 +15,8 @@ class JobOut(Schema):
     kind: str = Field(description="What the job makes.", examples=["quote"])
     status: Status = Field(description="`succeeded`, `failed` and `cancelled` are final.")
     progress: float = Field(description="The share of the work done, from 0 to 1. It never goes back.")
-    result_url: str | None = Field(description="Where to read the result, once the job has succeeded.")
+    result_id: str | None = Field(description="The id of the quote or other result, once the job has succeeded.")
+    result_url: str | None = Field(description="Where to read it.")
     error: Problem | None = Field(description="Why the job failed, if it did.")
     created_at: datetime = Field(description="When the job was accepted, in UTC.")
     created_by: CreatedBy = None

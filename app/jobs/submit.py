@@ -65,7 +65,9 @@ async def jobs_of(request: Request) -> Jobs:
 
 async def _respond_async(
     request: Request,
-    prefer: Annotated[str | None, Header(description="`respond-async` asks for a job, however light the work.")] = None,
+    prefer: Annotated[
+        str | None, Header(alias="Prefer", description="`respond-async` asks for a job, however light the work.")
+    ] = None,
 ) -> bool:
     # The parameter is for the docs: it holds only the first of several such headers.
     return prefer is not None and "respond-async" in weights(request.headers, "prefer")

@@ -41,6 +41,10 @@ class Job(Attributed, Base):
     station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"))
     forecast_id: Mapped[str | None] = mapped_column(ID, ForeignKey("forecasts.id"))
 
+    @property
+    def result_id(self) -> str | None:
+        return self.result_url and self.result_url.rpartition("/")[2]
+
 
 class Heartbeat(Base):
     __tablename__ = "heartbeats"

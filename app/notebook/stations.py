@@ -10,9 +10,9 @@ from app.notebook.arguments import request_of, require
 from app.notebook.reporting import DegreedeskError, refusals, warn_of
 from app.notebook.sources import Source, as_query, files_of
 from app.schemas import NoticeOut
-from app.stations.intake import merge_upload, read_upload
+from app.stations.intake import read_alone
 from app.stations.options import UploadOptions
-from app.stations.record import ELEMENTS, EMPTY
+from app.stations.record import ELEMENTS
 from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
 from app.valuation.market import StationData
@@ -51,8 +51,7 @@ def read_station(source: Source, **options: Any) -> Station:
     The options are those of an upload, such as `unit`, `source_station`, `date_order` and `tavg_column`.
     """
     with refusals():
-        upload = read_upload(files_of(source), EMPTY, request_of(UploadOptions, as_query(options)))
-        record, report = merge_upload(upload, Snapshot(0, EMPTY))
+        record, report = read_alone(files_of(source), request_of(UploadOptions, as_query(options)))
     snapshot = Snapshot(report.revision, record)
     if not (snapshot.readings or snapshot.extremes):
         message = "No day is usable, since each maximum is below its minimum. Set `tmax_column` and `tmin_column`."

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta
 from operator import eq, ge, le, lt
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field
 from sqlalchemy import ColumnElement, Select, and_, case, false, select, true
@@ -15,7 +15,7 @@ from app.http.csv import csv_text
 from app.http.paging import Page, Paging
 from app.quotes.newest import among_newest
 from app.quotes.tables import QuoteRow
-from app.schemas import Day, Id, Schema
+from app.schemas import Day, Format, Id, Schema
 from app.stations.tables import Station
 from app.valuation.response_schemas import QuoteHead, QuoteOut, QuoteSummary
 
@@ -42,8 +42,7 @@ class QuoteFilter(Schema):
     """Only quotes stored on or after this day, in UTC."""
     created_to: Day | None = None
     """Only quotes stored on or before this day, in UTC."""
-    format: Literal["json", "csv"] | None = None
-    """`csv` gives every match at once, without paging. By default JSON, unless `Accept` asks for `text/csv`."""
+    format: Format = None
     limit: int = Field(default=50, ge=1, le=500)
     """The most items on a page."""
     cursor: str | None = Field(default=None, max_length=200)

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from app.db import utc_now
 from app.errors import NotFoundError, problems
-from app.http.csv import OR_CSV, csv_file, wants_csv
+from app.http.csv import as_csv, csv_file, wants_csv
 from app.http.paging import Page
 from app.http.transaction import SessionDep
 from app.quotes import listing, service
@@ -26,7 +26,8 @@ def create_quote(request: QuoteIn, session: SessionDep, dispatcher: DispatcherDe
     return _quote(session, QuoteRequest(request=request, today=utc_now().date()), dispatcher)
 
 
-@router.get("", response_model=Page[QuoteSummary], responses=OR_CSV)
+@router.get("", response_model=Page[QuoteSummary])
+@router.get(".csv", **as_csv("export_quotes"))
 def list_quotes(
     wanted: Annotated[listing.QuoteFilter, Query()], request: Request, session: SessionDep
 ) -> Response | Page[QuoteSummary]:

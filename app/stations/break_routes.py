@@ -1,11 +1,11 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query
+from fastapi import APIRouter, Query
 from sqlalchemy.orm import Session
 
 from app.errors import NotFoundError, problems
 from app.http.transaction import SessionDep
-from app.schemas import Id
+from app.stations.routes import StationId
 from app.stations.service import load_station
 from app.valuation.break_schemas import BreaksOut, BreaksQuery
 from app.valuation.breaks import station_breaks
@@ -16,8 +16,7 @@ router = APIRouter(prefix="/v1/stations", tags=["Stations"])
 
 @router.get("/{station_id}/breaks", responses=problems(NotFoundError))
 def read_breaks(
-    # No example, since the demo station has no neighbour.
-    station_id: Annotated[Id, Path(description="The station's id.")],
+    station_id: StationId,
     query: Annotated[BreaksQuery, Query()],
     session: SessionDep,
 ) -> BreaksOut:

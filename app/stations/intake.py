@@ -14,7 +14,7 @@ from app.stations.quality.replacement import check_replacement
 from app.stations.readers.archives import File
 from app.stations.readers.files import read_files
 from app.stations.readers.readings import Source, same_station
-from app.stations.record import Record
+from app.stations.record import EMPTY, Record
 from app.stations.report import describe_source, sample_days
 from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
@@ -38,6 +38,11 @@ def read_upload(files: list[File], held: Record, options: UploadOptions) -> Uplo
     findings = Findings()
     sources = read_files(files, options, findings)
     return Upload(sources, to_celsius(sources, held, options, findings), options, findings)
+
+
+def read_alone(files: list[File], options: UploadOptions) -> tuple[Record, UploadReport]:
+    """As a new station would take them."""
+    return merge_upload(read_upload(files, EMPTY, options), Snapshot(0, EMPTY))
 
 
 def merge_upload(upload: Upload, held: Snapshot, earlier_source: str | None = None) -> tuple[Record, UploadReport]:

@@ -5,9 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from app.errors import ConflictError, NotFoundError, problems
-from app.http.csv import OR_CSV, csv_file, wants_csv
+from app.http.csv import as_csv, csv_file, wants_csv
 from app.http.transaction import SessionDep
 from app.stations import export, service, uploads
+from app.stations.intake import read_alone
 from app.stations.options import UploadOptions
 from app.stations.readers.json_body import ObservationsIn
 from app.stations.report_schemas import UploadReport
@@ -25,13 +26,22 @@ from app.stations.schemas import (
 from app.stations.upload_body import described_body, files_of
 
 router = APIRouter(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(NotFoundError))
+check_router = APIRouter(prefix="/v1/file-checks", tags=["Stations"])
+
+_FILES = described_body(ObservationsIn, "observations")
+
+
+@check_router.post("", openapi_extra=_FILES)
+def check_files(options: Annotated[UploadOptions, Query()], request: Request) -> UploadReport:
+    """Give the report that a new station's first upload would get. Nothing is stored, whatever `dry_run` says."""
+    return read_alone(files_of(request), options.model_copy(update={"dry_run": True}))[1]
 
 
 @router.post(
     "/observations",
     status_code=201,
     responses={200: {"model": UploadReport, "description": "The report of a dry run."}, **problems(ConflictError)},
-    openapi_extra=described_body(ObservationsIn, "observations", "date,tavg (C)\n2026-12-01,6.1\n"),
+    openapi_extra=_FILES,
 )
 def upload_observations(
     station_id: StationId,
@@ -42,8 +52,9 @@ def upload_observations(
 ) -> UploadReport:
     """Upload a provider's file, any table of dates and temperatures, or JSON.
 
-    Send one file as the body, or several as multipart parts named `file`; gzip, zip, xlsx and xls are opened. Values
-    merge with the stored ones by date and element, as a new revision, and a gap in the upload erases nothing.
+    Send files as multipart parts named `file`, or one as the body under any other type, such as `text/csv`. Gzip, zip,
+    xlsx and xls are opened. Values merge with the stored ones by date and element, as a new revision, and a gap in the
+    upload erases nothing.
     """
     report = uploads.upload(session, station_id, files_of(request), options)
     if options.dry_run:
@@ -53,7 +64,8 @@ def upload_observations(
     return report
 
 
-@router.get("/observations", response_model=ObservationsOut, responses=OR_CSV)
+@router.get("/observations", response_model=ObservationsOut)
+@router.get("/observations.csv", **as_csv("export_observations"))
 def read_observations(
     station_id: StationId, query: Annotated[ObservationsQuery, Query()], request: Request, session: SessionDep
 ) -> Response:

@@ -1,14 +1,14 @@
 """Stations, their revisions and their observations, as the API shows them."""
 
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from app.contracts.index_schemas import LOWER_CASE
 from app.quant.readings import Resolution
 from app.quant.series import DailyMean, Element
-from app.schemas import CreatedBy, Day, Schema, Text
+from app.schemas import CreatedBy, Day, Format, Schema, Text
 from app.stations.changes import Action
 from app.stations.report_schemas import UploadReport
 from app.stations.units import TemperatureUnit
@@ -106,8 +106,7 @@ class SeriesQuery(DaysQuery, RecordQuery):
 
 
 class ObservationsQuery(DaysQuery):
-    format: Literal["json", "csv"] | None = None
-    """`csv` gives the whole period at once. By default JSON, unless `Accept` asks for `text/csv`."""
+    format: Format = None
     limit: int = Field(default=50_000, ge=1, le=50_000)
     """The most days on a page of JSON."""
     cursor: Day | None = None

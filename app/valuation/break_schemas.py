@@ -13,7 +13,9 @@ MOST_NEIGHBOURS, MOST_YEARS = 8, 100
 
 
 class BreaksQuery(Schema):
-    neighbour: list[Id] = Field(min_length=1, max_length=MOST_NEIGHBOURS)
+    neighbour: list[Id] = Field(
+        min_length=1, max_length=MOST_NEIGHBOURS, examples=[["stn_demo_north", "stn_demo_south"]]
+    )
     """The id of a nearby station, read at its latest revision. Repeat it for each: three or more are best."""
     start: Day | None = None
     """The first day to search. By default the station's first, or 100 years before `end`, which is the limit."""

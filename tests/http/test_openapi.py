@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from app.commands.demo import install_demo
+from app.valuation.request_schemas import EXAMPLE
 from benchmarks.processes import Cluster
 
 CHECKS = (
@@ -41,7 +42,9 @@ def test_every_field_and_parameter_is_described(client):
 )
 def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(compiled_kernels, empty_database, tmp_path):
     # Requests lean to the demo's ids, so that they get past the look-up. Heavy ones become jobs that nobody runs.
-    (tmp_path / "schemathesis.toml").write_text('[parameters]\n"path.station_id" = "stn_demo"\n')
+    # `format=csv` answers as the `.csv` route does, and is documented there.
+    parameters = '"path.station_id" = "stn_demo"\n"query.format" = "json"'
+    (tmp_path / "schemathesis.toml").write_text(f"[parameters]\n{parameters}\n")
     with empty_database() as url, Cluster(url, tmp_path, api_keys="fuzz", max_inline_seconds=0.1) as cluster:
         server = cluster.server("--demo", "--no-worker")
         command = [
@@ -92,3 +95,30 @@ def test_every_example_succeeds_on_the_demo(client, session):
                 answers[method, path, media_type] = response
     assert len(answers) > 20
     assert {call: response.text for call, response in answers.items() if response.is_error} == {}
+
+
+def test_an_example_without_the_demo_says_how_to_get_it(client):
+    assert "serve --demo" in client.post("/v1/quotes", json=EXAMPLE).json()["detail"]
+    assert "--demo" not in client.get("/v1/stations/stn_other").json()["detail"]
+
+
+def test_a_default_that_a_request_may_leave_out_is_still_stated(client):
+    level = client.get("/openapi.json").json()["components"]["schemas"]["QuoteIn"]["properties"]["risk_level"]
+    assert "default" not in level and level["description"].endswith("Default: `0.99`.")
+
+
+def test_each_csv_route_gives_the_file_that_its_twin_gives_on_request(client, session):
+    install_demo(session)
+    session.commit()
+    client.post("/v1/quotes", json=EXAMPLE)
+    valuation = client.post("/v1/books/bok_demo/valuations", json={"valuation_date": "2026-11-30", "scenarios": 1000})
+    ids = {"station_id": "stn_demo", "parameter_set_id": "par_demo", "book_id": "bok_demo"}
+    paths = [path for path in client.get("/openapi.json").json()["paths"] if path.endswith(".csv")]
+    assert len(paths) == 5
+    for path in (each.format(**ids, valuation_id=valuation.json()["id"]) for each in paths):
+        period = {"start": "2020-01-01", "end": "2020-01-05"} if "series" in path or "observations" in path else {}
+        twin, file = path.removesuffix(".csv"), client.get(path, params=period)
+        assert file.headers["content-type"].startswith("text/csv") and len(file.text.splitlines()) > 1
+        assert client.get(twin, params=period | {"format": "csv"}).text == file.text
+        assert client.get(twin, params=period, headers={"Accept": "text/csv"}).text == file.text
+        assert client.get(twin, params=period).headers["content-type"] == "application/json"

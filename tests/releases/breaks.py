@@ -63,11 +63,16 @@ def api_breaks(old, new):
 
 
 def _parameters(operation):
-    named = {f"{each['in']}:{each['name']}": each for each in operation.get("parameters", [])}
+    named = {f"{each['in']}:{_spelling(each)}": each for each in operation.get("parameters", [])}
     return {
         "properties": {name: each["schema"] for name, each in named.items()},
         "required": [name for name, each in named.items() if each.get("required")],
     }
+
+
+def _spelling(parameter):
+    """HTTP takes a header's name in any case."""
+    return parameter["name"].lower() if parameter["in"] == "header" else parameter["name"]
 
 
 def _content(message):

@@ -85,3 +85,13 @@ def test_concurrent_uploads_all_count(station):
         reports = pool.map(lambda day: station.upload([{"date": f"2020-01-0{day}", "tavg": day}]), range(1, 9))
     assert sorted(report["revision"] for report in reports) == list(range(1, 9))
     assert station.get("/series")["values"] == list(range(1, 9))
+
+
+def test_a_file_is_checked_with_no_station_and_nothing_is_stored(client):
+    files = {"file": ("a.csv", "date,tmax,tmin\n2020-01-01,50,32\n2020-01-02,41,30\n")}
+    checked = client.post("/v1/file-checks?unit=F", files=files)
+    assert (checked.status_code, client.get("/v1/stations").json()["items"]) == (200, [])
+    station = client.post("/v1/stations", json={"name": "New"}).json()["id"]
+    stored = client.post(f"/v1/stations/{station}/observations?unit=F", files=files).json()
+    assert checked.json() == stored | {"dry_run": True, "revision": 0}
+    assert client.post("/v1/file-checks", content="no table").status_code == 422

@@ -12,9 +12,10 @@ from app.http.rate import RateLimit
 from app.settings import Settings
 
 HEALTH_PATHS = ("/healthz", "/readyz")
-# The docs and the desk page hold no data, and must load before a key can be typed into them.
+# The docs and the desk's pages hold no data, and must load before a key can be typed into them.
 _PAGES = ("/", "/docs", "/openapi.json", "/favicon.ico")
-_ASSETS = "/static/"
+_PAGE_FOLDERS = ("/desk/", "/static/")
+_POSTS_THAT_READ = ("/v1/prices", "/v1/outlooks")
 _PORT = re.compile(r":\d*$")
 
 
@@ -27,7 +28,7 @@ def is_loopback(host: str) -> bool:
 
 def changes_nothing(method: str, path: str) -> bool:
     """Whether a key with the role `read` may ask for this."""
-    return method in ("GET", "HEAD", "OPTIONS") or (method, path) == ("POST", "/v1/prices")
+    return method in ("GET", "HEAD", "OPTIONS") or (method == "POST" and path in _POSTS_THAT_READ)
 
 
 class AccessMiddleware:
@@ -50,7 +51,7 @@ class AccessMiddleware:
                 self._check_host(host)
             if not self.needs_key:
                 self._check_origin(headers.get("origin"), host)
-            if not (scope["path"] in _PAGES or scope["path"].startswith(_ASSETS)):
+            if not (scope["path"] in _PAGES or scope["path"].startswith(_PAGE_FOLDERS)):
                 if self.needs_key:
                     self._check_key(scope, headers.get("authorization", ""))
                 else:

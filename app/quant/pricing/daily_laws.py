@@ -9,6 +9,8 @@ from app.quant.caching import cached_property
 from app.quant.models.forward_law import ForwardLaw
 from app.quant.pricing.fourier import Transform
 
+_QUANTILE_POINTS = 2001
+
 
 @dataclass(frozen=True, eq=False)
 class DailyLaws:
@@ -29,6 +31,12 @@ class DailyLaws:
 
     def cdf(self, levels: Floats) -> Floats:
         return self.anomalies.cdf(self.law.anomalies_at(levels))
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        """A row a day."""
+        anomalies = np.linspace(-self.anomalies.reach, self.anomalies.reach, _QUANTILE_POINTS)
+        cdfs = np.maximum.accumulate(self.anomalies.cdf(np.tile(anomalies, (self.law.fixings, 1))), axis=1)
+        return self.law.temperatures(np.array([np.interp(probabilities, cdf, anomalies) for cdf in cdfs]))
 
     def excess(self, strikes: Floats, side: float) -> Floats:
         """E (T - strike)+ for a `side` of +1, and E (strike - T)+ for -1."""

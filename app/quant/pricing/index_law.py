@@ -168,6 +168,10 @@ class Underlying:
     def expected_temperatures(self) -> Floats:
         return self._days.means if self.law.quantile_map else self.law.mean
 
+    def temperature_quantiles(self, probabilities: Floats) -> Floats:
+        """A row for each remaining day, in Celsius."""
+        return self._days.quantiles(probabilities)
+
     def daily_sensitivity(self) -> Floats:
         """What one more degree Celsius on each remaining day adds to the expected sum of their points."""
         index = self.index

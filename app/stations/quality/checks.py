@@ -82,7 +82,7 @@ def _check_against_held(upload: Record, held: Record, findings: Findings) -> Non
     changes = np.abs(upload.values - before)
     corrected = (changes >= SAME).any(axis=0)
     if corrected.any():
-        message = f"Stored values were replaced, by up to {np.nanmax(changes):.3g} C; earlier revisions keep them."
+        message = f"This replaces stored values, by up to {np.nanmax(changes):.3g} C; earlier revisions keep them."
         findings.on(upload.dates[corrected], "values_corrected", message)
     for element, name in enumerate(ELEMENTS):
         known, new = held.present[element], upload.present[element]
