@@ -13,6 +13,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
+from app.commands.quote.command import quote
 from app.errors import StartError
 
 cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -28,7 +29,7 @@ def _show_version(asked: bool) -> None:
 def options(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
-    """Price temperature derivatives over HTTP. Settings are DEGREEDESK_* environment variables."""
+    """Price temperature derivatives. The service's settings are DEGREEDESK_* environment variables."""
 
 
 @cli.command()
@@ -80,6 +81,9 @@ def backup(file: Annotated[Path, typer.Argument(help="Where to write the copy. I
     except StartError as error:
         sys.exit(f"degreedesk: {error}")
     print(f"The database is backed up in {file}.")
+
+
+cli.command(no_args_is_help=True)(quote)
 
 
 @contextmanager

@@ -1,35 +1,47 @@
 """How much work the caller will wait for. Costs are formulas, not timings, so a busy machine decides the same."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
 
 _seconds_left: ContextVar[float] = ContextVar("seconds_left", default=float("inf"))
 _checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=lambda: None)
+_watcher: ContextVar[Callable[[int, int], None]] = ContextVar("watcher", default=lambda drawn, wanted: None)
 
 
 class TooHeavyError(Exception):
     """The work would take more time or paths than were allowed."""
 
 
-@contextmanager
-def allowance(seconds: float) -> Iterator[None]:
+def allowance(seconds: float) -> AbstractContextManager[None]:
     """Within it, transforms and simulations may take about this long on one core."""
-    token = _seconds_left.set(seconds)
-    try:
-        yield
-    finally:
-        _seconds_left.reset(token)
+    return _setting(_seconds_left, seconds)
+
+
+def interruptible(checkpoint: Callable[[], None]) -> AbstractContextManager[None]:
+    """Within it, each piece of such work first calls `checkpoint`, which raises if it is no longer wanted."""
+    return _setting(_checkpoint, checkpoint)
+
+
+def watched(watcher: Callable[[int, int], None]) -> AbstractContextManager[None]:
+    """Within it, a simulation tells `watcher` how many paths it has drawn, and how many it wants so far."""
+    return _setting(_watcher, watcher)
 
 
 @contextmanager
-def interruptible(checkpoint: Callable[[], None]) -> Iterator[None]:
-    """Within it, each piece of such work first calls `checkpoint`, which raises if it is no longer wanted."""
-    token = _checkpoint.set(checkpoint)
+def _setting(variable: ContextVar[T], value: T) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _checkpoint.reset(token)
+        variable.reset(token)
+
+
+def report_paths(drawn: int, wanted: int) -> None:
+    _watcher.get()(drawn, wanted)
 
 
 def spend(seconds: float) -> None:

@@ -11,7 +11,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from app.quant.allowance import TooHeavyError, spend
+from app.quant.allowance import TooHeavyError, report_paths, spend
 from app.quant.arrays import Floats
 from app.quant.caching import cached_property, kept_on_first
 from app.quant.contracts.index import Index, IndexType
@@ -279,7 +279,7 @@ def run_rounds(pricers: Sequence[RoundsPricer], most_paths: float = math.inf) ->
     """Add rounds of paths until every pricer has enough. Those that would draw the same paths draw them once."""
     tallies: list[Tally | None] = [None] * len(pricers)
     while any(rounds := list(map(RoundsPricer.next_chunks, pricers, tallies))):
-        if any(chunks[-1].stop > most_paths for chunks in rounds if chunks):
+        if (wanted := max(chunks[-1].stop for chunks in rounds if chunks)) > most_paths:
             raise TooHeavyError
         spend(sum(map(RoundsPricer.seconds, pricers, rounds)))
         alike: dict[tuple[Chunk, Hashable], list[int]] = defaultdict(list)
@@ -287,6 +287,7 @@ def run_rounds(pricers: Sequence[RoundsPricer], most_paths: float = math.inf) ->
             for chunk in chunks:
                 alike[chunk, pricers[place].simulation.paths_drawn].append(place)
         for (chunk, _), places in sorted(alike.items(), key=lambda item: item[0][0]):
+            report_paths(chunk.first, wanted)
             drawn = run_together([pricers[place].simulation for place in places], *chunk)
             for place, tally in zip(places, drawn, strict=True):
                 tallies[place] = tally.after(tallies[place])

@@ -1,0 +1,1 @@
+"""`degreedesk quote`: a price from a station's file, through the Python interface."""
