@@ -23,17 +23,33 @@ _POLICY = (
 _PLOTLY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".png": "image/png"}
 _OWN = Path(__file__).parent / "static"
+# Beside the front page, by the name of their template and script.
+_DESK_PAGES = {
+    "quotes": "Quotes",
+    "stress": "Stress tests",
+    "books": "Books",
+    "stations": "Stations",
+    "models": "Models",
+    "forecasts": "Forecasts",
+}
 
 
 @router.get("/")
-def page(sheet: str | None = None) -> HTMLResponse:
-    """The desk, or with `sheet` set to a quote's id, that quote's sheet."""
-    return _page("desk.html" if sheet is None else "sheet.html", f"{_POLICY} {_PLOTLY_STYLE}")
+def front_page(sheet: str | None = None) -> HTMLResponse:
+    """Pricing, or with `sheet` set to a quote's id, that quote's sheet."""
+    return _page("price" if sheet is None else "sheet")
+
+
+@router.get("/desk/{name}")
+def desk_page(name: str) -> HTMLResponse:
+    if name not in _DESK_PAGES:
+        raise HTTPException(404)
+    return _page(name)
 
 
 @router.get("/docs")
 def docs() -> HTMLResponse:
-    return _page("docs.html", _POLICY)
+    return _page("docs", _POLICY)
 
 
 @router.get("/static/{name:path}")
@@ -42,7 +58,7 @@ def asset(name: str, request: Request) -> Response:
     if path is None:
         raise HTTPException(404)
     # A browser that mixed the scripts of two releases could mislabel a figure. The libraries alone are worth keeping.
-    headers = {"Cache-Control": "no-cache" if path.parent == _OWN else "max-age=86400"}
+    headers = {"Cache-Control": "no-cache" if path.is_relative_to(_OWN) else "max-age=86400"}
     media_type = _MEDIA_TYPES[path.suffix]
     if media_type.startswith("text/") and accepts_gzip(request.headers):
         headers |= {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
@@ -50,8 +66,8 @@ def asset(name: str, request: Request) -> Response:
     return FileResponse(path, headers=headers, media_type=media_type)
 
 
-def _page(template: str, policy: str) -> HTMLResponse:
-    html = _TEMPLATES.get_template(template).render(root=public_path(""))
+def _page(name: str, policy: str = f"{_POLICY} {_PLOTLY_STYLE}") -> HTMLResponse:
+    html = _TEMPLATES.get_template(f"{name}.html").render(root=public_path(""), page=name, pages=_DESK_PAGES)
     return HTMLResponse(html, headers={"Content-Security-Policy": policy})
 
 
@@ -59,7 +75,7 @@ def _page(template: str, policy: str) -> HTMLResponse:
 def _assets() -> dict[str, Path]:
     swagger = _package("fastapi_offline") / "static"
     return {
-        **{path.name: path for path in _OWN.iterdir()},
+        **{path.relative_to(_OWN).as_posix(): path for path in _OWN.rglob("*") if path.suffix in _MEDIA_TYPES},
         **{f"docs/{name}": swagger / name for name in ("swagger-ui-bundle.js", "swagger-ui.css", "favicon.png")},
         "plotly.min.js": _package("plotly") / "package_data/plotly.min.js",
     }

@@ -1,228 +1,338 @@
-"""The desk in a real browser, against a real server that asks for an API key."""
+"""The desk in a real browser, against a real server that asks for an API key and sits under a proxy's prefix."""
 
+import math
+import random
 import re
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from app.commands.quote.text import known
 from app.valuation.request_schemas import EXAMPLE
-from benchmarks.processes import Cluster
+from benchmarks.processes import ROOT, Cluster
 from tests.quotes import steps
+from tests.web.desk import Desk
 
-KEY = "desk-test-key"
+KEY, PREFIX, TODAY = "desk-test-key", "/risk/desk", "2026-12-20"
 BERLIN = "stations/files/dwd-kl-daily/produkt_klima_tag_19480101_20241231_00433.txt"
 MARKUP = '<script>document.title="run"</script><img src=x>'
+AXE = ROOT / "tests/node_modules/axe-core/axe.min.js"
+JANUARY = "/?basket.0.station_id=stn_demo&contract.index.start=2027-01-01&contract.index.end=2027-01-31"
+NORTH = "Demo north (simulated, not real observations)"
 
 
 @pytest.fixture(scope="module")
-def browser(require):
-    path = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium is not on the PATH")
-    with sync_playwright() as playwright:
+def signed_in(require, compiled_kernels, empty_database, tmp_path_factory):
+    """One tab for all the tests, which keeps the key and the compiled scripts."""
+    chromium = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium is not on the PATH")
+    require(AXE.is_file(), "axe-core is not installed: `make test` does that where there is npm")
+    with (
+        empty_database() as url,
+        Cluster(url, tmp_path_factory.mktemp("desk"), api_keys=KEY, root_path=PREFIX) as cluster,
+        sync_playwright() as playwright,
+    ):
+        server = cluster.server("--demo")
         expect.set_options(timeout=30_000)
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture(scope="module")
-def server(browser, empty_database, tmp_path_factory):
-    with empty_database() as url, Cluster(url, tmp_path_factory.mktemp("desk"), api_keys=KEY) as cluster:
-        yield cluster.server("--demo")
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.clock.set_fixed_time(f"{TODAY}T12:00:00")
+        with server.client() as api:
+            api.headers["Authorization"] = f"Bearer {KEY}"
+            desk = Desk(page, server.url, api, AXE.read_text())
+            desk.open("/desk/quotes")
+            desk.audit()
+            page.get_by_label("API key").fill(KEY)
+            desk.go("Use key", "button")
+            yield desk
 
 
 @pytest.fixture
-def page(browser, server):
-    page, faults, requested = browser.new_page(), [], []
-    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: requested.append(request.url))
-    page.goto(server.url)
-    page.get_by_label("API key").fill(KEY)
-    page.get_by_role("button", name="Use key").click()
-    expect(page.locator("#station-view h2")).to_be_visible()
-    yield page
-    page.close()
+def desk(signed_in):
+    page, faults = signed_in.page, []
+    listeners = {
+        "console": lambda message: "Content Security Policy" in message.text and faults.append(message.text),
+        "pageerror": lambda error: faults.append(error),
+        "request": lambda request: request.url.startswith(signed_in.root) or faults.append(request.url),
+    }
+    page.evaluate(
+        "for (const name of Object.keys(sessionStorage)) if (!name.endsWith('key')) delete sessionStorage[name]"
+    )
+    for event, listener in listeners.items():
+        page.on(event, listener)
+    yield signed_in
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
     assert not faults
-    assert all(url.startswith(server.url) for url in requested)
 
 
-def fill(page, form, **values):
-    for name, value in values.items():
-        page.locator(f"#{form}-form [name$='{name}']").first.fill(str(value))
+def likely(quote):
+    low, high = quote["estimation_range"].values()
+    return f"{known(low, (high - low) / 2)} to {known(high, (high - low) / 2)}"
 
 
-def press(page, button):
-    page.get_by_role("button", name=button, exact=True).click()
-
-
-def error_beside(page, name):
-    return page.locator(f".field:has([name='{name}']) .error")
-
-
-def choose_demo(page):
-    page.get_by_label("Station", exact=True).select_option("stn_demo")
-    expect(page.locator("#fit-view")).to_contain_text("par_demo")
-
-
-def test_from_a_providers_file_to_a_quote_sheet(page, server, shared):
-    page.get_by_label("Station", exact=True).select_option("")
-    page.get_by_label("Name").fill(MARKUP)
-    page.get_by_label("Files").set_input_files(shared / BERLIN)
-    press(page, "Upload")
-    expect(page.locator("#report-view")).to_contain_text("28,125")
-    expect(page.locator("#report-view .reading")).to_contain_text("Maximum from “TXK”")
-    expect(page.locator("#report-view table")).to_contain_text("1948-01-02")
+def test_from_a_providers_file_to_a_sheet(desk, shared):
+    page = desk.page
+    desk.open("/desk/stations")
+    stations = desk.count("/v1/stations")
+    desk.choose_file(shared / BERLIN)
+    desk.press("Check only")
+    desk.shows("#check-view", "28,125", "Maximum from “TXK”", "1948-01-02")
+    assert desk.count("/v1/stations") == stations
+    desk.enter({"Name": MARKUP})
+    desk.go("Upload", "button")
     expect(page.locator("#station-view h2")).to_have_text(MARKUP)
-    expect(page.locator("#fit-view")).to_contain_text("Calibrate the station")
+    desk.enter({"Remove from": "2010-01-01", "Remove to": "2010-01-31"})
+    desk.go("Remove", "button")
+    desk.audit(charts=1)
 
-    press(page, "Calibrate")
-    expect(page.locator("#fit-view .js-plotly-plot")).to_have_count(3)
+    desk.go("Calibrate")
+    desk.go("Calibrate", "button")
+    desk.audit(charts=4)
 
-    fill(page, "quote", start="2025-02-01", end="2025-02-28", limit=50_000, currency="eur", expense_ratio=10)
-    press(page, "Quote")
-    expect(page.locator("#quote-view .js-plotly-plot")).to_have_count(2)
-    expect(page.get_by_role("table", name="Ladder").locator("tbody tr")).to_have_count(6)
+    # The file ends in 2024, but the season and the discount go by today.
+    desk.go("Price on it")
+    desk.enter({"Limit, money": 50_000, "Discount, % a year": 3, "Expenses, %": 10})
+    quote = desk.quote()
+    assert [quote["contract"]["index"][end] for end in ("start", "end")] == ["2027-11-01", "2028-03-31"]
+    assert (quote["currency"], quote["request"]["premium"]["trade_date"]) == ("EUR", TODAY)
+    assert quote["premium"]["total"] == pytest.approx(quote["expected_payoff"] * math.exp(-0.03 * 467 / 365) / 0.9)
+    desk.audit(charts=3)
 
-    page.get_by_role("link", name="Printable sheet").click()
-    expect(page.locator("#sheet h1")).to_have_text(f"Quote for {MARKUP}")
-    with server.client() as client:
-        quote = client.get(f"/v1/quotes/{page.url.split('=')[1]}", headers={"Authorization": f"Bearer {KEY}"}).json()
-    assert quote["premium"]["total"] == pytest.approx(quote["expected_payoff"] / 0.9)
-    expect(page.locator(".headline dd").first).to_contain_text(f"{quote['premium']['total']:,.2f}")
-    expect(page.locator("#sheet")).to_contain_text("50,000.00 EUR")
-    high = float(f"{quote['estimation_range']['high']:.3g}")
-    expect(page.locator(".headline")).to_contain_text(f"to {high:,.0f} (80%)")
-    expect(page.locator("#sheet .js-plotly-plot")).to_have_count(2)
-    assert page.title() == f"Quote {quote['id']}"
+    desk.go("Sheet")
+    expect(page.locator("h1")).to_have_text(f"Quote for {MARKUP}")
+    expect(page.locator(".headline dd").first).to_contain_text(likely(quote))
+    desk.shows("#sheet", "50,000 EUR", "numerical error", f"{quote['premium']['total']:,.2f}", "2009 (31 days)")
     assert page.locator("main script, main img").count() == 0
+    desk.audit(charts=3)
+    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 703, "height": 1000})  # A4, less its margins
+    assert page.evaluate("[...document.querySelectorAll('.scroll')].every((box) => box.scrollWidth <= box.clientWidth)")
+    page.emulate_media(media="screen")
+    page.set_viewport_size({"width": 1440, "height": 900})
+
+    desk.go("Price")
+    expect(desk.field("Expenses, %")).to_have_value("10")
+    desk.go("Quotes")
+    desk.shows("#quote-list", MARKUP)
+    desk.audit()
 
 
-def test_a_sheet_says_what_a_quote_from_the_api_reads(page, server, shared):
-    spell = {"type": "SPELL_ABOVE", "element": "tmax", "threshold": 25, "inclusive": True}
-    count = {"type": "DAYS_BELOW", "element": "tmin", "threshold": 12}
-    cases = [
-        (spell, "SPELL_ABOVE call on daily maxima above or equal to 25 °C", "with a longest spell of"),
-        (count, "DAYS_BELOW call on daily minima below 12 °C", "adding"),
-        ({"type": "MINIMUM", "element": "tmin"}, "MINIMUM call on daily minima in °C", "with a lowest of"),
-    ]
-    with server.client() as client:
-        client.headers["Authorization"] = f"Bearer {KEY}"
-        request = {"station_id": steps.upload_berlin(client, shared), "method": "burn", "valuation_date": "2018-07-26"}
-        period = {"start": "2018-07-01", "end": "2018-08-31"}
-        for index, title, so_far in cases:
-            made = steps.quote(client, None, index | period, {"type": "call", "strike": 10}, **request)
-            page.goto(f"{server.url}/?sheet={made['id']}")
-            expect(page.locator("#sheet h2")).to_have_text(f"{title}, 2018-07-01 to 2018-08-31")
-            expect(page.locator("#sheet")).to_contain_text(f"26 days observed, {so_far}")
-            expect(page.locator("#sheet .js-plotly-plot")).to_have_count(2)
-    page.goto(server.url)
-    page.get_by_label("Station", exact=True).select_option(request["station_id"])
-    for _, title, _ in cases:
-        expect(page.locator("#quote-list")).to_contain_text(" ".join(title.split()[:5]))
+def test_from_a_quote_to_a_valued_book(desk):
+    desk.open(JANUARY)
+    desk.enter({"Limit, money": 40_000})
+    quote = desk.quote()
+    desk.go("Add to a book")
+    desk.enter({"Name": MARKUP})
+    desk.go("Open", "button")
+    desk.enter({"Contracts": 2})
+    desk.shows("#marginal-view", "Adds to CVaR 99%80,000")  # alone in a book, twice its limit
+    desk.audit()
+    desk.go("Add to the book", "button")
+    desk.go("Value", "button")
+    valuation = desk.get("/v1/books/{book}/valuations/{valuation}".format(**desk.address))
+    [position] = valuation["positions"]
+    assert (position["quantity"], position["premium"]) == (2, round(quote["premium"]["total"], 2))
+    assert position["mark"] == pytest.approx(quote["expected_payoff"], rel=0.01)
+    desk.shows("#valuation-view .headline", known(valuation["expected_payout"], valuation["std"] / 5), "80,000")
+    desk.audit(charts=3)
+
+    desk.press("Remove position #1")
+    desk.go("Remove", "button")
+    desk.shows("#valuation-view .notices", "added or removed since this valuation")
 
 
-def test_a_sheet_says_that_a_price_rests_on_a_forecast(page, server):
-    with server.client() as client:
-        client.headers["Authorization"] = f"Bearer {KEY}"
-        days = {"issued": "2018-12-03", "days": [{"date": f"2018-12-0{day}", "tavg": 2} for day in range(3, 10)]}
-        forecast = steps.created(client.post(f"/v1/stations/{steps.new_station(client)}/forecasts", json=days))["id"]
-        week, call = {"type": "CAT", "start": "2018-12-03", "end": "2018-12-09"}, {"type": "call", "strike": 20}
-        made = steps.quote(client, steps.hand_set(client), week, call, forecast={"id": forecast})
-    page.goto(f"{server.url}/?sheet={made['id']}")
-    without = made["without_forecast"]["expected_payoff"]
-    expect(page.locator("#sheet")).to_contain_text(f"of 2018-12-03. Without it the expected payoff is {without:.2f}")
+def test_an_upload_asks_before_it_replaces_much_and_can_be_undone(desk):
+    station = steps.upload_days(desk.api, steps.new_station(desk.api), "2020-01-01", [n % 7 for n in range(31)])
+    other = "date,tavg (C)\n" + "".join(f"2020-01-{day:02},{9.5 + day % 4}\n" for day in range(1, 32))
+    desk.open(f"/desk/stations?station={station}")
+    stations = desk.count("/v1/stations")
+    desk.enter({"Name": "Refused"})
+    desk.choose_file("date,tavg\n2020-01-01,3\n2020-01-32,4\n")
+    desk.press("Upload")
+    expect(desk.error_beside("Files: CSV, text, Excel, gzip or zip")).to_contain_text("2020-01-32")
+    assert desk.count("/v1/stations") == stations
+
+    desk.press("Add days")
+    desk.choose_file(other)
+    desk.press("Upload")
+    desk.shows("dialog", "10.5 (0.0)", "another station's")
+    desk.audit(charts=1)
+    desk.press("Cancel")
+    assert desk.get(f"/v1/stations/{station}")["revision"] == 1
+    desk.press("Upload")
+    desk.go("Replace 31 values", "button")
+    desk.go("Undo", "button")
+    assert desk.get(f"/v1/stations/{station}/series")["values"][:3] == [0, 1, 2]
+    desk.press("Delete")
+    desk.go("Delete", "button")
+    assert desk.count("/v1/stations") == stations - 1
 
 
-def test_a_sheet_shows_a_baskets_stations_and_its_marginal_risk(page, server):
-    basket = [{"parameter_set_id": f"par_demo_{side}", "weight": 0.5} for side in ("north", "south")]
-    with server.client() as client:
-        client.headers["Authorization"] = f"Bearer {KEY}"
-        client.post("/v1/books/bok_demo/valuations", json={"valuation_date": "2026-11-30", "scenarios": 10_000})
-        body = EXAMPLE | {"parameter_set_id": None, "basket": basket, "book_id": "bok_demo", "paths": 4096}
-        made = steps.created(client.post("/v1/quotes", json=body))
-    page.goto(f"{server.url}/?sheet={made['id']}")
-    expect(page.locator("#sheet h1")).to_have_text("Quote for a basket")
-    expect(page.get_by_role("table", name="weighted sum").locator("tbody tr").first).to_contain_text("Demo north")
-    expect(page.locator("#sheet")).to_contain_text(f"by {made['marginal']['cvar']:,.2f} EUR")
+def test_a_break_is_found_and_calibrated_for(desk):
+    days = desk.get("/v1/stations/stn_demo/series?start=2005-01-01")["values"]
+    noise = random.Random(1)
+    moved = [round(value + noise.gauss(0, 0.5) + 1.5 * (n >= 3652), 1) for n, value in enumerate(days)]
+    station = steps.upload_days(desk.api, steps.new_station(desk.api), "2005-01-01", moved)
+    desk.open(f"/desk/stations?station={station}&neighbour=stn_demo&neighbour=stn_demo_north&neighbour=stn_demo_south")
+    desk.shows("#breaks-view", "2015-01-01")
+    desk.go("Calibrate with these adjustments")
+    desk.go("Calibrate", "button")
+    [step] = desk.get(f"/v1/parameter-sets/{desk.address['set']}")["adjustments"]
+    assert (step["date"], step["size"]) == ("2015-01-01", pytest.approx(1.5, abs=0.1))
+
+    steps.upload_days(desk.api, station, "2026-12-01", [4.0])
+    desk.go("Price on it")
+    desk.shows("#legs", "The fit is older than the data")
 
 
-def test_a_set_of_maxima_is_not_offered_for_the_daily_mean(page):
-    def with_maxima_first(route):
-        listed = route.fetch().json()
-        maxima = [each | {"id": "par_maxima", "element": "tmax"} for each in listed["items"]]
-        route.fulfill(json=listed | {"items": maxima + listed["items"]})
-
-    page.route("**/v1/parameter-sets?*", with_maxima_first)
+def test_the_price_follows_the_strike_and_stores_nothing_until_quote(desk):
+    page = desk.page
+    desk.open(JANUARY)
+    quotes = desk.count("/v1/quotes")
+    page.get_by_role("slider").fill("0.7")
+    desk.shows("#quote-view .figures:not(.headline)", re.compile(r"Chance of paying(29\.|30\.)"))
+    desk.enter({"Strike given as": "Index points"})
+    expect(page.get_by_role("slider")).to_be_enabled()
+    page.get_by_role("slider").fill("400")
+    desk.shows("#quote-view", "Strike, points400.00")
+    desk.settled()
+    desk.audit(charts=1)
+    live = page.locator(".headline").inner_text()
     page.reload()
-    expect(page.locator("#station-view h2")).to_be_visible()
-    choose_demo(page)
-    expect(page.locator("option[value=par_maxima]")).to_have_count(0)
+    desk.settled()
+    assert (page.locator(".headline").inner_text(), desk.count("/v1/quotes")) == (live, quotes)
+    quote = desk.quote()
+    burn = quote["history"]["burn"]["detrended"]
+    assert (
+        quote["strike"] == 400
+        and likely(quote) in live
+        and known(burn["expected_payoff"], burn["standard_error"]) in live
+    )
 
 
-def test_errors_appear_beside_their_fields(page):
-    choose_demo(page)
-    broken = {"name": "a.csv", "mimeType": "text/csv", "buffer": b"date,tavg\n2020-01-01,3\n2020-01-32,4\n"}
-    page.get_by_label("Files").set_input_files(broken)
-    press(page, "Check only")
-    expect(error_beside(page, "file")).to_contain_text("2020-01-32")
+def test_terms_follow_each_other_and_errors_speak_as_the_form_does(desk):
+    desk.open("/?basket.0.station_id=stn_demo")
+    for change, label, value in [
+        ({"Structure": "Put"}, "Strike quantile", "0.1"),
+        ({"Strike quantile": 0.25, "Structure": "Call"}, "Strike quantile", "0.75"),
+        ({"Index": "CDD"}, "First day", "2027-05-01"),
+        ({"Last day": "2027-05-31", "Index": "HDD"}, "First day", "2027-05-01"),
+        ({"Exchange preset": "US"}, "Base, degrees", "65"),
+        ({"Structure": "Binary"}, "Pays, money", "10000"),
+    ]:
+        desk.enter(change)
+        expect(desk.field(label)).to_have_value(value)
+    payoff = desk.quote()["contract"]["payoff"]
+    assert (payoff["limit"], payoff["currency"]) == (10_000, "USD")
 
-    fill(page, "quote", limit=-5)
-    press(page, "Quote")
-    expect(error_beside(page, "contract.payoff.limit")).to_contain_text("greater than")
-
-    fill(page, "quote", limit=5, end="2020-01-01")
-    press(page, "Quote")
-    expect(error_beside(page, "contract.index.end")).to_contain_text("before")
-    expect(error_beside(page, "contract.payoff.limit")).to_be_hidden()
-
-
-def test_each_kind_of_structure_is_quoted_and_fits_a_phone(page):
-    page.set_viewport_size({"width": 375, "height": 700})
-    choose_demo(page)
-    page.get_by_label("Index", exact=True).select_option("CAT")
-    for structure in ("put", "swap", "collar", "binary"):
-        page.get_by_label("Structure").select_option(structure)
-        press(page, "Quote")
-        expect(page.locator("#quote-view h2")).to_contain_text(f"CAT {structure}")
-        expect(page.locator("#quote-view .js-plotly-plot")).to_have_count(2)
-        assert page.evaluate("document.documentElement.scrollWidth") == 375
-    fill(page, "quote", limit=100)
-    expect(page.locator("#quote-view")).to_have_class(re.compile("outdated"))
+    for change, label, error in [
+        ({"Expenses, %": 95}, "Expenses, %", "This must be less than or equal to 90%."),
+        ({"Expenses, %": 5, "Tolerance, %": 1, "Paths": 5000}, "Paths", "Give “Tolerance, %” or “Paths”, not both."),
+        ({"Paths": "", "Pays, money": ""}, "Pays, money", "Give the sum that the binary pays."),
+    ]:
+        desk.enter(change)
+        expect(desk.error_beside(label)).to_have_text(error)
+        expect(desk.page.locator(".error:visible")).to_have_count(1)
+        expect(desk.page.locator(".headline")).to_have_count(0)
 
 
-def test_a_job_shows_its_progress_and_can_be_cancelled(page):
-    choose_demo(page)
-    page.get_by_text("Ladder and method").click()
-    fill(page, "quote", paths=6_000_000)
-    press(page, "Quote")
-    expect(page.locator("#job")).to_contain_text(re.compile(r"running, [1-9]"))
-    press(page, "Cancel")
-    expect(page.locator("#quote-form > .error")).to_contain_text("cancelled")
+def test_a_basket_is_quoted_against_a_book_and_reopens_as_it_was(desk):
+    desk.api.post("/v1/books/bok_demo/valuations", json={"valuation_date": "2026-11-30", "scenarios": 10_000})
+    desk.open(f"{JANUARY}&book_id=bok_demo&load=marginal&contract.payoff.type=collar&paths=4096")
+    desk.press("Add a station, for a basket")
+    second = desk.page.get_by_role("group", name="Leg 2")
+    second.get_by_label("Station").select_option(label=NORTH)
+    second.get_by_label("Weight").fill("-0.5")
+    quote = desk.quote()
+    assert [(leg["parameter_set_id"], leg["weight"]) for leg in quote["basket"]] == [
+        ("par_demo", 1),
+        ("par_demo_north", -0.5),
+    ]
+    assert quote["request"]["premium"]["capital"] == "marginal"
+    desk.page.reload()
+    desk.shows("#quote-view", "Adds to the book's CVaR", f"-0.5 \N{MULTIPLICATION SIGN} {NORTH}")
+    desk.audit(charts=3)
+    with desk.page.expect_response("**/v1/quotes") as again:
+        desk.press("Quote")
+    assert again.value.json()["request"] == quote["request"]
 
 
-def test_the_api_docs_load_offline(page, server):
-    page.goto(f"{server.url}/docs")
+def test_a_quote_from_the_api_says_what_the_form_cannot_hold(desk):
+    made = steps.created(desk.api.post("/v1/quotes", json=EXAMPLE | {"state": {"temperature": 3}}))
+    desk.open(f"/?quote={made['id']}")
+    desk.shows("#quote-view", "no place for this quote's state.temperature")
+    expect(desk.field("Base, degrees")).to_have_value("15.5")
+
+
+def test_a_cover_on_extremes_gets_a_model_of_its_own(desk, shared):
+    station = steps.upload_berlin(desk.api, shared, first="2003")
+    steps.calibrated(desk.api, station)
+    terms = "contract.index.start=2018-07-01&contract.index.end=2018-08-31&valuation_date=2018-07-26&paths=4096"
+    desk.open(f"/?basket.0.station_id={station}&{terms}")
+    desk.enter({"Index": "Spell above", "A day on it": "Counts"})
+    desk.shows("#legs", "no model of its daily maxima")
+    desk.press("Calibrate")
+    desk.shows("#quote-view h2", "Longest spell call on daily maxima at or above 25 °C")
+    desk.quote()
+    desk.shows("#quote-view", "26 days observed, with a longest spell of")
+
+
+def test_a_forecast_is_drawn_and_priced_on(desk):
+    desk.open("/desk/forecasts?station=stn_demo_south")
+    desk.choose_file("date,tavg (C)\n" + "".join(f"2026-12-0{day},2\n" for day in range(1, 8)))
+    desk.enter({"Issued, if it does not say": "2026-12-01"})
+    desk.go("Upload", "button")
+    desk.audit(charts=1)
+    desk.shows(".chart", "Model alone")
+    desk.go("Price on it")
+    quote = desk.quote()
+    assert (quote["forecast"]["issued"], quote["contract"]["index"]["end"]) == ("2026-12-01", "2026-12-07")
+    desk.shows("#quote-view", "Priced on the forecast of 2026-12-01", "Observed, forecast and modelled")
+
+
+def test_a_quote_is_stressed_and_backtested(desk):
+    made = steps.created(desk.api.post("/v1/quotes", json=EXAMPLE))
+    desk.open(f"/desk/stress?quote={made['id']}")
+    desk.enter({"Shifts, degrees": "-1 1", "First year (optional)": 2024})
+    desk.press("Run the study")
+    desk.press("Run the backtest")
+    desk.shows("#backtest-view", "Burn, detrended")
+    desk.shows("#study-view", "Every day +1 °C")
+    assert desk.get(f"/v1/sensitivities/{desk.address['study']}")["base"]["expected_payoff"] == made["expected_payoff"]
+    desk.page.reload()
+    desk.audit(charts=2)
+
+
+def test_a_job_outlives_a_reload_and_can_be_cancelled(desk):
+    desk.open(f"{JANUARY}&paths=40000000")
+    desk.shows("#quote-view", "too heavy to price as you type")
+    desk.press("Quote")
+    desk.shows(".job", "Job ")
+    desk.page.reload()
+    desk.shows(".job", "Job ")
+    job = desk.address["job"]
+    desk.press("Cancel")
+    desk.shows("#quote-form > .error", "cancelled")
+    assert (desk.get(f"/v1/jobs/{job}")["status"], "job" in desk.address) == ("cancelled", False)
+
+
+def test_the_desk_rounds_money_as_the_command_does(desk):
+    draw = random.Random(0)
+    pairs = [(draw.uniform(-1, 1) * 10 ** draw.uniform(-4, 9), 10 ** draw.uniform(-3, 8)) for _ in range(300)]
+    script = (
+        "async ([url, pairs]) => { const { known } = await import(url); return pairs.map((pair) => known(...pair)) }"
+    )
+    assert desk.page.evaluate(script, [f"{desk.root}/static/kit/format.js", pairs]) == [known(*pair) for pair in pairs]
+
+
+def test_the_api_docs_load_offline_and_offer_a_file_picker(desk):
+    page = desk.page
+    page.goto(f"{desk.root}/docs#/Stations/check_files")
     expect(page.get_by_role("button", name="Authorize").first).to_be_visible()
-    expect(page.locator(".opblock-summary-path").filter(has_text="/v1/quotes").first).to_be_visible()
-
-
-def test_the_pages_work_under_a_prefix(browser, empty_database, tmp_path):
-    page, faults, requested = browser.new_page(), [], []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("request", lambda request: requested.append(request.url))
-    # Every quote is a job, whose result's URL already has the prefix.
-    with empty_database() as url, Cluster(url, tmp_path, root_path="/risk/desk", max_inline_seconds=0) as cluster:
-        root = cluster.server("--demo").url
-        assert root.endswith("/risk/desk")
-        page.goto(root)
-        expect(page.locator("#quote-view")).to_contain_text("Enter a contract")
-        press(page, "Quote")
-        page.get_by_role("link", name="Printable sheet").click()
-        expect(page.locator("#sheet .js-plotly-plot")).to_have_count(2)
-        page.get_by_role("link", name="API docs").click()
-        page.locator("#operations-Jobs-list_jobs .opblock-summary-control").click()
-        press(page, "Execute")
-        expect(page.locator(".live-responses-table")).to_contain_text('"/risk/desk/v1/quotes/')
-        page.close()
-    assert not faults
-    assert all(url.startswith((root, "data:")) for url in requested)
+    upload = page.locator("#operations-Stations-check_files")
+    expect(upload.locator("[type=file]")).to_be_visible()
+    upload.locator("[type=file]").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": b"date,tavg"})
+    with page.expect_request(f"{desk.root}/v1/file-checks*") as sent:
+        desk.press("Execute")
+    assert sent.value.headers["content-type"].startswith("multipart/form-data")

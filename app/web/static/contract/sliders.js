@@ -1,0 +1,49 @@
+// A slider under each strike.
+
+import { price } from "../kit/api.js";
+import { element } from "../kit/dom.js";
+import { ON_HISTORY } from "../views/price.js";
+import { form } from "./form.js";
+
+const STRIKES = ["strike", "lower_strike", "upper_strike"];
+const ENDS = [0.01, 0.99];
+const sliders = new Map();
+/** The request whose index the sliders in points now span. */
+let spanned;
+
+for (const name of STRIKES.flatMap((each) => [each, `${each}_quantile`])) {
+  const field = form.elements[`contract.payoff.${name}`];
+  const slider = element("input", { type: "range", "aria-label": `Drag the ${name.replaceAll("_", " ")}` });
+  Object.assign(slider, name.endsWith("quantile") ? { min: ENDS[0], max: ENDS[1], step: 0.01 } : { disabled: true });
+  slider.addEventListener("input", () => (field.value = slider.value));
+  field.after(slider);
+  sliders.set(field, slider);
+}
+
+export function placeSliders() {
+  for (const [field, slider] of sliders) if (slider !== document.activeElement && field.value !== "") slider.value = field.value;
+}
+
+/** So that a change from quantiles to points keeps the strikes. */
+export function carryStrikes(priced) {
+  if (form.elements.strike_as.value !== "quantile") return;
+  for (const name of STRIKES.filter((each) => priced[each] !== null)) form.elements[`contract.payoff.${name}`].value = Number(priced[name].toFixed(2));
+}
+
+/** Sliders in points run over 98% of the index's law. A settled index has none, and they are off. */
+export async function spanSliders({ parameter_set_id, station_id, basket, forecast, valuation_date, method, history, contract }) {
+  if (form.elements.strike_as.value !== "points") return;
+  const request = {
+    ...{ parameter_set_id, station_id, basket, forecast, valuation_date, history },
+    ...(ON_HISTORY.includes(method) ? { method } : { tolerance: 0.5 }),
+    contract: { ...contract, payoff: { type: "call", strike_quantile: 0.5 } },
+    ladder: { strike_quantiles: ENDS },
+  };
+  if (spanned === JSON.stringify(request)) return;
+  spanned = JSON.stringify(request);
+  const [low, high] = await price(request).then(({ ladder }) => ladder.map((rung) => rung.strike), () => []);
+  const step = /DAYS|SPELL/.test(contract.index.type) && !basket ? 1 : 10 ** Math.floor(Math.log10((high - low) / 30));
+  const span = { min: Number((Math.floor(low / step) * step).toPrecision(12)), max: high + step, step };
+  for (const name of STRIKES) Object.assign(sliders.get(form.elements[`contract.payoff.${name}`]), high > low ? span : {}, { disabled: !(high > low) });
+  placeSliders();
+}

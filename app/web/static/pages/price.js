@@ -1,0 +1,139 @@
+// Pricing. The price follows the terms as they change, and nothing is stored until Quote.
+
+import { enteredTerms, form, formState, loadForm, loadQuote, readRequest, settle } from "../contract/form.js";
+import { carryStrikes, placeSliders, spanSliders } from "../contract/sliders.js";
+import { addressOf, lastParameter, parameter, parameters, rememberContract, replace, sheetAddress } from "../kit/address.js";
+import { get, price, route } from "../kit/api.js";
+import { stations } from "../kit/catalog.js";
+import { element, link, notices, pair, quiet, show, titled } from "../kit/dom.js";
+import { onSubmit, oneAtATime, showErrors, shownErrors } from "../kit/forms.js";
+import { create, resume } from "../kit/jobs.js";
+import { startPage } from "../kit/shell.js";
+import { ON_HISTORY, headline, inBrief, ladderTable, methodLine, premiumTable } from "../views/price.js";
+import { priceByStrikeChart } from "../views/quote-charts.js";
+import { quoteView } from "../views/quote.js";
+import { describeContract, describePlace, describeSize } from "../views/terms.js";
+
+const PAUSE_MILLISECONDS = 120;
+const view = document.getElementById("quote-view");
+/** Rises with each edit, so that an answer can tell whether its terms are still those in the form. */
+let edits = 0;
+/** The count of edits at which a stored quote was last shown. */
+let quotedAt = -1;
+
+const followTerms = oneAtATime(async () => {
+  await new Promise((resolve) => setTimeout(resolve, PAUSE_MILLISECONDS));
+  const at = edits;
+  const isWanted = () => quotedAt < at;
+  try {
+    await settle();
+    if (!isWanted()) return;
+    writeAddress();
+    placeSliders();
+    const request = readRequest();
+    const priced = await price(request);
+    const burn = await burnOf(request, priced);
+    if (!isWanted()) return;
+    display(priced, liveView(request, priced, burn));
+    if (at === edits) carryStrikes(priced);
+    await spanSliders(request);
+  } catch (failure) {
+    if (!isWanted() || at !== edits) return;
+    if (failure.code === "too_much_work") return display(null, quiet("These terms are too heavy to price as you type. Quote runs them as a job."));
+    display(null);
+    showErrors(form, failure);
+    display(null, element("h2", {}, "These terms have no price"), shownErrors(form).map((text) => quiet(text)));
+  } finally {
+    if (at === edits) view.setAttribute("aria-busy", false);
+  }
+});
+
+function display(priced, ...children) {
+  show("price-in-brief", priced && inBrief(priced));
+  show(view, children);
+}
+
+function writeAddress() {
+  const job = parameter("job");
+  replace({ ...formState(), ...(job && { job }), ...(job && parameter("edited") && { edited: "yes" }) });
+  rememberContract(enteredTerms());
+}
+
+/** The same contract on past years, or nothing where they give no price. */
+function burnOf({ parameter_set_id, station_id, basket, valuation_date, history, contract }, priced) {
+  if (priced.method === "settlement" || ON_HISTORY.includes(priced.method)) return null;
+  const { type, direction, tick, limit } = contract.payoff;
+  const { strike, lower_strike, upper_strike } = priced;
+  return price({
+    ...{ parameter_set_id, station_id, valuation_date, method: "burn", history },
+    basket: basket?.map((leg) => ({ ...leg, forecast: null })),
+    contract: { ...contract, payoff: { type, direction, tick, limit, strike, lower_strike, upper_strike } },
+  }).catch(() => null);
+}
+
+function liveView(request, priced, burn) {
+  const { ladder } = priced;
+  const byStrikeAlone = ladder?.length > 1 && priced.strike !== null && !request.ladder.limits;
+  return [
+    titled(describeContract(request.contract), element("span", { class: "badge" }, "Live price, not stored")),
+    quiet(`${describePlace(request)}; ${describeSize(request.contract.payoff)}`),
+    headline(priced, burn, request.history?.detrend === false ? "burn, as they fell" : "burn, detrended"),
+    notices(priced.warnings),
+    methodLine(priced, "Quote stores it, and adds the distribution and each past year."),
+    pair(byStrikeAlone && priceByStrikeChart(priced), premiumTable(priced, request.premium, request.valuation_date)),
+    ladder && ladderTable(ladder),
+  ];
+}
+
+/** `lost` are fields of its request that the form cannot hold. */
+async function showQuote(quote, lost = []) {
+  const at = edits;
+  const body = await quoteView(quote);
+  if (at !== edits) return mention(quote);
+  quotedAt = at;
+  const book = quote.request.book_id ?? lastParameter("books", "book");
+  const uses = [link(sheetAddress(quote.id), "Sheet"), link(addressOf("stress", { quote: quote.id }), "Stress it"), link(addressOf("books", { book, quote: quote.id }), "Add to a book")];
+  const dropped = lost.length > 0 && `The form has no place for this quote's ${lost.join(", ")}. Once you edit or quote it again, that is left out.`;
+  display(quote, titled(describeContract(quote.contract), uses), quiet(describePlace(quote)), notices([dropped]), body);
+  view.setAttribute("aria-busy", false);
+  replace({ quote: quote.id });
+  rememberContract(enteredTerms());
+  carryStrikes(quote);
+  placeSliders();
+}
+
+/** For a quote whose terms have been changed in the form while it was made. */
+function mention(quote) {
+  show("earlier-quote", notices([["The quote on your earlier terms is ready. ", link(addressOf("price", { quote: quote.id }), "Open it")]]));
+}
+
+async function openQuote(quote) {
+  await showQuote(quote, await loadQuote(quote));
+  await spanSliders({ ...quote.request, contract: quote.contract });
+}
+
+await startPage(async () => {
+  if (!stations().length && !parameter("quote")) {
+    return show("content", quiet("There is no station yet. ", link(addressOf("stations"), "Upload a station's file"), " to price on it."));
+  }
+  if (parameter("quote")) await openQuote(await get(route`/v1/quotes/${parameter("quote")}`));
+  else await loadForm(Object.fromEntries(parameters()));
+
+  onSubmit(form, async () => {
+    await settle();
+    const at = edits;
+    writeAddress();
+    const quote = await create(form, "/v1/quotes", readRequest());
+    await (at === edits ? showQuote(quote) : mention(quote));
+  });
+  form.addEventListener("input", () => {
+    edits += 1;
+    if (parameter("job") && !parameter("edited")) replace([...parameters(), ["edited", "yes"]]);
+    // A price must not pass for that of terms which have changed since.
+    view.setAttribute("aria-busy", true);
+    settle().catch(() => {});
+    followTerms();
+  });
+  resume(form, (quote) => (parameter("edited") ? mention(quote) : openQuote(quote)));
+  if (quotedAt < 0) await followTerms();
+});

@@ -1,0 +1,68 @@
+// Uploading observations. A file goes to a new station unless another is chosen, and replaces much only once agreed.
+
+import { visit } from "../kit/address.js";
+import { get, post, query, route, send } from "../kit/api.js";
+import { stationName, stations } from "../kit/catalog.js";
+import { confirmed, element, offer, quiet, show } from "../kit/dom.js";
+import { counted } from "../kit/format.js";
+import { chosenFiles, fieldRefusal, onSubmit, readForm, sendFiles, showRelevantFields } from "../kit/forms.js";
+import { uploadReport } from "../views/upload-report.js";
+
+const MANY_VALUES = 20;
+const OF_ANOTHER_PLACE = ["other_station", "other_climate", "source_station_changed", "daily_mean_changed"];
+const form = document.getElementById("upload-form");
+
+export function startUploads() {
+  offer(form.elements.station, [["", "A new station"], ...stations().map(({ id, name }) => [id, name])], "");
+  form.addEventListener("input", () => show("check-view"));
+  onSubmit(form, async (action) => {
+    const { station: id, name, ...options } = readForm(form);
+    const files = chosenFiles(form);
+    const upload = (path, more) => sendFiles(path + query({ ...options, ...more }), files);
+    if (action === "check") {
+      const report = await upload(id ? observations(id) : "/v1/file-checks", { dry_run: true });
+      return showUnstored("Checked; nothing was stored", report, id && (await storedOn(id, report.sample)));
+    }
+    await (id ? addTo(id, upload) : createFrom(name, upload));
+  });
+}
+
+export function uploadTo(id) {
+  form.elements.station.value = id;
+  showRelevantFields(form);
+  form.elements.file.focus();
+}
+
+function observations(id) {
+  return route`/v1/stations/${id}/observations`;
+}
+
+async function createFrom(name, upload) {
+  if (!name) throw fieldRefusal("name", "Name the new station.");
+  const { id } = await post("/v1/stations", { name });
+  const report = await upload(observations(id)).catch(async (refusal) => {
+    await send("DELETE", route`/v1/stations/${id}`).catch(() => {});
+    throw refusal;
+  });
+  visit({ station: id, revision: report.revision });
+}
+
+async function addTo(id, upload) {
+  const check = await upload(observations(id), { dry_run: true });
+  if (!check.added && !check.corrected) return showUnstored("The station already has all these values", check);
+  if (check.corrected > MANY_VALUES || check.warnings.some(({ code }) => OF_ANOTHER_PLACE.includes(code))) {
+    const action = check.corrected ? `Replace ${counted(check.corrected, "value")}` : `Add ${counted(check.added, "value")}`;
+    const undo = quiet("If the file is of another place, cancel and upload it to a new station. An upload can be undone.");
+    if (!(await confirmed(`${action} of ${stationName(id)}?`, action, undo, uploadReport(check, await storedOn(id, check.sample))))) return;
+  }
+  visit({ station: id, revision: (await upload(observations(id))).revision });
+}
+
+function storedOn(id, days) {
+  return Promise.all(days.map(async ({ date }) => (await get(observations(id), { start: date, end: date })).items[0]));
+}
+
+function showUnstored(title, report, stored) {
+  show("check-view", element("h2", {}, title), uploadReport(report, stored));
+  document.getElementById("check-view").scrollIntoView({ block: "nearest" });
+}

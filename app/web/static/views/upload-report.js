@@ -1,0 +1,44 @@
+// How a station's files were read.
+
+import { element, figures, notices, table } from "../kit/dom.js";
+import { number } from "../kit/format.js";
+
+const COLUMNS = { tmax: "Maximum", tmin: "Minimum", tavg: "Reported mean" };
+export const RESOLUTIONS = {
+  whole_f: "whole °F",
+  half_f: "half °F",
+  whole_c: "whole °C",
+  half_c: "half °C",
+  tenths: "tenths of °C",
+  exact: "no regular step",
+};
+
+/** `stored` has the station's values on the sample's days, in their order, to set beside them. */
+export function uploadReport(report, stored) {
+  return [
+    figures([
+      ["Format", report.format, report.source_station && `station ${report.source_station}`],
+      ["Unit", report.unit, report.resolution && `read in ${RESOLUTIONS[report.resolution]}`],
+      ["First day", report.first_date ?? "–"],
+      ["Last day", report.last_date ?? "–"],
+      ["Days", number(report.days, 0), `${number(report.missing_days, 0)} missing`],
+      ["New values", number(report.added, 0), `${number(report.corrected, 0)} replaced`],
+    ]),
+    notices(report.warnings),
+    report.sample.length > 0 && sampleTable(report.sample, stored),
+    element("ul", { class: "reading" }, report.sources.map((source) => source.elements.map((read) => columnLine(source, read)))),
+  ];
+}
+
+function sampleTable(sample, stored) {
+  const cell = (day, place, name) => number(day[name], 1) + (stored ? ` (${number(stored[place]?.[name], 1)})` : "");
+  const row = (day, place) => [day.date, ...Object.keys(COLUMNS).map((name) => cell(day, place, name))];
+  return table(`A few days as read, in °C${stored ? " (and as stored now)" : ""}`, ["Day", ...Object.values(COLUMNS)], sample.map(row));
+}
+
+function columnLine(source, read) {
+  const unit = `${read.tenths ? "tenths of " : ""}${read.unit}`;
+  const reasons = element("small", {}, `${read.reason} Unit: ${read.unit_reason}`);
+  const file = source.name ? ` of ${source.name}` : "";
+  return element("li", {}, element("strong", {}, COLUMNS[read.element]), ` from “${read.column}”${file}, in ${unit}`, reasons);
+}
