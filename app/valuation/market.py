@@ -70,8 +70,8 @@ class StationData:
             return StationSeries(readings.series, None, self.revision, readings)
         raise InvalidError(
             "element_unavailable",
-            f"The station {self.id} has no day with a {element} at revision {self.revision}. Upload that column to "
-            f"/v1/stations/{self.id}/observations.",
+            f"The station {self.id} has no day with a {element} at revision {self.revision}. Upload a file that has "
+            "that column.",
             f"{path}element",
         )
 
@@ -83,8 +83,8 @@ class StationData:
         if not self.readings:
             raise InvalidError(
                 "no_observations",
-                f"The station {self.id} has no day with a daily mean at revision {self.revision}. Upload tmax and "
-                f"tmin, or tavg, to /v1/stations/{self.id}/observations.",
+                f"The station {self.id} has no day with a daily mean at revision {self.revision}. Upload a file "
+                "that has tmax and tmin, or tavg.",
             )
         needed = "both tmax and tmin" if rule is DailyMean.MIDPOINT else "tavg"
         raise InvalidError(

@@ -259,10 +259,11 @@ def test_a_basket_is_quoted_against_a_book_and_reopens_as_it_was(desk):
 
 
 def test_a_quote_from_the_api_says_what_the_form_cannot_hold(desk):
-    made = steps.created(desk.api.post("/v1/quotes", json=EXAMPLE | {"state": {"temperature": 3}}))
+    made = steps.created(desk.api.post("/v1/quotes", json=EXAMPLE | {"state": {"temperature": 3}, "seed": 2**63 + 5}))
     desk.open(f"/?quote={made['id']}")
     desk.shows("#quote-view", "no place for this quote's state.temperature")
     expect(desk.field("Base, degrees")).to_have_value("15.5")
+    expect(desk.field("Seed")).to_have_value(str(2**63 + 5))
 
 
 def test_a_cover_on_extremes_gets_a_model_of_its_own(desk, shared):

@@ -46,12 +46,17 @@ export async function send(method, path, body) {
   throw new Refusal(await response.json().catch(() => ({ code: "no_answer", detail: `The service answered ${response.status}.` })));
 }
 
+/** A seed can have more digits than a number here holds. The API takes it back as text. */
+export async function bodyOf(response) {
+  return JSON.parse((await response.text()).replace(/"seed":(\d{16,})/g, '"seed":"$1"'));
+}
+
 export async function get(path, fields = {}) {
-  return (await send("GET", path + query(fields))).json();
+  return bodyOf(await send("GET", path + query(fields)));
 }
 
 export async function post(path, body) {
-  return (await send("POST", path, body)).json();
+  return bodyOf(await send("POST", path, body));
 }
 
 export async function getAll(path, fields = {}) {

@@ -1,7 +1,7 @@
 // Work that may become a job. The job is in the page's address while it runs, so a reload finds it again.
 
 import { note, parameter } from "./address.js";
-import { ROOT, Refusal, get, route, send } from "./api.js";
+import { ROOT, Refusal, bodyOf, get, route, send } from "./api.js";
 import { percent } from "./format.js";
 import { attempt } from "./forms.js";
 
@@ -11,7 +11,7 @@ const PASSING = ["no_answer", "rate_limited", "database_unavailable", "overloade
 /** The result of a POST, at once or by its job. */
 export async function create(form, path, body) {
   const response = await send("POST", path, body);
-  const answer = await response.json();
+  const answer = await bodyOf(response);
   return response.status === 202 ? follow(form, answer.id) : answer;
 }
 

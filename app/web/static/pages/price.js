@@ -8,7 +8,7 @@ import { stations } from "../kit/catalog.js";
 import { element, link, notices, pair, quiet, show, titled } from "../kit/dom.js";
 import { onSubmit, oneAtATime, showErrors, shownErrors } from "../kit/forms.js";
 import { create, resume } from "../kit/jobs.js";
-import { startPage } from "../kit/shell.js";
+import { reporting, startPage } from "../kit/shell.js";
 import { ON_HISTORY, headline, inBrief, ladderTable, methodLine, premiumTable } from "../views/price.js";
 import { priceByStrikeChart } from "../views/quote-charts.js";
 import { quoteView } from "../views/quote.js";
@@ -116,8 +116,8 @@ await startPage(async () => {
   if (!stations().length && !parameter("quote")) {
     return show("content", quiet("There is no station yet. ", link(addressOf("stations"), "Upload a station's file"), " to price on it."));
   }
-  if (parameter("quote")) await openQuote(await get(route`/v1/quotes/${parameter("quote")}`));
-  else await loadForm(Object.fromEntries(parameters()));
+  if (parameter("quote")) await reporting(async () => openQuote(await get(route`/v1/quotes/${parameter("quote")}`)));
+  if (quotedAt < 0) await loadForm(Object.fromEntries(parameters()));
 
   onSubmit(form, async () => {
     await settle();
