@@ -75,7 +75,6 @@ def create_app(settings: Settings, shared: Shared | None = None) -> FastAPI:
         # app.web serves the docs, with no script from elsewhere.
         docs_url=None,
         redoc_url=None,
-        generate_unique_id_function=lambda route: route.name,
         lifespan=lifespan,
         # Outermost first. CORS is outside the refusals, so that a page can read them. The prefix and compression are
         # outside the transaction, so that an answer stored for a retry has neither.

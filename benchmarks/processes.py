@@ -32,10 +32,8 @@ def finished(client: httpx2.Client, job_url: str, seconds: float = 120, pause: f
 
 
 class Process:
-    def __init__(self, command: list[str], environment: dict[str, str], log: Path) -> None:
-        self._log = log
-        with log.open("w") as output:
-            self.popen = subprocess.Popen(command, env=environment, cwd=ROOT, stdout=output, stderr=output)
+    def __init__(self, popen: subprocess.Popen[bytes], log: Path) -> None:
+        self.popen, self._log = popen, log
 
     @property
     def output(self) -> str:
@@ -97,8 +95,13 @@ class Cluster:
         environment = {name: value for name, value in os.environ.items() if not name.startswith("DEGREEDESK_")}
         environment |= {f"DEGREEDESK_{name.upper()}": str(value) for name, value in (self._settings | settings).items()}
         log = self._logs / f"{len(self.processes)}-{arguments[0]}.log"
-        self.processes.append(Process([sys.executable, "-m", self._module, *arguments], environment, log))
+        self.processes.append(Process(self._launch([self._module, *arguments], environment, log), log))
         return self.processes[-1]
+
+    def _launch(self, command: list[str], environment: dict[str, str], log: Path) -> subprocess.Popen[bytes]:
+        with log.open("w") as output:
+            python = [sys.executable, "-m", *command]
+            return subprocess.Popen(python, env=environment, cwd=ROOT, stdout=output, stderr=output)
 
     def __enter__(self) -> "Cluster":
         return self

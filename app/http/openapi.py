@@ -87,7 +87,8 @@ def _put_defaults_in_words(schema: dict[str, Any]) -> None:
     """openapi-typescript takes a field with a `default` to be always there, and so makes a request spell it out."""
     for field in schema.get("properties", {}).values():
         if "default" in field:
-            field["description"] += f" Default: `{json.dumps(field.pop('default'))}`."
+            stated = f"Default: `{json.dumps(field.pop('default'))}`."
+            field["description"] = f"{field.get('description', '')} {stated}".lstrip()
 
 
 def _complete_operation(operation: dict[str, Any], method: str, writes: bool) -> None:

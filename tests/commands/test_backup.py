@@ -15,7 +15,8 @@ from app.commands.backup import back_up
 from app.commands.migrate import migrate
 from app.db import create_engine
 from app.errors import StartError
-from benchmarks.processes import ROOT, Cluster, finished, wait_for
+from benchmarks.processes import ROOT, finished, wait_for
+from tests.forked import Cluster
 from tests.toy import merged
 
 pytestmark = pytest.mark.skipif(bool(os.environ.get("TEST_POSTGRES_URL")), reason="runs with the SQLite tests")

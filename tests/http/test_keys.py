@@ -117,7 +117,7 @@ def test_a_read_key_is_refused_exactly_where_the_docs_say(client):
                 refused.add((method, path))
             if operation.get("x-role") == "write":
                 said.add((method, path))
-            assert (method == "get" or path == "/v1/prices") != ((method, path) in refused)
+            assert (method == "get" or path in ("/v1/prices", "/v1/outlooks")) != ((method, path) in refused)
             assert path in ("/healthz", "/readyz") or "Retry-After" in operation["responses"]["429"]["headers"]
     assert refused == said
     assert client.head("/v1/jobs", headers=bearer(READER)).status_code == 200

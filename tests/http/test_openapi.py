@@ -8,7 +8,7 @@ import pytest
 
 from app.commands.demo import install_demo
 from app.valuation.request_schemas import EXAMPLE
-from benchmarks.processes import Cluster
+from tests.forked import Cluster
 
 CHECKS = (
     "not_a_server_error",

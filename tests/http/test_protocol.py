@@ -10,7 +10,7 @@ from http.client import HTTPResponse
 import pytest
 
 from app.http.middleware.body import MIN_BYTES_A_SECOND
-from benchmarks.processes import Cluster
+from tests.forked import Cluster
 
 HOST = b" HTTP/1.1\r\nHost: localhost\r\n"
 POST = b"POST /v1/stations" + HOST + b"Content-Type: application/json\r\n"
@@ -133,7 +133,7 @@ def test_head_answers_as_get_does_without_the_body(server):
     with server.client() as client:
         station = client.post("/v1/stations", json={"name": "Head"}).json()["id"]
         routes = [path for path, methods in client.get("/openapi.json").json()["paths"].items() if "get" in methods]
-        for path in ("/", "/docs", "/static/api.js", *set(routes) - {"/metrics"}):
+        for path in ("/", "/docs", "/static/kit/api.js", *set(routes) - {"/metrics"}):
             # On one connection, where a stray body would be taken for the next answer.
             head, get = (client.request(method, re.sub(r"\{.*?\}", station, path)) for method in ("HEAD", "GET"))
             for response in (head, get):

@@ -32,7 +32,9 @@ def test_without_keys_each_address_has_its_limit_and_probes_and_pages_have_none(
     app = make_client(max_requests_per_minute=1).app
     first, second = (TestClient(app, "http://localhost", client=(f"192.0.2.{n}", 1)) for n in (1, 2))
     assert [client.get("/v1/jobs").status_code for client in (first, first, second)] == [200, 429, 200]
-    assert {first.get(path).status_code for path in ("/healthz", "/readyz", "/", "/static/api.js")} == {200}
+    assert {
+        first.get(path).status_code for path in ("/healthz", "/readyz", "/", "/desk/books", "/static/desk.css")
+    } == {200}
 
 
 def test_a_crowd_takes_no_more_room_and_frees_nobody(clock):

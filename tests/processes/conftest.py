@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.processes import Cluster
+from tests.forked import Cluster
 from tests.processes.servers import Postgres, pgbouncer
 
 

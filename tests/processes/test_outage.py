@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from benchmarks.processes import Cluster, finished, wait_for
+from benchmarks.processes import finished, wait_for
+from tests.forked import Cluster
 from tests.processes.relay import relay
 from tests.toy import merged
 

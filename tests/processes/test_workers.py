@@ -9,7 +9,8 @@ import pytest
 from sqlalchemy import text
 
 from app.db import create_engine
-from benchmarks.processes import Cluster, finished, wait_for
+from benchmarks.processes import finished, wait_for
+from tests.forked import Cluster
 from tests.toy import merged
 
 

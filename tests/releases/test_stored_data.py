@@ -8,7 +8,8 @@ from types import SimpleNamespace
 import pytest
 from sqlalchemy import make_url
 
-from benchmarks.processes import Cluster, finished
+from benchmarks.processes import finished
+from tests.forked import Cluster
 from tests.releases.breaks import changed_values, lost_fields
 
 

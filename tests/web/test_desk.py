@@ -10,7 +10,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from app.commands.quote.text import known
 from app.valuation.request_schemas import EXAMPLE
-from benchmarks.processes import ROOT, Cluster
+from benchmarks.processes import ROOT
+from tests.forked import Cluster
 from tests.quotes import steps
 from tests.web.desk import Desk
 
@@ -19,6 +20,8 @@ BERLIN = "stations/files/dwd-kl-daily/produkt_klima_tag_19480101_20241231_00433.
 MARKUP = '<script>document.title="run"</script><img src=x>'
 AXE = ROOT / "tests/node_modules/axe-core/axe.min.js"
 JANUARY = "/?basket.0.station_id=stn_demo&contract.index.start=2027-01-01&contract.index.end=2027-01-31"
+# Only `new Date()`, since the libraries' timers need a clock that runs.
+ON_TODAY = f"Date = class extends Date {{ constructor(...at) {{ super(...(at.length ? at : ['{TODAY}T12:00'])) }} }}"
 NORTH = "Demo north (simulated, not real observations)"
 
 
@@ -35,7 +38,7 @@ def signed_in(require, compiled_kernels, empty_database, tmp_path_factory):
         server = cluster.server("--demo")
         expect.set_options(timeout=30_000)
         page = playwright.chromium.launch(executable_path=chromium).new_page()
-        page.clock.set_fixed_time(f"{TODAY}T12:00:00")
+        page.add_init_script(ON_TODAY)
         with server.client() as api:
             api.headers["Authorization"] = f"Bearer {KEY}"
             desk = Desk(page, server.url, api, AXE.read_text())

@@ -1,0 +1,57 @@
+"""Servers and workers that are forked with their imports done, which are most of a start.
+
+They run the real command from its `main` on. The walk-through and the install checks start it from nothing.
+"""
+
+import multiprocessing
+import os
+import runpy
+import sys
+
+from benchmarks import processes
+
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(["tests.preloaded"])
+
+
+class Cluster(processes.Cluster):
+    def _launch(self, command, environment, log):
+        log.touch()
+        return _Fork(command, environment, log)
+
+
+class _Fork:
+    """As much of a `Popen` as the tests use."""
+
+    def __init__(self, command, environment, log):
+        self._process = _FORKS.Process(target=_run, args=(command, environment, log))
+        self._process.start()
+        self.args, self.pid = command, self._process.pid
+
+    @property
+    def returncode(self):
+        return self._process.exitcode
+
+    def poll(self):
+        return self.returncode
+
+    def wait(self, timeout=None):
+        self._process.join(timeout)
+        return self.returncode
+
+    def send_signal(self, number):
+        os.kill(self.pid, number)
+
+    def kill(self):
+        self._process.kill()
+
+
+def _run(command, environment, log):
+    os.chdir(processes.ROOT)
+    os.environ.clear()
+    os.environ.update(environment)
+    with log.open("a") as output:
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(output.fileno(), stream.fileno())
+    sys.argv = command
+    runpy.run_module(command[0], run_name="__main__", alter_sys=True)
