@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
-WIDTHS = {"phone": 390, "screen": 1440}
+WIDTHS = (390, 1440)
 
 
 class Desk:
@@ -74,8 +74,8 @@ class Desk:
         """Its charts are drawn; at either width it needs no scrolling sideways, and axe-core finds nothing."""
         expect(self.page.locator(".chart[data-drawn]")).to_have_count(charts)
         self.page.evaluate(self._axe)
-        for width in WIDTHS.values():
+        for width in WIDTHS:
             self.page.set_viewport_size({"width": width, "height": 900})
             found = self.page.evaluate("async () => (await axe.run({resultTypes: ['violations']})).violations")
-            assert [(each["id"], each["nodes"][0]["html"]) for each in found] == []
-            assert self.page.evaluate("document.documentElement.scrollWidth") == width
+            assert not found, [(each["id"], each["nodes"][0]["html"]) for each in found]
+            assert self.page.evaluate("document.documentElement.scrollWidth") == width, "the page scrolls sideways"

@@ -333,10 +333,10 @@ def test_the_desk_rounds_money_as_the_command_does(desk):
 def test_the_api_docs_load_offline_and_offer_a_file_picker(desk):
     page = desk.page
     page.goto(f"{desk.root}/docs#/Stations/check_files")
-    expect(page.get_by_role("button", name="Authorize").first).to_be_visible()
     upload = page.locator("#operations-Stations-check_files")
-    expect(upload.locator("[type=file]")).to_be_visible()
     upload.locator("[type=file]").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": b"date,tavg"})
     with page.expect_request(f"{desk.root}/v1/file-checks*") as sent:
-        desk.press("Execute")
+        upload.locator(".execute").click()
     assert sent.value.headers["content-type"].startswith("multipart/form-data")
+    expect(page.locator("button.authorize")).to_be_visible()
+    desk.audit()

@@ -116,7 +116,8 @@ def _years(history: HistoryOut) -> list[str]:
         [str(year.year), *(f"{x:,.2f}" for x in (year.index, year.payoff, year.detrended_index, year.detrended_payoff))]
         for year in paid
     ]
-    lines = [f"Past years: {len(paid)} of {len(history.years)} would have paid"]
+    raw, moved = sum(bool(year.payoff) for year in paid), sum(bool(year.detrended_payoff) for year in paid)
+    lines = [f"Of {len(history.years)} past years, {raw} paid as they fell, and {moved} detrended"]
     lines += _table(["Year", "Index", "Payout", "Detrended", "Payout"], rows) if rows else []
     if history.left_out:
         years = ", ".join(str(year.year) for year in history.left_out)

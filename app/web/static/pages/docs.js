@@ -6,6 +6,7 @@ SwaggerUIBundle({
   url: `${ROOT}/openapi.json`,
   dom_id: "#swagger-ui",
   deepLinking: true,
+  defaultModelsExpandDepth: 0, // drawing every schema takes seconds
   showCommonExtensions: true,
   tryItOutEnabled: true,
   displayRequestDuration: true,
@@ -16,6 +17,7 @@ SwaggerUIBundle({
 const REPAIRS = {
   ".opblock-summary-control a[href]": (link) => link.removeAttribute("href"),
   ".copy-to-clipboard button:not([aria-label])": (button) => button.setAttribute("aria-label", "Copy"),
+  "#servers:not([aria-label])": (menu) => menu.setAttribute("aria-label", "Server"),
   ".responses-table[role]": (table) => table.removeAttribute("role"),
   "pre.microlight:not([tabindex])": (code) => code.setAttribute("tabindex", 0),
   ":is(h3, h4, h5):not([aria-level])": (heading) => heading.setAttribute("aria-level", heading.closest(".opblock") ? 3 : 2),

@@ -76,7 +76,7 @@ export function marginalFigure({ marginal }, label = "Adds to the book's CVaR") 
 
 export function methodLine(priced, ...more) {
   const { method, paths, standard_error: error } = priced;
-  const numerical = paths > 0 && error > 0 ? ` ± ${significant(error, 2)} numerical error, which leaves out all doubt about the model` : "";
+  const numerical = paths > 0 && error > 0 ? ` ± ${significant(error, 2)} numerical error alone` : "";
   const how = `${METHODS[method]}${paths ? `, ${number(paths, 0)} paths` : ""}`;
   return quiet([`${how}: ${money(priced.expected_payoff)}${numerical}.`, ...more.filter(Boolean)].join(" "));
 }

@@ -51,7 +51,7 @@ function fitNotices(quote, legs, sets) {
 
 function describeBurn({ burn, years, trend }) {
   const raw = known(burn.raw.expected_payoff, burn.raw.standard_error);
-  return `burn on ${counted(years.length, "year")}${trend === null ? "" : `, detrended; ${raw} as they fell`}`;
+  return `burn on ${counted(years.length, "year")}${trend === null ? "" : `, detrended; raw ${raw}`}`;
 }
 
 function describeAccrued({ index, contract }) {
@@ -82,7 +82,8 @@ function yearsTable({ years, left_out: leftOut }) {
   const largest = Math.max(...paid.flatMap((year) => [year.payoff, year.detrended_payoff]).map(Math.abs));
   const amount = (value) => number(value, largest < 100 ? 2 : 0);
   const row = (year) => [`${year.year}${year.filled_days ? "*" : ""}`, number(year.index, 1), amount(year.payoff), number(year.detrended_index, 1), amount(year.detrended_payoff)];
-  const caption = `${paid.length} of ${counted(years.length, "year")} would have paid`;
+  const count = (name) => years.filter((year) => year[name] !== 0).length;
+  const caption = `Of ${counted(years.length, "year")}, ${count("payoff")} paid as they fell, and ${count("detrended_payoff")} detrended`;
   const gaps = leftOut.map((year) => `${year.year} (${counted(year.missing_days, "day")})`).join(", ");
   return stack(
     paid.length ? table(caption, ["Year", "Index", "Payout", "Detrended", "Its payout"], paid.map(row)) : quiet(`${caption}.`),
