@@ -19,7 +19,7 @@ setup: .venv/installed
 run: setup
 	exec $(BIN)/degreedesk serve --demo $(ARGS)
 
-# Without npm, the tests that need these are skipped.
+# Without npm, the checks that need these are skipped.
 NODE_PACKAGES := $(if $(shell command -v npm),tests/node_modules/.package-lock.json)
 
 tests/node_modules/.package-lock.json: tests/package-lock.json
@@ -44,11 +44,12 @@ test: kernels $(NODE_PACKAGES)
 clients: setup tools $(NODE_PACKAGES)
 	$(BIN)/python -m pytest tests/clients $(ARGS)
 
-lint: setup
+lint: setup $(NODE_PACKAGES)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo --no-cache
+	$(if $(NODE_PACKAGES),cd app/web && ../../tests/node_modules/.bin/biome ci --error-on-warnings)
 
 bench: setup
 	$(BIN)/python -m benchmarks.speed $(ARGS)

@@ -116,6 +116,8 @@ def test_from_a_providers_file_to_a_sheet(desk, shared):
 
     desk.go("Price")
     expect(desk.field("Expenses, %")).to_have_value("10")
+    desk.enter({"Index": "CDD"})  # a stored quote's period is no proposal
+    desk.shows("#quote-view h2", "CDD call at 18 °C, 2027-11-01 to 2028-03-31")
     desk.go("Quotes")
     desk.shows("#quote-list", MARKUP)
     desk.audit()

@@ -4,7 +4,7 @@ import { addressOf, visit } from "../kit/address.js";
 import { get, post, price, route } from "../kit/api.js";
 import { figures, link, notices, quiet, show } from "../kit/dom.js";
 import { significant, term } from "../kit/format.js";
-import { fieldRefusal, fillForm, onSubmit, oneAtATime, readForm } from "../kit/forms.js";
+import { fieldRefusal, fillForm, oneAtATime, onSubmit, readForm } from "../kit/forms.js";
 import { marginalFigure } from "../views/price.js";
 import { describeContract, describePlace, strikes } from "../views/terms.js";
 
@@ -18,14 +18,19 @@ export async function offerQuote(book, positions, quoteId) {
   document.getElementById("addition").hidden = false;
   show(
     "addition-terms",
-    quiet(link(addressOf("price", { quote: quote.id }), describeContract(quote.contract)), `, struck at ${strikes(quote)}, on ${describePlace(quote)}`),
+    quiet(
+      link(addressOf("price", { quote: quote.id }), describeContract(quote.contract)),
+      `, struck at ${strikes(quote)}, on ${describePlace(quote)}`,
+    ),
     notices([isBooked && "The book already holds this quote."]),
   );
   fillForm(form, { premium: String(Number(quote.premium.total.toFixed(Math.abs(quote.premium.total) < 1 ? 6 : 2))) });
 
   const measure = oneAtATime(async () => {
     const terms = form.elements.side.value + form.elements.quantity.value;
-    const body = await marginalView(book, quote).catch((refusal) => notices([{ message: `Its marginal risk cannot be measured. ${adviceOn(refusal, quote)}` }]));
+    const body = await marginalView(book, quote).catch((refusal) =>
+      notices([{ message: `Its marginal risk cannot be measured. ${adviceOn(refusal, quote)}` }]),
+    );
     if (terms !== form.elements.side.value + form.elements.quantity.value) return;
     show(view, body);
     view.setAttribute("aria-busy", false);
@@ -37,7 +42,11 @@ export async function offerQuote(book, positions, quoteId) {
   });
   onSubmit(form, async () => {
     const { side, quantity, premium } = readPosition();
-    await post(route`/v1/books/${book.id}/positions`, { quote_id: quote.id, quantity: side === "sell" ? quantity : -quantity, premium });
+    await post(route`/v1/books/${book.id}/positions`, {
+      quote_id: quote.id,
+      quantity: side === "sell" ? quantity : -quantity,
+      premium,
+    });
     visit({ book: book.id });
   });
   await measure();
@@ -69,7 +78,11 @@ async function marginalView(book, quote) {
   return [
     figures([
       marginalFigure(priced, `Adds to CVaR ${level}`),
-      [`Adds to VaR ${level}`, significant(priced.marginal.var), `of ${significant(priced.marginal.book_var)}; ± ${significant(priced.marginal.var_standard_error, 2)} numerical`],
+      [
+        `Adds to VaR ${level}`,
+        significant(priced.marginal.var),
+        `of ${significant(priced.marginal.book_var)}; ± ${significant(priced.marginal.var_standard_error, 2)} numerical`,
+      ],
       ["Its CVaR alone", significant(priced.risk.cvar)],
       ["Its expected payout", significant(priced.expected_payoff), `on ${quote.valuation_date}`],
     ]),

@@ -8,10 +8,26 @@ const LEVELS = { C: { base: 18, cold: 0, warm: 25 }, F: { base: 65, cold: 32, wa
 // By first month, counted from 0. Each is five months long.
 const NOVEMBER_TO_MARCH = 10;
 const MAY_TO_SEPTEMBER = 4;
+export const PERIOD = ["contract.index.start", "contract.index.end"];
 export const QUANTILES = { high: 0.9, low: 0.1, both: 0.5 };
+export const LADDERS = {
+  high: [0.5, 0.6, 0.7, 0.8, 0.9, 0.95],
+  low: [0.05, 0.1, 0.2, 0.3, 0.4, 0.5],
+  both: [0.3, 0.4, 0.5, 0.6, 0.7],
+};
 export const PRESETS = {
-  us: { "contract.index.unit": "F", "contract.index.base": "65", "contract.payoff.tick": "20", "contract.payoff.currency": "USD" },
-  europe: { "contract.index.unit": "C", "contract.index.base": "18", "contract.payoff.tick": "20", "contract.payoff.currency": "EUR" },
+  us: {
+    "contract.index.unit": "F",
+    "contract.index.base": "65",
+    "contract.payoff.tick": "20",
+    "contract.payoff.currency": "USD",
+  },
+  europe: {
+    "contract.index.unit": "C",
+    "contract.index.base": "18",
+    "contract.payoff.tick": "20",
+    "contract.payoff.currency": "EUR",
+  },
 };
 
 /** Which end of the index a structure pays on. */
@@ -24,12 +40,18 @@ export function sideOf(type, direction) {
 export function proposals(value, legs) {
   const type = value("contract.index.type");
   const levels = LEVELS[value("contract.index.unit")] ?? LEVELS.C;
-  const lastObserved = legs.map(([station]) => station?.last_date ?? "").toSorted().at(-1);
+  const lastObserved = legs
+    .map(([station]) => station?.last_date ?? "")
+    .toSorted()
+    .at(-1);
   const now = today();
-  const [start, end] = nextSeason(type, value("valuation_date") || [now, lastObserved].toSorted().at(-1), legs[0][1]);
-  const tradesToday = !value("valuation_date") && lastObserved <= now && now <= (value("premium.payment_date") || value("contract.index.end"));
+  const [start, end] = nextSeason(type, [now, lastObserved].toSorted().at(-1), legs[0][1]);
+  const tradesToday =
+    !value("valuation_date") &&
+    lastObserved <= now &&
+    now <= (value("premium.payment_date") || value("contract.index.end"));
   return [
-    { "contract.index.start": start, "contract.index.end": end },
+    { [PERIOD[0]]: start, [PERIOD[1]]: end },
     { "contract.index.base": String(levels.base) },
     { "contract.index.threshold": String(COLD.includes(type) ? levels.cold : levels.warm) },
     { "contract.index.element": elementFor(type, legs) },
@@ -49,7 +71,9 @@ function nextSeason(type, day, set) {
   const [cold, warm] = isSouthern(set) ? [MAY_TO_SEPTEMBER, NOVEMBER_TO_MARCH] : [NOVEMBER_TO_MARCH, MAY_TO_SEPTEMBER];
   const months = COLD.includes(type) ? [cold] : WARM.includes(type) ? [warm] : [cold, warm];
   const year = Number(day.slice(0, 4));
-  const seasons = [year, year + 1].flatMap((each) => months.map((month) => [isoDay(Date.UTC(each, month, 1)), isoDay(Date.UTC(each, month + 5, 0))]));
+  const seasons = [year, year + 1].flatMap((each) =>
+    months.map((month) => [isoDay(Date.UTC(each, month, 1)), isoDay(Date.UTC(each, month + 5, 0))]),
+  );
   return seasons.filter(([start]) => start > day).toSorted()[0] ?? ["", ""];
 }
 

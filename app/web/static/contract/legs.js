@@ -30,7 +30,8 @@ export function loadLegs(values) {
   for (let place = 0; place < MOST_LEGS; place++) {
     const prefix = `basket.${place}.`;
     const own = Object.entries(values).filter(([name]) => name.startsWith(prefix));
-    if (own.length || place === 0) addLeg(Object.fromEntries(own.map(([name, value]) => [name.slice(prefix.length), value])));
+    if (own.length || place === 0)
+      addLeg(Object.fromEntries(own.map(([name, value]) => [name.slice(prefix.length), value])));
   }
 }
 
@@ -41,7 +42,8 @@ function addLeg(wanted) {
   // A station that is gone is refused by name, and never replaced by another in silence.
   if (!station(chosen)) options.unshift([chosen, chosen || "No station"]);
   offer(control(leg, "station_id"), options, chosen);
-  for (const name of ["weight", "forecast.bias", "forecast.error_sd"]) control(leg, name).value = wanted[name] ?? control(leg, name).value;
+  for (const name of ["weight", "forecast.bias", "forecast.error_sd"])
+    control(leg, name).value = wanted[name] ?? control(leg, name).value;
   leg.querySelector("button").addEventListener("click", () => {
     leg.remove();
     if (list.children.length === 1) control(list.children[0], "weight").value = 1;
@@ -78,7 +80,8 @@ export async function settleLegs(readElement) {
   }
   for (const leg of list.children) {
     const hasForecast = control(leg, "forecast.id").value !== "";
-    for (const name of ["forecast.bias", "forecast.error_sd"]) control(leg, name).closest(".field").hidden = !hasForecast;
+    for (const name of ["forecast.bias", "forecast.error_sd"])
+      control(leg, name).closest(".field").hidden = !hasForecast;
     show(leg.querySelector(".advice"), notices([advice(leg, readElement())]));
   }
 }
@@ -92,7 +95,10 @@ async function fillMenus(leg, key, element) {
   if (setId && !sets.some((set) => set.id === setId)) sets.push(await parameterSet(setId).catch(() => ({ id: setId })));
   const setOptions = sets.map((set) => [set.id, set.model ? nameSet(set) : set.id]);
   offer(control(leg, "parameter_set_id"), [...setOptions, ["", "None"]], setId ?? sets[0]?.id);
-  const forecastOptions = forecasts.map((each) => [each.id, `Issued ${each.issued}${each.source ? `, ${each.source}` : ""}`]);
+  const forecastOptions = forecasts.map((each) => [
+    each.id,
+    `Issued ${each.issued}${each.source ? `, ${each.source}` : ""}`,
+  ]);
   if (forecastId && !forecasts.some((each) => each.id === forecastId)) forecastOptions.push([forecastId, forecastId]);
   offer(control(leg, "forecast.id"), [["", "None"], ...forecastOptions], forecastId);
   control(leg, "forecast.id").closest(".field").hidden = forecastOptions.length === 0;
@@ -102,9 +108,13 @@ async function fillMenus(leg, key, element) {
 function advice(leg, element) {
   const [place, set] = legOf(leg);
   if (!place) return null;
-  if (!place.revision) return ["This station has no observations. ", link(addressOf("stations", { station: place.id }), "Upload some")];
+  if (!place.revision)
+    return ["This station has no observations. ", link(addressOf("stations", { station: place.id }), "Upload some")];
   if (!menus.get(leg).sets.length) {
-    return [`This station has no model of its ${ELEMENTS[element]} yet. `, button("Calibrate", () => calibrate(leg, place, element))];
+    return [
+      `This station has no model of its ${ELEMENTS[element]} yet. `,
+      button("Calibrate", () => calibrate(leg, place, element)),
+    ];
   }
   const older = set && olderThanData(set);
   return older && [`${older} `, link(addressOf("models", { station: set.station_id, set: set.id }), "Calibrate again")];

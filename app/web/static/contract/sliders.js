@@ -21,17 +21,28 @@ for (const name of STRIKES.flatMap((each) => [each, `${each}_quantile`])) {
 }
 
 export function placeSliders() {
-  for (const [field, slider] of sliders) if (slider !== document.activeElement && field.value !== "") slider.value = field.value;
+  for (const [field, slider] of sliders)
+    if (slider !== document.activeElement && field.value !== "") slider.value = field.value;
 }
 
 /** So that a change from quantiles to points keeps the strikes. */
 export function carryStrikes(priced) {
   if (form.elements.strike_as.value !== "quantile") return;
-  for (const name of STRIKES.filter((each) => priced[each] !== null)) form.elements[`contract.payoff.${name}`].value = Number(priced[name].toFixed(2));
+  for (const name of STRIKES.filter((each) => priced[each] !== null))
+    form.elements[`contract.payoff.${name}`].value = Number(priced[name].toFixed(2));
 }
 
 /** Sliders in points run over 98% of the index's law. A settled index has none, and they are off. */
-export async function spanSliders({ parameter_set_id, station_id, basket, forecast, valuation_date, method, history, contract }) {
+export async function spanSliders({
+  parameter_set_id,
+  station_id,
+  basket,
+  forecast,
+  valuation_date,
+  method,
+  history,
+  contract,
+}) {
   if (form.elements.strike_as.value !== "points") return;
   const request = {
     ...{ parameter_set_id, station_id, basket, forecast, valuation_date, history },
@@ -41,9 +52,15 @@ export async function spanSliders({ parameter_set_id, station_id, basket, foreca
   };
   if (spanned === JSON.stringify(request)) return;
   spanned = JSON.stringify(request);
-  const [low, high] = await price(request).then(({ ladder }) => ladder.map((rung) => rung.strike), () => []);
+  const [low, high] = await price(request).then(
+    ({ ladder }) => ladder.map((rung) => rung.strike),
+    () => [],
+  );
   const step = /DAYS|SPELL/.test(contract.index.type) && !basket ? 1 : 10 ** Math.floor(Math.log10((high - low) / 30));
   const span = { min: Number((Math.floor(low / step) * step).toPrecision(12)), max: high + step, step };
-  for (const name of STRIKES) Object.assign(sliders.get(form.elements[`contract.payoff.${name}`]), high > low ? span : {}, { disabled: !(high > low) });
+  for (const name of STRIKES)
+    Object.assign(sliders.get(form.elements[`contract.payoff.${name}`]), high > low ? span : {}, {
+      disabled: !(high > low),
+    });
   placeSliders();
 }

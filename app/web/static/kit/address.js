@@ -1,6 +1,6 @@
 // A page's state is its address, so a reload, a link or the Back button finds the work again.
 
-import { ROOT, query } from "./api.js";
+import { query, ROOT } from "./api.js";
 
 const PAGE = document.body.dataset.page;
 const LAST = "degreedesk-address-";
@@ -65,7 +65,16 @@ export function rememberContract(fields) {
 
 /** The contract that was last worked on, on another station, model or forecast. */
 export function pricingAddress({ station, set, forecast }, terms = {}) {
-  const leg = { "basket.0.station_id": station.id, "basket.0.parameter_set_id": set?.id, "basket.0.forecast.id": forecast?.id };
-  const fields = { ...JSON.parse(sessionStorage.getItem(CONTRACT)), "contract.index.element": set?.element, ...leg, ...terms };
+  const leg = {
+    "basket.0.station_id": station.id,
+    "basket.0.parameter_set_id": set?.id,
+    "basket.0.forecast.id": forecast?.id,
+  };
+  const fields = {
+    ...JSON.parse(sessionStorage.getItem(CONTRACT)),
+    "contract.index.element": set?.element,
+    ...leg,
+    ...terms,
+  };
   return `${addressOf("price")}?${new URLSearchParams(Object.entries(fields).filter(([, value]) => value !== undefined))}`;
 }

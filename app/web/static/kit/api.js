@@ -39,11 +39,16 @@ export async function send(method, path, body) {
     body = JSON.stringify(body);
   }
   const response = await fetch(ROOT + path, { method, headers, body }).catch(() => {
-    throw new Refusal({ code: "no_answer", detail: "The service did not answer. Check that it is running, and try again." });
+    throw new Refusal({
+      code: "no_answer",
+      detail: "The service did not answer. Check that it is running, and try again.",
+    });
   });
   if (response.status === 401) document.dispatchEvent(new CustomEvent("key-needed", { detail: Boolean(key) }));
   if (response.ok) return response;
-  throw new Refusal(await response.json().catch(() => ({ code: "no_answer", detail: `The service answered ${response.status}.` })));
+  throw new Refusal(
+    await response.json().catch(() => ({ code: "no_answer", detail: `The service answered ${response.status}.` })),
+  );
 }
 
 /** A seed can have more digits than a number here holds. The API takes it back as text. */

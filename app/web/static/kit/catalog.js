@@ -40,7 +40,10 @@ export function parameterSet(id) {
 
 /** The latest uploads alone: a station may have one for every day. */
 export function forecastsOf(stationId) {
-  return once(`forecasts ${stationId}`, async () => (await get(route`/v1/stations/${stationId}/forecasts`, { limit: 30 })).items);
+  return once(
+    `forecasts ${stationId}`,
+    async () => (await get(route`/v1/stations/${stationId}/forecasts`, { limit: 30 })).items,
+  );
 }
 
 export function books() {

@@ -4,7 +4,7 @@ import { ROOT } from "./api.js";
 import { element } from "./dom.js";
 
 export const BLUE = "#175e8c";
-export const PALE = "#a9c6db";
+const PALE = "#a9c6db";
 export const ORANGE = "#c8551b";
 export const GREY = "#8a95a1";
 
@@ -39,17 +39,43 @@ export function bars(name, x, y, color) {
 
 export function band(name, x, low, high, opacity) {
   const outline = { x: [...x, ...x.toReversed()], y: [...high, ...low.toReversed()] };
-  return { name, ...outline, mode: "none", fill: "toself", fillcolor: `rgba(23, 94, 140, ${opacity})`, hoverinfo: "skip" };
+  return {
+    name,
+    ...outline,
+    mode: "none",
+    fill: "toself",
+    fillcolor: `rgba(23, 94, 140, ${opacity})`,
+    hoverinfo: "skip",
+  };
 }
 
 export function histogram(name, { edges, probabilities }) {
-  return bars(name, probabilities.map((_, bin) => (edges[bin] + edges[bin + 1]) / 2), probabilities, PALE);
+  return bars(
+    name,
+    probabilities.map((_, bin) => (edges[bin] + edges[bin + 1]) / 2),
+    probabilities,
+    PALE,
+  );
 }
 
 /** A layout's `shapes`: a grey column for each year that is left out. */
 export function leftOutYears(years) {
-  const column = { type: "rect", yref: "paper", y0: 0, y1: 1, fillcolor: "#e3e6ea", line: { width: 0 }, layer: "below" };
-  return years.map((year, place) => ({ ...column, x0: year - 0.5, x1: year + 0.5, name: "Left out", showlegend: place === 0 }));
+  const column = {
+    type: "rect",
+    yref: "paper",
+    y0: 0,
+    y1: 1,
+    fillcolor: "#e3e6ea",
+    line: { width: 0 },
+    layer: "below",
+  };
+  return years.map((year, place) => ({
+    ...column,
+    x0: year - 0.5,
+    x1: year + 0.5,
+    name: "Left out",
+    showlegend: place === 0,
+  }));
 }
 
 /** A figure that draws itself once it is in the page, and again when its width changes. `height` is in pixels. */

@@ -13,7 +13,9 @@ export function element(tag, attributes = {}, ...children) {
 
 /** `container` is an element or its id. */
 export function show(container, ...children) {
-  (typeof container === "string" ? document.getElementById(container) : container).replaceChildren(...present(children));
+  (typeof container === "string" ? document.getElementById(container) : container).replaceChildren(
+    ...present(children),
+  );
 }
 
 function present(children) {
@@ -59,22 +61,35 @@ export function figures(rows, kind = "") {
 
 /** The first `words` columns hold text and may wrap; the others hold figures. */
 export function table(caption, header, rows, { strong = -1, words = 1 } = {}) {
-  const cells = (tag, row) => row.map((cell, place) => element(tag, place < words ? { class: "words" } : { "data-label": header?.[place] ?? "" }, cell));
+  const cells = (tag, row) =>
+    row.map((cell, place) =>
+      element(tag, place < words ? { class: "words" } : { "data-label": header?.[place] ?? "" }, cell),
+    );
   const body = rows.map((row, place) => element("tr", place === strong ? { class: "strong" } : {}, cells("td", row)));
   const head = header && element("thead", {}, element("tr", {}, cells("th", header)));
-  const whole = element("table", header?.length > MOST_COLUMNS_ON_A_PHONE ? { class: "broad" } : {}, element("caption", {}, caption), head, element("tbody", {}, body));
+  const whole = element(
+    "table",
+    header?.length > MOST_COLUMNS_ON_A_PHONE ? { class: "broad" } : {},
+    element("caption", {}, caption),
+    head,
+    element("tbody", {}, body),
+  );
   return element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": caption }, whole);
 }
 
 /** Each is a warning of the API's, or what to show for one of the page's own. */
 export function notices(warnings) {
-  const items = warnings.filter(Boolean).map((warning) => element("li", {}, warning.message ? inWords(warning.message) : warning));
+  const items = warnings
+    .filter(Boolean)
+    .map((warning) => element("li", {}, warning.message ? inWords(warning.message) : warning));
   return items.length > 0 && element("ul", { class: "notices" }, items);
 }
 
 /** A message for programs, with stations by name and fields in plain words. */
 export function inWords(message) {
-  return message.replace(/`([^`]+)`/g, (_, name) => `“${name.replace(/(?<=[a-z])[_.](?=[a-z])/g, " ")}”`).replace(/\bstn_\w+/g, stationName);
+  return message
+    .replace(/`([^`]+)`/g, (_, name) => `“${name.replace(/(?<=[a-z])[_.](?=[a-z])/g, " ")}”`)
+    .replace(/\bstn_\w+/g, stationName);
 }
 
 /** `options` are [value, text]. It keeps its choice if that is still among them, and otherwise takes the first. */

@@ -1,12 +1,14 @@
 // A control's name is the dotted path of its field in the request, which is also how a problem names it.
 
-import { Refusal, post } from "./api.js";
+import { post, Refusal } from "./api.js";
 import { inWords } from "./dom.js";
 import { term } from "./format.js";
 
 /** Those that are named and shown. */
 export function controls(form) {
-  return [...form.elements].filter((control) => control.name && control.type !== "file" && !control.closest("[hidden]"));
+  return [...form.elements].filter(
+    (control) => control.name && control.type !== "file" && !control.closest("[hidden]"),
+  );
 }
 
 /** The request that the form's visible, filled controls describe. */
@@ -17,17 +19,18 @@ export function readForm(form) {
     if (control.validity.badInput) throw fieldRefusal(control.name, `This is not a complete ${control.type}.`);
     if (control.value.trim() === "") continue;
     const path = control.name.split(".");
-    path.slice(0, -1).reduce((parent, key) => (parent[key] ??= {}), request)[path.at(-1)] = valueOf(control);
+    path.slice(0, -1).reduce((parent, key) => (parent[key] ??= {}), request)[path.at(-1)] = requestValue(control);
   }
   return request;
 }
 
-function valueOf({ name, type, value, dataset }) {
+function requestValue({ name, type, value, dataset }) {
   if ("json" in dataset) return JSON.parse(value);
   if ("percent" in dataset) return scaled(value, 0.01);
   if (!("numbers" in dataset)) return type === "number" ? Number(value) : value;
   const values = value.trim().split(/\s+/).map(Number);
-  if (!values.every(Number.isFinite)) throw fieldRefusal(name, "Write plain numbers with spaces between them, such as 350 362.5.");
+  if (!values.every(Number.isFinite))
+    throw fieldRefusal(name, "Write plain numbers with spaces between them, such as 350 362.5.");
   return values;
 }
 
@@ -46,7 +49,8 @@ export function fillForm(form, values) {
   for (const [name, value] of Object.entries(values)) {
     const control = form.elements.namedItem(name);
     if (!control || control.type === "file") continue;
-    if (control.options && ![...control.options].some((option) => option.value === value)) control.add(new Option(value, value));
+    if (control.options && ![...control.options].some((option) => option.value === value))
+      control.add(new Option(value, value));
     control.value = value;
     if (value) reveal(control);
   }
@@ -90,7 +94,8 @@ export function showErrors(form, failure) {
 
 /** Each with its field's label, to be read away from the form. */
 export function shownErrors(form) {
-  const labelled = (error) => [error.closest(".field")?.querySelector("label").textContent, error.textContent].filter(Boolean).join(": ");
+  const labelled = (error) =>
+    [error.closest(".field")?.querySelector("label").textContent, error.textContent].filter(Boolean).join(": ");
   return [...form.querySelectorAll(".error:not(:empty)")].map(labelled);
 }
 

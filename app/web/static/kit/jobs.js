@@ -1,7 +1,7 @@
 // Work that may become a job. The job is in the page's address while it runs, so a reload finds it again.
 
 import { note, parameter } from "./address.js";
-import { ROOT, Refusal, bodyOf, get, route, send } from "./api.js";
+import { bodyOf, get, Refusal, ROOT, route, send } from "./api.js";
 import { percent } from "./format.js";
 import { attempt } from "./forms.js";
 
@@ -31,7 +31,8 @@ async function follow(form, id) {
   const status = bar.querySelector("span");
   const path = route`/v1/jobs/${id}`;
   note({ [bar.dataset.parameter]: id });
-  bar.querySelector("button").onclick = () => send("POST", `${path}/cancel`).catch((refusal) => (status.textContent = refusal.message));
+  bar.querySelector("button").onclick = () =>
+    send("POST", `${path}/cancel`).catch((refusal) => (status.textContent = refusal.message));
   try {
     for (;;) {
       const job = await get(path).catch((refusal) => {

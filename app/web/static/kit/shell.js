@@ -25,7 +25,8 @@ addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
 export async function startPage(render) {
   remember();
-  for (const link of document.querySelectorAll("nav a[data-page]:not([aria-current])")) link.href = lastAddress(link.dataset.page);
+  for (const link of document.querySelectorAll("nav a[data-page]:not([aria-current])"))
+    link.href = lastAddress(link.dataset.page);
   await reporting(async () => {
     await loadStations();
     document.getElementById("content").hidden = false;

@@ -7,10 +7,18 @@ import { link, offer, quiet, show } from "./dom.js";
 
 /** The station that the address names, or else the newest. If there is none, the page says so. */
 export async function chosenStation() {
-  if (!stations().length) return show("content", quiet("There is no station yet. ", link(addressOf("stations"), "Upload a station's file"), " first."));
+  if (!stations().length)
+    return show(
+      "content",
+      quiet("There is no station yet. ", link(addressOf("stations"), "Upload a station's file"), " first."),
+    );
   const menu = document.getElementById("station");
   const id = parameter("station") ?? stations()[0].id;
-  offer(menu, stations().map((each) => [each.id, each.name]), id);
+  offer(
+    menu,
+    stations().map((each) => [each.id, each.name]),
+    id,
+  );
   menu.addEventListener("change", () => visit({ station: menu.value }));
   return get(route`/v1/stations/${id}`);
 }

@@ -43,7 +43,14 @@ function startValuing(book, positions) {
 async function latestForecasts(stationIds, day) {
   const usable = (each) => each.issued <= daysAfter(day, 1) && each.last_date > day;
   const lists = await Promise.all(stationIds.map(forecastsOf));
-  return lists.flatMap((list) => list.filter(usable).toSorted((one, other) => other.issued.localeCompare(one.issued)).slice(0, 1)).map(({ id }) => ({ id }));
+  return lists
+    .flatMap((list) =>
+      list
+        .filter(usable)
+        .toSorted((one, other) => other.issued.localeCompare(one.issued))
+        .slice(0, 1),
+    )
+    .map(({ id }) => ({ id }));
 }
 
 function removerFor(book) {
@@ -52,7 +59,8 @@ function removerFor(book) {
     await send("DELETE", pathOf(book) + route`/positions/${id}`);
     visit({ book: book.id, quote: quoteId });
   };
-  return (id, name) => button("Remove", () => reporting(() => remove(id, name)), { "aria-label": `Remove position ${name}` });
+  return (id, name) =>
+    button("Remove", () => reporting(() => remove(id, name)), { "aria-label": `Remove position ${name}` });
 }
 
 async function removeBook(book) {
@@ -66,11 +74,26 @@ function exporter(label, path, name) {
 }
 
 function positionTable(book, positions) {
-  if (!positions.length) return quiet("The book is empty. Open a ", link(addressOf("quotes"), "stored quote"), ", and press “Add to a book”.");
+  if (!positions.length)
+    return quiet(
+      "The book is empty. Open a ",
+      link(addressOf("quotes"), "stored quote"),
+      ", and press “Add to a book”.",
+    );
   const remover = removerFor(book);
-  const row = (each, place) => [`#${place + 1}`, ...positionCells(each, each.quantity), significant(each.premium, 6), remover(each.id, `#${place + 1}`)];
-  const caption = positions.length > MOST_ROWS ? `The latest ${MOST_ROWS} of ${number(positions.length, 0)} positions` : "The positions now";
-  return table(caption, ["No.", "Contract", "Side", "Premium, each", "Change"], positions.map(row).slice(-MOST_ROWS), { words: 2 });
+  const row = (each, place) => [
+    `#${place + 1}`,
+    ...positionCells(each, each.quantity),
+    significant(each.premium, 6),
+    remover(each.id, `#${place + 1}`),
+  ];
+  const caption =
+    positions.length > MOST_ROWS
+      ? `The latest ${MOST_ROWS} of ${number(positions.length, 0)} positions`
+      : "The positions now";
+  return table(caption, ["No.", "Contract", "Side", "Premium, each", "Change"], positions.map(row).slice(-MOST_ROWS), {
+    words: 2,
+  });
 }
 
 function showValuation(book, valuation) {
@@ -78,9 +101,13 @@ function showValuation(book, valuation) {
   const hasNewData = valuation.stations.some((each) => station(each.station_id)?.revision > each.revision);
   show(
     "valuation-view",
-    titled(`Valued on ${valuation.valuation_date}`, exporter("Export marks", pathOf(book) + route`/valuations/${valuation.id}.csv`, "valuation.csv")),
+    titled(
+      `Valued on ${valuation.valuation_date}`,
+      exporter("Export marks", pathOf(book) + route`/valuations/${valuation.id}.csv`, "valuation.csv"),
+    ),
     notices([
-      !isCurrent && "Positions have been added or removed since this valuation, and it does not show that. Value the book again.",
+      !isCurrent &&
+        "Positions have been added or removed since this valuation, and it does not show that. Value the book again.",
       hasNewData && "Some of its stations have newer data than this valuation read.",
     ]),
     valuation.request.forecasts.length > 0 && quiet(`On ${counted(valuation.request.forecasts.length, "forecast")}.`),
@@ -96,7 +123,12 @@ function valuationTable(book, valuations, shown) {
     moment(each.created_at),
   ];
   const strong = valuations.findIndex(({ id }) => id === shown);
-  return table("The latest valuations", ["Valued on", "Expected payout", "VaR", "CVaR", "Level", "Made"], valuations.map(row), { strong });
+  return table(
+    "The latest valuations",
+    ["Valued on", "Expected payout", "VaR", "CVaR", "Level", "Made"],
+    valuations.map(row),
+    { strong },
+  );
 }
 
 await startPage(async () => {
@@ -106,11 +138,18 @@ await startPage(async () => {
   startOpening(!id);
   menu.closest(".field").hidden = !id;
   if (!id) return show("book-view", quiet(`There is no book yet. Open one${quoteId ? " to add the quote to" : ""}.`));
-  offer(menu, all.map((each) => [each.id, each.name]), id);
+  offer(
+    menu,
+    all.map((each) => [each.id, each.name]),
+    id,
+  );
   menu.addEventListener("change", () => visit({ book: menu.value, quote: quoteId }));
 
   const book = await get(pathOf({ id }));
-  const [newestFirst, { items: valuations }] = await Promise.all([getAll(`${pathOf(book)}/positions`), get(`${pathOf(book)}/valuations`, { limit: 10 })]);
+  const [newestFirst, { items: valuations }] = await Promise.all([
+    getAll(`${pathOf(book)}/positions`),
+    get(`${pathOf(book)}/valuations`, { limit: 10 }),
+  ]);
   const positions = newestFirst.toReversed();
   const shown = parameter("valuation") ?? valuations[0]?.id;
   const valuation = shown && (await get(pathOf(book) + route`/valuations/${shown}`));
@@ -119,7 +158,10 @@ await startPage(async () => {
   show(
     "book-view",
     titled(book.name, exporter("Export positions", `${pathOf(book)}/positions.csv`, "positions.csv"), deletion),
-    quiet([counted(book.position_count, "position"), book.currency].filter(Boolean).join(", in "), !valuation && positions.length > 0 && ". Value the book to see its marks and risk."),
+    quiet(
+      [counted(book.position_count, "position"), book.currency].filter(Boolean).join(", in "),
+      !valuation && positions.length > 0 && ". Value the book to see its marks and risk.",
+    ),
     valuation?.book_revision !== book.revision && positionTable(book, positions),
   );
   if (valuation) showValuation(book, valuation);

@@ -20,7 +20,8 @@ const REPAIRS = {
   "#servers:not([aria-label])": (menu) => menu.setAttribute("aria-label", "Server"),
   ".responses-table[role]": (table) => table.removeAttribute("role"),
   "pre.microlight:not([tabindex])": (code) => code.setAttribute("tabindex", 0),
-  ":is(h3, h4, h5):not([aria-level])": (heading) => heading.setAttribute("aria-level", heading.closest(".opblock") ? 3 : 2),
+  ":is(h3, h4, h5):not([aria-level])": (heading) =>
+    heading.setAttribute("aria-level", heading.closest(".opblock") ? 3 : 2),
   ".opblock :is(input, select, textarea):not([aria-label], [id])": (control) => {
     const row = control.closest("[data-param-name], [data-property-name]")?.dataset;
     control.setAttribute("aria-label", row?.paramName ?? row?.propertyName ?? "Request body");

@@ -16,7 +16,11 @@ const MOST_DAYS = 92;
 const form = document.getElementById("forecast-form");
 
 function describe(forecast) {
-  const parts = [forecast.source, `read as ${forecast.format} in ${forecast.unit}`, forecast.members > 1 && counted(forecast.members, "member")];
+  const parts = [
+    forecast.source,
+    `read as ${forecast.format} in ${forecast.unit}`,
+    forecast.members > 1 && counted(forecast.members, "member"),
+  ];
   return quiet(`For ${forecast.first_date} to ${forecast.last_date}; ${parts.filter(Boolean).join("; ")}.`);
 }
 
@@ -24,9 +28,17 @@ function describe(forecast) {
 function dayTable(forecast, blend) {
   const taken = (day) => {
     const used = blend.find(({ date }) => date === day.date);
-    return [number(used?.bias, 1), percent(used?.weight, 0), used ? `${number(used.blended, 1)} ± ${number(used.blended_std, 1)}` : "–"];
+    return [
+      number(used?.bias, 1),
+      percent(used?.weight, 0),
+      used ? `${number(used.blended, 1)} ± ${number(used.blended_std, 1)}` : "–",
+    ];
   };
-  const row = (day) => [day.date, ...[day.tmax, day.tmin, day.mean].map((value) => number(value, 1)), ...(blend ? taken(day) : [])];
+  const row = (day) => [
+    day.date,
+    ...[day.tmax, day.tmin, day.mean].map((value) => number(value, 1)),
+    ...(blend ? taken(day) : []),
+  ];
   const header = ["Day", "Maximum", "Minimum", "Mean", ...(blend ? ["Bias", "Weight", "As priced"] : [])];
   return table("The days as read, in °C", header, forecast.days.map(row));
 }
@@ -44,22 +56,49 @@ async function showOutlook(station, forecast) {
   const deletion = forecast && button("Delete", () => reporting(() => remove(station, forecast)), { class: "danger" });
   const title = forecast ? `The forecast of ${forecast.issued}` : "The coming days, with no forecast";
   const others = latest.filter((each) => each.element !== set.element);
-  const toElements = others.map((each) => link(addressOf("forecasts", { station: station.id, forecast: forecast?.id, set: each.id }), `Show ${ELEMENTS[each.element]}`));
-  const unmodelled = !set && quiet(link(addressOf("models", { station: station.id }), "Calibrate the station"), " to see its coming days.");
+  const toElements = others.map((each) =>
+    link(
+      addressOf("forecasts", { station: station.id, forecast: forecast?.id, set: each.id }),
+      `Show ${ELEMENTS[each.element]}`,
+    ),
+  );
+  const unmodelled =
+    !set &&
+    quiet(link(addressOf("models", { station: station.id }), "Calibrate the station"), " to see its coming days.");
   // First the forecast alone, so that it can be read and deleted even if the model refuses it.
-  show("forecast-view", titled(title, toElements, deletion), unmodelled, forecast && [describe(forecast), notices(forecast.warnings), dayTable(forecast)]);
+  show(
+    "forecast-view",
+    titled(title, toElements, deletion),
+    unmodelled,
+    forecast && [describe(forecast), notices(forecast.warnings), dayTable(forecast)],
+  );
   if (!set) return;
 
   const day = forecast && valuationDate(station, forecast);
   // Left to default, the date lets the service say when the observations or the forecast are old.
   const dated = day === station.last_date ? "" : day;
-  const terms = forecast && { valuation_date: dated || null, forecast: { id: forecast.id }, days: Math.min(daysBetween(day, forecast.last_date) + DAYS_BEYOND, MOST_DAYS) };
+  const terms = forecast && {
+    valuation_date: dated || null,
+    forecast: { id: forecast.id },
+    days: Math.min(daysBetween(day, forecast.last_date) + DAYS_BEYOND, MOST_DAYS),
+  };
   const outlook = await post("/v1/outlooks", { parameter_set_id: set.id, ...terms });
-  const period = forecast && { valuation_date: dated, "contract.index.start": daysAfter(day, 1), "contract.index.end": forecast.last_date };
-  const warnings = [...new Map([...(forecast?.warnings ?? []), ...outlook.warnings].map((warning) => [warning.code, warning])).values()];
+  const period = forecast && {
+    valuation_date: dated,
+    "contract.index.start": daysAfter(day, 1),
+    "contract.index.end": forecast.last_date,
+  };
+  const warnings = [
+    ...new Map([...(forecast?.warnings ?? []), ...outlook.warnings].map((warning) => [warning.code, warning])).values(),
+  ];
   show(
     "forecast-view",
-    titled(title, forecast && link(pricingAddress({ station, set, forecast }, period), "Price on it"), toElements, deletion),
+    titled(
+      title,
+      forecast && link(pricingAddress({ station, set, forecast }, period), "Price on it"),
+      toElements,
+      deletion,
+    ),
     forecast && describe(forecast),
     notices([olderThanData(set), ...warnings]),
     fanChart(outlook),
@@ -69,15 +108,33 @@ async function showOutlook(station, forecast) {
 }
 
 async function remove(station, forecast) {
-  if (!(await confirmed(`Delete the forecast of ${forecast.issued}?`, "Delete", quiet("One that a quote rests on cannot be deleted.")))) return;
+  if (
+    !(await confirmed(
+      `Delete the forecast of ${forecast.issued}?`,
+      "Delete",
+      quiet("One that a quote rests on cannot be deleted."),
+    ))
+  )
+    return;
   await send("DELETE", route`/v1/stations/${station.id}/forecasts/${forecast.id}`);
   visit({ station: station.id });
 }
 
 function forecastTable(station, forecasts, shown) {
-  const row = (each) => [link(addressOf("forecasts", { station: station.id, forecast: each.id }), each.issued), each.source ?? each.format, each.first_date, each.last_date, String(each.members)];
+  const row = (each) => [
+    link(addressOf("forecasts", { station: station.id, forecast: each.id }), each.issued),
+    each.source ?? each.format,
+    each.first_date,
+    each.last_date,
+    String(each.members),
+  ];
   const strong = forecasts.findIndex(({ id }) => id === shown);
-  return table("This station's latest forecasts", ["Issued", "Source", "First day", "Last day", "Members"], forecasts.map(row), { words: 2, strong });
+  return table(
+    "This station's latest forecasts",
+    ["Issued", "Source", "First day", "Last day", "Members"],
+    forecasts.map(row),
+    { words: 2, strong },
+  );
 }
 
 await startPage(async () => {
@@ -89,7 +146,13 @@ await startPage(async () => {
     const { station: _, ...options } = readForm(form);
     const read = await sendFiles(path + query({ ...options, dry_run: action === "check" }), chosenFiles(form));
     if (read.id) return visit({ station: station.id, forecast: read.id });
-    show("check-view", element("h2", {}, `Checked the forecast of ${read.issued}; nothing was stored`), describe(read), notices(read.warnings), dayTable(read));
+    show(
+      "check-view",
+      element("h2", {}, `Checked the forecast of ${read.issued}; nothing was stored`),
+      describe(read),
+      notices(read.warnings),
+      dayTable(read),
+    );
   });
   const forecasts = await forecastsOf(station.id);
   const shown = parameter("forecast") ?? forecasts[0]?.id;

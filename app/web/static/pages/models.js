@@ -14,11 +14,18 @@ import { ELEMENTS, nameSet } from "../views/terms.js";
 const form = document.getElementById("calibration-form");
 
 function readAdjustments(text) {
-  return text.split(";").filter((each) => each.trim()).map((each) => {
-    const [, date, size] = each.trim().match(/^(\d{4}-\d\d-\d\d)\s+([-+]?\d*\.?\d+)$/) ?? [];
-    if (!date) throw fieldRefusal("adjustments", "Write each step as its date and its size in °C, such as 1994-05-01 -0.77; 2008-01-01 0.4.");
-    return { date, size: Number(size) };
-  });
+  return text
+    .split(";")
+    .filter((each) => each.trim())
+    .map((each) => {
+      const [, date, size] = each.trim().match(/^(\d{4}-\d\d-\d\d)\s+([-+]?\d*\.?\d+)$/) ?? [];
+      if (!date)
+        throw fieldRefusal(
+          "adjustments",
+          "Write each step as its date and its size in °C, such as 1994-05-01 -0.77; 2008-01-01 0.4.",
+        );
+      return { date, size: Number(size) };
+    });
 }
 
 /** So that calibrating again on newer data keeps the station's moves. */
@@ -28,7 +35,10 @@ function proposeLike(set) {
 }
 
 async function remove(set, station) {
-  if (!(await confirmed("Delete this model?", "Delete", quiet("A model that a quote or a book needs cannot be deleted.")))) return;
+  if (
+    !(await confirmed("Delete this model?", "Delete", quiet("A model that a quote or a book needs cannot be deleted.")))
+  )
+    return;
   await send("DELETE", route`/v1/parameter-sets/${set.id}`);
   forget("forecasts");
   visit({ station: station.id });
@@ -42,7 +52,10 @@ function setTable(station, sets, shown) {
     String(set.warnings.length),
     moment(set.created_at),
   ];
-  return table("This station's models", ["Model", "Of", "Data", "Warnings", "Made"], sets.map(row), { words: 3, strong: sets.findIndex(({ id }) => id === shown) });
+  return table("This station's models", ["Model", "Of", "Data", "Warnings", "Made"], sets.map(row), {
+    words: 3,
+    strong: sets.findIndex(({ id }) => id === shown),
+  });
 }
 
 await startPage(async () => {
@@ -50,7 +63,11 @@ await startPage(async () => {
   if (!station) return;
   onSubmit(form, async () => {
     const { station: _, adjustments, ...options } = readForm(form);
-    const set = await post("/v1/calibrations", { ...options, station_id: station.id, adjustments: adjustments && readAdjustments(adjustments) });
+    const set = await post("/v1/calibrations", {
+      ...options,
+      station_id: station.id,
+      adjustments: adjustments && readAdjustments(adjustments),
+    });
     visit({ station: station.id, set: set.id });
   });
   const sets = await setsOf(station.id);
@@ -59,10 +76,15 @@ await startPage(async () => {
   if (shown) {
     const set = await parameterSet(shown);
     const deletion = button("Delete", () => reporting(() => remove(set, station)), { class: "danger" });
-    show("fit-view", titled(nameSet(set), link(pricingAddress({ station, set }), "Price on it"), deletion), fitView(set));
+    show(
+      "fit-view",
+      titled(nameSet(set), link(pricingAddress({ station, set }), "Price on it"), deletion),
+      fitView(set),
+    );
     proposeLike(set);
   } else {
     show("fit-view", quiet(station.revision ? "Calibrate the station to see the fit." : "Upload observations first."));
   }
-  if (parameter("adjustments")) fillForm(form, { adjustments: parameter("adjustments"), element: parameter("element") ?? "mean" });
+  if (parameter("adjustments"))
+    fillForm(form, { adjustments: parameter("adjustments"), element: parameter("element") ?? "mean" });
 });

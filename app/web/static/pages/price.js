@@ -1,17 +1,26 @@
 // Pricing. The price follows the terms as they change, and nothing is stored until Quote.
 
-import { enteredTerms, form, formState, loadForm, loadQuote, readRequest, settle } from "../contract/form.js";
+import { enteredTerms, form, formState, loadForm, readRequest, settle } from "../contract/form.js";
 import { carryStrikes, placeSliders, spanSliders } from "../contract/sliders.js";
-import { addressOf, lastParameter, parameter, parameters, rememberContract, replace, sheetAddress } from "../kit/address.js";
+import { loadQuote } from "../contract/stored.js";
+import {
+  addressOf,
+  lastParameter,
+  parameter,
+  parameters,
+  rememberContract,
+  replace,
+  sheetAddress,
+} from "../kit/address.js";
 import { get, price, route } from "../kit/api.js";
 import { stations } from "../kit/catalog.js";
 import { element, link, notices, pair, quiet, show, titled } from "../kit/dom.js";
-import { onSubmit, oneAtATime, showErrors, shownErrors } from "../kit/forms.js";
+import { oneAtATime, onSubmit, showErrors, shownErrors } from "../kit/forms.js";
 import { create, resume } from "../kit/jobs.js";
 import { reporting, startPage } from "../kit/shell.js";
-import { ON_HISTORY, headline, inBrief, ladderTable, methodLine, premiumTable } from "../views/price.js";
-import { priceByStrikeChart } from "../views/quote-charts.js";
+import { headline, inBrief, ladderTable, methodLine, ON_HISTORY, premiumTable } from "../views/price.js";
 import { quoteView } from "../views/quote.js";
+import { priceByStrikeChart } from "../views/quote-charts.js";
 import { describeContract, describePlace, describeSize } from "../views/terms.js";
 
 const PAUSE_MILLISECONDS = 120;
@@ -39,10 +48,15 @@ const followTerms = oneAtATime(async () => {
     await spanSliders(request);
   } catch (failure) {
     if (!isWanted() || at !== edits) return;
-    if (failure.code === "too_much_work") return display(null, quiet("These terms are too heavy to price as you type. Quote runs them as a job."));
+    if (failure.code === "too_much_work")
+      return display(null, quiet("These terms are too heavy to price as you type. Quote runs them as a job."));
     display(null);
     showErrors(form, failure);
-    display(null, element("h2", {}, "These terms have no price"), shownErrors(form).map((text) => quiet(text)));
+    display(
+      null,
+      element("h2", {}, "These terms have no price"),
+      shownErrors(form).map((text) => quiet(text)),
+    );
   } finally {
     if (at === edits) view.setAttribute("aria-busy", false);
   }
@@ -92,8 +106,14 @@ async function showQuote(quote, lost = []) {
   if (at !== edits) return mention(quote);
   quotedAt = at;
   const book = quote.request.book_id ?? lastParameter("books", "book");
-  const uses = [link(sheetAddress(quote.id), "Sheet"), link(addressOf("stress", { quote: quote.id }), "Stress it"), link(addressOf("books", { book, quote: quote.id }), "Add to a book")];
-  const dropped = lost.length > 0 && `The form has no place for this quote's ${lost.join(", ")}. Once you edit or quote it again, that is left out.`;
+  const uses = [
+    link(sheetAddress(quote.id), "Sheet"),
+    link(addressOf("stress", { quote: quote.id }), "Stress it"),
+    link(addressOf("books", { book, quote: quote.id }), "Add to a book"),
+  ];
+  const dropped =
+    lost.length > 0 &&
+    `The form has no place for this quote's ${lost.join(", ")}. Once you edit or quote it again, that is left out.`;
   display(quote, titled(describeContract(quote.contract), uses), quiet(describePlace(quote)), notices([dropped]), body);
   view.setAttribute("aria-busy", false);
   replace({ quote: quote.id });
@@ -104,7 +124,10 @@ async function showQuote(quote, lost = []) {
 
 /** For a quote whose terms have been changed in the form while it was made. */
 function mention(quote) {
-  show("earlier-quote", notices([["The quote on your earlier terms is ready. ", link(addressOf("price", { quote: quote.id }), "Open it")]]));
+  show(
+    "earlier-quote",
+    notices([["The quote on your earlier terms is ready. ", link(addressOf("price", { quote: quote.id }), "Open it")]]),
+  );
 }
 
 async function openQuote(quote) {
@@ -114,7 +137,10 @@ async function openQuote(quote) {
 
 await startPage(async () => {
   if (!stations().length && !parameter("quote")) {
-    return show("content", quiet("There is no station yet. ", link(addressOf("stations"), "Upload a station's file"), " to price on it."));
+    return show(
+      "content",
+      quiet("There is no station yet. ", link(addressOf("stations"), "Upload a station's file"), " to price on it."),
+    );
   }
   if (parameter("quote")) await reporting(async () => openQuote(await get(route`/v1/quotes/${parameter("quote")}`)));
   if (quotedAt < 0) await loadForm(Object.fromEntries(parameters()));

@@ -33,7 +33,11 @@ await startPage(async () => {
   onSubmit(form, () => visit(readForm(form)));
   const filter = readForm(form);
   const page = await get("/v1/quotes", { ...filter, cursor, limit: PAGE_SIZE });
-  if (!page.items.length) return show("quote-list", quiet("No stored quote matches. ", link(addressOf("price"), "Price a contract"), ", and press Quote."));
+  if (!page.items.length)
+    return show(
+      "quote-list",
+      quiet("No stored quote matches. ", link(addressOf("price"), "Price a contract"), ", and press Quote."),
+    );
   const header = ["Contract", "Station", "Strike", "Limit", "Expected", "Premium", "Warnings", "Made", "Print"];
   show(
     "quote-list",

@@ -15,12 +15,21 @@ export function startBreaks(station) {
   const boxes = stations()
     .filter(({ id, revision }) => revision && id !== station.id)
     .map(({ id }) => Object.assign(element("input", { type: "checkbox", value: id }), { checked: asked.includes(id) }));
-  show("neighbours", boxes.length ? boxes.map((box) => element("label", {}, box, stationName(box.value))) : quiet("Upload some nearby stations first."));
+  show(
+    "neighbours",
+    boxes.length
+      ? boxes.map((box) => element("label", {}, box, stationName(box.value)))
+      : quiet("Upload some nearby stations first."),
+  );
   fillForm(form, { element: parameter("element") ?? "mean" });
 
   async function search() {
-    const fields = { neighbour: boxes.filter((box) => box.checked).map((box) => box.value), element: form.elements.element.value };
-    if (!fields.neighbour.length) throw fieldRefusal("", "Tick the neighbours to compare with: three or more near ones are best.");
+    const fields = {
+      neighbour: boxes.filter((box) => box.checked).map((box) => box.value),
+      element: form.elements.element.value,
+    };
+    if (!fields.neighbour.length)
+      throw fieldRefusal("", "Tick the neighbours to compare with: three or more near ones are best.");
     replace(query({ station: station.id, ...fields }));
     show("breaks-view", breaksView(await get(route`/v1/stations/${station.id}/breaks`, fields)));
   }
@@ -40,10 +49,22 @@ function breaksView(found) {
   const adjustments = found.breaks.map(({ date, size }) => `${date} ${size.toFixed(3)}`).join("; ");
   const searched = `${ELEMENTS[found.element]} from ${found.start} to ${found.end}`;
   return [
-    found.breaks.length ? table(`Steps in the ${searched}`, ["From", "Size, °C"], found.breaks.map(step)) : quiet(`No step was found in the ${searched}.`),
+    found.breaks.length
+      ? table(`Steps in the ${searched}`, ["From", "Size, °C"], found.breaks.map(step))
+      : quiet(`No step was found in the ${searched}.`),
     quiet(`A step under ${number(found.detectable_size)} °C, or one near either end, may well be missed.`),
     notices(found.warnings),
-    table("The neighbours", ["Station", "Correlation", "Common days", "Steps against it, °C"], found.neighbours.map(neighbour)),
-    adjustments && actions(link(addressOf("models", { station: found.station_id, element: found.element, adjustments }), "Calibrate with these adjustments")),
+    table(
+      "The neighbours",
+      ["Station", "Correlation", "Common days", "Steps against it, °C"],
+      found.neighbours.map(neighbour),
+    ),
+    adjustments &&
+      actions(
+        link(
+          addressOf("models", { station: found.station_id, element: found.element, adjustments }),
+          "Calibrate with these adjustments",
+        ),
+      ),
   ];
 }

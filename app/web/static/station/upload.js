@@ -51,9 +51,21 @@ async function addTo(id, upload) {
   const check = await upload(observations(id), { dry_run: true });
   if (!check.added && !check.corrected) return showUnstored("The station already has all these values", check);
   if (check.corrected > MANY_VALUES || check.warnings.some(({ code }) => OF_ANOTHER_PLACE.includes(code))) {
-    const action = check.corrected ? `Replace ${counted(check.corrected, "value")}` : `Add ${counted(check.added, "value")}`;
-    const undo = quiet("If the file is of another place, cancel and upload it to a new station. An upload can be undone.");
-    if (!(await confirmed(`${action} of ${stationName(id)}?`, action, undo, uploadReport(check, await storedOn(id, check.sample))))) return;
+    const action = check.corrected
+      ? `Replace ${counted(check.corrected, "value")}`
+      : `Add ${counted(check.added, "value")}`;
+    const undo = quiet(
+      "If the file is of another place, cancel and upload it to a new station. An upload can be undone.",
+    );
+    if (
+      !(await confirmed(
+        `${action} of ${stationName(id)}?`,
+        action,
+        undo,
+        uploadReport(check, await storedOn(id, check.sample)),
+      ))
+    )
+      return;
   }
   visit({ station: id, revision: (await upload(observations(id))).revision });
 }

@@ -1,13 +1,18 @@
 // Observed, forecast and modelled days on one time line.
 
-import { BLUE, GREY, ORANGE, axis, band, chart, dots, line } from "../kit/chart.js";
+import { axis, BLUE, band, chart, dots, GREY, line, ORANGE } from "../kit/chart.js";
 import { ELEMENTS } from "./terms.js";
 
 export function fanChart({ observed, days, forecast, element, unit }) {
   const dates = days.map((day) => day.date);
   const column = (name) => days.map((day) => day[name]);
   const quantile = (probability) => days.map((day) => day.quantiles[probability]);
-  const past = line("Observed", observed.map((day) => day.date), observed.map((day) => day.temperature), "#1b2430");
+  const past = line(
+    "Observed",
+    observed.map((day) => day.date),
+    observed.map((day) => day.temperature),
+    "#1b2430",
+  );
   return chart(
     `Observed${forecast ? ", forecast" : ""} and modelled ${ELEMENTS[element]}`,
     [

@@ -1,6 +1,6 @@
 // A parameter set, and how well it fits its station.
 
-import { BLUE, GREY, ORANGE, axis, bars, chart, dots, line } from "../kit/chart.js";
+import { axis, BLUE, bars, chart, dots, GREY, line, ORANGE } from "../kit/chart.js";
 import { figures, notices, pair, quiet, table } from "../kit/dom.js";
 import { daysAfter, number, signed, significant } from "../kit/format.js";
 import { describeSet, olderThanData } from "./terms.js";
@@ -22,7 +22,11 @@ export function fitView(set) {
       estimate("Var. reversion K", parameters.eta2 ? parameters.K : null, errors?.K),
       estimate("Vol. of variance η²", parameters.eta2 || null, errors?.eta2),
       estimate("Correlation ρ", parameters.eta2 ? parameters.rho : null, errors?.rho),
-      diagnostics && ["Days fitted", number(diagnostics.observations, 0), `${number(diagnostics.missing_days, 0)} missing`],
+      diagnostics && [
+        "Days fitted",
+        number(diagnostics.observations, 0),
+        `${number(diagnostics.missing_days, 0)} missing`,
+      ],
     ]),
     diagnostics && [
       seriesChart(diagnostics.recent_days),
@@ -45,17 +49,24 @@ function seriesChart({ start, observed, model_mean }) {
 // stretches of days, so that strays even where the fit is good.
 function dailySpreadChart({ day_of_year: days, observed_std, model_std }) {
   const months = { tickvals: [1, 91, 182, 274], ticktext: ["Jan", "Apr", "Jul", "Oct"] };
-  return chart("A day's spread about the seasonal mean", [dots("Observed", days, observed_std, BLUE), line("Model", days, model_std, ORANGE)], {
-    xaxis: axis("", months),
-    yaxis: axis("Standard deviation, °C", { rangemode: "tozero" }),
-  });
+  return chart(
+    "A day's spread about the seasonal mean",
+    [dots("Observed", days, observed_std, BLUE), line("Model", days, model_std, ORANGE)],
+    {
+      xaxis: axis("", months),
+      yaxis: axis("Standard deviation, °C", { rangemode: "tozero" }),
+    },
+  );
 }
 
 function monthlySpreadChart(months) {
   const column = (name) => months.map((month) => month[name]);
   return chart(
     "A month's spread between years",
-    [bars("Observed", column("name"), column("historical_std"), BLUE), bars("Model", column("name"), column("model_std"), ORANGE)],
+    [
+      bars("Observed", column("name"), column("historical_std"), BLUE),
+      bars("Model", column("name"), column("model_std"), ORANGE),
+    ],
     { xaxis: axis(""), yaxis: axis("Standard deviation, °C") },
   );
 }
@@ -69,6 +80,9 @@ function quantileChart({ observed, model }) {
 }
 
 function seasonTable(seasons) {
-  const row = (each) => [each.name, ...[each.historical_mean, each.model_mean, each.historical_std, each.model_std].map((value) => number(value))];
+  const row = (each) => [
+    each.name,
+    ...[each.historical_mean, each.model_mean, each.historical_std, each.model_std].map((value) => number(value)),
+  ];
   return table("Seasons, detrended, in °C", ["Months", "Mean", "Model's", "Spread", "Model's"], seasons.map(row));
 }

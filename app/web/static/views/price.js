@@ -40,14 +40,27 @@ export function headline(priced, burn, burnNote) {
     figures(
       [
         payoffFigure(priced),
-        isOpen && burn && [inCurrency("On past years", currency), withError(burn.expected_payoff, burn.standard_error), burnNote],
-        [inCurrency("Premium", currency), known(priced.premium.total, doubt), priced.premium.total === priced.expected_payoff && "with no loadings"],
+        isOpen &&
+          burn && [
+            inCurrency("On past years", currency),
+            withError(burn.expected_payoff, burn.standard_error),
+            burnNote,
+          ],
+        [
+          inCurrency("Premium", currency),
+          known(priced.premium.total, doubt),
+          priced.premium.total === priced.expected_payoff && "with no loadings",
+        ],
       ],
       "headline",
     ),
     figures([
       ["Strike, points", strikes(priced)],
-      isOpen && ["Chance of paying", percent(risk.probability_of_payout), risk.probability_of_limit > 0 && `${percent(risk.probability_of_limit)} reach the limit`],
+      isOpen && [
+        "Chance of paying",
+        percent(risk.probability_of_payout),
+        risk.probability_of_limit > 0 && `${percent(risk.probability_of_limit)} reach the limit`,
+      ],
       isOpen && [`VaR ${term(100 * risk.level)}%`, tail(risk.var), `CVaR ${tail(risk.cvar)}`],
       priced.marginal && marginalFigure(priced),
     ]),
@@ -61,7 +74,11 @@ export function inBrief(priced) {
 function payoffFigure(priced) {
   const { expected_payoff: mean, standard_error: error, method, currency } = priced;
   if (priced.estimation_range) {
-    return [inCurrency("Expected payoff, 80% range", currency), likelyRange(priced), `best estimate ${known(mean, doubtOf(priced))}`];
+    return [
+      inCurrency("Expected payoff, 80% range", currency),
+      likelyRange(priced),
+      `best estimate ${known(mean, doubtOf(priced))}`,
+    ];
   }
   if (method === "settlement") return [inCurrency("Paid", currency), money(mean), "the period is over"];
   const label = inCurrency("Expected payoff", currency);
@@ -85,7 +102,10 @@ export function methodLine(priced, ...more) {
 export function premiumTable({ premium }, terms, valuationDate) {
   const lines = [
     ["Expected payoff", money(premium.expected_payoff)],
-    [terms?.discount_rate ? `Discount to ${terms.trade_date ?? valuationDate ?? "the last observation"}` : "Discount", money(premium.discount)],
+    [
+      terms?.discount_rate ? `Discount to ${terms.trade_date ?? valuationDate ?? "the last observation"}` : "Discount",
+      money(premium.discount),
+    ],
     [terms?.capital === "marginal" ? "Risk load, on marginal capital" : "Risk load", money(premium.risk_load)],
     ["Expenses", money(premium.expenses)],
     ["Premium", money(premium.total)],
@@ -105,5 +125,10 @@ export function ladderTable(ladder) {
     known(rung.expected_payoff, doubtOf(rung)),
     known(rung.premium.total, doubtOf(rung)),
   ];
-  return table("Ladder", ["Strike", "Limit", "Pays", hasRange ? "80% range" : "Error", "Expected", "Premium"], ladder.map(row), { words: 0 });
+  return table(
+    "Ladder",
+    ["Strike", "Limit", "Pays", hasRange ? "80% range" : "Error", "Expected", "Premium"],
+    ladder.map(row),
+    { words: 0 },
+  );
 }

@@ -1,6 +1,19 @@
 // A quote's pictures.
 
-import { BLUE, GREY, ORANGE, axis, band, bars, chart, dots, histogram, leftOutYears, line, yearAxis } from "../kit/chart.js";
+import {
+  axis,
+  BLUE,
+  band,
+  bars,
+  chart,
+  dots,
+  GREY,
+  histogram,
+  leftOutYears,
+  line,
+  ORANGE,
+  yearAxis,
+} from "../kit/chart.js";
 
 // The puts and the calls in each structure; a negative count is sold.
 const WINGS = { call: [0, 1], put: [1, 0], swap: [-1, 1], collar: [-1, 1], straddle: [1, 1], strangle: [1, 1] };
@@ -12,7 +25,13 @@ export function distributionChart(quote) {
     bargap: 0.05,
     xaxis: axis("Index points"),
     yaxis: axis("Chance", { tickformat: ".1~%" }),
-    yaxis2: axis(quote.currency ?? "Money", { overlaying: "y", side: "right", showgrid: false, rangemode: "tozero", tickmode: "auto" }),
+    yaxis2: axis(quote.currency ?? "Money", {
+      overlaying: "y",
+      side: "right",
+      showgrid: false,
+      rangemode: "tozero",
+      tickmode: "auto",
+    }),
   });
 }
 
@@ -26,15 +45,28 @@ export function indexByYearChart(quote) {
     [
       dots("As it fell", years, column("index"), GREY, { symbol: "circle-open" }),
       dots("Detrended", years, column("detrended_index"), BLUE),
-      ...levels.map((strike, place) => ({ ...line("Strike", span, [strike, strike], ORANGE), showlegend: place === 0 })),
+      ...levels.map((strike, place) => ({
+        ...line("Strike", span, [strike, strike], ORANGE),
+        showlegend: place === 0,
+      })),
     ],
     { xaxis: yearAxis(), yaxis: axis("Index points"), shapes: leftOutYears(leftOut) },
   );
 }
 
 export function payoutByYearChart({ history, currency, expected_payoff }) {
-  const years = history.years.map((year) => ({ year: year.year, payout: year.payoff, detrended_payout: year.detrended_payoff }));
-  return pastPayoutsChart("Payouts by year", years, history.left_out.map((year) => year.year), expected_payoff, currency);
+  const years = history.years.map((year) => ({
+    year: year.year,
+    payout: year.payoff,
+    detrended_payout: year.detrended_payoff,
+  }));
+  return pastPayoutsChart(
+    "Payouts by year",
+    years,
+    history.left_out.map((year) => year.year),
+    expected_payoff,
+    currency,
+  );
 }
 
 /** Of a quote, or of a book. */
@@ -60,8 +92,20 @@ export function priceByStrikeChart(priced) {
   return chart(
     "The expected payoff by strike",
     [
-      priced.estimation_range && band("80% range", levels, column((rung) => rung.estimation_range.low), column((rung) => rung.estimation_range.high), 0.15),
-      line("Best estimate", levels, column((rung) => rung.expected_payoff), BLUE),
+      priced.estimation_range &&
+        band(
+          "80% range",
+          levels,
+          column((rung) => rung.estimation_range.low),
+          column((rung) => rung.estimation_range.high),
+          0.15,
+        ),
+      line(
+        "Best estimate",
+        levels,
+        column((rung) => rung.expected_payoff),
+        BLUE,
+      ),
       dots("This strike", [priced.strike], [priced.expected_payoff], ORANGE, { size: 10 }),
     ],
     { xaxis: axis("Strike, points"), yaxis: axis(priced.currency ?? "Money", { rangemode: "tozero" }) },

@@ -5,20 +5,31 @@ import { parameterSet, stationName } from "../kit/catalog.js";
 import { notices, pair, quiet, stack, table } from "../kit/dom.js";
 import { counted, known, moment, number, percent, term, withError } from "../kit/format.js";
 import { fanChart } from "./fan-chart.js";
-import { ON_HISTORY, doubtOf, headline, ladderTable, methodLine, premiumTable } from "./price.js";
+import { doubtOf, headline, ladderTable, methodLine, ON_HISTORY, premiumTable } from "./price.js";
 import { distributionChart, indexByYearChart, payoutByYearChart } from "./quote-charts.js";
 import { describeSet, olderThanData, termFigures } from "./terms.js";
 
-const SO_FAR = { SPELL_ABOVE: "with a longest spell of", SPELL_BELOW: "with a longest spell of", MAXIMUM: "with a highest of", MINIMUM: "with a lowest of" };
+const SO_FAR = {
+  SPELL_ABOVE: "with a longest spell of",
+  SPELL_BELOW: "with a longest spell of",
+  MAXIMUM: "with a highest of",
+  MINIMUM: "with a lowest of",
+};
 
 export async function quoteView(quote) {
   const { history, request } = quote;
   const legs = (quote.basket ?? [quote]).filter((leg) => leg.parameter_set_id);
-  const [sets, outlook] = await Promise.all([Promise.all(legs.map((leg) => parameterSet(leg.parameter_set_id))), outlookOf(quote)]);
+  const [sets, outlook] = await Promise.all([
+    Promise.all(legs.map((leg) => parameterSet(leg.parameter_set_id))),
+    outlookOf(quote),
+  ]);
   const hasYears = history?.years.length > 0;
   return [
     headline(quote, history?.burn?.detrended, history?.burn && describeBurn(history)),
-    notices([...quote.warnings, ...(quote.method === "settlement" || ON_HISTORY.includes(quote.method) ? [] : fitNotices(quote, legs, sets))]),
+    notices([
+      ...quote.warnings,
+      ...(quote.method === "settlement" || ON_HISTORY.includes(quote.method) ? [] : fitNotices(quote, legs, sets)),
+    ]),
     termFigures(quote.contract),
     methodLine(quote, `Valued on ${quote.valuation_date}.`, describeAccrued(quote), describeForecast(quote)),
     quote.basket && basketTable(quote.basket),
@@ -35,7 +46,15 @@ export async function quoteView(quote) {
 function outlookOf({ forecast, contract, valuation_date, request }) {
   if (!forecast?.days.length) return null;
   const { parameter_set_id, station_id, revision, state } = request;
-  const terms = { parameter_set_id, station_id, revision, state, valuation_date, forecast: request.forecast, unit: contract.index.unit };
+  const terms = {
+    parameter_set_id,
+    station_id,
+    revision,
+    state,
+    valuation_date,
+    forecast: request.forecast,
+    unit: contract.index.unit,
+  };
   return post("/v1/outlooks", terms).catch(() => null); // the quote stands without its picture
 }
 
@@ -43,8 +62,12 @@ function outlookOf({ forecast, contract, valuation_date, request }) {
 function fitNotices(quote, legs, sets) {
   const said = new Set(quote.warnings.map((warning) => warning.code));
   const each = sets.flatMap((set, place) => [
-    set.station_id === legs[place].station_id && !said.has("fitted_days_changed") && olderThanData(set, legs[place].revision),
-    ...set.warnings.filter(({ code }) => !said.has(code)).map(({ message }) => `From the calibration${quote.basket ? ` of ${set.station_id}` : ""}: ${message}`),
+    set.station_id === legs[place].station_id &&
+      !said.has("fitted_days_changed") &&
+      olderThanData(set, legs[place].revision),
+    ...set.warnings
+      .filter(({ code }) => !said.has(code))
+      .map(({ message }) => `From the calibration${quote.basket ? ` of ${set.station_id}` : ""}: ${message}`),
   ]);
   return [...new Set(each.filter(Boolean))].map((message) => ({ message }));
 }
@@ -55,12 +78,18 @@ function describeBurn({ burn, years, trend }) {
 }
 
 function describeAccrued({ index, contract }) {
-  return index.observed_days > 0 && `${counted(index.observed_days, "day")} observed, ${SO_FAR[contract.index.type] ?? "adding"} ${number(index.accrued)}.`;
+  return (
+    index.observed_days > 0 &&
+    `${counted(index.observed_days, "day")} observed, ${SO_FAR[contract.index.type] ?? "adding"} ${number(index.accrued)}.`
+  );
 }
 
 function describeForecast(quote) {
   const which = quote.forecast ? `the forecast of ${quote.forecast.issued}` : "forecasts";
-  return quote.without_forecast && `Priced on ${which}; on the model alone the expected payoff is ${known(quote.without_forecast.expected_payoff, doubtOf(quote))}.`;
+  return (
+    quote.without_forecast &&
+    `Priced on ${which}; on the model alone the expected payoff is ${known(quote.without_forecast.expected_payoff, doubtOf(quote))}.`
+  );
 }
 
 function basketTable(basket) {
@@ -70,7 +99,11 @@ function basketTable(basket) {
     number(leg.index_mean, 1),
     percent(leg.variance_share, 0),
   ];
-  return table("A weighted sum of the stations' indices", ["Station", "Weight", "Index mean", "Share of variance"], basket.map(row));
+  return table(
+    "A weighted sum of the stations' indices",
+    ["Station", "Weight", "Index mean", "Share of variance"],
+    basket.map(row),
+  );
 }
 
 function hasPaid(year) {
@@ -81,12 +114,20 @@ function yearsTable({ years, left_out: leftOut }) {
   const paid = years.filter(hasPaid);
   const largest = Math.max(...paid.flatMap((year) => [year.payoff, year.detrended_payoff]).map(Math.abs));
   const amount = (value) => number(value, largest < 100 ? 2 : 0);
-  const row = (year) => [`${year.year}${year.filled_days ? "*" : ""}`, number(year.index, 1), amount(year.payoff), number(year.detrended_index, 1), amount(year.detrended_payoff)];
+  const row = (year) => [
+    `${year.year}${year.filled_days ? "*" : ""}`,
+    number(year.index, 1),
+    amount(year.payoff),
+    number(year.detrended_index, 1),
+    amount(year.detrended_payoff),
+  ];
   const count = (name) => years.filter((year) => year[name] !== 0).length;
   const caption = `Of ${counted(years.length, "year")}, ${count("payoff")} paid as they fell, and ${count("detrended_payoff")} detrended`;
   const gaps = leftOut.map((year) => `${year.year} (${counted(year.missing_days, "day")})`).join(", ");
   return stack(
-    paid.length ? table(caption, ["Year", "Index", "Payout", "Detrended", "Its payout"], paid.map(row)) : quiet(`${caption}.`),
+    paid.length
+      ? table(caption, ["Year", "Index", "Payout", "Detrended", "Its payout"], paid.map(row))
+      : quiet(`${caption}.`),
     paid.some((year) => year.filled_days) && quiet("* Some days were interpolated."),
     gaps && quiet(`Left out for missing days: ${gaps}.`),
   );
@@ -102,16 +143,28 @@ function baselineTable(quote) {
   ].filter(([, baseline]) => baseline);
   const rows = [
     ["This quote", known(quote.expected_payoff, doubtOf(quote)), number(index.mean, 1), number(index.std, 1)],
-    ...baselines.map(([name, each]) => [name, withError(each.expected_payoff, each.standard_error), number(each.index_mean, 1), number(each.index_std, 1)]),
+    ...baselines.map(([name, each]) => [
+      name,
+      withError(each.expected_payoff, each.standard_error),
+      number(each.index_mean, 1),
+      number(each.index_std, 1),
+    ]),
   ];
   const adjusted = history.adjustments?.length ? ", adjusted for the station's moves" : "";
-  return table(`Beside ${history.years.length} years of history${adjusted}`, ["Basis", "Payoff", "Index", "Spread"], rows, { strong: 0 });
+  return table(
+    `Beside ${history.years.length} years of history${adjusted}`,
+    ["Basis", "Payoff", "Index", "Spread"],
+    rows,
+    { strong: 0 },
+  );
 }
 
 function provenance(quote, sets) {
   const parts = [
     `Quote ${quote.id}, made ${moment(quote.created_at)}${quote.created_by ? ` by ${quote.created_by}` : ""}.`,
-    ...(quote.basket ?? [quote]).map((leg) => leg.station_id && `Station ${leg.station_id}, data revision ${leg.revision}.`),
+    ...(quote.basket ?? [quote]).map(
+      (leg) => leg.station_id && `Station ${leg.station_id}, data revision ${leg.revision}.`,
+    ),
     ...sets.map((set) => `${set.id}: ${describeSet(set)}.`),
     quote.marginal && `Book ${quote.request.book_id}, valuation ${quote.marginal.valuation_id}.`,
     quote.paths > 0 && `Seed ${quote.seed}.`,

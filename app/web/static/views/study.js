@@ -1,6 +1,6 @@
 // A contract's price under changed assumptions.
 
-import { BLUE, ORANGE, axis, chart } from "../kit/chart.js";
+import { axis, BLUE, chart, ORANGE } from "../kit/chart.js";
 import { notices, quiet, table } from "../kit/dom.js";
 import { known, number, percent, signed, significant, term } from "../kit/format.js";
 
@@ -20,13 +20,34 @@ export function studyView({ base, scenarios, warnings, contract, seed }) {
   const name = ({ factor, value }) => FACTORS[factor](value, contract.index.unit);
   // The scenarios share their random numbers, so their differences are surer than any one price.
   const doubt = Math.max(base.risk.std / 100, base.standard_error);
-  const figuresOf = (each) => [percent(each.risk.probability_of_payout), significant(each.risk.cvar), number(each.index_mean, 1), number(each.index_std, 1)];
-  const row = (each) => [name(each), known(each.expected_payoff, doubt), signed(known(each.change, doubt)), signed(percent(each.relative_change, 0)), ...figuresOf(each)];
+  const figuresOf = (each) => [
+    percent(each.risk.probability_of_payout),
+    significant(each.risk.cvar),
+    number(each.index_mean, 1),
+    number(each.index_std, 1),
+  ];
+  const row = (each) => [
+    name(each),
+    known(each.expected_payoff, doubt),
+    signed(known(each.change, doubt)),
+    signed(percent(each.relative_change, 0)),
+    ...figuresOf(each),
+  ];
   const rows = [["As quoted", known(base.expected_payoff, doubt), "", "", ...figuresOf(base)], ...scenarios.map(row)];
   return [
     notices(warnings),
-    scenarios.length > 0 && changeChart(scenarios.filter(({ factor }) => factor !== "strike_quantile"), name, contract.payoff.currency),
-    table("Each scenario changes one thing", ["Scenario", "Expected", "Change", "In %", "Pays", "CVaR", "Index", "Spread"], rows, { strong: 0 }),
+    scenarios.length > 0 &&
+      changeChart(
+        scenarios.filter(({ factor }) => factor !== "strike_quantile"),
+        name,
+        contract.payoff.currency,
+      ),
+    table(
+      "Each scenario changes one thing",
+      ["Scenario", "Expected", "Change", "In %", "Pays", "CVaR", "Index", "Spread"],
+      rows,
+      { strong: 0 },
+    ),
     quiet(`The strike stays fixed in points, unless it is what changes. Seed ${seed}.`),
   ];
 }
@@ -35,7 +56,13 @@ function changeChart(scenarios, name, currency) {
   if (!scenarios.length) return null;
   const sorted = scenarios.toSorted((one, other) => Math.abs(one.change) - Math.abs(other.change));
   const changes = sorted.map(({ change }) => change);
-  const trace = { type: "bar", orientation: "h", x: changes, y: sorted.map(name), marker: { color: changes.map((change) => (change > 0 ? ORANGE : BLUE)) } };
+  const trace = {
+    type: "bar",
+    orientation: "h",
+    x: changes,
+    y: sorted.map(name),
+    marker: { color: changes.map((change) => (change > 0 ? ORANGE : BLUE)) },
+  };
   const layout = { xaxis: axis(currency ?? "Money", { zeroline: true }), yaxis: axis("", { dtick: 1 }) };
   return chart("What moves the expected payoff", [trace], layout, Math.max(160, 80 + 20 * sorted.length));
 }

@@ -28,7 +28,8 @@ export function describeListed(quote) {
 
 function describeLevel({ type, base, threshold, inclusive, unit }) {
   const level = threshold ?? base;
-  if (/ABOVE|BELOW/.test(type)) return `${inclusive ? "at or " : ""}${type.endsWith("ABOVE") ? "above" : "below"} ${level} °${unit}`;
+  if (/ABOVE|BELOW/.test(type))
+    return `${inclusive ? "at or " : ""}${type.endsWith("ABOVE") ? "above" : "below"} ${level} °${unit}`;
   return typeof level === "number" ? `at ${level} °${unit}` : `in °${unit}`;
 }
 
@@ -51,7 +52,9 @@ export function termFigures({ index, payoff }) {
   const inMoney = (amount) => `${term(amount)} ${payoff.currency ?? ""}`;
   return figures([
     payoff.tick && ["Tick, a point", inMoney(payoff.tick)],
-    payoff.direction ? ["Pays", inMoney(payoff.limit), `at or ${payoff.direction} the strike`] : ["Limit", payoff.limit ? inMoney(payoff.limit) : "None"],
+    payoff.direction
+      ? ["Pays", inMoney(payoff.limit), `at or ${payoff.direction} the strike`]
+      : ["Limit", payoff.limit ? inMoney(payoff.limit) : "None"],
     index.daily_mean && ["Daily mean", index.daily_mean === "midpoint" ? "(max + min) / 2" : "As reported"],
     index.resolution && ["Read in", index.resolution],
     ["Rounding", index.rounding ? `Half up, to ${index.rounding}°` : "None"],
@@ -67,7 +70,9 @@ export function nameSet(set) {
 
 export function describeSet(set) {
   const model = `${MODELS[set.model]} model of ${ELEMENTS[set.element]}`;
-  return set.station_id ? `${model}, fitted on ${set.start} to ${set.end}, data revision ${set.revision}` : `${model}, given by hand`;
+  return set.station_id
+    ? `${model}, fitted on ${set.start} to ${set.end}, data revision ${set.revision}`
+    : `${model}, given by hand`;
 }
 
 /** A sentence if the set was fitted on an earlier revision than this one, which by default is the station's latest. */

@@ -26,19 +26,33 @@ export function uploadReport(report, stored) {
     ]),
     notices(report.warnings),
     report.sample.length > 0 && sampleTable(report.sample, stored),
-    element("ul", { class: "reading" }, report.sources.map((source) => source.elements.map((read) => columnLine(source, read)))),
+    element(
+      "ul",
+      { class: "reading" },
+      report.sources.map((source) => source.elements.map((read) => columnLine(source, read))),
+    ),
   ];
 }
 
 function sampleTable(sample, stored) {
   const cell = (day, place, name) => number(day[name], 1) + (stored ? ` (${number(stored[place]?.[name], 1)})` : "");
   const row = (day, place) => [day.date, ...Object.keys(COLUMNS).map((name) => cell(day, place, name))];
-  return table(`A few days as read, in °C${stored ? " (and as stored now)" : ""}`, ["Day", ...Object.values(COLUMNS)], sample.map(row));
+  return table(
+    `A few days as read, in °C${stored ? " (and as stored now)" : ""}`,
+    ["Day", ...Object.values(COLUMNS)],
+    sample.map(row),
+  );
 }
 
 function columnLine(source, read) {
   const unit = `${read.tenths ? "tenths of " : ""}${read.unit}`;
   const reasons = element("small", {}, `${read.reason} Unit: ${read.unit_reason}`);
   const file = source.name ? ` of ${source.name}` : "";
-  return element("li", {}, element("strong", {}, COLUMNS[read.element]), ` from “${read.column}”${file}, in ${unit}`, reasons);
+  return element(
+    "li",
+    {},
+    element("strong", {}, COLUMNS[read.element]),
+    ` from “${read.column}”${file}, in ${unit}`,
+    reasons,
+  );
 }
