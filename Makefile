@@ -38,8 +38,8 @@ kernels: setup
 
 # The kernels are compiled first, or each of the tests' processes would do it.
 test: kernels $(NODE_PACKAGES)
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder \
-		--ignore=tests/clients $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile \
+		--no-loadscope-reorder --ignore=tests/clients $(ARGS)
 
 clients: setup tools $(NODE_PACKAGES)
 	$(BIN)/python -m pytest tests/clients $(ARGS)

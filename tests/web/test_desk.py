@@ -28,7 +28,8 @@ NORTH = "Demo north (simulated, not real observations)"
 @pytest.fixture(scope="module")
 def signed_in(require, compiled_kernels, empty_database, tmp_path_factory):
     """One tab for all the tests, which keeps the key and the compiled scripts."""
-    chromium = require(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium is not on the PATH")
+    found = map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))  # the lightest first
+    chromium = require(next(filter(None, found), None), "Chromium is not on the PATH")
     require(AXE.is_file(), "axe-core is not installed: `make test` does that where there is npm")
     with (
         empty_database() as url,
@@ -37,7 +38,7 @@ def signed_in(require, compiled_kernels, empty_database, tmp_path_factory):
     ):
         server = cluster.server("--demo")
         expect.set_options(timeout=30_000)
-        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"]).new_page()
         page.add_init_script(ON_TODAY)
         with server.client() as api:
             api.headers["Authorization"] = f"Bearer {KEY}"
