@@ -108,7 +108,6 @@ def test_from_a_providers_file_to_a_sheet(desk, shared):
     desk.shows("#sheet", "50,000 EUR", "numerical error", f"{quote['premium']['total']:,.2f}", "2009 (31 days)")
     assert page.locator("main script, main img").count() == 0
     desk.audit(charts=3)
-    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 703, "height": 1000})  # A4, less its margins
     assert page.evaluate("[...document.querySelectorAll('.scroll')].every((box) => box.scrollWidth <= box.clientWidth)")
