@@ -58,9 +58,9 @@ def unseen_payout_notices(past: PastLaw, figures: Risk) -> Iterator[Notice]:
     if figures.std <= _ALIKE * abs(figures.mean):
         yield Notice(
             "payout_never_varied",
-            f"The contract pays {figure(figures.mean, 6)} on every one of the {past.years} past years. "
-            "That shows only that "
-            f"the chance of another payment is under about {1 - 0.05 ** (1 / past.years):.0%}; price it on a model.",
+            f"The contract pays {figure(figures.mean, 6)} on every one of the {past.years} past years. That shows "
+            f"only that the chance of another payment is under about {1 - 0.05 ** (1 / past.years):.0%}; price it on "
+            "a model.",
         )
 
 
