@@ -1,7 +1,7 @@
 // Adding a stored quote to a book, with what it would do to the book's risk.
 
 import { addressOf, visit } from "../kit/address.js";
-import { get, post, price, route } from "../kit/api.js";
+import { get, pick, post, price, route } from "../kit/api.js";
 import { figures, link, notices, quiet, show } from "../kit/dom.js";
 import { significant, term } from "../kit/format.js";
 import { fieldRefusal, fillForm, oneAtATime, onSubmit, readForm } from "../kit/forms.js";
@@ -65,12 +65,14 @@ function adviceOn(refusal, quote) {
 async function marginalView(book, quote) {
   const { side, quantity } = readPosition();
   if (side === "buy") return quiet("Marginal risk is that of selling. For a purchase, add it and value the book.");
-  const { parameter_set_id, station_id, basket, forecast, risk_level } = quote.request;
+  const { basket, risk_level } = quote.request;
   const { tick, limit } = quote.contract.payoff;
   // So many contracts are one with so many times the money, and risk does not grow in proportion.
   const payoff = { ...quote.contract.payoff, tick: tick && tick * quantity, limit: limit && limit * quantity };
   const priced = await price({
-    ...{ parameter_set_id, station_id, forecast, risk_level, valuation_date: quote.valuation_date, book_id: book.id },
+    ...pick(quote.request, ["parameter_set_id", "station_id", "forecast", "risk_level"]),
+    valuation_date: quote.valuation_date,
+    book_id: book.id,
     basket: basket?.map((leg) => ({ ...leg, revision: null })),
     contract: { ...quote.contract, payoff },
   });

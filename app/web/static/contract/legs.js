@@ -2,7 +2,7 @@
 
 import { addressOf } from "../kit/address.js";
 import { post } from "../kit/api.js";
-import { forecastsOf, parameterSet, refetch, setsOf, station, stations } from "../kit/catalog.js";
+import { forecastsOf, parameterSet, refetch, setsOf, station, stationOptions, stations } from "../kit/catalog.js";
 import { button, link, notices, offer, show } from "../kit/dom.js";
 import { attempt } from "../kit/forms.js";
 import { ELEMENTS, nameSet, olderThanData } from "../views/terms.js";
@@ -37,7 +37,7 @@ export function loadLegs(values) {
 
 function addLeg(wanted) {
   const leg = document.getElementById("leg").content.firstElementChild.cloneNode(true);
-  const options = stations().map(({ id, name }) => [id, name]);
+  const options = stationOptions();
   const chosen = wanted.station_id ?? (stations().find((each) => each.revision) ?? stations()[0])?.id ?? "";
   // A station that is gone is refused by name, and never replaced by another in silence.
   if (!station(chosen)) options.unshift([chosen, chosen || "No station"]);

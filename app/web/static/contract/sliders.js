@@ -1,11 +1,11 @@
 // A slider under each strike.
 
-import { price } from "../kit/api.js";
+import { pick, price } from "../kit/api.js";
 import { element } from "../kit/dom.js";
 import { ON_HISTORY } from "../views/price.js";
 import { form } from "./form.js";
 
-const STRIKES = ["strike", "lower_strike", "upper_strike"];
+export const STRIKES = ["strike", "lower_strike", "upper_strike"];
 const ENDS = [0.01, 0.99];
 const sliders = new Map();
 /** The request whose index the sliders in points now span. */
@@ -33,19 +33,11 @@ export function carryStrikes(priced) {
 }
 
 /** Sliders in points run over 98% of the index's law. A settled index has none, and they are off. */
-export async function spanSliders({
-  parameter_set_id,
-  station_id,
-  basket,
-  forecast,
-  valuation_date,
-  method,
-  history,
-  contract,
-}) {
+export async function spanSliders(terms) {
+  const { basket, method, contract } = terms;
   if (form.elements.strike_as.value !== "points") return;
   const request = {
-    ...{ parameter_set_id, station_id, basket, forecast, valuation_date, history },
+    ...pick(terms, ["parameter_set_id", "station_id", "basket", "forecast", "valuation_date", "history"]),
     ...(ON_HISTORY.includes(method) ? { method } : { tolerance: 0.5 }),
     contract: { ...contract, payoff: { type: "call", strike_quantile: 0.5 } },
     ladder: { strike_quantiles: ENDS },

@@ -3,6 +3,8 @@
 const KEY = "degreedesk-api-key";
 /** A proxy's path prefix, or nothing. */
 export const ROOT = document.documentElement.dataset.root;
+/** What a quote, a study and an outlook share: the model, and what is known of the weather. */
+export const MARKET_FIELDS = ["parameter_set_id", "station_id", "revision", "valuation_date", "state", "forecast"];
 
 /** A problem response, or a failure to get any response. */
 export class Refusal extends Error {
@@ -27,6 +29,11 @@ export function query(fields) {
   const pairs = Object.entries(fields).flatMap(([name, value]) => [value].flat().map((each) => [name, each]));
   const text = String(new URLSearchParams(pairs.filter(([, value]) => (value ?? "") !== "")));
   return text && `?${text}`;
+}
+
+/** The named fields of a request, to start another from. */
+export function pick(request, names) {
+  return Object.fromEntries(names.map((name) => [name, request[name]]));
 }
 
 /** `path` is without the prefix. `body` is a plain object for JSON, or form data. */

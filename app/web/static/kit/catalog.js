@@ -22,6 +22,11 @@ export function stations() {
   return [...stationsById.values()];
 }
 
+/** For a menu. */
+export function stationOptions() {
+  return stations().map(({ id, name }) => [id, name]);
+}
+
 export function station(id) {
   return stationsById.get(id);
 }

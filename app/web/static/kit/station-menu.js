@@ -2,7 +2,7 @@
 
 import { addressOf, parameter, visit } from "./address.js";
 import { get, route } from "./api.js";
-import { stations } from "./catalog.js";
+import { stationOptions, stations } from "./catalog.js";
 import { link, offer, quiet, show } from "./dom.js";
 
 /** The station that the address names, or else the newest. If there is none, the page says so. */
@@ -14,11 +14,7 @@ export async function chosenStation() {
     );
   const menu = document.getElementById("station");
   const id = parameter("station") ?? stations()[0].id;
-  offer(
-    menu,
-    stations().map((each) => [each.id, each.name]),
-    id,
-  );
+  offer(menu, stationOptions(), id);
   menu.addEventListener("change", () => visit({ station: menu.value }));
   return get(route`/v1/stations/${id}`);
 }

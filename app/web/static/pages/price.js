@@ -1,7 +1,7 @@
 // Pricing. The price follows the terms as they change, and nothing is stored until Quote.
 
 import { enteredTerms, form, formState, loadForm, readRequest, settle } from "../contract/form.js";
-import { carryStrikes, placeSliders, spanSliders } from "../contract/sliders.js";
+import { carryStrikes, placeSliders, STRIKES, spanSliders } from "../contract/sliders.js";
 import { loadQuote } from "../contract/stored.js";
 import {
   addressOf,
@@ -12,7 +12,7 @@ import {
   replace,
   sheetAddress,
 } from "../kit/address.js";
-import { get, price, route } from "../kit/api.js";
+import { get, pick, price, route } from "../kit/api.js";
 import { stations } from "../kit/catalog.js";
 import { element, link, notices, pair, quiet, show, titled } from "../kit/dom.js";
 import { oneAtATime, onSubmit, showErrors, shownErrors } from "../kit/forms.js";
@@ -74,14 +74,15 @@ function writeAddress() {
 }
 
 /** The same contract on past years, or nothing where they give no price. */
-function burnOf({ parameter_set_id, station_id, basket, valuation_date, history, contract }, priced) {
+function burnOf(request, priced) {
   if (priced.method === "settlement" || ON_HISTORY.includes(priced.method)) return null;
-  const { type, direction, tick, limit } = contract.payoff;
-  const { strike, lower_strike, upper_strike } = priced;
+  const { basket, contract } = request;
+  const struck = { ...pick(contract.payoff, ["type", "direction", "tick", "limit"]), ...pick(priced, STRIKES) };
   return price({
-    ...{ parameter_set_id, station_id, valuation_date, method: "burn", history },
+    ...pick(request, ["parameter_set_id", "station_id", "valuation_date", "history"]),
+    method: "burn",
     basket: basket?.map((leg) => ({ ...leg, forecast: null })),
-    contract: { ...contract, payoff: { type, direction, tick, limit, strike, lower_strike, upper_strike } },
+    contract: { ...contract, payoff: struck },
   }).catch(() => null);
 }
 

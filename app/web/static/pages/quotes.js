@@ -2,7 +2,7 @@
 
 import { addressOf, parameters, sheetAddress, visit } from "../kit/address.js";
 import { download, get, query } from "../kit/api.js";
-import { stations } from "../kit/catalog.js";
+import { stationOptions } from "../kit/catalog.js";
 import { actions, button, inWords, link, offer, quiet, show, table } from "../kit/dom.js";
 import { moment, significant, term } from "../kit/format.js";
 import { fillForm, onSubmit, readForm } from "../kit/forms.js";
@@ -28,7 +28,7 @@ function row(quote) {
 
 await startPage(async () => {
   const { cursor, ...given } = Object.fromEntries(parameters());
-  offer(form.elements.station_id, [["", "All, and baskets"], ...stations().map(({ id, name }) => [id, name])]);
+  offer(form.elements.station_id, [["", "All, and baskets"], ...stationOptions()]);
   fillForm(form, given);
   onSubmit(form, () => visit(readForm(form)));
   const filter = readForm(form);

@@ -1,7 +1,7 @@
 // A stored quote under changed assumptions, and on its station's past.
 
 import { addressOf, note, parameter, visit } from "../kit/address.js";
-import { get, route } from "../kit/api.js";
+import { get, MARKET_FIELDS, pick, route } from "../kit/api.js";
 import { link, offer, quiet, show, table, titled } from "../kit/dom.js";
 import { known, moment } from "../kit/format.js";
 import { onSubmit, readForm } from "../kit/forms.js";
@@ -12,8 +12,10 @@ import { doubtOf, likelyRange, ON_HISTORY } from "../views/price.js";
 import { studyView } from "../views/study.js";
 import { describeContract, describeListed, describePlace, strikes } from "../views/terms.js";
 
+const STUDY_FIELDS = [...MARKET_FIELDS, "contract", "tolerance", "paths", "seed", "risk_level", "method"];
+
 /** One half of the page. `name` is that of its form, its view and its result's place in the address. */
-async function startTest(name, path, view, requestFrom, obstacle) {
+async function startTest(name, path, view, terms, obstacle) {
   const form = document.getElementById(`${name}-form`);
   const display = (result) => {
     note({ [name]: result.id });
@@ -21,45 +23,18 @@ async function startTest(name, path, view, requestFrom, obstacle) {
   };
   form.hidden = Boolean(obstacle);
   if (obstacle) return show(`${name}-view`, quiet(obstacle));
-  onSubmit(form, async () => display(await create(form, path, requestFrom(readForm(form)))));
+  onSubmit(form, async () => display(await create(form, path, { ...terms, ...readForm(form) })));
   resume(form, display);
   if (parameter(name)) display(await get(path + route`/${parameter(name)}`));
 }
 
 function startStudy(quote) {
-  const {
-    parameter_set_id,
-    station_id,
-    revision,
-    valuation_date,
-    state,
-    forecast,
-    contract,
-    tolerance,
-    paths,
-    seed,
-    risk_level,
-    method,
-  } = quote.request;
-  const terms = {
-    parameter_set_id,
-    station_id,
-    revision,
-    valuation_date,
-    state,
-    forecast,
-    contract,
-    tolerance,
-    paths,
-    seed,
-    risk_level,
-    method,
-  };
   const obstacle =
     (quote.basket && "A study is of one station, and this quote is on a basket.") ||
     (quote.status === "settled" && "The contract has settled, so no assumption moves its price.") ||
-    (ON_HISTORY.includes(method) && "A study varies a model, and this quote was priced on past years alone.");
-  return startTest("study", "/v1/sensitivities", studyView, (own) => ({ ...terms, ...own }), obstacle);
+    (ON_HISTORY.includes(quote.request.method) &&
+      "A study varies a model, and this quote was priced on past years alone.");
+  return startTest("study", "/v1/sensitivities", studyView, pick(quote.request, STUDY_FIELDS), obstacle);
 }
 
 function startBacktest(quote) {
@@ -70,7 +45,7 @@ function startBacktest(quote) {
     "backtest",
     "/v1/backtests",
     backtestView,
-    (own) => ({ ...terms, ...own }),
+    terms,
     !quote.station_id && "A backtest needs one station.",
   );
 }

@@ -2,7 +2,7 @@
 
 import { visit } from "../kit/address.js";
 import { get, post, query, route, send } from "../kit/api.js";
-import { stationName, stations } from "../kit/catalog.js";
+import { stationName, stationOptions } from "../kit/catalog.js";
 import { confirmed, element, offer, quiet, show } from "../kit/dom.js";
 import { counted } from "../kit/format.js";
 import { chosenFiles, fieldRefusal, onSubmit, readForm, sendFiles, showRelevantFields } from "../kit/forms.js";
@@ -13,7 +13,7 @@ const OF_ANOTHER_PLACE = ["other_station", "other_climate", "source_station_chan
 const form = document.getElementById("upload-form");
 
 export function startUploads() {
-  offer(form.elements.station, [["", "A new station"], ...stations().map(({ id, name }) => [id, name])], "");
+  offer(form.elements.station, [["", "A new station"], ...stationOptions()], "");
   form.addEventListener("input", () => show("check-view"));
   onSubmit(form, async (action) => {
     const { station: id, name, ...options } = readForm(form);

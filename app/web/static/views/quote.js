@@ -1,6 +1,6 @@
 // A stored quote, as both the desk and the printed sheet show it.
 
-import { post } from "../kit/api.js";
+import { MARKET_FIELDS, pick, post } from "../kit/api.js";
 import { parameterSet, stationName } from "../kit/catalog.js";
 import { notices, pair, quiet, stack, table } from "../kit/dom.js";
 import { counted, known, moment, number, percent, term, withError } from "../kit/format.js";
@@ -45,16 +45,7 @@ export async function quoteView(quote) {
 /** The days that a forecast shaped, on the data and the record that the quote pinned. */
 function outlookOf({ forecast, contract, valuation_date, request }) {
   if (!forecast?.days.length) return null;
-  const { parameter_set_id, station_id, revision, state } = request;
-  const terms = {
-    parameter_set_id,
-    station_id,
-    revision,
-    state,
-    valuation_date,
-    forecast: request.forecast,
-    unit: contract.index.unit,
-  };
+  const terms = { ...pick(request, MARKET_FIELDS), valuation_date, unit: contract.index.unit };
   return post("/v1/outlooks", terms).catch(() => null); // the quote stands without its picture
 }
 
