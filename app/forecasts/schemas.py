@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from app.forecasts.forecast import ParsedForecast, daily_means
+from app.quant.arrays import with_nulls
 from app.schemas import Answer, CreatedBy, NoticeOut
 from app.stations.record import TMAX, TMIN
 from app.stations.units import TemperatureUnit
@@ -61,11 +62,10 @@ class StationForecastOut(StationForecastSummary):
         record = forecast.record
         table = np.array([daily_means(record), record.values[TMAX], record.values[TMIN], forecast.spread])
         # Rounded, to hide the binary noise of a change of unit.
-        cells = table.round(9).astype(object)
-        cells[np.isnan(table)] = None
+        cells = with_nulls(table.round(9).T)
         days = [
             StationForecastDay(date=day, mean=mean, tmax=tmax, tmin=tmin, spread=spread)
-            for day, (mean, tmax, tmin, spread) in zip(record.dates.tolist(), cells.T.tolist(), strict=True)
+            for day, (mean, tmax, tmin, spread) in zip(record.dates.tolist(), cells, strict=True)
             if (mean, tmax, tmin) != (None, None, None)
         ]
         return cls(**dict(StationForecastSummary.model_validate(row)), days=days)

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,13 @@ Floats = NDArray[np.float64]
 Dates = NDArray[np.datetime64]
 Mask = NDArray[np.bool_]
 Ints = NDArray[np.int64]
+
+
+def with_nulls(values: Floats) -> list[Any]:
+    """As lists, with None for each NaN."""
+    cells = values.astype(object)
+    cells[np.isnan(values)] = None
+    return cells.tolist()
 
 
 def packed(compress: bool = True, /, **arrays: np.ndarray) -> str:

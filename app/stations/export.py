@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, with_nulls
 from app.quant.series import DailyMean, DailySeries, Element
 from app.stations.record import ELEMENTS, Record
 from app.stations.schemas import (
@@ -89,5 +89,4 @@ def _period(record: Record, start: date | None, end: date | None) -> Record:
 
 
 def _numbers(celsius: Floats, unit: TemperatureUnit) -> list[float | None]:
-    values = np.round(Scale(unit).from_celsius(celsius), _DECIMALS) + 0.0
-    return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+    return with_nulls(np.round(Scale(unit).from_celsius(celsius), _DECIMALS) + 0.0)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.quant.arrays import with_nulls
 from app.stations.quality.conversion import Converted
 from app.stations.readers.readings import Readings, Source
 from app.stations.record import ELEMENTS, Record
@@ -37,7 +38,7 @@ def sample_days(upload: Record) -> list[SampleDay]:
     days = np.flatnonzero(upload.present.any(axis=0))
     coldest, warmest = (place % len(upload) for place in (np.nanargmin(upload.values), np.nanargmax(upload.values)))
     chosen = np.unique([*days[:_FIRST_DAYS], coldest, warmest, days[-1]])
-    rows = np.where(upload.present[:, chosen], upload.values[:, chosen].round(2), None).T  # type: ignore[call-overload]
+    rows = with_nulls(upload.values[:, chosen].round(2).T)
     return [
         SampleDay(date=day, tmax=tmax, tmin=tmin, tavg=tavg)
         for day, (tmax, tmin, tavg) in zip(upload.dates[chosen].tolist(), rows, strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.contracts.index_schemas import IndexTerms
 from app.contracts.schemas import Contract, PayoffTerms, Structure
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, with_nulls
 from app.quant.calendar import date_range
 from app.quant.contracts.index import IndexType
 from app.quant.series import Element
@@ -75,6 +75,4 @@ def _coming_days(cover: DatedCover, issued: dict[date, float]) -> list[dict[str,
 
 def _shown(cover: DatedCover, celsius: Floats) -> list[Any]:
     """In the request's unit, with null for a gap."""
-    cells = (cover.index.unit.from_celsius(celsius).round(_DECIMALS) + 0.0).astype(object)
-    cells[np.isnan(celsius)] = None
-    return cells.tolist()
+    return with_nulls(cover.index.unit.from_celsius(celsius).round(_DECIMALS) + 0.0)

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, with_nulls
 from app.quant.calendar import DAYS_PER_YEAR, model_time
 from app.quant.calibration.statistics import without_gaps
 from app.quant.models.climate import expected_variance, factor_variances
@@ -41,11 +41,11 @@ def annual_cycle(parameters: Parameters, anomaly: Floats, residuals: Floats) -> 
     mean = _binned(parameters.seasonal_mean(last_year))
     return AnnualCycle(
         day_of_year=list(range(_BIN_DAYS // 2 + 1, DAYS_PER_YEAR + 1, _BIN_DAYS)),
-        observed_mean=_with_nulls(mean + _binned(anomaly)),
+        observed_mean=with_nulls(mean + _binned(anomaly)),
         model_mean=mean.tolist(),
-        observed_std=_with_nulls(np.sqrt(_binned(anomaly**2))),
+        observed_std=with_nulls(np.sqrt(_binned(anomaly**2))),
         model_std=np.sqrt(_binned(np.add(*factor_variances(parameters)))).tolist(),
-        realised_variance=_with_nulls(_binned(residuals**2 * expected_variance(parameters).over(len(residuals)))),
+        realised_variance=with_nulls(_binned(residuals**2 * expected_variance(parameters).over(len(residuals)))),
         sigma2=_binned(parameters.seasonal_variance(last_year)).tolist(),
     )
 
@@ -53,14 +53,10 @@ def annual_cycle(parameters: Parameters, anomaly: Floats, residuals: Floats) -> 
 def recent_days(parameters: Parameters, series: DailySeries, start: date, end: date) -> RecentDays:
     recent = series.between(end - timedelta(days=min(_RECENT_DAYS - 1, (end - start).days)), end)
     mean = parameters.seasonal_mean(model_time(parameters.origin, recent.dates))
-    return RecentDays(recent.start, _with_nulls(recent.values), mean.tolist())
+    return RecentDays(recent.start, with_nulls(recent.values), mean.tolist())
 
 
 def _binned(values: Floats) -> Floats:
     bins = values.reshape(-1, DAYS_PER_YEAR // _BIN_DAYS, _BIN_DAYS)
     counts = np.isfinite(bins).sum(axis=(0, 2))
     return without_gaps(bins).sum(axis=(0, 2)) / np.where(counts > 0, counts, np.nan)
-
-
-def _with_nulls(values: Floats) -> list[float | None]:
-    return [None if gap else value for value, gap in zip(values.tolist(), np.isnan(values).tolist(), strict=True)]
