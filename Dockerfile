@@ -1,16 +1,23 @@
 # The version of Python that CI tests.
-FROM python:3.11-slim-bookworm AS build
+ARG BASE=python:3.11-slim-bookworm
+
+FROM $BASE AS build
 WORKDIR /src
-COPY requirements.txt ./
+COPY requirements.txt requirements-build.txt ./
+# Nothing is resolved, so no release elsewhere changes the image.
 RUN python -m venv /opt/degreedesk \
-    && /opt/degreedesk/bin/pip install --no-cache-dir --require-hashes -r requirements.txt
+    && /opt/degreedesk/bin/pip install --no-cache-dir --no-deps --require-hashes -r requirements.txt \
+    && python -m venv /opt/build \
+    && /opt/build/bin/pip install --no-cache-dir --no-deps --require-hashes -r requirements-build.txt
 COPY pyproject.toml README.md degreedesk_launcher.py ./
 COPY app app
 COPY degreedesk degreedesk
 COPY migrations migrations
-RUN /opt/degreedesk/bin/pip install --no-cache-dir --no-deps .
+RUN /opt/build/bin/hatchling build --target wheel \
+    && /opt/degreedesk/bin/pip install --no-cache-dir --no-deps dist/*.whl \
+    && /opt/degreedesk/bin/pip check
 
-FROM python:3.11-slim-bookworm
+FROM $BASE
 RUN groupadd --gid 10001 degreedesk \
     && useradd --uid 10001 --gid 10001 --create-home degreedesk \
     && install -d -o degreedesk /data
