@@ -1,6 +1,8 @@
 """What a program written against a release would miss. Each function yields one line for each loss."""
 
+import csv
 import inspect
+import io
 from enum import EnumType
 from inspect import Parameter
 
@@ -38,6 +40,14 @@ def lost_fields(old, new, path="$"):
             yield f"{path} is empty"
         for place, pair in enumerate(zip(old, new, strict=False)):
             yield from lost_fields(*pair, f"{path}[{place}]")
+
+
+def lost_columns(old, new):
+    """The same for two CSV files."""
+    (old_header, *old_rows), (header, *rows) = (csv.reader(io.StringIO(text)) for text in (old, new))
+    yield from (f"the column {name} is gone" for name in old_header if name not in header)
+    if len(rows) != len(old_rows):
+        yield f"there were {len(old_rows)} rows, and are {len(rows)}"
 
 
 def _kind(value):

@@ -1,4 +1,4 @@
-"""Each test here runs once for every release that has a folder in ../shared/releases."""
+"""A test that asks for `release` runs once for every release that has a folder in ../shared/releases."""
 
 import gzip
 import json
@@ -22,6 +22,12 @@ class Release:
 
     def json(self, name):
         return json.loads(self.read(name))
+
+    def file(self, name):
+        """One that the first release lacks."""
+        if self.folder.name == "a8f4912":
+            pytest.skip(f"the first release has no {name}")
+        return self.folder / name
 
 
 @pytest.fixture(scope="module", params=FOLDERS or [None], ids=lambda folder: folder and folder.name)

@@ -1,13 +1,53 @@
 """The promises' checks must fail when a promise is broken, and only then."""
 
 import copy
+from enum import StrEnum
 
 import pytest
+from fastapi import FastAPI
+from pydantic import BaseModel, Field
 
-from tests.releases.breaks import api_breaks, changed_values, lost_fields, name_breaks
+from tests.releases.breaks import api_breaks, changed_values, lost_columns, lost_fields, name_breaks
 
 SCHEMAS = ("components", "schemas")
 GONE = object()
+
+
+class IndexType(StrEnum):
+    HDD = "HDD"
+    CDD = "CDD"
+
+
+class QuoteIn(BaseModel):
+    contract: IndexType
+    seed: int = 0
+    risk_level: float = Field(default=0.99, ge=0.5, le=0.9999)
+
+
+class RiskOut(BaseModel):
+    cvar: float
+
+
+class RungOut(BaseModel):
+    risk: RiskOut | None
+
+
+class QuoteOut(BaseModel):
+    ladder: list[RungOut]
+
+
+@pytest.fixture(scope="module")
+def old():
+    """A small service's document, so that these cases hold whatever a release offers."""
+    app, also_csv = FastAPI(), {200: {"content": {"text/csv": {}}}}
+    app.get("/v1/quotes", operation_id="list_quotes", responses=also_csv)(lambda station_id=None: None)
+    app.post("/v1/quotes/{quote_id}/replay")(lambda quote_id: None)
+
+    @app.post("/v1/quotes")
+    def create_quote(request: QuoteIn) -> QuoteOut:
+        raise NotImplementedError
+
+    return app.openapi()
 
 
 def edited(document, path, value):
@@ -39,13 +79,11 @@ def edited(document, path, value):
         ((*SCHEMAS, "IndexType", "enum"), ["HDD"], "has lost CDD"),
     ],
 )
-def test_a_loss_from_the_api_is_found(release, path, value, loss):
-    old = release.json("openapi.json.gz")
+def test_a_loss_from_the_api_is_found(old, path, value, loss):
     assert any(loss in line for line in api_breaks(old, edited(old, path, value)))
 
 
-def test_an_addition_to_the_api_is_no_loss(release):
-    old = release.json("openapi.json.gz")
+def test_an_addition_to_the_api_is_no_loss(old):
     new = edited(old, (*SCHEMAS, "QuoteIn", "properties", "forecast"), {"type": "object"})
     assert list(api_breaks(old, edited(new, (*SCHEMAS, "QuoteIn", "properties", "risk_level", "maximum"), 1))) == []
 
@@ -63,6 +101,18 @@ def test_an_addition_to_the_api_is_no_loss(release):
 def test_a_loss_from_an_answer_is_found(rungs, changed, lost):
     old, new = {"ladder": [{"var": 1.5}]}, {"ladder": rungs}
     assert (any(changed_values(old, new)), any(lost_fields(old, new))) == (changed, lost)
+
+
+@pytest.mark.parametrize(
+    ("new", "losses"),
+    [
+        ("id,mark,delta\r\nb,2,0\r\n", []),
+        ("id\r\na\r\n", ["the column mark is gone"]),
+        ("id,mark\r\n", ["there were 1 rows, and are 0"]),
+    ],
+)
+def test_a_loss_from_an_export_is_found(new, losses):
+    assert list(lost_columns("id,mark\r\na,1\r\n", new)) == losses
 
 
 def example(index, payoff, seed=0, *, paths=None):

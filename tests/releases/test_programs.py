@@ -1,9 +1,14 @@
 """The first promise: a program written against a release keeps working."""
 
+import json
+import subprocess
+import sys
+
 import pytest
 from typer.main import get_command
 
 from app.cli import cli
+from app.settings import Settings
 from tests.quotes.steps import created, new_station
 from tests.releases.breaks import api_breaks, name_breaks
 
@@ -31,16 +36,21 @@ def test_every_python_name_imports_from_its_old_place_and_takes_its_old_argument
     assert list(name_breaks(release.json("python-names.json"))) == []
 
 
-@pytest.mark.parametrize(
-    ("command", "flags"),
-    [
-        (None, {"--version"}),
-        ("serve", {"--host", "--port", "--no-worker", "--demo"}),
-        ("worker", set()),
-        ("migrate", set()),
-    ],
-)
-def test_no_command_or_flag_is_gone(command, flags):
-    found = get_command(cli).commands[command] if command else get_command(cli)
-    assert flags <= {flag for option in found.params for flag in option.opts}
-    assert not any(option.required for option in found.params)
+def test_no_command_flag_or_setting_is_gone(release):
+    offered, program = json.loads(release.file("commands.json").read_text()), get_command(cli)
+    assert "--version" in flags_of(program)
+    for name, flags in offered["flags"].items():
+        assert set(flags) <= flags_of(program.commands[name]), name
+        assert [each.name for each in program.commands[name].params if each.required and each.opts[0][0] == "-"] == []
+    assert set(offered["settings"]) <= {f"DEGREEDESK_{name.upper()}" for name in Settings.model_fields}
+
+
+def flags_of(command):
+    return {flag for option in command.params for flag in option.opts}
+
+
+@pytest.mark.slow
+def test_its_notebook_still_runs(release, shared, compiled_kernels, tmp_path):
+    command = [sys.executable, release.file("program.py"), shared]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=400)
+    assert run.returncode == 0, run.stderr

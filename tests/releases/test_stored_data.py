@@ -1,5 +1,6 @@
 """The second promise: a release's database opens whole, under a real server and its worker."""
 
+import math
 import shutil
 import subprocess
 from pathlib import Path
@@ -10,7 +11,10 @@ from sqlalchemy import make_url
 
 from benchmarks.processes import finished
 from tests.forked import Cluster
-from tests.releases.breaks import changed_values, lost_fields
+from tests.quotes.steps import codes
+from tests.releases.breaks import changed_values, lost_columns, lost_fields
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -37,43 +41,67 @@ def result_of(client, job_url):
     return client.get(job["result_url"]).raise_for_status().json()
 
 
-def created(client, response):
-    """What a POST made, at once or as a job."""
-    assert response.status_code in (201, 202), response.text
-    return response.json() if response.status_code == 201 else result_of(client, response.headers["Location"])
+def answer_to(client, path, body=None):
+    """What a POST gave, at once or as a job."""
+    response = client.post(path, json=body)
+    assert response.is_success, response.text
+    return result_of(client, response.headers["Location"]) if response.status_code == 202 else response.json()
+
+
+def test_no_part_of_the_answers_goes_unchecked(upgraded):
+    first = {"reads", "posts", "queued_job"}
+    assert upgraded.answers.keys() in (first, first | {"more_posts", "more_queued_jobs", "asks"})
+    assert all(upgraded.answers.values())
 
 
 def test_everything_reads_back_as_it_was(upgraded):
-    assert upgraded.answers["reads"]
     for path, old in upgraded.answers["reads"].items():
         response = upgraded.client.get(path).raise_for_status()
         assert list(changed_values(old, response.text if isinstance(old, str) else response.json())) == [], path
 
 
-def test_the_queued_job_finishes_with_the_figures_of_its_request(upgraded):
+def test_what_is_computed_on_request_keeps_its_fields(upgraded):
+    for path, old in upgraded.answers.get("asks", {}).items():
+        response = upgraded.client.get(path).raise_for_status()
+        losses = lost_columns(old, response.text) if isinstance(old, str) else lost_fields(old, response.json())
+        assert list(losses) == [], path
+
+
+def test_the_queued_jobs_finish_with_the_figures_of_their_requests(upgraded):
     client = upgraded.client
-    quote = result_of(client, f"/v1/jobs/{upgraded.answers['queued_job']}")
-    again = created(client, client.post("/v1/quotes", json=quote["request"]))
-    assert quote["expected_payoff"] == again["expected_payoff"] > 0
+    for job in (upgraded.answers["queued_job"], *upgraded.answers.get("more_queued_jobs", [])):
+        result = result_of(client, f"/v1/jobs/{job}")
+        made = client.get(f"/v1/jobs/{job}").json()
+        again = answer_to(client, made["result_url"].rpartition("/")[0], result["request"])
+        for figure in {"quote": ["expected_payoff"], "valuation": ["expected_payout", "cvar"]}[made["kind"]]:
+            assert result[figure] == again[figure] != 0, made
 
 
 def test_the_old_requests_are_taken_and_answered_with_the_old_fields(upgraded):
-    client = upgraded.client
-    assert upgraded.answers["posts"]
-    for post in upgraded.answers["posts"]:
-        # The station changed after these were sent.
-        pinned = {"revision": 1} if post["answer"]["station_id"] else {}
-        answer = created(client, client.post(post["path"], json=post["body"] | pinned))
+    # Their station changed after these were sent.
+    pinned = [
+        post | {"body": post["body"] | {"revision": 1}} if post["answer"]["station_id"] else post
+        for post in upgraded.answers["posts"]
+    ]
+    for post in (*pinned, *upgraded.answers.get("more_posts", [])):
+        answer = answer_to(upgraded.client, post["path"], post["body"])
         assert list(lost_fields(post["answer"], answer)) == [], post["body"]
 
 
-def test_every_stored_quote_can_be_replayed(upgraded):
+def allowed_change(release, quote):
+    """Another processor may move a price's last digits. The first release's `two_factor` prices were corrected."""
+    on_two_factors = quote["model"] == "two_factor" and quote["method"] not in ("burn", "index_fit")
+    return 0.02 if release.folder.name == "a8f4912" and on_two_factors else 1e-4
+
+
+def test_every_stored_quote_replays_at_its_price(release, upgraded):
     client = upgraded.client
     quotes = {path: old for path, old in upgraded.answers["reads"].items() if path.startswith("/v1/quotes/")}
     assert quotes
     for path, old in quotes.items():
-        replay = created(client, client.post(f"{path}/replay"))
-        same = replay["expected_payoff"] == pytest.approx(old["expected_payoff"], rel=1e-9, abs=0)
-        assert same != ("replay_differs" in [warning["code"] for warning in replay["warnings"]])
+        replay = answer_to(client, f"{path}/replay")
+        price, before = replay["expected_payoff"], old["expected_payoff"]
+        assert price == pytest.approx(before, rel=allowed_change(release, old), abs=0), old["contract"]
+        assert math.isclose(price, before, rel_tol=1e-9) != ("replay_differs" in codes(replay))
     listed = {item["id"] for item in client.get("/v1/quotes?limit=500").json()["items"]}
     assert listed >= {old["id"] for old in quotes.values()}
