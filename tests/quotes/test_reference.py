@@ -1,14 +1,18 @@
+"""Prices of an independent implementation."""
+
 import json
 import math
+from pathlib import Path
 
 import pytest
 
 from tests.quotes.steps import created, hand_set
 
+CASES = json.loads(Path(__file__).with_name("reference_prices.json").read_text())
 
-@pytest.mark.parametrize("number", range(21))
-def test_reference_price(client, shared, number):
-    case = json.loads((shared / "reference/prices.json").read_text())[number]
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_reference_price(client, case):
     body = {name: case[name] for name in ("valuation_date", "state", "contract")}
     body |= {"parameter_set_id": hand_set(client, **case["parameters"]), "tolerance": 0.002}
     quote = created(client.post("/v1/quotes", json=body))
