@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from app import __version__
-from app.commands.quote.command import quote
+from app.commands.quote.command import EXAMPLE, quote
 from app.errors import StartError
 
 cli = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -83,7 +83,7 @@ def backup(file: Annotated[Path, typer.Argument(help="Where to write the copy. I
     print(f"The database is backed up in {file}.")
 
 
-cli.command(no_args_is_help=True)(quote)
+cli.command(no_args_is_help=True, epilog=EXAMPLE)(quote)
 
 
 @contextmanager

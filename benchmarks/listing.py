@@ -23,14 +23,14 @@ from fastapi.testclient import TestClient
 from sqlalchemy import create_engine, insert, make_url, select, text
 
 from app.calibrations.tables import ParameterSetRow
-from app.commands.demo import install_demo
+from app.commands.demo import FITTED_TO, install_demo
 from app.commands.migrate import migrate
 from app.http.paging import Paging
 from app.main import create_app
 from app.quotes.tables import QuoteRow
 from app.settings import Settings
 from app.stations.tables import Station
-from app.valuation.request_schemas import EXAMPLE
+from benchmarks.demo import DEMO_QUOTE
 from benchmarks.report import table
 
 SIZES = (1_000, 100_000)
@@ -94,9 +94,9 @@ def _book(server: str | None, name: str, size: int) -> Iterator[Book]:
             migrate(session.get_bind())
             if server:
                 session.execute(text("ALTER TABLE quotes SET (autovacuum_enabled = false)"))
-            install_demo(session)
+            install_demo(session, FITTED_TO)
             session.commit()
-            client.post("/v1/quotes", json=EXAMPLE).raise_for_status()
+            client.post("/v1/quotes", json=DEMO_QUOTE).raise_for_status()
             summary = session.scalar(select(QuoteRow.summary))
             session.add_all(Station(id=id, name=id) for id in STATIONS[1:])
             session.add_all(ParameterSetRow(id=id, model="gaussian", parameters={}, warnings=[]) for id in SETS[1:])

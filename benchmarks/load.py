@@ -24,18 +24,16 @@ from typing import Any
 import numpy as np
 
 from app.quant.pricing.pricer import Precision
-from app.valuation.request_schemas import EXAMPLE
+from benchmarks.demo import DEMO_QUOTE, JANUARY
 from benchmarks.large_files import READ
 from benchmarks.processes import Cluster, Process, finished, wait_for
 from benchmarks.report import table
 
 Call = tuple[str, str, Any]
 
-CAT = EXAMPLE | {
-    "contract": EXAMPLE["contract"] | {"index": {"type": "CAT", "start": "2027-01-01", "end": "2027-01-31"}}
-}
+CAT = DEMO_QUOTE | {"contract": DEMO_QUOTE["contract"] | {"index": {"type": "CAT", **JANUARY}}}
 MIX: dict[str, Call] = {
-    "HDD quote": ("POST", "/v1/quotes", EXAMPLE),
+    "HDD quote": ("POST", "/v1/quotes", DEMO_QUOTE),
     "CAT quote": ("POST", "/v1/quotes", CAT),
     "index": ("GET", "/v1/stations/stn_demo/index?type=HDD&base=18&start=2020-01-01&end=2020-01-31", None),
     "list of quotes": ("GET", "/v1/quotes?limit=10", None),
@@ -75,7 +73,7 @@ def print_latencies(times: dict[str, list[float]]) -> None:
 
 
 def simulation(paths: int) -> dict[str, Any]:
-    return EXAMPLE | {"method": "monte_carlo", "paths": paths}
+    return DEMO_QUOTE | {"method": "monte_carlo", "paths": paths}
 
 
 def one_client(cluster: Cluster) -> None:
@@ -222,7 +220,7 @@ def scaling(cluster: Cluster, paths: int) -> None:
     seconds, prices = [], []
     for _ in range(2):
         cluster.worker(threads=1).working()
-        finished(api, api.post("/v1/quotes", json=EXAMPLE, headers={"Prefer": "respond-async"}).headers["Location"])
+        finished(api, api.post("/v1/quotes", json=DEMO_QUOTE, headers={"Prefer": "respond-async"}).headers["Location"])
         started = time.perf_counter()
         job = finished(api, api.post("/v1/quotes", json=simulation(paths)).headers["Location"], 1200, pause=0.25)
         seconds.append(time.perf_counter() - started)

@@ -1,8 +1,9 @@
 """Prices temperature derivatives with no server or database, and with the service's figures and warnings.
 
     station = degreedesk.read_station("station.csv", unit="C")
-    january = degreedesk.Index("HDD", "2025-01-01", "2025-01-31", base=18)
-    degreedesk.quote(degreedesk.calibrate(station), january, degreedesk.Payoff("call", strike=600))
+    year = datetime.date.today().year + 1
+    january = degreedesk.Index("HDD", f"{year}-01-01", f"{year}-01-31", base=18)
+    degreedesk.quote(degreedesk.calibrate(station), january, degreedesk.Payoff("call", strike_quantile=0.9))
 
 The names here are kept from release to release. All that is under `app` is internal.
 """

@@ -12,8 +12,10 @@ from hypothesis import settings as hypothesis_settings
 from sqlalchemy import create_engine as create_plain_engine
 from sqlalchemy import make_url, text
 
+from app.commands.demo import install_demo
 from app.commands.migrate import migrate
 from app.db import Base, create_engine
+from app.examples import yesterday
 from app.features import ROUTERS, TASKS, WARM_UPS
 from app.jobs.run import JobEndedError, JobRun
 from app.main import create_app
@@ -114,6 +116,14 @@ def session(client):
     """A session on the client's database. Commit for the client to see what it wrote."""
     with client.app.state.sessions() as session:
         yield session
+
+
+@pytest.fixture
+def demo(session):
+    """Installs the demo as a start would today, and gives its last day."""
+    install_demo(session, last_day := yesterday())
+    session.commit()
+    return last_day
 
 
 @pytest.fixture

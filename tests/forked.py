@@ -8,6 +8,9 @@ import os
 import runpy
 import sys
 
+from app.commands.demo import FITTED_TO, install_demo
+from app.commands.migrate import migrate
+from app.db import create_engine, create_sessions
 from benchmarks import processes
 
 _FORKS = multiprocessing.get_context("forkserver")
@@ -15,6 +18,14 @@ _FORKS.set_forkserver_preload(["tests.preloaded"])
 
 
 class Cluster(processes.Cluster):
+    def with_dated_demo(self):
+        """Installs the demo as it stood when its sets were fitted, so that a test's work is the same on any day."""
+        migrate(engine := create_engine(self._settings["database_url"]))
+        with create_sessions(engine).begin() as session:
+            install_demo(session, FITTED_TO)
+        engine.dispose()
+        return self
+
     def _launch(self, command, environment, log):
         log.touch()
         return _Fork(command, environment, log)

@@ -10,11 +10,15 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import degreedesk
 from benchmarks.processes import ROOT
+from tests.docs.pages import code_blocks
 from tests.quotes.steps import calibrated, created, new_station
+
+pytestmark = pytest.mark.slow
 
 RIVAL = 'raise SystemExit("the other package ran")'
 
@@ -59,14 +63,12 @@ def write(folder, name):
     (folder / name).write_text(RIVAL)
 
 
-def python_blocks(page):
-    return re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
-
-
-def test_the_documented_examples_run_and_give_the_services_price(installed, client, shared, tmp_path):
-    file = shutil.copy(shared / "stations/series/berlin_tempelhof.csv", tmp_path / "station.csv")
-    first, *rest = python_blocks("docs/python.md")
-    assert python_blocks("README.md") == [first]
+def test_the_documented_examples_run_and_give_the_services_price(installed, client, demo, tmp_path):
+    means, file = client.get("/v1/stations/stn_demo/series?start=1990-01-01").json()["values"], tmp_path / "station.csv"
+    days = pd.Series(means, pd.date_range("1990-01-01", demo, name="date"))
+    pd.DataFrame({"tmax": days + 4, "tmin": days - 4}).round(1).to_csv(file)
+    first, *rest = code_blocks("docs/python.md", "python")
+    assert code_blocks("README.md", "python") == [first]
     report = """
 import json, sys
 loaded = [name for name in ("fastapi", "sqlalchemy", "dbos") if name in sys.modules]
@@ -74,14 +76,15 @@ print(json.dumps([sys.modules["app"].__file__, loaded, first.model_dump(mode="js
     run = installed.run("python", "-c", "\n".join([first, "first = quote", *rest, report]), cwd=tmp_path)
     assert run.returncode == 0, run.stderr
     origin, loaded, quote = json.loads(run.stdout.splitlines()[-1])
-    assert (Path(origin).parents[1], loaded, [*tmp_path.iterdir()]) == (installed.packages, [], [Path(file)])
+    assert (Path(origin).parents[1], loaded, [*tmp_path.iterdir()]) == (installed.packages, [], [file])
 
     station = new_station(client)
-    created(client.post(f"/v1/stations/{station}/observations?unit=C", content=Path(file).read_bytes()))
+    created(client.post(f"/v1/stations/{station}/observations?unit=C", content=file.read_bytes()))
     request = quote["request"] | {"station_id": None, "parameter_set_id": calibrated(client, station)}
     served = created(client.post("/v1/quotes", json=request))
     for figure in ("expected_payoff", "strike", "risk", "premium"):
         assert quote[figure] == pytest.approx(served[figure], rel=1e-9)
+    assert quote["status"] == "forward"
     assert quote["expected_payoff"] > 0 and quote["warnings"] == served["warnings"]
 
 

@@ -3,6 +3,7 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field, JsonValue
 
+from app import examples
 from app.contracts.index_schemas import Revision
 from app.contracts.schemas import Contract
 from app.quant.backtesting.trial import Forecaster
@@ -13,7 +14,7 @@ _Year = Annotated[int, Field(ge=FIRST_DAY.year, le=LAST_DAY.year)]
 _EXAMPLE: JsonValue = {
     "station_id": "stn_demo",
     "contract": {
-        "index": {"type": "HDD", "base": 18, "start": "2027-01-01", "end": "2027-01-31"},
+        "index": {"type": "HDD", "base": 18, **examples.NEXT_JANUARY},
         "payoff": {"type": "call", "strike_quantile": 0.8},
     },
 }

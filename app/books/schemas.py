@@ -5,13 +5,14 @@ from typing import Annotated
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from app import examples
 from app.contracts.schemas import Contract, Currency
 from app.schemas import Answer, CreatedBy, Id, Schema, Text
-from app.valuation.request_schemas import EXAMPLE, MOST_LEGS, LegTerms
+from app.valuation.request_schemas import MOST_LEGS, LegTerms
 
 _LEAST_QUANTITY = 1e-6
 _EXAMPLE_CONTRACT = {
-    "index": EXAMPLE["contract"]["index"],
+    "index": examples.QUOTE["contract"]["index"],
     "payoff": {"type": "call", "strike": 380, "tick": 1000, "limit": 40000, "currency": "EUR"},
 }
 
@@ -23,7 +24,7 @@ def _not_nothing(quantity: float) -> float:
 
 
 class BookIn(Schema):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"name": "Winter 2027"}]})
+    model_config = ConfigDict(json_schema_extra={"examples": [{"name": f"Winter {examples.NEXT_YEAR}"}]})
 
     name: Text
     """For people. It need not be unique."""

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from app import examples
 from app.contracts.index_schemas import UPPER_CASE
 from app.errors import InvalidError
 from app.quant.calendar import date_range
@@ -23,9 +24,9 @@ _DECIMALS = 3
 
 
 class SimulationQuery(Schema):
-    start: Day = Field(examples=["2027-01-01"])
+    start: Day = Field(examples=[f"{examples.NEXT_YEAR}-01-01"])
     """The first day."""
-    end: End = Field(examples=["2027-12-31"])
+    end: End = Field(examples=[f"{examples.NEXT_YEAR}-12-31"])
     """The last day; at most 100 years after the first."""
     paths: int = Field(default=1, ge=1, le=100)
     """How many independent series. Together they may hold a million values."""

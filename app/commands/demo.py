@@ -1,8 +1,13 @@
-"""Three simulated stations, a parameter set on each and a small book, so that a first request has something to use."""
+"""Three simulated stations, a parameter set on each and a small book, so that a first request has something to use.
 
+A day's weather and the sets are the same whenever they are made, so a dated request always gets the same price.
+"""
+
+from calendar import monthrange
+from collections.abc import Callable
 from contextlib import suppress
-from datetime import date
-from functools import cache
+from datetime import date, timedelta
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,13 +27,16 @@ from app.quant.calendar import date_range, model_time
 from app.quant.models.paper import PARIS
 from app.quant.pricing.monte_carlo.series import simulate_many
 from app.stations.record import Record
-from app.stations.service import lock_station, store_observations
+from app.stations.service import load_snapshot, lock_station, store_observations
 from app.stations.tables import Station
 
 STATION_ID = "stn_demo"
 PARAMETER_SET_ID = "par_demo"
 BOOK_ID = "bok_demo"
-LAST_DAY = date(2026, 11, 30)
+# The valuation date of the docs' requests, in every release. A set that ended later would have seen their future.
+FITTED_TO = date(2026, 11, 30)
+_RUN = FITTED_TO - PARIS.origin + timedelta(days=1)
+_PATHS = 4
 
 
 class _Place(NamedTuple):
@@ -48,46 +56,82 @@ _PLACES = (
 )
 
 
-def install_demo(session: Session) -> None:
-    """Add whatever part of the demo is missing. Of simultaneous calls one does the work, and the others wait for it."""
-    dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
-    paths = cache(lambda: simulate_many(PARIS, PARIS.origin, LAST_DAY, seed=2))
+def install_demo(session: Session, last_day: date) -> None:
+    """Adds whatever part of the demo is missing, up to `last_day`, and replaces nothing.
+
+    Of simultaneous calls one does the work, and the others wait for it.
+    """
+    paths = cache(partial(_paths, last_day))
     # Lists give the newest first, so the main station is made last.
-    for place in reversed(_PLACES):
-        station_id, set_id = STATION_ID + place.suffix, PARAMETER_SET_ID + place.suffix
-        session.execute(dialect.insert(Station).values(id=station_id, name=place.name).on_conflict_do_nothing())
-        if lock_station(session, station_id).revision == 0:
-            store_observations(
-                session, station_id, Record.of(PARIS.origin, tavg=_temperatures(place, paths()).round(1))
-            )
-        if session.get(ParameterSetRow, set_id) is None:
-            # The first revision is the simulation, whatever has been uploaded over it since.
-            calibrate_station(session, CalibrationIn(station_id=station_id, revision=1), set_id)
+    ends = [_install_place(session, place, last_day, paths) for place in reversed(_PLACES)]
     if session.get(BookRow, BOOK_ID) is None:
         create_book(session, BookIn(name="Demo winter (on simulated stations)", currency="EUR"), BOOK_ID)
-        for position in _positions():
+        booked = []
+    else:
+        # Only the successors of covers that have ended since are new. One that the user removed stays out.
+        booked = _positions(min(max(ends), last_day))
+    for position in _positions(last_day):
+        if position not in booked:
             with suppress(InvalidError):  # its station's days have been removed
                 add_position(session, BOOK_ID, position)
 
 
-def _temperatures(place: _Place, paths: Floats) -> Floats:
-    usual = PARIS.seasonal_mean(model_time(PARIS.origin, date_range(PARIS.origin, LAST_DAY)))
+def _install_place(session: Session, place: _Place, last_day: date, paths: Callable[[], Floats]) -> date:
+    """Gives the day on which its station ended before."""
+    dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
+    station_id, set_id = STATION_ID + place.suffix, PARAMETER_SET_ID + place.suffix
+    session.execute(dialect.insert(Station).values(id=station_id, name=place.name).on_conflict_do_nothing())
+    lock_station(session, station_id)
+    end = load_snapshot(session, station_id).record.end
+    if end < last_day:
+        first_new_day = max(end + timedelta(days=1), PARIS.origin)
+        store_observations(session, station_id, _record(place, paths()).between(first_new_day, last_day))
+    if session.get(ParameterSetRow, set_id) is None:
+        # The first revision is the simulation, whatever has been uploaded over it since.
+        calibrate_station(session, CalibrationIn(station_id=station_id, revision=1, end=FITTED_TO), set_id)
+    return end
+
+
+def _paths(last_day: date) -> Floats:
+    """A path depends on its length, so they come in runs of one length."""
+    starts = [PARIS.origin + run * _RUN for run in range((last_day - PARIS.origin) // _RUN + 1)]
+    runs = [
+        simulate_many(PARIS, start, start + _RUN - timedelta(days=1), seed)[:_PATHS].copy()
+        for seed, start in enumerate(starts, 2)
+    ]
+    return np.hstack(runs)
+
+
+def _record(place: _Place, paths: Floats) -> Record:
+    days = date_range(PARIS.origin, PARIS.origin + timedelta(days=paths.shape[1] - 1))
+    usual = PARIS.seasonal_mean(model_time(PARIS.origin, days))
     shared, own = place.correlation, np.sqrt(1 - place.correlation**2)
-    return shared * paths[0] + own * paths[place.path] + (1 - shared - own) * usual + place.warmer
+    mixed = shared * paths[0] + own * paths[place.path] + (1 - shared - own) * usual + place.warmer
+    return Record.of(PARIS.origin, tavg=mixed.round(1))
 
 
-def _positions() -> list[PositionIn]:
-    def hdd(start: str, end: str, kind: str, strike: float, tick: float, **terms: Any) -> PositionIn:
-        index = {"type": "HDD", "base": 15.5, "start": start, "end": end}
+def _positions(day: date) -> list[PositionIn]:
+    """The last October's cover, which has settled, and four that have not ended by `day`."""
+
+    def hdd(period: tuple[date, ...], kind: str, strike: float, tick: float, **terms: Any) -> PositionIn:
+        index = {"type": "HDD", "base": 15.5, "start": period[0], "end": period[1]}
         payoff = {"type": kind, "strike": strike, "tick": tick, "limit": 100 * tick}
         return PositionIn(contract={"index": index, "payoff": payoff}, **terms)
 
     main, north, south = (PARAMETER_SET_ID + place.suffix for place in _PLACES)
     both = [{"parameter_set_id": each, "weight": 0.5} for each in (north, south)]
+    last_october = tuple(each.replace(year=each.year - 1) for each in _next_months(10, 10, day))
     return [
-        hdd("2026-10-01", "2026-10-31", "call", 90, 200, parameter_set_id=main, quantity=1, premium=2500),
-        hdd("2026-11-01", "2027-03-31", "call", 1450, 500, parameter_set_id=north, quantity=1, premium=9000),
-        hdd("2027-01-01", "2027-01-31", "call", 340, 500, parameter_set_id=main, quantity=2, premium=3000),
-        hdd("2027-02-01", "2027-02-28", "put", 170, 400, parameter_set_id=south, quantity=1, premium=3500),
-        hdd("2026-12-01", "2027-02-28", "call", 900, 300, basket=both, quantity=-1, premium=2500),
+        hdd(last_october, "call", 90, 200, parameter_set_id=main, quantity=1, premium=2500),
+        hdd(_next_months(11, 3, day), "call", 1450, 500, parameter_set_id=north, quantity=1, premium=9000),
+        hdd(_next_months(1, 1, day), "call", 340, 500, parameter_set_id=main, quantity=2, premium=3000),
+        hdd(_next_months(2, 2, day), "put", 170, 400, parameter_set_id=south, quantity=1, premium=3500),
+        hdd(_next_months(12, 2, day), "call", 900, 300, basket=both, quantity=-1, premium=2500),
     ]
+
+
+def _next_months(first: int, last: int, day: date) -> tuple[date, ...]:
+    """The first and last day of those months, the next time that they end after `day`."""
+    ends = (date(year, last, monthrange(year, last)[1]) for year in (day.year, day.year + 1))
+    end = next(each for each in ends if each > day)
+    return date(end.year - (first > last), first, 1), end

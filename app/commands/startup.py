@@ -6,9 +6,11 @@ import logging
 import os
 import socket
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from datetime import date
 from functools import partial
 
 import uvicorn
@@ -17,6 +19,7 @@ from pydantic import ValidationError
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.orm import configure_mappers
 
+from app import examples
 from app.commands.demo import install_demo
 from app.commands.migrate import migrate
 from app.commands.server import BACKLOG, DRAIN_SECONDS, InboxServer, configure
@@ -30,7 +33,6 @@ from app.main import Shared, create_app
 from app.ops.logs import configure_logging
 from app.quant.pricing.monte_carlo.threads import set_threads
 from app.settings import Settings, count_processes
-from app.valuation.request_schemas import EXAMPLE
 
 log = logging.getLogger(__name__)
 
@@ -75,8 +77,7 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
     shared = Shared(settings, seats=1 if count == 1 else 1 + count + with_worker)
     listener = _bind(host, port)
     _prepare(settings)
-    if with_demo:
-        _install_demo(settings)
+    demo_day = _install_demo(settings) if with_demo else None
     # SQLAlchemy prepares its tables on first use.
     configure_mappers()
 
@@ -87,14 +88,15 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
     if count == 1:
         config = configure(create_app(settings, shared), settings)
         with _worker(settings) if with_worker else nullcontext():
-            _start_serving()
+            _start_serving(settings, demo_day)
             open_port()
             uvicorn.Server(config).run([listener])
         return
     children = []
     for seat in range(1, count + 1):
         inbox = Inbox()
-        children.append(Child(f"server process {seat}", partial(_serve_inbox, settings, shared, seat, inbox), inbox))
+        run = partial(_serve_inbox, settings, shared, seat, inbox, demo_day if seat == 1 else None)
+        children.append(Child(f"server process {seat}", run, inbox))
     if with_worker:
         children.append(Child("the worker process", partial(_work_in_seat, settings, shared, count + 1)))
     _start_collecting()
@@ -117,10 +119,12 @@ def _process_count(option: str | None, settings: Settings) -> int:
     return count
 
 
-def _serve_inbox(settings: Settings, shared: Shared, seat: int, inbox: Inbox, ready: Callable[[], None]) -> None:
+def _serve_inbox(
+    settings: Settings, shared: Shared, seat: int, inbox: Inbox, demo_day: date | None, ready: Callable[[], None]
+) -> None:
     shared.take_seat(seat)
     config = configure(create_app(settings, shared), settings)
-    _start_serving()
+    _start_serving(settings, demo_day)
     InboxServer(config, settings, inbox, ready).run()
 
 
@@ -145,16 +149,32 @@ def _prepare(settings: Settings) -> None:
         warm_up()
 
 
-def _install_demo(settings: Settings) -> None:
-    engine = create_engine(settings.database_url)
+def _install_demo(settings: Settings) -> date:
+    """Gives the day that the demo now reaches."""
+    engine, last_day = create_engine(settings.database_url), examples.yesterday()
     try:
         with create_sessions(engine).begin() as session:
-            install_demo(session)
+            install_demo(session, last_day)
     finally:
         engine.dispose()
+    return last_day
 
 
-def _start_serving() -> None:
+def _keep_demo_current(settings: Settings, last_day: date) -> None:
+    while True:
+        # In short steps, since a sleep does not count the time that a machine is suspended.
+        time.sleep(60)
+        try:
+            if last_day < examples.yesterday():
+                last_day = _install_demo(settings)
+        except Exception:
+            log.exception("the demo's new days could not be stored")
+
+
+def _start_serving(settings: Settings, demo_day: date | None) -> None:
+    """With `demo_day`, the demo's last, this process adds the days after it as they pass."""
+    if demo_day:
+        threading.Thread(target=_keep_demo_current, args=(settings, demo_day), daemon=True).start()
     _start_collecting()
     # Whatever computes in Python then delays each step of a request by 1 ms, not by 5.
     sys.setswitchinterval(0.001)
@@ -197,7 +217,7 @@ def _welcome(listener: socket.socket, settings: Settings, with_demo: bool) -> st
     if with_demo:
         key = ' -H "Authorization: Bearer $KEY"' if settings.needs_key else ""
         lines += [
-            "Quote a January HDD call on the simulated demo station:",
-            f"curl {url}/v1/quotes{key} -H 'Content-Type: application/json' -d '{json.dumps(EXAMPLE)}'",
+            "Quote a call on next January's HDD at the simulated demo station:",
+            f"curl {url}/v1/quotes{key} -H 'Content-Type: application/json' -d '{json.dumps(examples.QUOTE)}'",
         ]
     return "\n".join(lines)

@@ -4,10 +4,11 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
+from app import examples
 from app.errors import Problem, ServiceError
 from app.http.problems import invalid_fields
 from app.schemas import Answer, Schema
-from app.valuation.request_schemas import EXAMPLE, QuoteIn
+from app.valuation.request_schemas import QuoteIn
 from app.valuation.response_schemas import PriceOut
 
 MOST_ITEMS = 500
@@ -22,7 +23,7 @@ def _or_refusal(item: Any, validate: ValidatorFunctionWrapHandler) -> QuoteIn | 
 
 
 class PricesIn(Schema):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"quotes": [EXAMPLE]}]})
+    model_config = ConfigDict(json_schema_extra={"examples": [{"quotes": [examples.QUOTE]}]})
 
     quotes: list[Annotated[QuoteIn, WrapValidator(_or_refusal)]] = Field(min_length=1, max_length=MOST_ITEMS)
     """Bodies of `POST /v1/quotes`."""

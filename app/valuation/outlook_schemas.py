@@ -10,13 +10,13 @@ from app.quant.contracts.index import Unit
 from app.quant.series import Element
 from app.schemas import Answer, Id, NoticeOut
 from app.valuation.forecast_schemas import ForecastUsedOut
-from app.valuation.request_schemas import EXAMPLE, MarketIn
+from app.valuation.request_schemas import MarketIn
 
 MOST_DAYS = 92
 
 
 class OutlookIn(MarketIn):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"parameter_set_id": EXAMPLE["parameter_set_id"]}]})
+    model_config = ConfigDict(json_schema_extra={"examples": [{"parameter_set_id": "par_demo"}]})
 
     parameter_set_id: Id
     """The model. Its `element` is the one that is shown."""

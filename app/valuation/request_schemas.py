@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, ConfigDict, Field
 
+from app import examples
 from app.contracts.index_schemas import Revision
 from app.contracts.schemas import Contract, Money, Quantile, Strike
 from app.quant.history.burn import HISTORY_YEARS, LEAST_YEARS
@@ -19,15 +20,6 @@ LEAST_WEIGHT = 1e-6
 
 Seed = Annotated[int, Field(ge=0, le=2**64 - 1)]
 RiskLevel = Annotated[float, Field(ge=0.5, le=0.9999)]
-
-EXAMPLE: dict[str, Any] = {
-    "parameter_set_id": "par_demo",
-    "valuation_date": "2026-11-30",
-    "contract": {
-        "index": {"type": "HDD", "base": 15.5, "start": "2027-01-01", "end": "2027-01-31"},
-        "payoff": {"type": "call", "strike_quantile": 0.9, "tick": 1000, "limit": 40000, "currency": "EUR"},
-    },
-}
 
 
 class QuoteMethod(StrEnum):
@@ -164,7 +156,7 @@ STATION_FIELDS = ("parameter_set_id", "station_id", "revision", "forecast")
 
 
 class QuoteIn(PricingIn):
-    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+    model_config = ConfigDict(json_schema_extra={"examples": [examples.QUOTE]})
 
     method: QuoteMethod = QuoteMethod.AUTO
     """`auto` takes `fft` where that is exact and otherwise `control_variate`; `monte_carlo` is plain paths, and

@@ -5,12 +5,13 @@ from typing import Annotated, TypeVar
 
 from pydantic import ConfigDict, Field
 
+from app import examples
 from app.contracts.schemas import Contract, Quantile
 from app.quant.pricing.pricer import Method
 from app.schemas import NoticeOut, Schema
 from app.valuation.cover import LONGEST_HORIZON_DAYS
 from app.valuation.forecast_schemas import ForecastUsedOut, WithoutForecastOut
-from app.valuation.request_schemas import EXAMPLE, PricingIn
+from app.valuation.request_schemas import PricingIn
 from app.valuation.response_schemas import Priced, Provenance, RiskOut, StateOut
 
 Value = TypeVar("Value")
@@ -55,7 +56,7 @@ class Variations(Schema):
 
 
 class StudyIn(PricingIn):
-    model_config = ConfigDict(json_schema_extra={"examples": [EXAMPLE]})
+    model_config = ConfigDict(json_schema_extra={"examples": [examples.QUOTE]})
 
     method: Method = Method.AUTO
     """As for a quote. Every scenario uses the same seed."""

@@ -1,5 +1,6 @@
 """Both clients, generated with default options, type-checked, and run as docs/clients.md has them: `make clients`."""
 
+import json
 import os
 import re
 import shutil
@@ -9,7 +10,12 @@ from pathlib import Path
 
 import pytest
 
+from app.examples import NEXT_JANUARY
 from benchmarks.processes import ROOT, Cluster
+from tests.docs.pages import code_blocks
+from tests.quotes.steps import calibrated
+
+pytestmark = pytest.mark.slow
 
 NODE_PACKAGES = ROOT / "tests/node_modules"
 TOOLS = ROOT / ".venv/tools/bin"
@@ -39,23 +45,33 @@ def run(server, tmp_path):
 
 
 def documented(language):
-    [program] = re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "docs/clients.md").read_text(), re.S | re.M)
+    [program] = code_blocks("docs/clients.md", language)
     return program
 
 
 def check_output(output, server):
-    """The programs price the demo's days, so theirs is the price on the demo's own set."""
-    index = {"type": "HDD", "base": 18, "start": "2027-01-01", "end": "2027-01-31"}
+    """The programs price the demo's days, so theirs is the price on a new fit of the demo's station."""
+    index = {"type": "HDD", "base": 18, **NEXT_JANUARY}
     contract = {"index": index, "payoff": {"type": "call", "strike_quantile": 0.9, "tick": 1000}}
     with server.client() as client:
-        [wanted] = client.post(
-            "/v1/prices", json={"quotes": [{"parameter_set_id": "par_demo", "contract": contract}]}
-        ).json()["items"]
+        request = {"parameter_set_id": calibrated(client, "stn_demo"), "contract": contract}
+        [wanted] = client.post("/v1/prices", json={"quotes": [request]}).json()["items"]
         days = client.get("/v1/stations/stn_demo").json()["days"]
         [job] = client.get("/v1/jobs?limit=1").json()["items"]
         made = client.get(f"/v1/quotes/{job['result_id']}").json()
     assert output.lower().split() == [str(days), str(wanted["expected_payoff"]), "true"]
     assert made["expected_payoff"] == wanted["expected_payoff"]
+
+
+def test_the_page_names_the_versions_that_are_tested():
+    commands = "".join(code_blocks("docs/clients.md", "sh"))
+    packages = json.loads((ROOT / "tests/package.json").read_text())["devDependencies"]
+    [generator] = re.findall(r"^openapi-python-client==\S+", (ROOT / ".ci/requirements.txt").read_text(), re.M)
+    tested = [
+        generator,
+        *(f"{name}@{packages[name]}" for name in ("openapi-fetch", "openapi-typescript", "typescript")),
+    ]
+    assert [each for each in tested if each not in commands] == []
 
 
 def test_typescript(server, run, tmp_path):

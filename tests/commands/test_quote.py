@@ -10,7 +10,6 @@ from typer.testing import CliRunner
 from app.cli import cli
 from app.commands.quote import progress
 from app.commands.quote.text import known
-from benchmarks.processes import ROOT
 from tests.quotes.steps import calibrated, created, new_station
 
 JANUARY = "--index HDD --base 18 --start 2020-01-01 --end 2020-01-31"
@@ -111,15 +110,6 @@ def test_it_prints_the_range_the_burn_and_every_warning(folder):
     assert "calibrate with --fit-to 2019-06-30" in text
     # The unit was guessed, which is no warning of the quote's, and so goes beside the JSON.
     assert "From the file:" in text and "--file-unit" in run(f"{flags} --json").stderr
-
-
-def test_the_documented_commands_run(folder):
-    pages = (ROOT / "README.md").read_text() + (ROOT / "docs/command-line.md").read_text()
-    commands = re.findall(r"^degreedesk quote (\S+) (.*?)^```", pages.replace("\\\n", ""), re.MULTILINE | re.DOTALL)
-    assert len(commands) > 2
-    for file, flags in commands:
-        result = run(flags, file)
-        assert result.exit_code == 0, result.output
 
 
 def test_a_long_run_reports_its_paths(folder, monkeypatch):

@@ -1,14 +1,11 @@
 import pytest
 
-from app.commands.demo import install_demo
-from app.valuation.request_schemas import EXAMPLE
+from tests.quotes.steps import hand_set, post_quote
 
 
-def test_a_second_prefer_header_is_heard(client, session):
-    install_demo(session)
-    session.commit()
+def test_a_second_prefer_header_is_heard(client):
     headers = [("Prefer", "return=minimal"), ("Prefer", "wait=5, Respond-Async; x=1")]
-    assert client.post("/v1/quotes", json=EXAMPLE, headers=headers).status_code == 202
+    assert post_quote(client, hand_set(client), headers=headers).status_code == 202
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,7 @@ import sys
 
 import pytest
 
-from app.commands.demo import install_demo
-from app.valuation.request_schemas import EXAMPLE
+from benchmarks.demo import DEMO_QUOTE
 from tests.forked import Cluster
 
 CHECKS = (
@@ -36,10 +35,7 @@ def test_every_field_and_parameter_is_described(client):
     assert [name for name, schema in (fields | parameters).items() if not schema.get("description")] == []
 
 
-@pytest.mark.skipif(
-    os.environ.get("CI") != "true" and "FUZZ_EXAMPLES" not in os.environ,
-    reason="takes a minute: set FUZZ_EXAMPLES=10, or more",
-)
+@pytest.mark.slow
 def test_generated_requests_get_no_500_and_no_answer_outside_the_schema(compiled_kernels, empty_database, tmp_path):
     # Requests lean to the demo's ids, so that they get past the look-up. Heavy ones become jobs that nobody runs.
     # `format=csv` answers as the `.csv` route does, and is documented there.
@@ -73,9 +69,7 @@ def example_of(described, schemas):
     return {name: value for name, value in fields.items() if value is not None} or None
 
 
-def test_every_example_succeeds_on_the_demo(client, session):
-    install_demo(session)
-    session.commit()
+def test_every_example_succeeds_on_the_demo(client, demo):
     document = client.get("/openapi.json").json()
     schemas, answers = document["components"]["schemas"], {}
     for path, operations in document["paths"].items():
@@ -98,7 +92,7 @@ def test_every_example_succeeds_on_the_demo(client, session):
 
 
 def test_an_example_without_the_demo_says_how_to_get_it(client):
-    assert "serve --demo" in client.post("/v1/quotes", json=EXAMPLE).json()["detail"]
+    assert "serve --demo" in client.post("/v1/quotes", json=DEMO_QUOTE).json()["detail"]
     assert "--demo" not in client.get("/v1/stations/stn_other").json()["detail"]
 
 
@@ -107,11 +101,9 @@ def test_a_default_that_a_request_may_leave_out_is_still_stated(client):
     assert "default" not in level and level["description"].endswith("Default: `0.99`.")
 
 
-def test_each_csv_route_gives_the_file_that_its_twin_gives_on_request(client, session):
-    install_demo(session)
-    session.commit()
-    client.post("/v1/quotes", json=EXAMPLE)
-    valuation = client.post("/v1/books/bok_demo/valuations", json={"valuation_date": "2026-11-30", "scenarios": 1000})
+def test_each_csv_route_gives_the_file_that_its_twin_gives_on_request(client, demo):
+    client.post("/v1/quotes", json=DEMO_QUOTE)
+    valuation = client.post("/v1/books/bok_demo/valuations", json={"valuation_date": str(demo), "scenarios": 1000})
     ids = {"station_id": "stn_demo", "parameter_set_id": "par_demo", "book_id": "bok_demo"}
     paths = [path for path in client.get("/openapi.json").json()["paths"] if path.endswith(".csv")]
     assert len(paths) == 5

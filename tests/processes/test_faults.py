@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from app.valuation.request_schemas import EXAMPLE
+from benchmarks.demo import DEMO_QUOTE
 from benchmarks.processes import finished, wait_for
 
 pytestmark = pytest.mark.usefixtures("compiled_kernels")
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.usefixtures("compiled_kernels")
 ASYNC = {"Prefer": "respond-async"}
 FIGURES = ("expected_payoff", "standard_error", "paths", "strike", "index", "risk", "premium")
 # Several chunks.
-HEAVY = EXAMPLE | {"method": "monte_carlo", "paths": 8_000_000, "seed": 7}
+HEAVY = DEMO_QUOTE | {"method": "monte_carlo", "paths": 8_000_000, "seed": 7}
 LARGE_VALUATION = {"valuation_date": "2026-11-30", "scenarios": 300_000, "seed": 7}
 
 
@@ -34,8 +34,8 @@ def upload(client, station, year):
 
 
 def test_a_killed_worker_changes_no_figure(make_cluster):
-    cluster = make_cluster()
-    server, first = cluster.server("--demo", "--no-worker"), cluster.worker()
+    cluster = make_cluster().with_dated_demo()
+    server, first = cluster.server("--no-worker"), cluster.worker()
     client = server.client()
 
     def submit():
@@ -84,7 +84,7 @@ def test_servers_start_together_share_a_station_and_lose_nothing_when_killed(mak
     assert sorted(report["revision"] for report in reports) == list(range(1, 9))
 
     fitted = client.post("/v1/calibrations", json={"station_id": "stn_demo", "model": "gaussian"})
-    job = client.post("/v1/quotes", json=EXAMPLE, headers=ASYNC | {"Idempotency-Key": "once"})
+    job = client.post("/v1/quotes", json=DEMO_QUOTE, headers=ASYNC | {"Idempotency-Key": "once"})
     for server in servers:
         server.kill()
 
@@ -94,6 +94,6 @@ def test_servers_start_together_share_a_station_and_lose_nothing_when_killed(mak
     for year in range(2000, 2008):
         index = client.get(f"{station}/index", params={"type": "CAT", "start": f"{year}-01-01", "end": f"{year}-02-19"})
         assert index.json()["value"] > 0
-    retry = client.post("/v1/quotes", json=EXAMPLE, headers=ASYNC | {"Idempotency-Key": "once"})
+    retry = client.post("/v1/quotes", json=DEMO_QUOTE, headers=ASYNC | {"Idempotency-Key": "once"})
     assert retry.json() == job.json()
     assert figures(client, job.headers["Location"]) == {name: quote.json()[name] for name in FIGURES}

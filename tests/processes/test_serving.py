@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from app.valuation.request_schemas import EXAMPLE
+from benchmarks.demo import DEMO_QUOTE
 from benchmarks.load import connect, quote_steadily, timed
 from benchmarks.processes import finished, wait_for
 
@@ -153,7 +153,7 @@ def test_a_kill_loses_nothing_acknowledged_and_leaves_no_process_or_file(make_cl
     monkeypatch.setenv("TMPDIR", str(scratch))
     cluster = make_cluster()
     server = cluster.server("--demo", "--processes", "2", threads=2)
-    simulated = EXAMPLE | {"method": "monte_carlo", "paths": 100_000, "seed": 1}
+    simulated = DEMO_QUOTE | {"method": "monte_carlo", "paths": 100_000, "seed": 1}
     prices = {
         client.post("/v1/quotes", json=simulated).json()["expected_payoff"] for client in a_client_of_each(server, keep)
     }

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from app.commands.quote.text import known
-from app.valuation.request_schemas import EXAMPLE
+from benchmarks.demo import DEMO_QUOTE
 from benchmarks.processes import ROOT
 from tests.forked import Cluster
 from tests.quotes import steps
@@ -30,13 +30,13 @@ def signed_in(require, compiled_kernels, empty_database, tmp_path_factory):
     """One tab for all the tests, which keeps the key and the compiled scripts."""
     found = map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))  # the lightest first
     chromium = require(next(filter(None, found), None), "Chromium is not on the PATH")
-    require(AXE.is_file(), "axe-core is not installed: `make test` does that where there is npm")
+    require(AXE.is_file(), "axe-core is not installed: `make test-all` does that where there is npm")
     with (
         empty_database() as url,
         Cluster(url, tmp_path_factory.mktemp("desk"), api_keys=KEY, root_path=PREFIX) as cluster,
         sync_playwright() as playwright,
     ):
-        server = cluster.server("--demo")
+        server = cluster.with_dated_demo().server()
         expect.set_options(timeout=30_000)
         page = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"]).new_page()
         page.add_init_script(ON_TODAY)
@@ -264,7 +264,9 @@ def test_a_basket_is_quoted_against_a_book_and_reopens_as_it_was(desk):
 
 
 def test_a_quote_from_the_api_says_what_the_form_cannot_hold(desk):
-    made = steps.created(desk.api.post("/v1/quotes", json=EXAMPLE | {"state": {"temperature": 3}, "seed": 2**63 + 5}))
+    made = steps.created(
+        desk.api.post("/v1/quotes", json=DEMO_QUOTE | {"state": {"temperature": 3}, "seed": 2**63 + 5})
+    )
     desk.open(f"/?quote={made['id']}")
     desk.shows("#quote-view", "no place for this quote's state.temperature")
     expect(desk.field("Base, degrees")).to_have_value("15.5")
@@ -298,7 +300,7 @@ def test_a_forecast_is_drawn_and_priced_on(desk):
 
 
 def test_a_quote_is_stressed_and_backtested(desk):
-    made = steps.created(desk.api.post("/v1/quotes", json=EXAMPLE))
+    made = steps.created(desk.api.post("/v1/quotes", json=DEMO_QUOTE))
     desk.open(f"/desk/stress?quote={made['id']}")
     desk.enter({"Shifts, degrees": "-1 1", "First year (optional)": 2024})
     desk.press("Run the study")

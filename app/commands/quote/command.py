@@ -6,6 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from app.examples import NEXT_JANUARY
+
+EXAMPLE = "degreedesk quote station.csv --index HDD --base 18 --start {start} --end {end} --call 90%".format(
+    **NEXT_JANUARY
+)
+
 
 def _option(panel: str, metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help, rich_help_panel=panel, show_default=False)
@@ -47,10 +53,7 @@ def quote(
     forecast_upload: Annotated[str | None, _option(_REST, "JSON", "Options of its upload of a forecast.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the quote's fields as JSON.")] = False,
 ) -> None:
-    """Price a contract from a station's file, with no server or database.
-
-    degreedesk quote station.csv --index HDD --base 18 --start 2027-01-01 --end 2027-01-31 --call 90%
-    """
+    """Price a contract from a station's file, with no server or database."""
     from app.commands.quote.run import quote_files
 
     gc.enable()

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from app import examples
 from app.schemas import Answer, CreatedBy, Day, NoticeOut, Schema
 from app.valuation.dependence_schemas import DependenceOut
 from app.valuation.forecast_schemas import ForecastIn
@@ -15,7 +16,7 @@ MOST_POSITIONS, MOST_STATIONS = 10_000, 100
 
 
 class ValuationIn(Schema):
-    model_config = ConfigDict(json_schema_extra={"examples": [{"valuation_date": "2026-11-30"}]})
+    model_config = ConfigDict(json_schema_extra={"examples": [{"valuation_date": str(examples.yesterday())}]})
 
     valuation_date: Day
     """The last day whose temperature is known; no later observation is read."""
