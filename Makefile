@@ -5,8 +5,10 @@ BIN := .venv/bin
 # Nothing is resolved, so no release elsewhere changes what is installed. `pip check` then says whether it all fits.
 INSTALL := pip install --quiet --disable-pip-version-check --no-deps
 PIN := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-strip-extras --no-header --no-annotate
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile \
+	--no-loadscope-reorder
 
-.PHONY: setup run tools kernels test test-all clients image lint bench pins
+.PHONY: setup run tools kernels test test-all image lint bench pins
 
 setup: .venv/installed
 
@@ -41,12 +43,11 @@ kernels: setup
 	$(BIN)/python -c "from app.quant.portfolio.pricer import warm_up; warm_up()"
 
 # The kernels are compiled first, or each of the tests' processes would do it.
-test: kernels $(NODE_PACKAGES)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile \
-		--no-loadscope-reorder --ignore=tests/clients $(ARGS)
+test: kernels
+	$(PYTEST) -m "not slow" $(ARGS)
 
-clients: setup tools $(NODE_PACKAGES)
-	$(BIN)/python -m pytest tests/clients $(ARGS)
+test-all: kernels tools $(NODE_PACKAGES)
+	$(PYTEST) $(ARGS)
 
 image:
 	.ci/check-image

@@ -19,10 +19,12 @@ from app.examples import yesterday
 from app.features import ROUTERS, TASKS, WARM_UPS
 from app.jobs.run import JobEndedError, JobRun
 from app.main import create_app
+from app.quant.calibration.calibrate import calibrate
 from app.settings import Settings
 from tests import toy
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+_fits = {}
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -119,7 +121,20 @@ def session(client):
 
 
 @pytest.fixture
-def demo(session):
+def fitted_once(monkeypatch):
+    """For tests that only need a set: the same days and options are fitted once in a process."""
+
+    def remembered(series, options):
+        key = series.start, series.values.tobytes(), options
+        if key not in _fits:
+            _fits[key] = calibrate(series, options)
+        return _fits[key]
+
+    monkeypatch.setattr("app.calibrations.fitting.calibrate", remembered)
+
+
+@pytest.fixture
+def demo(session, fitted_once):
     """Installs the demo as a start would today, and gives its last day."""
     install_demo(session, last_day := yesterday())
     session.commit()
@@ -162,5 +177,5 @@ def compiled_kernels():
 
 def pytest_collection_modifyitems(items):
     """The slowest files start first, so that no core is left alone with one at the end."""
-    slow = ("tests/test_installed.py", "tests/web/", "tests/processes/")
+    slow = ("tests/web/", "tests/clients/", "tests/http/test_openapi.py", "tests/test_installed.py", "tests/processes/")
     items.sort(key=lambda item: not item.nodeid.startswith(slow))

@@ -14,6 +14,7 @@ def calibrate(client, station_id, **options):
     return client.post("/v1/calibrations", json={"station_id": station_id, **options})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REAL)
 def test_every_real_series_calibrates_and_can_be_posted_back(client, shared, name):
     station_id = station_with(client, real(shared, name))

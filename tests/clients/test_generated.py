@@ -1,4 +1,4 @@
-"""Both clients, generated with default options, type-checked, and run as docs/clients.md has them: `make clients`."""
+"""Both clients, generated with default options, type-checked, and run as docs/clients.md has them."""
 
 import json
 import os
@@ -23,7 +23,7 @@ TOOLS = ROOT / ".venv/tools/bin"
 
 @pytest.fixture(scope="module")
 def server(require, compiled_kernels, empty_database, tmp_path_factory):
-    require(NODE_PACKAGES.is_dir() and TOOLS.is_dir(), "the generators are not installed: run `make clients`")
+    require(NODE_PACKAGES.is_dir() and TOOLS.is_dir(), "the generators are not installed: run `make test-all`")
     with empty_database() as url, Cluster(url, tmp_path_factory.mktemp("clients")) as cluster:
         yield cluster.server("--demo")
 

@@ -28,6 +28,7 @@ def folder(tmp_path):
     return tmp_path / "backups"
 
 
+@pytest.mark.slow
 def test_a_copy_of_a_busy_database_serves(tmp_path, folder):
     acknowledged, done = [], threading.Event()
 
@@ -76,6 +77,7 @@ def test_a_file_system_without_links_will_do(database_url, folder, monkeypatch):
         assert copy.execute("SELECT count(*) FROM alembic_version").fetchone() == (1,)
 
 
+@pytest.mark.slow
 def test_a_copy_that_runs_out_of_room_leaves_nothing(tmp_path, folder):
     engine = create_engine(f"sqlite:///{tmp_path}/live.db")
     migrate(engine)

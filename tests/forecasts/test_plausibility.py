@@ -27,6 +27,7 @@ def test_the_archive_is_read_one_issue_at_a_time(shared, new_york, archive):
     assert days_of(forecast) == {day: (*row, None) for day, *row in archive.loc["2026-01-20"].itertuples()}
 
 
+@pytest.mark.slow
 def test_real_forecasts_pass_unremarked_and_a_wrong_unit_never_does(new_york, archive):
     def outcome(table, **options):
         try:

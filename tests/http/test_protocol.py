@@ -12,6 +12,8 @@ import pytest
 from app.http.middleware.body import MIN_BYTES_A_SECOND
 from tests.forked import Cluster
 
+pytestmark = pytest.mark.slow
+
 HOST = b" HTTP/1.1\r\nHost: localhost\r\n"
 POST = b"POST /v1/stations" + HOST + b"Content-Type: application/json\r\n"
 UPLOAD = b"POST /v1/stations/stn_x/observations" + HOST

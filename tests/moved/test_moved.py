@@ -30,6 +30,7 @@ def test_a_moved_module_hides_no_file_and_holds_the_same_objects(old):
             assert getattr(module, name) is value
 
 
+@pytest.mark.slow
 def test_every_form_of_import_works_in_a_new_process():
     program = (
         "import app.quant.pricing.kernels.noise as noise; from app.indices import fill; from app.paging import *; "

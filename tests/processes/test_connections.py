@@ -9,6 +9,8 @@ from app.db import OUTAGES, create_engine
 from app.settings import Settings
 from tests.processes.relay import relay
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def engine_at():

@@ -1,8 +1,5 @@
 """The service itself, in real processes that start together, work together and are killed."""
 
-import json
-import re
-import shlex
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
 
@@ -11,7 +8,7 @@ import pytest
 from benchmarks.demo import DEMO_QUOTE
 from benchmarks.processes import finished, wait_for
 
-pytestmark = pytest.mark.usefixtures("compiled_kernels")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("compiled_kernels")]
 
 ASYNC = {"Prefer": "respond-async"}
 FIGURES = ("expected_payoff", "standard_error", "paths", "strike", "index", "risk", "premium")
@@ -72,8 +69,7 @@ def test_servers_start_together_share_a_station_and_lose_nothing_when_killed(mak
     clients = [server.client() for server in servers]
     client = clients[0]
 
-    curl = shlex.split(re.search(r"^curl .*", servers[0].output, re.MULTILINE)[0])
-    quote = client.post(curl[1], json=json.loads(curl[-1]))
+    quote = client.post("/v1/quotes", json=DEMO_QUOTE)
     assert quote.json()["expected_payoff"] > 0
     assert client.delete("/v1/parameter-sets/par_demo").status_code == 409
     assert client.delete("/v1/stations/stn_demo").status_code == 409

@@ -13,6 +13,8 @@ from tests.forked import Cluster
 from tests.processes.relay import relay
 from tests.toy import merged
 
+pytestmark = pytest.mark.slow
+
 # Far more than a refusal needs, and far less than the 30 s for which a request would wait its turn.
 PROMPT_SECONDS = 15
 

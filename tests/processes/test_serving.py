@@ -14,6 +14,8 @@ from benchmarks.demo import DEMO_QUOTE
 from benchmarks.load import connect, quote_steadily, timed
 from benchmarks.processes import finished, wait_for
 
+pytestmark = pytest.mark.slow
+
 FIRST, SECOND, WORKER = "server process 1", "server process 2", "the worker process"
 TABLE = b"date,tavg (C)\n2020-01-01,1.5\n"
 

@@ -13,6 +13,8 @@ from benchmarks.processes import finished, wait_for
 from tests.forked import Cluster
 from tests.toy import merged
 
+pytestmark = pytest.mark.slow
+
 
 def submit(client, **toy):
     return client.post("/v1/toys", json=toy).headers["Location"]

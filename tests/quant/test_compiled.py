@@ -8,6 +8,8 @@ import pytest
 
 from benchmarks.processes import ROOT
 
+pytestmark = pytest.mark.slow
+
 KERNELS = """
 from app.quant.compiled import kernel
 

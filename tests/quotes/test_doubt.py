@@ -18,6 +18,7 @@ MEAN = {"type": "swap", "strike": 0}
 SUMMER = {"start": "2020-06-01", "end": "2020-08-31"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "base"), [("CAT", None), ("CDD", 20), ("DAYS_ABOVE", 25)])
 def test_the_range_of_a_mean_is_that_over_draws_of_the_fitted_mean(client, berlin, kind, base):
     stored = client.get(f"/v1/parameter-sets/{berlin[1]}").json()["parameters"]

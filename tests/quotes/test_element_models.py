@@ -10,7 +10,7 @@ CALL = {"type": "call", "strike_quantile": 0.8}
 
 
 @pytest.fixture
-def maxima(client, shared):
+def maxima(client, shared, fitted_once):
     station = upload_berlin(client, shared)
     return station, calibrated(client, station, element="tmax", end="2018-12-02")
 

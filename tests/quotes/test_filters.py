@@ -33,6 +33,7 @@ def matches(row, wanted):
     ) and all(wanted.get(f"{name}_from", day) <= day <= wanted.get(f"{name}_to", day) for name, day in dates.items())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "spans", "moments"), [(1, 1, 12), (2, 4, 10**9), (3, 40, 150)])
 def test_every_filter_gives_the_pages_of_a_plain_one(client, session, paris, seed, spans, moments):
     chance = random.Random(seed)

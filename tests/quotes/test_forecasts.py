@@ -32,7 +32,7 @@ def upload(client, station, issued, means, **options):
 
 
 @pytest.fixture
-def new_york(client, shared):
+def new_york(client, shared, fitted_once):
     """The station, its set, and a function that uploads the archive's forecasts of some days and gives the last id."""
     station, archive = new_station(client), pd.read_csv(shared / "forecasts/new_york_forecasts.csv")
     observed = (shared / "forecasts/new_york_observed.csv").read_bytes()

@@ -57,6 +57,7 @@ def refusal(means, **options):
     return raised.value
 
 
+@pytest.mark.slow
 def test_half_a_degree_is_mostly_found_with_an_honest_error_and_few_false_alarms():
     setting = replace(USUAL, years=(15, 35), neighbours=(1, 3))
     outcomes = [with_step(setting, 0.5, seed) for seed in range(40)]
@@ -140,6 +141,7 @@ def test_a_drift_is_a_warning_and_no_staircase(means):
     assert_steps(breaks_of(means), (1975, -1))
 
 
+@pytest.mark.slow
 def test_a_faint_drift_that_passes_for_a_step_is_mostly_doubted():
     setting = replace(CLOSE, correlation=(0.9, 0.9))
     reported, undoubted = np.sum([false_alarm(setting, station_drifts_late, seed) for seed in range(30)], axis=0)

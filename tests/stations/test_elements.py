@@ -142,6 +142,7 @@ def by_hand(kind, days, base, rounding, inclusive):
     }[kind.split("_")[0]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", list(IndexType))
 def test_settlement_is_exact_whatever_the_unit_rounding_ties_and_gaps(kind):
     draw, first = random.Random(kind.value), date(2020, 1, 20)

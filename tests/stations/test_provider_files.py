@@ -12,6 +12,7 @@ def read(shared, name):
     return (shared / "stations/files" / name).read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("entry", range(ENTRIES))
 def test_each_file_is_read_exactly(station, shared, entry):
     entries = json.loads((shared / "stations/expected.json").read_text())

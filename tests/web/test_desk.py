@@ -15,6 +15,8 @@ from tests.forked import Cluster
 from tests.quotes import steps
 from tests.web.desk import Desk
 
+pytestmark = pytest.mark.slow
+
 KEY, PREFIX, TODAY = "desk-test-key", "/risk/desk", "2026-12-20"
 BERLIN = "stations/files/dwd-kl-daily/produkt_klima_tag_19480101_20241231_00433.txt"
 MARKUP = '<script>document.title="run"</script><img src=x>'

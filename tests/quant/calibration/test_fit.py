@@ -23,6 +23,7 @@ def variances_of_sums(parameters):
     return np.diag(covariance_of_sums(parameters, 1.0 * ((day >= first) & (day < first + length))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("truth", "gaps"), [(SOUTHERN, 0.0), (SOUTHERN, 0.15), (TROPICAL, 0.0), (PARIS, 0.0)])
 def test_two_factor_recovers_the_variance_of_days_months_and_seasons(truth, gaps):
     stations = [with_gaps(simulated(truth, 30, seed), gaps, seed) for seed in range(20)]
@@ -31,6 +32,7 @@ def test_two_factor_recovers_the_variance_of_days_months_and_seasons(truth, gaps
     assert np.sqrt(fitted) == pytest.approx(np.sqrt(variances_of_sums(truth)), rel=0.1)
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_over_records():
     truth = replace(SOUTHERN, eta2=1.0, rho=-0.4)
     fits = [fit_model(simulated(truth, 30, seed), Options()).parameters for seed in range(40)]

@@ -31,6 +31,7 @@ def test_shock_moments_agree_with_a_fine_euler_scheme():
     assert clustering == pytest.approx(eta2 * (model.clustering[0] + rho**2 * model.feedback[0]), rel=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("truth", "model", "gaps"),
     [

@@ -35,6 +35,7 @@ def conditional(index, outlook, parameters):
     return replace(plain, law=blend(parameters, STATE, outlook, index.end).applied_to(plain.law))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("first_lead", "length"), [(1, 14), (1, 3), (3, 7)])
 def test_days_have_the_moments_of_a_gaussian_regression_on_the_blended_ones(first_lead, length):
     index, outlook = Index("CAT", ISSUED, day(40)), outlook_of(COLD_SNAP[:length], first_lead)

@@ -62,6 +62,7 @@ def assert_agree(subject, settled, payoffs):
         assert valued.index_mean == pytest.approx(settled.mean(), abs=0.025 * settled.std())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parameters", [MAPPED, SKEWED], ids=["mapped", "skewed"])
 @pytest.mark.parametrize(
     ("month", "kind", "base", "terms", "grid"),
@@ -103,6 +104,7 @@ def test_the_observed_days_carry_on_into_the_modelled_ones(kind, base, observed,
     assert_agree(underlying(MAPPED, state_before(july.start), index, np.array(observed, float)), settled, [payoff])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("score", [1.5, 4.0])
 def test_a_gaussian_extreme_and_a_full_spell_have_the_multivariate_normals_chance(score):
     gaussian = replace(PARIS, eta2=0.0, K=50.0)
@@ -137,6 +139,7 @@ def test_a_maximum_a_count_and_a_spell_give_one_chance_of_any_hot_day():
     assert [each.expected_payoff for each in chances] == pytest.approx([chances[0].expected_payoff] * 3, rel=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "base", "strike", "least"), [("SPELL_ABOVE", 22, 9, 5), ("MAXIMUM", None, 30, 10)])
 def test_errors_cover_and_the_variance_is_reduced(kind, base, strike, least):
     subject = ahead(month_index(7, kind, base), MAPPED)

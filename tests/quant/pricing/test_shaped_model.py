@@ -33,6 +33,7 @@ def temperatures():
     return independent_temperatures(SKEWED, STATE, SPRING, 150_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [Method.AUTO, Method.CONTROL_VARIATE, Method.MONTE_CARLO])
 @pytest.mark.parametrize(
     ("terms", "grid"),
@@ -92,6 +93,7 @@ def test_the_calibrations_moments_are_those_of_the_transform():
     assert sum(day_kurtosis(steady)) == pytest.approx(moment(steady, 1, 4) - 3, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_errors_of_price_var_and_cvar_cover_precise_values():
     subject = ahead(month_index(7, "CDD", 18), SKEWED)
     payoff = call(index_quantiles(subject, [0.9])[0])
@@ -147,6 +149,7 @@ def test_rho_changes_nothing_where_the_variance_does_not_move():
     assert with_rho == without
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rho", [0.9, -0.9])
 @pytest.mark.parametrize(("kind", "chance"), [("CDD", 0.95), ("CDD", 0.03), ("HDD", 0.9), ("DAYS_ABOVE", 0.1)])
 def test_aiming_the_shocks_at_a_strike_leaves_its_price_and_its_error_true(monkeypatch, rho, kind, chance):

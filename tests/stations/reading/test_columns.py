@@ -50,6 +50,7 @@ def test_names_of_the_maximum(name):
     assert meaning(name).element == TMAX
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     names=st.sampled_from([("tmax", "tmin"), ("Max", "Min"), ("TX (°C)", "TN (°C)"), ("tavg",), ("temp",), ("mean",)]),

@@ -23,6 +23,7 @@ def collected(cells):
     return collector.column()
 
 
+@pytest.mark.slow
 def test_a_file_reads_the_same_with_every_short_cut_and_with_none(read, monkeypatch):
     def outcome(seed):
         data, options = messy_file(seed)

@@ -27,6 +27,7 @@ def test_an_inferred_unit_is_right(read, climate, unit):
         assert (error.code, climate) == ("unit_required", "plateau")
 
 
+@pytest.mark.slow
 def test_no_alarm_on_real_series(read, shared):
     for path in (shared / "stations/series").iterdir():
         warnings = read(path.read_bytes())[1]

@@ -122,6 +122,7 @@ def test_controls_that_are_constant_but_for_rounding_do_no_harm(eta2, days):
         assert (np.abs(means - plain) < 4 * np.hypot(errors, plain_errors)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("month", range(1, 13))
 def test_variance_reduction_in_the_spread_over_seeds(month):
     subject, paths = ahead(month_index(month)), 4096
