@@ -8,7 +8,7 @@ PIN := uv pip compile --quiet --universal --python-version 3.11 --generate-hashe
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile \
 	--no-loadscope-reorder
 
-.PHONY: setup run tools kernels test test-all image lint bench pins
+.PHONY: setup run tools kernels test test-all clients image lint bench pins
 
 setup: .venv/installed
 
@@ -48,6 +48,9 @@ test: kernels
 
 test-all: kernels tools $(NODE_PACKAGES)
 	$(PYTEST) $(ARGS)
+
+clients:
+	$(MAKE) test-all ARGS="tests/clients $(ARGS)"
 
 image:
 	.ci/check-image
