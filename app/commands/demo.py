@@ -26,6 +26,7 @@ from app.quant.arrays import Floats
 from app.quant.calendar import date_range, model_time
 from app.quant.models.paper import PARIS
 from app.quant.pricing.monte_carlo.series import simulate_many
+from app.quant.series import DailyMean
 from app.stations.record import Record
 from app.stations.service import load_snapshot, lock_station, store_observations
 from app.stations.tables import Station
@@ -35,7 +36,8 @@ PARAMETER_SET_ID = "par_demo"
 BOOK_ID = "bok_demo"
 # The valuation date of the docs' requests, in every release. A set that ended later would have seen their future.
 FITTED_TO = date(2026, 11, 30)
-_RUN = FITTED_TO - PARIS.origin + timedelta(days=1)
+_DAY = timedelta(days=1)
+_RUN = FITTED_TO - PARIS.origin + _DAY
 _PATHS = 4
 
 
@@ -69,7 +71,7 @@ def install_demo(session: Session, last_day: date) -> None:
         booked = []
     else:
         # Only the successors of covers that have ended since are new. One that the user removed stays out.
-        booked = _positions(min(max(ends), last_day))
+        booked = _positions(max(ends))
     for position in _positions(last_day):
         if position not in booked:
             with suppress(InvalidError):  # its station's days have been removed
@@ -77,15 +79,15 @@ def install_demo(session: Session, last_day: date) -> None:
 
 
 def _install_place(session: Session, place: _Place, last_day: date, paths: Callable[[], Floats]) -> date:
-    """Gives the day on which its station ended before."""
+    """Gives the last day, up to `last_day`, on which its station had a mean before."""
     dialect = sqlite if session.get_bind().dialect.name == "sqlite" else postgresql
     station_id, set_id = STATION_ID + place.suffix, PARAMETER_SET_ID + place.suffix
     session.execute(dialect.insert(Station).values(id=station_id, name=place.name).on_conflict_do_nothing())
     lock_station(session, station_id)
-    end = load_snapshot(session, station_id).record.end
+    means = load_snapshot(session, station_id).record.between(PARIS.origin, last_day).series(DailyMean.REPORTED)
+    end = means.end if means else PARIS.origin - _DAY
     if end < last_day:
-        first_new_day = max(end + timedelta(days=1), PARIS.origin)
-        store_observations(session, station_id, _record(place, paths()).between(first_new_day, last_day))
+        store_observations(session, station_id, _record(place, paths()).between(end + _DAY, last_day))
     if session.get(ParameterSetRow, set_id) is None:
         # The first revision is the simulation, whatever has been uploaded over it since.
         calibrate_station(session, CalibrationIn(station_id=station_id, revision=1, end=FITTED_TO), set_id)
@@ -96,8 +98,7 @@ def _paths(last_day: date) -> Floats:
     """A path depends on its length, so they come in runs of one length."""
     starts = [PARIS.origin + run * _RUN for run in range((last_day - PARIS.origin) // _RUN + 1)]
     runs = [
-        simulate_many(PARIS, start, start + _RUN - timedelta(days=1), seed)[:_PATHS].copy()
-        for seed, start in enumerate(starts, 2)
+        simulate_many(PARIS, start, start + _RUN - _DAY, seed)[:_PATHS].copy() for seed, start in enumerate(starts, 2)
     ]
     return np.hstack(runs)
 

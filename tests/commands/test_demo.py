@@ -90,6 +90,16 @@ def test_a_later_start_adds_days_and_covers_and_undoes_nothing(client):
     assert statuses(value_book(client, day)) == ["settled", "settled", "running", "running", "forward"]
 
 
+def test_a_users_day_in_the_future_or_with_no_mean_leaves_no_gap(client):
+    install(client)
+    days = [{"date": "2026-12-01", "tmax": 8, "tmin": 2}, {"date": "2026-12-05", "tavg": 1.25}]
+    created(client.post("/v1/stations/stn_demo/observations?unit=C", json={"observations": days}))
+    for day in (4, 6):
+        install(client, date(2026, 12, day))
+    means = temperatures(client)
+    assert None not in means and means[-2] == 1.25
+
+
 def test_the_weather_does_not_depend_on_when_it_was_added(client):
     for day in (FITTED_TO, date(2027, 5, 1), date(2075, 1, 1)):
         install(client, day)
