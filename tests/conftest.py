@@ -1,5 +1,6 @@
 """Tests run on SQLite, or on the Postgres server that TEST_POSTGRES_URL names, in databases of their own."""
 
+import gc
 import json
 import os
 import secrets
@@ -173,6 +174,15 @@ def compiled_kernels():
     """Fills the kernels' cache, so that processes started afterwards do not each compile them."""
     for warm_up in WARM_UPS:
         warm_up()
+
+
+def pytest_configure():
+    """Every full collection, and there are several at the exit, would otherwise walk all that was imported."""
+    gc.freeze()
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_collection_modifyitems(items):

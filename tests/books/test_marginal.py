@@ -85,6 +85,7 @@ def test_the_book_is_valued_again_only_once_something_has_changed(client, sites,
     assert len(valuations(client, book)) == 4
 
 
+@pytest.mark.slow
 def test_a_job_a_price_and_a_late_replay_have_the_same_figures(client, sites, book, finish_job, monkeypatch):
     monkeypatch.setattr("app.books.valuations.KEPT_SCENARIOS", 1)
     queued = post_quote(client, sites[2], headers=ASYNC, book_id=id_of(book), valuation_date=None)

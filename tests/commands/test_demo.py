@@ -100,6 +100,7 @@ def test_a_users_day_in_the_future_or_with_no_mean_leaves_no_gap(client):
     assert None not in means and means[-2] == 1.25
 
 
+@pytest.mark.slow
 def test_the_weather_does_not_depend_on_when_it_was_added(client):
     for day in (FITTED_TO, date(2027, 5, 1), date(2075, 1, 1)):
         install(client, day)

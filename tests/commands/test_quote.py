@@ -46,6 +46,7 @@ def priced(flags):
     return json.loads(result.stdout)
 
 
+@pytest.mark.slow
 def test_its_figures_are_the_services(folder, client):
     station = new_station(client)
     created(client.post(f"/v1/stations/{station}/observations?unit=C", content=(folder / "station.csv").read_bytes()))

@@ -54,6 +54,7 @@ def any_request(draw, parameter_set):
     return terms(parameter_set, index, payoff, **tolerance | more)
 
 
+@pytest.mark.slow
 def test_each_item_is_its_own_quote_or_that_quotes_refusal(client, make_client, shared):
     fitted, draw = calibrated(client, upload_berlin(client, shared), end="2018-12-02"), random.Random(5)
     requests = [any_request(draw, fitted) for _ in range(80)]

@@ -29,6 +29,7 @@ def test_a_set_prices_its_own_element_alone(client, maxima):
         assert f'"element": "{element}"' in answer.json()["detail"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "index",
     [HOT_DAYS, HOT_DAYS | {"type": "SPELL_ABOVE"}, SUMMER | {"type": "MAXIMUM"}, SUMMER | {"type": "CDD", "base": 25}],
@@ -80,6 +81,7 @@ def test_a_backtest_maps_the_element(client, maxima, finish_job):
     assert year["forecasts"][0]["priced"] == pytest.approx(answer["expected_payoff"], rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "index", "expected"),
     [

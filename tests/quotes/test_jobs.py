@@ -91,6 +91,7 @@ def test_a_job_that_the_first_release_began_starts_again(client, session, paris,
     assert client.get(url).json()["expected_payoff"] == expected["expected_payoff"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("headers", [None, ASYNC])
 def test_a_slow_transform_is_left_to_the_job(client, monkeypatch, headers):
     steps, solve = [], transform.solve_riccati

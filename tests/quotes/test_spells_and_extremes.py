@@ -31,6 +31,7 @@ def settled(client, station, index, year=2018):
     return client.get(f"/v1/stations/{station}/index", params=index | period).json()["value"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("index", [SPELL, HIGHEST, LOWEST])
 def test_burn_is_the_mean_of_past_settlements_and_a_fit_lies_near(client, station, index):
     past = [settled(client, station, index, year) for year in range(1988, 2018)]

@@ -78,6 +78,7 @@ def test_a_scenario_is_the_quote_with_that_change_made_by_hand(client):
     assert column(result, "expected_payoff") == pytest.approx([each["expected_payoff"] for each in by_hand])
 
 
+@pytest.mark.slow
 def test_the_standard_study_on_a_real_station_at_once_and_as_a_job(client, shared, finish_job):
     fitted = calibrated(client, upload_berlin(client, shared), end="2018-12-02")
     response = post(client, fitted)

@@ -10,6 +10,7 @@ CASES = 43
 ABOUT_GAPS = ("missing_days", "season_missing", "incomplete_days")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(CASES))
 def test_each_is_read_right_or_refused_with_its_cause(station, shared, number):
     folder = shared / "stations/awkward"

@@ -259,6 +259,7 @@ def test_each_element_has_breaks_of_its_own(means):
         search("tmin", whole[0], Record.of(START, tmin=minima[0] + 1))
 
 
+@pytest.mark.slow
 def test_dublins_move_is_found_and_a_calibration_takes_it_as_it_comes(client, shared):
     files = [shared / "panel/dublin.csv.gz", *sorted((shared / "panel/moves").glob("*.csv.gz"))]
     dublin, *neighbours = (station_with(client, read_series(file)) for file in files)

@@ -9,6 +9,8 @@ from app.quant.calendar import date_range, model_time
 from tests.quotes.steps import calibrated, codes, created, quote
 from tests.wrong_numbers.conftest import FITS
 
+pytestmark = pytest.mark.slow
+
 MEAN = {"type": "swap", "strike": 0}
 SUMMER = {"start": "2025-06-01", "end": "2025-08-31"}
 WINTER = {"start": "2025-11-01", "end": "2026-03-31"}
@@ -134,7 +136,6 @@ def test_7_a_set_that_leans_the_wrong_way_says_so_in_that_season(client, upload)
         assert ("skew_mismatch" in codes(answer)) == warned
 
 
-@pytest.mark.slow
 def test_8_a_very_rare_cover_is_priced_within_its_error(client, upload):
     fitted = calibrated(client, upload("series/paris_montsouris.csv", unit="C"), model="gaussian")
     cover = {"type": "DAYS_BELOW", "threshold": -12} | WINTER, {"type": "binary", "strike": 1, "limit": 1_000_000}

@@ -56,6 +56,7 @@ def test_years_and_their_periods():
     assert in_year(in_year(winter, 2019), 2022) == winter
 
 
+@pytest.mark.slow
 def test_on_a_tropical_station_the_default_holds_where_one_factor_does_not():
     season = Index(IndexType.CAT, date(2000, 5, 1), date(2000, 9, 30))
     stations = [simulated(TROPICAL, 41, seed) for seed in range(6)]

@@ -110,6 +110,7 @@ ODD_WEATHER = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     weather=st.sampled_from(list(ODD_WEATHER)),

@@ -88,6 +88,7 @@ def test_prices_are_those_of_independent_paths(parameters, month, kind, base, te
     assert_agree(underlying(parameters, state_before(index.start), index, grid=grid), settled, payoffs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "base", "observed", "payoff"),
     [

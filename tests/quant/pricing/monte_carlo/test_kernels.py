@@ -39,6 +39,7 @@ def test_generators_give_their_published_sequences():
     assert mixed == 6457827717110365317
 
 
+@pytest.mark.slow
 def test_noise_has_the_right_law_and_no_correlation():
     @numba.njit
     def draw(normals, sums):

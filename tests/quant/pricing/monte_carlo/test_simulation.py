@@ -133,6 +133,7 @@ def test_variance_reduction_in_the_spread_over_seeds(month):
     assert reduction > max(PAPER_VARIANCE_REDUCTION[month - 1], 50 if 6 <= month <= 9 else 500)
 
 
+@pytest.mark.slow
 def test_the_reported_error_covers_a_precise_value():
     subject, payoffs = ahead(month_index(5)), [call(97.0, limit=30)]
     (precise,), _ = prices(subject, payoffs, tolerance=2e-4, seed=1000)
