@@ -38,15 +38,19 @@ def test_every_python_name_imports_from_its_old_place_and_takes_its_old_argument
 
 def test_no_command_flag_or_setting_is_gone(release):
     offered, program = json.loads(release.file("commands.json").read_text()), get_command(cli)
-    assert "--version" in flags_of(program)
+    assert "--version" in flags_of(program) and required_by(program) == []
     for name, flags in offered["flags"].items():
         assert set(flags) <= flags_of(program.commands[name]), name
-        assert [each.name for each in program.commands[name].params if each.required and each.opts[0][0] == "-"] == []
+        assert required_by(program.commands[name]) == {"backup": ["file"], "quote": ["files"]}.get(name, []), name
     assert set(offered["settings"]) <= {f"DEGREEDESK_{name.upper()}" for name in Settings.model_fields}
 
 
 def flags_of(command):
     return {flag for option in command.params for flag in option.opts}
+
+
+def required_by(command):
+    return [each.name for each in command.params if each.required]
 
 
 @pytest.mark.slow

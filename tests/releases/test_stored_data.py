@@ -16,6 +16,8 @@ from tests.releases.breaks import changed_values, lost_columns, lost_fields
 
 pytestmark = pytest.mark.slow
 
+STORE_NOTHING = ("/v1/prices", "/v1/outlooks")
+
 
 @pytest.fixture(scope="module")
 def upgraded(release, empty_database, require, tmp_path_factory, compiled_kernels):
@@ -44,7 +46,7 @@ def result_of(client, job_url):
 def answer_to(client, path, body=None):
     """What a POST gave, at once or as a job."""
     response = client.post(path, json=body)
-    assert response.is_success, response.text
+    assert response.status_code in ((200,) if path in STORE_NOTHING else (201, 202)), response.text
     return result_of(client, response.headers["Location"]) if response.status_code == 202 else response.json()
 
 
@@ -74,7 +76,7 @@ def test_the_queued_jobs_finish_with_the_figures_of_their_requests(upgraded):
         made = client.get(f"/v1/jobs/{job}").json()
         again = answer_to(client, made["result_url"].rpartition("/")[0], result["request"])
         for figure in {"quote": ["expected_payoff"], "valuation": ["expected_payout", "cvar"]}[made["kind"]]:
-            assert result[figure] == again[figure] != 0, made
+            assert result[figure] == again[figure] > 0, made
 
 
 def test_the_old_requests_are_taken_and_answered_with_the_old_fields(upgraded):
