@@ -8,9 +8,9 @@ import os
 import runpy
 import sys
 
-from app.commands.demo import FITTED_TO, install_demo
-from app.commands.migrate import migrate
-from app.db import create_engine, create_sessions
+from app.commands.demo import FITTED_TO
+from app.commands.startup import prepare_database, prepare_demo
+from app.settings import Settings
 from benchmarks import processes
 
 _FORKS = multiprocessing.get_context("forkserver")
@@ -20,10 +20,9 @@ _FORKS.set_forkserver_preload(["tests.preloaded"])
 class Cluster(processes.Cluster):
     def with_dated_demo(self):
         """Installs the demo as it stood when its sets were fitted, so that a test's work is the same on any day."""
-        migrate(engine := create_engine(self._settings["database_url"]))
-        with create_sessions(engine).begin() as session:
-            install_demo(session, FITTED_TO)
-        engine.dispose()
+        settings = Settings(database_url=self._settings["database_url"])
+        prepare_database(settings)
+        prepare_demo(settings, FITTED_TO)
         return self
 
     def _launch(self, command, environment, log):

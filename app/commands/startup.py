@@ -77,7 +77,9 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
     shared = Shared(settings, seats=1 if count == 1 else 1 + count + with_worker)
     listener = _bind(host, port)
     _prepare(settings)
-    demo_day = _install_demo(settings) if with_demo else None
+    demo_day = examples.yesterday() if with_demo else None
+    if demo_day:
+        prepare_demo(settings, demo_day)
     # SQLAlchemy prepares its tables on first use.
     configure_mappers()
 
@@ -149,15 +151,13 @@ def _prepare(settings: Settings) -> None:
         warm_up()
 
 
-def _install_demo(settings: Settings) -> date:
-    """Gives the day that the demo now reaches."""
-    engine, last_day = create_engine(settings.database_url), examples.yesterday()
+def prepare_demo(settings: Settings, last_day: date) -> None:
+    engine = create_engine(settings.database_url)
     try:
         with create_sessions(engine).begin() as session:
             install_demo(session, last_day)
     finally:
         engine.dispose()
-    return last_day
 
 
 def _keep_demo_current(settings: Settings, last_day: date) -> None:
@@ -165,8 +165,9 @@ def _keep_demo_current(settings: Settings, last_day: date) -> None:
         # In short steps, since a sleep does not count the time that a machine is suspended.
         time.sleep(60)
         try:
-            if last_day < examples.yesterday():
-                last_day = _install_demo(settings)
+            if last_day < (yesterday := examples.yesterday()):
+                prepare_demo(settings, yesterday)
+                last_day = yesterday
         except Exception:
             log.exception("the demo's new days could not be stored")
 
