@@ -6,6 +6,7 @@ from datetime import date
 
 from app.errors import InvalidError
 from app.quant.adjustments import Adjustment
+from app.quant.arrays import Dates
 from app.quant.calibration.options import Model
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
@@ -54,13 +55,17 @@ def rule_for(element: Element, asked: DailyMean | None, default: DailyMean, path
 
 @dataclass(frozen=True)
 class StationData:
-    """One revision of a station: its daily means under each rule that gives any, and its maxima and minima."""
+    """One revision of a station: its daily means under each rule that gives any, and its maxima and minima.
+
+    `doubted` has the days that are gaps in one of those series because a value awaits confirmation.
+    """
 
     id: str
     revision: int
     default_rule: DailyMean
     readings: Mapping[DailyMean, Readings]
     extremes: Mapping[Element, Readings] = field(default_factory=dict)
+    doubted: Mapping[DailyMean | Element, Dates] = field(default_factory=dict)
 
     def daily_values(self, element: Element, rule: DailyMean | None, path: str = "") -> StationSeries:
         """`path` leads to the request's `element` and `daily_mean`, for errors."""
