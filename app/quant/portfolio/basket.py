@@ -28,10 +28,23 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Basket:
-    """Its legs have the same terms. `roots` are those of the sites' `Dependence`."""
+    """Its legs have the same terms. `roots` are those of the sites' `Dependence`.
+
+    `settled` is what the stations that have reported the whole period add to it. They are no legs.
+    """
 
     legs: tuple[Leg, ...]
     roots: Floats
+    settled: float = 0.0
+
+    @property
+    def is_multiple(self) -> bool:
+        """Whether it is a multiple of one station's index."""
+        return len(self.legs) == 1 and not self.settled
+
+    def index(self, of_legs: Floats) -> Floats:
+        """From a row of values a leg."""
+        return weighted_index(self.weights, of_legs, self.settled)
 
     @cached_property
     def weights(self) -> Floats:
@@ -47,16 +60,16 @@ class Basket:
 
     @cached_property
     def mean(self) -> float:
-        return sum(leg.weight * leg.underlying.mean for leg in self.legs)
+        return self.settled + sum(leg.weight * leg.underlying.mean for leg in self.legs)
 
     @property
     def least(self) -> float:
         ends = (leg.weight * leg.underlying.least if leg.weight > 0 else -np.inf for leg in self.legs)
-        return round(sum(ends), INDEX_DECIMALS)
+        return round(self.settled + sum(ends), INDEX_DECIMALS)
 
     @cached_property
     def at_mean_temperatures(self) -> float:
-        return sum(leg.weight * leg.underlying.at_mean_temperatures for leg in self.legs)
+        return self.settled + sum(leg.weight * leg.underlying.at_mean_temperatures for leg in self.legs)
 
     def as_modelled(self, payoff: Payoff) -> Payoff:
         """Scenarios read each day as it would settle, so they need no allowance for that."""
@@ -92,9 +105,9 @@ class Basket:
         ]
 
 
-def weighted_index(weights: Floats, indices: Floats) -> Floats:
+def weighted_index(weights: Floats, indices: Floats, settled: float = 0.0) -> Floats:
     """Of a row of values a leg. It is rounded as any index is, so that binary noise decides no tie with a strike."""
-    return np.round(weights @ indices, INDEX_DECIMALS) + 0.0
+    return np.round(weights @ indices + settled, INDEX_DECIMALS) + 0.0
 
 
 def _sensitivity(underlying: Underlying, std: float) -> Floats:

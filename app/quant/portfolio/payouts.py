@@ -28,11 +28,12 @@ Part = TypeVar("Part")
 
 
 class Holding(NamedTuple):
-    """One contract on the weighted sum of some indices."""
+    """One contract on the weighted sum of some indices, and of what is `settled` already."""
 
     indices: Sequence[SiteIndex]
     weights: Floats
     payoff: Payoff
+    settled: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,7 +152,7 @@ class Holdings:
     def _indices(self, numbers: Ints) -> Iterator[Floats]:
         values = self._scenarios.values(numbers)
         for holding, rows in zip(self._holdings, self._rows, strict=True):
-            yield weighted_index(holding.weights, values[rows])
+            yield weighted_index(holding.weights, values[rows], holding.settled)
 
     def _payments(self, numbers: Ints) -> Iterator[Floats]:
         return (holding.payoff(index) for holding, index in zip(self._holdings, self._indices(numbers), strict=True))

@@ -60,7 +60,7 @@ class MultiplePricer(Pricer):
 def pricer_for(subject: Underlying | Basket, payoffs: Sequence[Payoff], precision: Precision) -> RoundsPricer:
     if isinstance(subject, Underlying):
         return Pricer(subject, payoffs, precision)
-    if len(subject.legs) == 1:
+    if subject.is_multiple:
         return MultiplePricer(subject.legs[0], payoffs, precision)
     return BasketPricer(subject, payoffs, precision)
 
@@ -73,7 +73,7 @@ def strike_quantiles(subject: Underlying | Basket, probabilities: Floats, side: 
 
 @kept_on_first
 def _law_for_strikes(basket: Basket) -> Distribution:
-    if len(basket.legs) == 1:
+    if basket.is_multiple:
         return _times(pricer.law_for_strikes(basket.legs[0].underlying), basket.legs[0].weight)
     precision = Precision(paths=_PATHS_FOR_STRIKES, seed=pricer.STRIKE_SEED)
     return run_rounds([BasketPricer(basket, [swap(basket.at_mean_temperatures)], precision)])[0].distribution

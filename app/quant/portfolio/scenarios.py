@@ -8,7 +8,7 @@ Scenario n is the same weather whatever indices are read off it, whichever other
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import lru_cache
 
 import numpy as np
@@ -44,6 +44,7 @@ SCHEME = 1
 # In days ahead. The doubt about a state or a fitted mean has one draw for each of these stretches.
 _STRETCHES = np.array([0, 1, 2, 4, 7, 14, *range(30, 721, 30)])
 _LONG_DAYS = int(_STRETCHES[-1])
+_PAST_DAYS = 2**32  # the days up to the valuation date are numbered back from here
 _NEGLIGIBLE_DOUBT = 1e-4  # of the largest principal component's variance
 _DAYS_IN_CACHE = 1500  # of a block, while each index reads them
 _SECONDS_A_STEP, _SECONDS_A_FIXING = 3e-9, 4e-10
@@ -58,15 +59,19 @@ def _plain_steps(view: GaussianView) -> int:
 
 @dataclass(frozen=True)
 class Site:
-    """A model of one station's weather. `station` is that station's place in the dependence."""
+    """A model of one station's weather. `station` is that station's place in the dependence.
+
+    Where the station is late, its state is `lag` days before the valuation date, and those days are drawn too.
+    """
 
     station: int
     parameters: Parameters
     state: State
     outlook: Outlook | None = None
+    lag: int = 0
 
     def law(self, days: int) -> ForwardLaw:
-        """From the morrow of the valuation date."""
+        """From the morrow of the state's day."""
         first, last = (self.state.day + timedelta(days=ahead) for ahead in (1, days))
         law = forward_law(self.parameters, self.state, first, last)
         return blend(self.parameters, self.state, self.outlook, last).applied_to(law) if self.outlook else law
@@ -84,8 +89,9 @@ class SiteIndex:
 
     @classmethod
     def of(cls, site: Site, underlying: Underlying) -> "SiteIndex":
-        law, terms = underlying.law, (underlying.index, underlying.grid, underlying.accrued, underlying.spell_under_way)
-        return cls(site, law.lead, law.horizon, terms, fixings_of(underlying, extreme_base=0.0))
+        terms = underlying.index, underlying.grid, underlying.accrued, underlying.spell_under_way
+        horizon = (underlying.index.end - site.state.day).days
+        return cls(site, horizon - underlying.law.fixings, horizon, terms, fixings_of(underlying, extreme_base=0.0))
 
 
 class SitePaths:
@@ -97,10 +103,11 @@ class SitePaths:
         loadings, doubts = _aligned_loadings(_long_view(site, max(days, _LONG_DAYS)).law.loadings, days)
         self.view = view = GaussianView(replace(site.law(days), loadings=loadings))
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)
-        law, angles = view.law, _angles(view)
+        law, angles, (months, counters) = view.law, _angles(view), _draws(site, days)
         self.drivers = Drivers(
             pool=pool.of_station(site.station),
-            months=draw_months(site.state.day, days),
+            months=months,
+            counters=counters,
             station=site.station,
             turns=np.column_stack([np.cos(angles), np.sin(angles), law.daily_rho]).astype(f32),
             doubts=np.ascontiguousarray(doubts, f32),
@@ -171,10 +178,12 @@ def seconds_a_scenario(steps: int, fixings: int) -> float:
     return _SECONDS_A_STEP * steps + _SECONDS_A_FIXING * fixings
 
 
-def draw_months(day: date, days: int) -> Ints:
-    """The calendar month whose correlations each draw has, on scenarios from the valuation date `day`."""
-    ahead = np.concatenate([(_STRETCHES[:-1] + _STRETCHES[1:]) // 2, [0], np.arange(days).repeat(SHOCKS_A_DAY)])
-    return months_of(np.datetime64(day) + 1 + ahead)
+def _draws(site: Site, days: int) -> tuple[Ints, Ints]:
+    """For each draw: the calendar month whose correlations it has, and its counter, which all sites share."""
+    doubts, daily = np.append((_STRETCHES[:-1] + _STRETCHES[1:]) // 2, 0), np.arange(days) - site.lag
+    ahead = np.concatenate([doubts, daily.repeat(SHOCKS_A_DAY)])
+    shocks = len(doubts) + SHOCKS_A_DAY * (daily % _PAST_DAYS)[:, None] + np.arange(SHOCKS_A_DAY)
+    return months_of(np.datetime64(site.state.day) + site.lag + 1 + ahead), np.append(np.arange(len(doubts)), shocks)
 
 
 def _in_blocks(numbers: Ints) -> Ints:

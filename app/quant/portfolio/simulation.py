@@ -16,7 +16,7 @@ from scipy import special
 from app.quant.arrays import Floats
 from app.quant.compiled import LANES
 from app.quant.contracts.payoff import Payoff
-from app.quant.portfolio.basket import Basket, weighted_index
+from app.quant.portfolio.basket import Basket
 from app.quant.portfolio.pool import Pool
 from app.quant.portfolio.scenarios import Scenarios
 from app.quant.pricing.fourier import TransformError
@@ -61,7 +61,7 @@ class BasketSimulation:
         )
         self.step_bias = _BIAS_SHARE * max(paths.step_bias for paths in scenarios.paths.values())
         self.seconds_a_path = scenarios.seconds_a_scenario + _SECONDS_A_PATH + _SECONDS_A_PAYOFF * len(payoffs)
-        pilot = basket.weights @ basket.pilot
+        pilot = basket.settled + basket.weights @ basket.pilot
         centre, std = float(pilot.mean()), float(pilot.std()) or 1.0
         self._binning, self._controlled = Binning(centre, 2 * std), focus is not None
         self._index_mean = None
@@ -99,7 +99,7 @@ class BasketSimulation:
         if self._tilts:
             normals, ratios = self._steered(first)
             pushes = normals - self._scenarios.weighted_draws(self._weights, numbers)
-        indices = weighted_index(self._basket.weights, self._scenarios.values(numbers, self._tilts, pushes))
+        indices = self._basket.index(self._scenarios.values(numbers, self._tilts, pushes))
         blocks = indices.reshape(REPLICATES, LANES), ratios.reshape(REPLICATES, LANES)
         used = first + np.arange(SWEEP).reshape(LANES, REPLICATES).T < stop
         return Tally(self._products(*blocks, used), *self._bins(*blocks, used))
@@ -135,14 +135,21 @@ class BasketSimulation:
 
 def _gaussian_part(basket: Basket, scenarios: Scenarios) -> tuple[list[Singles], list[Singles]]:
     """For each site: its draws' weights in that standard normal, and their covariances with it. None if it is 0."""
-    sites, months = list(scenarios.paths), scenarios.paths[basket.legs[0].site].drivers.months
+    sites, drivers = list(scenarios.paths), [paths.drivers for paths in scenarios.paths.values()]
+    longest = max(drivers, key=lambda own: len(own.counters))  # that of the station which is furthest behind
+    months, read = longest.months, [np.isin(longest.counters, own.counters) for own in drivers]
     weights, roots = np.zeros((len(sites), len(months))), basket.roots[:, [site.station for site in sites]]
     for leg, sensitivity in zip(basket.legs, basket.sensitivities(), strict=True):
-        weights[sites.index(leg.site)] += scenarios.paths[leg.site].exposure(sensitivity)
+        place = sites.index(leg.site)
+        weights[place, read[place]] += scenarios.paths[leg.site].exposure(sensitivity)
     tilts = np.empty_like(weights)
     for month, root in enumerate(roots):
         tilts[:, months == month] = root @ (root.T @ weights[:, months == month])
     std = np.sqrt(max((weights * tilts).sum(), 0.0))
     if std <= 1e-6 * np.linalg.norm(weights):
         return [], []
-    return list((weights / std).astype(f32)), list((tilts / std).astype(f32))
+
+    def by_site(rows: Floats) -> list[Singles]:
+        return [(row[own] / std).astype(f32) for row, own in zip(rows, read, strict=True)]
+
+    return by_site(weights), by_site(tilts)

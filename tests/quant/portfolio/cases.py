@@ -1,7 +1,7 @@
 """Stations whose dependence is known."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -25,9 +25,9 @@ def pair(correlation):
     return roots_of([[1, correlation], [correlation, 1]])
 
 
-def leg(station, parameters, index=JANUARY, weight=1.0, grid=None):
-    state = given_state(parameters, DAY, 3.0)
-    return Leg(Site(station, parameters, state), underlying(parameters, state, index, grid=grid), weight)
+def leg(station, parameters, index=JANUARY, weight=1.0, grid=None, lag=0):
+    state = given_state(parameters, DAY - timedelta(days=lag), 3.0)
+    return Leg(Site(station, parameters, state, lag=lag), underlying(parameters, state, index, grid=grid), weight)
 
 
 def basket(models, weights, roots, index=JANUARY):

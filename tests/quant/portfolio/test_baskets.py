@@ -52,6 +52,21 @@ def test_gaussian_stations_give_bacheliers_prices(weights, method):
     assert valuation.distribution.std == pytest.approx(std, rel=0.01)
 
 
+@pytest.mark.parametrize("method", [Method.AUTO, Method.MONTE_CARLO])
+def test_a_late_station_shares_each_dates_weather_and_a_settled_one_adds_its_index(method):
+    model, correlation, lag = replace(STEADY, kappa=0.2), 0.95, 9
+    index = replace(JANUARY, start=date(2018, 12, 21), end=date(2018, 12, 26))
+    legs = leg(0, model, index), leg(1, model, index, weight=-1.0, lag=lag)
+    subject = Basket(legs, pair(correlation), settled=40.0)
+    # Each day's shock, by hand, in the sum of the last 6 of 15 days. The first station has seen 9 of them.
+    ages = np.subtract.outer(np.arange(lag, lag + 6), np.arange(lag + 6))
+    late = np.sqrt(model.gamma0 * -np.expm1(-0.4) / 0.4) * (np.exp(-0.2 * ages) * (ages >= 0)).sum(0)
+    std = np.sqrt(late @ late + (1 - 2 * correlation) * late[lag:] @ late[lag:])
+    mean = 40.0 + legs[0].underlying.mean - legs[1].underlying.mean
+    [(price, error, _)] = priced(subject, [call(mean + std)], method=method, paths=60_000).prices
+    assert abs(price - std * (stats.norm.pdf(1) - stats.norm.sf(1))) < 3.5 * error < 0.05 * price
+
+
 def test_stochastic_variances_agree_with_eulers_scheme_on_fresh_normals():
     models = [replace(PARIS, gamma=(), delta=(), rho=0.5), replace(PARIS, gamma=(), delta=(), kappa=0.35, rho=-0.3)]
     index = replace(HDD, start=date(2018, 12, 21), end=date(2018, 12, 30))

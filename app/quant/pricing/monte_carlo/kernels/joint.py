@@ -27,6 +27,7 @@ class Drivers(NamedTuple):
 
     pool: Singles  # a row a calendar month, with its first LANES again at the end
     months: Ints  # of each draw
+    counters: Ints  # of each draw: stations that start on different days read the same draws on the same date
     station: int  # its place among the stations
     turns: Singles  # by day: the cosine and sine of the angle from the fast shock to the total's, and rho
     doubts: Singles  # from the doubts' draws to the noise of the law's loadings
@@ -77,7 +78,8 @@ def _seed_by_scenario(key: u64, scenarios: Ints, generators: Bits) -> None:
 def _tilted(drivers: Drivers, block: Block, first: int, draws: Singles) -> None:
     """Fill `draws` with a block's, from the row `first` on."""
     for row in range(len(draws)):
-        _read(drivers.pool, drivers.months[first + row], block.keys, block.in_order, first + row, draws, row)
+        month, counter = drivers.months[first + row], drivers.counters[first + row]
+        _read(drivers.pool, month, block.keys, block.in_order, counter, draws, row)
         tilt = block.tilts[first + row]
         if tilt != 0:
             for lane in range(LANES):
@@ -121,13 +123,14 @@ def _doubt_noise(drivers: Drivers, block: Block, has_slow: bool, noise: Singles)
 @inlined
 def _within_days(drivers: Drivers, keys: Keys, in_order: bool, steps: int, shocks: Singles) -> None:
     """What the variance's shocks in a day's steps have beyond that day's."""
-    mean, pool = np.empty(LANES, f32), drivers.pool
+    mean, pool, first = np.empty(LANES, f32), drivers.pool, drivers.doubts.shape[1] + 1
     for day in range(len(drivers.turns)):
-        month = drivers.months[drivers.doubts.shape[1] + 1 + SHOCKS_A_DAY * day]
+        row = first + SHOCKS_A_DAY * day
+        month, number = drivers.months[row], (drivers.counters[row] - first) // SHOCKS_A_DAY
         for lane in range(LANES):
             mean[lane] = 0
         for step in range(steps):
-            _read(pool, month, keys, in_order, day * _MOST_STEPS + step, shocks, day * steps + step)
+            _read(pool, month, keys, in_order, number * _MOST_STEPS + step, shocks, day * steps + step)
             for lane in range(LANES):
                 mean[lane] += shocks[day * steps + step, lane] * f32(1 / steps)
         for step in range(day * steps, (day + 1) * steps):
@@ -142,7 +145,7 @@ def add_weighted_draws(drivers: Drivers, weights: Singles, seed: u64, scenarios:
     for block in range(len(scenarios)):
         in_order = _address(mix(seed, _DAILY), scenarios[block], keys)
         for row in range(len(weights)):
-            _read(pool, drivers.months[row], keys, in_order, row, draws, 0)
+            _read(pool, drivers.months[row], keys, in_order, drivers.counters[row], draws, 0)
             weight = weights[row]
             for lane in range(LANES):
                 sums[block, lane] += weight * draws[0, lane]
