@@ -8,10 +8,9 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.caching import cached_property
-from app.quant.contracts.daily import SUM
 from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index, Unit
-from app.quant.series import DailySeries, Element
+from app.quant.series import DailySeries
 
 
 class Resolution(StrEnum):
@@ -87,8 +86,7 @@ class Readings:
         resolution = stated or self.resolution_on(day)
         if index.unit is Unit.C and _is_fahrenheit(resolution) and len(self.rows) == 1:
             return replace(_GRIDS[resolution], written=self._written_step(day))
-        split_ties = not stated and resolution is Resolution.TENTHS and _overlooks_tenths(index)
-        return grid_of(resolution, len(self.rows), split_ties)
+        return grid_of(resolution, len(self.rows))
 
     def _written_step(self, day: date) -> float | None:
         values = self.series.values
@@ -119,16 +117,10 @@ class Readings:
         return DailySeries(self.series.start, means)
 
 
-def grid_of(resolution: Resolution, readings_a_day: int, split_ties: bool = False) -> Grid | None:
+def grid_of(resolution: Resolution, readings_a_day: int) -> Grid | None:
     """Of the mean of that many readings."""
     grid = _GRIDS.get(resolution)
-    return grid and Grid(grid.step / readings_a_day, grid.unit, split_ties)
-
-
-def _overlooks_tenths(index: Index) -> bool:
-    """Tenths move a Celsius sum of means by less than the doubt in any fit, unless it rounds or says how ties count."""
-    plain_sum = index.type.aggregation == SUM and not index.rounding and not index.inclusive
-    return plain_sum and index.unit is Unit.C and index.element is Element.MEAN
+    return grid and Grid(grid.step / readings_a_day, grid.unit)
 
 
 def _is_fahrenheit(resolution: Resolution) -> bool:

@@ -79,19 +79,17 @@ def test_one_reading_a_day_shows_its_resolution(resolution):
         assert [era.resolution for era in one_a_day(read(resolution, 400, seed)[1][0]).eras] == [resolution]
 
 
-@pytest.mark.parametrize(
-    ("terms", "split"),
-    [
-        ({"type": "DAYS_ABOVE", "base": 25}, True),
-        ({"type": "DAYS_ABOVE", "base": 25, "inclusive": True}, False),
-        ({"type": "DAYS_ABOVE", "base": 25, "element": "tmax"}, False),
-        ({"type": "SPELL_ABOVE", "base": 25}, False),
-        ({"type": "MAXIMUM"}, False),
-    ],
-)
-def test_only_a_strict_count_of_means_splits_its_ties(terms, split):
-    readings = one_a_day(read(Resolution.TENTHS, 400, 0)[1][0])
-    assert readings.grid(Index(start=START, end=START, **terms), None, START) == Grid(0.1, Unit.C, split)
+@pytest.mark.parametrize("kind", ["DAYS_ABOVE", "DAYS_BELOW"])
+@pytest.mark.parametrize("inclusive", [False, True])
+@pytest.mark.parametrize("readings_a_day", [1, 2])
+def test_a_threshold_on_detected_tenths_counts_the_days_that_settle(kind, inclusive, readings_a_day):
+    held = read(Resolution.TENTHS, 400, 0)[1]
+    readings = one_a_day(held[0]) if readings_a_day == 1 else readings_of(held)
+    true = np.random.default_rng(0).uniform(24, 26, 3000)
+    written = (true * 10 * readings_a_day).round() / (10 * readings_a_day)
+    index = Index(kind, START, START, 25, inclusive=inclusive)
+    edge = continuous_threshold(index, readings.grid(index, None, START))
+    assert (index.daily(written) == (index.type.side * (true - edge) > 0)).all()
 
 
 @pytest.mark.parametrize(("decimals", "hundred"), [(1, 37.8), (2, 37.78), (12, 340 / 9)])

@@ -16,13 +16,11 @@ _EARTHLY_CELSIUS = -100.0, 70.0
 class Grid:
     """The multiples of `step` in `unit`. A model's day is read as the nearest of them.
 
-    With `split_ties`, half of the days that land on a count's threshold are counted, as if they were read finer still.
     With `written`, each reading is then written as a multiple of that many degrees Celsius: 100 F as 37.8.
     """
 
     step: float
     unit: Unit
-    split_ties: bool = False
     written: float | None = None
 
     def nearest(self, celsius: Any) -> Any:
@@ -56,4 +54,4 @@ def continuous_threshold(index: Index, grid: Grid | None) -> float:
         level = warm = Grid(index.rounding, index.unit).edge(warm, index.unit)
     if grid is None:
         return float(level)
-    return float(grid.edge(warm, index.unit) - grid.split_ties * side * grid.step / 2)
+    return float(grid.edge(warm, index.unit))

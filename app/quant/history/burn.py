@@ -10,12 +10,12 @@ from app.quant.adjustments import Adjustment, adjusted
 from app.quant.arrays import Floats
 from app.quant.calendar import date_range, shift_years
 from app.quant.contracts.daily import COUNT, EXTREME, LEVEL, SUM
-from app.quant.contracts.grid import Grid, continuous_threshold, possible_readings
-from app.quant.contracts.index import INDEX_DECIMALS, Index
+from app.quant.contracts.grid import Grid, possible_readings
+from app.quant.contracts.index import INDEX_DECIMALS, Index, Unit
 from app.quant.errors import QuantError
 from app.quant.inputs import as_day
 from app.quant.risk.distribution import Distribution
-from app.quant.series import DailySeries
+from app.quant.series import DailySeries, Element
 
 HISTORY_YEARS = 30
 LEAST_YEARS = 3
@@ -23,6 +23,7 @@ LEAST_YEARS = 3
 LEAST_TREND_YEARS = 10
 LONGEST_FILLED_GAP = 2
 LARGEST_FILLED_SHARE = 0.1
+_TENTH = 0.1
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -123,7 +124,7 @@ def index_history(
     is_sum, is_extreme = index.type.aggregation == SUM, index.type.aggregation == EXTREME
     accrued = float(index.value(observed) if is_sum else index.spell_under_way(observed))
     read = periods
-    if adjustments and grid and (index.rounding or is_extreme or (index.type.shape == COUNT and not grid.split_ties)):
+    if adjustments and grid and (index.rounding or is_extreme or index.type.shape == COUNT):
         # Left between two steps of the grid, all the days on one step would cross a threshold together, or none.
         written = bridge_gaps(_past_days(series, first, index.end, years_back, known_until))[kept]
         read = np.where(periods == written, periods, _read_again(periods, grid))
@@ -177,13 +178,15 @@ def _continued(index: Index, accrued: float, periods: Floats) -> Floats:
 
 def _moved(index: Index, accrued: float, moved: Floats, grid: Grid | None) -> Floats:
     """The same on days that have been moved off the grid."""
-    if grid and grid.split_ties and index.type.shape == COUNT:
-        index = replace(index, base=continuous_threshold(index, grid))
-    elif (
-        grid and not grid.split_ties and (index.rounding or index.type.shape != LEVEL or index.type.aggregation != SUM)
-    ):
-        moved = _read_again(moved, grid)
-    return _continued(index, accrued, moved)
+    return _continued(index, accrued, _read_again(moved, grid) if grid and _feels(index, grid) else moved)
+
+
+def _feels(index: Index, grid: Grid) -> bool:
+    """Any grid averages out of a sum of temperatures, and tenths out of Celsius degree days on the mean."""
+    if index.rounding or index.type.aggregation != SUM or index.type.shape == COUNT:
+        return True
+    in_tenths = index.unit is grid.unit is Unit.C and grid.step <= _TENTH
+    return index.type.shape != LEVEL and not (in_tenths and index.element is Element.MEAN)
 
 
 def _read_again(periods: Floats, grid: Grid) -> Floats:
