@@ -72,9 +72,10 @@ class HistoryOut(Answer):
     index_fit: IndexFitOut | None
     """The expected payoff under a law fitted to them; null with fewer than 3."""
     trend: float | None
-    """The index's, in points a year; null with fewer than 10 years, which are not detrended."""
+    """The index's least-squares slope, in points a year; null with fewer than 10 years, which are not detrended."""
     warming: float | None = None
-    """The trend of the period's average `element`, by which the years are moved, in the contract's degrees a year."""
+    """The trend of the period's average `element`, by which the years are moved, in the contract's degrees a year.
+    With under 27 years it is shrunk towards the usual warming."""
     years: list[YearOut]
     """Oldest first."""
     left_out: list[LeftOutYearOut]

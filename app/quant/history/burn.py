@@ -13,13 +13,14 @@ from app.quant.contracts.daily import COUNT, EXTREME, LEVEL, SUM
 from app.quant.contracts.grid import Grid, possible_readings
 from app.quant.contracts.index import INDEX_DECIMALS, Index, Unit
 from app.quant.errors import QuantError
+from app.quant.history.trend import slope, weighed_slope
 from app.quant.inputs import as_day
 from app.quant.risk.distribution import Distribution
 from app.quant.series import DailySeries, Element
 
 HISTORY_YEARS = 30
 LEAST_YEARS = 3
-# Over fewer years a fitted line is mostly weather, and extending it does more harm than ignoring the warming.
+# Over fewer years the warming is too small to matter, and a fitted line shows only weather.
 LEAST_TREND_YEARS = 10
 LONGEST_FILLED_GAP = 2
 LARGEST_FILLED_SHARE = 0.1
@@ -132,10 +133,8 @@ def index_history(
     trend = warming = None
     either_side: list[Floats] = []
     if len(raw) >= LEAST_TREND_YEARS:
-        trend, (warming, error) = (
-            _slope(raw if is_sum else np.clip(raw, *bounds), age)[0],
-            _slope(periods.mean(axis=1), age),
-        )
+        trend = slope(raw if is_sum else np.clip(raw, *bounds), age)[0]
+        warming, error = weighed_slope(periods.mean(axis=1), age)
         shifts = warming * age + error * age.mean() * np.array([[0], [-1], [1]])
         detrended, *either_side = _moved(index, accrued, periods + shifts[..., None], grid)
     history = IndexHistory(
@@ -157,14 +156,6 @@ def index_history(
         readings=possible_readings(index, grid) if is_extreme else None,
     )
     return history if is_sum else history.cut_at_bounds()
-
-
-def _slope(values: Floats, age: np.ndarray) -> tuple[float, float]:
-    """A year, and its standard error."""
-    centred = age.mean() - age
-    slope = centred @ (values - values.mean()) / (centred @ centred)
-    residuals = values - values.mean() - slope * centred
-    return float(slope), float(np.sqrt(residuals @ residuals / (len(age) - 2) / (centred @ centred)))
 
 
 def _continued(index: Index, accrued: float, periods: Floats) -> Floats:
