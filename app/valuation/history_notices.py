@@ -27,14 +27,6 @@ def history_notices(cover: DatedCover, history: IndexHistory, detrend: bool) -> 
     if len(history.years) < LEAST_TREND_YEARS:
         message = f"The price rests on {len(history.years)} past years, too few to show the tails or to remove a trend."
         yield Notice("short_history", message)
-    under_way, left = cover.index.spell_under_way(cover.observed.celsius), cover.index.end - cover.valuation_date
-    if under_way and under_way + left.days > cover.accrued:
-        yield Notice(
-            "spell_under_way",
-            f"The last observed day is day {under_way} of a spell. Weather persists, but past years carry the spell on "
-            "only as often as any day of the season counts, so a long spell is likelier than this price has it. Price "
-            "it on a model.",
-        )
     beyond = cover.index.start.year - history.years[-1]
     if beyond > SAFE_YEARS_BEYOND_DATA and detrend and history.warming:
         message = f"The trend is carried {beyond} years past the last usable year, in {history.years[-1]}."

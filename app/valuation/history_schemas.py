@@ -9,7 +9,7 @@ class YearOut(Answer):
     """The year in which the period started."""
     index: float
     """The index as it fell, but for any `adjustments`, in points. For a running contract: on the observed days,
-    followed by that year's remaining days."""
+    followed by that year's remaining days. While a spell is under way, those carry on from today's weather."""
     payoff: float
     """What the contract would have paid on it, in money."""
     detrended_index: float

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from app.quotes.tables import QuoteRow
-from tests.quotes.steps import codes, post_quote, quote, refused, upload_berlin, upload_file
+from tests.quotes.steps import post_quote, quote, refused, upload_berlin, upload_file
 
 JULY = {"start": "2018-07-01", "end": "2018-07-31"}
 SPELL = {"type": "SPELL_ABOVE", "element": "tmax", "threshold": 25, "inclusive": True, **JULY}
@@ -53,12 +53,6 @@ def test_what_a_running_contract_has_reached_stands(client, station, index, side
     so_far = client.get(f"/v1/stations/{station}/index", params=index | {"end": "2018-07-20"}).json()["value"]
     assert running["accrued"] == running["quantiles"]["0.01" if side > 0 else "0.99"] == so_far
     assert 0 <= side * (running["mean"] - so_far) < 5
-
-
-def test_past_years_warn_of_a_spell_under_way(client, station):
-    days = "2018-06-30", "2018-07-11", "2018-07-26"
-    warned = ["spell_under_way" in codes(on_history(client, station, SPELL, day)) for day in days]
-    assert warned == [False, False, True]
 
 
 def test_a_gamma_law_is_refused_for_an_extreme(client, station):

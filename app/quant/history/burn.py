@@ -7,12 +7,13 @@ from datetime import date, timedelta
 import numpy as np
 
 from app.quant.adjustments import Adjustment, adjusted
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Ints
 from app.quant.calendar import date_range, shift_years
 from app.quant.contracts.daily import COUNT, EXTREME, LEVEL, SUM
 from app.quant.contracts.grid import Grid, possible_readings
 from app.quant.contracts.index import INDEX_DECIMALS, Index, Unit
 from app.quant.errors import QuantError
+from app.quant.history.persistence import REACH_DAYS, Persistence
 from app.quant.history.trend import slope, weighed_slope
 from app.quant.inputs import as_day
 from app.quant.risk.distribution import Distribution
@@ -24,6 +25,7 @@ LEAST_YEARS = 3
 LEAST_TREND_YEARS = 10
 LONGEST_FILLED_GAP = 2
 LARGEST_FILLED_SHARE = 0.1
+_WITHOUT_SPARE = slice(LONGEST_FILLED_GAP, -LONGEST_FILLED_GAP)
 _TENTH = 0.1
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -46,6 +48,7 @@ class IndexHistory:
     `readings` the values that an extreme can take, if they are not all.
 
     A spell or extreme that has been reached stands whatever follows. `uncut` holds the same years without it.
+    With `carries_spell` one is under way, and every year, raw or detrended, carries on from today's weather.
     """
 
     years: tuple[int, ...]
@@ -62,6 +65,7 @@ class IndexHistory:
     adjustments: Sequence[Adjustment] = ()
     readings: Floats | None = None
     uncut: "IndexHistory | None" = None
+    carries_spell: bool = False
 
     def cut_at_bounds(self) -> "IndexHistory":
         raw, detrended, *either_side = np.clip([self.raw, self.detrended, *self.either_side], *self.bounds)
@@ -117,26 +121,32 @@ def index_history(
     earliest -= shift_years(first, -earliest) < series.start
     years_back = np.arange(min(earliest, latest + years - 1), latest - 1, -1)
 
-    days = _past_days(adjusted(series, adjustments), first, index.end, years_back, known_until)
-    missing = np.isnan(days[:, LONGEST_FILLED_GAP:-LONGEST_FILLED_GAP]).sum(axis=1)
+    levelled = adjusted(series, adjustments)
+    days = _past_days(levelled, first, index.end, years_back, known_until)
+    missing = np.isnan(days[:, _WITHOUT_SPARE]).sum(axis=1)
     periods = bridge_gaps(days)
     kept = np.isfinite(periods).all(axis=1)
     periods, age, bounds = periods[kept], years_back[kept], index.bounds(observed)
     is_sum, is_extreme = index.type.aggregation == SUM, index.type.aggregation == EXTREME
     accrued = float(index.value(observed) if is_sum else index.spell_under_way(observed))
+    carries_spell = bool(index.spell_under_way(observed) and len(age))
+    persistence = _persistence(levelled, index, observed, age, known_until) if carries_spell else None
     read = periods
     if adjustments and grid and (index.rounding or is_extreme or index.type.shape == COUNT):
         # Left between two steps of the grid, all the days on one step would cross a threshold together, or none.
         written = bridge_gaps(_past_days(series, first, index.end, years_back, known_until))[kept]
         read = np.where(periods == written, periods, _read_again(periods, grid))
-    raw = detrended = _continued(index, accrued, read)
+    raw = detrended = (
+        _moved(index, accrued, periods + persistence.pull(), grid) if persistence else _continued(index, accrued, read)
+    )
     trend = warming = None
     either_side: list[Floats] = []
     if len(raw) >= LEAST_TREND_YEARS:
         trend = slope(raw if is_sum else np.clip(raw, *bounds), age)[0]
         warming, error = weighed_slope(periods.mean(axis=1), age)
         shifts = warming * age + error * age.mean() * np.array([[0], [-1], [1]])
-        detrended, *either_side = _moved(index, accrued, periods + shifts[..., None], grid)
+        moved = periods + shifts[..., None] + (persistence.pull(shifts) if persistence else 0.0)
+        detrended, *either_side = _moved(index, accrued, moved, grid)
     history = IndexHistory(
         years=tuple((index.start.year - age).tolist()),
         raw=raw,
@@ -154,8 +164,16 @@ def index_history(
         is_count=index.type.shape == COUNT,
         adjustments=adjustments,
         readings=possible_readings(index, grid) if is_extreme else None,
+        carries_spell=carries_spell,
     )
     return history if is_sum else history.cut_at_bounds()
+
+
+def _persistence(series: DailySeries, index: Index, observed: Floats, age: Ints, known_until: date) -> Persistence:
+    today, reach = index.start + timedelta(days=len(observed) - 1), timedelta(days=REACH_DAYS)
+    rows = _past_days(series, today - reach, today + reach, np.append(age, 0), known_until)[:, _WITHOUT_SPARE]
+    now = np.append(rows[-1, : max(REACH_DAYS + 1 - len(observed), 0)], observed[-REACH_DAYS - 1 :])
+    return Persistence.of(rows[:-1], now, index.days - len(observed))
 
 
 def _continued(index: Index, accrued: float, periods: Floats) -> Floats:
@@ -193,15 +211,14 @@ def bridge_gaps(days: Floats) -> Floats:
     Gaps up to that long become a straight line between their neighbours, in rows that miss at most
     LARGEST_FILLED_SHARE of their days. Any other gap stays.
     """
-    inner = slice(LONGEST_FILLED_GAP, -LONGEST_FILLED_GAP)
-    period = days[:, inner].copy()
+    period = days[:, _WITHOUT_SPARE].copy()
     gaps = np.isnan(period)
     if not gaps.any():
         return period
     width = days.shape[1]
     position, seen = np.arange(width), np.isfinite(days)
-    before = np.maximum.accumulate(np.where(seen, position, -width), axis=1)[:, inner]
-    after = np.minimum.accumulate(np.where(seen, position, 2 * width)[:, ::-1], axis=1)[:, ::-1][:, inner]
+    before = np.maximum.accumulate(np.where(seen, position, -width), axis=1)[:, _WITHOUT_SPARE]
+    after = np.minimum.accumulate(np.where(seen, position, 2 * width)[:, ::-1], axis=1)[:, ::-1][:, _WITHOUT_SPARE]
     few = gaps.sum(axis=1, keepdims=True) <= LARGEST_FILLED_SHARE * period.shape[1]
     row, column = np.nonzero(gaps & few & (after - before <= LONGEST_FILLED_GAP + 1))
     left, right = before[row, column], after[row, column]

@@ -6,14 +6,15 @@ import numpy as np
 from scipy.special import digamma, gammainc, gammainccinv, gammaincinv, ndtr, zeta
 
 from app.quant.arrays import Floats
+from app.quant.contracts.daily import TIE_MARGIN
 from app.quant.errors import QuantError
-from app.quant.history.burn import IndexHistory
+from app.quant.history.burn import IndexHistory, burn
 from app.quant.risk.distribution import Distribution
 
 _CELLS = 512
 _NORMAL_EDGES = np.linspace(-6.5, 6.5, _CELLS + 1)
 _NORMAL_CDF = ndtr(_NORMAL_EDGES)
-_GAMMA_TAIL = 1e-10
+_GAMMA_TAIL = _NO_CHANCE = 1e-10
 # Below this, log(mean) - mean(log) is rounding error and the sample is one value repeated.
 _LEAST_LOG_SPREAD = 1e-12
 
@@ -42,14 +43,15 @@ def normal_fit(history: IndexHistory, detrended: bool = True) -> NormalFit:
     sample = _fitted_sample(history, detrended)
     mean, std = float(sample.mean()), float(sample.std(ddof=2 if detrended and history.trend is not None else 1))
     if np.ptp(sample) == 0:
-        return NormalFit(float(sample[0]), 0.0, Distribution.of_sample(history.sample(detrended)))
+        return NormalFit(float(sample[0]), 0.0, burn(history, detrended))
     if (readings := history.readings) is not None:
         first, last = np.searchsorted(readings, mean + std * _NORMAL_EDGES[[0, -1]])
         readings = readings[max(first - 1, 0) : last + 1]
         cdf = ndtr(((readings[:-1] + readings[1:]) / 2 - mean) / std)
         return NormalFit(mean, std, _atoms_within(history.bounds, readings, cdf))
     law = _within(history.bounds, mean + std * _NORMAL_EDGES, _NORMAL_CDF)
-    return NormalFit(mean, std, law.on_lattice(0.0, 1.0) if history.is_count else law)
+    law = law.on_lattice(0.0, 1.0) if history.is_count else law
+    return NormalFit(mean, std, _with_own_ends(law, history, detrended))
 
 
 def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
@@ -83,7 +85,8 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
         # A year in which anything accrued has at least one day.
         counts = np.arange(1, min(np.ceil(scale * edges[-1]), history.bounds[1] - history.accrued) + 1)
         cdf = np.append(zero, zero + (1 - zero) * gammainc(shape, (counts[:-1] + 0.5) / scale))
-        return GammaFit(shape, scale, zero, _atoms_within(history.bounds, history.accrued + np.append(0, counts), cdf))
+        law = _atoms_within(history.bounds, history.accrued + np.append(0, counts), cdf)
+        return GammaFit(shape, scale, zero, _with_own_ends(law, history, detrended))
     bounds, cdf = (history.accrued, history.bounds[1]), zero + (1 - zero) * gammainc(shape, edges)
     return GammaFit(shape, scale, zero, _within(bounds, history.accrued + scale * edges, cdf))
 
@@ -91,6 +94,24 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
 def _fitted_sample(history: IndexHistory, detrended: bool) -> Floats:
     """Years that were cut at what has been reached pile up there, and a law fitted to them would miss the tail."""
     return (history.uncut or history).sample(detrended)
+
+
+def _with_own_ends(law: Distribution, history: IndexHistory, detrended: bool) -> Distribution:
+    """A spell under way often ends at once, or lasts the period out. The years give those chances; no law can."""
+    if not history.carries_spell:
+        return law
+    sample, (low, high) = _fitted_sample(history, detrended), history.bounds
+    # An earlier, longer spell is no end of this one, and the law is there to show the chance of passing it.
+    ends = (high,) if sample.min() < low - TIE_MARGIN else (low, high)
+    own = {end: share for end in ends if (share := np.isclose(sample, end).mean())}
+    between = ~np.isclose(law.values[:, None], list(own)).any(axis=1) | (law.widths > 0)
+    fitted, left = law.weights[between], 1 - sum(own.values())
+    if min(fitted.sum(), left) < _NO_CHANCE:
+        return burn(history, detrended)
+    values = np.append(law.values[between], list(own))
+    weights = np.append(left * fitted / fitted.sum(), list(own.values()))
+    order = np.argsort(values)
+    return Distribution(values[order], weights[order], np.pad(law.widths[between], (0, len(own)))[order])
 
 
 def _gamma_shape(log_spread: float) -> float:

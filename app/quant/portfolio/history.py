@@ -41,4 +41,5 @@ def basket_history(legs: Sequence[IndexHistory], weights: Floats, names: Sequenc
         warming=float(np.average([leg.warming for leg in legs], weights=np.abs(weights))) if has_trend else None,
         either_side=tuple(map(summed, zip(*(leg.either_side for leg in legs), strict=True))) if has_trend else (),
         is_count=legs[0].is_count and bool((np.abs(weights) == 1).all()),
+        carries_spell=any(leg.carries_spell for leg in legs),
     )

@@ -40,9 +40,9 @@ def by_hand(kind, base, days):
     return max(map(len, marks.split(" ")))
 
 
-@pytest.mark.parametrize("observed", [[], [25, 25, 25, 25, 15, 15, 25, 25], [14] * 5 + [23] + [14] * 3, [22] * 30])
+@pytest.mark.parametrize("observed", [[], [25, 25, 25, 25, 15, 15, 25, 19], [14] * 5 + [23, 19], [22] * 29 + [19]])
 @pytest.mark.parametrize(("kind", "base"), KINDS)
-def test_each_year_continues_the_observed_days(kind, base, observed):
+def test_with_no_spell_under_way_each_year_follows_the_observed_days(kind, base, observed):
     history = july(kind, base, observed)
     days = [rest_of_july(year, observed) for year in history.years]
     assert history.raw == pytest.approx([by_hand(kind, base, [*observed, *rest]) for rest in days])
@@ -71,11 +71,13 @@ def test_a_running_extreme_is_fitted_on_the_remaining_days_and_then_cut(kind, si
 def test_a_running_spells_gamma_is_of_the_days_beyond_the_spell_under_way():
     observed = [25] * 6 + [10] + [25] * 2
     history = july("SPELL_ABOVE", 19.0, observed)
-    beyond = np.array([by_hand("SPELL_ABOVE", 19, [25, 25, *rest_of_july(y, observed)]) - 2 for y in history.years])
+    beyond = history.uncut.raw - 2
     shape, _, scale = stats.gamma.fit(beyond[beyond > 0], floc=0)
     law = gamma_fit(history, detrended=False).distribution
     assert (law.values[0], law.values[-1]) == (6, 24)
-    assert 1 - law.cdf(8.0) == pytest.approx(np.mean(beyond > 0) * stats.gamma.sf(6.5, shape, scale=scale), rel=1e-5)
+    to_the_end, fitted = np.mean(beyond == 22), np.mean(beyond > 0) * stats.gamma.sf([6.5, 21.5], shape, scale=scale)
+    assert law.weights[-1] == to_the_end > 0
+    assert law.cdf(8.0) == pytest.approx((1 - to_the_end) * (1 - fitted[0]) / (1 - fitted[1]), rel=1e-5)
 
 
 @pytest.mark.parametrize("fit", [normal_fit, gamma_fit])
