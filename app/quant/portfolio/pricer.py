@@ -39,7 +39,8 @@ class BasketPricer(RoundsPricer[Basket]):
         elif method is Method.AUTO:
             method = Method.CONTROL_VARIATE
         refinement = self._precision.refinement if method is Method.CONTROL_VARIATE else 1
-        return method, BasketSimulation(basket, self._payoffs, focus, self._precision.seed, refinement)
+        seed, bias = self._precision.seed, self._precision.tolerated_bias
+        return method, BasketSimulation(basket, self._payoffs, focus, seed, refinement, bias)
 
 
 class MultiplePricer(Pricer):

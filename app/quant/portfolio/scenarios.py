@@ -36,7 +36,7 @@ from app.quant.pricing.monte_carlo.kernels.joint import (
 )
 from app.quant.pricing.monte_carlo.kernels.noise import Singles
 from app.quant.pricing.monte_carlo.kernels.settlement import Fixings
-from app.quant.pricing.monte_carlo.scheme import path_scheme, step_bias, steps_a_day
+from app.quant.pricing.monte_carlo.scheme import path_scheme, plain_steps, step_bias, steps_a_day
 
 # Stored scenarios serve only under the same number. Raise it with any change to what scenario n is.
 SCHEME = 1
@@ -49,6 +49,7 @@ _NEGLIGIBLE_DOUBT = 1e-4  # of the largest principal component's variance
 _DAYS_IN_CACHE = 1500  # of a block, while each index reads them
 _SECONDS_A_STEP, _SECONDS_A_FIXING = 3e-9, 4e-10
 _PLAIN_SLACK = 4.0  # a bias is a fifth as large a share of a plain path's spread as of a controlled one's
+_TOLERATED_BIAS = 6e-3  # standard deviations: under the error of a tail figure on a hundred thousand scenarios
 
 Steps = Callable[[GaussianView], int]
 
@@ -62,6 +63,7 @@ class Site:
     """A model of one station's weather. `station` is that station's place in the dependence.
 
     Where the station is late, its state is `lag` days before the valuation date, and those days are drawn too.
+    With more `least_steps` a day it has the same daily draws, and so all but the same weather.
     """
 
     station: int
@@ -69,6 +71,7 @@ class Site:
     state: State
     outlook: Outlook | None = None
     lag: int = 0
+    least_steps: int = 1
 
     def law(self, days: int) -> ForwardLaw:
         """From the morrow of the state's day."""
@@ -89,6 +92,7 @@ class SiteIndex:
 
     @classmethod
     def of(cls, site: Site, underlying: Underlying) -> "SiteIndex":
+        site = replace(site, least_steps=plain_steps(underlying, _TOLERATED_BIAS))
         terms = underlying.index, underlying.grid, underlying.accrued, underlying.spell_under_way
         horizon = (underlying.index.end - site.state.day).days
         return cls(site, horizon - underlying.law.fixings, horizon, terms, fixings_of(underlying, extreme_base=0.0))
@@ -99,7 +103,7 @@ class SitePaths:
 
     def __init__(self, site: Site, days: int, pool: Pool, steps: Steps) -> None:
         # Set on two whole years, so that they do not depend on how far the scenarios are drawn.
-        self.steps = steps(_long_view(site, _LONG_DAYS))
+        self.steps = max(steps(_long_view(site, _LONG_DAYS)), site.least_steps)
         loadings, doubts = _aligned_loadings(_long_view(site, max(days, _LONG_DAYS)).law.loadings, days)
         self.view = view = GaussianView(replace(site.law(days), loadings=loadings))
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)

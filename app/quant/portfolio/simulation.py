@@ -4,6 +4,7 @@ One normal, the basket's Gaussian part, explains most of its variance. It is tak
 back stratified, and more often near the strikes. The likelihood ratio and the index, of known means, are controls.
 """
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from functools import partial, reduce
@@ -32,7 +33,7 @@ from app.quant.pricing.monte_carlo.kernels.blocks import (
     bin_block,
 )
 from app.quant.pricing.monte_carlo.kernels.noise import Singles
-from app.quant.pricing.monte_carlo.scheme import steps_a_day
+from app.quant.pricing.monte_carlo.scheme import plain_steps, steps_a_day
 from app.quant.pricing.monte_carlo.simulation import SWEEP, checkpoint_stride
 from app.quant.pricing.monte_carlo.tally import BATCHES, Tally
 from app.quant.pricing.monte_carlo.threads import map_out
@@ -52,12 +53,21 @@ class BasketSimulation:
     as_drawn, single_control, blind_spot = True, False, 2.0
 
     def __init__(
-        self, basket: Basket, payoffs: Sequence[Payoff], focus: Floats | None, seed: int, refinement: int = 1
+        self,
+        basket: Basket,
+        payoffs: Sequence[Payoff],
+        focus: Floats | None,
+        seed: int,
+        refinement: int = 1,
+        tolerated_bias: float = math.inf,
     ) -> None:
         """`focus` holds the index levels that matter most; None asks for plain paths."""
         self._basket, self._payoffs, self._seed = basket, payoffs, seed
+        # The index is a control only where it is a sum. Other paths take the steps of plain ones.
+        unheld = basket.legs if focus is None or not basket.is_sum else ()
+        least = max((plain_steps(leg.underlying, tolerated_bias) for leg in unheld), default=1)
         self._scenarios = scenarios = Scenarios(
-            Pool(basket.roots, seed), basket.indices, lambda view: refinement * steps_a_day(view)
+            Pool(basket.roots, seed), basket.indices, lambda view: max(refinement * steps_a_day(view), least)
         )
         self.step_bias = _BIAS_SHARE * max(paths.step_bias for paths in scenarios.paths.values())
         self.seconds_a_path = scenarios.seconds_a_scenario + _SECONDS_A_PATH + _SECONDS_A_PAYOFF * len(payoffs)
@@ -139,9 +149,9 @@ def _gaussian_part(basket: Basket, scenarios: Scenarios) -> tuple[list[Singles],
     longest = max(drivers, key=lambda own: len(own.counters))  # that of the station which is furthest behind
     months, read = longest.months, [np.isin(longest.counters, own.counters) for own in drivers]
     weights, roots = np.zeros((len(sites), len(months))), basket.roots[:, [site.station for site in sites]]
-    for leg, sensitivity in zip(basket.legs, basket.sensitivities(), strict=True):
-        place = sites.index(leg.site)
-        weights[place, read[place]] += scenarios.paths[leg.site].exposure(sensitivity)
+    for index, sensitivity in zip(basket.indices, basket.sensitivities(), strict=True):
+        place = sites.index(index.site)
+        weights[place, read[place]] += scenarios.paths[index.site].exposure(sensitivity)
     tilts = np.empty_like(weights)
     for month, root in enumerate(roots):
         tilts[:, months == month] = root @ (root.T @ weights[:, months == month])

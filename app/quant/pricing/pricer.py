@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -41,6 +42,7 @@ _REFINE_BELOW = (1e-3, 2e-4)  # tolerances; each halves the time step, whose bia
 _PLAIN_PATHS_USED = Notice(
     "plain_paths_used", "The characteristic function decays too slowly with these parameters, so plain paths were used."
 )
+_PRICE_IN_STDS = 0.4  # that of an option which pays one time in four
 _OVERSHOOT = 1.2  # so that one more round is usually the last
 _TRUSTED_GROWTH, _CLOSE_OVERSHOOT = 3.0, 1.05
 
@@ -72,6 +74,11 @@ class Precision:
     def refinement(self) -> int:
         """How many times the usual steps a day controlled paths take."""
         return 1 if self.paths else 2 ** sum(self.tolerance < at for at in _REFINE_BELOW)
+
+    @property
+    def tolerated_bias(self) -> float:
+        """The error that plain paths will reach, as a share of the standard deviation of one path's payoff."""
+        return self.paths**-0.5 if self.paths else max(_PRICE_IN_STDS * self.tolerance, self.max_paths**-0.5)
 
 
 class Chunk(NamedTuple):
@@ -170,12 +177,7 @@ class RoundsPricer(ABC, Generic[Subject]):
             prices = list(map(Price, self._possible(budget.means).tolist(), budget.errors.tolist(), reductions))
             if self._precision.paths is None:
                 notices += budget.notices(self._precision.tolerance)
-        try:
-            index_mean = self._underlying.mean if self._underlying.is_sum else law.mean
-        except TransformError:
-            index_mean = law.mean
-        if tally and self.method is Method.MONTE_CARLO:
-            notices += self._budget(tally).step_notices(index_mean)
+        index_mean = law.mean if self._exact_mean is None else self._exact_mean
         paths, sampling = (tally.paths, tally.sampling()) if tally else (0, None)
         return Valuation(self.method, paths, index_mean, prices, notices, law, sampling)
 
@@ -193,6 +195,12 @@ class RoundsPricer(ABC, Generic[Subject]):
     def _possible(self, means: Floats) -> Floats:
         """Rounding, or a control, can carry the mean of an all but sure payoff just outside what it can pay."""
         return means.clip(self._hinges.least, self._hinges.most) + 0.0
+
+    @cached_property
+    def _exact_mean(self) -> float | None:
+        with suppress(TransformError):
+            return self._underlying.mean if self._underlying.is_sum else None
+        return None
 
     @cached_property
     def _first_paths(self) -> int:
@@ -216,7 +224,8 @@ class RoundsPricer(ABC, Generic[Subject]):
     def _budget(self, tally: Tally) -> ErrorBudget:
         last = self._last_budget
         if last is None or last[0] is not tally:
-            last = self._last_budget = tally, ErrorBudget(self.simulation, tally, self._payoffs)
+            unheld = self._exact_mean if self.method is Method.MONTE_CARLO else None
+            last = self._last_budget = tally, ErrorBudget(self.simulation, tally, self._payoffs, unheld)
         return last[1]
 
 
@@ -226,7 +235,8 @@ class Pricer(RoundsPricer[Underlying]):
     def _engine(self, method: Method) -> tuple[Method, Sampler | None]:
         underlying, hinges, seed = self._underlying, self._hinges, self._precision.seed
         if method in (Method.MONTE_CARLO, Method.SINGLE_CONTROL):
-            return method, Simulation(underlying, hinges, None, seed, single_control=method is Method.SINGLE_CONTROL)
+            single, bias = method is Method.SINGLE_CONTROL, self._precision.tolerated_bias
+            return method, Simulation(underlying, hinges, None, seed, single_control=single, tolerated_bias=bias)
         if method is not Method.CONTROL_VARIATE and underlying.is_linear:
             _ = underlying.total  # a transform that fails must do so here, where there is a method to fall back on
             return Method.FFT, None

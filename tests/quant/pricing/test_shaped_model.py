@@ -166,17 +166,6 @@ def test_aiming_the_shocks_at_a_strike_leaves_its_price_and_its_error_true(monke
     assert errors.mean() < np.mean(unaimed)
 
 
-def test_plain_paths_say_when_the_time_step_biases_them():
-    index, plain = (
-        Index("DAYS_BELOW", date(2025, 9, 16), date(2025, 9, 29), 13.0),
-        Precision("monte_carlo", paths=2**21),
-    )
-    wild, tame = (
-        price(ahead(index, model, 2), [call(0.25)], plain) for model in (replace(PARIS, rho=0.95, eta2=2), PARIS)
-    )
-    assert ([notice.code for notice in wild.notices], tame.notices) == (["time_step_bias"], [])
-
-
 def test_weights_taken_as_even_do_not_shrink_the_allowance_for_unseen_spells():
     for base in np.arange(-3.0, 14.0, 0.1):
         subject = ahead(Index("HDD", date(2019, 1, 1), date(2019, 1, 10), base))

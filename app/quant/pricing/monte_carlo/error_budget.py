@@ -16,7 +16,8 @@ _LEAST_MISS = 2e-3  # standard deviations
 
 
 class ErrorBudget:
-    def __init__(self, simulation: Sampler, tally: Tally, payoffs: Sequence[Payoff]) -> None:
+    def __init__(self, simulation: Sampler, tally: Tally, payoffs: Sequence[Payoff], exact_mean: float | None) -> None:
+        """`exact_mean` is the index's, for paths that no control holds to it."""
         self.distribution, self._paths = tally.distribution(), tally.paths
         self.means, sampling, path_std = simulation.estimate(tally)
         chances = self.distribution.weights
@@ -31,7 +32,8 @@ class ErrorBudget:
         # An estimate that rests on few paths is skewed: when it is too low, so is its error.
         lopsided = 1 + 2 * sampling / np.maximum(turnover, 2 * sampling).clip(1e-300)
         self._shrinking = np.hypot(sampling * lopsided, unseen)
-        self._lasting = np.hypot(simulation.step_bias * path_std, _ARITHMETIC * self._scales)
+        step_bias = max(simulation.step_bias, self._seen_bias(exact_mean))
+        self._lasting = np.hypot(step_bias * path_std, _ARITHMETIC * self._scales)
         self.errors = np.hypot(self._shrinking, self._lasting)
         # The paper's ratio is that of two variances on one path.
         self._left = (
@@ -59,16 +61,11 @@ class ErrorBudget:
         )
         return [Notice("tolerance_not_reached", message)]
 
-    def step_notices(self, exact_mean: float) -> list[Notice]:
-        """For plain paths, which no control holds to the index's exact mean."""
+    def _seen_bias(self, exact_mean: float | None) -> float:
+        """In standard deviations, how far the paths miss the index's mean, if that is beyond chance."""
         law = self.distribution
         # A few rare paths say little of a mean, or of its error.
-        if (1 - law.weights.max()) * self._paths < _ENOUGH_PATHS:
-            return []
-        if abs(law.mean - exact_mean) <= law.std * max(_SURE_ERRORS / self._paths**0.5, _LEAST_MISS):
-            return []
-        message = (
-            f"The paths give the index a mean of {law.mean:.6g}, and the model's is {exact_mean:.6g}. With these "
-            "parameters the time step biases plain paths by more than `standard_error` allows. Use the method `auto`."
-        )
-        return [Notice("time_step_bias", message)]
+        if exact_mean is None or (1 - law.weights.max()) * self._paths < _ENOUGH_PATHS:
+            return 0.0
+        miss = abs(law.mean - exact_mean) / law.std
+        return miss if miss > max(_SURE_ERRORS / self._paths**0.5, _LEAST_MISS) else 0.0

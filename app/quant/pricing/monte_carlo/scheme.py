@@ -15,7 +15,9 @@ from numpy import float32 as f32
 from scipy import special
 
 from app.quant.caching import kept_on_first
+from app.quant.contracts.daily import COUNT, EXTREME, LEVEL
 from app.quant.models.gaussian import GaussianView
+from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme, Step
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
@@ -26,6 +28,11 @@ _FEWEST_STEPS = 24  # in all: over a few days no error averages out, and steps c
 # The bias left is in the third moments. `python -m benchmarks.accuracy` sets these bounds against finer steps.
 _SHAKE_BIAS, _SKEW_BIAS = 2.5e-3, 0.025
 _MOST_SKEW_BIAS = 1.5e-3
+# One day's law is further off than a sum's, and most on its short side, which ends in an edge as rho nears 1 in size.
+# These bound the bias of plain paths against the exact means of counts and degree days.
+_DAY_BIAS, _LEAST_OWN_SHARE = 0.04, 0.08
+_STALLED_BIAS = 0.016  # in place of _SHAKE_BIAS, where the variance keeps falling to zero
+_FAR, _FEW_DAYS = 1.0, 7  # standard deviations from a day's mean; a sum of so few days is like one
 
 
 @kept_on_first
@@ -47,6 +54,34 @@ def steps_a_day(view: GaussianView, slack: float = 1.0) -> int:
 def step_bias(view: GaussianView, steps: int) -> float:
     """The likely bias of a price, as a share of the standard deviation that the controls leave on one path."""
     return _SHAKE_BIAS * _shake(view) / steps + _skew_bias(view) / steps**2
+
+
+def plain_steps(underlying: Underlying, tolerated: float) -> int:
+    """The steps a day at which paths that no control holds are biased by at most that share of their spread."""
+    view = underlying.view
+    if view.law.eta2 == 0:
+        return 1
+    second_order = max(_skew_bias(view), _single_day_bias(underlying))
+    first_order = _shake(view) * (_STALLED_BIAS if _shake(view) > 4 * view.law.K else _SHAKE_BIAS)
+    steps = max(first_order / tolerated, np.sqrt(second_order / tolerated), 1)
+    return int(min(np.ceil(steps), _MOST_STEPS_A_DAY))
+
+
+def _single_day_bias(underlying: Underlying) -> float:
+    """On one step a day. A day on which the index is all but straight in the temperature has none."""
+    kind, law, view = underlying.index.type, underlying.law, underlying.view
+    rho = law.daily_rho[law.lead :]
+    usual = _DAY_BIAS * np.sqrt(_shake(view)) * (law.K + law.kappa) ** 1.5 * rho**2
+    on_edge = usual / np.maximum(1 - rho**2, _LEAST_OWN_SHARE)
+    if law.fixings <= _FEW_DAYS:
+        return float(on_edge.max())
+    if kind.shape == LEVEL:
+        return float(np.where(kind.side * rho < 0, on_edge, usual).max()) if kind.aggregation == EXTREME else 0.0
+    away = underlying.short_by / view.daily_std
+    bends = (away > -_FAR) | (kind.shape == COUNT)
+    biases = bends * np.where(-kind.side * np.sign(rho) * away > _FAR, on_edge, usual)
+    # Days weigh as they make the index vary.
+    return float(special.softmax(special.log_ndtr(-np.abs(away) if kind.shape == COUNT else -away)) @ biases)
 
 
 def _shake(view: GaussianView) -> float:

@@ -1,5 +1,6 @@
 """One simulation: its plan, fixed before any path is drawn, and any range of its paths on demand."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Protocol, cast
@@ -27,7 +28,7 @@ from app.quant.pricing.monte_carlo.kernels.blocks import (
 )
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme
 from app.quant.pricing.monte_carlo.kernels.settlement import Fixings
-from app.quant.pricing.monte_carlo.scheme import path_scheme, step_bias, steps_a_day
+from app.quant.pricing.monte_carlo.scheme import path_scheme, plain_steps, step_bias, steps_a_day
 from app.quant.pricing.monte_carlo.tally import BATCHES, Tally, widest
 from app.quant.pricing.monte_carlo.threads import share_out, thread_count
 
@@ -70,14 +71,18 @@ class Simulation:
         seed: int,
         refinement: int = 1,
         single_control: bool = False,
+        tolerated_bias: float = math.inf,
     ) -> None:
         """`focus` holds the index levels that the controls should serve best; None asks for plain paths.
 
-        `refinement` multiplies the steps a day. Plain paths may have the paper's `single_control`.
+        `refinement` multiplies the steps a day. Plain paths may have the paper's `single_control`, and take the
+        steps that bring them within `tolerated_bias`.
         """
         self._underlying, self._payoffs, self._seed = underlying, payoffs, np.uint64(seed % 2**64)
         self.controlled, self.single_control = focus is not None or single_control, single_control
         self._steps_a_day = steps_a_day(underlying.view) * refinement
+        if focus is None:
+            self._steps_a_day = max(self._steps_a_day, plain_steps(underlying, tolerated_bias))
         self.step_bias = step_bias(underlying.view, self._steps_a_day) * (_PLAIN_BIAS_SHARE if focus is None else 1)
         if focus is not None:
             self._controls = plan_controls(underlying, payoffs, focus, self._steps_a_day)
