@@ -16,6 +16,8 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
+from app.warning_codes import Severity, severity_of
+
 FIRST_DAY = date(1700, 1, 1)
 LAST_DAY = date(2199, 12, 31)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -76,6 +78,9 @@ class NoticeOut(Answer):
 
     code: str = Field(description="A stable name for the kind of warning, for programs.")
     message: str = Field(description="What happened and what was done about it.")
+    severity: Severity = Field(default_factory=lambda warning: severity_of(warning["code"]))
+    """`info`: the figures are right, and this says how they came about. `caution`: they are the best there are, and
+    uncertain; show it beside them. `serious`: they are likely wrong; do not rely on them unless that is understood."""
 
 
 def first_fault(error: ValidationError) -> tuple[str, str, str]:

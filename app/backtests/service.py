@@ -5,7 +5,8 @@ from sqlalchemy.orm import Session
 
 from app.backtests.schemas import BacktestIn
 from app.backtests.tables import BacktestRow
-from app.contracts.indices import in_full, to_index
+from app.contracts.indices import convention_objections, in_full, to_index
+from app.contracts.objection import refuse
 from app.contracts.payoffs import checked_payoff
 from app.contracts.schemas import Contract
 from app.errors import InvalidError, NotFoundError
@@ -30,6 +31,7 @@ def plan(session: Session, request: BacktestIn) -> BacktestIn:
         element=index.element,
         path="contract.index.",
     )
+    refuse(convention_objections(request.contract, index, loaded.daily_mean))
     possible = years_to_test(loaded.series, index, request.lead_days, request.history_years)
     if not possible:
         detail = (

@@ -1,6 +1,7 @@
 """Booking, listing and removing positions."""
 
 import json
+from collections.abc import Iterator
 from datetime import timedelta
 from typing import Any
 
@@ -10,7 +11,9 @@ from sqlalchemy.orm import Session
 from app.books.schemas import PositionIn, PositionOut, PositionTerms
 from app.books.service import get_book, lock_book
 from app.books.tables import PositionRow
-from app.contracts.payoffs import quantiles_of
+from app.contracts.indices import convention_objections
+from app.contracts.objection import Acceptable, Objection, refuse
+from app.contracts.payoffs import currencies_of, quantiles_of
 from app.db import new_id
 from app.db.holds import Hold, hold, release
 from app.errors import InvalidError, NotFoundError
@@ -18,7 +21,10 @@ from app.results.documents import read_document, references
 from app.results.market import load_market
 from app.valuation.basket import DatedBasket, blaming_leg, check_basket, dated_basket, require_station
 from app.valuation.book.schemas import MOST_POSITIONS, MOST_STATIONS
+from app.valuation.cover import DatedCover, station_series
 from app.valuation.marginal import check_currency
+from app.valuation.market import MarketData
+from app.valuation.objections import move_objections, suitability_objections
 from app.valuation.request_schemas import LegTerms, QuoteIn
 
 _TERMS = ("parameter_set_id", "station_id", "basket", "contract")
@@ -29,7 +35,9 @@ def add_position(session: Session, book_id: str, request: PositionIn) -> Positio
     terms = _checked(session, _from_quote(session, request) if request.quote_id else request)
     assert terms.contract is not None
     book, currency = lock_book(session, book_id), terms.contract.payoff.currency
-    check_currency(currency, book.currency, "quote_id" if request.quote_id else "contract.payoff.currency")
+    if currencies := currencies_of(terms.contract):
+        field = "quote_id" if request.quote_id else "contract.payoff.currency"
+        check_currency(currencies, (book.currency,) if book.currency else _presets_currencies(session, book_id), field)
     if book.position_count >= MOST_POSITIONS:
         detail = f"A book may hold {MOST_POSITIONS:,} positions. Remove those that have settled, or open another book."
         raise InvalidError("too_many_positions", detail)
@@ -80,9 +88,8 @@ def stations_in(session: Session, book_id: str) -> set[str]:
 
 
 def shown(row: PositionRow) -> PositionOut:
-    return PositionOut(
-        id=row.id, book_id=row.book_id, created_at=row.created_at, created_by=row.created_by, **row.terms
-    )
+    terms = {"accept": list(Acceptable)} | row.terms  # one that was booked before version 1.2 met no objection
+    return PositionOut(id=row.id, book_id=row.book_id, created_at=row.created_at, created_by=row.created_by, **terms)
 
 
 def quote_request(terms: PositionTerms, **more: Any) -> QuoteIn:
@@ -109,6 +116,7 @@ def _from_quote(session: Session, request: PositionIn) -> PositionTerms:
         quote_id=request.quote_id,
         quantity=request.quantity,
         premium=quote["premium"]["total"] if request.premium is None else request.premium,
+        accept=sorted({*request.accept, *quote["request"].get("accept", ())}),
     )
 
 
@@ -117,7 +125,7 @@ def _checked(session: Session, terms: PositionTerms) -> PositionTerms:
     if terms.contract is None:
         raise InvalidError("missing_field", "Give the position's `contract`, or a `quote_id`.", "contract")
     eve = terms.contract.index.start - timedelta(days=1)  # on which no day is missing yet
-    request = quote_request(terms).model_copy(update={"valuation_date": eve})
+    request = quote_request(terms).model_copy(update={"valuation_date": eve, "use_forecast": False})
     check_basket(request)
     market = load_market(session, request)
     for place, (leg, own) in enumerate(zip(request.legs, market.legs or [market], strict=True)):
@@ -127,13 +135,31 @@ def _checked(session: Session, terms: PositionTerms) -> PositionTerms:
                     "missing_field", "A position needs a model; give `parameter_set_id`.", "parameter_set_id"
                 )
             require_station(own)
-    basket = dated_basket(request, market)
+    basket = dated_basket(request, market, eve)
+    for place, (cover, own) in enumerate(zip(basket.legs, market.legs or [market], strict=True)):
+        with blaming_leg(request, place):
+            refuse(_lasting_objections(cover, own) if cover in basket.held else (), terms.accept)
     if quantiles_of(payoff := basket.first.payoff):
         detail = "A position's strikes are in points. Quote the contract to find them, and book that quote."
         raise InvalidError(
             "strike_in_points_required", detail, f"contract.payoff.{payoff.type.strike_fields[0]}_quantile"
         )
     return terms.model_copy(update=_stations_of(basket, terms) | {"contract": basket.describe_contract(payoff)})
+
+
+def _lasting_objections(cover: DatedCover, market: MarketData) -> Iterator[Objection]:
+    """Those that would stop the book's next valuation, whatever its date."""
+    last = station_series(cover.request, market.parameter_set, require_station(market)).last_day
+    yield from convention_objections(cover.request.contract, cover.index, cover.daily_mean)
+    yield from suitability_objections(cover)
+    yield from move_objections(cover, max(cover.index.start, last + timedelta(days=1)))
+
+
+def _presets_currencies(session: Session, book_id: str) -> tuple[str, ...]:
+    """Those that a book which names none can be in, by its positions' presets."""
+    with_preset = positions_in(book_id).where(PositionRow.terms["contract", "preset"].as_string().is_not(None))
+    row = session.scalar(with_preset.limit(1))
+    return currencies_of(shown(row).contract) if row else ()
 
 
 def _stations_of(basket: DatedBasket, terms: PositionTerms) -> dict[str, Any]:

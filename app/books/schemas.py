@@ -8,7 +8,7 @@ from pydantic import AfterValidator, ConfigDict, Field
 from app import examples
 from app.contracts.schemas import Contract, Currency
 from app.schemas import Answer, CreatedBy, Id, Schema, Text
-from app.valuation.request_schemas import MOST_LEGS, LegTerms
+from app.valuation.request_schemas import MOST_LEGS, Accept, LegTerms
 
 _LEAST_QUANTITY = 1e-6
 _EXAMPLE_CONTRACT = {
@@ -63,6 +63,8 @@ class PositionTerms(Schema):
     """1 is one contract sold, and -1 one bought."""
     premium: float | None = Field(default=None, ge=-1e15, le=1e15)
     """What the buyer pays for one contract, in money, whichever side the book is on. By default a quote's total."""
+    accept: Accept = Field(default=[])
+    """The codes of refusals to override knowingly, now and in every valuation. A quote's are added."""
 
 
 class PositionIn(PositionTerms):

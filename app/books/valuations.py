@@ -33,11 +33,14 @@ def book_request(session: Session, book_id: str, request: ValuationIn, today: da
     book = get_book(session, book_id)
     revision, positions = book.revision, all_positions(session, book_id)
     forecasts = _by_station(session, request.forecasts, stations_in(session, book_id))
-    terms = request.model_dump(include={"valuation_date", "seed", "risk_level"})
+    terms = request.model_dump(include={"valuation_date", "seed", "risk_level", "use_forecast"})
     held = []
     for position in positions:
         legs = [dict(leg, forecast=forecasts.get(leg.station_id)) for leg in position.basket or ()] or None
-        quote = quote_request(position, basket=legs, forecast=forecasts.get(position.station_id), **terms)
+        accept = sorted({*position.accept, *request.accept})
+        quote = quote_request(
+            position, basket=legs, forecast=forecasts.get(position.station_id), accept=accept, **terms
+        )
         held.append(
             HeldPosition(position_id=position.id, quantity=position.quantity, premium=position.premium, request=quote)
         )

@@ -79,7 +79,7 @@ def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
         end=fitted.end,
         daily_mean=fitted.daily_mean and DailyMean(fitted.daily_mean),
         revision=fitted.revision,
-        notices=tuple(Notice(**dict(warning)) for warning in fitted.warnings),
+        notices=tuple(Notice(each["code"], each["message"]) for each in map(dict, fitted.warnings)),
         mean_errors=(errors["alpha0"], errors["beta0"] or 0.0, *errors["alpha"], *errors["beta"]) if errors else (),
         adjustments=to_adjustments(fitted.adjustments or ()),
         element=Element(fitted.element),

@@ -7,8 +7,8 @@ from enum import StrEnum
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Floats, Mask
-from app.quant.calendar import shift_years
+from app.quant.arrays import Dates, Floats, Mask
+from app.quant.calendar import date_range, shift_years
 from app.quant.inputs import as_choice
 from app.quant.notice import Notice
 from app.quant.runs import runs
@@ -50,18 +50,28 @@ def observed_days(
     fill: Fill | None,
     known_until: date,
     field: str,
-    element: Element = Element.MEAN,
+    element: Element,
+    doubted: Dates,
 ) -> Observed:
-    """No observation after `known_until` is read. `field` is where the request names its rule."""
+    """No observation after `known_until` is read. `field` is where the request names its rule.
+
+    `doubted` are the gaps for which the station holds a value that awaits confirmation.
+    """
     celsius = series.between(start, end).values
     gaps = np.isnan(celsius)
     if not gaps.any():
         return Observed(celsius, gaps)
+    doubts = ""
+    if (in_doubt := np.isin(date_range(start, end), doubted)).any():
+        doubts = (
+            f" An upload doubted {_named(start, in_doubt)}, and those count as missing. If they are right, confirm "
+            "them, or send them again with `check_values=false`."
+        )
     if fill is None:
         raise InvalidError(
             "missing_days",
             f"The station has no {_NOUNS[element]} for {_named(start, gaps)}; its data runs from {series.start} to "
-            f"{series.end}. Upload those days, or set `fill` to `interpolate` or `climatology`.",
+            f"{series.end}. Upload those days, or set `fill` to `interpolate` or `climatology`.{doubts}",
             field,
         )
     if as_choice(Fill, fill, "fill") is Fill.INTERPOLATE:
@@ -72,8 +82,8 @@ def observed_days(
         need = f"the same date in {LEAST_CLIMATE_YEARS} of the {CLIMATE_YEARS} years before"
     if (left := np.isnan(celsius)).any():
         detail = f"`{fill}` cannot fill {_named(start, left)}: it needs {need}. Upload them, or use the other rule."
-        raise InvalidError("missing_days", detail, field)
-    message = f"`{fill}` made up the {_NOUNS[element]} of {_named(start, gaps)}."
+        raise InvalidError("missing_days", detail + doubts, field)
+    message = f"`{fill}` made up the {_NOUNS[element]} of {_named(start, gaps)}.{doubts}"
     return Observed(celsius, gaps, (Notice("days_filled", message),))
 
 

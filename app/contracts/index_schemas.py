@@ -68,8 +68,9 @@ class IndexTerms(Schema):
     """Round each day's value half up to a multiple of this many degrees: 1 for whole degrees, 0.1 for tenths. By
     default nothing is rounded."""
     fill: Fill | None = None
-    """What stands in for a past day with no observation. `interpolate` draws a straight line across a gap of up to 7
-    days; `climatology` takes that date's mean over the 10 years before. By default missing days are refused."""
+    """What stands in for a missing or doubted day. `interpolate` draws a straight line across a gap of up to 7 days;
+    `climatology` takes that date's mean over the 10 years before. By default such days are refused. Days after the
+    station's last are never filled."""
 
 
 class IndexQuery(IndexTerms):
@@ -87,8 +88,8 @@ class DayOut(Answer):
     value: float
     """The day's points, or their expectation: what it adds to a sum or count, 1 if it counts towards a spell, or its
     rounded temperature for `MAXIMUM` and `MINIMUM`."""
-    source: Literal["observed", "filled", "expected"]
-    """Whether the day was observed, made by the fill rule, or is still to come."""
+    source: Literal["observed", "filled", "unreported", "expected"]
+    """Whether the day was observed, was made by the fill rule, is past but not yet reported, or is still to come."""
 
 
 class SpanOut(Answer):

@@ -1,5 +1,6 @@
 """From an index as written to the one that is computed: presets, defaults and likely slips."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
@@ -7,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from app.contracts.fill import Observed
-from app.contracts.index_schemas import IndexTerms, Preset
+from app.contracts.index_schemas import IndexQuery, IndexTerms, Preset
+from app.contracts.objection import Objection
+from app.contracts.schemas import Contract
 from app.errors import InvalidError
 from app.quant.arrays import Floats
 from app.quant.calendar import date_range
 from app.quant.contracts.daily import COUNT, EXCESS, SPELL, SUM, TIE_MARGIN
 from app.quant.contracts.index import Index, Unit
 from app.quant.errors import QuantError
-from app.quant.notice import Notice
 from app.quant.runs import runs
 from app.quant.series import DailyMean, Element
 
@@ -33,10 +35,13 @@ class Convention:
     unit: Unit
     base: float
     tick: float
-    currency: str | None
+    currencies: tuple[str, ...]  # of the exchange's contracts; London's are in pounds
 
 
-CONVENTIONS = {Preset.US: Convention(Unit.F, 65.0, 20.0, "USD"), Preset.EUROPE: Convention(Unit.C, 18.0, 20.0, None)}
+CONVENTIONS = {
+    Preset.US: Convention(Unit.F, 65.0, 20.0, ("USD",)),
+    Preset.EUROPE: Convention(Unit.C, 18.0, 20.0, ("EUR", "GBP")),
+}
 
 
 def to_index(terms: IndexTerms, preset: Preset | None, path: str = "") -> Index:
@@ -77,17 +82,38 @@ def in_full(terms: IndexTerms, index: Index, daily_mean: DailyMean | None) -> In
     return IndexTerms(**written | levels | {"unit": index.unit, "daily_mean": daily_mean})
 
 
-def base_notices(index: Index) -> list[Notice]:
+def convention_objections(
+    written: Contract | IndexQuery, index: Index, daily_mean: DailyMean | None
+) -> Iterator[Objection]:
+    """`daily_mean` is the rule that takes effect."""
+    terms, path = (written.index, "contract.index.") if isinstance(written, Contract) else (written, "")
+    if not _is_plausible_base(index):
+        yield Objection(
+            "implausible_base",
+            f"{index.base:g} {index.unit} is an unlikely {'threshold' if index.type.shape == COUNT else 'base'} for "
+            f"{index.type} on the element `{index.element}`. Check that, and state the `unit` that is meant.",
+            f"{path}unit",
+            is_mild=terms.unit is not None,
+        )
+    if written.preset and daily_mean is DailyMean.REPORTED:
+        yield Objection(
+            "preset_daily_mean",
+            f"The exchange behind the preset `{written.preset}` settles on the midpoint of the maximum and minimum, "
+            "and this index reads the reported mean. Use a station that has both, with `daily_mean` `midpoint`, or "
+            "write out the terms in place of the preset.",
+            f"{path}daily_mean",
+        )
+
+
+def base_notices(index: Index) -> list:
+    return []
+
+
+def _is_plausible_base(index: Index) -> bool:
     if index.base is None:
-        return []
+        return True
     low, high = _PLAUSIBLE_BASES[index.element][index.type.shape]
-    if low <= index.unit.to_celsius(index.base) <= high:
-        return []
-    message = (
-        f"{index.base:g} {index.unit} is an unlikely {'threshold' if index.type.shape == COUNT else 'base'} for "
-        f"{index.type} on the element `{index.element}`. It was used as given; check `unit` and `element`."
-    )
-    return [Notice("implausible_base", message)]
+    return bool(low <= index.unit.to_celsius(index.base) <= high)
 
 
 def reached_spans(index: Index, celsius: Floats) -> list[dict[str, date]] | None:

@@ -32,7 +32,7 @@ def checked_payoff(contract: Contract) -> PayoffTerms:
     _check_strikes(terms)
     convention = CONVENTIONS[contract.preset] if contract.preset else None
     tick = terms.tick or (convention.tick if convention else 1.0)
-    currency = terms.currency or (convention.currency if convention else None)
+    currency = currencies[0] if len(currencies := currencies_of(contract)) == 1 else None
     if terms.type is not Structure.BINARY:
         if terms.direction:
             detail = f"`direction` belongs to a binary, not a {terms.type}; leave it out."
@@ -45,6 +45,13 @@ def checked_payoff(contract: Contract) -> PayoffTerms:
     direction = terms.direction or Direction.ABOVE
     defaults = {"tick": None, "limit": terms.limit or tick, "direction": direction, "currency": currency}
     return terms.model_copy(update=defaults)
+
+
+def currencies_of(contract: Contract) -> tuple[str, ...]:
+    """Those that its money can be in. It is empty if the contract says nothing of that."""
+    if contract.payoff.currency:
+        return (contract.payoff.currency,)
+    return CONVENTIONS[contract.preset].currencies if contract.preset else ()
 
 
 def check_limit(limit: float | None, tick: float | None, field: str) -> None:

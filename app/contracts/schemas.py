@@ -66,7 +66,7 @@ class PayoffTerms(Schema):
 class Contract(Schema):
     preset: Annotated[Preset, LOWER_CASE] | None = None
     """Exchange conventions, for terms that are left out. `us` is Fahrenheit, base 65 and 20 USD a point; `europe` is
-    Celsius, base 18 and 20 a point."""
+    Celsius, base 18 and 20 euros or pounds a point. Both settle on the `midpoint`."""
     index: IndexTerms
     """What the contract measures."""
     payoff: PayoffTerms

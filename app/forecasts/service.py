@@ -1,12 +1,13 @@
 """Storing and finding forecasts."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 
 import numpy as np
-from sqlalchemy import Row, bindparam, delete, func, or_, select
+from sqlalchemy import Row, bindparam, delete, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -14,6 +15,7 @@ from app.db import new_id
 from app.errors import ConflictError, NotFoundError
 from app.forecasts.forecast import ParsedForecast, station_forecast
 from app.forecasts.intake import parse_forecast
+from app.forecasts.limits import MAX_LEAD_DAYS
 from app.forecasts.options import ForecastOptions
 from app.forecasts.tables import ForecastRow
 from app.http.paging import Paging
@@ -37,9 +39,18 @@ _ISSUED_BETWEEN = (
     .where(
         _COLUMNS.station_id == bindparam("station_id"),
         _COLUMNS.issued.between(bindparam("first"), bindparam("last")),
-        or_(_COLUMNS.source.is_(None), _COLUMNS.source == func.coalesce(bindparam("source"), _COLUMNS.source)),
+        _COLUMNS.source.is_not_distinct_from(bindparam("source")),
     )
     .order_by(_COLUMNS.issued, _COLUMNS.created_at, _COLUMNS.id)
+)
+_REACHING = (
+    select(_COLUMNS.id)
+    .where(
+        _COLUMNS.station_id == bindparam("station_id"),
+        _COLUMNS.issued.between(bindparam("earliest"), bindparam("latest")),
+        _COLUMNS.last_date >= bindparam("first"),
+    )
+    .order_by(_COLUMNS.issued.desc(), _COLUMNS.created_at.desc(), _COLUMNS.id.desc())
 )
 _WHOLE = select(*_COLUMNS).where(_COLUMNS.id == bindparam("id"))
 _loaded: RecentValues[str, StationForecast] = RecentValues(CACHED_FORECASTS)
@@ -120,15 +131,22 @@ def load_forecast(session: Session, forecast_id: str) -> StationForecast:
     return _loaded.get(forecast_id, partial(_read, session, forecast_id))
 
 
+def forecasts_reaching(session: Session, station_id: str, day: date, issued_by: date) -> Iterator[StationForecast]:
+    """The station's that run to `day` or beyond, the latest issue first."""
+    wanted = {"station_id": station_id, "first": day, "earliest": day - timedelta(MAX_LEAD_DAYS), "latest": issued_by}
+    return _each(session, session.connection().execute(_REACHING, wanted).scalars().all())
+
+
 def earlier_forecasts(session: Session, forecast: StationForecast, first: date, last: date) -> list[StationForecast]:
-    """The station's latest upload for each day of issue, oldest first, but for those of another named source."""
+    """The same source's latest upload for each day of issue, oldest first. None is a source too."""
     wanted = {"station_id": forecast.station_id, "source": forecast.source, "first": first, "last": last}
-    latest = dict(session.connection().execute(_ISSUED_BETWEEN, wanted).all())
-    forecasts = []
-    for id in latest.values():
+    return list(_each(session, dict(session.connection().execute(_ISSUED_BETWEEN, wanted).all()).values()))
+
+
+def _each(session: Session, ids: Iterable[str]) -> Iterator[StationForecast]:
+    for id in ids:
         with suppress(NotFoundError):  # it has just been deleted
-            forecasts.append(_loaded.get(id, partial(_read, session, id)))
-    return forecasts
+            yield _loaded.get(id, partial(_read, session, id))
 
 
 def _read(session: Session, id: str) -> StationForecast:

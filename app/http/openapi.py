@@ -8,6 +8,7 @@ from typing import Any
 from app import errors
 from app.http import codes, csv, idempotency
 from app.http.middleware.access import HEALTH_PATHS, changes_nothing
+from app.warning_codes import WARNINGS_BY_SOURCE
 
 DESCRIPTION = """\
 Prices temperature derivatives. Create a **station** and upload its observations, **calibrate** a model to them, then
@@ -42,7 +43,12 @@ def complete(document: dict[str, Any], *, needs_key: bool) -> None:
     problem = errors.Problem.model_json_schema(ref_template=_SCHEMAS + "{model}", mode="serialization")
     schemas.update(problem.pop("$defs"), Problem=problem)
     _list_codes(schemas, "Problem", "ErrorCode", codes.ERRORS_BY_STATUS)
-    _list_codes(schemas, "NoticeOut", "WarningCode", codes.WARNINGS_BY_SOURCE)
+    warnings = {
+        f"{source} ({severity})": text
+        for source, groups in WARNINGS_BY_SOURCE.items()
+        for severity, text in groups.items()
+    }
+    _list_codes(schemas, "NoticeOut", "WarningCode", warnings)
     for name in _sent_schemas(document):
         _put_defaults_in_words(schemas[name])
     document["components"]["securitySchemes"] = {

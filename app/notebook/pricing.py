@@ -17,7 +17,7 @@ from app.notebook.stations import Station, data_of
 from app.notebook.terms import Index, Payoff
 from app.valuation import settlement
 from app.valuation.market import MarketData
-from app.valuation.quote import ON_HISTORY, QuoteRequest, prepare_quote
+from app.valuation.quote import QuoteRequest, prepare_quote
 from app.valuation.report import write_quote
 from app.valuation.request_schemas import QuoteIn
 
@@ -55,8 +55,8 @@ def quote(
     A basket is a list of pairs: such a source, and its weight.
 
     `station` stands in for the one that was fitted, as when newer days have come in. The options are the API's:
-    `valuation_date` (by default the last observation), `method`, `tolerance`, `paths`, `seed`, `risk_level`, and as
-    dictionaries `premium`, `ladder`, `history` and `state`.
+    `valuation_date` (by default the last observation), `method`, `tolerance`, `paths`, `seed`, `risk_level`, `accept`,
+    and as dictionaries `premium`, `ladder`, `history` and `state`.
 
     `forecast` is the result of `read_forecast`, or a dictionary that holds it under `forecast`, with any of the API's
     `bias` and `error_sd`, and `earlier`: a list of the provider's earlier forecasts, from which those are learnt.
@@ -69,7 +69,7 @@ def quote(
             market, options["forecast"] = with_forecast(market, forecast)
         named = _ids(market)
     request = request_of(QuoteIn, options, contract={"preset": preset, "index": index, "payoff": payoff}, **named)
-    if not all(leg.parameter_set for leg in market.legs or [market]) and request.method not in ON_HISTORY:
+    if not all(leg.parameter_set for leg in market.legs or [market]) and request.on_model:
         message = (
             'A station alone is priced with the `method` "burn" or "index_fit". For a model, `calibrate` it first.'
         )

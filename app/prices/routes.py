@@ -1,6 +1,6 @@
 from fastapi import APIRouter, Response
 
-from app.books.marginal import book_loader
+from app.books.marginal import book_loader, with_book_day
 from app.db import utc_now
 from app.errors import ServiceError
 from app.http.transaction import SessionDep
@@ -19,7 +19,8 @@ def price_contracts(request: PricesIn, session: SessionDep, settings: SettingsDe
     """Price up to 500 contracts and store nothing. Each item has its own quote's figures, or its own `error`."""
     given = dict(enumerate(request.quotes))
     valid = {place: item for place, item in given.items() if isinstance(item, QuoteIn)}
-    loaders = MarketLoader(session), book_loader(session)
+    market_of = MarketLoader(session)
+    loaders = lambda item: with_book_day(session, item, market_of(item)), book_loader(session)
     answers = given | price_requests(valid, *loaders, utc_now().date(), settings.max_prices_seconds)
     items = [RefusedOut(error=each.problem()) if isinstance(each, ServiceError) else each for each in answers.values()]
     return Response(PricesOut(items=items).model_dump_json(), media_type=JSON)

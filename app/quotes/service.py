@@ -44,7 +44,10 @@ def read_quote(session: Session, id: str) -> str:
 def replay_request(session: Session, id: str) -> QuoteRequest:
     original = json.loads(read_quote(session, id))
     today = datetime.fromisoformat(original["created_at"]).date()
-    return QuoteRequest(request=original["request"], today=today, replay_of=id)
+    request = original["request"]
+    if "accept" not in request:  # before version 1.2, the default date and the discount followed other rules
+        request["valuation_date"] = original["valuation_date"]
+    return QuoteRequest(request=request, today=today, replay_of=id)
 
 
 def _replay_warnings(replay: QuoteOut, original: Json) -> list[NoticeOut]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
-from app.books.marginal import BookOnDate, find_book
+from app.books.marginal import BookOnDate, find_book, with_book_day
 from app.books.valuations import held_by, store_valuation
 from app.db import new_id
 from app.db.holds import Reference
@@ -75,7 +75,8 @@ class QuoteWork:
 
 
 def load_quote(session: Session, dated: QuoteRequest) -> QuoteWork:
-    pending = prepare_quote(dated, load_market(session, dated.request))
+    market = with_book_day(session, dated.request, load_market(session, dated.request), dated.book)
+    pending = prepare_quote(dated, market)
     if not dated.request.book_id:
         return QuoteWork(pending)
     book = find_book(session, pending)

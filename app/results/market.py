@@ -2,21 +2,25 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from sqlalchemy.orm import Session
 
 from app.calibrations.service import get_parameter_set
+from app.db import utc_now
 from app.errors import NotFoundError
-from app.forecasts.service import earlier_forecasts, load_forecast
+from app.forecasts.service import earlier_forecasts, forecasts_reaching, load_forecast
 from app.quant.series import DailySeries
 from app.stations.service import load_station, values_replaced
-from app.valuation.basket import blaming_leg, last_common_day
-from app.valuation.cover import MANY_REWRITTEN_DAYS, known_on, station_series
+from app.valuation.basket import blaming_leg
+from app.valuation.cover import known_on, station_series
 from app.valuation.dependence import Source
-from app.valuation.forecast import issues_to_verify
+from app.valuation.forecast import issues_to_verify, reaches
 from app.valuation.market import MarketData
 from app.valuation.request_schemas import PricingIn, QuoteIn
+from app.valuation.rewritten import MANY_REWRITTEN_DAYS
+
+_DAY = timedelta(days=1)
 
 
 def load_market(session: Session, request: PricingIn) -> MarketData:
@@ -24,12 +28,25 @@ def load_market(session: Session, request: PricingIn) -> MarketData:
 
 
 def _with_forecast(session: Session, request: PricingIn, market: MarketData) -> MarketData:
-    if request.forecast is None:
-        return market
-    forecast, earlier = load_forecast(session, request.forecast.id), []
-    if market.station and request.forecast.record is None:
-        day = request.valuation_date or station_series(request, market.parameter_set, market.station).series.end
-        earlier = earlier_forecasts(session, forecast, *issues_to_verify(day))
+    named, station = request.forecast, market.station
+    if station is None:
+        return replace(market, forecast=load_forecast(session, named.id)) if named else market
+    terms, held = request.contract.index, station_series(request, market.parameter_set, station)
+    last_known = min(request.valuation_date or date.max, held.last_day)
+    if named:
+        forecast = load_forecast(session, named.id)
+    else:
+        first, day = max(terms.start, last_known + _DAY), request.valuation_date or max(utc_now().date(), last_known)
+        stored = (
+            forecasts_reaching(session, station.id, first, min(day + _DAY, terms.end)) if first <= terms.end else ()
+        )
+        usable = (each for each in stored if reaches(each, terms.element, held.daily_mean, first, terms.end))
+        if (latest := next(usable, None)) is None:
+            return market
+        forecast = latest
+    if named and named.record is not None:
+        return replace(market, forecast=forecast)
+    earlier = earlier_forecasts(session, forecast, *issues_to_verify(last_known))
     return replace(market, forecast=forecast, earlier_forecasts=earlier)
 
 
@@ -57,28 +74,24 @@ class MarketLoader:
 
     def __call__(self, request: PricingIn) -> MarketData:
         if isinstance(request, QuoteIn) and request.basket:
-            return MarketData(None, None, legs=self._legs(request))
+            return MarketData(None, None, legs=list(self._legs(request)))
         key, loaded = (request.parameter_set_id, request.station_id, request.revision), self._loaded
         if key not in loaded:
             loaded[key] = _load_model_and_station(self._session, request)
-        if request.forecast is None:
+        if not (request.forecast or (request.use_forecast and request.on_model)):
             return loaded[key]
-        terms, pinned = request.contract.index, request.forecast.record is not None
-        dated = key, request.forecast.id, pinned, request.valuation_date, terms.element, terms.daily_mean
+        terms, named = request.contract.index, request.forecast
+        sought = (named.id, named.record is None) if named else (terms.start, terms.end)
+        dated = key, sought, request.valuation_date, terms.element, terms.daily_mean
         if dated not in loaded:
             loaded[dated] = _with_forecast(self._session, request, loaded[key])
         return loaded[dated]
 
-    def _legs(self, basket: QuoteIn) -> list[MarketData]:
-        """A forecast's bias is learnt up to the valuation date, which by default takes all the stations to find."""
-
-        def load(**changes: object) -> Iterator[MarketData]:
-            for place, leg in enumerate(basket.legs):
-                with blaming_leg(basket, place):
-                    market = self(leg.model_copy(update=changes))
-                yield market
-
-        return list(load(valuation_date=basket.valuation_date or last_common_day(basket, list(load(forecast=None)))))
+    def _legs(self, basket: QuoteIn) -> Iterator[MarketData]:
+        for place, leg in enumerate(basket.legs):
+            with blaming_leg(basket, place):
+                market = self(leg)
+            yield market
 
 
 def read_source(session: Session, source: Source, day: date) -> DailySeries:

@@ -10,6 +10,9 @@ from app.quant.pricing.monte_carlo.tally import Tally
 from app.quant.pricing.pricer import Chunk, RoundsPricer, Valuation
 from app.valuation.run import PricingRun
 
+# Raise it when a release changes what a chain is, or how its paths are drawn.
+_EDITION = 2
+
 
 @dataclass(frozen=True)
 class PricingTask:
@@ -29,18 +32,18 @@ class PricingTask:
     def run_chunk(self, chunk: Json, checkpoint: Callable[[], None]) -> Json:
         assert self.run is not None
         chain, first, stop = chunk
-        return [chain, self.run.pricer(chain).run(Chunk(first, stop), checkpoint).to_json(), first]
+        return [chain, self.run.pricer(chain).run(Chunk(first, stop), checkpoint).to_json(), first, _EDITION]
 
     def merge(self, total: Json | None, result: Json) -> Json:
-        """Release a8f4912 drew other paths, and did not say from which. A chain that it began starts again."""
-        chain, tally, *first = result
+        """An earlier release drew other paths, so a chain that it began starts again."""
+        chain, tally, *origin = result
         earlier = _tally(total, chain)
-        if first != [earlier.paths if earlier else 0]:
+        if origin != [earlier.paths if earlier else 0, _EDITION]:
             return total or {}
         return {**(total or {}), str(chain): Tally.from_json(tally).after(earlier).to_json()}
 
     def finish(self, session: Session, total: Json | None) -> str:
-        while chunks := self.next_chunks(total):  # none, unless that release had planned the job's end
+        while chunks := self.next_chunks(total):  # none, unless an earlier release had planned the job's end
             for chunk in chunks:
                 total = self.merge(total, self.run_chunk(chunk, lambda: None))
         return self.store(session, [pricer.result(tally) for pricer, tally in self._progress(total)])

@@ -5,7 +5,7 @@ from datetime import date
 
 from app.quant.adjustments import Adjustment
 from app.quant.notice import Notice
-from app.valuation.cover import MANY_REWRITTEN_DAYS, DatedCover
+from app.valuation.cover import DatedCover
 
 
 def window_notices(adjustments: Sequence[Adjustment], start: date, end: date) -> Iterator[Notice]:
@@ -43,14 +43,6 @@ def adjustment_notices(cover: DatedCover) -> Iterator[Notice]:
             f"The parameter set's adjustments belong to {fitted.station_id}, so the state and the past years of "
             f"{cover.station_id} are as written. If that is the same station, calibrate on it with the adjustments.",
         )
-    if cover.rewritten.adjusted_days > MANY_REWRITTEN_DAYS:
-        yield Notice(
-            "adjusted_days_changed",
-            f"{cover.rewritten.adjusted_days:,} of the days that the parameter set adjusts have other values than when "
-            "it was fitted. If they were corrected for the move, they are now adjusted twice. Calibrate again.",
-        )
-    if cover.status != "settled":
-        yield from period_notices(cover.adjustments, cover.first_open_day)
 
 
 def _named(adjustments: Sequence[Adjustment]) -> str:

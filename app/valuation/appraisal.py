@@ -1,11 +1,12 @@
 """What a quote and a bare price share: each payoff's figures, and the warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from app.contracts.objection import as_notices
 from app.contracts.payoffs import Levels, strike_levels, struck, to_payoff
 from app.contracts.schemas import PayoffTerms
 from app.quant.contracts.payoff import Payoff
@@ -23,6 +24,7 @@ from app.valuation.forecast_notices import forecast_notices
 from app.valuation.history_notices import comparison_notices, history_notices, unseen_payout_notices
 from app.valuation.marginal import MarginalRisk
 from app.valuation.model_notices import model_notices
+from app.valuation.objections import date_objections
 from app.valuation.quote import PendingQuote
 from app.valuation.request_schemas import Capital, QuoteMethod
 
@@ -53,15 +55,26 @@ class Appraisal:
     fields: dict[str, Any]
 
 
-def appraise(pending: PendingQuote, valuation: Valuation | None, book: MarginalRisk | None = None) -> Appraisal:
-    outcome = _without_model(pending) if valuation is None else _on_model(pending, valuation)
-    own, *rungs = figures = [_figures(pending, outcome, place, book) for place in range(len(pending.payoffs))]
-    terms = struck(pending.cover.payoff, outcome.levels)
+def appraise(pending: PendingQuote, valuations: Sequence[Valuation], book: MarginalRisk | None = None) -> Appraisal:
+    """`valuations` are those of the quote's run, and none if it has no run."""
+    valuation, payoffs = valuations[0] if valuations else None, pending.payoffs
+    outcome = _without_model(pending, payoffs[:1]) if valuation is None else _on_model(pending, valuation)
+    terms = struck(payoffs[0], outcome.levels)
+    own, rungs = _figures(pending, outcome, payoffs[0], outcome.prices[0], book), []
+    if payoffs[1:]:
+        others = _on_model(pending, valuations[1]) if valuations else _without_model(pending, payoffs[1:])
+        rungs = [
+            own if struck(rung, others.levels) == terms else _figures(pending, others, rung, price, book)
+            for rung, price in zip(payoffs[1:], others.prices, strict=True)
+        ]
     ladder = [
         rung | {"strike_quantile": written.strike_quantile, "limit": written.limit}
-        for rung, written in zip(rungs, pending.payoffs[1:], strict=True)
+        for rung, written in zip(rungs, payoffs[1:], strict=True)
     ]
-    warnings = [*_warnings(pending, valuation, outcome, terms, [each["risk"] for each in figures])]
+    warnings = [*_warnings(pending, valuation, outcome, terms, [each["risk"] for each in (own, *rungs)])]
+    if rungs and valuations:
+        told = {notice.code for notice in warnings}
+        warnings += [Notice(n.code, f"On the ladder: {n.message}") for n in valuations[1].notices if n.code not in told]
     if book:
         against_book = book.candidate.notices(own["expected_payoff"], own["risk"].probability_of_payout)
         warnings += [notice for notice in against_book if notice not in warnings]
@@ -101,11 +114,11 @@ def _on_model(pending: PendingQuote, valuation: Valuation) -> Outcome:
     )
 
 
-def _without_model(pending: PendingQuote) -> Outcome:
+def _without_model(pending: PendingQuote, written: list[PayoffTerms]) -> Outcome:
     past, method = pending.past, pending.dated.request.method
     law = past.law if past else Distribution.of_sample(np.array([pending.basket.accrued]))
     levels = strike_levels(pending.payoffs, law.strikes)
-    payoffs = [to_payoff(struck(terms, levels)) for terms in pending.payoffs]
+    payoffs = [to_payoff(struck(terms, levels)) for terms in written]
     if past is None:
         prices = [Price(float(payoff(law.values)[0]) + 0.0, 0.0, None) for payoff in payoffs]
         return Outcome("settlement", 0, law.mean, law, levels, prices)
@@ -114,8 +127,10 @@ def _without_model(pending: PendingQuote) -> Outcome:
     return Outcome(method.value, 0, law.mean, law, levels, prices, past.sampling, draws=draws)
 
 
-def _figures(pending: PendingQuote, outcome: Outcome, place: int, book: MarginalRisk | None) -> dict[str, Any]:
-    terms, (price, error, _) = struck(pending.payoffs[place], outcome.levels), outcome.prices[place]
+def _figures(
+    pending: PendingQuote, outcome: Outcome, written: PayoffTerms, priced: Price, book: MarginalRisk | None
+) -> dict[str, Any]:
+    terms, (price, error, _) = struck(written, outcome.levels), priced
     payoff, level = to_payoff(terms), pending.dated.request.risk_level
     law = outcome.law_at(payoff, price)
     exposure = risk_at_price(law, payoff, level, price, error, outcome.sampling)
@@ -125,7 +140,7 @@ def _figures(pending: PendingQuote, outcome: Outcome, place: int, book: Marginal
     marginal, charged = book and book.figures(law, payoff, outcome.sampling), exposure
     if marginal and (loads := pending.dated.request.premium) and loads.capital is Capital.MARGINAL:
         charged = replace(exposure, cvar=marginal["cvar"], cvar_standard_error=marginal["cvar_standard_error"])
-    return price_fields(terms, outcome.prices[place]) | {
+    return price_fields(terms, priced) | {
         "estimation_range": low_and_high and dict(zip(("low", "high"), low_and_high, strict=True)),
         "risk": exposure,
         "premium": premium(price, charged, terms.limit, pending.loadings, error),
@@ -137,19 +152,21 @@ def _warnings(
     pending: PendingQuote, valuation: Valuation | None, outcome: Outcome, terms: PayoffTerms, risks: list[Risk]
 ) -> Iterator[Notice]:
     basket, cover, baselines, own = pending.basket, pending.cover, pending.baselines, risks[0]
-    yield from basket.by_leg(lambda leg: notices.term_notices(leg, pending.dated.today))
-    yield from notices.discount_notices(pending.dated.request, cover, pending.dated.today)
+    yield from basket.by_leg(lambda leg: notices.term_notices(leg, pending.dated.today), basket.held)
+    yield from as_notices(date_objections(basket.held, pending.dated.today))
     if valuation is not None:
-        yield from basket.by_leg(model_notices)
+        yield from basket.by_leg(model_notices, basket.open)
         yield from basket.dependence_notices()
         yield from notices.pricer_notices(pending.dated.request, valuation)
-        if baselines and not any(map(_knows_more_than_history, basket.held)):
+        if baselines and not any(map(_knows_more_than_history, basket.open)):
             yield from comparison_notices(valuation, to_payoff(terms), own.std, baselines)
     elif pending.past and baselines:
-        yield from basket.by_leg(lambda leg: history_notices(leg, baselines.history, baselines.detrend))
+        yield from basket.by_leg(lambda leg: history_notices(leg, baselines.history, baselines.detrend), basket.open)
         yield from unseen_payout_notices(pending.past, own)
-    if cover.status != "settled":
-        yield from basket.by_leg(lambda leg: forecast_notices(leg, pending.dated.today))
+    if cover.status == "settled":
+        yield from notices.settled_notices(cover)
+    else:
+        yield from basket.by_leg(lambda leg: forecast_notices(leg, pending.dated.today), basket.open)
         far = [*notices.strike_notices(cover, terms, outcome.law)]
         yield from far or (notices.rare_payout_notices(outcome.prices[0], own) if valuation else [])
         yield from notices.quantile_notices(pending.payoffs, risks)

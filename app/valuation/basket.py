@@ -1,9 +1,10 @@
 """A contract on a weighted sum of stations. One on a single station is a basket of one leg, with the weight 1."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from app.quant.portfolio.payouts import Holding
 from app.quant.portfolio.scenarios import SiteIndex
 from app.quant.pricing.fourier import TransformError
 from app.quant.pricing.index_law import Underlying
-from app.valuation.cover import Dated, DatedCover, dated_cover, last_observation, station_series
+from app.valuation.cover import Dated, DatedCover, dated_cover, valuation_day
 from app.valuation.dependence import (
     SHORT_COVER_DAYS,
     JointStations,
@@ -29,7 +30,7 @@ from app.valuation.dependence import (
 )
 from app.valuation.market import MarketData, StationData
 from app.valuation.request_schemas import LEAST_WEIGHT, STATION_FIELDS, QuoteIn
-from app.valuation.run import OptionChain
+from app.valuation.run import OptionChain, Role
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +46,20 @@ class DatedBasket:
     def covers(self) -> list[DatedCover]:
         return list(self.held)
 
-    @property
+    @cached_property
     def first(self) -> DatedCover:
-        """The terms, dates and status are the same for all."""
-        return next(iter(self.held))
+        """The cover with the most open days. Its terms, dates, status and count of days are the basket's."""
+        return max(self.held, key=lambda cover: cover.open_days)
+
+    @cached_property
+    def open(self) -> dict[DatedCover, float]:
+        """Those of `held` that have days to fix. A late station may have some when the others have none."""
+        return {cover: weight for cover, weight in self.held.items() if cover.open_days}
+
+    @property
+    def settled(self) -> float:
+        """What the others add to the index."""
+        return sum(weight * cover.accrued for cover, weight in self.held.items() if not cover.open_days)
 
     @cached_property
     def weights(self) -> Floats:
@@ -76,19 +87,19 @@ class DatedBasket:
         """The contract without its forecasts, if it has any: the last chain of a run."""
         if not any(cover.forecast for cover in self.held):
             return []
-        return [OptionChain(self._underlying(with_forecast=False), [self.first.payoff], for_comparison=True)]
+        return [OptionChain(self._underlying(with_forecast=False), [self.first.payoff], Role.COMPARISON)]
 
     def _underlying(self, with_forecast: bool) -> Underlying | Basket:
-        laws = {cover: cover.underlying if with_forecast else cover.without_forecast for cover in self.held}
+        laws = {cover: cover.underlying if with_forecast else cover.without_forecast for cover in self.open}
         if self.is_plain:
             return laws[self.first]
         legs = (Leg(self.stations.site(cover, with_forecast), laws[cover], self.held[cover]) for cover in laws)
-        return Basket(tuple(legs), self.stations.roots)
+        return Basket(tuple(legs), self.stations.roots, self.settled)
 
     def holding(self, payoff: Payoff, stations: JointStations) -> Holding:
         """One such contract, among other stations than its own."""
-        indices = [SiteIndex.of(stations.site(cover), cover.underlying) for cover in self.held]
-        return Holding(indices, self.weights, payoff)
+        indices = [SiteIndex.of(stations.site(cover), cover.underlying) for cover in self.open]
+        return Holding(indices, np.array(list(self.open.values())), payoff, self.settled)
 
     def pin(self, dated: Dated) -> Dated:
         if not self.request.basket:
@@ -102,17 +113,19 @@ class DatedBasket:
             )
             for leg, cover in zip(self.request.basket, self.legs, strict=True)
         ]
-        return dated.with_terms(basket=legs)
+        return dated.with_terms(basket=legs, use_forecast=False)
 
-    def by_leg(self, notices_of: Callable[[DatedCover], Iterable[Notice]]) -> Iterable[Notice]:
+    def by_leg(
+        self, notices_of: Callable[[DatedCover], Iterable[Notice]], covers: Iterable[DatedCover]
+    ) -> Iterable[Notice]:
         if len(self.held) == 1:
             return notices_of(self.first)
-        return gathered([(f"{cover.station_id}", list(notices_of(cover))) for cover in self.held])
+        return gathered([(f"{cover.station_id}", list(notices_of(cover))) for cover in covers])
 
     def dependence_notices(self) -> Iterator[Notice]:
-        if len(self.held) == 1:
+        if len(self.open) == 1:
             return
-        yield from model_mix_notices(self.held)
+        yield from model_mix_notices(self.open)
         if len(self.stations.sources) == 1:
             return
         yield from self.stations.notices()
@@ -147,6 +160,7 @@ class DatedBasket:
                 "parameter_set_id": leg.parameter_set_id,
                 "weight": leg.weight,
                 "accrued": cover.accrued,
+                "unreported_days": cover.unreported_days,
             }
             if cover in shares:
                 row |= {"index_mean": means[cover], "variance_share": shares[cover] * leg.weight / self.held[cover]}
@@ -157,39 +171,59 @@ class DatedBasket:
     @property
     def variance_shares(self) -> dict[DatedCover, float]:
         """Once settled, there is no variance, and the legs share by the size of their weights."""
-        shares = np.abs(self.weights) / np.abs(self.weights).sum()
-        if self.first.status != "settled" and isinstance(self.underlying, Basket):
-            shares = self.underlying.variance_shares
-        return dict(zip(self.held, shares.tolist(), strict=True))
+        if self.open and isinstance(self.underlying, Basket):
+            shares = zip(self.open, self.underlying.variance_shares.tolist(), strict=True)
+            return dict.fromkeys(self.held, 0.0) | dict(shares)
+        return dict(zip(self.held, (np.abs(self.weights) / np.abs(self.weights).sum()).tolist(), strict=True))
 
     def _leg_means(self, index_mean: float) -> dict[DatedCover, float]:
         if len(self.held) == 1:
             return {self.first: index_mean / self.held[self.first]}
+        accrued = {cover: cover.accrued for cover in self.held}
         if self.first.underlying.is_sum:
             with suppress(TransformError):
-                return {cover: cover.underlying.mean for cover in self.held}
+                return accrued | {cover: cover.underlying.mean for cover in self.open}
         assert isinstance(self.underlying, Basket)
-        return dict(zip(self.held, self.underlying.pilot.mean(axis=1).tolist(), strict=True))
+        return accrued | dict(zip(self.open, self.underlying.pilot.mean(axis=1).tolist(), strict=True))
 
 
-def dated_basket(request: QuoteIn, market: MarketData) -> DatedBasket:
+def dated_basket(request: QuoteIn, market: MarketData, today: date) -> DatedBasket:
     if not request.basket:
-        cover = dated_cover(request, market)
+        cover = dated_cover(request, market, valuation_day(request, market, today))
         return DatedBasket(request, (cover,), {cover: 1.0})
-    last_day, covers = last_common_day(request, market.legs), []
-    alike: dict[tuple[Any, ...], DatedCover] = {}
-    for place, (leg, own) in enumerate(zip(request.legs, market.legs, strict=True)):
-        assert own.station is not None
-        key = leg.parameter_set_id, own.station.id, own.station.revision, repr(leg.forecast)
+    legs, weights = request.legs, defaultdict[int, float](float)
+    firsts: dict[tuple[Any, ...], int] = {}  # the place of the first leg of each kind
+    places = []
+    for place, (leg, own) in enumerate(zip(legs, market.legs, strict=True)):
         with blaming_leg(request, place):
-            covers.append(alike.get(key) or alike.setdefault(key, dated_cover(leg, own, last_day)))
-    weights = dict.fromkeys(covers, 0.0)
-    for cover, terms in zip(covers, request.basket, strict=True):
-        weights[cover] += terms.weight
-    held = {cover: weight for cover, weight in weights.items() if abs(weight) > LEAST_WEIGHT / 2}
+            station = require_station(own)
+        places.append(
+            firsts.setdefault((leg.parameter_set_id, station.id, station.revision, repr(leg.forecast)), place)
+        )
+        weights[places[-1]] += request.basket[place].weight
+    held = {place: weight for place, weight in weights.items() if abs(weight) > LEAST_WEIGHT / 2}
     if not held:
         raise InvalidError("empty_basket", "The weights of every station add up to 0, so there is no index.", "basket")
-    return DatedBasket(request, tuple(covers), held)
+    days, covers = [], {}
+    for place in held:
+        with blaming_leg(request, place):
+            days.append(valuation_day(legs[place], replace(market.legs[place], book_day=market.book_day), today))
+    for place in weights:
+        with blaming_leg(request, place):
+            dated = dated_cover if place in held else _idle_cover
+            covers[place] = dated(legs[place], market.legs[place], max(days))
+    return DatedBasket(request, tuple(map(covers.__getitem__, places)), {covers[at]: held[at] for at in held})
+
+
+def _idle_cover(leg: QuoteIn, market: MarketData, day: date) -> DatedCover:
+    """Of a leg of no weight, whose gaps and forecast must not stop a price."""
+    market = replace(market, forecast=None)
+    try:
+        return dated_cover(leg, market, day)
+    except InvalidError as error:
+        if error.code != "missing_days":
+            raise
+    return dated_cover(leg, market, leg.contract.index.start - timedelta(days=1))
 
 
 def check_basket(request: QuoteIn) -> None:
@@ -219,13 +253,3 @@ def require_station(market: MarketData) -> StationData:
             "station_required", f"{cause} to show how its weather goes with others'; give `station_id`.", "station_id"
         )
     return market.station
-
-
-def last_common_day(request: QuoteIn, markets: Sequence[MarketData]) -> date:
-    """The earliest of the last observations at a basket's stations."""
-    days = []
-    for place, (leg, market) in enumerate(zip(request.legs, markets, strict=True)):
-        with blaming_leg(request, place):
-            series = station_series(leg, market.parameter_set, require_station(market)).series
-        days.append(last_observation(series) or series.end)
-    return min(days)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -26,16 +26,17 @@ from app.quant.pricing.pricer import Valuation
 from app.quant.readings import Resolution, grid_of
 from app.quant.series import DailyMean, DailySeries, Element
 from app.valuation.forecast import DatedForecast, dated_forecast, describe_forecast, describe_without_forecast
+from app.valuation.forecast_schemas import ForecastIn
 from app.valuation.market import MarketData, ParameterSet, StationData, StationSeries
 from app.valuation.request_schemas import DatedRequest, PricingIn, StateIn
 from app.valuation.response_schemas import StateOut
-from app.valuation.run import OptionChain
+from app.valuation.rewritten import Rewritten, rewritten_since_fit
+from app.valuation.run import OptionChain, Role
 
 LONGEST_HORIZON_DAYS = 3653
 # How many indices keep their law and their history, for the next strike, limit or seed. No price is kept.
 RECENT_INDICES = 16
-MANY_REWRITTEN_DAYS = 90
-_ROUNDING = 0.1001  # Celsius
+_LONGEST_LAG_DAYS = 60  # before the period; from further back, the filter alone carries a late station's state on
 
 Dated = TypeVar("Dated", bound=DatedRequest)
 
@@ -44,22 +45,13 @@ _filtered_state = lru_cache(maxsize=64)(filtered_state)
 _recent_blend = lru_cache(maxsize=RECENT_INDICES)(blend)
 
 
-class Rewritten(NamedTuple):
-    """Counts of days that are not as they were when the set was fitted."""
-
-    fitted_days: int
-    adjusted_days: int
-
-
-_NOTHING_REWRITTEN = Rewritten(0, 0)
-
-
 @dataclass(frozen=True, eq=False)
 class DatedCover:
     """Both series end on the valuation date at the latest, so nothing that is computed from them can see past that.
 
     `series` is as the set was fitted, with its `adjustments`, and gives the state. `settled_series` is as the contract
     reads it, and never adjusted. There are no `adjustments` on another station than the set's.
+    `last_known` is the valuation date, or a late station's last day. The days between the two are unreported.
     """
 
     request: PricingIn
@@ -74,16 +66,31 @@ class DatedCover:
     resolution: Resolution | None
     grid: Grid | None
     valuation_date: date
+    last_known: date
     observed: Observed
-    adjustments: tuple[Adjustment, ...] = ()
-    rewritten: Rewritten = _NOTHING_REWRITTEN
+    adjustments: tuple[Adjustment, ...]
+    rewritten: Rewritten
     forecast: DatedForecast | None = None
 
     @property
     def status(self) -> Literal["forward", "running", "settled"]:
         if self.valuation_date < self.index.start:
             return "forward"
-        return "running" if self.valuation_date < self.index.end else "settled"
+        return "running" if self.open_days else "settled"
+
+    @property
+    def unreported_days(self) -> int:
+        return self.unreported_by(self.valuation_date)
+
+    def unreported_by(self, day: date) -> int:
+        """How many of the period's days up to `day` are still open."""
+        return min(max((day - self.first_open_day).days + 1, 0), self.open_days)
+
+    @property
+    def modelled_after(self) -> date:
+        """The day from which a late station's weather is drawn, and a forecast read."""
+        eve = min(self.valuation_date, self.first_open_day - timedelta(days=1))
+        return eve if self.request.state or (eve - self.last_known).days > _LONGEST_LAG_DAYS else self.last_known
 
     @property
     def first_open_day(self) -> date:
@@ -108,8 +115,15 @@ class DatedCover:
         return self.state_under(self.parameters)
 
     def state_under(self, parameters: Parameters) -> State:
+        """That from which the open days are modelled. Days before the period can be left to the filter."""
+        return self.state_on(
+            self.modelled_after if self.unreported_days or self.outlook else self.valuation_date, parameters
+        )
+
+    def state_on(self, day: date, parameters: Parameters) -> State:
+        """Without a station's, there is only the valuation date's."""
         if self.request.state is None and self.series is not None:
-            return _filtered_state(parameters, self.series, self.valuation_date)
+            return _filtered_state(parameters, self.series, day)
         given = self.request.state or StateIn()
         temperature = None if given.temperature is None else given.temperature + self._offset
         return given_state(parameters, self.valuation_date, temperature, given.variance)
@@ -127,9 +141,9 @@ class DatedCover:
     def without_forecast(self) -> Underlying:
         return _recent_underlying(self.parameters, self.state, self.index, self.observed.key, self.grid)
 
-    def underlying_under(self, parameters: Parameters, state: State) -> Underlying:
+    def underlying_under(self, parameters: Parameters, state: State, outlook: Outlook | None) -> Underlying:
         plain = underlying(parameters, state, self.index, self.observed.celsius, self.grid)
-        return _blended(plain, blend(parameters, state, self.outlook, self.index.end)) if self.outlook else plain
+        return _blended(plain, blend(parameters, state, outlook, self.index.end)) if outlook else plain
 
     @property
     def outlook(self) -> Outlook | None:
@@ -142,7 +156,7 @@ class DatedCover:
     @property
     def comparison(self) -> list[OptionChain]:
         """The contract without its forecast, if it has one: the last chain of a run."""
-        return [OptionChain(self.without_forecast, [self.payoff], for_comparison=True)] if self.forecast else []
+        return [OptionChain(self.without_forecast, [self.payoff], Role.COMPARISON)] if self.forecast else []
 
     def pin(self, dated: Dated) -> Dated:
         return dated.pinned(self.revision, self.forecast.terms if self.forecast else None)
@@ -174,7 +188,7 @@ class DatedCover:
         return describe_forecast(self.forecast, self._blend) if self.forecast else None
 
     def describe_state(self) -> StateOut:
-        state = self.state
+        state = self.state_on(self.valuation_date, self.parameters)
         return StateOut(
             source="request" if self.request.state else "seasonal_mean" if self.series is None else "station",
             temperature=round(state.temperature(self.parameters) - self._offset, 10),
@@ -184,16 +198,25 @@ class DatedCover:
         )
 
 
-def dated_cover(request: PricingIn, market: MarketData, default_day: date | None = None) -> DatedCover:
-    """`default_day` stands in for the station's last, where the request has no valuation date."""
+def valuation_day(request: PricingIn, market: MarketData, today: date) -> date:
+    """By default the first on which all that is stored is known: the station's days, its forecast and the book's."""
+    if request.valuation_date or market.station is None:
+        return request.valuation_date or today
+    last, forecast = station_series(request, market.parameter_set, market.station).last_day, market.forecast
+    eve = forecast.eve if forecast and forecast.eve <= today and last < request.contract.index.end else last
+    return max(last, eve, market.book_day or last)
+
+
+def dated_cover(request: PricingIn, market: MarketData, day: date) -> DatedCover:
+    """`day` is the valuation date."""
     terms, fitted, station = request.contract.index, market.parameter_set, market.station
     index, payoff = to_index(terms, request.contract.preset, "contract.index."), checked_payoff(request.contract)
-    day, daily_mean, series, observed = request.valuation_date, terms.daily_mean, None, NOTHING_OBSERVED
-    settled, resolution = None, terms.resolution
+    daily_mean, series, observed = terms.daily_mean, None, NOTHING_OBSERVED
+    settled, resolution, last_known = None, terms.resolution, day
     adjustments: tuple[Adjustment, ...] = ()
     _check_element(index, fitted)
     if station is None:
-        day = _checked_without_station(request, index)
+        _check_without_station(request, index)
         is_midpoint = index.element is Element.MEAN and daily_mean is not DailyMean.REPORTED
         grid = grid_of(resolution, 2 if is_midpoint else 1) if resolution else None
     else:
@@ -201,34 +224,42 @@ def dated_cover(request: PricingIn, market: MarketData, default_day: date | None
             adjustments = fitted.adjustments
         held = station_series(request, fitted, station)
         daily_mean, whole = held.daily_mean, held.readings.in_unit(index.unit, resolution)
-        day = day or default_day or last_observation(whole) or whole.end
         series, settled = known_on(held.series, day, adjustments), known_on(whole, day, ())
         grid, resolution = held.readings.grid(index, resolution, day), resolution or held.readings.resolution_on(day)
-        if day >= index.start:
-            last = min(day, index.end)
-            observed = observed_days(whole, index.start, last, terms.fill, day, "contract.index.fill", index.element)
+        last_known = min(day, held.last_day)
+        if last_known >= index.start:
+            last, field = min(last_known, index.end), "contract.index.fill"
+            observed = observed_days(whole, index.start, last, terms.fill, day, field, index.element, held.doubted)
     check_horizon(day, index, "contract.index.end")
-    station_id, revision = (station.id, station.revision) if station else (None, None)
-    forecast = None
-    if request.forecast and day < index.end:
-        forecast = dated_forecast(request.forecast, market, index.element, daily_mean, series, day)
-    return DatedCover(
+    cover = DatedCover(
         request,
         index,
         payoff,
         fitted,
-        station_id,
-        revision,
+        station.id if station else None,
+        station.revision if station else None,
         daily_mean,
         series,
         settled,
         resolution,
         grid,
         day,
+        last_known,
         observed,
         adjustments,
-        _rewritten(market),
-        forecast,
+        rewritten_since_fit(market),
+    )
+    if request.state and cover.unreported_days:
+        detail = (
+            f"`state` is the weather on {day}, but the period's days since {last_known} are unreported, and must be "
+            "modelled from there. Upload them, or leave out `state`."
+        )
+        raise InvalidError("conflicting_fields", detail, "state")
+    if not (market.forecast and cover.open_days):
+        return cover
+    named = request.forecast or ForecastIn(id=market.forecast.id)
+    return replace(
+        cover, forecast=dated_forecast(named, market, index.element, daily_mean, series, day, cover.modelled_after)
     )
 
 
@@ -282,21 +313,7 @@ def known_on(series: DailySeries, day: date, adjustments: tuple[Adjustment, ...]
     return adjusted(DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)]), adjustments)
 
 
-def _rewritten(market: MarketData) -> Rewritten:
-    """A fitted day counts if it has been removed too. An adjusted one then does no harm."""
-    fitted, station = market.parameter_set, market.station
-    if not (fitted and fitted.start and fitted.end and market.as_fitted and station):
-        return _NOTHING_REWRITTEN
-    then = market.as_fitted.daily_values(fitted.element, fitted.daily_mean).series
-    held = station.readings.get(fitted.daily_mean) if fitted.daily_mean else station.extremes.get(fitted.element)
-    change = np.abs((held.series.between(then.start, then.end).values if held else np.nan) - then.values)
-    in_window = slice((fitted.start - then.start).days, (fitted.end - then.start).days + 1)
-    adjusted_days = max((max(fitted.adjustments).date - then.start).days, 0) if fitted.adjustments else 0
-    differs = np.isfinite(then.values) & ~(change <= _ROUNDING)
-    return Rewritten(int(differs[in_window].sum()), int((change[:adjusted_days] > _ROUNDING).sum()))
-
-
-def _checked_without_station(request: PricingIn, index: Index) -> date:
+def _check_without_station(request: PricingIn, index: Index) -> None:
     if request.revision is not None:
         detail = "`revision` is of a station's data, and there is no station; give `station_id` or leave it out."
         raise InvalidError("field_not_applicable", detail, "revision")
@@ -310,4 +327,3 @@ def _checked_without_station(request: PricingIn, index: Index) -> date:
             "be observed. Give `station_id`, or a `valuation_date` before the period.",
             "valuation_date",
         )
-    return request.valuation_date

@@ -70,8 +70,10 @@ class JointStations:
         return joint
 
     def site(self, cover: DatedCover, with_forecast: bool = True) -> Site:
-        outlook = cover.outlook if with_forecast else None
-        return Site(self.sources.index(Source.of(cover)), cover.parameters, cover.state, outlook)
+        """Every cover on a late station starts from its last day, so that they all have the same weather."""
+        day, outlook = cover.modelled_after, cover.outlook if with_forecast else None
+        state, lag = cover.state_on(day, cover.parameters), (cover.valuation_date - day).days
+        return Site(self.sources.index(Source.of(cover)), cover.parameters, state, outlook, lag)
 
     def describe(self, first: date, last: date) -> dict[str, Any] | None:
         """The fields of `DependenceOut`, for the months of these days."""

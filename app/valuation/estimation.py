@@ -30,23 +30,23 @@ _doubt_of = kept_on_first(FitDoubt)
 
 def fit_doubt(basket: DatedBasket, law: Distribution) -> FitDoubt | None:
     """None if any set was given by hand."""
-    covers = basket.covers
+    covers, weights = list(basket.open), np.array(list(basket.open.values()))
     if not all(cover.parameter_set and cover.parameter_set.start for cover in covers):
         return None
     in_law = all(cover.parameters.mean_covariance is not None for cover in covers)
     if len(covers) == 1:
-        size = abs(basket.held[basket.first])
+        size = abs(weights[0])
         mean_error, spread_error = _errors(basket.first, law.std / size)
         return _doubt_of(law, size * mean_error, spread_error, in_law)
     assert isinstance(basket.underlying, Basket)
     # Stations were fitted on the same years' weather, so their errors go together as their indices do.
     stds = np.sqrt(basket.underlying.covariance.diagonal())
     means, spreads = np.array(list(map(_errors, covers, stds))).T
-    shares = basket.weights * means / np.where(stds > 0, stds, 1.0)
+    shares = weights * means / np.where(stds > 0, stds, 1.0)
     mean_error = math.sqrt(max(shares @ basket.underlying.covariance @ shares, 0.0))
     # However the correlations are out, the basket's spread is as good as its own months make it, two a year.
     by_months = 1 / math.sqrt(2 * 2 * basket.stations.dependence.least_years.min())
-    return FitDoubt(law, mean_error, max(np.average(spreads, weights=np.abs(basket.weights)), by_months), in_law)
+    return FitDoubt(law, mean_error, max(np.average(spreads, weights=np.abs(weights)), by_months), in_law)
 
 
 def _errors(cover: DatedCover, index_std: float) -> tuple[float, float]:

@@ -41,9 +41,15 @@ class DatedForecast:
     bias_source: BiasSource
 
 
-def issues_to_verify(valuation_date: date) -> tuple[date, date]:
+def issues_to_verify(last_known: date) -> tuple[date, date]:
     """The first and last day of issue of the forecasts that a bias can be learnt from."""
-    return valuation_date - timedelta(days=VERIFIED_DAYS + LEAD_GROUPS[-1][-1]), valuation_date
+    return last_known - timedelta(days=VERIFIED_DAYS + LEAD_GROUPS[-1][-1]), last_known
+
+
+def reaches(forecast: StationForecast, element: Element, rule: DailyMean | None, first: date, last: date) -> bool:
+    """Whether it gives the element for any of these days."""
+    series = _series_of(forecast, element, rule)
+    return series is not None and bool(np.isfinite(series.between(first, last).values).any())
 
 
 def dated_forecast(
@@ -53,10 +59,11 @@ def dated_forecast(
     rule: DailyMean | None,
     known: DailySeries | None,
     day: date,
+    last_known: date,
 ) -> DatedForecast:
-    """`known` is the station's record up to `day`, the valuation date."""
+    """`known` is the station's record up to `last_known`, which is before the valuation date `day` if it is late."""
     stored = market.forecast
-    assert stored is not None and market.parameter_set is not None
+    assert stored is not None
     series = _checked_series(stored, market, element, rule, day)
     record: tuple[Verification, ...] = ()
     if terms.record is not None:
@@ -64,10 +71,11 @@ def dated_forecast(
         if len({each.first_lead for each in record}) < len(record):
             raise InvalidError("conflicting_fields", "`record` has a `first_lead` twice.", "forecast.record")
     elif known is not None:
-        record = _record(tuple(market.earlier_forecasts), element, rule, known, day)
+        earlier = tuple(each for each in market.earlier_forecasts if each.source == stored.source)
+        record = _record(earlier, element, rule, known, last_known)
     terms = terms.model_copy(update={"record": [VerificationTerms.model_construct(**asdict(each)) for each in record]})
 
-    ahead = series.between(max(day + timedelta(days=1), series.start), series.end)
+    ahead = series.between(max(last_known + timedelta(days=1), series.start), series.end)
     given = np.isfinite(ahead.values)
     days = tuple(ahead.dates[given].tolist())
     leads = [(each - stored.issued).days + 1 for each in days]
@@ -83,8 +91,6 @@ def dated_forecast(
         record=record,
         error_sds=_by_lead(terms.error_sd, leads),
     )
-    if days:
-        _check_plausible(outlook, market.parameter_set.parameters, element)
     source: BiasSource = "request" if terms.bias is not None else "learnt" if all(verified) and record else "unknown"
     return DatedForecast(stored, terms, outlook if days else None, biases, source)
 
@@ -136,7 +142,7 @@ def _checked_series(
             f"{market.station.id}. Upload a forecast to that station."
         )
         raise InvalidError("forecast_station_mismatch", detail, "forecast.id")
-    if (eve := stored.issued - timedelta(days=1)) > day:
+    if (eve := stored.eve) > day:
         detail = (
             f"The forecast was issued on {stored.issued}, so it was not known on the valuation date {day}. Give a "
             f"`valuation_date` of {eve} or later, best with the observations up to it, or use an earlier forecast."
@@ -163,7 +169,9 @@ def _by_lead(given: float | list[float] | None, leads: list[int]) -> tuple[float
     return tuple(values[min(lead, len(values)) - 1] for lead in leads)
 
 
-def _check_plausible(outlook: Outlook, parameters: Parameters, element: Element) -> None:
+@lru_cache(maxsize=64)
+def implausibility(outlook: Outlook, parameters: Parameters, element: Element) -> str | None:
+    """What shows that a forecast is no weather of this model's, if anything does."""
     time = model_time(parameters.origin, np.array(outlook.days, "datetime64[D]"))
     anomalies = outlook.celsius - parameters.seasonal_mean(time)
     spread = daily_spread(parameters)[(time % DAYS_PER_YEAR).astype(np.int64)].mean()
@@ -173,8 +181,8 @@ def _check_plausible(outlook: Outlook, parameters: Parameters, element: Element)
         misses.append((f"over its {len(anomalies)} days", anomalies.mean(), _IMPLAUSIBLE_SPELL))
     for when, anomaly, (spreads, degrees) in misses:
         if abs(anomaly) > max(spreads * spread, degrees):
-            detail = (
-                f"Less its bias, the forecast's `{element}` {when} is {anomaly:+.1f} C from the model's seasonal mean, "
-                f"where a day's standard deviation is {spread:.1f} C. Check its unit, its place and its dates."
+            return (
+                f"the `{element}` {when}, less its bias, is {anomaly:+.1f} C from the model's seasonal mean, where a "
+                f"day's standard deviation is {spread:.1f} C"
             )
-            raise InvalidError("implausible_forecast", detail, "forecast.id")
+    return None

@@ -22,7 +22,8 @@ def forecast_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
             yield Notice(
                 "no_forecast",
                 "The cover has days within two weeks, and the price knows no weather forecast. A buyer who reads one "
-                "can collect twice the price on such days. Upload a forecast, and give `forecast` to a model's method.",
+                "can collect twice the price on such days. Upload one that reaches the period, and price on a model "
+                "with `use_forecast`.",
             )
         return
     issued = forecast.stored.issued

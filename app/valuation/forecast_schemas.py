@@ -20,7 +20,7 @@ class VerificationTerms(Schema):
     first_lead: int = Field(ge=1, le=LEAD_GROUPS[-1][0])
     """The group: lead 1, lead 2, or leads 3 to 5, which serve all later ones."""
     days: int = Field(ge=LEAST_VERIFIED_DAYS, le=VERIFIED_DAYS)
-    """How many of the 30 days up to the valuation date were both forecast and observed."""
+    """How many of the station's last 30 days up to the valuation date were both forecast and observed."""
     bias: float = Field(ge=-200, le=200)
     """The mean of forecast less observed, in Celsius."""
     standard_error: float = Field(ge=0, le=200)
@@ -45,7 +45,7 @@ class ForecastIn(Schema):
 
 
 class BlendOut(Answer):
-    """One of the forecast's days after the valuation date, in Celsius."""
+    """One of the forecast's days after the last that was read from the station, in Celsius."""
 
     date: date
     """The day."""

@@ -1,11 +1,15 @@
 """What one more contract adds to the risk of a book that has been valued."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
+from app.contracts.objection import Objection, as_notices, refuse
+from app.contracts.payoffs import currencies_of
 from app.errors import InvalidError
 from app.quant.arrays import Floats, packed, unpacked
 from app.quant.caching import cached_property
@@ -28,7 +32,11 @@ _SECONDS_A_PAYOFF = 2e-7  # for each scenario
 
 
 class BookBasis(Answer):
-    """What a valuation's scenarios were drawn on. `revisions` and `forecasts` are by station."""
+    """What a valuation's scenarios were drawn on. `revisions`, `forecasts` and `open_from` are by station.
+
+    `forecast_ends` has the last day of each forecast that was used, and `open_from` the first that a position has open.
+    `currencies` are those that the book can be in, if it names none.
+    """
 
     scheme: int = SCHEME
     currency: str | None
@@ -37,6 +45,23 @@ class BookBasis(Answer):
     sources: list[Source]
     revisions: dict[str, int]
     forecasts: dict[str, str]
+    forecast_ends: dict[str, date] = Field(default={})
+    open_from: dict[str, date] = Field(default={})
+    currencies: tuple[str, ...] = ()
+
+    def stations_apart(self, basket: DatedBasket) -> list[str]:
+        """Where a contract and the book have different forecasts for days that matter to both."""
+        held, apart = {source.station_id for source in self.sources}, []
+        for cover in basket.open:
+            station, own = f"{cover.station_id}", cover.forecast and cover.forecast.stored.id
+            if station not in held or own in (books := self.forecasts.get(station), *self.forecast_ends):
+                continue
+            if books:
+                meet = self.forecast_ends.get(books, date.max) >= cover.first_open_day
+            else:
+                meet = cover.outlook is not None and cover.outlook.days[-1] >= self.open_from.get(station, date.min)
+            apart += [station] * meet
+        return apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,14 +89,16 @@ class Candidate:
     def __init__(
         self, basket: DatedBasket, basis: BookBasis, dependence: Dependence, read: Callable[[Source], DailySeries]
     ) -> None:
-        check_currency(basket.first.payoff.currency, basis.currency, "contract.payoff.currency")
+        of_book = (basis.currency,) if basis.currency else basis.currencies
+        check_currency(currencies_of(basket.request.contract), of_book, "contract.payoff.currency")
         check_scenarios(basis.scenarios, basket.request.risk_level)
         self.basket, self.basis = basket, basis
-        self._open = [] if basket.first.status == "settled" else basket.covers
+        refuse(self._objections(), basket.request.accept)
+        self._open = list(basket.open)
         self.stations = JointStations(basis.sources, dependence, dependence.roots).joined_by(self._open, read)
 
     def seconds(self, payoffs: int) -> float:
-        days = sum((cover.index.end - cover.valuation_date).days for cover in self._open)
+        days = sum((cover.index.end - cover.modelled_after).days for cover in self._open)
         return self.basis.scenarios * (seconds_a_scenario(3 * days, days) + _SECONDS_A_PAYOFF * payoffs)
 
     def notices(self, price: float, chance: float) -> Iterator[Notice]:
@@ -81,18 +108,17 @@ class Candidate:
         if self._open and is_rare(price, chance, self.basis.scenarios):
             yield rare_notice("this contract", price / (1 - level))
         yield from self.stations.notices(self._open)
-        if self._open and len(self.stations.sources) > 1 and self._open[0].open_days < SHORT_COVER_DAYS:
+        if self._open and len(self.stations.sources) > 1 and self.basket.first.open_days < SHORT_COVER_DAYS:
             yield short_cover_notice("The contract has")
-        held = {source.station_id for source in self.basis.sources}
-        if apart := [
-            cover.station_id
-            for cover in self._open
-            if cover.station_id in held and cover.request.forecast_id != self.basis.forecasts.get(cover.station_id)
-        ]:
-            yield Notice(
+        yield from as_notices(self._objections())
+
+    def _objections(self) -> Iterator[Objection]:
+        if apart := self.basis.stations_apart(self.basket):
+            yield Objection(
                 "book_forecast_differs",
                 f"At {listed(apart)} the contract and the book's valuation do not have the same forecast, so "
-                "`marginal` mixes two views of the weather. Give both the same forecast.",
+                "`marginal` mixes two views of the weather. Give both the same one, or leave out `valuation_id`.",
+                "valuation_id",
             )
 
 
@@ -123,11 +149,12 @@ class MarginalRisk:
         return Holdings(Pool(stations.roots, basis.seed), [basket.holding(swap(0.0), stations)]).index(basis.scenarios)
 
 
-def check_currency(own: str | None, book: str | None, field: str) -> None:
-    """A contract that names none is taken to be in the book's."""
-    if own and book and own != book:
+def check_currency(own: Sequence[str], book: Sequence[str], field: str) -> None:
+    """Each has the currencies that it can be in. A contract that has none is taken to be in the book's."""
+    if own and book and set(own).isdisjoint(book):
         detail = (
-            f"The contract is in {own} and the book in {book}. Nothing is converted; keep a book for each currency."
+            f"The contract is in {' or '.join(own)} and the book in {' or '.join(book)}. Nothing is converted; keep a "
+            "book for each currency."
         )
         raise InvalidError("currency_mismatch", detail, field)
 

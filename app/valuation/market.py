@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
+
+import numpy as np
 
 from app.errors import InvalidError
 from app.quant.adjustments import Adjustment
@@ -12,6 +14,8 @@ from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
 from app.quant.readings import Readings
 from app.quant.series import DailyMean, DailySeries, Element
+
+_NO_DAYS = np.empty(0, "datetime64[D]")
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,12 @@ class StationSeries:
     daily_mean: DailyMean | None
     revision: int
     readings: Readings
+    doubted: Dates
+
+    @property
+    def last_day(self) -> date:
+        """The last that the station has reported, be it doubted. Gaps up to it are missing, later days unreported."""
+        return max(self.series.end, self.doubted.max().item()) if len(self.doubted) else self.series.end
 
 
 def rule_for(element: Element, asked: DailyMean | None, default: DailyMean, path: str = "") -> DailyMean | None:
@@ -72,7 +82,7 @@ class StationData:
         if rule := rule_for(element, rule, self.default_rule, path):
             return self.daily_means(rule, f"{path}daily_mean")
         if readings := self.extremes.get(element):
-            return StationSeries(readings.series, None, self.revision, readings)
+            return StationSeries(readings.series, None, self.revision, readings, self.doubted.get(element, _NO_DAYS))
         raise InvalidError(
             "element_unavailable",
             f"The station {self.id} has no day with a {element} at revision {self.revision}. Upload a file that has "
@@ -84,7 +94,7 @@ class StationData:
         """`field` is where the request names its rule, for the error."""
         rule = DailyMean(rule or self.default_rule)
         if readings := self.readings.get(rule):
-            return StationSeries(readings.series, rule, self.revision, readings)
+            return StationSeries(readings.series, rule, self.revision, readings, self.doubted.get(rule, _NO_DAYS))
         if not self.readings:
             raise InvalidError(
                 "no_observations",
@@ -116,14 +126,20 @@ class StationForecast:
     extremes: Mapping[Element, DailySeries]
     notices: tuple[Notice, ...] = ()
 
+    @property
+    def eve(self) -> date:
+        """The first valuation date on which it is known."""
+        return self.issued - timedelta(days=1)
+
 
 @dataclass(frozen=True)
 class MarketData:
     """The set that a request names, and the station that it names or that the set was fitted on.
 
     `as_fitted` is the revision of that station on which the set was fitted, where many values differ from it.
-    `earlier_forecasts` are those from which the bias of the request's `forecast` may be learnt.
-    A basket has nothing but the market of each of its `legs`.
+    `forecast` is the one that the request names, or else the station's latest that reaches the period.
+    `earlier_forecasts` are those from which its bias may be learnt.
+    A basket has nothing but the market of each of its `legs`. `book_day` is the day that a quote's book has reached.
     """
 
     parameter_set: ParameterSet | None
@@ -132,3 +148,4 @@ class MarketData:
     forecast: StationForecast | None = None
     earlier_forecasts: Sequence[StationForecast] = ()
     legs: Sequence["MarketData"] = ()
+    book_day: date | None = None

@@ -1,12 +1,11 @@
 """Warnings about the model that a price rests on: its calibration, its state and its reach."""
 
-import math
 from collections.abc import Iterator
 from datetime import date
 
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.notice import Notice
-from app.valuation.cover import MANY_REWRITTEN_DAYS, DatedCover, last_observation
+from app.valuation.cover import DatedCover, last_observation
 from app.valuation.market import ParameterSet
 from app.valuation.mispricing import mispricing_notices
 from app.valuation.skew_check import skew_notices
@@ -14,7 +13,6 @@ from app.valuation.skew_check import skew_notices
 SAFE_YEARS_BEYOND_DATA = 5
 _SAFE_DRIFT = 4.0  # Celsius
 _FRESH_DAYS = 3
-_FAR = 5.0  # standard deviations
 _SHORT_COVER_DAYS = 14
 # These say how the fit went, and nothing against the prices.
 _OF_THE_FIT_ALONE = ("cls_no_answer", "volatility_not_identified", "adjustment_without_effect")
@@ -28,28 +26,6 @@ def model_notices(cover: DatedCover) -> Iterator[Notice]:
     yield from mispricing_notices(cover)
     yield from _state_notices(cover)
     yield from trend_notices(fitted, cover.index.start, cover.index.end)
-    if fitted.end and fitted.end > day:
-        yield Notice(
-            "fitted_after_valuation_date",
-            f"The parameter set was fitted on days up to {fitted.end}, after the valuation date {day}, so it has seen "
-            f"the future. For a price as of that date, calibrate with `end` {day}.",
-        )
-    if cover.rewritten.fitted_days > MANY_REWRITTEN_DAYS >= cover.rewritten.adjusted_days:
-        yield Notice(
-            "fitted_days_changed",
-            f"The parameter set was fitted on revision {fitted.revision} of the station. In revision "
-            f"{cover.revision}, which gives the state and the past years, {cover.rewritten.fitted_days:,} of its days "
-            "are different or gone. Calibrate again or, if the wrong file was uploaded, restore the station.",
-        )
-    if fitted.station_id and fitted.station_id != cover.station_id:
-        message = f"The parameter set was fitted on {fitted.station_id}, and is used on {cover.station_id} as it is."
-        yield Notice("station_mismatch", message)
-    if fitted.daily_mean and fitted.daily_mean != cover.daily_mean:
-        yield Notice(
-            "daily_mean_mismatch",
-            f"The contract reads the `{cover.daily_mean}` daily mean and the parameter set was fitted on the "
-            f"`{fitted.daily_mean}` one, which biases the price. Calibrate with the contract's `daily_mean`.",
-        )
 
 
 def calibration_notices(fitted: ParameterSet, soon: bool) -> Iterator[Notice]:
@@ -78,15 +54,8 @@ def trend_notices(fitted: ParameterSet, start: date, end: date) -> Iterator[Noti
 
 
 def _state_notices(cover: DatedCover) -> Iterator[Notice]:
-    parameters, state, day = cover.parameters, cover.state, cover.valuation_date
-    variance = parameters.gamma0 / (2 * parameters.kappa) + (parameters.slow.gamma0 if parameters.slow else 0.0)
-    if abs(anomaly := state.fast + state.slow) > _FAR * math.sqrt(variance):
-        yield Notice(
-            "implausible_state",
-            f"The temperature on {day} is {anomaly:+.1f} C from the model's seasonal mean. It was used as it is; check "
-            "that it is in Celsius and that the parameter set belongs to this place.",
-        )
-    if cover.series is None or cover.request.state is not None:
+    day = cover.valuation_date
+    if cover.series is None or cover.request.state is not None or cover.unreported_days:
         return
     last = last_observation(cover.series)
     if last is None or (day - last).days > _FRESH_DAYS:

@@ -1,11 +1,11 @@
 """Warnings about terms that look like a slip, and about figures that their method cannot give well."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
-from app.contracts.indices import base_notices
+from app.contracts.objection import as_notices
 from app.contracts.payoffs import strikes_of
 from app.contracts.schemas import Direction, PayoffTerms
 from app.quant.contracts.daily import EXTREME
@@ -16,10 +16,11 @@ from app.quant.risk.distribution import Distribution
 from app.quant.risk.figures import Risk
 from app.valuation.adjustment_notices import adjustment_notices
 from app.valuation.cover import DatedCover
-from app.valuation.request_schemas import PricingIn, QuoteIn
+from app.valuation.objections import MOST_LATE_DAYS, cover_objections
+from app.valuation.request_schemas import PricingIn
 
 _FRESH_DAYS_BY_DEFAULT = 7  # providers publish some days late
-_NOTABLE_DISCOUNT_DAYS = 31
+_DAY = timedelta(days=1)
 _FAR = 5.0  # standard deviations
 _FAR_TAIL = 1e-4
 _NOTABLE_MISS, _MOST_NAMED = 0.2, 5
@@ -28,38 +29,34 @@ _FEW_ERRORS, _RARE_PAYOUT = 5.0, 0.01
 
 def term_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
     index, payoff, day = cover.index, cover.payoff, cover.valuation_date
+    yield from as_notices(cover_objections(cover))
     yield from cover.observed.notices
-    yield from base_notices(index)
+    if cover.unreported_days:
+        yield Notice(
+            "unreported_days",
+            f"The station has not reported since {cover.last_known}, so {cover.unreported_days:,} of the period's days "
+            f"up to {day} are modelled, and not known. Upload them.",
+        )
     yield from adjustment_notices(cover)
     in_degrees = index.type is IndexType.AVERAGE or index.type.aggregation == EXTREME
     if payoff.limit and payoff.tick and payoff.limit < payoff.tick and not in_degrees:
         message = f"The limit of {payoff.limit:g} is less than one tick of {payoff.tick:g}. It is money, not points."
         yield Notice("limit_below_tick", message)
-    if cover.request.valuation_date is not None:
-        return
-    if cover.status == "settled":
-        yield Notice(
-            "already_settled",
-            f"The period was over by the station's last observation, on {day}, so this is what the contract paid. To "
-            f"price it as it stood beforehand, give a `valuation_date` before {index.start}.",
-        )
-    elif index.end >= today and (today - day).days > _FRESH_DAYS_BY_DEFAULT:
+    is_old = cover.request.valuation_date is None and (today - day).days > _FRESH_DAYS_BY_DEFAULT
+    if is_old and cover.open_days and cover.unreported_by(today - _DAY) <= MOST_LATE_DAYS:
         yield Notice(
             "stale_data",
-            f"The station's last observation, on {day}, is {(today - day).days} days old and was taken as the "
-            "valuation date. The price knows nothing of the weather since; upload the latest days.",
+            f"The valuation date was taken from the latest data, and {day} is {(today - day).days} days ago. The price "
+            "knows nothing of the weather since; upload the latest days.",
         )
 
 
-def discount_notices(request: QuoteIn, cover: DatedCover, today: date) -> Iterator[Notice]:
-    terms, day = request.premium, cover.valuation_date
-    if not (terms and terms.discount_rate) or terms.trade_date or request.valuation_date:
-        return
-    if (terms.payment_date or cover.index.end) >= today and (today - day).days > _NOTABLE_DISCOUNT_DAYS:
+def settled_notices(cover: DatedCover) -> Iterator[Notice]:
+    if cover.request.valuation_date is None:
         yield Notice(
-            "discounted_to_the_past",
-            f"The premium is discounted to the station's last observation, on {day}, which is {(today - day).days} "
-            "days ago. Give the `trade_date` on which it is paid.",
+            "already_settled",
+            f"The period was over by the station's last observation, on {cover.last_known}, so this is what the "
+            f"contract paid. To price it as it stood, give a `valuation_date` before {cover.index.start}.",
         )
 
 
@@ -106,7 +103,7 @@ def rare_payout_notices(price: Price, figures: Risk) -> Iterator[Notice]:
         yield Notice(
             "rare_payout",
             f"The cover pays so seldom that its price, {figure(mean, 2)} ± {figure(error, 2)}, rests on a few paths, "
-            "as does that error. Ask for more `paths`, or quote it by `auto` and without a ladder.",
+            "as does that error. Ask for more `paths`, or quote it by `auto`.",
         )
 
 

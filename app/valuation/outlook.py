@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 
 from app.contracts.index_schemas import IndexTerms
+from app.contracts.objection import as_notices, refuse
 from app.contracts.schemas import Contract, PayoffTerms, Structure
 from app.quant.arrays import Floats, with_nulls
 from app.quant.calendar import date_range
 from app.quant.contracts.index import IndexType
 from app.quant.series import Element
-from app.valuation.cover import DatedCover, dated_cover, station_series
+from app.valuation.cover import DatedCover, dated_cover, valuation_day
 from app.valuation.forecast_notices import forecast_notices
 from app.valuation.model_notices import model_notices
 from app.valuation.notices import term_notices
-from app.valuation.outlook_schemas import OutlookIn, OutlookOut
+from app.valuation.objections import cover_objections, date_objections
+from app.valuation.outlook_schemas import MOST_DAYS, OutlookIn, OutlookOut
 from app.valuation.prices import MarketOf
 from app.valuation.request_schemas import MarketIn, QuoteIn
 
@@ -25,10 +27,11 @@ _DECIMALS = 3
 
 def outlook_of(request: OutlookIn, element: Element, market_of: MarketOf, today: date) -> OutlookOut:
     """`element` is the parameter set's."""
-    undated = _as_quote(request, element, today)
-    market = market_of(undated)
-    last = market.station and station_series(undated, market.parameter_set, market.station).series.end
-    cover = dated_cover(_as_quote(request, element, request.valuation_date or last or today), market)
+    day = request.valuation_date or _default_day(request, element, market_of, today)
+    swap = _as_quote(request, element, day, request.days)
+    cover = dated_cover(swap, market_of(swap), day)
+    stale = list(date_objections({cover: 1.0}, today))
+    refuse([*cover_objections(cover), *stale], request.accept)
     forecast = cover.forecast_used
     of_forecast = forecast_notices(cover, today) if forecast else ()
     return OutlookOut(
@@ -40,13 +43,20 @@ def outlook_of(request: OutlookIn, element: Element, market_of: MarketOf, today:
         observed=_observed_days(cover, request.past_days),
         days=_coming_days(cover, {day["date"]: day["forecast"] for day in forecast["days"]} if forecast else {}),
         forecast=forecast,
-        warnings=[*term_notices(cover, today), *model_notices(cover), *of_forecast],
+        warnings=[*term_notices(cover, today), *as_notices(stale), *model_notices(cover), *of_forecast],
     )
 
 
-def _as_quote(request: OutlookIn, element: Element, day: date) -> QuoteIn:
+def _default_day(request: OutlookIn, element: Element, market_of: MarketOf, today: date) -> date:
+    """That of a contract on the days after the station's last."""
+    plain = _as_quote(request, element, today, 1).model_copy(update={"forecast": None, "use_forecast": False})
+    ahead = _as_quote(request, element, valuation_day(plain, market_of(plain), today), MOST_DAYS)
+    return valuation_day(ahead, market_of(ahead), today)
+
+
+def _as_quote(request: OutlookIn, element: Element, day: date, days: int) -> QuoteIn:
     """A swap on the days after `day`, so that they are loaded, checked and modelled as for any contract."""
-    start, end = (day + timedelta(days=ahead) for ahead in (1, request.days))
+    start, end = (day + timedelta(days=ahead) for ahead in (1, days))
     index = IndexTerms.model_construct(type=IndexType.AVERAGE, start=start, end=end, element=element, unit=request.unit)
     contract = Contract(index=index, payoff=PayoffTerms(type=Structure.SWAP, strike=0))
     return QuoteIn(contract=contract, **{name: getattr(request, name) for name in MarketIn.model_fields})

@@ -32,7 +32,7 @@ class ObservedDayOut(Answer):
     date: date
     """The day."""
     temperature: float | None
-    """As the station read it; null on a gap."""
+    """As the station read it; null on a day that is missing, doubted or not yet reported."""
 
 
 class ComingDayOut(Answer):
@@ -56,7 +56,7 @@ class OutlookOut(Answer):
     revision: int | None
     """The revision of its data."""
     valuation_date: date
-    """The last day whose temperature was known."""
+    """The day that it is as of."""
     element: Element
     """The daily value that is shown."""
     unit: Unit

@@ -15,6 +15,7 @@ from app.valuation.market import MarketData
 from app.valuation.quote import PendingQuote, QuoteRequest, prepare_quote
 from app.valuation.request_schemas import QuoteIn
 from app.valuation.response_schemas import PriceOut
+from app.valuation.run import run_side_by_side
 
 MOST_PAYOFFS = 5000  # ladders' rungs included
 _AT_ONCE = 50  # each holds its tally until all are done
@@ -54,22 +55,26 @@ class _Grid:
 
     def price(self, requests: Mapping[int, QuoteIn]) -> None:
         pending: dict[int, PendingQuote] = {}
-        pricers: dict[int, RoundsPricer] = {}
+        pricers: dict[int, list[RoundsPricer]] = {}
         for place, request in requests.items():
             with self._refusing(place):
                 quote = self._prepare(request)
-                if quote.run:
-                    [pricers[place]] = quote.run.pricers(first=1)
+                pricers[place] = quote.run.pricers(compare=False) if quote.run else []
                 pending[place] = quote
-        valuations: dict[int, Valuation] = {}
+        valuations: dict[int, list[Valuation]] = {}
         # If they are too heavy together, each tries alone.
         with suppress(TooHeavyError):
-            valuations = dict(zip(pricers, run_rounds([*pricers.values()]), strict=True))
+            valuations = run_side_by_side(pricers)
         for place, quote in pending.items():
             with self._refusing(place):
-                valuation = valuations.get(place) or (run_rounds([pricers[place]])[0] if quote.run else None)
+                priced = valuations.get(place) or run_rounds(pricers[place])
                 book = self._book_of(quote) if quote.dated.request.book_id else None
-                self.answers[place] = PriceOut.model_validate(appraise(quote, valuation, book).fields)
+                known = {
+                    "valuation_date": quote.cover.valuation_date,
+                    "unreported_days": quote.cover.unreported_days,
+                    "forecast_ids": [cover.forecast.stored.id for cover in quote.basket.held if cover.forecast],
+                }
+                self.answers[place] = PriceOut.model_validate(appraise(quote, priced, book).fields | known)
 
     def _prepare(self, request: QuoteIn) -> PendingQuote:
         quote = prepare_quote(QuoteRequest(request=request, today=self._today), self._market_of(request))

@@ -15,10 +15,10 @@ from app.valuation.cover import DatedCover
 from app.valuation.history import Baselines, baselines_of
 from app.valuation.ladder import rungs_of
 from app.valuation.market import MarketData
+from app.valuation.objections import refuse_objections
 from app.valuation.request_schemas import Capital, DatedRequest, HistoryIn, PremiumIn, QuoteIn, QuoteMethod
-from app.valuation.run import OptionChain, PricingRun, precision_of
+from app.valuation.run import OptionChain, PricingRun, Role, precision_of
 
-ON_HISTORY = (QuoteMethod.BURN, QuoteMethod.INDEX_FIT)
 _LATEST_PAYMENT_DAYS = 732
 _MOST_RUNGS_AGAINST_A_BOOK = 100
 
@@ -32,7 +32,7 @@ class QuoteRequest(DatedRequest):
 @dataclass(frozen=True, eq=False)
 class PendingQuote:
     """`payoffs` are the contract's and then the ladder's. They are priced by `run` on a model, or on `past`,
-    or else are settled. Under a forecast, the run's second chain is the contract without it."""
+    or else are settled. The run's chains are the contract, any ladder, and the contract without any forecast."""
 
     dated: QuoteRequest
     basket: DatedBasket
@@ -53,21 +53,25 @@ def prepare_quote(dated: QuoteRequest, market: MarketData) -> PendingQuote:
     check_basket(request)
     _check_method(request)
     _check_book(request, market)
-    basket = dated_basket(request, market)
+    basket = dated_basket(request, market, dated.today)
     cover = basket.first
     payoffs = [cover.payoff, *(rungs_of(cover.payoff, request.ladder) if request.ladder else [])]
     if request.book_id and len(payoffs) > 1 + _MOST_RUNGS_AGAINST_A_BOOK:
         detail = f"Against a book, a ladder may have {_MOST_RUNGS_AGAINST_A_BOOK} rungs; split it."
         raise InvalidError("ladder_too_large", detail, "ladder")
-    loadings, baselines = _loadings(request.premium or PremiumIn(), cover), _baselines(request, basket)
+    if not dated.replay_of:
+        refuse_objections(basket, dated.today)
+    dated = _traded_today(dated, cover)
+    loadings, baselines = _loadings(dated.request.premium or PremiumIn(), cover), _baselines(request, basket)
     run = past = None
     if cover.status == "settled":
         _check_settled(cover, payoffs)
-    elif request.method in ON_HISTORY:
+    elif not request.on_model:
         assert baselines is not None
         past = baselines.law_for(request.method)
     else:
-        chains = [OptionChain(basket.underlying, payoffs), *basket.comparison]
+        ladder = [OptionChain(basket.underlying, payoffs[1:], Role.LADDER)] if request.ladder else []
+        chains = [OptionChain(basket.underlying, payoffs[:1]), *ladder, *basket.comparison]
         run = PricingRun(chains, precision_of(request, Method(request.method)))
     return PendingQuote(basket.pin(dated), basket, payoffs, loadings, baselines, run, past)
 
@@ -84,7 +88,7 @@ def _check_method(request: QuoteIn) -> None:
 
 def _check_source(request: QuoteIn) -> None:
     method = request.method
-    if method in ON_HISTORY:
+    if not request.on_model:
         for field in ("state", "forecast", "tolerance", "paths", "book_id"):
             if getattr(request, field) is not None:
                 detail = f"`{method}` prices on past years alone and has no use for `{field}`; leave it out."
@@ -125,10 +129,21 @@ def _check_settled(cover: DatedCover, payoffs: list[PayoffTerms]) -> None:
 def _baselines(request: QuoteIn, basket: DatedBasket) -> Baselines | None:
     if basket.first.settled_series is not None:
         return baselines_of(basket, request.history or HistoryIn())
-    if request.history or request.method in ON_HISTORY:
+    if request.history or not request.on_model:
         detail = "Past years need a station, and the parameter set was given by hand; give `station_id`."
         raise InvalidError("station_required", detail, "station_id")
     return None
+
+
+def _traded_today(dated: QuoteRequest, cover: DatedCover) -> QuoteRequest:
+    """With no date given, the premium is paid today, however old the station's last day is."""
+    terms = dated.request.premium
+    if dated.request.valuation_date or not (terms and terms.discount_rate) or terms.trade_date:
+        return dated
+    day = min(dated.today, terms.payment_date or cover.index.end)
+    return (
+        dated.with_terms(premium=terms.model_copy(update={"trade_date": day})) if day > cover.valuation_date else dated
+    )
 
 
 def _loadings(terms: PremiumIn, cover: DatedCover) -> Loadings:

@@ -28,8 +28,7 @@ def write_quote(
     pending: PendingQuote, valuations: list[Valuation], id: str, book: MarginalRisk | None = None
 ) -> QuoteOut:
     """`valuations` are those of the quote's run, and none if it has no run."""
-    valuation = valuations[0] if valuations else None
-    basket, request, appraisal = pending.basket, pending.dated.request, appraise(pending, valuation, book)
+    basket, request, appraisal = pending.basket, pending.dated.request, appraise(pending, valuations, book)
     return QuoteOut.model_validate(
         basket.provenance(id)
         | appraisal.fields
@@ -59,11 +58,12 @@ def _describe_stations(basket: DatedBasket, valuations: list[Valuation]) -> dict
     cover, is_joint = basket.first, valuations and len(basket.held) > 1
     if not basket.request.basket:
         return cover.describe_forecast(valuations) | {"state": cover.describe_state() if valuations else None}
+    has_forecast = any(each.forecast for each in basket.held)
     return {
         "state": None,
         "basket": basket.describe_legs(valuations[0].index_mean if valuations else None),
         "dependence": basket.stations.describe(cover.first_open_day, cover.index.end) if is_joint else None,
-        "without_forecast": describe_without_forecast(valuations[-1]) if valuations[1:] else None,
+        "without_forecast": describe_without_forecast(valuations[-1]) if has_forecast else None,
     }
 
 
@@ -71,7 +71,7 @@ def _describe_index(pending: PendingQuote, outcome: Outcome) -> dict[str, Any]:
     basket, law = pending.basket, outcome.law
     quantiles, histogram = describe_law(law)
     resolution, *others = {cover.resolution for cover in basket.held}
-    days = [_daily_rows(cover, modelled=pending.run is not None) for cover in basket.held]
+    days = [_daily_rows(cover, modelled=bool(pending.run and cover.open_days)) for cover in basket.held]
     return {
         "mean": outcome.index_mean,
         "std": law.std,
@@ -79,6 +79,7 @@ def _describe_index(pending: PendingQuote, outcome: Outcome) -> dict[str, Any]:
         "distribution": histogram,
         "resolution": None if others else resolution,
         "observed_days": len(pending.cover.observed.celsius),
+        "unreported_days": pending.cover.unreported_days,
         "accrued": basket.accrued,
         "daily": days[0]
         if basket.is_plain
@@ -95,8 +96,8 @@ def _daily_rows(cover: DatedCover, modelled: bool) -> list[dict[str, Any]]:
         points = None
     if points is None:
         return past
-    temperatures = cover.underlying.expected_temperatures()
-    return past + day_rows(index, cover.first_open_day, temperatures, points, ["expected"] * len(points))
+    sources = ["unreported"] * cover.unreported_days + ["expected"] * (cover.open_days - cover.unreported_days)
+    return past + day_rows(index, cover.first_open_day, cover.underlying.expected_temperatures(), points, sources)
 
 
 def _weighted_row(legs: Sequence[dict[str, Any]], weights: Floats) -> dict[str, Any]:
@@ -105,5 +106,5 @@ def _weighted_row(legs: Sequence[dict[str, Any]], weights: Floats) -> dict[str, 
         "date": legs[0]["date"],
         "temperature": round(np.abs(weights) @ [leg["temperature"] for leg in legs] / np.abs(weights).sum(), 10),
         "value": round(weights @ [leg["value"] for leg in legs], 10),
-        "source": "filled" if "filled" in sources else sources.pop(),
+        "source": next(source for source in ("expected", "unreported", "filled", "observed") if source in sources),
     }

@@ -4,10 +4,11 @@ from datetime import date
 from enum import StrEnum
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, ConfigDict, Field
+from pydantic import AfterValidator, ConfigDict, Field, field_validator
 
 from app import examples
 from app.contracts.index_schemas import Revision
+from app.contracts.objection import Acceptable
 from app.contracts.schemas import Contract, Money, Quantile, Strike
 from app.quant.history.burn import HISTORY_YEARS, LEAST_YEARS
 from app.quant.pricing.pricer import Precision
@@ -20,6 +21,7 @@ LEAST_WEIGHT = 1e-6
 
 Seed = Annotated[int, Field(ge=0, le=2**64 - 1)]
 RiskLevel = Annotated[float, Field(ge=0.5, le=0.9999)]
+Accept = Annotated[list[Acceptable], Field(max_length=50)]
 
 
 class QuoteMethod(StrEnum):
@@ -30,6 +32,9 @@ class QuoteMethod(StrEnum):
     SINGLE_CONTROL = "single_control"
     BURN = "burn"
     INDEX_FIT = "index_fit"
+
+
+ON_HISTORY = (QuoteMethod.BURN, QuoteMethod.INDEX_FIT)
 
 
 class Law(StrEnum):
@@ -65,7 +70,8 @@ class PremiumIn(Schema):
     discount_rate: float = Field(default=0.0, ge=-0.2, le=0.99)
     """A year, compounded continuously on actual days over 365: 0.03 is 3%."""
     trade_date: Day | None = None
-    """When the premium is paid, and so the day to discount to. By default the valuation date, and never before it."""
+    """When the premium is paid, and so the day to discount to. By default the `valuation_date` or, if none is given,
+    today. It is never before the valuation date."""
     payment_date: Day | None = None
     """When the payoff is paid. By default the period's last day."""
     std_share: float | None = Field(default=None, ge=0, le=5)
@@ -112,7 +118,7 @@ class LegIn(LegTerms):
     revision: Revision | None = None
     """The revision of the station's data to read. By default the latest."""
     forecast: ForecastIn | None = None
-    """A weather forecast for this station."""
+    """A weather forecast for this station. By default its latest, as for one station."""
 
 
 class MarketIn(Schema):
@@ -125,11 +131,17 @@ class MarketIn(Schema):
     revision: Revision | None = None
     """The revision of the station's data to read. By default the latest."""
     valuation_date: Day | None = None
-    """The last day whose temperature is known; no later observation is read. By default the station's last."""
+    """The day to price as of; no later observation is read. By default the station's last, or the eve of a newer
+    forecast. The price is then taken for today's, and refused if over 3 past days of the period are unreported."""
     state: StateIn | None = None
     """The weather on the valuation date. By default it is filtered from the station, or else is the seasonal mean."""
     forecast: ForecastIn | None = None
-    """A weather forecast to price on. Without it none is used."""
+    """A weather forecast to price on, in place of the station's latest."""
+    use_forecast: bool = True
+    """With no `forecast` named: use the station's latest one that was issued by the day after the valuation date, and
+    reaches the period."""
+    accept: Accept = Field(default=[])
+    """The codes of refusals to override knowingly. Each stays as a warning."""
 
 
 class PricingIn(MarketIn):
@@ -150,6 +162,10 @@ class PricingIn(MarketIn):
     def forecast_id(self) -> str | None:
         return self.forecast.id if self.forecast else None
 
+    @property
+    def on_model(self) -> bool:
+        return True
+
 
 # A basket has these for each leg.
 STATION_FIELDS = ("parameter_set_id", "station_id", "revision", "forecast")
@@ -169,12 +185,16 @@ class QuoteIn(PricingIn):
     ladder: LadderIn | None = None
     """Other strikes and limits to price from the same transform or paths."""
     basket: Annotated[list[LegIn], Field(min_length=1, max_length=MOST_LEGS)] | None = None
-    """In place of `parameter_set_id`: the index is the weighted sum of these stations' indices. By default it is valued
-    on the last day that all of them have reached."""
+    """In place of `parameter_set_id`: the index is the weighted sum of these stations' indices. Each is read to its own
+    last day, and the latest of those is the default valuation date."""
     book_id: Id | None = None
     """A book to measure the contract's `marginal` risk against. It is valued on the same date, unless it has been."""
     valuation_id: Id | None = None
     """With `book_id`: the valuation of the book to use. By default its latest on that date, if nothing has changed."""
+
+    @property
+    def on_model(self) -> bool:
+        return self.method not in ON_HISTORY
 
     @property
     def legs(self) -> list["QuoteIn"]:
@@ -183,15 +203,27 @@ class QuoteIn(PricingIn):
         return [self.model_copy(update=fields) for fields in own] or [self]
 
 
-class DatedRequest(Schema):
+class HoldsRequest(Schema):
+    """What is stored with a `request` in it."""
+
+    @field_validator("request", mode="before", check_fields=False)
+    @classmethod
+    def _as_it_was_taken(cls, request: Any) -> Any:
+        """One that was stored before version 1.2 had only the forecast that it named, and met no objection."""
+        if isinstance(request, dict) and "accept" not in request:
+            return request | {"use_forecast": False, "accept": list(Acceptable)}
+        return request
+
+
+class DatedRequest(HoldsRequest):
     """All that decides a result, and so the payload of its job. `today` is the day against which data is stale."""
 
     request: PricingIn
     today: date
 
     def pinned(self, revision: int | None, forecast: ForecastIn | None = None) -> Self:
-        """To be priced on this revision of the station's data and this forecast's record, whatever comes later."""
-        return self.with_terms(revision=revision, forecast=forecast or self.request.forecast)
+        """To be priced on this revision of the station's data and this forecast, or none, whatever comes later."""
+        return self.with_terms(revision=revision, forecast=forecast or self.request.forecast, use_forecast=False)
 
     def with_terms(self, **terms: Any) -> Self:
         return self.model_copy(update={"request": self.request.model_copy(update=terms)})

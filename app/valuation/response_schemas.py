@@ -50,9 +50,11 @@ class IndexOut(Answer):
     resolution: Resolution | None = None
     """The step in which the days to come are read: the contract's, or else the station's on the valuation date."""
     observed_days: int
-    """How many of the period's days are past on the valuation date."""
+    """How many of the period's days are known on the valuation date; in a basket, at all of its stations."""
+    unreported_days: int = 0
+    """How many more, up to the valuation date, a station has not sent yet. They are modelled."""
     accrued: float
-    """The index of those days alone, in points; 0 where there are none."""
+    """The index of the known days alone, each station's own, in points; 0 where there are none."""
     daily: list[DayOut]
     """The past days as they fell and, where a model priced the quote, the expectation of each day to come."""
 
@@ -90,7 +92,7 @@ class PremiumOut(Answer):
     expenses: float
     """In money."""
     total: float
-    """The premium that the buyer pays on the trade date, which by default is the valuation date; in money."""
+    """The premium that the buyer pays on the trade date, in money."""
     discount_factor: float
     """From the payment date back to the trade date."""
     rate_on_line: float | None
@@ -143,6 +145,8 @@ class LegOut(Answer):
     """As given."""
     accrued: float
     """Its index on the observed days; 0 where there are none."""
+    unreported_days: int = 0
+    """How many of the period's days up to the valuation date it has not sent yet."""
     index_mean: float | None = None
     """Its expected index; null where no model was used, or the weight is 0. A spell's or extreme's is rough."""
     variance_share: float | None = None
@@ -193,6 +197,12 @@ class PriceOut(Priced):
     """The number of paths simulated; zero where there were none."""
     currency: str | None
     """The contract's label for its money."""
+    valuation_date: date
+    """The day that it was priced as of."""
+    unreported_days: int
+    """How many of the period's days up to that day a station has not sent yet. They are modelled."""
+    forecast_ids: list[str]
+    """The forecasts that the figures are conditional on."""
     warnings: list[NoticeOut]
     """What to know before relying on the price."""
     risk: RiskOut
@@ -221,13 +231,13 @@ class Provenance(Answer):
     revision: int | None
     """The revision of its data."""
     valuation_date: date
-    """The last day whose temperature was known."""
+    """The day that it was priced as of."""
     created_by: CreatedBy = None
 
 
 class QuoteHead(Priced, Provenance):
     status: Literal["forward", "running", "settled"]
-    """Whether the valuation date is before the period, inside it, or on or after its last day."""
+    """`forward` before the period, `settled` once all of its days are known, and `running` between."""
     method: MethodUsed
     """The method that gave the price."""
     currency: str | None
@@ -274,7 +284,7 @@ class QuoteOut(QuoteHead):
     marginal: MarginalOut | None = None
     """What it would add to the risk of `book_id`; null without one."""
     request: QuoteIn
-    """The request, with its revision and any forecast's `record` pinned. Sent again, it gives the same figures."""
+    """The request, with its revision and its forecast, or none, pinned. Sent again, it gives the same figures."""
 
 
 class QuoteSummary(QuoteHead):

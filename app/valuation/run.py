@@ -1,9 +1,11 @@
 """Payoffs to price on a model, with the same figures at once or in chunks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import partial
+from typing import TypeVar
 
 from app.contracts.payoffs import Levels, quantiles_of, strike_levels, struck, to_payoff
 from app.contracts.schemas import PayoffTerms
@@ -30,17 +32,22 @@ _COMPARISON_ERROR = 3  # times that of the price
 # What planning and reporting take, beside the transforms and the paths.
 _SECONDS_A_CHAIN, _SECONDS_A_PAYOFF = 2e-3, 5e-4
 
+Key = TypeVar("Key")
+
+
+class Role(Enum):
+    PRICE = auto()
+    LADDER = auto()  # apart from its contract, which thus has the same paths with a ladder as without
+    COMPARISON = auto()  # priced less finely, so that it adds little to the time
+
 
 @dataclass(frozen=True)
 class OptionChain:
-    """Payoffs on one underlying, which share one transform or one set of paths.
-
-    One that is shown only `for_comparison` is priced less finely, so that it adds little to the time.
-    """
+    """Payoffs on one underlying, which share one transform or one set of paths."""
 
     underlying: Underlying | Basket
     payoffs: Sequence[PayoffTerms]
-    for_comparison: bool = False
+    role: Role = Role.PRICE
 
 
 def precision_of(request: PricingIn, method: Method) -> Precision:
@@ -54,7 +61,8 @@ class PricingRun:
 
     def __init__(self, chains: Sequence[OptionChain], precision: Precision) -> None:
         self.chains = chains
-        self._precision = replace(precision, max_paths=precision.max_paths // len(chains))
+        shares = sum(chain.role is not Role.LADDER for chain in chains)
+        self._precision = replace(precision, max_paths=precision.max_paths // shares)
         self._probabilities = sorted({p for chain in chains for terms in chain.payoffs for p in quantiles_of(terms)})
         self._pricers: dict[int, RoundsPricer] = {}
 
@@ -74,9 +82,9 @@ class PricingRun:
         self.check()
         return run_rounds(pricers)
 
-    def pricers(self, first: int | None = None) -> list[RoundsPricer]:
-        """Of all the chains, or of that many."""
-        chains = self.chains[:first]
+    def pricers(self, compare: bool = True) -> list[RoundsPricer]:
+        """Of all the chains, or of all but the comparison, which is the last."""
+        chains = [chain for chain in self.chains if compare or chain.role is not Role.COMPARISON]
         spend(sum(_SECONDS_A_CHAIN + _SECONDS_A_PAYOFF * len(chain.payoffs) for chain in chains))
         return [self.pricer(chain) for chain in range(len(chains))]
 
@@ -101,8 +109,14 @@ class PricingRun:
             raise InvalidError("too_much_work", detail, "paths")
 
     def _new_pricer(self, chain: OptionChain, levels: Levels) -> RoundsPricer:
-        precision = _coarser(self._precision) if chain.for_comparison else self._precision
+        precision = _coarser(self._precision) if chain.role is Role.COMPARISON else self._precision
         return pricer_for(chain.underlying, [to_payoff(struck(terms, levels)) for terms in chain.payoffs], precision)
+
+
+def run_side_by_side(pricers: Mapping[Key, Sequence[RoundsPricer]]) -> dict[Key, list[Valuation]]:
+    """Those of several runs, which share their paths where they can."""
+    valuations = iter(run_rounds([pricer for own in pricers.values() for pricer in own]))
+    return {key: [next(valuations) for _ in own] for key, own in pricers.items()}
 
 
 def _coarser(precision: Precision) -> Precision:

@@ -4,10 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
+import numpy as np
+
 from app.errors import InvalidError
 from app.quant.calendar import DECADE, model_day
 from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE, Parameters
-from app.quant.models.state import State, given_state
+from app.quant.models.state import State
 from app.valuation.cover import DatedCover, check_horizon
 from app.valuation.run import OptionChain
 from app.valuation.study_schemas import Factor, Variations
@@ -57,7 +59,7 @@ def _changes(vary: Variations) -> list[tuple[Factor, float]]:
 
 
 def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
-    parameters, state, payoff = cover.parameters, cover.state, cover.payoff
+    parameters, state, payoff, outlook = cover.parameters, cover.state, cover.payoff, cover.outlook
     field, celsius = f"vary.{factor}", value / cover.index.unit.degrees_per_celsius
     match factor:
         case Factor.STRIKE_QUANTILE:
@@ -78,27 +80,32 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
             if cover.status != "forward":
                 raise InvalidError("field_not_applicable", "The period has begun, so there is no lead time.", field)
             if cover.forecast:
-                raise InvalidError("field_not_applicable", "A forecast belongs to its own valuation date.", field)
+                detail = "A forecast belongs to its own valuation date. Name none, and set `use_forecast` to false."
+                raise InvalidError("field_not_applicable", detail, field)
             state = _on_day(parameters, state, cover.index.start - timedelta(days=value))
             check_horizon(state.day, cover.index, field)
         case Factor.SHIFT:
             parameters = replace(parameters, alpha0=parameters.alpha0 + celsius)
+            outlook = outlook and replace(outlook, celsius=tuple(day + celsius for day in outlook.celsius))
         case Factor.TREND:
             parameters = _turned(parameters, celsius / DECADE, _pivot(cover))
         case Factor.VOLATILITY:
             parameters, state = _scaled(_multiplied(parameters, Factor.ETA2, value**2, field), state, value**2)
-    changed = cover.underlying_under(parameters, state)
+    changed = cover.underlying_under(parameters, state, outlook)
     return Scenario(factor, None if factor is Factor.GAUSSIAN else value, OptionChain(changed, [payoff]))
 
 
 def _on_day(parameters: Parameters, state: State, day: date) -> State:
-    """The same anomaly and variance. How the anomaly splits, and the doubt about that, belong to the new season."""
-    if day == state.day:
-        return state
-    known = state.mean_response is None or any(map(any, state.mean_response))
-    return given_state(
-        parameters, day, replace(state, day=day).temperature(parameters) if known else None, state.variance
-    )
+    """The same anomalies and variance, and as much known of them: the slow factor's spread is the new season's."""
+    times = [model_day(parameters.origin, each) for each in (state.day, day)]
+    then, now = (float(parameters.slow.amplitude(time)[0]) if parameters.slow else 0.0 for time in times)
+    covariance, response = np.array(state.covariance) * ((now / then) ** 2 if then else 1.0), state.mean_response
+    if response:  # an error in the fitted mean is that of the new date
+        moved = parameters.design(times[1])[0] - parameters.design(times[0])[0]
+        fast, slow = (tuple((row + row[0] * moved).tolist()) for row in response)
+        response = fast, slow
+    (a, b), (c, d) = covariance.tolist()
+    return replace(state, day=day, covariance=((a, b), (c, d)), mean_response=response)
 
 
 def _multiplied(parameters: Parameters, name: Factor, multiple: float, field: str) -> Parameters:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from app.contracts.objection import as_notices, refuse
 from app.contracts.payoffs import struck, to_payoff
 from app.errors import InvalidError
 from app.quant.notice import Notice
@@ -10,10 +11,11 @@ from app.quant.pricing.pricer import Valuation
 from app.quant.risk.sampled import held_to_price, risk_at_price
 from app.valuation import notices
 from app.valuation.appraisal import price_fields
-from app.valuation.cover import DatedCover, dated_cover
+from app.valuation.cover import DatedCover, dated_cover, valuation_day
 from app.valuation.forecast_notices import forecast_notices
 from app.valuation.market import MarketData
 from app.valuation.model_notices import model_notices
+from app.valuation.objections import cover_objections, date_objections
 from app.valuation.request_schemas import DatedRequest
 from app.valuation.run import OptionChain, PricingRun, precision_of
 from app.valuation.scenarios import Scenario, scenarios_of
@@ -40,7 +42,7 @@ def prepare_study(dated: StudyRequest, market: MarketData) -> PendingStudy:
     request = dated.request
     if not request.parameter_set_id:
         raise InvalidError("missing_field", "A study varies a model; give `parameter_set_id`.", "parameter_set_id")
-    cover = dated_cover(request, market)
+    cover = dated_cover(request, market, valuation_day(request, market, dated.today))
     if cover.status == "settled":
         raise InvalidError(
             "already_settled",
@@ -48,6 +50,7 @@ def prepare_study(dated: StudyRequest, market: MarketData) -> PendingStudy:
             f"Give a `valuation_date` before {cover.index.end}.",
             "valuation_date",
         )
+    refuse([*cover_objections(cover), *date_objections({cover: 1.0}, dated.today)], request.accept)
     scenarios = scenarios_of(cover, request.vary)
     chains = [
         OptionChain(cover.underlying, [cover.payoff]),
@@ -65,6 +68,7 @@ def write_study(study: PendingStudy, valuations: list[Valuation], id: str) -> St
     base, *outcomes = (_outcome(study, *pair) for pair in zip(chains, valuations, strict=True))
     warnings = [
         *notices.term_notices(cover, study.dated.today),
+        *as_notices(date_objections({cover: 1.0}, study.dated.today)),
         *forecast_notices(cover, study.dated.today),
         *model_notices(cover),
         *notices.pricer_notices(request, valuations[0]),
@@ -90,6 +94,7 @@ def write_study(study: PendingStudy, valuations: list[Valuation], id: str) -> St
         "base": base,
         "scenarios": rows,
         "contract": cover.describe_contract(terms),
+        "unreported_days": cover.unreported_days,
         "state": cover.describe_state(),
         "request": request,
     }

@@ -41,13 +41,13 @@ class Variations(Schema):
     K: Values[Multiple] = Field(default=[])
     """Multiples of K, the rate at which the variance reverts."""
     lead_days: Values[Annotated[int, Field(ge=1, le=LONGEST_HORIZON_DAYS)]] = Field(default=[])
-    """Days from the valuation date to the period's first day. The anomaly and the variance stay those of the base."""
+    """Days from the valuation date to the period's first day. The whole state stays that of the base."""
     strike_quantile: Values[Quantile] = Field(default=[])
     """Moneyness: strikes at these quantiles of the base's index. Not for a collar or strangle."""
     gaussian: bool = False
     """Whether to price with eta2 = 0 too: Gaussian shocks of the same mean variance."""
     shift: Values[Annotated[float, Field(ge=-20, le=20)]] = Field(default=[])
-    """Degrees, in the contract's unit, added to every day still to come."""
+    """Degrees, in the contract's unit, added to every day that is not yet known, and so to a forecast's too."""
     trend: Values[Annotated[float, Field(ge=-5, le=5)]] = Field(default=[])
     """Degrees a decade, in the contract's unit, added to the trend. It turns about the middle of the fitted window, or
     about `origin` in a set given by hand."""
@@ -101,6 +101,8 @@ class StudyOut(Provenance):
     """In the order of `vary`."""
     contract: Contract
     """The contract as priced: defaults and preset filled in, strikes in points."""
+    unreported_days: int = 0
+    """How many of the period's days up to the valuation date the station has not sent yet. They are modelled."""
     state: StateOut
     """The weather on the valuation date."""
     forecast: ForecastUsedOut | None = None
@@ -108,4 +110,4 @@ class StudyOut(Provenance):
     without_forecast: WithoutForecastOut | None = None
     """The price without it."""
     request: StudyIn
-    """The request, with its revision pinned. Sent again, it gives the same figures."""
+    """The request, with its revision and forecast pinned. Sent again, it gives the same figures."""

@@ -4,7 +4,9 @@ import ast
 import re
 
 from app import errors
-from app.http.codes import ERRORS_BY_STATUS, WARNINGS_BY_SOURCE
+from app.contracts.objection import Acceptable
+from app.http.codes import ERRORS_BY_STATUS
+from app.warning_codes import WARNINGS_BY_SOURCE
 from benchmarks.processes import ROOT
 
 # Where the code is among a call's arguments.
@@ -36,13 +38,20 @@ def literal_codes():
 
 def test_the_lists_have_every_code_of_the_source_and_no_other():
     refusals, warnings = {status: set(codes) for status, codes in INDIRECT.items()}, set()
+    objections = {"period_before_move"}  # a simulated series only warns of it
     for name, code in literal_codes():
         kind = errors.InvalidError if name in OF_THE_MATHEMATICS else getattr(errors, name, None)
-        if name in WARNING_CALLS:
+        if name == "Objection":
+            objections.add(code)
+        elif name in WARNING_CALLS:
             warnings.add(code)
         elif kind is errors.NotFoundError:
             refusals[404].add(kind(code, "").code)
         elif isinstance(kind, type) and issubclass(kind, errors.ServiceError):
             refusals.setdefault(kind.status, set()).add(code)
+    assert objections == set(Acceptable)
+    refusals[422] |= objections
     assert {status: set(text.split()) for status, text in ERRORS_BY_STATUS.items()} == refusals
-    assert set(" ".join(WARNINGS_BY_SOURCE.values()).split()) == warnings
+    by_source = [group.items() for group in WARNINGS_BY_SOURCE.values()]
+    listed = {(code, severity) for group in by_source for severity, text in group for code in text.split()}
+    assert sorted(code for code, _ in listed) == sorted(warnings | objections)

@@ -17,7 +17,7 @@ from app.notebook.results import Calibration
 from app.notebook.stations import Station, read_station
 from app.notebook.terms import Index, Payoff
 from app.quant.allowance import watched
-from app.valuation.quote import ON_HISTORY
+from app.valuation.request_schemas import ON_HISTORY
 
 
 def quote_files(files: list[Path], flags: Flags, *, forecast: Path | None, as_json: bool) -> None:
@@ -37,7 +37,7 @@ def quote_files(files: list[Path], flags: Flags, *, forecast: Path | None, as_js
             terms["forecast"] = _forecast_terms(forecast, FORECAST.request(flags), terms.get("forecast"), station)
         progress.doing = "Calibrating; a first run also compiles the kernels"
         with _refusing(CALIBRATION):
-            fitted = _calibration(station, index, terms.get("method"), fitting)
+            fitted = _calibration(station, index, terms, fitting)
         progress.doing = "Pricing; a first run also compiles the kernels"
         with _refusing(TERMS), watched(progress.paths):
             answer = quote(fitted or station, index, payoff, preset=contract.get("preset"), **terms)
@@ -49,11 +49,15 @@ def quote_files(files: list[Path], flags: Flags, *, forecast: Path | None, as_js
         print(quote_text(answer, station.report, fitted, [*own, *notes]))
 
 
-def _calibration(station: Station, index: Index, method: object, options: dict[str, Any]) -> Calibration | None:
-    """None for a method that needs no model, unless options such as `adjustments` ask for one."""
-    if method in ON_HISTORY and not options:
+def _calibration(station: Station, index: Index, terms: dict[str, Any], options: dict[str, Any]) -> Calibration | None:
+    """None for a method that needs no model, unless options such as `adjustments` ask for one.
+
+    The fit ends on the valuation date, so that a price as of a past day has not seen the future.
+    """
+    if terms.get("method") in ON_HISTORY and not options:
         return None
-    return calibrate(station, **{"element": index.element, "daily_mean": index.daily_mean} | options)
+    defaults = {"element": index.element, "daily_mean": index.daily_mean, "end": terms.get("valuation_date")}
+    return calibrate(station, **defaults | options)
 
 
 def _forecast_terms(file: Path | None, upload: dict[str, Any], given: Any, station: Station) -> dict[str, Any] | None:

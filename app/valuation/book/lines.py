@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from math import fsum
 
 from app.errors import blaming
+from app.quant.notice import listed
 from app.quant.portfolio.payouts import SECONDS_A_PAYMENT
 from app.quant.portfolio.scenarios import seconds_a_scenario
 from app.valuation.basket import DatedBasket, dated_basket
 from app.valuation.book.schemas import BookRequest, HeldPosition
 from app.valuation.market import MarketData
+from app.valuation.objections import refuse_objections
 from app.valuation.quote import QuoteRequest
 from app.valuation.request_schemas import QuoteIn
 
@@ -49,6 +51,12 @@ class Line:
         """From one contract's standard deviation. A book's is the sum of its lines'."""
         return abs(self.quantity) * std
 
+    @property
+    def name(self) -> str:
+        """For a message."""
+        stations = list(dict.fromkeys(f"{cover.station_id}" for cover in self.basket.held))
+        return f"{listed([position.position_id for position in self.positions])} on {listed(stations)}"
+
     def blamed(self) -> AbstractContextManager[None]:
         return _blaming(self.positions[0])
 
@@ -60,7 +68,8 @@ def lines_of(book: BookRequest, market_of: Callable[[QuoteIn], MarketData]) -> l
         request, key = position.request, position.request.model_dump_json()
         if key not in lines:
             with _blaming(position):
-                basket = dated_basket(request, market := market_of(request))
+                basket = dated_basket(request, market := market_of(request), book.today)
+                refuse_objections(basket, book.today)
             lines[key] = Line(basket.pin(QuoteRequest(request=request, today=book.today)), market, basket, [], [])
         lines[key].places.append(place)
         lines[key].positions.append(position)
@@ -95,12 +104,12 @@ class _Cost:
         self._marks = self._a_scenario = 0.0
 
     def add(self, line: Line) -> None:
-        covers = line.basket.covers if line.is_open else []
+        covers = line.basket.open
         self._marks += _SECONDS_A_MARK * len(line.basket.held)
         self._a_scenario += SECONDS_A_PAYMENT * line.is_open
         for cover in covers:
             site = cover.station_id, cover.request.parameter_set_id
-            days = (cover.index.end - cover.valuation_date).days
+            days = (cover.index.end - cover.modelled_after).days
             self._horizons[site] = max(self._horizons.get(site, 0), days)
             self._a_scenario += seconds_a_scenario(0, cover.open_days)
             self._marks += _PATHS_FOR_A_BASKET * seconds_a_scenario(3 * days, days) * (len(covers) > 1)
@@ -110,4 +119,9 @@ class _Cost:
 
 
 def _blaming(position: HeldPosition) -> AbstractContextManager[None]:
-    return blaming(f"The position {position.position_id}", lambda field: "forecasts" if "forecast" in field else None)
+    return blaming(f"The position {position.position_id}", _own_field)
+
+
+def _own_field(field: str) -> str | None:
+    """The valuation's, for a field of a position's quote."""
+    return "forecasts" if "forecast" in field else field if field == "valuation_date" else None

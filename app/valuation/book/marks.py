@@ -7,12 +7,13 @@ from typing import Any, NamedTuple, TypedDict
 
 from app.contracts.payoffs import to_payoff
 from app.quant.portfolio.payouts import Holding, OwnTail
-from app.quant.pricing.pricer import RoundsPricer, Valuation, run_rounds
+from app.quant.pricing.pricer import RoundsPricer, Valuation
 from app.valuation.appraisal import appraise
 from app.valuation.basket import dated_basket
 from app.valuation.book.lines import Line
 from app.valuation.dependence import JointStations
 from app.valuation.quote import PendingQuote, prepare_quote
+from app.valuation.run import run_side_by_side
 
 _AT_ONCE = 20  # each holds its tally until all are done
 
@@ -41,18 +42,17 @@ def marks_of(lines: Sequence[Line], stations: JointStations) -> Iterator[Marked]
     """Neighbours on one index share their paths where they can, and each still gets the bits of its own quote."""
     for _, alike in groupby(enumerate(lines), lambda pair: (pair[1].kinship, pair[0] // _AT_ONCE)):
         pending: dict[Line, PendingQuote] = {}
-        pricers: dict[Line, RoundsPricer] = {}
+        pricers: dict[Line, list[RoundsPricer]] = {}
         for _, line in alike:
             with line.blamed():
                 quote = pending[line] = prepare_quote(line.dated, line.market)
-                if quote.run:
-                    [pricers[line]] = quote.run.pricers(first=1)
-        valuations = dict(zip(pricers, run_rounds([*pricers.values()]), strict=True))
-        yield from (_marked(line, quote, valuations.get(line), stations) for line, quote in pending.items())
+                pricers[line] = quote.run.pricers(compare=False) if quote.run else []
+        valuations = run_side_by_side(pricers)
+        yield from (_marked(line, quote, valuations[line], stations) for line, quote in pending.items())
 
 
-def _marked(line: Line, pending: PendingQuote, valuation: Valuation | None, stations: JointStations) -> Marked:
-    appraisal = appraise(pending, valuation)
+def _marked(line: Line, pending: PendingQuote, valuations: list[Valuation], stations: JointStations) -> Marked:
+    appraisal = appraise(pending, valuations)
     fields, outcome, payoff = appraisal.fields, appraisal.outcome, to_payoff(appraisal.terms)
     mark = Mark(
         price=fields["expected_payoff"],
@@ -75,4 +75,5 @@ def _marked(line: Line, pending: PendingQuote, valuation: Valuation | None, stat
 
 def holding_of(line: Line, stations: JointStations) -> Holding:
     """Of an open contract, without pricing it."""
-    return dated_basket(line.dated.request, line.market).holding(to_payoff(line.basket.first.payoff), stations)
+    basket = dated_basket(line.dated.request, line.market, line.dated.today)
+    return basket.holding(to_payoff(line.basket.first.payoff), stations)

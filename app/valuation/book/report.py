@@ -21,6 +21,7 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
     open_covers = [line.basket.first for line in run.lines if line.is_open]
     expected = fsum(line.quantity * mark["price"] for line, mark, _ in valued) + 0.0
     premium = fsum(position.quantity * (position.premium or 0.0) for position in book.positions) + 0.0
+    has_premiums = all(position.premium is not None for position in book.positions)
     quantiles, histogram = describe_law(risk.law)
     stations, dependence = _stations(run, valued), None
     if open_covers:
@@ -37,8 +38,8 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
             "expected_payout": expected,
             "standard_error": fsum(abs(line.quantity) * mark["error"] for line, mark, _ in valued),
             "premium": premium,
-            "expected_result": premium - expected,
-            "probability_of_loss": risk.chance_of_more_than(premium),
+            "expected_result": premium - expected if has_premiums else None,
+            "probability_of_loss": risk.chance_of_more_than(premium) if has_premiums else None,
             "std": risk.std,
             "risk_level": request.risk_level,
             "var": risk.var.value,
@@ -62,6 +63,7 @@ def _positions(run: BookRun, valued: Valued) -> list[dict[str, Any]]:
         for row in map(rows.__getitem__, line.places):
             row |= {
                 "status": line.basket.first.status,
+                "unreported_days": line.basket.first.unreported_days,
                 "mark": mark["price"],
                 "mark_standard_error": mark["error"],
                 "expected_payout": row["quantity"] * mark["price"] + 0.0,
@@ -77,7 +79,11 @@ def _stations(run: BookRun, valued: Valued) -> list[dict[str, Any]]:
         for cover, share in zip(line.basket.held, mark["shares"], strict=True):
             money[f"{cover.station_id}"] += share * line.quantity * np.array([mark["price"], in_tail])
     return [
-        {"station_id": station, "revision": run.basis.revisions[station]}
+        {
+            "station_id": station,
+            "revision": run.basis.revisions[station],
+            "forecast_id": run.basis.forecasts.get(station),
+        }
         | {"expected_payout": expected, "cvar_contribution": contribution}
         for station, (expected, contribution) in money.items()
     ]

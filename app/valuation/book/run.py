@@ -5,8 +5,10 @@ again on the book's worst scenarios alone, for their contributions.
 """
 
 from collections.abc import Callable
+from datetime import date
 from typing import Any
 
+from app.contracts.payoffs import currencies_of
 from app.errors import InvalidError
 from app.quant.allowance import afford
 from app.quant.arrays import Floats, Ints, packed, unpacked
@@ -49,13 +51,20 @@ class BookRun:
     @cached_property
     def basis(self) -> BookBasis:
         request, covers = self.book.request, [cover for line in self.lines for cover in line.basket.held]
+        forecasts = sorted(
+            ((cover, cover.forecast) for cover in covers if cover.forecast), key=lambda pair: pair[1].stored.issued
+        )
+        open_covers = sorted((cover for cover in covers if cover.open_days), key=lambda cover: cover.first_open_day)
         return BookBasis(
             currency=self.book.currency,
             seed=request.seed,
             scenarios=request.scenarios,
             sources=list(self.stations.sources),
             revisions={cover.station_id: cover.revision for cover in covers},
-            forecasts={cover.station_id: cover.forecast.stored.id for cover in covers if cover.forecast},
+            forecasts={cover.station_id: forecast.stored.id for cover, forecast in forecasts},
+            forecast_ends={own.stored.id: own.outlook.days[-1] if own.outlook else date.min for _, own in forecasts},
+            open_from={cover.station_id: cover.first_open_day for cover in reversed(open_covers)},
+            currencies=next(filter(None, (currencies_of(line.dated.request.contract) for line in self.lines)), ()),
         )
 
     def run(self) -> Json:

@@ -9,7 +9,7 @@ from app import examples
 from app.schemas import Answer, CreatedBy, Day, NoticeOut, Schema
 from app.valuation.dependence_schemas import DependenceOut
 from app.valuation.forecast_schemas import ForecastIn
-from app.valuation.request_schemas import QuoteIn, RiskLevel, Seed
+from app.valuation.request_schemas import Accept, HoldsRequest, QuoteIn, RiskLevel, Seed
 from app.valuation.response_schemas import HistogramOut
 
 MOST_POSITIONS, MOST_STATIONS = 10_000, 100
@@ -19,7 +19,7 @@ class ValuationIn(Schema):
     model_config = ConfigDict(json_schema_extra={"examples": [{"valuation_date": str(examples.yesterday())}]})
 
     valuation_date: Day
-    """The last day whose temperature is known; no later observation is read."""
+    """The day to value as of; no later observation is read. Days that a station has not sent yet are modelled."""
     risk_level: RiskLevel = 0.99
     """The probability at which VaR and CVaR are taken."""
     seed: Seed = 0
@@ -28,9 +28,14 @@ class ValuationIn(Schema):
     """How many joint courses of the weather to draw. At least ten must lie beyond `risk_level`."""
     forecasts: list[ForecastIn] = Field(default=[], max_length=MOST_STATIONS)
     """Weather forecasts, at most one a station. Each is used for every open position on its station."""
+    use_forecast: bool = True
+    """On the other stations: use the latest forecast that was issued by the day after the valuation date, and reaches
+    the position's period."""
+    accept: Accept = Field(default=[])
+    """The codes of refusals to override knowingly, beside each position's own. Each stays as a warning."""
 
 
-class HeldPosition(Schema):
+class HeldPosition(HoldsRequest):
     """A position as a valuation saw it."""
 
     position_id: str
@@ -40,10 +45,10 @@ class HeldPosition(Schema):
     premium: float | None = None
     """For one contract, in money."""
     request: QuoteIn
-    """Its terms, with the data revisions pinned. As a quote, it gives `mark`."""
+    """Its terms, with the data revisions and forecasts pinned. As a quote, it gives `mark`."""
 
 
-class BookRequest(Schema):
+class BookRequest(HoldsRequest):
     """All that decides a valuation, and so the payload of its job. `today` is the day against which data is stale."""
 
     book_id: str
@@ -56,7 +61,9 @@ class BookRequest(Schema):
 
 class ValuedPosition(HeldPosition):
     status: Literal["forward", "running", "settled"]
-    """Whether the valuation date is before its period, inside it, or on or after its last day."""
+    """`forward` before its period, `settled` once all of that period's days are known, and `running` between."""
+    unreported_days: int = 0
+    """How many of the period's days up to the valuation date a station has not sent yet. They are modelled."""
     mark: float
     """The expected payoff of one contract, undiscounted, in money."""
     mark_standard_error: float
@@ -76,6 +83,8 @@ class ValuedStation(Answer):
     """The station."""
     revision: int
     """The revision of its data that was read."""
+    forecast_id: str | None = None
+    """The latest forecast that a position on it is conditional on, if any."""
     expected_payout: float
     """Of the positions on it, in money."""
     cvar_contribution: float
@@ -122,7 +131,7 @@ class ValuationSummary(Answer):
     book_revision: int
     """The book's `revision`, which fixes its positions."""
     valuation_date: date
-    """The last day whose temperature was known."""
+    """The day that it was valued as of."""
     currency: str | None
     """The book's."""
     expected_payout: float
@@ -131,10 +140,10 @@ class ValuationSummary(Answer):
     """Its numerical error, at most: the sum of theirs."""
     premium: float
     """Received less paid, over the positions that have one."""
-    expected_result: float
-    """`premium` less `expected_payout`."""
-    probability_of_loss: float
-    """The chance that the payout exceeds `premium`."""
+    expected_result: float | None
+    """`premium` less `expected_payout`; null if a position has no premium."""
+    probability_of_loss: float | None
+    """The chance that the payout exceeds `premium`; null likewise."""
     std: float
     """The payout's standard deviation."""
     risk_level: float
@@ -148,7 +157,8 @@ class ValuationSummary(Answer):
     cvar_standard_error: float
     """Its numerical error."""
     warnings: list[NoticeOut]
-    """What to know before relying on it. The positions' own are gathered, one for each code."""
+    """What to know before relying on it. The positions' own are gathered, one for each code, with their
+    stations and money. Those on a trivial part of the book are in the position's `warning_codes` alone."""
 
 
 class ValuationOut(ValuationSummary):
