@@ -8,18 +8,27 @@ import os
 import runpy
 import sys
 
+import pytest
+
 from app.commands.demo import FITTED_TO
 from app.commands.startup import prepare_database, prepare_demo
 from app.settings import Settings
 from benchmarks import processes
+from tests.clock import set_today
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(["tests.preloaded"])
 
 
 class Cluster(processes.Cluster):
-    def with_dated_demo(self):
-        """Installs the demo as it stood when its sets were fitted, so that a test's work is the same on any day."""
+    _today = None
+
+    def with_dated_demo(self, today=None):
+        """Installs the demo as it stood when its sets were fitted, so that a test's work is the same on any day.
+
+        `today` sets the clock of the processes that are started afterwards.
+        """
+        self._today = today
         settings = Settings(database_url=self._settings["database_url"])
         prepare_database(settings)
         prepare_demo(settings, FITTED_TO)
@@ -27,14 +36,14 @@ class Cluster(processes.Cluster):
 
     def _launch(self, command, environment, log):
         log.touch()
-        return _Fork(command, environment, log)
+        return _Fork(command, environment, log, self._today)
 
 
 class _Fork:
     """As much of a `Popen` as the tests use."""
 
-    def __init__(self, command, environment, log):
-        self._process = _FORKS.Process(target=_run, args=(command, environment, log))
+    def __init__(self, command, environment, log, today):
+        self._process = _FORKS.Process(target=_run, args=(command, environment, log, today))
         self._process.start()
         self.args, self.pid = command, self._process.pid
 
@@ -56,7 +65,9 @@ class _Fork:
         self._process.kill()
 
 
-def _run(command, environment, log):
+def _run(command, environment, log, today):
+    if today:
+        set_today(pytest.MonkeyPatch(), today)
     os.chdir(processes.ROOT)
     os.environ.clear()
     os.environ.update(environment)

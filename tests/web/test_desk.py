@@ -38,7 +38,7 @@ def signed_in(require, compiled_kernels, empty_database, tmp_path_factory):
         Cluster(url, tmp_path_factory.mktemp("desk"), api_keys=KEY, root_path=PREFIX) as cluster,
         sync_playwright() as playwright,
     ):
-        server = cluster.with_dated_demo().server()
+        server = cluster.with_dated_demo(TODAY).server()
         expect.set_options(timeout=30_000)
         page = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"]).new_page()
         page.add_init_script(ON_TODAY)
@@ -296,9 +296,37 @@ def test_a_forecast_is_drawn_and_priced_on(desk):
     desk.audit(charts=1)
     desk.shows(".chart", "Model alone")
     desk.go("Price on it")
+    desk.enter({"Forecast": "The latest for the period"})
+    desk.shows("#quote-view", "Valued on 2026-11-30, with 1 forecast.")
     quote = desk.quote()
     assert (quote["forecast"]["issued"], quote["contract"]["index"]["end"]) == ("2026-12-01", "2026-12-07")
     desk.shows("#quote-view", "Priced on the forecast of 2026-12-01", "Observed, forecast and modelled")
+    desk.enter({"Forecast": "The latest for the period", "Latest forecasts": "Ignore"})
+    desk.shows("#quote-view", "Valued on 2026-11-30. Quote stores it")
+
+
+def test_what_cannot_be_meant_has_no_price_until_it_is_overridden(desk):
+    desk.open(JANUARY)
+    desk.enter({"Base, degrees": 65})
+    desk.shows("#quote-view", "These terms have no price", "65 C is an unlikely base")
+    desk.audit()
+    desk.press("Go ahead all the same")
+    desk.shows("#quote-view .notices li:first-child", "Likely wrong. 65 C")
+    assert desk.quote()["request"]["accept"] == ["implausible_base"]
+    desk.page.reload()
+    expect(desk.field("Refusals overridden")).to_have_value("implausible_base")
+
+    desk.open(f"{JANUARY}&contract.index.start=2026-12-01")
+    desk.shows("#quote-view", "has not reported since 2026-11-30, so 19 of the period's days")
+    desk.enter({"Valued on (optional)": "2026-12-19"})
+    desk.shows("#quote-view .notices", "19 of the period's days up to 2026-12-19 are modelled")
+
+    desk.open("/desk/books?book=bok_demo")
+    desk.enter({"Valued on": "2024-06-30", "Scenarios": 10_000})
+    desk.press("Value")
+    expect(desk.error_beside("Valued on")).to_contain_text("it has seen the future")
+    desk.go("Go ahead all the same", "button")
+    desk.shows("#valuation-view .notices", "on Demo north", "expected payout")
 
 
 def test_a_quote_is_stressed_and_backtested(desk):

@@ -70,7 +70,7 @@ async function marginalView(book, quote) {
   // So many contracts are one with so many times the money, and risk does not grow in proportion.
   const payoff = { ...quote.contract.payoff, tick: tick && tick * quantity, limit: limit && limit * quantity };
   const priced = await price({
-    ...pick(quote.request, ["parameter_set_id", "station_id", "forecast", "risk_level"]),
+    ...pick(quote.request, ["parameter_set_id", "station_id", "forecast", "risk_level", "accept"]),
     valuation_date: quote.valuation_date,
     book_id: book.id,
     basket: basket?.map((leg) => ({ ...leg, revision: null })),

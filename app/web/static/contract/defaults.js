@@ -44,19 +44,13 @@ export function proposals(value, legs) {
     .map(([station]) => station?.last_date ?? "")
     .toSorted()
     .at(-1);
-  const now = today();
-  const [start, end] = nextSeason(type, [now, lastObserved].toSorted().at(-1), legs[0][1]);
-  const tradesToday =
-    !value("valuation_date") &&
-    lastObserved <= now &&
-    now <= (value("premium.payment_date") || value("contract.index.end"));
+  const [start, end] = nextSeason(type, [today(), lastObserved].toSorted().at(-1), legs[0][1]);
   return [
     { [PERIOD[0]]: start, [PERIOD[1]]: end },
     { "contract.index.base": String(levels.base) },
     { "contract.index.threshold": String(COLD.includes(type) ? levels.cold : levels.warm) },
     { "contract.index.element": elementFor(type, legs) },
     { "contract.payoff.limit": value("contract.payoff.type") === "binary" ? "10000" : "" },
-    { "premium.trade_date": tradesToday ? now : "" },
   ];
 }
 

@@ -43,9 +43,7 @@ export const settle = oneAtATime(async () => {
 async function propose(isFree) {
   const apply = () => {
     const proposed = {};
-    // Group by group, since the trade date follows the period.
-    for (const place of proposals(value, legs()).keys()) {
-      const group = proposals(value, legs())[place];
+    for (const group of proposals(value, legs())) {
       for (const name of Object.keys(group).filter((each) => isFree(each, group))) control(name).value = group[name];
       Object.assign(proposed, group);
     }
@@ -94,7 +92,8 @@ export function formState() {
 
 /** The terms that have been entered, without those that were only proposed. */
 export function enteredTerms() {
-  return Object.fromEntries(Object.entries(formState()).filter(([name, text]) => last.proposed[name] !== text));
+  const { accept: _, ...terms } = formState(); // that was a choice about one contract
+  return Object.fromEntries(Object.entries(terms).filter(([name, text]) => last.proposed[name] !== text));
 }
 
 export function readRequest() {
@@ -105,6 +104,8 @@ export function readRequest() {
     throw fieldRefusal("contract.payoff.limit", "Give the sum that the binary pays.");
   if (payoff.type !== "binary" && payoff.tick === undefined)
     throw fieldRefusal("contract.payoff.tick", "Give the money that a point pays.");
+  // Celsius is only the menu's first choice. Stated, it would vouch for a base of 65.
+  if (index.unit === "C") delete index.unit;
   if (payoff.currency) payoff.currency = payoff.currency.toUpperCase();
   if (load === "marginal") request.premium = { ...request.premium, capital: "marginal" };
   if (request.premium && !request.premium.discount_rate) delete request.premium.trade_date;

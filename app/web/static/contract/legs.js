@@ -100,7 +100,7 @@ async function fillMenus(leg, key, element) {
     `Issued ${each.issued}${each.source ? `, ${each.source}` : ""}`,
   ]);
   if (forecastId && !forecasts.some((each) => each.id === forecastId)) forecastOptions.push([forecastId, forecastId]);
-  offer(control(leg, "forecast.id"), [["", "None"], ...forecastOptions], forecastId);
+  offer(control(leg, "forecast.id"), [["", "The latest for the period"], ...forecastOptions], forecastId);
   control(leg, "forecast.id").closest(".field").hidden = forecastOptions.length === 0;
   menus.set(leg, { key, sets });
 }

@@ -37,7 +37,16 @@ export async function spanSliders(terms) {
   const { basket, method, contract } = terms;
   if (form.elements.strike_as.value !== "points") return;
   const request = {
-    ...pick(terms, ["parameter_set_id", "station_id", "basket", "forecast", "valuation_date", "history"]),
+    ...pick(terms, [
+      "parameter_set_id",
+      "station_id",
+      "basket",
+      "forecast",
+      "use_forecast",
+      "valuation_date",
+      "history",
+      "accept",
+    ]),
     ...(ON_HISTORY.includes(method) ? { method } : { tolerance: 0.5 }),
     contract: { ...contract, payoff: { type: "call", strike_quantile: 0.5 } },
     ladder: { strike_quantiles: ENDS },

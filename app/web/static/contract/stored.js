@@ -5,7 +5,7 @@ import { LADDERS, sideOf } from "./defaults.js";
 import { form, loadForm } from "./form.js";
 
 // A stored request has these to reproduce itself. Terms that are edited are priced on the latest data.
-const PINNED = /(^|\.)(revision|valuation_id|record|capital)(\.|$)/;
+const PINNED = /(^|\.)(revision|valuation_id|record|capital|use_forecast)(\.|$)/;
 
 /** Returns the fields of the quote's request that the form has no control for. */
 export async function loadQuote(quote) {
@@ -19,6 +19,7 @@ export async function loadQuote(quote) {
   };
   const places = (basket ?? [{ parameter_set_id, forecast }]).map((leg, place) => ({
     ...leg,
+    forecast: isOwnChoice(leg.forecast, request) ? leg.forecast : null,
     station_id: (quote.basket?.[place] ?? quote).station_id,
   }));
   const { std_share, cost_of_capital, capital } = request.premium ?? {};
@@ -38,11 +39,20 @@ export async function loadQuote(quote) {
   for (const [name, given] of leaves({ ...request, contract, basket: { ...places } })) {
     if (PINNED.test(name) || (isOwnLadder && name === "ladder.strike_quantiles")) continue;
     const target = name.startsWith("basket.") ? { dataset: {} } : form.elements.namedItem(name);
-    if (!target || (Array.isArray(given) && (!("numbers" in target.dataset) || given.includes(null)))) lost.push(name);
+    if (
+      !target ||
+      (Array.isArray(given) && (!("numbers" in target.dataset || "words" in target.dataset) || given.includes(null)))
+    )
+      lost.push(name);
     else if (!isUnsaid(name, given)) values[name] = asTyped(target, given);
   }
   await loadForm(values, { keepPeriod: true });
   return lost;
+}
+
+/** A price for today moves on to the latest forecast, as it does to the latest days. */
+function isOwnChoice(forecast, request) {
+  return Boolean(request.valuation_date) || (forecast?.bias ?? forecast?.error_sd ?? null) !== null;
 }
 
 /** The API writes its defaults into a stored request. */

@@ -4,7 +4,16 @@ const KEY = "degreedesk-api-key";
 /** A proxy's path prefix, or nothing. */
 export const ROOT = document.documentElement.dataset.root;
 /** What a quote, a study and an outlook share: the model, and what is known of the weather. */
-export const MARKET_FIELDS = ["parameter_set_id", "station_id", "revision", "valuation_date", "state", "forecast"];
+export const MARKET_FIELDS = [
+  "parameter_set_id",
+  "station_id",
+  "revision",
+  "valuation_date",
+  "state",
+  "forecast",
+  "use_forecast",
+  "accept",
+];
 
 /** A problem response, or a failure to get any response. */
 export class Refusal extends Error {

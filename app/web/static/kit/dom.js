@@ -3,6 +3,7 @@
 import { stationName } from "./catalog.js";
 
 const MOST_COLUMNS_ON_A_PHONE = 5;
+const SEVERITIES = ["serious", "caution", "info"];
 
 export function element(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
@@ -77,11 +78,19 @@ export function table(caption, header, rows, { strong = -1, words = 1 } = {}) {
   return element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": caption }, whole);
 }
 
-/** Each is a warning of the API's, or what to show for one of the page's own. */
+/** Each is a warning of the API's, or what to show for one of the page's own. The gravest come first. */
 export function notices(warnings) {
-  const items = warnings
-    .filter(Boolean)
-    .map((warning) => element("li", {}, warning.message ? inWords(warning.message) : warning));
+  const severity = (warning) => warning.severity ?? "caution";
+  const item = (warning) =>
+    element(
+      "li",
+      { class: severity(warning) },
+      severity(warning) === "serious" && element("strong", {}, "Likely wrong. "),
+      warning.message ? inWords(warning.message) : warning,
+    );
+  const items = SEVERITIES.flatMap((each) => warnings.filter((warning) => warning && severity(warning) === each)).map(
+    item,
+  );
   return items.length > 0 && element("ul", { class: "notices" }, items);
 }
 

@@ -1,7 +1,7 @@
 // A control's name is the dotted path of its field in the request, which is also how a problem names it.
 
 import { post, Refusal } from "./api.js";
-import { inWords } from "./dom.js";
+import { button, inWords } from "./dom.js";
 import { term } from "./format.js";
 
 /** Those that are named and shown. */
@@ -27,6 +27,7 @@ export function readForm(form) {
 function requestValue({ name, type, value, dataset }) {
   if ("json" in dataset) return JSON.parse(value);
   if ("percent" in dataset) return scaled(value, 0.01);
+  if ("words" in dataset) return value.trim().split(/\s+/);
   if (!("numbers" in dataset)) return type === "number" ? Number(value) : value;
   const values = value.trim().split(/\s+/).map(Number);
   if (!values.every(Number.isFinite))
@@ -99,18 +100,31 @@ export function shownErrors(form) {
   return [...form.querySelectorAll(".error:not(:empty)")].map(labelled);
 }
 
+/** A button that overrides a refusal, where the service and the form allow that. `then` goes on from there. */
+export function overrider(form, refusal, then = () => {}) {
+  const { accept } = form.elements;
+  if (!accept || !refusal.message.includes("`accept`")) return null;
+  const override = () => {
+    fillForm(form, { accept: `${accept.value} ${refusal.code}`.trim() });
+    form.dispatchEvent(new Event("input"));
+    then();
+  };
+  return button("Go ahead all the same", override, { class: "danger" });
+}
+
 /** Runs `action` with the form's buttons off. */
 export async function attempt(form, action) {
   const buttons = form.querySelectorAll("button[type=submit]");
   clearErrors(form);
-  for (const button of buttons) button.disabled = true;
+  for (const each of buttons) each.disabled = true;
   try {
     await action();
   } catch (failure) {
     showErrors(form, failure);
+    form.querySelector(":scope > .error").append(overrider(form, failure, () => form.requestSubmit()) ?? "");
     form.querySelector("[aria-invalid]")?.focus();
   } finally {
-    for (const button of buttons) button.disabled = false;
+    for (const each of buttons) each.disabled = false;
   }
 }
 
@@ -150,7 +164,8 @@ function inLabels(form, message) {
     const label = controlFor(form, field)?.labels[0];
     return label ? `“${label.textContent}”` : whole;
   };
-  return inWords(message.replace(/^Input should/, "This must").replace(/`([\w.]+)`/g, labelled));
+  const plain = message.replace(/^Input should/, "This must").replace(/ To go ahead all the same.*/, "");
+  return inWords(plain.replace(/`([\w.]+)`/g, labelled));
 }
 
 function inPercent(message) {

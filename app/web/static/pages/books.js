@@ -3,7 +3,7 @@
 import { offerQuote } from "../book/add-quote.js";
 import { addressOf, parameter, visit } from "../kit/address.js";
 import { download, get, getAll, post, route, send } from "../kit/api.js";
-import { books, forecastsOf, station } from "../kit/catalog.js";
+import { books, station } from "../kit/catalog.js";
 import { button, confirmed, link, notices, offer, quiet, show, table, titled } from "../kit/dom.js";
 import { counted, daysAfter, moment, number, significant, today } from "../kit/format.js";
 import { fillForm, onSubmit, readForm } from "../kit/forms.js";
@@ -12,6 +12,7 @@ import { reporting, startPage } from "../kit/shell.js";
 import { positionCells, valuationView } from "../views/valuation.js";
 
 const MOST_ROWS = 200;
+const USUAL_DELAY_DAYS = 7;
 const quoteId = parameter("quote");
 const pathOf = (book) => route`/v1/books/${book.id}`;
 
@@ -29,28 +30,20 @@ function startValuing(book, positions) {
   const ids = [...new Set(positions.flatMap((each) => (each.basket ?? [each]).map((leg) => leg.station_id)))];
   const display = (valuation) => visit({ book: book.id, valuation: valuation.id, quote: quoteId });
   form.hidden = positions.length === 0;
-  // The last day that all its stations have reached.
-  fillForm(form, { valuation_date: ids.flatMap((id) => station(id)?.last_date ?? []).toSorted()[0] ?? today() });
-  onSubmit(form, async () => {
-    const { use_forecasts: useForecasts, ...request } = readForm(form);
-    const forecasts = useForecasts && request.valuation_date ? await latestForecasts(ids, request.valuation_date) : [];
-    display(await create(form, `${pathOf(book)}/valuations`, { ...request, forecasts }));
-  });
+  fillForm(form, { valuation_date: proposedDate(ids) });
+  onSubmit(form, async () => display(await create(form, `${pathOf(book)}/valuations`, readForm(form))));
   resume(form, display);
 }
 
-/** For each station that has one: the last that was known on that day, and reaches past it. */
-async function latestForecasts(stationIds, day) {
-  const usable = (each) => each.issued <= daysAfter(day, 1) && each.last_date > day;
-  const lists = await Promise.all(stationIds.map(forecastsOf));
-  return lists
-    .flatMap((list) =>
-      list
-        .filter(usable)
-        .toSorted((one, other) => other.issued.localeCompare(one.issued))
-        .slice(0, 1),
-    )
-    .map(({ id }) => ({ id }));
+/** Yesterday, so that today's forecasts serve however late a station is; on old data, the latest of its last days. */
+function proposedDate(stationIds) {
+  const yesterday = daysAfter(today(), -1);
+  const latest =
+    stationIds
+      .flatMap((id) => station(id)?.last_date ?? [])
+      .toSorted()
+      .at(-1) ?? yesterday;
+  return daysAfter(yesterday, -USUAL_DELAY_DAYS) <= latest && latest < yesterday ? yesterday : latest;
 }
 
 function removerFor(book) {
@@ -99,6 +92,7 @@ function positionTable(book, positions) {
 function showValuation(book, valuation) {
   const isCurrent = valuation.book_revision === book.revision;
   const hasNewData = valuation.stations.some((each) => station(each.station_id)?.revision > each.revision);
+  const forecasts = valuation.stations.filter((each) => each.forecast_id).length || valuation.request.forecasts.length;
   show(
     "valuation-view",
     titled(
@@ -110,7 +104,7 @@ function showValuation(book, valuation) {
         "Positions have been added or removed since this valuation, and it does not show that. Value the book again.",
       hasNewData && "Some of its stations have newer data than this valuation read.",
     ]),
-    valuation.request.forecasts.length > 0 && quiet(`On ${counted(valuation.request.forecasts.length, "forecast")}.`),
+    forecasts > 0 && quiet(`With forecasts at ${counted(forecasts, "station")}.`),
     valuationView(valuation, isCurrent && removerFor(book)),
   );
 }

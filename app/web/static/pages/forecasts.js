@@ -4,7 +4,7 @@ import { addressOf, parameter, pricingAddress, visit } from "../kit/address.js";
 import { get, post, query, route, send } from "../kit/api.js";
 import { forecastsOf, setsOf } from "../kit/catalog.js";
 import { button, confirmed, element, link, notices, quiet, show, table, titled } from "../kit/dom.js";
-import { counted, daysAfter, daysBetween, number, percent } from "../kit/format.js";
+import { counted, daysAfter, daysBetween, number, percent, today } from "../kit/format.js";
 import { chosenFiles, onSubmit, readForm, sendFiles } from "../kit/forms.js";
 import { reporting, startPage } from "../kit/shell.js";
 import { chosenStation } from "../kit/station-menu.js";
@@ -13,6 +13,7 @@ import { ELEMENTS, nameSet, olderThanData } from "../views/terms.js";
 
 const DAYS_BEYOND = 10;
 const MOST_DAYS = 92;
+const CURRENT_DAYS = 4;
 const form = document.getElementById("forecast-form");
 
 function describe(forecast) {
@@ -76,13 +77,16 @@ async function showOutlook(station, forecast) {
 
   const day = forecast && valuationDate(station, forecast);
   // Left to default, the date lets the service say when the observations or the forecast are old.
-  const dated = day === station.last_date ? "" : day;
+  const isCurrent = forecast && station.last_date < forecast.last_date && daysBetween(day, today()) <= CURRENT_DAYS;
+  const dated = isCurrent ? "" : day;
   const terms = forecast && {
     valuation_date: dated || null,
     forecast: { id: forecast.id },
     days: Math.min(daysBetween(day, forecast.last_date) + DAYS_BEYOND, MOST_DAYS),
   };
-  const outlook = await post("/v1/outlooks", { parameter_set_id: set.id, ...terms });
+  // Old days are worth a picture too, which is dated, and stands under the warning.
+  const accept = ["stale_data", "fitted_after_valuation_date"];
+  const outlook = await post("/v1/outlooks", { parameter_set_id: set.id, accept, ...terms });
   const period = forecast && {
     valuation_date: dated,
     "contract.index.start": daysAfter(day, 1),

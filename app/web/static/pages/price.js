@@ -14,8 +14,9 @@ import {
 } from "../kit/address.js";
 import { get, pick, price, route } from "../kit/api.js";
 import { stations } from "../kit/catalog.js";
-import { element, link, notices, pair, quiet, show, titled } from "../kit/dom.js";
-import { oneAtATime, onSubmit, showErrors, shownErrors } from "../kit/forms.js";
+import { actions, element, link, notices, pair, quiet, show, titled } from "../kit/dom.js";
+import { counted } from "../kit/format.js";
+import { oneAtATime, onSubmit, overrider, showErrors, shownErrors } from "../kit/forms.js";
 import { create, resume } from "../kit/jobs.js";
 import { reporting, startPage } from "../kit/shell.js";
 import { headline, inBrief, ladderTable, methodLine, ON_HISTORY, premiumTable } from "../views/price.js";
@@ -56,6 +57,7 @@ const followTerms = oneAtATime(async () => {
       null,
       element("h2", {}, "These terms have no price"),
       shownErrors(form).map((text) => quiet(text)),
+      actions(overrider(form, failure)),
     );
   } finally {
     if (at === edits) view.setAttribute("aria-busy", false);
@@ -79,7 +81,8 @@ function burnOf(request, priced) {
   const { basket, contract } = request;
   const struck = { ...pick(contract.payoff, ["type", "direction", "tick", "limit"]), ...pick(priced, STRIKES) };
   return price({
-    ...pick(request, ["parameter_set_id", "station_id", "valuation_date", "history"]),
+    ...pick(request, ["parameter_set_id", "station_id", "history", "accept"]),
+    valuation_date: priced.valuation_date,
     method: "burn",
     basket: basket?.map((leg) => ({ ...leg, forecast: null })),
     contract: { ...contract, payoff: struck },
@@ -94,7 +97,11 @@ function liveView(request, priced, burn) {
     quiet(`${describePlace(request)}; ${describeSize(request.contract.payoff)}`),
     headline(priced, burn, request.history?.detrend === false ? "burn, as they fell" : "burn, detrended"),
     notices(priced.warnings),
-    methodLine(priced, "Quote stores it, and adds the distribution and each past year."),
+    methodLine(
+      priced,
+      `Valued on ${priced.valuation_date}${priced.forecast_ids.length ? `, with ${counted(priced.forecast_ids.length, "forecast")}` : ""}.`,
+      "Quote stores it, and adds the distribution and each past year.",
+    ),
     pair(byStrikeAlone && priceByStrikeChart(priced), premiumTable(priced, request.premium, request.valuation_date)),
     ladder && ladderTable(ladder),
   ];

@@ -34,7 +34,8 @@ function startStudy(quote) {
     (quote.status === "settled" && "The contract has settled, so no assumption moves its price.") ||
     (ON_HISTORY.includes(quote.request.method) &&
       "A study varies a model, and this quote was priced on past years alone.");
-  return startTest("study", "/v1/sensitivities", studyView, pick(quote.request, STUDY_FIELDS), obstacle);
+  const terms = { ...pick(quote.request, STUDY_FIELDS), valuation_date: quote.valuation_date };
+  return startTest("study", "/v1/sensitivities", studyView, terms, obstacle);
 }
 
 function startBacktest(quote) {

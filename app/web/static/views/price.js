@@ -103,7 +103,7 @@ export function premiumTable({ premium }, terms, valuationDate) {
   const lines = [
     ["Expected payoff", money(premium.expected_payoff)],
     [
-      terms?.discount_rate ? `Discount to ${terms.trade_date ?? valuationDate ?? "the last observation"}` : "Discount",
+      terms?.discount_rate ? `Discount to ${terms.trade_date ?? valuationDate ?? "today"}` : "Discount",
       money(premium.discount),
     ],
     [terms?.capital === "marginal" ? "Risk load, on marginal capital" : "Risk load", money(premium.risk_load)],

@@ -69,9 +69,10 @@ function describeBurn({ burn, years, trend }) {
 }
 
 function describeAccrued({ index, contract }) {
+  const unreported = index.unreported_days > 0 ? `; ${number(index.unreported_days, 0)} more not yet reported` : "";
   return (
     index.observed_days > 0 &&
-    `${counted(index.observed_days, "day")} observed, ${SO_FAR[contract.index.type] ?? "adding"} ${number(index.accrued)}.`
+    `${counted(index.observed_days, "day")} observed, ${SO_FAR[contract.index.type] ?? "adding"} ${number(index.accrued)}${unreported}.`
   );
 }
 

@@ -26,7 +26,7 @@ export function describeListed(quote) {
   return describeContract({ index: { ...quote, type: quote.index_type }, payoff: { type: quote.payoff_type } });
 }
 
-function describeLevel({ type, base, threshold, inclusive, unit }) {
+function describeLevel({ type, base, threshold, inclusive, unit = "C" }) {
   const level = threshold ?? base;
   if (/ABOVE|BELOW/.test(type))
     return `${inclusive ? "at or " : ""}${type.endsWith("ABOVE") ? "above" : "below"} ${level} °${unit}`;

@@ -3,7 +3,7 @@
 import { stationName } from "../kit/catalog.js";
 import { axis, BLUE, bars, chart, GREY, histogram, ORANGE } from "../kit/chart.js";
 import { element, figures, notices, pair, quiet, table } from "../kit/dom.js";
-import { inCurrency, known, moment, number, percent, significant, term } from "../kit/format.js";
+import { counted, inCurrency, known, moment, number, percent, significant, term } from "../kit/format.js";
 import { tailDoubt } from "./price.js";
 import { pastPayoutsChart } from "./quote-charts.js";
 import { describeContract, describePlace, describeSize, strikes } from "./terms.js";
@@ -38,7 +38,9 @@ export function valuationView(valuation, remover) {
     ),
     figures([
       ["Premiums, net", significant(valuation.premium, 6)],
-      ["Expected result", amount(valuation.expected_result)],
+      valuation.expected_result === null
+        ? ["Expected result", "–", "a premium is missing"]
+        : ["Expected result", amount(valuation.expected_result)],
       ["Chance of a loss", percent(valuation.probability_of_loss, 0)],
       history.years.length > 0 && [
         "Worst past year",
@@ -47,7 +49,8 @@ export function valuationView(valuation, remover) {
       ],
     ]),
     notices(
-      valuation.warnings.map(({ message }) => ({
+      valuation.warnings.map(({ message, severity }) => ({
+        severity,
         message: message.replace(/\bpos_\w+/g, (id) => `#${byRisk.find((each) => each.position_id === id)?.number}`),
       })),
     ),
@@ -125,7 +128,10 @@ function markTable(byRisk, remover) {
   const row = (each) => [
     `#${each.number}`,
     ...positionCells(each.request, each.quantity),
-    each.status,
+    [
+      each.status,
+      each.unreported_days > 0 && element("small", {}, `${counted(each.unreported_days, "day")} unreported`),
+    ],
     significant(each.premium, 6),
     ...[each.mark, each.expected_payout, each.cvar_contribution].map((value) => amount(each, value)),
     ...(remover ? [remover(each.position_id, `#${each.number}`)] : []),
