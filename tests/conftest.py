@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,7 @@ from app.main import create_app
 from app.quant.calibration.calibrate import calibrate
 from app.settings import Settings
 from tests import toy
+from tests.clock import set_today
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 _fits = {}
@@ -132,6 +134,12 @@ def fitted_once(monkeypatch):
         return _fits[key]
 
     monkeypatch.setattr("app.calibrations.fitting.calibrate", remembered)
+
+
+@pytest.fixture
+def today_is(monkeypatch):
+    """today_is("2026-12-31") moves the service's clock to that date."""
+    return partial(set_today, monkeypatch)
 
 
 @pytest.fixture

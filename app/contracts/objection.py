@@ -43,5 +43,6 @@ def refuse(objections: Iterable[Objection], accept: Collection[str] | None = Non
     if standing := [each for each in objections if not each.is_mild and each.code not in (accept or ())]:
         sentences = [each.message for each in standing]
         if accept is not None:
-            sentences += [f"To go ahead all the same, add {' and '.join(f'`{o.code}`' for o in standing)} to `accept`."]
+            codes = " and ".join(f"`{each.code}`" for each in standing)
+            sentences.append(f"To go ahead all the same, add {codes} to `accept`.")
         raise InvalidError(standing[0].code, " ".join(sentences), standing[0].field)

@@ -53,7 +53,7 @@ def _converted(schema: type[Schema], arguments: Mapping[str, Any], path: str) ->
 
 
 def _as_annotated(annotation: Any, value: Any, field: str) -> Any:
-    if isinstance(value, list | tuple) and any(issubclass(kind, Schema) for kind in _classes(annotation)):
+    if isinstance(value, list | tuple) and any(issubclass(kind, Schema | StrEnum) for kind in _classes(annotation)):
         return [_as_annotated(annotation, item, f"{field}.{place}") for place, item in enumerate(value)]
     for kind in _classes(annotation):
         if kind is date:

@@ -82,6 +82,8 @@ def appraise(pending: PendingQuote, valuations: Sequence[Valuation], book: Margi
         "method": outcome.method,
         "paths": outcome.paths,
         "currency": terms.currency,
+        "valuation_date": pending.cover.valuation_date,
+        "forecast_ids": [cover.forecast.stored.id for cover in pending.basket.held if cover.forecast],
         "ladder": ladder or None,
         "warnings": warnings,
     }

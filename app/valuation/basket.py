@@ -113,7 +113,9 @@ class DatedBasket:
             )
             for leg, cover in zip(self.request.basket, self.legs, strict=True)
         ]
-        return dated.with_terms(basket=legs, use_forecast=False)
+        return dated.with_terms(
+            basket=legs, use_forecast=self.request.use_forecast and all(leg.forecast for leg in legs)
+        )
 
     def by_leg(
         self, notices_of: Callable[[DatedCover], Iterable[Notice]], covers: Iterable[DatedCover]

@@ -69,12 +69,7 @@ class _Grid:
             with self._refusing(place):
                 priced = valuations.get(place) or run_rounds(pricers[place])
                 book = self._book_of(quote) if quote.dated.request.book_id else None
-                known = {
-                    "valuation_date": quote.cover.valuation_date,
-                    "unreported_days": quote.cover.unreported_days,
-                    "forecast_ids": [cover.forecast.stored.id for cover in quote.basket.held if cover.forecast],
-                }
-                self.answers[place] = PriceOut.model_validate(appraise(quote, priced, book).fields | known)
+                self.answers[place] = PriceOut.model_validate(appraise(quote, priced, book).fields)
 
     def _prepare(self, request: QuoteIn) -> PendingQuote:
         quote = prepare_quote(QuoteRequest(request=request, today=self._today), self._market_of(request))

@@ -223,7 +223,10 @@ class DatedRequest(HoldsRequest):
 
     def pinned(self, revision: int | None, forecast: ForecastIn | None = None) -> Self:
         """To be priced on this revision of the station's data and this forecast, or none, whatever comes later."""
-        return self.with_terms(revision=revision, forecast=forecast or self.request.forecast, use_forecast=False)
+        forecast = forecast or self.request.forecast
+        return self.with_terms(
+            revision=revision, forecast=forecast, use_forecast=self.request.use_forecast and bool(forecast)
+        )
 
     def with_terms(self, **terms: Any) -> Self:
         return self.model_copy(update={"request": self.request.model_copy(update=terms)})

@@ -3,6 +3,8 @@
 from datetime import date, datetime
 from typing import Literal
 
+from pydantic import Field
+
 from app.contracts.index_schemas import DayOut
 from app.contracts.schemas import Contract, Structure
 from app.quant.calibration.options import Model
@@ -199,8 +201,6 @@ class PriceOut(Priced):
     """The contract's label for its money."""
     valuation_date: date
     """The day that it was priced as of."""
-    unreported_days: int
-    """How many of the period's days up to that day a station has not sent yet. They are modelled."""
     forecast_ids: list[str]
     """The forecasts that the figures are conditional on."""
     warnings: list[NoticeOut]
@@ -271,6 +271,8 @@ class QuoteOut(QuoteHead):
     """The forecast that the figures are conditional on; null where none was used."""
     without_forecast: WithoutForecastOut | None = None
     """The price without it."""
+    forecast_ids: list[str] = Field(default=[])
+    """That forecast, or those of a basket's stations."""
     index: IndexOut
     """The law of the index."""
     history: HistoryOut | None

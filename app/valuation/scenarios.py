@@ -9,7 +9,7 @@ import numpy as np
 from app.errors import InvalidError
 from app.quant.calendar import DECADE, model_day
 from app.quant.models.parameters import LARGEST_ETA2, RATE_RANGE, Parameters
-from app.quant.models.state import State
+from app.quant.models.state import State, given_state
 from app.valuation.cover import DatedCover, check_horizon
 from app.valuation.run import OptionChain
 from app.valuation.study_schemas import Factor, Variations
@@ -82,7 +82,7 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
             if cover.forecast:
                 detail = "A forecast belongs to its own valuation date. Name none, and set `use_forecast` to false."
                 raise InvalidError("field_not_applicable", detail, field)
-            state = _on_day(parameters, state, cover.index.start - timedelta(days=value))
+            state = _on_day(cover, cover.index.start - timedelta(days=value))
             check_horizon(state.day, cover.index, field)
         case Factor.SHIFT:
             parameters = replace(parameters, alpha0=parameters.alpha0 + celsius)
@@ -95,17 +95,23 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
     return Scenario(factor, None if factor is Factor.GAUSSIAN else value, OptionChain(changed, [payoff]))
 
 
-def _on_day(parameters: Parameters, state: State, day: date) -> State:
-    """The same anomalies and variance, and as much known of them: the slow factor's spread is the new season's."""
+def _on_day(cover: DatedCover, day: date) -> State:
+    """The same factors and variance, and as much known of them. The slow one has the new season's amplitude."""
+    parameters, state, given = cover.parameters, cover.state, cover.request.state
+    if day != state.day and (given or cover.series is None):  # one temperature, or none, is all that is known
+        temperature = (
+            replace(state, day=day).temperature(parameters) if given and given.temperature is not None else None
+        )
+        return given_state(parameters, day, temperature, state.variance)
     times = [model_day(parameters.origin, each) for each in (state.day, day)]
     then, now = (float(parameters.slow.amplitude(time)[0]) if parameters.slow else 0.0 for time in times)
-    covariance, response = np.array(state.covariance) * ((now / then) ** 2 if then else 1.0), state.mean_response
+    ratio, response = now / then if then else 1.0, state.mean_response
     if response:  # an error in the fitted mean is that of the new date
         moved = parameters.design(times[1])[0] - parameters.design(times[0])[0]
-        fast, slow = (tuple((row + row[0] * moved).tolist()) for row in response)
-        response = fast, slow
-    (a, b), (c, d) = covariance.tolist()
-    return replace(state, day=day, covariance=((a, b), (c, d)), mean_response=response)
+        fast, slow = (np.array(row) + row[0] * moved for row in response)
+        response = tuple(fast.tolist()), tuple((ratio * slow).tolist())
+    (a, b), (c, d) = (ratio**2 * np.array(state.covariance)).tolist()
+    return replace(state, day=day, slow=ratio * state.slow, covariance=((a, b), (c, d)), mean_response=response)
 
 
 def _multiplied(parameters: Parameters, name: Factor, multiple: float, field: str) -> Parameters:

@@ -16,7 +16,7 @@ def observed_index(query: IndexQuery, station: StationData) -> IndexValueOut:
             f"The period runs to {index.end}, and the station has not reported the days after {last}. They are never "
             "filled. Upload them, or quote the contract, which models them."
         )
-        raise InvalidError("missing_days", detail, "end")
+        raise InvalidError("missing_days", detail, "fill" if query.fill else "end")
     series = held.readings.in_unit(index.unit, query.resolution)
     observed = observed_days(series, index.start, index.end, query.fill, last, "fill", index.element, held.doubted)
     return IndexValueOut.model_validate(

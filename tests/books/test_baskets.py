@@ -85,12 +85,13 @@ def test_burn_needs_no_model_and_reads_the_years_that_all_have(client, sites):
     assert codes(result).count("short_history") == 1
 
 
-def test_by_default_it_is_valued_on_the_last_day_that_all_have(client, sites):
+def test_by_default_it_is_valued_on_the_last_day_that_any_has(client, sites, today_is):
+    today_is("2018-12-03")
     behind = new_site(client, 1, last=date(2018, 11, 25))
     result = created(
         client.post("/v1/quotes", json=basket_of([sites[0], behind], 0.5, 0.5) | contract() | {"paths": 100})
     )
-    assert result["valuation_date"] == "2018-11-25"
+    assert (result["valuation_date"], codes(result)) == ("2018-12-02", ["stale_data"])
 
 
 def test_stations_with_little_in_common_are_named(client, sites):
@@ -138,7 +139,9 @@ def test_a_forecast_serves_its_own_leg_and_all_is_held(client, sites):
     week, swap = CAT | {"start": "2018-12-03", "end": "2018-12-12"}, {"type": "swap", "strike": 0}
     told = sites[1] | {"forecast": cold_forecast(client, sites[1])}
     result = quote(client, basket_of([sites[0], told], 1, 1), week, swap)
-    plain, without, with_it = (quote(client, site, week, swap)["expected_payoff"] for site in (*sites[:2], told))
+    plain, without, with_it = (
+        quote(client, site, week, swap, use_forecast=False)["expected_payoff"] for site in (*sites[:2], told)
+    )
     assert result["expected_payoff"] == pytest.approx(plain + with_it)
     assert result["without_forecast"]["expected_payoff"] == pytest.approx(plain + without)
     assert result["index"]["quantiles"]["0.5"] == pytest.approx(plain + with_it, abs=0.05 * result["index"]["std"])

@@ -5,6 +5,7 @@ import pytest
 from tests.books.steps import (
     basket_of,
     cold_forecast,
+    contract,
     id_of,
     new_book,
     new_site,
@@ -86,7 +87,8 @@ def test_the_book_is_valued_again_only_once_something_has_changed(client, sites,
 
 
 @pytest.mark.slow
-def test_a_job_a_price_and_a_late_replay_have_the_same_figures(client, sites, book, finish_job, monkeypatch):
+def test_a_job_a_price_and_a_late_replay_have_the_same_figures(client, sites, book, finish_job, monkeypatch, today_is):
+    today_is("2018-12-03")
     monkeypatch.setattr("app.books.valuations.KEPT_SCENARIOS", 1)
     queued = post_quote(client, sites[2], headers=ASYNC, book_id=id_of(book), valuation_date=None)
     request = {"contract": {"index": HDD, "payoff": CALL}, "book_id": id_of(book)} | sites[2]
@@ -113,10 +115,43 @@ def test_scenarios_of_another_scheme_are_drawn_again(client, sites, book, monkey
     assert quote(client, sites[0], book_id=id_of(book))["marginal"]["valuation_id"] == valuations(client, book)[0]
 
 
-def test_a_forecast_that_the_book_lacks_and_a_payout_that_it_cannot_show_are_warnings(client, sites, book):
+@pytest.mark.slow
+def test_a_contract_and_its_book_have_the_same_forecast(client, sites, book):
+    against, week = {"book_id": id_of(book)}, HDD | {"start": "2018-12-03", "end": "2018-12-12"}
+    position(client, book, sites[0], week, CALL | {"strike": 120})
+    before, forecast = value(client, book)["id"], cold_forecast(client, sites[0])
+
+    def used(**more):
+        made = quote(client, sites[0], week, CALL | {"strike": 150}, **against, **more)
+        valuation = client.get(f"{book}/valuations/{made['marginal']['valuation_id']}").json()
+        assert figures(created(client.post("/v1/quotes", json=made["request"]))) == figures(made)
+        return made["forecast_ids"], {each["forecast_id"] for each in valuation["stations"]} - {None}
+
+    assert used() == used(forecast=forecast) == ([forecast["id"]], {forecast["id"]})
+    assert used(use_forecast=False) == ([], set())
+    # January lies beyond the forecast, so a contract on it has no view of its own.
+    assert "book_forecast_differs" not in codes(
+        quote(client, sites[0], valuation_id=value(client, book)["id"], **against)
+    )
+    old = against | {"valuation_id": before}
+    assert refused(post_quote(client, sites[0], week, **old)) == ("book_forecast_differs", "valuation_id")
+    assert codes(quote(client, sites[0], week, accept=["book_forecast_differs"], **old))[-1] == "book_forecast_differs"
+
+
+@pytest.mark.slow
+def test_by_default_a_contract_is_dated_so_that_its_book_forgets_nothing(client, sites, book, today_is, finish_job):
+    today_is("2018-12-03")
+    late, against = new_site(client, 2, last=date(2018, 11, 30)), {"book_id": id_of(book), "valuation_date": None}
+    job = finish_job(post_quote(client, late, headers={"Prefer": "respond-async"}, **against))
+    made = client.get(job["result_url"]).json()
+    assert made["valuation_date"] == "2018-12-02"
+    assert figures(created(client.post(f"/v1/quotes/{made['id']}/replay"))) == figures(made)
+    [price] = client.post("/v1/prices", json={"quotes": [late | contract() | against]}).json()["items"]
+    assert price["marginal"] == made["marginal"]
+
+
+def test_a_payout_that_the_book_cannot_show_is_a_warning(client, sites, book):
     value(client, book)
-    told = quote(client, sites[0], book_id=id_of(book), forecast=cold_forecast(client, sites[0]))
-    assert codes(told)[-1] == "book_forecast_differs"
     assert codes(quote(client, sites[0], CAT, PUT | {"strike": -40}, book_id=id_of(book)))[-1] == "rare_positions"
 
 

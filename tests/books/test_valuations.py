@@ -95,7 +95,7 @@ def test_months_hedge_their_strip_and_stations_their_basket(client, sites, monke
     position(client, book, basket_of(sites, 1, 1), HDD | {"end": "2019-02-28"}, SWAP, quantity=-1)
     valuation = value(client, book)
     assert [valuation[name] for name in ("std", "var", "cvar")] == pytest.approx([0] * 3, abs=1e-6)
-    assert codes(valuation) == ["strike_out_of_range"]
+    assert codes(valuation) == ["premium_missing", "strike_out_of_range"]
 
 
 def test_swaps_on_two_stations_have_their_baskets_risk(client, sites):
@@ -123,7 +123,7 @@ def test_a_hedge_on_another_fit_is_a_warning(client, sites):
     book = new_book(client)
     position(client, book, sites[0])
     position(client, book, sites[0] | {"parameter_set_id": hand_set(client, kappa=0.25)}, quantity=-1)
-    assert codes(value(client, book)) == ["several_fits"]
+    assert codes(value(client, book)) == ["several_fits", "premium_missing"]
 
 
 def test_a_job_has_the_same_bits_on_the_book_and_data_that_it_was_sent(client, sites, book, finish_job, monkeypatch):
@@ -152,7 +152,7 @@ def test_a_forecast_moves_the_marks_and_the_scenarios_of_its_station(client, sit
     forecast = cold_forecast(client, sites[0])
     for site in sites[:2]:
         position(client, book, site, week, SWAP)
-    plain, told = value(client, book), value(client, book, forecasts=[forecast])
+    plain, told = value(client, book, use_forecast=False), value(client, book, forecasts=[forecast])
     assert told["positions"][0]["mark"] == quote(client, sites[0], week, SWAP, forecast=forecast)["expected_payoff"]
     assert told["positions"][1]["mark"] == plain["positions"][1]["mark"]
     assert told["expected_payout"] > plain["expected_payout"] + plain["std"]
@@ -175,9 +175,12 @@ def test_an_empty_book_and_a_settled_one_are_certain(client, sites):
 
 def test_what_stops_or_weakens_a_valuation_is_named(client, sites, book):
     assert refused(post_valuation(client, book, risk_level=0.9999)) == ("too_few_scenarios", "risk_level")
-    behind = post_valuation(client, book, valuation_date="2018-12-05")
-    running = client.get(f"{book}/positions").json()["items"][-2]["id"]
-    assert (refused(behind)[0], running in behind.text) == ("missing_days", True)
+    running = client.get(f"{book}/positions").json()["items"][-2]
+    station = f"/v1/stations/{running['station_id']}"
+    client.delete(f"{station}/observations?start=2018-12-01&end=2018-12-01").raise_for_status()
+    gap = post_valuation(client, book)
+    assert (refused(gap)[0], running["id"] in gap.text) == ("missing_days", True)
+    client.post(f"{station}/restore", json={"revision": 1}).raise_for_status()
     position(client, book, sites[0])
     assert codes(value(client, book, scenarios=2000)) == ["few_tail_scenarios", "premium_missing"]
     young = new_site(client, 2, date(2016, 1, 1))

@@ -47,7 +47,8 @@ def priced(flags):
 
 
 @pytest.mark.slow
-def test_its_figures_are_the_services(folder, client):
+def test_its_figures_are_the_services(folder, client, today_is):
+    today_is("2019-12-01")
     station = new_station(client)
     created(client.post(f"/v1/stations/{station}/observations?unit=C", content=(folder / "station.csv").read_bytes()))
     forecast = created(client.post(f"/v1/stations/{station}/forecasts?issued=2019-12-01", content=FORECAST))["id"]
@@ -108,7 +109,8 @@ def test_it_prints_the_range_the_burn_and_every_warning(folder):
     assert f"Expected payoff {round(quote['expected_payoff'], -2):,.0f}, likely {low:,.0f} to {high:,.0f}" in text
     assert f"Unrounded {quote['expected_payoff']:,.2f} +/- " in text
     assert re.search(r"Burn [\d,]+ \+/- [\d,]+ detrended", text) and "Left out for missing days: 2005" in text
-    assert "calibrate with --fit-to 2019-06-30" in text
+    assert "fitted from 1989-07-01 to 2019-06-30" in text
+    assert "calibrate with --fit-to 2019-06-30" in " ".join(run(f"{flags} --fit-to 2019-11-30").stdout.split())
     # The unit was guessed, which is no warning of the quote's, and so goes beside the JSON.
     assert "From the file:" in text and "--file-unit" in run(f"{flags} --json").stderr
 
@@ -117,7 +119,7 @@ def test_a_long_run_reports_its_paths(folder, monkeypatch):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.01)
     monkeypatch.setitem(progress._SECONDS_BETWEEN_LINES, False, 0.01)
     monkeypatch.setattr("app.quant.pricing.pricer._SECONDS_A_CHUNK", 0.05)
-    result = run(f"""{JANUARY} --call 520 --json --terms '{{"paths": 200000}}'""")
+    result = run(f"""{JANUARY} --call 520 --accept stale_data --json --terms '{{"paths": 200000}}'""")
     assert json.loads(result.stdout)["paths"] == 200_000
     assert re.search(r"Simulating: [1-9][\d,]+ of 200,000 paths, \d+%", result.stderr)
 
@@ -140,7 +142,13 @@ def test_a_long_run_reports_its_paths(folder, monkeypatch):
         (f"""{JANUARY} --call 500 --upload '{{"tmax_column": "none"}}'""", "'none'"),
         (f"{JANUARY} --call 500 --issued 2019-12-01", "give --forecast"),
         (f"{JANUARY} --call 500 --forecast forecast.csv", "--issued"),
-        (f"{JANUARY} --call 500 --valuation-date 2020-01-10 --method burn", "`contract.index.fill` goes in the JSON"),
+        (
+            f"{JANUARY} --call 500 --start 2005-01-01 --end 2005-01-31 --method burn",
+            "`contract.index.fill` goes in the",
+        ),
+        (f"{JANUARY} --call 500 --method burn", "give the --valuation-date to price as of"),
+        (f"{JANUARY} --call 500 --base 65 --method burn", "add `implausible_base` to --accept"),
+        (f"{JANUARY} --call 500 --accept all", "`accept.0` is 'all'"),
     ],
 )
 def test_bad_input_is_named_and_fails(folder, flags, cause):

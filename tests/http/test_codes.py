@@ -31,7 +31,8 @@ def literal_codes():
                     *call.args[WARNING_CALLS.get(name, 0) :][:1],
                     *(k.value for k in call.keywords if k.arg == "code"),
                 ]
-                for node in (node for argument in given for node in ast.walk(argument)):
+                written = (argument for argument in given if not isinstance(argument, ast.Subscript))
+                for node in (node for argument in written for node in ast.walk(argument)):
                     if isinstance(node, ast.Constant) and re.fullmatch("[a-z_ ]+", str(node.value)):
                         yield name, node.value
 

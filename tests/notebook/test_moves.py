@@ -28,7 +28,10 @@ def test_breaks_go_into_a_calibration_and_from_there_into_history(stations):
     assert model.parameters == by_hand.parameters
 
     terms = dd.Index("AVERAGE", "1972-07-01", "1972-07-31"), dd.Payoff("swap", strike=18)
-    adjusted, written = (dd.quote(source, *terms, method="burn").history.years for source in (model, station))
+    adjusted, written = (
+        dd.quote(source, *terms, method="burn", valuation_date="1971-12-31").history.years
+        for source in (model, station)
+    )
     added = [one.index - other.index for one, other in zip(adjusted, written, strict=True)]
     assert added == pytest.approx([move.size] * 6 + [0] * 6, abs=1e-5)
 

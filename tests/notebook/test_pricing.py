@@ -46,7 +46,7 @@ def test_every_figure_and_warning_is_the_services(client, file, model):
 
     for index, preset, options in [
         (STRIP, None, {"seed": 5, "premium": {"std_share": 0.2}, "ladder": {"strikes": [3000, 3500]}}),
-        (STRIP, "us", {"method": "monte_carlo", "paths": 5000}),
+        (STRIP | {"base": 65}, "us", {"method": "monte_carlo", "paths": 5000}),
         (STRIP, None, {"method": "burn", "history": {"years": 8}}),
         ({"type": "CAT", "start": "2013-09-01", "end": "2013-09-30"}, None, {"valuation_date": "2013-09-10"}),
     ]:

@@ -21,7 +21,7 @@ def test_each_quantile_is_passed_as_often_as_plain_paths_pass_it(client, shared,
     forecast = created(client.post(f"/v1/stations/{station}/forecasts", json={"issued": "2018-12-03", "days": days}))
     terms = {"forecast": {"id": forecast["id"], "bias": 1}}
     made = outlook(client, parameter_set_id=fitted, valuation_date=DAY, unit="F", days=12, **terms)
-    alone = outlook(client, parameter_set_id=fitted, valuation_date=DAY, unit="F", days=12)
+    alone = outlook(client, parameter_set_id=fitted, valuation_date=DAY, unit="F", days=12, use_forecast=False)
 
     read = client.get(f"/v1/stations/{station}/series?start=2018-11-19&end={DAY}&unit=F&element={element}").json()
     assert [day["temperature"] for day in made["observed"]] == pytest.approx(read["values"], abs=1e-3)
@@ -43,13 +43,17 @@ def test_a_set_with_no_station_needs_a_date_and_has_no_past(client):
         "missing_field",
         "valuation_date",
     )
-    made = outlook(client, parameter_set_id=fitted, valuation_date=DAY, state={"temperature": 45})
+    made = outlook(
+        client, parameter_set_id=fitted, valuation_date=DAY, state={"temperature": 45}, accept=["implausible_state"]
+    )
     assert (made["observed"], len(made["days"]), codes(made)) == ([], 28, ["implausible_state"])
     assert made["days"][0]["mean"] > 35 > 10 > made["days"][-1]["mean"]
 
 
-def test_days_after_the_last_observation_are_gaps(client, shared):
+def test_days_after_the_last_observation_are_gaps(client, shared, today_is):
     fitted = calibrated(client, upload_berlin(client, shared, first="2009"))
+    assert refused(client.post("/v1/outlooks", json={"parameter_set_id": fitted})) == ("stale_data", "valuation_date")
+    today_is("2020-01-03")
     assert outlook(client, parameter_set_id=fitted)["valuation_date"] == "2019-12-31"
     made = outlook(client, parameter_set_id=fitted, valuation_date="2020-01-05", past_days=6)
     assert [day["temperature"] is None for day in made["observed"]] == [False] + [True] * 5

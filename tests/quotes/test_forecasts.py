@@ -60,7 +60,7 @@ def on_town(paris, town, forecast, **more):
 def test_a_mild_week_is_priced_on_its_forecast(client, new_york):
     _, fitted, issued = new_york
     forecast = {"id": issued("2025-11-25", "2026-01-06")}
-    told, plain = (quote(client, fitted, WEEK, CALL, forecast=each, **EVE) for each in (forecast, None))
+    told, plain = (quote(client, fitted, WEEK, CALL, use_forecast=each, **EVE) for each in (True, False))
     # The prototype's figures in numerics.md are 4.1 +- 23.4 and 33.1 +- 12.9; the week came out at 40.0.
     assert told["index"]["mean"] == pytest.approx(33.1, abs=2)
     assert told["index"]["std"] == pytest.approx(12.9, rel=0.2)
@@ -71,6 +71,7 @@ def test_a_mild_week_is_priced_on_its_forecast(client, new_york):
         "index_std": plain["index"]["std"],
     }
     assert (told["method"], told["forecast"]["bias_source"], codes(told)) == ("fft", "learnt", [])
+    assert figures(quote(client, fitted, WEEK, CALL, forecast=forecast, **EVE)) == figures(told)
     assert plain["forecast"] is plain["without_forecast"] is None
     days = told["forecast"]["days"]
     assert [day["lead"] for day in days] == list(range(1, 15))
@@ -95,7 +96,7 @@ def test_nothing_after_the_valuation_date_is_read(client, new_york):
     before = quote(client, fitted, WEEK, CALL, forecast=forecast, **EVE)
     issued("2026-01-07", "2026-01-20")
     client.delete(f"/v1/stations/{station}/observations?start=2026-01-06&end=2026-12-31").raise_for_status()
-    after = quote(client, fitted, WEEK, CALL, forecast=forecast, valuation_date=None)
+    after = quote(client, fitted, WEEK, CALL, **EVE)
     assert (after["expected_payoff"], after["forecast"]) == (before["expected_payoff"], before["forecast"])
 
 
@@ -155,7 +156,9 @@ def test_prices_and_studies_have_the_quotes_figures(client, paris, town):
     body = on_town(paris, town, {"id": upload(client, town, "2018-12-03", [2] * 7)})
     body["contract"]["index"] |= {"type": "HDD", "base": 4}
     stored, study = (created(client.post(route, json=body)) for route in ("/v1/quotes", "/v1/sensitivities"))
-    item, other = client.post("/v1/prices", json={"quotes": [body, body | {"forecast": None}]}).json()["items"]
+    item, other = client.post(
+        "/v1/prices", json={"quotes": [body, body | {"forecast": None, "use_forecast": False}]}
+    ).json()["items"]
     assert item == {name: stored[name] for name in item}
     assert other["expected_payoff"] == stored["without_forecast"]["expected_payoff"]
     assert study["base"]["expected_payoff"] == stored["expected_payoff"]

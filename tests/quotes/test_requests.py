@@ -57,17 +57,39 @@ def test_bad_requests_name_their_field_and_store_nothing(client, paris, headers)
 @pytest.mark.parametrize(
     ("changes", "warning"),
     [
-        ({"index": HDD | {"base": 65}, "payoff": {"type": "call", "strike_quantile": 0.9}}, "implausible_base"),
+        (
+            {"index": HDD | {"base": 65, "unit": "C"}, "payoff": {"type": "call", "strike_quantile": 0.9}},
+            "implausible_base",
+        ),
         ({"index": HDD | {"base": 18, "unit": "F"}, "payoff": {"type": "swap", "strike": 0}}, "implausible_base"),
         ({"payoff": CALL | {"strike": 710}}, "strike_out_of_range"),
         ({"payoff": CALL | {"strike": 0.9}}, "strike_out_of_range"),
         ({"payoff": CALL | {"tick": 1000, "limit": 40}}, "limit_below_tick"),
-        ({"state": {"temperature": 45}}, "implausible_state"),
         ({"index": CAT, "paths": 1000}, "paths_not_needed"),
     ],
 )
 def test_likely_slips_are_priced_with_a_warning(client, paris, changes, warning):
     assert codes(quote(client, paris, **changes)) == [warning]
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "field"),
+    [
+        ({"index": HDD | {"base": 65}}, "implausible_base", "contract.index.unit"),
+        ({"index": HDD | {"base": 18}, "preset": "us"}, "implausible_base", "contract.index.unit"),
+        (
+            {"index": HDD | {"daily_mean": "reported"}, "preset": "europe"},
+            "preset_daily_mean",
+            "contract.index.daily_mean",
+        ),
+        ({"state": {"temperature": 45}}, "implausible_state", "state.temperature"),
+    ],
+)
+def test_what_cannot_be_meant_is_refused_unless_it_is_accepted(client, paris, changes, code, field):
+    for accept in ([], ["station_mismatch"]):
+        assert refused(post_quote(client, paris, accept=accept, **changes)) == (code, field)
+    assert code in codes(quote(client, paris, accept=[code], **changes))
+    assert refused(post_quote(client, paris, accept=["everything"], **changes)) == ("invalid_request", "accept.0")
 
 
 def test_a_daily_mean_that_the_station_lacks_is_refused(client, paris):
@@ -108,7 +130,7 @@ def test_the_state_is_the_seasonal_mean_unless_given(client, paris):
 )
 def test_extreme_terms_give_finite_figures(client, paris, kind, base, rounding, structure, strike, limit, day, method):
     station = upload_days(client, new_station(client), "2019-01-01", [3, 4, 2, 6, 5, 7, 1])
-    index = CAT | {"type": kind, "end": "2019-01-07", "rounding": rounding}
+    index = CAT | {"type": kind, "end": "2019-01-07", "rounding": rounding, "unit": "C"}
     index |= {} if kind in ("CAT", "AVERAGE") else {"base": base}
     payoff = {"type": structure, "limit": limit, **strike}
     response = post_quote(

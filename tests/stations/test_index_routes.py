@@ -49,7 +49,7 @@ def test_seattle_needs_the_daily_mean_rounded_half_up(client):
     [
         ({"type": "HDD", "base": 10}, 16.5),
         ({"type": "cdd", "base": 10}, 2),
-        ({"type": "HDD", "preset": "europe"}, 46.5),
+        ({"type": "HDD", "base": 18}, 46.5),
         ({"type": "CAT"}, 25.5),
         ({"type": "CAT", "rounding": 1}, 26),
         ({"type": "average"}, 6.375),
@@ -107,6 +107,9 @@ def test_an_earlier_revision_gives_the_earlier_value(client):
         ({"type": "HDD", "threshold": 18}, ("field_not_applicable", "threshold")),
         ({"type": "DAYS_ABOVE", "preset": "us"}, ("missing_field", "threshold")),
         ({"type": "HDD", "preset": "us", "unit": "C"}, ("conflicting_fields", "unit")),
+        ({"type": "HDD", "preset": "europe"}, ("preset_daily_mean", "daily_mean")),
+        ({"type": "HDD", "base": 65}, ("implausible_base", "unit")),
+        ({"end": "2020-01-03"}, ("missing_days", "end")),
         ({"end": "2019-12-31"}, ("invalid_period", "end")),
         ({"end": str(date(2020, 1, 1) + timedelta(days=732))}, ("period_too_long", "end")),
         ({"start": "1700-01-01", "end": "1700-01-02", "fill": "interpolate"}, ("missing_days", "fill")),

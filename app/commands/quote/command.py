@@ -40,13 +40,18 @@ def quote(
     limit: Annotated[float | None, _option("Payoff", "MONEY", "The most that is paid.")] = None,
     currency: Annotated[str | None, _option("Payoff", "CODE", "A label, such as EUR.")] = None,
     file_unit: Annotated[str | None, _option("Price", "C|F|K", "The file's unit, if it does not say.")] = None,
-    valuation_date: Annotated[str | None, _option("Price", "DATE", "By default the file's last day.")] = None,
-    fit_to: Annotated[str | None, _option("Price", "DATE", "The last day to calibrate on; likewise.")] = None,
+    valuation_date: Annotated[
+        str | None, _option("Price", "DATE", "By default the file's last day; needed if that is old.")
+    ] = None,
+    fit_to: Annotated[
+        str | None, _option("Price", "DATE", "The last day to fit; by default the valuation date.")
+    ] = None,
     method: Annotated[str | None, _option("Price", "NAME", "auto, burn, index_fit or another of the API's.")] = None,
     model: Annotated[str | None, _option("Price", "NAME", "two_factor, stochastic_vol or gaussian.")] = None,
     seed: Annotated[int | None, _option("Price", "N", "The same seed gives the same figures; by default 0.")] = None,
     forecast: Annotated[Path | None, _option("Price", "FILE", "A weather forecast to price on.")] = None,
     issued: Annotated[str | None, _option("Price", "DATE", "Its day of issue, if it does not say.")] = None,
+    accept: Annotated[list[str] | None, _option("Price", "CODE", "A refusal to override knowingly.")] = None,
     terms: Annotated[str | None, _option(_REST, "JSON", "Fields of the API's quote.")] = None,
     calibration: Annotated[str | None, _option(_REST, "JSON", "Fields of its calibration.")] = None,
     upload: Annotated[str | None, _option(_REST, "JSON", "Options of its upload of observations.")] = None,

@@ -42,7 +42,7 @@ class Step:
         fields = _json_object(flags[self.name], _spelt(self.name))
         _check_names(fields, self.schema, _spelt(self.name))
         for flag, path in self.paths.items():
-            if flags[flag] is not None:
+            if flags[flag] not in (None, ()):
                 _put(fields, path, flags[flag], _spelt(flag))
         return fields
 
@@ -69,7 +69,7 @@ TERMS = Step(
     _NEEDED
     | {name: f"contract.index.{name}" for name in ("base", "threshold", "element", "unit")}
     | {name: f"contract.payoff.{name}" for name in ("tick", "limit", "currency")}
-    | {name: name for name in ("valuation_date", "method", "seed")}
+    | {name: name for name in ("valuation_date", "method", "seed", "accept")}
     | {"preset": "contract.preset"},
 )
 

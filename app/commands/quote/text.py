@@ -64,6 +64,8 @@ def _terms(quote: QuoteOut, report: UploadReport, fitted: ParameterSetOut | None
     yield "Valued", f"on {quote.valuation_date} by {quote.method}{model}"
     if quote.index.observed_days:
         yield "So far", f"{quote.index.accrued:,.2f} points in {quote.index.observed_days} days"
+    if quote.index.unreported_days:
+        yield "Unreported", f"{quote.index.unreported_days} days, which are modelled"
 
 
 def _figures(quote: QuoteOut) -> Iterator[tuple[str, str]]:
