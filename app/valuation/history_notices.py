@@ -16,8 +16,9 @@ from app.valuation.history import Baselines
 from app.valuation.model_notices import SAFE_YEARS_BEYOND_DATA
 
 _APART_SHARE = 0.25  # of the price
-# In standard errors. Carrying a trend to the contract's year doubles the true error of the mean.
-_APART_PRICE_ERRORS, _APART_INDEX_ERRORS = 4.0, 5.0
+# In standard errors. Carrying a trend to the contract's year doubles the true error of a mean. On real stations, up to
+# seven apart, the years that followed sided with the model.
+_APART_ERRORS, _APART_SPREAD_ERRORS = 7.0, 5.0
 _NOTABLE_TREND_ERROR = 1.12  # the last two of thirty years make it 1.15 times as large
 _ALIKE = 1e-9
 
@@ -64,11 +65,12 @@ def comparison_notices(valuation: Valuation, payoff: Payoff, payoff_std: float, 
     # A tail price is too noisy to show much in thirty years, but the index under it is not.
     noise, index_std = 1 / math.sqrt(years), valuation.distribution.std
     index_apart = (
-        abs(valuation.index_mean - burn.mean) > _APART_INDEX_ERRORS * max(index_std, burn.std) * noise
-        or index_std > (1 + _APART_INDEX_ERRORS * noise) * burn.std > 0
+        abs(valuation.index_mean - burn.mean) > _APART_ERRORS * max(index_std, burn.std) * noise
+        or index_std > (1 + _APART_SPREAD_ERRORS * noise) * burn.std > 0
     )
-    least_gap = max(_APART_SHARE * abs(price), 0.0 if index_apart else _APART_PRICE_ERRORS * payoff_std * noise)
-    by_burn = float(burn.weights @ payoff(burn.values))
+    by_burn, burn_std = payoff_moments(burn, payoff)
+    by_chance = 0.0 if index_apart else _APART_ERRORS * max(payoff_std, burn_std) * noise
+    least_gap = max(_APART_SHARE * abs(price), by_chance)
     if abs(by_burn - price) <= least_gap or math.isclose(by_burn, price, abs_tol=1e-4):
         return
     by_fit = payoff_moments(past.normal.law, payoff)[0]
