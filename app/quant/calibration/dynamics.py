@@ -14,13 +14,14 @@ from app.quant.calibration.options import Estimator, Model
 from app.quant.calibration.persistence import FAST_RATES, Spectrum, fit_factors
 from app.quant.calibration.statistics import regress
 from app.quant.inputs import as_choice, as_day, convert, one_of
-from app.quant.models.cycle import Cycle
+from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import GAUSSIAN_K, RATE_RANGE, Parameters, SlowFactor
 from app.quant.notice import Notice
 
 # Of a variance's yearly mean. A Fourier series that only just clears zero has overshot as surely as one below it.
 _NEXT_TO_NOTHING = 0.01
 _LEAST_SHARE = 0.1
+_REWEIGHINGS = 5
 _NO_RHO = Cycle.of(0.0)
 
 
@@ -96,7 +97,7 @@ class DynamicsFitter:
             # A day's shock gathers the variance of the step before it, half a day earlier on average.
             expected = Cycle.fit(daily_variance(anomaly, kappa), self.harmonics).filtered(lambda s: np.exp(s / 2))
             return kappa, expected, None, np.ones(DAYS_PER_YEAR)
-        variance = _positive(Cycle.fit(anomaly**2, self.harmonics), "variance of the anomaly", notices)
+        variance = _positive(_seasonal_variance(anomaly, self.harmonics), "variance of the anomaly", notices)
         factors = fit_factors(anomaly, variance, self.spectrum)
         kappa, slow = factors.kappa, factors.slow
         fast_shock = factors.fast.at_least(_LEAST_SHARE).daily * -np.expm1(-2 * kappa)
@@ -149,6 +150,18 @@ def _decay_rate(anomaly: Floats, notices: list[Notice]) -> float:
     )
     notices.append(Notice("kappa_at_limit", message))
     return kappa
+
+
+def _seasonal_variance(anomaly: Floats, harmonics: int) -> Cycle:
+    """Least squares serve the wild season. Where they all but lose a calm one, errors count relative to its size."""
+    squares = anomaly**2
+    variance = Cycle.fit(squares, harmonics)
+    if variance.lowest() < _LEAST_SHARE * variance.level:
+        design = np.resize(year_design(harmonics), (len(squares), 2 * harmonics + 1))
+        for _ in range(_REWEIGHINGS):
+            size = np.maximum(variance.over(len(squares)), _LEAST_SHARE * variance.level)
+            variance = Cycle(regress(design / size[:, None], squares / size))
+    return variance
 
 
 def _reverting_to(expected: Cycle, K: float) -> Cycle:

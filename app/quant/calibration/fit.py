@@ -6,7 +6,7 @@ import numpy as np
 
 from app.quant.arrays import Floats
 from app.quant.caching import cached_property
-from app.quant.calendar import DAYS_PER_YEAR, DECADE
+from app.quant.calendar import DAYS_PER_YEAR, DECADE, MONTH_STARTS
 from app.quant.calibration.dynamics import DynamicsFitter
 from app.quant.calibration.mean import fit_mean
 from app.quant.calibration.options import DEFAULTS, Model, Options, Trend
@@ -107,7 +107,13 @@ def _record_notices(record: Record, trend: Trend) -> list[Notice]:
         )
         notices.append(Notice("short_record", message))
     missing = record.span - record.observations
-    if missing > _NOTABLE_GAP_SHARE * record.span:
-        message = f"{missing} of the window's {record.span} days have no value. They were skipped, not filled."
+    # Gaps cost nothing but days, so they matter where they leave a month with as few as a short record has.
+    by_date = np.isfinite(record.values).reshape(-1, DAYS_PER_YEAR).sum(axis=0)
+    thinnest = (np.add.reduceat(by_date, MONTH_STARTS[:-1]) / np.diff(MONTH_STARTS)).min()
+    if missing > _NOTABLE_GAP_SHARE * record.span and thinnest < _SHORT_RECORD_YEARS:
+        message = (
+            f"{missing} of the window's {record.span} days have no value, which leaves one month with {thinnest:.1f} "
+            "years of observations. Its prices are rough; upload the missing days."
+        )
         notices.append(Notice("many_gaps", message))
     return notices

@@ -8,6 +8,7 @@ from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.options import Estimator, Model, Options
 from app.quant.models.paper import PARIS
 from app.quant.series import DailySeries
+from benchmarks.backtest import read_series
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, real, simulated
 
 
@@ -69,3 +70,7 @@ def test_a_wrong_reading_is_named():
     values = np.where(series.dates == np.datetime64("2012-03-04"), 45.0, series.values)
     (notice,) = [each for each in calibrate(DailySeries(ORIGIN, values), Options()).notices if each.code == "outliers"]
     assert "2012-03-04" in notice.message
+
+
+def test_a_coasts_few_real_hot_days_are_no_reason_to_doubt_its_prices(shared):
+    assert codes(calibrate(read_series(shared / "panel/ecad_8515.csv.gz"), Options())) == []

@@ -10,9 +10,10 @@ from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.fit import fit_model
 from app.quant.calibration.options import Estimator, Model, Options, Trend
 from app.quant.errors import QuantError
-from app.quant.models.climate import covariance_of_sums
+from app.quant.models.climate import covariance_of_sums, factor_variances
 from app.quant.models.paper import PARIS
 from app.quant.series import DailySeries
+from benchmarks.backtest import read_series
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, simulated, with_gaps
 
 
@@ -71,8 +72,23 @@ def test_a_station_read_two_days_in_three_still_fits():
     values = simulated().values.copy()
     values[::3] = np.nan
     result = calibrate(DailySeries(ORIGIN, values), Options(start=ORIGIN))
-    assert result.notices[0].code == "many_gaps"
+    assert "many_gaps" not in [notice.code for notice in result.notices]
     assert variances_of_sums(result.parameters) == pytest.approx(variances_of_sums(PARIS), rel=0.25)
+
+
+def test_gaps_that_leave_a_month_few_years_are_warned_of():
+    series = simulated()
+    lost = (series.dates.astype("datetime64[M]").astype(int) % 12 < 2) & (series.dates < np.datetime64("2014"))
+    [notice] = fit_model(DailySeries(ORIGIN, np.where(lost, np.nan, series.values)), Options()).notices
+    assert (notice.code, "7.0 years" in notice.message) == ("many_gaps", True)
+
+
+def test_a_siberian_summer_keeps_its_own_variance_beside_a_winter_ten_times_as_wild(shared):
+    fit = fit_model(read_series(shared / "panel/ecad_8080.csv.gz"), Options())
+    observed, modelled = np.nanmean(fit.anomaly.reshape(-1, 365) ** 2, axis=0), sum(factor_variances(fit.parameters))
+    for season in (slice(0, 60), slice(150, 240)):
+        assert np.sqrt(modelled[season].mean() / observed[season].mean()) == pytest.approx(1, abs=0.1)
+    assert fit.notices == ()
 
 
 def without_summers():

@@ -17,6 +17,8 @@ _WINDOWS = (2, 5, 8, 10, 12, 15, 20, 30)
 # A tail option's price moves about three times as much as the spread does.
 _NOTABLE_SHORT_ERROR = 0.1
 _OUTLIER = 7.0  # standard deviations of a day's residual
+# Of the residuals' variance. Real coasts have such days, and below this share they move a tail option by under 5%.
+_NOTABLE_OUTLIER_SHARE = 0.03
 _OUTLIERS_NAMED = 5
 
 
@@ -101,12 +103,12 @@ def _short_cover_notices(diagnostics: Diagnostics) -> list[Notice]:
 
 def _outlier_notices(fit: Fit, errors: Floats) -> list[Notice]:
     days = np.flatnonzero(np.abs(errors) > _OUTLIER)
-    if len(days) == 0:
+    if (errors[days] ** 2).sum() < _NOTABLE_OUTLIER_SHARE * np.nansum(errors**2):
         return []
     largest = sorted(days[np.argsort(-np.abs(errors[days]))[:_OUTLIERS_NAMED]].tolist())
     message = (
         f"On {len(days)} days the value is over {_OUTLIER:g} standard deviations from the model's forecast, most of "
-        f"all on {', '.join(str(fit.record.date_of(day)) for day in largest)}. They were kept; if they are wrong "
-        "readings, correct them and calibrate again."
+        f"all on {', '.join(str(fit.record.date_of(day)) for day in largest)}. They were kept, and widen the "
+        "model's spread; if they are wrong readings, correct them and calibrate again."
     )
     return [Notice("outliers", message)]
