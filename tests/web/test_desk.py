@@ -230,6 +230,8 @@ def test_terms_follow_each_other_and_errors_speak_as_the_form_does(desk):
     ]:
         desk.enter(change)
         expect(desk.field(label)).to_have_value(value)
+    desk.shows("#quote-view", "settles on the midpoint")  # which the demo does not have
+    desk.press("Go ahead all the same")
     payoff = desk.quote()["contract"]["payoff"]
     assert (payoff["limit"], payoff["currency"]) == (10_000, "USD")
 

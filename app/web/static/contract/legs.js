@@ -94,7 +94,7 @@ async function fillMenus(leg, key, element) {
   const { parameter_set_id: setId, "forecast.id": forecastId } = wanted;
   if (setId && !sets.some((set) => set.id === setId)) sets.push(await parameterSet(setId).catch(() => ({ id: setId })));
   const setOptions = sets.map((set) => [set.id, set.model ? nameSet(set) : set.id]);
-  offer(control(leg, "parameter_set_id"), [...setOptions, ["", "None"]], setId ?? sets[0]?.id);
+  offer(control(leg, "parameter_set_id"), [...setOptions, ["", "None"]], setId ?? furthest(sets)?.id);
   const forecastOptions = forecasts.map((each) => [
     each.id,
     `Issued ${each.issued}${each.source ? `, ${each.source}` : ""}`,
@@ -103,6 +103,11 @@ async function fillMenus(leg, key, element) {
   offer(control(leg, "forecast.id"), [["", "The latest for the period"], ...forecastOptions], forecastId);
   control(leg, "forecast.id").closest(".field").hidden = forecastOptions.length === 0;
   menus.set(leg, { key, sets });
+}
+
+/** The newest of those whose fit ends last, since one may have been made for a price as of a past day. */
+function furthest(sets) {
+  return sets.toSorted((one, other) => other.end.localeCompare(one.end))[0];
 }
 
 function advice(leg, element) {
@@ -122,7 +127,7 @@ function advice(leg, element) {
 
 function calibrate(leg, place, element) {
   attempt(form, async () => {
-    await post("/v1/calibrations", { station_id: place.id, element });
+    await post("/v1/calibrations", { station_id: place.id, element, end: form.elements.valuation_date.value || null });
     refetch();
     menus.set(leg, { sets: [] });
     changed();
