@@ -4,11 +4,11 @@ from typing import Annotated
 
 from pydantic import Field
 
+from app.quant.calibration.options import MOST_HARMONICS
 from app.quant.models.parameters import LARGEST_ETA2, LARGEST_SKEW, RATE_RANGE
 from app.quant.models.quantile_map import SCORES
 from app.schemas import Day, Schema
 
-MOST_HARMONICS = 8
 LARGEST_LEVEL_DOUBT = 5
 _MOST_COEFFICIENTS = 4 + 2 * MOST_HARMONICS
 

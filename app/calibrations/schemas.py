@@ -4,10 +4,10 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from app.calibrations.diagnostic_schemas import DiagnosticsOut
-from app.calibrations.parameter_schemas import LARGEST_LEVEL_DOUBT, MOST_HARMONICS, ParameterValues, StandardErrorsOut
+from app.calibrations.parameter_schemas import LARGEST_LEVEL_DOUBT, ParameterValues, StandardErrorsOut
 from app.calibrations.parameters import to_values
 from app.contracts.index_schemas import LOWER_CASE, Revision
-from app.quant.calibration.options import Estimator, Model, Trend
+from app.quant.calibration.options import MOST_HARMONICS, Estimator, Model, Trend
 from app.quant.models.paper import PARIS
 from app.quant.series import DailyMean, Element
 from app.schemas import CreatedBy, Day, Id, NoticeOut, Schema
@@ -33,7 +33,8 @@ class CalibrationIn(Schema):
     window_days: int = Field(default=10, ge=1, le=90)
     """Q, the days in one realised variance. Only `cls` uses it."""
     mean_harmonics: int | None = Field(default=None, ge=0, le=MOST_HARMONICS)
-    """Annual harmonics in the seasonal mean; by default 3 for `two_factor`, and otherwise the paper's 1."""
+    """Annual harmonics in the seasonal mean. By default `two_factor` takes 3, or 8 if those miss a month's mean,
+    and the paper's models take 1."""
     variance_harmonics: int | None = Field(default=None, ge=0, le=4)
     """Annual harmonics in the variances; by default 3 for `two_factor`, and otherwise the paper's 2."""
     trend: Trend | None = None

@@ -7,9 +7,10 @@ import numpy as np
 from app.quant.arrays import Floats
 from app.quant.caching import cached_property
 from app.quant.calendar import DAYS_PER_YEAR, DECADE, MONTH_STARTS
+from app.quant.calibration.diagnostics.periods import misses_mean
 from app.quant.calibration.dynamics import DynamicsFitter
 from app.quant.calibration.mean import fit_mean
-from app.quant.calibration.options import DEFAULTS, Model, Options, Trend
+from app.quant.calibration.options import DEFAULTS, MOST_HARMONICS, Model, Options, Trend
 from app.quant.calibration.persistence import Spectrum
 from app.quant.calibration.quantiles import fit_quantile_map
 from app.quant.calibration.record import Record, select_record
@@ -44,6 +45,14 @@ class Fit:
 
 
 def fit_model(series: DailySeries, options: Options) -> Fit:
+    """Left to itself, `two_factor` takes every harmonic where its usual few miss a month's mean, as in a monsoon."""
+    fit, is_free = _fit(series, options), options.mean_harmonics is None and options.model is Model.TWO_FACTOR
+    if is_free and misses_mean(fit.parameters, fit.anomaly):
+        return _fit(series, replace(options, mean_harmonics=MOST_HARMONICS))
+    return fit
+
+
+def _fit(series: DailySeries, options: Options) -> Fit:
     options, two_factor = options.completed(), options.model is Model.TWO_FACTOR
     assert options.mean_harmonics is not None and options.variance_harmonics is not None and options.trend
     record = select_record(series, options.start, options.end, DEFAULTS[options.model].years)

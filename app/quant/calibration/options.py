@@ -10,6 +10,7 @@ from app.quant.inputs import as_count, as_day, as_flag, as_number, convert, one_
 from app.quant.series import Element
 
 _TWO_FACTOR_OPTIONS = ("seasonal_trend", "level_doubt", "seasonal_skew", "quantile_map")
+MOST_HARMONICS = 8
 _LEVEL_DOUBT = 0.2  # Celsius
 
 

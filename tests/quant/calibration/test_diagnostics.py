@@ -74,3 +74,16 @@ def test_a_wrong_reading_is_named():
 
 def test_a_coasts_few_real_hot_days_are_no_reason_to_doubt_its_prices(shared):
     assert codes(calibrate(read_series(shared / "panel/ecad_8515.csv.gz"), Options())) == []
+
+
+@pytest.mark.slow
+def test_a_monsoons_onset_gets_the_harmonics_that_it_needs():
+    series = simulated(TROPICAL)
+    day = (series.dates - series.dates.astype("datetime64[Y]")).astype(float)
+    monsoon = DailySeries(ORIGIN, series.values + np.interp(day, [60, 150, 170, 300], [0, 6, 0, 0]))
+    assert "mean_mismatch" in codes(calibrate(monsoon, Options(mean_harmonics=3)))
+    result = calibrate(monsoon, Options())
+    assert "mean_mismatch" not in codes(result)
+    assert result.options.mean_harmonics == len(result.parameters.alpha) > 3
+    for month in result.diagnostics.months:
+        assert month.model_mean == pytest.approx(month.historical_mean, abs=0.35)

@@ -48,6 +48,10 @@ def compare_periods(parameters: Parameters, anomaly: Floats) -> tuple[list[Perio
     return months, seasons, [notice for notice in notices if notice]
 
 
+def misses_mean(parameters: Parameters, anomaly: Floats) -> bool:
+    return _mean_notice(_compare(parameters, anomaly, _MONTHS + _SEASONS)[0]) is not None
+
+
 def _compare(parameters: Parameters, anomaly: Floats, spans: list[tuple[int, int]]) -> tuple[list[Period], Floats]:
     """Also each year's mean squared deviation over the periods, in units of the model's variance."""
     weights = np.zeros((2 * DAYS_PER_YEAR, len(spans)))
@@ -89,7 +93,7 @@ def _mean_notice(periods: list[Period]) -> Notice | None:
     return Notice(
         "mean_mismatch",
         f"The model's mean is off the historical one in {', '.join(misses)}, so covers there are mispriced. "
-        "Calibrate with more `mean_harmonics`.",
+        "Calibrate with more `mean_harmonics` if it has under 8, and compare with burn analysis.",
     )
 
 
