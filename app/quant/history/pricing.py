@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from app.quant.contracts.payoff import Payoff, natural_size
 from app.quant.errors import QuantError
 from app.quant.history.burn import IndexHistory, burn
 from app.quant.risk.distribution import Distribution
-from app.quant.risk.figures import payoff_moments
-from app.quant.risk.sampled import Sampling
+from app.quant.risk.figures import Risk, payoff_moments
+from app.quant.risk.sampled import Sampling, risk_at_price
 
 Fit = Callable[[IndexHistory, bool], Distribution]
 
@@ -56,3 +56,16 @@ class PastLaw:
         else:
             least = natural_size(payoff, self.law.std) / self.years
         return mean, max(math.hypot(sampling, trend), least)
+
+    def beyond_years(self, figures: Risk, payoff: Payoff) -> Risk:
+        """A burn's figures at a level that its years do not reach: the fitted law's, or the worst year's if worse."""
+        assert self.fitted is not None
+        fitted = self.fitted
+        tail = risk_at_price(fitted.law, payoff, figures.level, *fitted.price(payoff), fitted.sampling)
+        return replace(
+            figures,
+            var=max(figures.var, tail.var),
+            cvar=max(figures.cvar, tail.cvar),
+            var_standard_error=tail.var_standard_error,
+            cvar_standard_error=tail.cvar_standard_error,
+        )
