@@ -51,9 +51,9 @@ def test_a_year_is_what_calibration_quote_and_index_give(client, run):
 
 
 def test_its_request_repeats_it_after_a_correction_and_it_can_be_listed_and_deleted(client, run):
-    station_id = station_with(client, simulated(years=13))
+    station_id = station_with(client, simulated(years=13), midpoints=True)
     first = run(station_id, contract={"preset": "us", "index": JANUARY | {"base": None}, "payoff": CALL["payoff"]})
-    station_with(client, DailySeries(date(1992, 1, 15), np.array([-5.5])), station_id)
+    station_with(client, DailySeries(date(1992, 1, 15), np.array([-5.5])), station_id, midpoints=True)
     assert run(**first["request"])["years"] == first["years"]
     listed = client.get("/v1/backtests", params={"station_id": station_id}).json()["items"]
     assert (len(listed), listed[1]["scores"]) == (2, first["scores"])

@@ -1,6 +1,7 @@
 """A station that moved, with its adjustment, against the same weather read at the new site all along."""
 
 from datetime import date
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +14,8 @@ from tests.quotes.steps import calibrated, codes, created, post_quote, quote, re
 MOVE = {"date": "1995-01-10", "size": -0.8}
 JANUARY = {"type": "CAT", "start": "2000-01-01", "end": "2000-01-31"}
 CALL = {"type": "call", "strike": 230}
+# The sets are fitted on all twenty years, and some of these quotes are as of the move.
+HINDSIGHT = ["fitted_after_valuation_date"]
 
 
 def before_move(series, size):
@@ -55,7 +58,7 @@ def test_the_adjusted_price_and_history_are_the_clean_ones(client, sites):
 
 
 def test_a_job_and_a_study_are_adjusted_too(client, sites, finish_job):
-    day = {"valuation_date": "1995-01-20"}
+    day = {"valuation_date": "1995-01-20", "accept": HINDSIGHT}
     soon = JANUARY | {"start": "1995-01-21", "end": "1995-02-20"}
     job = finish_job(post_quote(client, sites.adjusted, soon, CALL, headers={"Prefer": "respond-async"}, **day))
     true = quote(client, sites.true, soon, CALL, **day)
@@ -72,9 +75,10 @@ def test_observed_days_and_settlement_are_never_adjusted(client, sites):
         return client.get(f"/v1/stations/{sites.moved}/index", params=january(1995) | {"end": end}).json()["value"]
 
     running, settled = (
-        quote(client, sites.adjusted, january(1995), CALL, valuation_date=day) for day in ("1995-01-15", "1995-02-01")
+        quote(client, sites.adjusted, january(1995), CALL, valuation_date=day, accept=HINDSIGHT)
+        for day in ("1995-01-15", "1995-02-01")
     )
-    true = quote(client, sites.true, january(1995), CALL, valuation_date="1995-01-15")
+    true = quote(client, sites.true, january(1995), CALL, valuation_date="1995-01-15", accept=HINDSIGHT)
     assert running["index"]["accrued"] == pytest.approx(fell("1995-01-15"))
     assert running["index"]["mean"] == pytest.approx(true["index"]["mean"] + 9 * 0.8)
     assert settled["index"]["mean"] == pytest.approx(fell("1995-01-31"))
@@ -82,7 +86,7 @@ def test_observed_days_and_settlement_are_never_adjusted(client, sites):
 
 
 def test_before_the_move_the_state_is_the_true_anomaly_and_its_temperature_as_read(client, sites):
-    soon, day = january(1995) | {"start": "1995-01-10"}, {"valuation_date": "1995-01-08"}
+    soon, day = january(1995) | {"start": "1995-01-10"}, {"valuation_date": "1995-01-08", "accept": HINDSIGHT}
     true, adjusted = (quote(client, each, soon, CALL, **day) for each in (sites.true, sites.adjusted))
     assert adjusted["state"]["temperature"] == pytest.approx(true["state"]["temperature"] + 0.8)
     given = quote(client, sites.adjusted, soon, CALL, state={"temperature": adjusted["state"]["temperature"]}, **day)
@@ -92,8 +96,9 @@ def test_before_the_move_the_state_is_the_true_anomaly_and_its_temperature_as_re
 
 def test_days_before_the_move_cannot_be_priced_in_silence(client, sites):
     for method in ("auto", "burn"):
-        answer = quote(client, sites.adjusted, january(1995), CALL, valuation_date="1994-12-01", method=method)
-        assert "period_before_move" in codes(answer)
+        early = partial(post_quote, client, sites.adjusted, january(1995), CALL, valuation_date="1994-12-01")
+        assert refused(early(method=method, accept=HINDSIGHT))[0] == "period_before_move"
+        assert "period_before_move" in codes(created(early(method=method, accept=[*HINDSIGHT, "period_before_move"])))
     series = client.get(f"/v1/parameter-sets/{sites.adjusted}/series?start=1995-01-09&end=1995-01-12").json()
     assert "period_before_move" in codes(series)
 
@@ -106,13 +111,11 @@ def test_another_station_is_not_adjusted(client, sites):
 
 
 def test_days_that_were_corrected_since_are_not_adjusted_twice_in_silence(client, sites):
-    def warnings():
-        return codes(quote(client, sites.adjusted, JANUARY, CALL, valuation_date="1999-12-31", method="burn"))
-
+    burn = partial(post_quote, client, sites.adjusted, JANUARY, CALL, valuation_date="1999-12-31", method="burn")
     station_with(client, DailySeries(date(1998, 1, 1), np.linspace(0, 20, 1000)), sites.moved)
-    assert "adjusted_days_changed" not in warnings()
+    assert "adjusted_days_changed" not in codes(created(burn()))
     station_with(client, simulated(years=20), sites.moved)
-    assert "adjusted_days_changed" in warnings()
+    assert refused(burn())[0] == "adjusted_days_changed"
 
 
 def test_a_count_on_whole_fahrenheit_keeps_its_resolution_and_moves_by_the_right_share(client):

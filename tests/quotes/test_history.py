@@ -1,10 +1,25 @@
 """Quotes on a real station."""
 
+import gzip
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from tests.quotes.steps import CAT, HDD, codes, figures, hand_set, new_station, post_quote, quote, refused, upload_days
+from tests.quotes.steps import (
+    CAT,
+    HDD,
+    calibrated,
+    codes,
+    created,
+    figures,
+    hand_set,
+    new_station,
+    post_quote,
+    quote,
+    refused,
+    upload_days,
+)
 
 CALL = {"type": "call", "strike": 480, "tick": 10, "limit": 1000}
 
@@ -86,16 +101,29 @@ def test_warnings_about_what_the_price_rests_on(client, berlin):
             quote(client, parameter_set, index, {"type": "put", "strike_quantile": 0.3}, valuation_date=day, **more)
         )
 
-    assert warned(2020, None) == []
+    last = "2019-12-31"
+    assert warned(2020, last) == []
     assert warned(2020, "2020-01-20") == ["stale_data"]
     assert warned(2020, "2020-01-20", state={"temperature": 1}) == []
     assert warned(2018, "2018-01-20") == ["fitted_after_valuation_date"]
-    assert "long_extrapolation" in warned(2026, None)
-    assert warned(2026, None, method="burn", risk_level=0.9) == ["long_extrapolation"]
+    assert "long_extrapolation" in warned(2026, last)
+    assert warned(2026, last, method="burn", risk_level=0.9) == ["long_extrapolation"]
     assert warned(1994, "1994-01-01", method="burn", risk_level=0.8) == ["short_history"]
-    assert "far_from_history" in warned(2020, None, hand_set(client, alpha0=6), station_id=station)
+    assert "far_from_history" in warned(2020, last, hand_set(client, alpha0=6), station_id=station)
     other = upload_days(client, new_station(client), "2019-12-30", [3, 4])
-    assert warned(2020, None, station_id=other) == ["station_mismatch", "daily_mean_mismatch"]
+    unsuited = ["station_mismatch", "daily_mean_mismatch"]
+    assert warned(2020, last, station_id=other, accept=unsuited) == unsuited
+
+
+@pytest.mark.slow
+def test_the_noise_in_one_months_own_trend_is_no_reason_to_doubt_the_model(client, shared):
+    station = new_station(client)
+    content = gzip.decompress((shared / "panel/usw00024121.csv.gz").read_bytes())
+    created(client.post(f"/v1/stations/{station}/observations?unit=C", content=content))
+    july, call = CAT | {"start": "2016-07-01", "end": "2016-07-31"}, {"type": "call", "strike_quantile": 0.75}
+    answer = quote(client, calibrated(client, station), july, call, valuation_date="2015-06-21")
+    assert answer["history"]["burn"]["detrended"]["expected_payoff"] > 3 * answer["expected_payoff"]
+    assert codes(answer) == []
 
 
 def test_too_short_a_record_gives_no_burn(client, paris):

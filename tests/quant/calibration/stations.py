@@ -44,9 +44,10 @@ def with_gaps(series, share, seed=0):
     return DailySeries(series.start, np.where(lost, np.nan, series.values))
 
 
-def station_with(client, series, station_id=None):
+def station_with(client, series, station_id=None, midpoints=False):
     """The id of a station, new unless one is named, with these daily means laid over what it held."""
     with client.app.state.sessions.begin() as session:
         station_id = station_id or create_station(session, "Test").id
-        store_observations(session, station_id, Record.of(series.start, tavg=series.values))
+        days = {"tmax": series.values + 4, "tmin": series.values - 4} if midpoints else {"tavg": series.values}
+        store_observations(session, station_id, Record.of(series.start, **days))
     return station_id
