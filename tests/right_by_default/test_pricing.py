@@ -1,5 +1,7 @@
 """Faults 5 to 15, 19 and 21 of ../shared/reference/wrong-defaults.md, with their right values."""
 
+from itertools import product
+
 import pandas as pd
 import pytest
 
@@ -8,6 +10,7 @@ from tests.right_by_default.steps import BERLIN, PARIS, TODAY, book_of, call, ma
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("fitted_once")]
 
+ORDINARY = [("call", 0.8), ("call", 0.95), ("put", 0.1), ("swap", 0.5)]
 WEEK = call("CAT", "2026-01-06", "2026-01-12", 20) | {"valuation_date": "2026-01-05"}
 
 
@@ -261,3 +264,20 @@ def test_a_books_warning_names_the_station_and_the_money_unless_that_is_trivial(
         for warning in valuation["warnings"]:
             named = f"{late['position_id']} on {berlin['station_id']} (expected payout {round(late['mark'], -3):,.0f},"
             assert named in warning["message"] and warning["severity"] == "caution"
+
+
+def test_a_hundred_ordinary_quotes_of_next_season_have_no_refusal_and_no_warning(client, shared):
+    winter, summer = {"start": "2027-11-01", "end": "2028-03-31"}, {"start": "2027-05-01", "end": "2027-09-30"}
+    indices = [
+        {"type": "HDD", "base": 18} | winter,
+        {"type": "HDD", "base": 65, "unit": "F", "start": "2027-02-01", "end": "2027-02-28"},
+        {"type": "CDD", "base": 18} | summer,
+        {"type": "CAT"} | summer,
+        {"type": "AVERAGE", "start": "2027-07-01", "end": "2027-07-31"},
+    ]
+    payoffs = [{"type": kind, "strike_quantile": at, "tick": 1000, "limit": 200_000} for kind, at in ORDINARY]
+    for name in ("berlin_tempelhof", "paris_montsouris", "madrid_barajas", "chicago_ohare", "new_york_jfk"):
+        station = station_of(client, shared / f"stations/series/{name}.csv", "1994", "2026-12-30", years=4)
+        site = {"parameter_set_id": calibrated(client, station)}
+        for index, payoff in product(indices, payoffs):
+            assert codes(made(client, "quotes", site, contract={"index": index, "payoff": payoff})) == [], (name, index)

@@ -130,7 +130,7 @@ def test_7_heathrows_winter_leans_cold(client, upload):
 
 
 def test_7_a_set_that_leans_the_wrong_way_says_so_in_that_season(client, upload):
-    fitted = calibrated(client, upload("series/london_heathrow.csv", unit="C"), seasonal_skew=False)
+    fitted = calibrated(client, upload("series/london_heathrow.csv", unit="C"), seasonal_skew=False, end="2024-12-31")
     for period, warned in ((WINTER, True), (SUMMER, False)):
         answer = quote(client, fitted, {"type": "CAT"} | period, MEAN, valuation_date="2024-12-31")
         assert ("skew_mismatch" in codes(answer)) == warned
