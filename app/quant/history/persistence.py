@@ -11,6 +11,7 @@ from app.quant.arrays import Floats
 _MEMORY = 20
 REACH_DAYS = 2 * _MEMORY
 _DOUBTING_YEARS = 5  # so many more are taken to have shown no effect of the mean, which a few years cannot measure
+_TELLING_STDS = 2.0  # on real stations, a day still further out makes a spell no likelier to last
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +31,18 @@ class Persistence:
         usual = np.where(seen, past, 0.0).sum(axis=0) / np.where(seen.any(axis=0), seen.sum(axis=0), np.nan)
         # A missing day counts as a usual one.
         anomalies, latest = np.nan_to_num(past - usual), np.nan_to_num(now - usual[: len(now)])
-        windows = sliding_window_view(anomalies[:, 1:], 2 * _MEMORY, axis=1)
-        weather, later = _weather(windows[..., :_MEMORY]), windows[..., _MEMORY:]
+        windows, most = sliding_window_view(anomalies[:, 1:], 2 * _MEMORY, axis=1), _TELLING_STDS * anomalies.std()
+        weather, later = _weather(windows[..., :_MEMORY], most), windows[..., _MEMORY:]
         gram = np.einsum("ydi,ydj->ij", weather, weather)
         gram[1, 1] *= 1 + _DOUBTING_YEARS / len(past)
         shares = np.linalg.lstsq(gram, np.einsum("ydi,ydj->ij", weather, later))[0]
-        return cls(_weather(latest[-_MEMORY:]) - weather[:, _MEMORY], np.pad(shares, ((0, 0), (0, days)))[:, :days])
+        gaps = _weather(latest[-_MEMORY:], most) - weather[:, _MEMORY]
+        return cls(gaps, np.pad(shares, ((0, 0), (0, days)))[:, :days])
 
     def pull(self, shifts: Floats | float = 0.0) -> Floats:
         """What today's weather adds to the days of each year, once that year has been made `shifts` warmer."""
         return (self.gaps - np.expand_dims(shifts, -1)) @ self.shares
 
 
-def _weather(days: Floats) -> Floats:
-    return np.stack([days[..., -1], days.mean(axis=-1)], axis=-1)
+def _weather(days: Floats, most: float) -> Floats:
+    return np.stack([days[..., -1].clip(-most, most), days.mean(axis=-1)], axis=-1)

@@ -37,7 +37,7 @@ def chance_of_three_more(today):
 
 @pytest.mark.parametrize("detrended", [False, True])
 @pytest.mark.parametrize(("kind", "side"), [("SPELL_ABOVE", 1), ("SPELL_BELOW", -1)])
-@pytest.mark.parametrize("today", [1.1, 2.5])
+@pytest.mark.parametrize("today", [1.1, 1.9])
 def test_a_spell_goes_on_as_often_as_todays_weather_makes_it(today, kind, side, detrended):
     history = after(side * np.array([1.5] * 4 + [today]), 3, kind, side)
     chances = [1 - law.cdf(7.5) for law in laws(history, detrended)]
@@ -45,9 +45,9 @@ def test_a_spell_goes_on_as_often_as_todays_weather_makes_it(today, kind, side, 
 
 
 def test_a_baskets_fit_knows_that_its_spells_may_last_the_period_out():
-    legs = [after([2.5] * 5, 3), after([3.0] * 2, 3)]
+    legs = [after([1.9] * 5, 3), after([1.9] * 2, 3)]
     law = normal_fit(basket_history(legs, np.array([0.3, 0.7]), "ab")).distribution
-    assert 1 - law.cdf(0.3 * 8 + 0.7 * 5 - 1e-6) == pytest.approx(chance_of_three_more(2.5), abs=NOISE)
+    assert 1 - law.cdf(0.3 * 8 + 0.7 * 5 - 1e-6) == pytest.approx(chance_of_three_more(1.9), abs=NOISE)
 
 
 def test_a_fit_still_gives_a_chance_of_passing_a_spell_that_no_year_passes():
