@@ -8,7 +8,7 @@ from app.forecasts.forecast import ParsedForecast
 from app.forecasts.issue import from_issue, issue_date
 from app.forecasts.limits import check_members
 from app.forecasts.options import ForecastOptions
-from app.forecasts.plausibility import check_season, compare_with_season, confirm_inferred, implausible, possible_days
+from app.forecasts.plausibility import check_season, check_steps, compare_with_season, implausible, possible_days
 from app.forecasts.readers import ForecastReading
 from app.stations.findings import Findings, listed
 from app.stations.options import UploadOptions
@@ -17,22 +17,25 @@ from app.stations.readers.archives import File
 from app.stations.readers.files import read_each
 from app.stations.readers.readings import Source
 from app.stations.record import EMPTY, Record
-from app.stations.units import COLDEST, HOTTEST
+from app.stations.units import COLDEST, HOTTEST, TemperatureUnit
 
 
-def parse_forecast(files: list[File], options: ForecastOptions, held: Record) -> ParsedForecast:
-    """`held` is the station's record, which may be empty."""
-    findings = Findings()
+def parse_forecast(
+    files: list[File], options: ForecastOptions, held: Record, usual: TemperatureUnit | None = None
+) -> ParsedForecast:
+    """`held` is the station's record, which may be empty, and `usual` the unit that it has been sent in."""
+    findings, held = Findings(), held.observed
     sources = read_each(files, ForecastReading(options.for_readers, findings, options))
     provider, issued = _one_provider(sources), issue_date(sources, options)
-    members = _members(from_issue(sources, issued, findings), held, options.for_readers, findings)
+    members = _members(from_issue(sources, issued, findings), held, usual, options.for_readers, findings)
     scale = members[0].scale
     record, spread = mean_and_spread([possible_days(member.record, scale, findings) for member in members], findings)
     comparisons = compare_with_season(record, held)
-    if members[0].unit_source == "inferred":
-        confirm_inferred(scale, comparisons, findings)
+    if members[0].unit_source == "inferred" and not comparisons:
+        findings.note("unit_doubtful", f"The station has no observations to confirm that the values are {scale}.")
+    check_steps(record, options.check_values, findings)
     if comparisons:
-        check_season(record, comparisons, scale, options.check_values, findings)
+        check_season(record, held, comparisons, scale, options.check_values, findings)
     gaps = record.dates[~record.present.any(axis=0)]
     findings.on(gaps, "missing_days", "Days within the forecast have no value, or too few hours.")
     formats = {source.format for source in sources}
@@ -55,7 +58,9 @@ def _one_provider(sources: list[Source]) -> str | None:
     return providers[0] if providers else None
 
 
-def _members(sources: list[Source], held: Record, options: UploadOptions, findings: Findings) -> list[Converted]:
+def _members(
+    sources: list[Source], held: Record, usual: TemperatureUnit | None, options: UploadOptions, findings: Findings
+) -> list[Converted]:
     """The fullest member settles the unit for all, so that no two are read differently."""
     by_member = defaultdict(list)
     for source in sources:
@@ -64,7 +69,7 @@ def _members(sources: list[Source], held: Record, options: UploadOptions, findin
     for member in by_member.values():
         refuse_conflicts(member)
     fullest, *others = sorted(by_member.values(), key=_count_values, reverse=True)
-    first = to_celsius(fullest, held, options, findings)
+    first = to_celsius(fullest, held, options, findings, usual)
     if all(choice.scale == first.scale for choice in first.units.values()):
         options = options.model_copy(update={"unit": first.scale.unit, "tenths": first.scale.tenths})
     members = [first, *(to_celsius(member, EMPTY, options, findings) for member in others)]

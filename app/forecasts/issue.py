@@ -9,7 +9,7 @@ from app.errors import InvalidError
 from app.forecasts.limits import MAX_LEAD_DAYS
 from app.forecasts.options import ForecastOptions
 from app.stations.findings import Findings, listed
-from app.stations.readers.readings import Readings, Source
+from app.stations.readers.readings import Source
 
 _ZONE_HOURS = (-12, 14)
 _USUAL_WAIT_DAYS = 3
@@ -63,10 +63,7 @@ def from_issue(sources: list[Source], issued: date, findings: Findings) -> list[
         findings.note("late_start", f"{extent}, {(first - issued).days} days after its issue. Check `issued`.")
     start = np.datetime64(issued)
     findings.on(days[days < start], "days_before_issue", "Days before the issue are no forecast, and were left out.")
-    kept = [replace(source, readings=[_from(start, each) for each in source.readings]) for source in sources]
+    kept = [
+        replace(source, readings=[each.where(each.dates >= start) for each in source.readings]) for source in sources
+    ]
     return [source for source in kept if any(len(each.dates) for each in source.readings)]
-
-
-def _from(start: np.datetime64, readings: Readings) -> Readings:
-    keep = readings.dates >= start
-    return replace(readings, dates=readings.dates[keep], values=readings.values[keep])

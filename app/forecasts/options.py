@@ -12,14 +12,15 @@ class ForecastOptions(FileOptions):
     issued: Day | None = None
     """The day on which the forecast was made. Needed unless the file states it. Of a table's several, it picks one."""
     source: Annotated[Text, StringConstraints(strip_whitespace=True)] | None = None
-    """Who made the forecast; by default the provider of a provider's file. The bias is learnt only from forecasts
-    that name no other source."""
+    """Who made the forecast; by default the provider of a provider's file. The bias is learnt from forecasts of the
+    same source alone, and having none is a source too."""
     issued_column: Text | None = None
     """The column of issue dates."""
     member_column: Text | None = None
     """The column that tells an ensemble's members apart."""
     check_values: bool = True
-    """Refuse a forecast that is far from the station's own season. With `false` it only gets a warning."""
+    """Refuse a forecast that is far from the station's own season, or has a step far from its neighbours. With `false`
+    it only gets a warning."""
 
     @property
     def for_readers(self) -> UploadOptions:

@@ -10,6 +10,7 @@ from app.quant.arrays import Floats, Mask
 from app.stations.findings import Findings, describe_dates
 from app.stations.quality.plausibility import is_whole
 from app.stations.quality.seasons import Seasons, day_of_year
+from app.stations.quality.unit_odds import likely_scales
 from app.stations.record import SAME, TMAX, TMIN, Record
 from app.stations.units import CELSIUS, FAHRENHEIT, USUAL_SCALES, Scale
 
@@ -19,8 +20,8 @@ _HOTTEST_MEAN, _WIDEST_RANGE = 49.0, 45.0
 _DAYS_FOR_A_SEASON = 20
 # How many of the season's spreads the mean of n days may lie from it: the first figure, plus the second over root n.
 _IMPLAUSIBLE, _LIKE_ANOTHER_UNIT, _UNUSUAL = (3.5, 4.0), (2.5, 3.5), (1.6, 3.0)
-# In spreads: how near a unit must bring the forecast to fit, and how much nearer than another to be inferred.
-_FITS, _CLEARLY_NEARER = 1.5, 1.0
+# In spreads, how near a unit must bring the forecast to fit.
+_FITS = 1.5
 
 
 def implausible(cause: str, remedy: str = "Check `unit` and `tenths`, and the columns that were read.") -> InvalidError:
@@ -77,20 +78,17 @@ def compare_with_season(forecast: Record, held: Record) -> list[Comparison]:
     return comparisons
 
 
-def confirm_inferred(scale: Scale, comparisons: list[Comparison], findings: Findings) -> None:
-    """A few days of hard frost in Fahrenheit are a mild spell in Celsius."""
-    if not comparisons:
-        findings.note("unit_doubtful", f"The station has no observations to confirm that the values are {scale}.")
-        return
-    distances = comparisons[0].distances(scale)
-    rival = FAHRENHEIT if scale == CELSIUS else CELSIUS
-    if distances[rival] < distances[scale] + _CLEARLY_NEARER:
-        detail = f"The file does not give its unit, and beside the station's season it could be {scale} or {rival}."
-        raise InvalidError("unit_required", f"{detail} Set `unit` to C, F or K.", "unit")
+def check_steps(forecast: Record, refuse: bool, findings: Findings) -> None:
+    """A forecast is priced on whole, so what would put an observed day in doubt refuses it."""
+    for dates, _, code, cause in findings.doubts:
+        days = np.intersect1d(dates, forecast.dates)
+        if len(days) and refuse:
+            raise implausible(f"{cause} ({describe_dates(days)})", "Correct it, or set `check_values=false`.")
+        findings.on(days, code, f"{cause}.")
 
 
 def check_season(
-    forecast: Record, comparisons: list[Comparison], scale: Scale, refuse: bool, findings: Findings
+    forecast: Record, held: Record, comparisons: list[Comparison], scale: Scale, refuse: bool, findings: Findings
 ) -> None:
     """A heat wave lies far from the season too, so the limits are wide unless another unit would explain it."""
     main = comparisons[0]
@@ -101,6 +99,8 @@ def check_season(
     days, cause = len(main.celsius), None
     is_far = distances[scale] > _limit(_LIKE_ANOTHER_UNIT if fitting else _IMPLAUSIBLE, days)
     if distances[scale] > _limit(_UNUSUAL, days):
+        if scale not in (likely := _likely_scales(scale, forecast, held)):
+            is_far, fitting = True, [str(meant) for meant in likely]
         cause = (
             f"Read as {scale}, the forecast's {main.name} averages {main.celsius.mean():.1f} C, where the station's "
             f"season has {main.usual.mean():.1f} C"
@@ -115,6 +115,12 @@ def check_season(
     if is_far and refuse:
         raise implausible(cause, f"{remedy}; if it is right, set `check_values=false`.")
     findings.note("forecast_unusual", f"{cause}. {remedy}.")
+
+
+def _likely_scales(scale: Scale, forecast: Record, held: Record) -> list[Scale]:
+    """A real wave has the station's usual daily range, and has often begun in the days before."""
+    written = Record(forecast.start, scale.from_celsius(forecast.values))
+    return likely_scales(written, [*dict.fromkeys((scale, CELSIUS, FAHRENHEIT))], held, scale.unit) or [scale]
 
 
 def _limit(terms: tuple[float, float], days: int) -> float:

@@ -22,7 +22,8 @@ from app.quant.notice import Notice
 from app.stations.readers.archives import File
 from app.stations.record import Record
 from app.stations.service import get_station, load_snapshot
-from app.stations.units import TemperatureUnit
+from app.stations.units import LATEST_UPLOADS, TemperatureUnit, common_unit
+from app.stations.uploads import usual_unit
 from app.valuation.market import StationForecast
 
 # A month of forecasts for each of a hundred stations.
@@ -47,7 +48,10 @@ _loaded: RecentValues[str, StationForecast] = RecentValues(CACHED_FORECASTS)
 
 def upload_forecast(session: Session, station_id: str, files: list[File], options: ForecastOptions) -> ForecastRow:
     """In a dry run the row is not stored, and has no id."""
-    forecast = parse_forecast(files, options, load_snapshot(session, station_id).record)
+    held = load_snapshot(session, station_id).record
+    latest = select(_COLUMNS.unit).where(_COLUMNS.station_id == station_id).order_by(_COLUMNS.created_at.desc())
+    units = session.scalars(latest.limit(LATEST_UPLOADS)).all()
+    forecast = parse_forecast(files, options, held, common_unit(units) if units else usual_unit(session, station_id))
     row = ForecastRow(
         station_id=station_id,
         issued=forecast.issued,

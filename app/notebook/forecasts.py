@@ -69,9 +69,9 @@ def read_forecast(
     if station is not None:
         require(station, Station, "station", "the result of `read_station`")
     with refusals():
-        held = station._snapshot.record if station else EMPTY
+        held, usual = (station._snapshot.record, station.report.unit) if station else (EMPTY, None)
         parsed = parse_forecast(
-            files_of(source), request_of(ForecastOptions, as_query(options) | {"source": provider}), held
+            files_of(source), request_of(ForecastOptions, as_query(options) | {"source": provider}), held, usual
         )
     digest = hashlib.sha256(f"{parsed.issued}{parsed.record.start}".encode() + parsed.record.values.tobytes())
     forecast = Forecast(f"fct_{digest.hexdigest()[:12]}", parsed)

@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from app.notebook.arguments import request_of, require
@@ -12,7 +13,7 @@ from app.notebook.sources import Source, as_query, files_of
 from app.schemas import NoticeOut
 from app.stations.intake import read_alone
 from app.stations.options import UploadOptions
-from app.stations.record import ELEMENTS
+from app.stations.record import DOUBTED_COLUMN, ELEMENTS
 from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
 from app.valuation.market import StationData
@@ -31,10 +32,16 @@ class Station:
         return self.report.warnings
 
     def to_frame(self) -> pd.DataFrame:
-        """`tmax`, `tmin`, `tavg` and the daily `mean`, in Celsius, on consecutive days. A gap is NaN."""
+        """`tmax`, `tmin`, `tavg` and the daily `mean`, in Celsius, on consecutive days. A gap is NaN.
+
+        If any value is doubted, the column `doubted` names it, and a day that rests on it has no `mean`.
+        """
         record = self._snapshot.record
         columns = dict(zip(ELEMENTS, record.values, strict=True)) | {"mean": record.means(self.report.daily_mean)}
-        return pd.DataFrame(columns, index=pd.DatetimeIndex(record.dates, name="date"))
+        frame = pd.DataFrame(columns, index=pd.DatetimeIndex(record.dates, name="date"))
+        if record.doubted.any():
+            frame[DOUBTED_COLUMN] = [" ".join(names) for names in record.doubted_elements(np.arange(len(record)))]
+        return frame
 
     def __repr__(self) -> str:
         report, record = self.report, self._snapshot.record
@@ -49,16 +56,17 @@ def read_station(source: Source, **options: Any) -> Station:
     A series is indexed by date and holds daily means or hourly readings, unless it is named `tmax` or `tmin`. A frame
     may have all three. A station with one extreme alone serves the indices on that `element`.
     The options are those of an upload, such as `unit`, `source_station`, `date_order` and `tavg_column`.
+    A day that a warning calls doubted counts as missing, unless `check_values=False` vouches for it.
     """
     with refusals():
         record, report = read_alone(files_of(source), request_of(UploadOptions, as_query(options)))
     snapshot = Snapshot(report.revision, record)
-    if not (snapshot.readings or snapshot.extremes):
+    if not (snapshot.readings or snapshot.extremes or snapshot.doubted):
         message = "No day is usable, since each maximum is below its minimum. Set `tmax_column` and `tmin_column`."
         raise DegreedeskError(message, "no_observations", "source")
     warn_of(report.warnings)
     # The same observations get the same id, by which a quote tells whether its calibration is of its station.
-    digest = hashlib.sha256(f"{record.start}".encode() + record.values.tobytes()).hexdigest()
+    digest = hashlib.sha256(f"{record.start}".encode() + record.observed.values.tobytes()).hexdigest()
     return Station(f"stn_{digest[:12]}", report, snapshot)
 
 

@@ -1,10 +1,10 @@
 """What a revision does to a station's record."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import date
 from enum import StrEnum
 
-from app.stations.record import EMPTY, Record
+from app.stations.record import CONFIRMED, EMPTY, Record
 
 
 class Action(StrEnum):
@@ -13,6 +13,7 @@ class Action(StrEnum):
     UPLOAD = "upload"
     REMOVAL = "removal"
     RESTORE = "restore"
+    CONFIRMATION = "confirmation"
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,24 @@ class Changes:
     added: int
     corrected: int
     removed: int
+    doubted: int
+    confirmed: int
 
     @classmethod
     def between(cls, before: Record, after: Record) -> "Changes":
         old, new = whole_years(before, after)
-        corrected = old.present & new.present & (old.values != new.values)
-        return cls(*(int(mask.sum()) for mask in (new.present & ~old.present, corrected, old.present & ~new.present)))
+        same = old.values == new.values
+        remarked = same & (old.marks != new.marks)
+        return cls(
+            added=int((new.present & ~old.present).sum()),
+            corrected=int((old.present & new.present & ~same).sum()),
+            removed=int((old.present & ~new.present).sum()),
+            doubted=int((new.doubted & (remarked | ~same)).sum()),
+            confirmed=int((remarked & (old.doubted | (new.marks == CONFIRMED))).sum()),
+        )
 
     def __bool__(self) -> bool:
-        return bool(self.added or self.corrected or self.removed)
+        return any(astuple(self))
 
 
 def whole_years(first: Record, second: Record) -> tuple[Record, Record]:

@@ -1,15 +1,15 @@
 """A revision's observations, read back."""
 
+from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
 
-from app.quant.arrays import Floats, with_nulls
+from app.quant.arrays import Floats, Mask, with_nulls
 from app.quant.series import DailyMean, DailySeries, Element
-from app.stations.record import ELEMENTS, Record
+from app.stations.record import DOUBTED_COLUMN, ELEMENTS, Record
 from app.stations.schemas import (
     CoverageOut,
-    DaysQuery,
     EraOut,
     ObservationsOut,
     ObservationsQuery,
@@ -31,29 +31,33 @@ def observations(snapshot: Snapshot, query: ObservationsQuery) -> ObservationsOu
         _period(snapshot.record, query.cursor or query.start, query.end),
         query.daily_mean or snapshot.default_rule,
     )
-    days = np.flatnonzero(record.present.any(axis=0))
+    days = np.flatnonzero(_wanted(record, query))
     page, rest = days[: query.limit], days[query.limit :]
     columns = [_numbers(row[page], query.unit) for row in (*record.values, record.means(rule))]
-    rows = zip(record.dates[page].tolist(), *columns, strict=True)
+    rows = zip(record.dates[page].tolist(), *columns, record.doubted_elements(page), strict=True)
     return ObservationsOut.model_validate(
         {
             "revision": snapshot.revision,
             "daily_mean": rule,
             "unit": query.unit,
-            "items": [dict(zip(("date", *ELEMENTS, "mean"), row, strict=True)) for row in rows],
+            "items": [dict(zip(("date", *ELEMENTS, "mean", "doubted"), row, strict=True)) for row in rows],
             "next_cursor": str(record.dates[rest[0]]) if len(rest) else None,
         }
     )
 
 
-def observations_csv(snapshot: Snapshot, query: DaysQuery) -> str:
-    """Dates and numbers only: it holds no user's text that a spreadsheet could take for a formula."""
+def observations_csv(snapshot: Snapshot, query: ObservationsQuery) -> str:
+    """It holds no user's text that a spreadsheet could take for a formula."""
     record = _period(snapshot.record, query.start, query.end)
-    days = record.present.any(axis=0)
+    days = np.flatnonzero(_wanted(record, query))
     suffix = "" if query.unit == TemperatureUnit.C else f" ({query.unit})"
-    rows = zip(record.dates[days].astype(str), *(_numbers(row[days], query.unit) for row in record.values), strict=True)
+    columns: dict[str, Iterable[object]] = {"date": record.dates[days].astype(str)}
+    columns |= {name + suffix: _numbers(record.values[at, days], query.unit) for at, name in enumerate(ELEMENTS)}
+    if record.doubted.any():
+        columns[DOUBTED_COLUMN] = map(" ".join, record.doubted_elements(days))
+    rows = zip(*columns.values(), strict=True)
     lines = [",".join("" if cell is None else str(cell) for cell in row) for row in rows]
-    return "\r\n".join([",".join(["date", *(name + suffix for name in ELEMENTS)]), *lines, ""])
+    return "\r\n".join([",".join(columns), *lines, ""])
 
 
 def series(snapshot: Snapshot, query: SeriesQuery) -> SeriesOut:
@@ -78,6 +82,10 @@ def coverage(snapshot: Snapshot, query: RecordQuery) -> CoverageOut:
     return CoverageOut(
         revision=snapshot.revision, daily_mean=rule, element=query.element, resolutions=eras, years=years
     )
+
+
+def _wanted(record: Record, query: ObservationsQuery) -> Mask:
+    return np.logical_or.reduce(record.doubted) if query.doubted else record.filled_days
 
 
 def _usable(record: Record, element: Element, rule: DailyMean | None) -> DailySeries | None:

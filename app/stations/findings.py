@@ -1,6 +1,7 @@
 """What an upload's readers and checks have to say, gathered for its report."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +34,18 @@ def describe_dates(dates: Dates) -> str:
     return f"{len(days):,} day{'s' * (len(days) > 1)}: {listed(texts)}"
 
 
+class Doubt(NamedTuple):
+    """What a reader holds against the values of one element, which only the file shows."""
+
+    dates: Dates
+    element: int
+    code: str
+    cause: str
+
+
 class Findings:
     def __init__(self) -> None:
+        self.doubts: list[Doubt] = []
         self._dates: dict[tuple[str, str], list[Dates]] = defaultdict(list)
 
     def note(self, code: str, message: str) -> None:
@@ -44,6 +55,10 @@ class Findings:
         """Notes `message` if there are any `dates`. The same message from several files is said once."""
         if len(dates):
             self._dates[code, message].append(dates)
+
+    def doubt(self, dates: Dates, element: int, code: str, cause: str) -> None:
+        if len(dates):
+            self.doubts.append(Doubt(dates, element, code, cause))
 
     def days_of(self, code: str) -> str | None:
         """The days that were noted under `code`, described."""

@@ -1,23 +1,27 @@
 """An upload from its bytes to its report: read, checked, and merged with what the station holds."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from app.schemas import NoticeOut
 from app.stations.changes import Changes
-from app.stations.findings import Findings, quoted
+from app.stations.findings import Findings
 from app.stations.options import UploadOptions
 from app.stations.quality.checks import check_coverage, check_upload
 from app.stations.quality.conversion import Converted, to_celsius
+from app.stations.quality.doubts import merged_with_doubts
 from app.stations.quality.replacement import check_replacement
+from app.stations.quality.unfinished import ended_days
 from app.stations.readers.archives import File
 from app.stations.readers.files import read_files
-from app.stations.readers.readings import Source, same_station
+from app.stations.readers.readings import Source
 from app.stations.record import EMPTY, Record
-from app.stations.report import describe_source, sample_days
+from app.stations.report import describe_source, doubted_days, sample_days
 from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
+from app.stations.units import TemperatureUnit
 
 
 @dataclass(frozen=True)
@@ -34,10 +38,13 @@ class Upload:
         return next((source.station for source in self.sources if source.station), None)
 
 
-def read_upload(files: list[File], held: Record, options: UploadOptions) -> Upload:
+def read_upload(
+    files: list[File], held: Record, options: UploadOptions, usual: TemperatureUnit | None = None
+) -> Upload:
+    """`usual` is the unit of the station's latest uploads, if they agree."""
     findings = Findings()
-    sources = read_files(files, options, findings)
-    return Upload(sources, to_celsius(sources, held, options, findings), options, findings)
+    sources = ended_days(read_files(files, options, findings), options.utc_offset, findings)
+    return Upload(sources, to_celsius(sources, held, options, findings, usual), options, findings)
 
 
 def read_alone(files: list[File], options: UploadOptions) -> tuple[Record, UploadReport]:
@@ -45,23 +52,20 @@ def read_alone(files: list[File], options: UploadOptions) -> tuple[Record, Uploa
     return merge_upload(read_upload(files, EMPTY, options), Snapshot(0, EMPTY))
 
 
-def merge_upload(upload: Upload, held: Snapshot, earlier_source: str | None = None) -> tuple[Record, UploadReport]:
-    """`earlier_source` is the station that the latest upload to name one was of."""
-    converted, findings, source_station = upload.converted, upload.findings, upload.source_station
+def merge_upload(
+    upload: Upload, held: Snapshot, earlier: Mapping[str, str] | None = None
+) -> tuple[Record, UploadReport]:
+    """`earlier` are the stations that earlier uploads named, each with its format."""
+    converted, findings, options = upload.converted, upload.findings, upload.options
     record = converted.record.trimmed()
-    merged = held.record.updated(record)
+    merged = merged_with_doubts(record, held.record, options.check_values, findings)
+    here = merged.between(record.start, record.end)
     check_upload(record, held.record, merged, findings)
-    check_replacement(record, held.record, merged, upload.options, findings)
+    check_replacement(here.without(~record.present), held.record, upload.sources, earlier or {}, options, findings)
     rule = merged.default_rule
-    means = merged.between(record.start, record.end).means(rule)
-    usable = record.dates[record.present.any(axis=0) & ~np.isnan(means)]
+    # A doubted day has a warning of its own, and is not missing from the file.
+    usable = record.dates[record.present.any(axis=0) & ~np.isnan(Record(here.start, here.values).means(rule))]
     check_coverage(usable, findings)
-    if source_station and earlier_source and not same_station(source_station, earlier_source):
-        findings.note(
-            "source_station_changed",
-            f"This upload is of the station {quoted(source_station)}, and the one before was of "
-            f"{quoted(earlier_source)}. Check that they are the same place.",
-        )
 
     changes = Changes.between(held.record, merged)
     first, last = (usable[0].item(), usable[-1].item()) if len(usable) else (None, None)
@@ -71,7 +75,7 @@ def merge_upload(upload: Upload, held: Snapshot, earlier_source: str | None = No
         unit=converted.scale.unit,
         tenths=converted.scale.tenths,
         unit_source=converted.unit_source,
-        source_station=source_station,
+        source_station=upload.source_station,
         sources=[describe_source(source, converted) for source in upload.sources],
         sample=sample_days(record),
         daily_mean=rule,
@@ -82,7 +86,9 @@ def merge_upload(upload: Upload, held: Snapshot, earlier_source: str | None = No
         missing_days=(last - first).days + 1 - len(usable) if first and last else 0,
         added=changes.added,
         corrected=changes.corrected,
-        revision=held.revision + bool(changes and not upload.options.dry_run),
-        dry_run=upload.options.dry_run,
+        doubted=doubted_days(merged, record, held.record),
+        confirmed=changes.confirmed,
+        revision=held.revision + bool(changes and not options.dry_run),
+        dry_run=options.dry_run,
         warnings=[NoticeOut.model_validate(notice) for notice in findings.notices()],
     )

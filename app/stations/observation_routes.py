@@ -17,7 +17,7 @@ from app.stations.schemas import (
     CoverageOut,
     ObservationsOut,
     ObservationsQuery,
-    PeriodQuery,
+    Period,
     RecordQuery,
     SeriesOut,
     SeriesQuery,
@@ -54,7 +54,7 @@ def upload_observations(
 
     Send files as multipart parts named `file`, or one as the body under any other type, such as `text/csv`. Gzip, zip,
     xlsx and xls are opened. Values merge with the stored ones by date and element, as a new revision, and a gap in the
-    upload erases nothing.
+    upload erases nothing. A value that the checks doubt is stored, and is a gap until it is confirmed or corrected.
     """
     report = uploads.upload(session, station_id, files_of(request), options)
     if options.dry_run:
@@ -77,11 +77,15 @@ def read_observations(
 
 
 @router.delete("/observations")
-def remove_observations(
-    station_id: StationId, period: Annotated[PeriodQuery, Query()], session: SessionDep
-) -> StationOut:
+def remove_observations(station_id: StationId, period: Annotated[Period, Query()], session: SessionDep) -> StationOut:
     """Turn a period into a gap, as a new revision. Earlier revisions keep its values."""
     return StationOut.model_validate(service.remove_observations(session, station_id, period.start, period.end))
+
+
+@router.post("/confirm")
+def confirm_observations(station_id: StationId, period: Period, session: SessionDep) -> StationOut:
+    """Vouch for a period's doubted values, as a new revision. They are observations from then on."""
+    return StationOut.model_validate(service.confirm_observations(session, station_id, period.start, period.end))
 
 
 @router.get("/series")

@@ -16,8 +16,8 @@ class FileOptions(Schema):
 
     unit: TemperatureUnit | None = None
     """The unit of the temperatures. By default the one that the format or header states, or else the one that the
-    values and the file's hints agree on. JSON is in Celsius by default. It overrides a title or a suffix such as `_F`,
-    and is refused if it contradicts the format or a unit spelt out for the column."""
+    values, the file's hints and the station's season and earlier uploads agree on. It overrides a title or a suffix
+    such as `_F`, and is refused if it contradicts the format or a unit spelt out for the column."""
     tenths: bool | None = None
     """Whether the values are in tenths of `unit`. By default as the format or header states."""
     source_station: Text | None = None
@@ -31,7 +31,8 @@ class FileOptions(Schema):
     its end. `morning_start` and `morning_end`: the start or end of a day from one morning reading to the next.
     `as_written`: some time in the day itself. Needed only if the file leaves it open."""
     utc_offset: float | None = Field(default=None, ge=-12, le=14)
-    """Hours to add to times of day that are in UTC, so that days are the station's own: -6 for Chicago."""
+    """Hours to add to times of day that are in UTC, so that days are the station's own: -6 for Chicago. It also says
+    when the station's day has ended."""
     date_column: Text | None = None
     """The column of dates, by its name or its number from 1. By default recognised, as are all the others."""
     time_column: Text | None = None
@@ -60,8 +61,8 @@ class UploadOptions(FileOptions):
     check_scale: bool = True
     """Leave out stretches that seem to be in another unit than the rest, or than the station's stored values."""
     check_values: bool = True
-    """Leave out zeros that stand for missing values and runs of maxima equal to their minima, and refuse values that
-    show swapped dates."""
-    if_different: Literal["warn", "refuse"] = "warn"
-    """What to do if the upload would replace many stored values with quite different ones, as another station's file
-    would. `refuse` answers 409 and stores nothing."""
+    """Doubt spikes, lost signs and the like, leave out zeros that stand for missing values, and refuse values that show
+    swapped dates. `false` vouches for every value that is sent, also for a stored one that is doubted."""
+    if_different: Literal["warn", "refuse"] = "refuse"
+    """What to do if the upload seems to be another station's: it replaces many stored values with quite different
+    ones, goes on in another climate, or names another station. `refuse` answers 409, and `warn` stores it."""

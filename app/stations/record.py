@@ -1,17 +1,23 @@
 """A station's maxima, minima and reported means, and the daily mean that they give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
-from app.quant.arrays import Dates, Floats, Mask
+from app.quant.arrays import Dates, Floats, Ints, Mask
 from app.quant.inputs import as_choice, as_day, convert
 from app.quant.readings import Readings
 from app.quant.series import DailyMean, DailySeries, Element
 
 ELEMENTS = ("tmax", "tmin", "tavg")
 TMAX, TMIN, TAVG = range(3)
+# A value's mark, as it is stored. A doubted value is a gap in every series, and a confirmed one is never doubted.
+PLAIN, DOUBTED, CONFIRMED = range(3)
+# In a table, it names each row's doubted elements, so that an export can be uploaded again.
+DOUBTED_COLUMN = "doubted"
 # Two readings this close are one reading, apart from the binary noise of a change of unit.
 SAME = 1e-9
 _YEAR = 366
@@ -22,13 +28,19 @@ _ENOUGH_EXTREMES = 3650  # days, however many more have only a mean
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Celsius on consecutive days from `start`, one row for each of ELEMENTS. A gap is NaN."""
+    """Celsius on consecutive days from `start`, one row for each of ELEMENTS. A gap is NaN.
+
+    `values` has the doubted ones too, and `marks` tells them apart. By default all are PLAIN.
+    """
 
     start: date
     values: Floats
+    marks: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
 
     def __post_init__(self) -> None:
         convert(self, start=as_day)
+        if self.marks.ndim == 1:
+            object.__setattr__(self, "marks", np.zeros(np.shape(self.values), np.uint8))
 
     @classmethod
     def blank(cls, start: date, end: date) -> "Record":
@@ -57,6 +69,19 @@ class Record:
         return ~np.isnan(self.values)
 
     @property
+    def doubted(self) -> Mask:
+        return self.marks == DOUBTED
+
+    @property
+    def filled_days(self) -> Mask:
+        return np.logical_or.reduce(self.present)
+
+    @property
+    def observed(self) -> "Record":
+        """With a gap for each doubted value."""
+        return self.without(doubted) if (doubted := self.doubted).any() else self
+
+    @property
     def default_rule(self) -> DailyMean:
         """The midpoint, as exchanges have it, unless that would leave a long record of means a short one."""
         extremes, reported = (self.present[TMAX] & self.present[TMIN]).sum(), self.present[TAVG].sum()
@@ -64,9 +89,17 @@ class Record:
             DailyMean.MIDPOINT if extremes and extremes >= min(reported / 2, _ENOUGH_EXTREMES) else DailyMean.REPORTED
         )
 
+    def doubted_days(self, *elements: int) -> Dates:
+        """The days that have all of `elements`, and one of them in doubt."""
+        return self.dates[self.doubted[elements,].any(axis=0) & self.present[elements,].all(axis=0)]
+
+    def doubted_elements(self, days: Ints) -> list[list[str]]:
+        """For each of those places, the names of its doubted values."""
+        return [list(compress(ELEMENTS, day)) for day in self.doubted[:, days].T.tolist()]
+
     def means(self, rule: DailyMean) -> Floats:
         """A day whose maximum is below its minimum has no midpoint, until an upload corrects either."""
-        tmax, tmin, tavg = self.values
+        tmax, tmin, tavg = self.observed.values
         if as_choice(DailyMean, rule, "rule") is DailyMean.REPORTED:
             return tavg.copy()
         return np.where(tmax >= tmin - SAME, (tmax + tmin) / 2, np.nan)
@@ -77,8 +110,9 @@ class Record:
 
     def extremes(self, element: Element) -> DailySeries | None:
         """The same for the maxima or the minima. Where the two cross, neither can be trusted."""
-        crossed = self.values[TMAX] < self.values[TMIN] - SAME
-        return self._usable_part(np.where(crossed, np.nan, self.values[ELEMENTS.index(element)]))
+        values = self.observed.values
+        crossed = values[TMAX] < values[TMIN] - SAME
+        return self._usable_part(np.where(crossed, np.nan, values[ELEMENTS.index(element)]))
 
     def _usable_part(self, values: Floats) -> DailySeries | None:
         usable = np.flatnonzero(~np.isnan(values))
@@ -92,29 +126,54 @@ class Record:
             return None
         first = (series.start - self.start).days
         elements = slice(TAVG, None) if rule == DailyMean.REPORTED else slice(TAVG)
-        return Readings(series, self.values[elements, first : first + len(series.values)])
+        return Readings(series, self.observed.values[elements, first : first + len(series.values)])
 
     def between(self, start: date, end: date) -> "Record":
         """A copy of exactly those days."""
-        return Record(start, np.array([DailySeries(self.start, row).between(start, end).values for row in self.values]))
+        part, shift = Record.blank(start, end), (start - self.start).days
+        first, stop = max(shift, 0), min(shift + len(part), len(self))
+        if first < stop:
+            part.values[:, first - shift : stop - shift] = self.values[:, first:stop]
+            part.marks[:, first - shift : stop - shift] = self.marks[:, first:stop]
+        return part
+
+    def within(self, start: date, end: date) -> Mask:
+        return (self.dates >= np.datetime64(start)) & (self.dates <= np.datetime64(end))
+
+    def without(self, unwanted: Mask) -> "Record":
+        """`unwanted` marks values, or whole days."""
+        return Record(self.start, np.where(unwanted, np.nan, self.values), np.where(unwanted, PLAIN, self.marks))
+
+    def marked(self, chosen: Mask, mark: int) -> "Record":
+        return Record(self.start, self.values, np.where(chosen & self.present, mark, self.marks))
 
     def around(self, inner: "Record") -> "Record":
         """The days of `inner` and a year on either side, so that even one day can be set beside its season."""
         return self.between(inner.start - timedelta(_YEAR), inner.end + timedelta(_YEAR))
 
+    def near(self, day: date, reach: int) -> "Record":
+        """Its own days within `reach` days of the one that is nearest to `day`."""
+        middle = min(max(day, self.start), self.end)
+        return self.between(max(self.start, middle - timedelta(reach)), min(self.end, middle + timedelta(reach)))
+
     def trimmed(self) -> "Record":
         days = np.flatnonzero(self.present.any(axis=0))
         if not len(days):
             return EMPTY
-        return Record(self.start + timedelta(days=int(days[0])), self.values[:, days[0] : days[-1] + 1])
+        kept = slice(days[0], days[-1] + 1)
+        return Record(self.start + timedelta(days=int(days[0])), self.values[:, kept], self.marks[:, kept])
 
     def updated(self, newer: "Record") -> "Record":
-        """With the values of `newer` laid over, by date and element. Its gaps erase nothing."""
+        """With the values of `newer` laid over, by date and element. Its gaps erase nothing.
+
+        A value that is sent again keeps its mark.
+        """
         if not len(self) or not len(newer):
             return self if len(self) else newer
         start, end = min(self.start, newer.start), max(self.end, newer.end)
-        old, new = self.between(start, end).values, newer.between(start, end).values
-        return Record(start, np.where(np.isnan(new) | (np.abs(new - old) < SAME), old, new))
+        old, new = self.between(start, end), newer.between(start, end)
+        kept = ~new.present | (np.abs(new.values - old.values) < SAME)
+        return Record(start, np.where(kept, old.values, new.values), np.where(kept, old.marks, new.marks))
 
 
 EMPTY = Record(date(1970, 1, 1), np.empty((len(ELEMENTS), 0)))

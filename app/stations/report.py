@@ -3,10 +3,11 @@
 import numpy as np
 
 from app.quant.arrays import with_nulls
+from app.quant.runs import runs
 from app.stations.quality.conversion import Converted
 from app.stations.readers.readings import Readings, Source
 from app.stations.record import ELEMENTS, Record
-from app.stations.report_schemas import ColumnOut, SampleDay, SourceOut
+from app.stations.report_schemas import ColumnOut, DoubtedDays, SampleDay, SourceOut
 
 _FIRST_DAYS = 3
 
@@ -32,6 +33,14 @@ def describe_source(source: Source, converted: Converted) -> SourceOut:
 def _reason(readings: Readings) -> str:
     from_hours = ["each day's value comes from its readings through the day"] * readings.from_hours
     return "; ".join([readings.basis.value, *readings.remarks, *from_hours]) + "."
+
+
+def doubted_days(merged: Record, upload: Record, held: Record) -> list[DoubtedDays]:
+    """Of the values that the upload sent, or put in doubt."""
+    after = merged.around(upload)
+    days = np.logical_or.reduce(after.doubted & (upload.around(upload).present | ~held.around(upload).doubted))
+    dates = after.dates
+    return [DoubtedDays(start=dates[first].item(), end=dates[stop - 1].item()) for first, stop in runs(days)]
 
 
 def sample_days(upload: Record) -> list[SampleDay]:

@@ -63,6 +63,15 @@ class SourceOut(Schema):
     """For each of those that has values, its unit and the reasons."""
 
 
+class DoubtedDays(Schema):
+    """Consecutive days that each have a doubted value."""
+
+    start: date
+    """The first."""
+    end: date
+    """The last."""
+
+
 class UploadReport(Schema):
     format: str = Field(examples=["dwd"])
     """The provider's format; `table` for any other table, `json`, or `mixed` for files of several formats."""
@@ -83,7 +92,7 @@ class UploadReport(Schema):
     resolution: Resolution | None = None
     """The step in which the station's latest days were read, as their values show; null without a daily mean."""
     first_date: date | None
-    """The first day in this upload with a usable daily mean."""
+    """The first day in this upload with a daily mean, doubted or not."""
     last_date: date | None
     """The last such day."""
     days: int
@@ -94,9 +103,13 @@ class UploadReport(Schema):
     """Values that the station did not have. A day has up to three."""
     corrected: int
     """Stored values that were replaced by different ones."""
+    doubted: list[DoubtedDays] = Field(default=[])
+    """The upload's days that are doubted, and stored ones that it puts in doubt. The warnings say why."""
+    confirmed: int = 0
+    """Stored values that it vouched for, or freed from doubt."""
     revision: int
     """The station's revision now: the same as before after a dry run, or an upload that changed nothing."""
     dry_run: bool
     """Whether this was only a report, with nothing stored."""
     warnings: list[NoticeOut]
-    """What was assumed, left out or found doubtful, with the dates."""
+    """What was assumed, left out or doubted, with the dates."""

@@ -24,15 +24,18 @@ def read_record(session: Session, station_id: str, revision: int) -> Record:
         .group_by(years.year)
     )
     rows = session.execute(
-        select(years.year, years.celsius)
+        select(years.year, years.celsius, years.marks)
         .where(years.station_id == station_id, tuple_(years.year, years.revision).in_(latest))
         .order_by(years.year)
     ).all()
     if not rows:
         return EMPTY
     record = Record.blank(date(rows[0].year, 1, 1), date(rows[-1].year, 12, 31))
-    for year, celsius in rows:
-        record.values[:, _days_of(record, year)] = np.frombuffer(celsius, _DOUBLE).reshape(len(ELEMENTS), -1)
+    for year, celsius, marks in rows:
+        days = _days_of(record, year)
+        record.values[:, days] = np.frombuffer(celsius, _DOUBLE).reshape(len(ELEMENTS), -1)
+        if marks:
+            record.marks[:, days] = np.frombuffer(marks, np.uint8).reshape(len(ELEMENTS), -1)
     return record.trimmed()
 
 
@@ -51,17 +54,22 @@ def write_revision(
     station.revision += 1
     key = {"station_id": station.id, "revision": station.revision}
     old, new = whole_years(before, after)
+    changed = (((old.values != new.values) & (old.present | new.present)) | (old.marks != new.marks)).any(axis=0)
     rows = []
     for year in range(new.start.year, new.end.year + 1):
         days = _days_of(new, year)
-        if not np.array_equal(old.values[:, days], new.values[:, days], equal_nan=True):
-            rows.append(key | {"year": year, "celsius": new.values[:, days].astype(_DOUBLE).tobytes()})
-    session.execute(insert(ObservationYear), rows)
+        if changed[days].any():
+            celsius, marks = new.values[:, days].astype(_DOUBLE), new.marks[:, days]
+            rows.append(
+                key | {"year": year, "celsius": celsius.tobytes(), "marks": marks.tobytes() if marks.any() else None}
+            )
+    session.connection().execute(insert(ObservationYear), rows)
     session.add(Revision(id=new_id("rev"), action=action, report=report, **key, **asdict(changes)))
     series = after.series(after.default_rule)
     station.daily_mean = after.default_rule if series else None
     station.first_date, station.last_date = (series.start, series.end) if series else (None, None)
     station.days = int(np.isfinite(series.values).sum()) if series else 0
+    station.doubted_days = int(after.doubted.any(axis=0).sum())
     session.flush()
 
 

@@ -1,7 +1,7 @@
 """Stations, their revisions and their observations, as the API shows them."""
 
 from datetime import date, datetime
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
@@ -48,6 +48,8 @@ class StationOut(Schema):
     """The last day with a usable daily mean."""
     days: int
     """The number of days with a usable daily mean."""
+    doubted_days: int
+    """The number of days with a doubted value, which is a gap until it is confirmed or corrected."""
 
 
 class RevisionOut(Schema):
@@ -64,6 +66,10 @@ class RevisionOut(Schema):
     """Values that differ from the revision before."""
     removed: int
     """Values that only the revision before has."""
+    doubted: int
+    """Values that it put in doubt."""
+    confirmed: int
+    """Values that it left as they were, and vouched for or freed from doubt."""
     report: UploadReport | None
     """The report, if an upload made it."""
 
@@ -73,10 +79,10 @@ class RestoreIn(Schema):
     """The revision whose values become the station's again; 0 for none at all."""
 
 
-class PeriodQuery(Schema):
-    start: Day
+class Period(Schema):
+    start: Day = Field(examples=["2024-07-10"])
     """The first day."""
-    end: End
+    end: End = Field(examples=["2024-07-12"])
     """The last day."""
 
 
@@ -106,6 +112,8 @@ class SeriesQuery(DaysQuery, RecordQuery):
 
 
 class ObservationsQuery(DaysQuery):
+    doubted: bool = False
+    """Only the days with a doubted value."""
     format: Format = None
     limit: int = Field(default=50_000, ge=1, le=50_000)
     """The most days on a page of JSON."""
@@ -136,6 +144,8 @@ class ObservationOut(Schema):
     """The mean as the provider reported it, in `unit`."""
     mean: float | None
     """The daily mean under the rule `daily_mean`, in `unit`; null if the day is unusable."""
+    doubted: list[Literal["tmax", "tmin", "tavg"]]
+    """Which of its values are doubted. No index or calibration reads those until they are confirmed or corrected."""
 
 
 class ObservationsOut(RecordOut):

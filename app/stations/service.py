@@ -2,7 +2,6 @@
 
 from datetime import date
 
-import numpy as np
 from sqlalchemy import and_, bindparam, delete, func, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
@@ -12,7 +11,7 @@ from app.errors import ConflictError, InvalidError, NotFoundError
 from app.quant.caching import RecentValues
 from app.quant.series import DailyMean, Element
 from app.stations.changes import Action
-from app.stations.record import EMPTY, Record
+from app.stations.record import CONFIRMED, EMPTY, Record
 from app.stations.revisions import read_record, write_revision
 from app.stations.snapshot import Snapshot
 from app.stations.tables import Revision, Station
@@ -124,9 +123,15 @@ def store_observations(session: Session, station_id: str, record: Record) -> Non
 def remove_observations(session: Session, station_id: str, start: date, end: date) -> Station:
     station = lock_station(session, station_id)
     before = load_snapshot(session, station_id).record
-    removed = (before.dates >= np.datetime64(start)) & (before.dates <= np.datetime64(end))
-    after = Record(before.start, np.where(removed, np.nan, before.values))
-    write_revision(session, station, before, after, Action.REMOVAL)
+    write_revision(session, station, before, before.without(before.within(start, end)), Action.REMOVAL)
+    return station
+
+
+def confirm_observations(session: Session, station_id: str, start: date, end: date) -> Station:
+    station = lock_station(session, station_id)
+    before = load_snapshot(session, station_id).record
+    after = before.marked(before.doubted & before.within(start, end), CONFIRMED)
+    write_revision(session, station, before, after, Action.CONFIRMATION)
     return station
 
 

@@ -2,8 +2,15 @@
 
 from app.quant.readings import Readings
 from app.quant.series import DailyMean, Element
-from app.stations.record import Record
+from app.stations.record import TAVG, TMAX, TMIN, Record
 from app.valuation.market import StationData
+
+_MADE_OF: dict[DailyMean | Element, tuple[int, ...]] = {
+    DailyMean.MIDPOINT: (TMAX, TMIN),
+    DailyMean.REPORTED: (TAVG,),
+    Element.TMAX: (TMAX,),
+    Element.TMIN: (TMIN,),
+}
 
 
 class Snapshot:
@@ -19,9 +26,12 @@ class Snapshot:
             for element in (Element.TMAX, Element.TMIN)
             if (series := record.extremes(element))
         }
-        record.values.flags.writeable = False
+        self.doubted = {name: days for name, parts in _MADE_OF.items() if len(days := record.doubted_days(*parts))}
+        record.values.flags.writeable = record.marks.flags.writeable = False
+        for days in self.doubted.values():
+            days.flags.writeable = False
         for readings in (*self.readings.values(), *self.extremes.values()):
             readings.series.values.flags.writeable = False
 
     def station_data(self, station_id: str) -> StationData:
-        return StationData(station_id, self.revision, self.default_rule, self.readings, self.extremes)
+        return StationData(station_id, self.revision, self.default_rule, self.readings, self.extremes, self.doubted)

@@ -21,6 +21,7 @@ class Station(Attributed, Base):
     first_date: Mapped[date | None]
     last_date: Mapped[date | None]
     days: Mapped[int] = mapped_column(default=0)
+    doubted_days: Mapped[int] = mapped_column(server_default="0", default=0)
 
 
 class Revision(Attributed, Base):
@@ -36,6 +37,8 @@ class Revision(Attributed, Base):
     added: Mapped[int]
     corrected: Mapped[int]
     removed: Mapped[int]
+    doubted: Mapped[int] = mapped_column(server_default="0")
+    confirmed: Mapped[int] = mapped_column(server_default="0")
     report: Mapped[dict[str, Any] | None]
 
 
@@ -49,3 +52,5 @@ class ObservationYear(Base):
     revision: Mapped[int] = mapped_column(primary_key=True)
     # Little-endian doubles: every day's maximum, then every minimum, then every mean. NaN is a gap.
     celsius: Mapped[bytes] = mapped_column(LargeBinary)
+    # A byte for each of those values: its mark in `Record`. Null where all are plain.
+    marks: Mapped[bytes | None] = mapped_column(LargeBinary)

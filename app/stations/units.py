@@ -1,5 +1,6 @@
 """The units that temperatures are written in."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -15,6 +16,16 @@ class TemperatureUnit(StrEnum):
     C = "C"
     F = "F"
     K = "K"
+
+
+# A station's usual unit is that of this many.
+LATEST_UPLOADS = 3
+
+
+def common_unit(units: Iterable[str]) -> TemperatureUnit | None:
+    """None unless there are some, and they agree."""
+    distinct = set(units)
+    return TemperatureUnit(distinct.pop()) if len(distinct) == 1 else None
 
 
 _NAMES = {"C": "degrees Celsius", "F": "degrees Fahrenheit", "K": "kelvin"}

@@ -11,20 +11,30 @@ from app.stations.report_schemas import UploadReport
 from app.stations.revisions import write_revision
 from app.stations.service import load_snapshot, lock_station
 from app.stations.tables import Revision
+from app.stations.units import LATEST_UPLOADS, TemperatureUnit, common_unit
+
+_NAMED_UPLOADS = 100
 
 
 def upload(session: Session, station_id: str, files: list[File], options: UploadOptions) -> UploadReport:
-    read = read_upload(files, load_snapshot(session, station_id).record, options)
+    read = read_upload(files, load_snapshot(session, station_id).record, options, usual_unit(session, station_id))
     # Reading takes long, so the station is locked only now, and may have changed meanwhile.
     station = None if options.dry_run else lock_station(session, station_id)
     held = load_snapshot(session, station_id)
-    merged, report = merge_upload(read, held, read.source_station and _latest_source(session, station_id))
+    merged, report = merge_upload(read, held, _earlier_sources(session, station_id) if read.source_station else {})
     if station:
         write_revision(session, station, held.record, merged, Action.UPLOAD, report.model_dump(mode="json"))
     return report
 
 
-def _latest_source(session: Session, station_id: str) -> str | None:
-    named = Revision.report["source_station"].as_string()
-    latest = select(named).where(Revision.station_id == station_id, named.is_not(None))
-    return session.scalar(latest.order_by(Revision.revision.desc()).limit(1))
+def usual_unit(session: Session, station_id: str) -> TemperatureUnit | None:
+    unit = Revision.report["unit"].as_string()
+    latest = select(unit).where(Revision.station_id == station_id, unit.is_not(None)).order_by(Revision.revision.desc())
+    return common_unit(session.scalars(latest.limit(LATEST_UPLOADS)))
+
+
+def _earlier_sources(session: Session, station_id: str) -> dict[str, str]:
+    """The stations that uploads have named, the latest first, each with its format."""
+    named, format = (Revision.report[key].as_string() for key in ("source_station", "format"))
+    latest = select(named, format).where(Revision.station_id == station_id, named.is_not(None))
+    return dict(session.execute(latest.order_by(Revision.revision.desc()).limit(_NAMED_UPLOADS)).all())

@@ -13,9 +13,15 @@ from app.commands.startup import prepare_database
 from app.db import Base, create_engine
 from app.errors import StartError
 from app.jobs.queue import migrate_queue
+from app.quant.series import Element
 from app.settings import Settings
+from app.stations.options import UploadOptions
+from app.stations.readers.archives import File
 from app.stations.record import Record
-from app.stations.service import create_station, get_station, store_observations
+from app.stations.revisions import read_record
+from app.stations.service import create_station, get_revision, get_station, store_observations
+from app.stations.uploads import upload
+from tests.stations.steps import weather
 
 HOLDERS = ("quotes", "sensitivities", "jobs")
 ADDED_COLUMNS = {
@@ -26,6 +32,12 @@ ADDED_COLUMNS = {
     ],
     "0011": [(table, "forecast_id") for table in HOLDERS],
     "0012": [("parameter_sets", "element"), ("parameter_sets", "quantile_map")],
+    "0014": [
+        ("observation_years", "marks"),
+        ("stations", "doubted_days"),
+        ("station_revisions", "doubted"),
+        ("station_revisions", "confirmed"),
+    ],
 }
 
 
@@ -34,7 +46,7 @@ def rewind(connection, version):
     for table, column in (each for later, columns in ADDED_COLUMNS.items() if later > version for each in columns):
         connection.execute(text(f"DROP INDEX IF EXISTS ix_{table}_{column}"))
         connection.execute(text(f"ALTER TABLE {table} DROP COLUMN {column}"))
-    for table in ("holds", "valuations", "positions", "books", "forecasts"):
+    for table in ("holds", "valuations", "positions", "books", "forecasts") if version < "0011" else ():
         connection.execute(text(f"DROP TABLE {table}"))
 
 
@@ -104,6 +116,33 @@ def test_an_earlier_calibration_has_no_adjustments_and_a_set_given_by_hand_has_n
             stored = [session.get(ParameterSetRow, id).adjustments for id in ("fitted", "by_hand")]
         engine.dispose()
     assert stored == [[], None]
+
+
+def test_a_spike_that_an_earlier_release_stored_stays_observed_until_it_is_sent_again(empty_database):
+    days = weather("temperate", 400)
+    days.loc["2001-12-20", "tmax"] = 45
+
+    def doubted_after(part):
+        upload(session, "old", [File(None, part.to_csv().encode())], UploadOptions(unit="C"))
+        return get_station(session, "old").doubted_days
+
+    with empty_database() as url:
+        engine = create_engine(url)
+        migrate(engine)
+        with Session(engine) as session, session.begin():
+            record = Record.of(date(2001, 1, 1), tmax=days.tmax.to_numpy(), tmin=days.tmin.to_numpy())
+            stored = record.between(record.start, date(2001, 12, 20))
+            store_observations(session, create_station(session, "Old", "old").id, stored)
+        with engine.begin() as connection:
+            rewind(connection, "0013")
+        migrate(engine)
+        with Session(engine) as session:
+            revision = get_revision(session, "old", 1)
+            counts = [get_station(session, "old").doubted_days, revision.doubted, revision.confirmed]
+            counts += [doubted_after(days["2001-12-21":]), doubted_after(days)]
+            first = read_record(session, "old", 1).extremes(Element.TMAX)
+        engine.dispose()
+    assert (counts, first.values[-1]) == ([0, 0, 0, 0, 1], 45)
 
 
 def test_stored_quotes_gain_a_forecast_without_being_copied_or_losing_an_index(empty_database):

@@ -1,13 +1,11 @@
 import numpy as np
 import pytest
 
-from app.stations.findings import Findings
+from app.stations.intake import read_alone
 from app.stations.options import UploadOptions
-from app.stations.quality.checks import check_upload
-from app.stations.quality.conversion import to_celsius
 from app.stations.readers.archives import File
-from app.stations.readers.files import read_files
-from app.stations.record import EMPTY
+
+OF_COVERAGE = ("missing_days", "season_missing", "no_daily_mean")
 
 
 class Station:
@@ -55,15 +53,14 @@ def read():
     """read(*files, **options) gives the days and the warnings of an upload to an empty station, with no database."""
 
     def run(*files, **options):
-        options, findings = UploadOptions(**options), Findings()
         sent = [File(None, file.encode() if isinstance(file, str) else file) for file in files]
-        record = to_celsius(read_files(sent, options, findings), EMPTY, options, findings).record.trimmed()
-        check_upload(record, EMPTY, record, findings)
+        record, report = read_alone(sent, UploadOptions(**options))
         rows = np.where(record.present, record.values.round(6), None).T.tolist()
         days = {day: tuple(row) for day, row in zip(record.dates.astype(str), rows, strict=True) if row != [None] * 3}
         warnings = {}
-        for notice in findings.notices():
-            warnings[notice.code] = warnings.get(notice.code, "") + notice.message
+        for notice in report.warnings:
+            if notice.code not in OF_COVERAGE:
+                warnings[notice.code] = warnings.get(notice.code, "") + notice.message
         return days, warnings
 
     return run

@@ -65,7 +65,8 @@ def test_lost_signs(read):
     cold = (means + 7).abs()["2001-01-05":"2001-02-20"].idxmin()
     one_lost = means.mask(means.index == cold, -means)
     assert dates_in(read(one_lost.to_csv(), unit="C")[1]) == {"lost_signs": str(cold.date())}
-    assert "never pass it" in read(means.abs().to_csv(), unit="C")[1]["lost_signs"]
+    assert refusal(read, means.abs().to_csv(), unit="C").code == "lost_signs"
+    assert read(means.abs().to_csv(), unit="C", check_values=False) == (as_days(means.abs().to_frame()), {})
 
 
 @pytest.mark.parametrize("unit", ["F", "tenths"])
@@ -84,6 +85,7 @@ def test_whole_numbers_in_another_unit_among_decimals(read, unit):
         ("usw00024022", "1990-01-01", "1995-12-31"),
         ("ecad_3253", "1964-10-05", "1966-10-04"),
         ("ecad_2942", "1999-09-15", "2001-09-13"),
+        ("usw00014860", "1995-01-01", "1996-12-31"),
         ("usw00014737", "1977-09-27", "1981-11-04"),
     ],
 )
@@ -92,26 +94,27 @@ def test_real_heat_waves_cold_snaps_and_thaws_pass(read, shared, name, first, la
     assert read(table.to_csv(), unit="C") == (as_days(table), {})
 
 
-def test_another_stations_file_warns_or_is_refused(station):
+def test_another_stations_file_is_refused_or_warned_of(station):
     station.upload(SOUND.to_csv())
     other = (SOUND - 2).round(1).to_csv()
     for dry_run in (True, False):
-        response = station.send(other, if_different="refuse", dry_run=dry_run)
+        response = station.send(other, dry_run=dry_run)
         assert (response.status_code, response.json()["code"], station.get()["revision"]) == (409, "other_station", 1)
-    [warning] = [found["message"] for found in station.upload(other)["warnings"] if found["code"] == "other_station"]
+    report = station.upload(other, if_different="warn")
+    [warning] = [found["message"] for found in report["warnings"] if found["code"] == "other_station"]
     assert "730 differ" in warning
     assert "-2.0 C" in warning
 
 
 def test_extremes_that_displace_another_stations_means_are_refused(station):
     station.upload(SOUND.mean(axis=1).round(1).rename("tavg").to_csv())
-    assert station.send((SOUND + 3).to_csv(), if_different="refuse").status_code == 409
-    assert station.send(SOUND.to_csv(), if_different="refuse").status_code == 201
+    assert station.send((SOUND + 3).to_csv()).status_code == 409
+    assert station.send(SOUND.to_csv()).status_code == 201
 
 
 def test_corrections_and_rounding_are_no_other_station(station):
     station.upload(SOUND.to_csv())
     corrected = SOUND.round()
     corrected.iloc[::40] += 2
-    codes = [found["code"] for found in station.upload(corrected.to_csv(), if_different="refuse")["warnings"]]
+    codes = [found["code"] for found in station.upload(corrected.to_csv())["warnings"]]
     assert codes == ["unit_inferred", "values_corrected"]

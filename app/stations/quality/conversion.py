@@ -10,16 +10,16 @@ from app.stations.findings import Findings, describe_dates
 from app.stations.options import UploadOptions
 from app.stations.quality import scale_changes
 from app.stations.quality.placeholders import without_placeholders
-from app.stations.quality.plausibility import is_absurd, plausible_scales, possible
-from app.stations.quality.refusals import refuse_identical_extremes, refuse_swapped_dates
-from app.stations.quality.seasons import Seasons, day_of_year
+from app.stations.quality.plausibility import is_absurd, plausible_scales, possible, scales_beside_default
+from app.stations.quality.refusals import refuse_folded_values, refuse_identical_extremes, refuse_swapped_dates
+from app.stations.quality.seasons import Seasons, day_of_year, days_in_season
 from app.stations.quality.unit_choice import UnitChoice, choose_unit, clue_for, contradiction, unknown_unit
 from app.stations.readers.readings import Readings, Source
-from app.stations.readers.unit_clues import UnitClue, UnitSource
-from app.stations.record import ELEMENTS, EMPTY, SAME, Record
-from app.stations.units import CELSIUS, COLDEST, FAHRENHEIT, HOTTEST, Scale
+from app.stations.readers.unit_clues import UnitClue, UnitSource, Weight
+from app.stations.record import ELEMENTS, EMPTY, SAME, TAVG, TMAX, TMIN, Record
+from app.stations.units import CELSIUS, COLDEST, FAHRENHEIT, HOTTEST, Scale, TemperatureUnit
 
-_MANY_DAYS = 5
+_MANY_DAYS, _SEASON_DAYS = 5, 60
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,14 @@ class Converted:
     units: dict[Readings, UnitChoice]
 
 
-def to_celsius(sources: list[Source], held: Record, options: UploadOptions, findings: Findings) -> Converted:
+def to_celsius(
+    sources: list[Source],
+    held: Record,
+    options: UploadOptions,
+    findings: Findings,
+    usual: TemperatureUnit | None = None,
+) -> Converted:
+    """`usual` is the unit of the station's latest uploads, if they agree."""
     clues = {
         readings: clue_for(readings, source.readings, options, findings)
         for source in sources
@@ -44,7 +51,7 @@ def to_celsius(sources: list[Source], held: Record, options: UploadOptions, find
         group = [readings for readings in clues if clues[readings] == clue]
         raw = _gather(group, findings)
         if raw.present.any():
-            record, choice = _convert(raw, clue, held, options, findings)
+            record, choice = _convert(raw, clue, held.observed, usual, options, findings)
             if any(readings.from_hours for readings in group):
                 record = _without_tainted_days(record, raw, group)
             parts.append((record, choice))
@@ -55,6 +62,7 @@ def to_celsius(sources: list[Source], held: Record, options: UploadOptions, find
         if any(source.format != "json" for source in sources):
             refuse_identical_extremes(record)
         refuse_swapped_dates(record)
+        refuse_folded_values(record)
         record = without_placeholders(record, held, findings)
     if not record.present.any():
         raise findings.no_values()
@@ -101,10 +109,19 @@ def _gather(group: list[Readings], findings: Findings) -> Record:
 
 
 def _convert(
-    raw: Record, clue: UnitClue | None, held: Record, options: UploadOptions, findings: Findings
+    raw: Record,
+    clue: UnitClue | None,
+    held: Record,
+    usual: TemperatureUnit | None,
+    options: UploadOptions,
+    findings: Findings,
 ) -> tuple[Record, UnitChoice]:
-    plausible = [scale for scale in plausible_scales(raw, held) if not (scale.tenths and options.tenths is False)]
-    choice = choose_unit(raw, clue, plausible, findings)
+    if clue and clue.weight is Weight.DEFAULT:
+        plausible = scales_beside_default(raw, held, usual)
+    else:
+        plausible = plausible_scales(raw, held, usual)
+    plausible = [scale for scale in plausible if not (scale.tenths and options.tenths is False)]
+    choice = choose_unit(raw, clue, plausible, usual, findings)
     scale = choice.scale
     if options.unit and options.unit != scale.unit:
         raise contradiction(raw, Scale(options.unit), plausible)
@@ -112,13 +129,12 @@ def _convert(
     kept = Record(raw.start, np.where(odd, np.nan, raw.values))
     if choice.clue is None:
         # A guess made on values in two units stands only if what is left gives the same one.
-        if (odd.any() or not plausible) and plausible_scales(kept, held) != [scale]:
+        if (odd.any() or not plausible) and plausible_scales(kept, held, usual) != [scale]:
             raise unknown_unit(raw, [])
     elif is_absurd(kept, scale):
         raise contradiction(kept, scale, plausible)
     elif scale == FAHRENHEIT and plausible == [CELSIUS] and len(raw) > 300:
-        message = "In Fahrenheit these values make a polar climate with no summer. Check that they are not Celsius."
-        findings.note("unit_doubtful", message)
+        _check_polar(choice, options, findings)
     if choice.source == "inferred":
         findings.note(
             "unit_inferred",
@@ -134,6 +150,15 @@ def _convert(
     return Record(raw.start, np.where(possible(celsius), celsius, np.nan)), choice
 
 
+def _check_polar(choice: UnitChoice, options: UploadOptions, findings: Findings) -> None:
+    cause = "In Fahrenheit these values make a polar climate with no summer"
+    if choice.source == "query" and options.check_scale:
+        detail = f"{cause}. Set `unit=C` or, if the station is such a place, `check_scale=false`."
+        raise InvalidError("unit_contradiction", detail, "unit")
+    if choice.source == "header":
+        findings.note("unit_doubtful", f"{cause}. Check that they are not Celsius.")
+
+
 def _off_scale(raw: Record, scale: Scale, held: Record, findings: Findings) -> Mask:
     """Which values seem to be in another unit. If they are most, the upload is refused."""
     odd, causes = np.zeros_like(raw.present), []
@@ -142,16 +167,22 @@ def _off_scale(raw: Record, scale: Scale, held: Record, findings: Findings) -> M
         if not len(at):
             continue
         days, values, stretches = day_of_year(raw.dates[at]), raw.values[element, at], []
-        if known.sum() >= _MANY_DAYS:
-            seasons = Seasons.of(day_of_year(held.dates[known]), held.values[element, known])
+        known_days = day_of_year(held.dates[known])
+        if len(known_days) >= _MANY_DAYS:
+            seasons = Seasons.of(known_days, held.values[element, known])
             stretches = scale_changes.against(seasons, days, values, scale)
         beside = "the station's stored values" if stretches else "the rest of the upload"
-        stretches = stretches or scale_changes.within_itself(days, values, scale)
+        # An upload's first days may be a cold snap, so they are the measure only where the station has none.
+        if not stretches and days_in_season(known_days)[days].min() < _SEASON_DAYS:
+            stretches = scale_changes.within_itself(days, values, scale)
         for stretch in stretches + scale_changes.among_decimals(days, values, scale):
             new = at[stretch.within & ~odd[element, at]]
             odd[element, new] = True
             if len(new):
                 causes.append((raw.dates[new], f"Beside {beside}, {name} looks like {stretch.scale}, not {scale}"))
+    # A unit is both extremes'. In a day or two, one alone that is far out is a record or a spike.
+    if raw.filled_days.sum() < _MANY_DAYS and not (odd[TMAX] & odd[TMIN]).any() and raw.present[:TAVG].all():
+        return np.zeros_like(odd)
     remedy = "Upload those days apart with their `unit` or `tenths`, or set `check_scale=false` if they are right."
     if odd.sum() > raw.present.sum() * 2 / 3:
         dates, cause = causes[0]

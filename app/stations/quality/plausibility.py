@@ -3,9 +3,20 @@
 import numpy as np
 
 from app.quant.arrays import Floats, Mask
-from app.stations.quality.seasons import Seasons, day_of_year, month_of
-from app.stations.record import TAVG, TMAX, TMIN, Record
-from app.stations.units import CELSIUS, COLDEST, FAHRENHEIT, HOTTEST, KELVIN, TENTHS, USUAL_SCALES, Scale
+from app.stations.quality.seasons import month_of
+from app.stations.quality.unit_odds import likely_scales
+from app.stations.record import TMAX, TMIN, Record
+from app.stations.units import (
+    CELSIUS,
+    COLDEST,
+    FAHRENHEIT,
+    HOTTEST,
+    KELVIN,
+    TENTHS,
+    USUAL_SCALES,
+    Scale,
+    TemperatureUnit,
+)
 
 # Celsius. The hottest months on record average 42, and the coldest -75.
 _HOTTEST_SPELL, _COLDEST_SPELL = 44.0, -82.0
@@ -33,16 +44,30 @@ def is_absurd(raw: Record, scale: Scale) -> bool:
     return bool(too_hot or impossible.mean() > (0.1 if impossible.sum() >= 5 else 0.5))
 
 
-def plausible_scales(raw: Record, held: Record) -> list[Scale]:
-    """More than one if the numbers and the station's stored values leave the unit open."""
+def plausible_scales(raw: Record, held: Record, usual: TemperatureUnit | None = None) -> list[Scale]:
+    """More than one if the numbers, the station's stored values and its `usual` unit leave the unit open."""
     scales = [scale for scale in USUAL_SCALES if is_weather(raw, scale)]
     if TENTHS in scales and len(scales) > 1 and not _is_rough(raw, rival_is_kelvin=KELVIN in scales):
         scales.remove(TENTHS)
-    if len(scales) > 1 and len(matching := [scale for scale in scales if _matches(raw, scale, held)]) == 1:
-        return matching
-    if CELSIUS in scales and FAHRENHEIT in scales and _is_bitter_in_fahrenheit(raw):
+    # A few days may be wilder than any climate, so beside a station both units are weighed.
+    few = raw.present.any(axis=0).sum() < FEW_DAYS
+    rivals = [scale for scale in USUAL_SCALES if scale in scales or (few and _may_be(raw, scale))]
+    if len(rivals) > 1 and (likely := likely_scales(raw, rivals, held, usual)):
+        return likely
+    if CELSIUS in scales and FAHRENHEIT in scales and usual != FAHRENHEIT.unit and _is_bitter_in_fahrenheit(raw):
         scales.remove(FAHRENHEIT)
     return scales
+
+
+def scales_beside_default(raw: Record, held: Record, usual: TemperatureUnit | None) -> list[Scale]:
+    """The same where Celsius is the default, which only the station can speak against."""
+    if usual == FAHRENHEIT.unit or is_absurd(raw, CELSIUS):
+        return [scale for scale in plausible_scales(raw, held, usual) if scale != TENTHS or is_absurd(raw, CELSIUS)]
+    return likely_scales(raw, [CELSIUS, FAHRENHEIT], held, CELSIUS.unit) or [CELSIUS]
+
+
+def _may_be(raw: Record, scale: Scale) -> bool:
+    return scale in (CELSIUS, FAHRENHEIT) and not is_absurd(raw, scale)
 
 
 def in_winter(raw: Record) -> Mask:
@@ -114,13 +139,3 @@ def _is_bitter_in_fahrenheit(raw: Record) -> bool:
     if FEW_DAYS <= len(winter) < _SHORT_RECORD and winter.all() and warm > 16 and warm - cold > 18:
         return False
     return bool(np.mean(_levels(raw, FAHRENHEIT) < np.where(winter, -9, -2)) > 0.5)
-
-
-def _matches(raw: Record, scale: Scale, held: Record) -> bool:
-    distances = [np.empty(0)]
-    for element in (TMAX, TMIN, TAVG):
-        known, new = held.present[element], raw.present[element]
-        if known.any():
-            seasons = Seasons.of(day_of_year(held.dates[known]), held.values[element, known])
-            distances.append(seasons.distance(day_of_year(raw.dates[new]), scale.to_celsius(raw.values[element, new])))
-    return _median(np.concatenate(distances)) < 2

@@ -6,9 +6,9 @@ from app.errors import InvalidError
 from app.stations.findings import describe_dates, listed
 from app.stations.quality.placeholders import equal_extremes
 from app.stations.readers.swapped_dates import swap_day_and_month
-from app.stations.record import Record
+from app.stations.record import ELEMENTS, Record
 
-_DAYS_TO_TELL = 10
+_DAYS_TO_TELL, _DAYS_NEAR_ZERO = 10, 15
 _STEPS_IN_A_YEAR, _SMOOTHER = 300, 0.8
 
 
@@ -21,6 +21,18 @@ def refuse_identical_extremes(record: Record) -> None:
             "both columns. Upload the two extremes or, if these are daily means, set `check_values=false`.",
             "tmin_column",
         )
+
+
+def refuse_folded_values(record: Record) -> None:
+    """Weather that so often comes within a degree of zero also passes it. Which days did, nothing shows."""
+    for name, values in zip(ELEMENTS, record.values, strict=True):
+        if not (values < 0).any() and (near := (values > 0) & (values < 1)).sum() >= _DAYS_NEAR_ZERO:
+            raise InvalidError(
+                "lost_signs",
+                f"Values of {name} often come near zero ({describe_dates(record.dates[near])}) and never pass it, so "
+                "their minus signs have probably been lost. Export the file again, or set `check_values=false` if they "
+                "are right.",
+            )
 
 
 def refuse_swapped_dates(record: Record) -> None:

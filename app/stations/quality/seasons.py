@@ -36,6 +36,16 @@ def usual_steps(dates: Dates, celsius: Floats) -> Floats:
     return usual[months]
 
 
+def days_in_season(days: Ints) -> Floats:
+    """For each day of the year, how many of `days` lie in the month around it."""
+    return _window_sums(days, None)
+
+
+def _window_sums(days: Ints, weights: Floats | None) -> Floats:
+    sums = np.bincount(days, weights, _YEAR).astype(float)
+    return np.convolve(np.pad(sums, _WINDOW_DAYS // 2, mode="wrap"), np.ones(_WINDOW_DAYS), "valid")
+
+
 @dataclass(frozen=True)
 class Seasons:
     """Celsius, by day of the year."""
@@ -45,14 +55,11 @@ class Seasons:
 
     @classmethod
     def of(cls, days: Ints, celsius: Floats) -> "Seasons":
-        def window_sum(weights: Floats | None) -> Floats:
-            sums = np.bincount(days, weights, _YEAR).astype(float)
-            return np.convolve(np.pad(sums, _WINDOW_DAYS // 2, mode="wrap"), np.ones(_WINDOW_DAYS), "valid")[known]
-
         year, known = np.arange(_YEAR), np.flatnonzero(np.bincount(days))
-        counts = window_sum(None)
-        mean = np.interp(year, known, window_sum(celsius) / counts, period=_YEAR)
-        variance = (window_sum((celsius - mean[days]) ** 2) + _PRIOR_DAYS * _PRIOR_SPREAD**2) / (counts + _PRIOR_DAYS)
+        counts = days_in_season(days)[known]
+        mean = np.interp(year, known, _window_sums(days, celsius)[known] / counts, period=_YEAR)
+        squares = _window_sums(days, (celsius - mean[days]) ** 2)[known]
+        variance = (squares + _PRIOR_DAYS * _PRIOR_SPREAD**2) / (counts + _PRIOR_DAYS)
         spread = np.maximum(np.interp(year, known, np.sqrt(variance), period=_YEAR), _LEAST_SPREAD)
         ring = np.concatenate([known - _YEAR, known, known + _YEAR])
         after = np.searchsorted(ring, year)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.quant.arrays import Dates, Floats, Mask
-from app.quant.runs import neighbours, runs_of, within_runs
+from app.quant.runs import neighbours, run_lengths, runs_of, within_runs
 from app.stations.quality.seasons import Seasons, day_of_year
 
 # A wild jump is six of the month's usual steps, within these bounds in Celsius; in calm climates, ten steps and 10 C.
@@ -14,8 +14,7 @@ _LONGEST_SPIKE, _SHORT_RECORD = 31, 100
 # Spreads from the season: of several days between two jumps, and of days with a neighbour on one side only.
 _FAR_BETWEEN_JUMPS, _FAR_AT_AN_END = 3.5, 4.5
 _LONGEST_LOST_SIGN = 7
-_SIGN_STEPS, _SIGN_DEGREES = 4.0, 10.0
-_DAYS_NEAR_ZERO = 15
+_SIGN_STEPS, _SIGN_DEGREES, _WIDE_RANGE = 4.0, 10.0, 1.8
 
 
 def spikes(dates: Dates, values: Floats, usual: Floats) -> Mask:
@@ -23,8 +22,9 @@ def spikes(dates: Dates, values: Floats, usual: Floats) -> Mask:
     least = np.minimum(np.clip(_JUMP_STEPS * usual, *_JUMP_BOUNDS), _CALM_JUMP * np.maximum(usual, 1))
     steps, present = np.diff(values, prepend=np.nan), ~np.isnan(values)
     jumps = np.abs(steps) > _LESSER_JUMP * least
+    alone = _alone_and_far(dates, values)
     if not jumps.any():
-        return jumps
+        return alone
     starts = np.flatnonzero(jumps | np.diff(present, prepend=False))
     stops = np.r_[starts[1:], len(values)]
     short = present[starts] & (stops - starts <= _LONGEST_SPIKE)
@@ -45,7 +45,17 @@ def spikes(dates: Dates, values: Floats, usual: Floats) -> Mask:
         distance = direction * (levels - seasons.mean[middles]) / seasons.spread[middles]
         far = np.where(wild, np.where(between, _FAR_BETWEEN_JUMPS, _FAR_AT_AN_END), _BEYOND_ANY_SEASON)
         found |= (between | at_an_end) & (distance > far)
-    return within_runs(starts[found], stops[found], len(values))
+    return within_runs(starts[found], stops[found], len(values)) | alone
+
+
+def _alone_and_far(dates: Dates, values: Floats) -> Mask:
+    """A day between two gaps has only the season to be set beside."""
+    present = ~np.isnan(values)
+    alone = run_lengths(present) == 1
+    if not alone.any() or (trusted := present & ~alone).sum() < _SHORT_RECORD:
+        return np.zeros_like(alone)
+    days = day_of_year(dates)
+    return alone & (Seasons.of(days[trusted], values[trusted]).distance(days, values) > _FAR_AT_AN_END)
 
 
 def lost_signs(values: Floats, usual: Floats, witness: Floats) -> Mask:
@@ -55,10 +65,9 @@ def lost_signs(values: Floats, usual: Floats, witness: Floats) -> Mask:
     jumps, steps_if_lost = (ends - beside).min(axis=0), np.abs(-ends - beside).max(axis=0)
     thaw = np.array([witness[starts], witness[stops - 1]]) - neighbours(witness, starts, stops)
     found = (jumps >= np.maximum(_SIGN_STEPS * usual[starts], _SIGN_DEGREES)) & (steps_if_lost <= jumps / 3)
+    # Days of mild minima under their maxima are a thaw, if a minus would give each a range that few days have.
+    ranges = np.minimum(witness[starts] + ends[0], witness[stops - 1] + ends[1])
+    if (mild := found & (stops - starts > 1) & (witness[starts] > ends[0])).any():
+        found &= ~(mild & (ranges > _WIDE_RANGE * np.nanmedian(np.abs(witness - values))))
     found &= (stops - starts <= _LONGEST_LOST_SIGN) & ~(thaw.max(axis=0) > jumps / 3)
     return within_runs(starts[found], stops[found], len(values))
-
-
-def is_folded_at_zero(values: Floats) -> bool:
-    """Weather that so often comes within a degree of zero also passes it."""
-    return not (values < 0).any() and ((values > 0) & (values < 1)).sum() >= _DAYS_NEAR_ZERO

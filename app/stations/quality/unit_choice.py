@@ -77,15 +77,30 @@ def _check_statement(clue: UnitClue, has_decimals: bool, options: UploadOptions)
         )
 
 
-def choose_unit(raw: Record, clue: UnitClue | None, plausible: list[Scale], findings: Findings) -> UnitChoice:
-    """`plausible` are the units in which the values are weather."""
+def choose_unit(
+    raw: Record, clue: UnitClue | None, plausible: list[Scale], usual: TemperatureUnit | None, findings: Findings
+) -> UnitChoice:
+    """`plausible` are the units in which the values are the station's weather, and it was sent in `usual` so far."""
     if clue and clue.weight is Weight.STATEMENT:
         if plausible and is_absurd(raw, clue.scale):
             raise contradiction(raw, clue.scale, plausible)
         return UnitChoice(clue.scale, clue)
+    if clue and clue.weight is Weight.DEFAULT:
+        return _by_default(clue, raw, plausible, usual)
     if clue and _holds_up(clue, raw, plausible, findings):
         return UnitChoice(clue.scale, clue)
     return UnitChoice(_infer(raw, plausible), None)
+
+
+def _by_default(default: UnitClue, raw: Record, plausible: list[Scale], usual: TemperatureUnit | None) -> UnitChoice:
+    """Only the station's usual unit takes the default's place."""
+    if plausible == [FAHRENHEIT] and usual == FAHRENHEIT.unit:
+        return UnitChoice(FAHRENHEIT, None)
+    if plausible and is_absurd(raw, default.scale):
+        raise contradiction(raw, default.scale, plausible)
+    if FAHRENHEIT in plausible:
+        raise unknown_unit(raw, [default.scale, FAHRENHEIT])
+    return UnitChoice(default.scale, default)
 
 
 def _holds_up(hint: UnitClue, raw: Record, plausible: list[Scale], findings: Findings) -> bool:
@@ -136,7 +151,7 @@ def unknown_unit(raw: Record, plausible: list[Scale]) -> InvalidError:
     readings = "could be " + " or ".join(map(str, plausible)) if plausible else "fit no one unit throughout"
     return InvalidError(
         "unit_required",
-        f"The file does not give its unit. {_extent(raw.values)}, and {readings}. Set `unit` to C, F or K, with "
+        f"The upload does not give its unit. {_extent(raw.values)}, and {readings}. Set `unit` to C, F or K, with "
         "`tenths=true` if they are in tenths.",
         "unit",
     )

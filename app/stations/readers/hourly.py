@@ -20,6 +20,8 @@ from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 # Clocks change in the small hours of a Friday, Saturday or Sunday in spring or autumn.
 _CHANGE_MONTHS = (3, 4, 9, 10, 11)
 _LAST_CHANGE_HOUR = 3
+# Degrees of whatever size. Two reports of one moment may differ by a whole degree Celsius, written in Fahrenheit.
+_ROUNDING = 2.0
 # Grouping takes some 100 bytes a row.
 _DAYS_AT_ONCE = 2000
 
@@ -123,11 +125,10 @@ def by_full_day(measure: Measure, elements: list[int], min_hours: int, findings:
     may_change = _may_change_clocks(dates)
     changing = np.repeat(may_change, np.diff(starts, append=len(hour))) & (hour <= _LAST_CHANGE_HOUR)
     repeated = ~_differs_from_last(measure.moments)
-    findings.on(
-        hourly.dates[repeated & ~changing & _differs_from_last(hourly.values)],
-        "conflicting_hours",
-        "One time of day has two different readings, and both were used.",
-    )
+    twice = np.flatnonzero(repeated & ~changing)
+    conflicts = hourly.dates[twice[np.abs(hourly.values[twice] - hourly.values[twice - 1]) > _ROUNDING]]
+    for element in elements:
+        findings.doubt(conflicts, element, "conflicting_hours", "One time of day has two quite different readings")
     hour_bits = np.bitwise_or.reduceat(np.int32(1) << hour, starts)
     hours, late_hours = np.bitwise_count(hour_bits), np.bitwise_count(hour_bits >> _LAST_CHANGE_HOUR + 1)
     shortened = may_change & (hours == 23) & (late_hours == 23 - _LAST_CHANGE_HOUR)

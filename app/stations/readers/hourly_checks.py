@@ -6,6 +6,7 @@ from app.quant.arrays import Floats
 from app.quant.runs import neighbours, runs_of
 from app.stations.findings import Findings
 from app.stations.readers.measure import Measure
+from app.stations.record import TAVG, TMAX, TMIN
 
 # Zero, and zero Celsius in Fahrenheit. The unit is not known yet.
 _ZEROS = (0.0, 32.0)
@@ -31,8 +32,11 @@ def checked_hours(measure: Measure, leave_out_zeros: bool, findings: Findings) -
     measure = measure.where(~zeros)
     steps, jump = np.diff(measure.readings.values), max(_SPIKE_STEPS * usual, _SPIKE_DEGREES)
     up, down = steps >= jump, steps <= -jump
-    message = "A reading stands far from the one before and the one after. It was kept: check it."
-    findings.on(measure.readings.dates[1:-1][(up[:-1] & down[1:]) | (down[:-1] & up[1:])], "spikes", message)
+    cause = "A reading stands far from the one before and the one after"
+    for extreme, wild in ((TMAX, up[:-1] & down[1:]), (TMIN, down[:-1] & up[1:])):
+        own = measure.readings.element
+        for element in (extreme, TAVG) if own == TAVG else (own,):
+            findings.doubt(measure.readings.dates[1:-1][wild], element, "spikes", cause)
     return measure
 
 

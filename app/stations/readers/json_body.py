@@ -27,7 +27,7 @@ class ObservationIn(Schema):
     date: Day
     """The day."""
     tmax: Reading | None = None
-    """The day's maximum, in `unit` (Celsius by default)."""
+    """The day's maximum, in `unit` (by default Celsius, or the station's usual unit)."""
     tmin: Reading | None = None
     """The day's minimum, in `unit`."""
     tavg: Reading | None = None
@@ -70,6 +70,8 @@ def source_of(days: Sequence[ObservationIn], options: UploadOptions, findings: F
     dates = np.array([day.date for day in days], "datetime64[D]")
     scale = Scale(options.unit or TemperatureUnit.C, bool(options.tenths))
     clue = UnitClue(scale, Weight.STATEMENT, "`unit`") if options.unit else UnitClue.of_format(scale)
+    if not (options.unit or options.tenths):
+        clue = UnitClue(scale, Weight.DEFAULT, "JSON's default", "format")
     readings = []
     for element, name in enumerate(ELEMENTS):
         values = np.array([getattr(day, name) for day in days], float)

@@ -9,7 +9,7 @@ from app.stations.readers import vocabulary
 from app.stations.readers.general import Flag, Reader
 from app.stations.readers.readings import Basis, NoTableError, choose_station
 from app.stations.readers.table import Header
-from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
+from app.stations.record import DOUBTED_COLUMN, ELEMENTS, TAVG, TMAX, TMIN
 
 _Candidates = dict[int, list[int]]
 
@@ -28,6 +28,7 @@ class Layout:
     long_form: tuple[int, int] | None
     flags: dict[int, list[Flag]]
     unit: int | None
+    doubted: int | None
     side_columns: list[int]
 
     @property
@@ -38,8 +39,8 @@ class Layout:
     def value_columns(self) -> set[int]:
         """Those that are still needed once the rows are dated."""
         flags = (at for flags in self.flags.values() for flag in flags for at in flag.columns)
-        unit = () if self.unit is None else (self.unit,)
-        return {*self.values, *flags, *self.side_columns, *unit, *(self.long_form or ())}
+        remarks = (at for at in (self.unit, self.doubted) if at is not None)
+        return {*self.values, *flags, *self.side_columns, *remarks, *(self.long_form or ())}
 
     @property
     def columns(self) -> set[int]:
@@ -102,6 +103,7 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
         long_form=long_form,
         flags=flags,
         unit=header.find(["unit", "units"]),
+        doubted=header.find([DOUBTED_COLUMN]),
         side_columns=[side for at in values for side in reader.side_columns(header, at)],
     )
 

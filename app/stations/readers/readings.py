@@ -1,7 +1,7 @@
 """What every reader gives."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import Enum
 from functools import reduce
@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 
 from app.errors import InvalidError
-from app.quant.arrays import Dates, Floats
+from app.quant.arrays import Dates, Floats, Mask
 from app.stations.findings import listed
 from app.stations.readers.unit_clues import UnitClue
 from app.stations.record import ELEMENTS
@@ -44,6 +44,9 @@ class Readings:
     # What else speaks for the column, or was done to it.
     remarks: tuple[str, ...] = ()
     from_hours: bool = False
+
+    def where(self, keep: Mask) -> "Readings":
+        return replace(self, dates=self.dates[keep], values=self.values[keep])
 
 
 def paired(*several: Readings) -> Floats:

@@ -13,6 +13,8 @@ TITLE = "the title"
 
 
 class Weight(IntEnum):
+    # What the format has unless it is told otherwise, which a client may have forgotten to do.
+    DEFAULT = 0
     # A word that may be about something else: "Kelvin Grove", or "converted from Fahrenheit".
     MENTION = 1
     # Meant for the values, most likely: the suffix of `temp_f`, or the line "Temperatures in Fahrenheit".

@@ -23,7 +23,7 @@ from app.stations.readers.rows import DatedRows, dated_rows
 from app.stations.readers.spelling import bare_key
 from app.stations.readers.stamps import HOUR, Clock, in_local_time, on_their_days
 from app.stations.readers.table import read_table
-from app.stations.record import TAVG, TMAX, TMIN
+from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 
 
 def read_values(found: Found, options: UploadOptions, findings: Findings) -> Source:
@@ -64,7 +64,7 @@ def _read_measures(
     if options.utc_offset is not None:
         measures, in_utc = [in_local_time(measure, options.utc_offset) for measure in measures], False
         if not has_times:
-            findings.note("option_not_used", "`utc_offset` was not used: the rows have no time of day.")
+            findings.note("option_not_used", "`utc_offset` moved no value: the rows have no time of day.")
     clock = Clock(name, in_utc, vocabulary.names_an_end(name, " ".join(header.preamble) * reader.is_general))
     return measures, clock
 
@@ -82,11 +82,18 @@ def _measures(
         message = f"Cells of {quoted(name)} hold a spreadsheet's error, such as #N/A, and were read as missing."
         missing = np.isnan(values)
         findings.on(dates[missing][table.columns[at].where(missing).map(is_error, bool)], "error_cells", message)
+        if layout.doubted is not None:
+            named = table.columns[layout.doubted].map(partial(_names, element), bool)
+            findings.doubt(dates[named], element, "doubted_in_file", "The file marks values as doubted")
         clue = best_clue(table, at, name, reader, scales, layout.unit)
         keep = usable(dates, values, failed, options.tenths or bool(clue and clue.scale.tenths), findings)
         basis = Basis.OPTION if options.element_columns[element] else reader.basis(name)
         readings = Readings(element, dates, values, clue, name[:100], basis)
         yield Measure(readings, minutes, np.arange(len(dates), dtype=np.int32), table, at).where(keep)
+
+
+def _names(element: int, cell: str) -> bool:
+    return ELEMENTS[element] in cell
 
 
 def _places(rows: DatedRows, layout: Layout) -> list[tuple[int, str, int, Mask | None]]:
