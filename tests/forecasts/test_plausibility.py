@@ -1,9 +1,11 @@
+from datetime import date
+
 import pandas as pd
 import pytest
 
 from app.errors import ServiceError
 from app.stations.record import Record
-from tests.forecasts.steps import ISSUED, days_of, read, refusal, warnings_of
+from tests.forecasts.steps import CELSIUS, HOURS, ISSUED, days_of, read, refusal, warnings_of
 from tests.stations.steps import OTHER_UNITS
 
 
@@ -75,6 +77,21 @@ def test_one_wild_day_is_refused_unless_the_client_insists(new_york, archive):
     table.iloc[5] = [-5, -10]
     assert "2025-07-07" in refusal(table.to_csv(), held=new_york, unit="C").detail
     assert "forecast_unusual" in warnings_of(read(table.to_csv(), held=new_york, unit="C", check_values=False))
+
+
+def test_a_stated_unit_that_the_days_before_rule_out_is_refused(new_york, archive):
+    held = new_york.between(new_york.start, date(2026, 1, 26))
+    frost = OTHER_UNITS["F"](archive.loc[["2026-01-27"]]).round().to_csv()
+    assert "degrees Fahrenheit it would fit" in refusal(frost, held=held, unit="C").detail
+    assert "forecast_unusual" in warnings_of(read(frost, held=held, unit="C", check_values=False))
+
+
+def test_a_step_far_from_its_neighbours_is_refused_unless_the_client_insists():
+    table = pd.Series(CELSIUS, HOURS.rename("time"), name="temperature")
+    table.iloc[30] += 15
+    error = refusal(table.to_csv(), issued=ISSUED, unit="C")
+    assert (error.code, "2026-01-15" in error.detail) == ("implausible_forecast", True)
+    assert "spikes" in warnings_of(read(table.to_csv(), issued=ISSUED, unit="C", check_values=False))
 
 
 @pytest.mark.parametrize(

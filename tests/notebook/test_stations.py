@@ -26,6 +26,31 @@ def test_a_station_of_maxima_alone_serves_that_element():
         dd.observed_index(station, dd.Index("CAT", "2020-01-01", "2020-01-31"))
 
 
+def test_a_doubted_day_is_missing_until_it_is_vouched_for():
+    spiked, july = MEANS.mask(MEANS.index == "2021-07-10", 49), dd.Index("MAXIMUM", "2021-07-01", "2021-07-31")
+    with pytest.warns(dd.DegreedeskWarning, match="check_values=false"):
+        station = dd.read_station(spiked, unit="C")
+    with pytest.raises(dd.DegreedeskError, match="2021-07-10"):
+        dd.observed_index(station, july)
+    day = station.to_frame().loc["2021-07-10"]
+    assert (day["tavg"], np.isnan(day["mean"]), day["doubted"]) == (49, True, "tavg")
+    vouched = dd.read_station(spiked, unit="C", check_values=False)
+    assert (dd.observed_index(vouched, july).value, vouched.id != station.id) == (49, True)
+
+
+def test_a_forecast_is_read_in_the_unit_that_fits_the_station():
+    station = dd.read_station(MEANS * 1.8 + 32, unit="F")
+    frost = pd.Series([19, 17, 20], pd.date_range("2022-01-01", periods=3))
+    with pytest.warns(dd.DegreedeskWarning, match="Fahrenheit"):
+        forecast = dd.read_forecast(frost, station, issued="2022-01-01")
+    assert forecast.to_frame()["mean"].max() < 0
+
+
+def test_days_to_come_are_no_observations():
+    with pytest.raises(dd.DegreedeskError, match="still to come"):
+        dd.read_station(MEANS[:20].set_axis(pd.date_range(pd.Timestamp.now().date(), periods=20)), unit="C")
+
+
 SAME_SERIES = {
     "plain": MEANS,
     "backwards": MEANS[::-1],
