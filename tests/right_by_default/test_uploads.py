@@ -195,6 +195,13 @@ def test_a_spike_sent_as_the_days_row_stays_doubted_and_the_next_row_is_sound(ho
         assert doubts(station) == {DAY: ["tmax"]}
 
 
+def test_a_doubted_day_is_not_freed_by_a_row_that_leaps_most_of_the_way_back(holding):
+    station = holding(spoilt(SOUND[:"2002-07-09"], "2002-07-09", tmax=24))
+    for day, tmax in ((DAY, 47), ("2002-07-11", 33)):
+        station.upload([{"date": day, "tmax": tmax, "tmin": 16}], unit="C")
+        assert doubts(station) == {DAY: ["tmax"]}
+
+
 def test_a_spike_after_a_gap_is_doubted(holding):
     station = holding(SOUND[:"2002-07-05"])
     station.upload(rows(spoilt(SOUND, tmax=52)[DAY:DAY]), unit="C")

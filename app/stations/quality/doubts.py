@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from app.quant.arrays import Mask
-from app.quant.runs import runs_of, within_runs
+from app.quant.runs import neighbours, runs_of, within_runs
 from app.stations.findings import Findings
 from app.stations.quality.suspicions import Suspicion, suspicions
 from app.stations.record import CONFIRMED, DOUBTED, PLAIN, Record
@@ -15,6 +15,7 @@ from app.stations.record import CONFIRMED, DOUBTED, PLAIN, Record
 _CONTEXT = timedelta(8 * 365)
 # A fault that lasts looks ever more like weather, so only so many days are freed by the days that follow them.
 _MOST_FREED = 21
+_LEAP = 7.0  # degrees in a day
 _REMEDY = (
     "They are doubted, and count as missing. Upload the right values or, if these are right, confirm them: send them "
     "again with `check_values=false`, or post their period to /v1/stations/{id}/confirm."
@@ -38,6 +39,7 @@ def merged_with_doubts(upload: Record, held: Record, check_values: bool, finding
     exposed = _runs_beside(by_values, changed) & ~sent
     freed = _runs_beside(cleared, changed & ~before.present, _MOST_FREED)
     freed |= _runs_beside(cleared, changed, _MOST_FREED) & sent
+    freed &= ~_leaps_back(freed, after)
     if (exposed | freed).any():
         # Only a verdict that this upload turns counts. Others rest on a file, or are of values stored unmarked.
         suspected_before = _any_of(suspicions(before), before)
@@ -55,6 +57,17 @@ def _any_of(found: Iterable[Suspicion], record: Record) -> Mask:
     for each in found:
         suspect[each.element] |= each.days
     return suspect
+
+
+def _leaps_back(chosen: Mask, record: Record) -> Mask:
+    """The single days after which the weather returns at once, as it does not after a front."""
+    found = []
+    for row, values in zip(chosen, record.values, strict=True):
+        starts, stops = runs_of(row)
+        out, back = np.abs(neighbours(values, starts, stops) - [values[starts], values[stops - 1]])
+        leaps = (stops - starts == 1) & (back > np.fmax(out / 2, _LEAP))
+        found.append(within_runs(starts[leaps], stops[leaps], len(row)))
+    return np.array(found)
 
 
 def _runs_beside(chosen: Mask, others: Mask, longest: float = np.inf) -> Mask:
