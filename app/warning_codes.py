@@ -12,18 +12,18 @@ class Severity(StrEnum):
 WARNINGS_BY_SOURCE = {
     "uploads of observations and forecasts": {
         Severity.INFO: """
-            columns_not_read dates_swapped days_before_issue excel_dates extremes_unused files_skipped footer_skipped
-            hourly_data option_not_used repeated_rows sentinel_values stamps_moved values_corrected
+            columns_not_read dates_swapped days_before_issue error_cells excel_dates extremes_unused files_skipped
+            footer_skipped option_not_used provider_flags repeated_rows sentinel_values several_runs stamps_moved
+            two_digit_years unfinished_days unit_inferred values_corrected
         """,
         Severity.CAUTION: """
             coarse_steps conflicting_hours conflicting_values constant_runs crossed_extremes daily_mean_changed
-            equal_extremes error_cells flags_not_read forecast_unusual future_dates impossible_values incomplete_days
+            doubted_in_file equal_extremes flags_not_read forecast_unusual hourly_data impossible_values incomplete_days
             late_start lost_signs maximum_below_minimum mean_outside_extremes members_missing missing_days
-            morning_stamps no_daily_mean other_climate provider_flags reported_mean_unused rows_not_read scale_change
-            season_missing several_runs short_rows site_changed source_station_changed spikes too_few_members
-            two_digit_years unit_doubtful unit_inferred utc_dates zeros_for_missing
+            morning_stamps no_daily_mean reported_mean_unused rows_not_read scale_change season_missing short_rows
+            site_changed source_station_changed spikes too_few_members unit_doubtful utc_dates zeros_for_missing
         """,
-        Severity.SERIOUS: "other_station",
+        Severity.SERIOUS: "other_climate other_station",
     },
     "searches for breaks": {
         Severity.INFO: "date_uncertain period_not_searched short_excursion",

@@ -2,7 +2,13 @@
 
 from datetime import UTC, date, datetime
 
-_READERS = ("app.db", "app.valuation.cover", "app.valuation.book.report", "app.notebook.pricing")
+_READERS = (
+    "app.db",
+    "app.valuation.cover",
+    "app.valuation.book.report",
+    "app.notebook.pricing",
+    "app.stations.quality.unfinished",
+)
 
 
 def set_today(monkeypatch, day):

@@ -61,19 +61,19 @@ def observed_days(
     gaps = np.isnan(celsius)
     if not gaps.any():
         return Observed(celsius, gaps)
-    doubts = ""
-    if (in_doubt := np.isin(date_range(start, end), doubted)).any():
+    in_doubt, doubts = np.isin(date_range(start, end), doubted), ""
+    if in_doubt.any():
         doubts = (
-            f" An upload doubted {_named(start, in_doubt)}, and those count as missing. If they are right, confirm "
-            "them, or send them again with `check_values=false`."
+            f" An upload doubted {_named(start, in_doubt)}, which count as missing. Upload the right values or, if these "
+            "are right, confirm them: post their period to /v1/stations/{id}/confirm, or send them again with "
+            "`check_values=false`."
         )
     if fill is None:
-        raise InvalidError(
-            "missing_days",
-            f"The station has no {_NOUNS[element]} for {_named(start, gaps)}; its data runs from {series.start} to "
-            f"{series.end}. Upload those days, or set `fill` to `interpolate` or `climatology`.{doubts}",
-            field,
+        missing = (
+            f"The station has no {_NOUNS[element]} for {_named(start, gaps & ~in_doubt)}; its data runs from "
+            f"{series.start} to {series.end}. Upload those days, or set `fill` to `interpolate` or `climatology`."
         )
+        raise InvalidError("missing_days", (missing + doubts) if (gaps & ~in_doubt).any() else doubts.lstrip(), field)
     if as_choice(Fill, fill, "fill") is Fill.INTERPOLATE:
         celsius = _interpolated(series, start, end, known_until)
         need = f"a gap of at most {LONGEST_INTERPOLATED_GAP} days, with a day known by {known_until} on each side"

@@ -15,6 +15,7 @@ from app.notebook.reporting import DegreedeskError, refusals, warn_of
 from app.notebook.results import Calibration, ObservedIndex, Quote
 from app.notebook.stations import Station, data_of
 from app.notebook.terms import Index, Payoff
+from app.stations.quality.replacement import is_same_station
 from app.valuation import settlement
 from app.valuation.market import MarketData
 from app.valuation.quote import QuoteRequest, prepare_quote
@@ -54,7 +55,7 @@ def quote(
 
     A basket is a list of pairs: such a source, and its weight.
 
-    `station` stands in for the one that was fitted, as when newer days have come in. The options are the API's:
+    `station` is a later file of the one that was fitted, as when newer days have come in. The options are the API's:
     `valuation_date` (by default the last observation), `method`, `tolerance`, `paths`, `seed`, `risk_level`, `accept`,
     and as dictionaries `premium`, `ladder`, `history` and `state`.
 
@@ -94,7 +95,13 @@ def _market(source: object, station: Station | None = None) -> MarketData:
     if isinstance(source, Station) and station is None:
         return MarketData(None, data_of(source))
     fitted = require(source, Calibration, "source", "the result of `calibrate`, or a station and no `station`")
-    return MarketData(to_parameter_set(fitted.id, fitted), data_of(fitted.station if station is None else station))
+    own, parameter_set = data_of(fitted.station), to_parameter_set(fitted.id, fitted)
+    if station is None or (newer := data_of(station)).id == own.id:
+        return MarketData(parameter_set, own)
+    if not is_same_station(station._snapshot.record, fitted.station._snapshot.record):
+        return MarketData(parameter_set, newer)
+    # The days that were fitted show whether the later file has been adjusted already.
+    return MarketData(replace(parameter_set, station_id=newer.id), newer, own if fitted.adjustments else None)
 
 
 def _ids(market: MarketData) -> dict[str, Any]:

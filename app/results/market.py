@@ -78,7 +78,8 @@ class MarketLoader:
         key, loaded = (request.parameter_set_id, request.station_id, request.revision), self._loaded
         if key not in loaded:
             loaded[key] = _load_model_and_station(self._session, request)
-        if not (request.forecast or (request.use_forecast and request.on_model)):
+        station = loaded[key].station
+        if not (request.forecast or (request.use_forecast and request.on_model and station and station.has_forecasts)):
             return loaded[key]
         terms, named = request.contract.index, request.forecast
         sought = (named.id, named.record is None) if named else (terms.start, terms.end)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from sqlalchemy import and_, bindparam, delete, func, select, update
+from sqlalchemy import and_, bindparam, column, delete, exists, func, select, table, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -20,8 +20,10 @@ from app.valuation.market import StationData, StationSeries
 CACHED_REVISIONS = 64
 
 _WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
+# Asked along with the revision, which spares a query to each quote on a station that has no forecast.
+_HAS_FORECASTS = exists().where(table("forecasts", column("station_id")).c.station_id == Station.id)
 _FIND_REVISION = (
-    select(Station.revision, Revision.id)
+    select(Station.revision, Revision.id, _HAS_FORECASTS)
     .outerjoin(Revision, and_(Revision.station_id == Station.id, Revision.revision == _WANTED))
     .where(Station.id == bindparam("station_id"))
 )
@@ -74,21 +76,26 @@ def delete_station(session: Session, id: str) -> None:
 
 def load_snapshot(session: Session, station_id: str, revision: int | None = None) -> Snapshot:
     """By default the latest revision. Revision 0 is the station before its first upload."""
-    found = session.connection().execute(_FIND_REVISION, {"station_id": station_id, "revision": revision}).first()
-    if found is None:
-        raise NotFoundError("station", station_id)
-    latest, key = found
-    revision = latest if revision is None else revision
-    if revision == 0:
-        return Snapshot(0, EMPTY)
-    if key is None:
-        detail = f"The station {station_id} has no revision {revision}: its latest is {latest}."
-        raise InvalidError("unknown_revision", detail, "revision")
-    return _snapshots.get(key, lambda: Snapshot(revision, read_record(session, station_id, revision)))
+    return _load(session, station_id, revision)[0]
 
 
 def load_station(session: Session, station_id: str, revision: int | None = None) -> StationData:
-    return load_snapshot(session, station_id, revision).station_data(station_id)
+    snapshot, has_forecasts = _load(session, station_id, revision)
+    return snapshot.station_data(station_id, has_forecasts)
+
+
+def _load(session: Session, station_id: str, revision: int | None) -> tuple[Snapshot, bool]:
+    found = session.connection().execute(_FIND_REVISION, {"station_id": station_id, "revision": revision}).first()
+    if found is None:
+        raise NotFoundError("station", station_id)
+    latest, key, has_forecasts = found
+    revision = latest if revision is None else revision
+    if revision == 0:
+        return Snapshot(0, EMPTY), has_forecasts
+    if key is None:
+        detail = f"The station {station_id} has no revision {revision}: its latest is {latest}."
+        raise InvalidError("unknown_revision", detail, "revision")
+    return _snapshots.get(key, lambda: Snapshot(revision, read_record(session, station_id, revision))), has_forecasts
 
 
 def values_replaced(session: Session, station_id: str, one: int, other: int) -> int:

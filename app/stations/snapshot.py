@@ -33,5 +33,7 @@ class Snapshot:
         for readings in (*self.readings.values(), *self.extremes.values()):
             readings.series.values.flags.writeable = False
 
-    def station_data(self, station_id: str) -> StationData:
-        return StationData(station_id, self.revision, self.default_rule, self.readings, self.extremes, self.doubted)
+    def station_data(self, station_id: str, has_forecasts: bool = False) -> StationData:
+        return StationData(
+            station_id, self.revision, self.default_rule, self.readings, self.extremes, self.doubted, has_forecasts
+        )

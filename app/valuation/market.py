@@ -76,6 +76,7 @@ class StationData:
     readings: Mapping[DailyMean, Readings]
     extremes: Mapping[Element, Readings] = field(default_factory=dict)
     doubted: Mapping[DailyMean | Element, Dates] = field(default_factory=dict)
+    has_forecasts: bool = False
 
     def daily_values(self, element: Element, rule: DailyMean | None, path: str = "") -> StationSeries:
         """`path` leads to the request's `element` and `daily_mean`, for errors."""

@@ -18,7 +18,6 @@ from app.valuation.rewritten import MANY_REWRITTEN_DAYS
 
 MOST_LATE_DAYS = 3
 _FAR = 5.0  # standard deviations
-_NOTABLE_REWRITE = 0.1  # Celsius, on average over the fitted days
 
 
 def refuse_objections(basket: DatedBasket, today: date) -> None:
@@ -109,7 +108,7 @@ def _fit_objections(cover: DatedCover) -> Iterator[Objection]:
             f"{cover.revision}, which gives the state and the past years, {rewritten.fitted_days:,} of its days "
             "are different or gone. Calibrate again or, if the wrong file was uploaded, restore the station.",
             "parameter_set_id",
-            is_mild=rewritten.mean_change <= _NOTABLE_REWRITE,
+            is_mild=not rewritten.is_material,
         )
 
 

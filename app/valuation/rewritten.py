@@ -8,14 +8,15 @@ from app.valuation.market import MarketData
 
 MANY_REWRITTEN_DAYS = 90
 _ROUNDING = 0.1001  # Celsius
+_NOTABLE_SHIFT, _NOTABLE_CHANGE = 0.1, 0.3  # Celsius: of the window's mean, and of its days on average
 
 
 class Rewritten(NamedTuple):
-    """Counts of days that are not as they were, and the size of a fitted day's change on average, in Celsius."""
+    """Counts of days that are not as they were, and whether the fitted ones differ by more than a new rounding."""
 
     fitted_days: int = 0
     adjusted_days: int = 0
-    mean_change: float = 0.0
+    is_material: bool = False
 
 
 def rewritten_since_fit(market: MarketData) -> Rewritten:
@@ -25,12 +26,12 @@ def rewritten_since_fit(market: MarketData) -> Rewritten:
         return Rewritten()
     then = market.as_fitted.daily_values(fitted.element, fitted.daily_mean).series
     held = station.readings.get(fitted.daily_mean) if fitted.daily_mean else station.extremes.get(fitted.element)
-    change = np.abs((held.series.between(then.start, then.end).values if held else np.nan) - then.values)
+    moves = (held.series.between(then.start, then.end).values if held else np.nan) - then.values
     in_window = slice((fitted.start - then.start).days, (fitted.end - then.start).days + 1)
     adjusted_days = max((max(fitted.adjustments).date - then.start).days, 0) if fitted.adjustments else 0
-    differs = np.isfinite(then.values) & ~(change <= _ROUNDING)
+    differs, of_window = np.isfinite(then.values) & ~(np.abs(moves) <= _ROUNDING), np.nan_to_num(moves[in_window])
     return Rewritten(
         int(differs[in_window].sum()),
-        int((change[:adjusted_days] > _ROUNDING).sum()),
-        float(np.nan_to_num(change[in_window]).mean()),
+        int((np.abs(moves[:adjusted_days]) > _ROUNDING).sum()),
+        bool(abs(of_window.mean()) > _NOTABLE_SHIFT or np.abs(of_window).mean() > _NOTABLE_CHANGE),
     )

@@ -74,7 +74,8 @@ def test_a_new_demo_is_current_and_prices_a_dated_request_as_ever(client, day, r
     assert (quote["expected_payoff"], quote["warnings"]) == (pytest.approx(2282.23, rel=1e-3), [])
 
 
-def test_a_later_start_adds_days_and_covers_and_undoes_nothing(client):
+def test_a_later_start_adds_days_and_covers_and_undoes_nothing(client, today_is):
+    today_is("2027-02-11")
     install(client, date(2027, 1, 10))
     upload_days(client, "stn_demo_north", "2027-01-10", [1.25, 2.25])
     before = temperatures(client, "stn_demo_north")

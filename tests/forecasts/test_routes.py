@@ -127,8 +127,8 @@ def test_a_valuation_gets_one_shared_object_with_the_warnings_that_bear_on_it(cl
     assert (list(plain.means), plain.notices) == ([DailyMean.MIDPOINT], ())
 
 
-def test_earlier_forecasts_are_the_latest_of_each_day_from_no_other_source(client, session, upload):
-    unnamed, other = upload("2026-01-12"), upload("2026-01-12", source="B")
+def test_earlier_forecasts_are_the_latest_of_each_day_from_the_same_source(client, session, upload):
+    unnamed, _ = upload("2026-01-12"), upload("2026-01-12", source="B")
     _, corrected = upload("2026-01-11", source="A"), upload("2026-01-11", source="A")
     upload("2026-01-10"), upload("2026-01-13", url=new_station(client))
 
@@ -138,7 +138,7 @@ def test_earlier_forecasts_are_the_latest_of_each_day_from_no_other_source(clien
             each.id for each in earlier_forecasts(session, forecast, date(2026, 1, 11), forecast.issued - timedelta(1))
         ]
 
-    assert (earlier(source="A"), earlier()) == ([corrected, unnamed], [corrected, other])
+    assert (earlier(source="A"), earlier()) == ([corrected], [unnamed])
 
 
 def test_a_table_issued_before_its_days_is_no_observation(client, station):

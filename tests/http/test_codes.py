@@ -10,7 +10,7 @@ from app.warning_codes import WARNINGS_BY_SOURCE
 from benchmarks.processes import ROOT
 
 # Where the code is among a call's arguments.
-WARNING_CALLS = {"Notice": 0, "NoticeOut": 0, "note": 0, "on": 1}
+WARNING_CALLS = {"Notice": 0, "NoticeOut": 0, "note": 0, "on": 1, "doubt": 2, "Suspicion": 2, "_Mismatch": 0}
 OF_THE_MATHEMATICS = ("QuantError", "NoTableError", "OtherStationError")
 # Their codes are put together, or are fixed in a class of their own.
 INDIRECT = {

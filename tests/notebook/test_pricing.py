@@ -79,12 +79,23 @@ def test_a_station_alone_is_priced_on_its_past_years(model):
     assert dd.quote(model.station, january, mean, **options).expected_payoff == pytest.approx(np.mean(by_hand))
 
 
-def test_another_station_is_used_with_a_warning(model):
-    warmer = dd.read_station(model.station.to_frame()[["tmax", "tmin"]] + 1, unit="C")
-    quote = dd.quote(model, STRIP, CALL, station=warmer, valuation_date="2013-09-30")
-    own = dd.quote(model, STRIP, CALL, valuation_date="2013-09-30")
+def test_another_station_is_refused_unless_it_is_accepted(model):
+    warmer, day = dd.read_station(model.station.to_frame()[["tmax", "tmin"]] + 1, unit="C"), "2013-09-30"
+    with pytest.raises(dd.DegreedeskError, match="add `station_mismatch` to `accept`"):
+        dd.quote(model, STRIP, CALL, station=warmer, valuation_date=day)
+    quote = dd.quote(model, STRIP, CALL, station=warmer, valuation_date=day, accept=["station_mismatch"])
+    own = dd.quote(model, STRIP, CALL, valuation_date=day)
     assert quote.state.temperature == pytest.approx(own.state.temperature + 1)
     assert {notice.code for notice in quote.warnings} - {notice.code for notice in own.warnings} == {"station_mismatch"}
+
+
+@pytest.mark.parametrize("adjustments", [None, [{"date": "2005-01-01", "size": 0.4}]])
+def test_a_later_file_of_the_same_station_gives_the_price_of_the_whole(model, adjustments):
+    frame, options = model.station.to_frame()[["tmax", "tmin"]], {"model": "gaussian", "adjustments": adjustments}
+    earlier = dd.calibrate(dd.read_station(frame[:"2012-12-31"], unit="C"), **options)
+    whole = dd.calibrate(model.station, end="2012-12-31", **options)
+    later = dd.quote(earlier, STRIP, CALL, station=model.station, valuation_date="2013-09-30")
+    assert figures(later) == figures(dd.quote(whole, STRIP, CALL, valuation_date="2013-09-30"))
 
 
 @pytest.mark.parametrize(

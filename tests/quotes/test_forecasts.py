@@ -173,7 +173,9 @@ def test_a_forecast_that_cannot_apply_is_refused(client, paris, town):
     usable = upload(client, town, "2018-12-03", [2] * 7)
     assert refusal(upload(client, town, "2018-12-04", [2] * 7)) == ("forecast_after_valuation_date", "forecast.id")
     assert refusal(upload(client, new_station(client), "2018-12-03", [2] * 7))[0] == "forecast_station_mismatch"
-    assert refusal(upload(client, town, "2018-12-03", [35] * 7, check_values=False))[0] == "implausible_forecast"
+    assert (
+        refusal(upload(client, town, "2018-12-03", [35] * 7, unit="C", check_values=False))[0] == "implausible_forecast"
+    )
     assert refusal(usable, method="burn") == ("field_not_applicable", "forecast")
     missing = client.post("/v1/quotes", json=on_town(paris, town, {"id": "fct_none"}))
     assert refused(missing, 404)[1] == "forecast.id"

@@ -276,8 +276,9 @@ def test_a_hundred_ordinary_quotes_of_next_season_have_no_refusal_and_no_warning
         {"type": "AVERAGE", "start": "2027-07-01", "end": "2027-07-31"},
     ]
     payoffs = [{"type": kind, "strike_quantile": at, "tick": 1000, "limit": 200_000} for kind, at in ORDINARY]
-    for name in ("berlin_tempelhof", "paris_montsouris", "madrid_barajas", "chicago_ohare", "new_york_jfk"):
-        station = station_of(client, shared / f"stations/series/{name}.csv", "1994", "2026-12-30", years=4)
+    moves = {"berlin_tempelhof": 4, "paris_montsouris": 4, "madrid_barajas": 8, "chicago_ohare": 12, "new_york_jfk": 8}
+    for name, years in moves.items():
+        station = station_of(client, shared / f"stations/series/{name}.csv", "1994", "2026-12-30", years)
         site = {"parameter_set_id": calibrated(client, station)}
         for index, payoff in product(indices, payoffs):
             assert codes(made(client, "quotes", site, contract={"index": index, "payoff": payoff})) == [], (name, index)

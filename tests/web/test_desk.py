@@ -176,6 +176,17 @@ def test_an_upload_asks_before_it_replaces_much_and_can_be_undone(desk):
     assert desk.count("/v1/stations") == stations - 1
 
 
+def test_a_doubted_day_is_listed_and_confirmed(desk):
+    means = [round(15 + 3 * math.sin(day), 1) for day in range(60)]
+    station = steps.upload_days(desk.api, steps.new_station(desk.api), "2020-06-01", [*means[:30], 45.0, *means[31:]])
+    desk.open(f"/desk/stations?station={station}&revision=1")
+    desk.shows("#doubts-view", "1 day in doubt", "Reported mean 45.0")
+    desk.audit(charts=1)
+    desk.go("Confirm 2020-07-01", "button")
+    desk.shows("#revision-view", "1 value confirmed")
+    assert desk.get(f"/v1/stations/{station}/series")["values"][30] == 45
+
+
 def test_a_break_is_found_and_calibrated_for(desk):
     days = desk.get("/v1/stations/stn_demo/series?start=2005-01-01")["values"]
     noise = random.Random(1)

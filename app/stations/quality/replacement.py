@@ -30,7 +30,7 @@ _SUSPICIOUS = 2.7
 _SHORTEST_CODE = 8
 
 
-class _Objection(NamedTuple):
+class _Mismatch(NamedTuple):
     code: str
     cause: str
 
@@ -77,7 +77,7 @@ class _Overlap(NamedTuple):
 
 def is_same_station(newer: Record, fitted: Record) -> bool:
     """Whether the values of `newer` would be taken, by default, as an upload to a station that holds `fitted`."""
-    return _objection(newer, fitted, _Overlap.of(newer, fitted), None) is None
+    return _mismatch(newer, fitted, _Overlap.of(newer, fitted), None) is None
 
 
 def check_replacement(
@@ -90,17 +90,17 @@ def check_replacement(
 ) -> None:
     """`upload` has its doubts marked. `earlier` are the stations that earlier uploads named, each with its format."""
     overlap, source = _Overlap.of(upload, held), next((source for source in sources if source.station), None)
-    objection = renamed = None
+    mismatch = renamed = None
     if source and len(held) and not overlap.agrees and (found := _other_name(source, earlier)):
         renamed, is_other = found
-        objection = _Objection("source_station_changed", renamed) if is_other else None
-    objection = _objection(upload, held, overlap, renamed) or objection
-    if objection and options.if_different == "refuse":
+        mismatch = _Mismatch("source_station_changed", renamed) if is_other else None
+    mismatch = _mismatch(upload, held, overlap, renamed) or mismatch
+    if mismatch and options.if_different == "refuse":
         remedy = "Upload it to a new station or, if it is this one's, set `if_different=warn`"
-        raise ConflictError("other_station", f"{objection.cause}. Nothing was stored. {remedy}.", "if_different")
-    if objection:
-        findings.note(objection.code, f"{objection.cause}. If this was not meant, `restore` undoes an upload.")
-    if renamed and not (objection and objection.code == "source_station_changed"):
+        raise ConflictError("other_station", f"{mismatch.cause}. Nothing was stored. {remedy}.", "if_different")
+    if mismatch:
+        findings.note(mismatch.code, f"{mismatch.cause}. If this was not meant, `restore` undoes an upload.")
+    if renamed and not (mismatch and mismatch.code == "source_station_changed"):
         findings.note("source_station_changed", f"{renamed}. Check that they are the same place.")
 
 
@@ -126,14 +126,14 @@ def _are_codes_alike(one: str, other: str) -> bool:
     return ours == theirs and len(ours) >= _SHORTEST_CODE
 
 
-def _objection(upload: Record, held: Record, overlap: _Overlap, renamed: str | None) -> _Objection | None:
+def _mismatch(upload: Record, held: Record, overlap: _Overlap, renamed: str | None) -> _Mismatch | None:
     new, held = upload.without(held.between(upload.start, upload.end).filled_days), held.observed
     if not held.present.any():
         return None
     added = int(new.filled_days.sum())
     if _replaces_too_much(upload, overlap, added):
         far, sizes = overlap.far, overlap.changes[np.abs(overlap.changes) > overlap.least + SAME]
-        return _Objection(
+        return _Mismatch(
             "other_station",
             f"Of the {len(far):,} days that the station holds already, {far.sum():,} differ in this upload by more "
             f"than {overlap.least:g} C: typically by {np.median(np.abs(sizes)):.1f} C, at most by "
@@ -162,7 +162,7 @@ def _replaces_too_much(upload: Record, overlap: _Overlap, added: int) -> bool:
     return bool((run_lengths(days) > 1).sum() >= max(_SOME_DAYS, _SHARE * len(far)) or in_a_year.max() >= _MANY_DAYS)
 
 
-def _other_climate(new: Record, held: Record, suspicious: bool) -> _Objection | None:
+def _other_climate(new: Record, held: Record, suspicious: bool) -> _Mismatch | None:
     if not (found := departures(new, held)):
         return None
     days, distance = found[0].days, np.sqrt(sum(each.distance**2 for each in found))
@@ -178,7 +178,7 @@ def _other_climate(new: Record, held: Record, suspicious: bool) -> _Objection | 
     grid = "; and only one of the two was read in Fahrenheit" * bool(regridded)
     when = describe_dates(new.dates[new.filled_days])
     cause = f"The new days ({when}) are not of this station's climate for the time of year: {traits}{grid}"
-    return _Objection("other_climate", f"{cause}. They are probably another station's, or misdated")
+    return _Mismatch("other_climate", f"{cause}. They are probably another station's, or misdated")
 
 
 def _is_regridded(new: Record, held: Record) -> bool:

@@ -8,6 +8,7 @@ import { actions, button, confirmed, figures, link, quiet, show, table, titled }
 import { counted, daysBetween, number, today } from "../kit/format.js";
 import { reporting, startPage } from "../kit/shell.js";
 import { startBreaks } from "../station/breaks.js";
+import { showDoubts } from "../station/doubts.js";
 import { showRevision, showRevisions } from "../station/revisions.js";
 import { startUploads, uploadTo } from "../station/upload.js";
 import { RESOLUTIONS } from "../views/upload-report.js";
@@ -102,6 +103,7 @@ await startPage(async () => {
   const revision = parameter("revision");
   await Promise.all([
     revision && showRevision(station, revision),
+    showDoubts(station),
     showCoverage(station),
     showRevisions(station),
     startBreaks(station),

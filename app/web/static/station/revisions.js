@@ -9,18 +9,19 @@ import { reporting } from "../kit/shell.js";
 import { uploadReport } from "../views/upload-report.js";
 
 const MOST_SHOWN = 20;
-const ACTIONS = { upload: "Upload", removal: "Removal", restore: "Restore" };
+const ACTIONS = { upload: "Upload", removal: "Removal", restore: "Restore", confirmation: "Confirmation" };
 
 export async function showRevision(station, wanted) {
   const revision = await get(route`/v1/stations/${station.id}/revisions/${wanted}`);
   const undo =
     revision.revision === station.revision &&
     button("Undo", () => reporting(() => restore(station, station.revision - 1)));
+  const confirmation = revision.action === "confirmation" && `${counted(revision.confirmed, "value")} confirmed.`;
   const changes = `${counted(revision.added, "value")} added, ${number(revision.corrected, 0)} replaced and ${number(revision.removed, 0)} removed.`;
   show(
     "revision-view",
     titled(`${ACTIONS[revision.action]}, as revision ${revision.revision}`, undo),
-    revision.report ? uploadReport(revision.report) : quiet(changes),
+    revision.report ? uploadReport(revision.report) : quiet(confirmation || changes),
   );
 }
 

@@ -10,6 +10,8 @@ import { uploadReport } from "../views/upload-report.js";
 
 const MANY_VALUES = 20;
 const OF_ANOTHER_PLACE = ["other_station", "other_climate", "source_station_changed", "daily_mean_changed"];
+// The report says what an upload would be refused for, so that it can be shown beside the days.
+const CHECK = { dry_run: true, if_different: "warn" };
 const form = document.getElementById("upload-form");
 
 export function startUploads() {
@@ -20,7 +22,7 @@ export function startUploads() {
     const files = chosenFiles(form);
     const upload = (path, more) => sendFiles(path + query({ ...options, ...more }), files);
     if (action === "check") {
-      const report = await upload(id ? observations(id) : "/v1/file-checks", { dry_run: true });
+      const report = await upload(id ? observations(id) : "/v1/file-checks", CHECK);
       return showUnstored("Checked; nothing was stored", report, id && (await storedOn(id, report.sample)));
     }
     await (id ? addTo(id, upload) : createFrom(name, upload));
@@ -48,8 +50,10 @@ async function createFrom(name, upload) {
 }
 
 async function addTo(id, upload) {
-  const check = await upload(observations(id), { dry_run: true });
-  if (!check.added && !check.corrected) return showUnstored("The station already has all these values", check);
+  const check = await upload(observations(id), CHECK);
+  let agreed = {};
+  if (!check.added && !check.corrected && !check.confirmed)
+    return showUnstored("The station already has all these values", check);
   if (check.corrected > MANY_VALUES || check.warnings.some(({ code }) => OF_ANOTHER_PLACE.includes(code))) {
     const action = check.corrected
       ? `Replace ${counted(check.corrected, "value")}`
@@ -66,8 +70,9 @@ async function addTo(id, upload) {
       ))
     )
       return;
+    agreed = { if_different: "warn" };
   }
-  visit({ station: id, revision: (await upload(observations(id))).revision });
+  visit({ station: id, revision: (await upload(observations(id), agreed)).revision });
 }
 
 function storedOn(id, days) {

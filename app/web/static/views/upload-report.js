@@ -3,7 +3,7 @@
 import { element, figures, notices, table } from "../kit/dom.js";
 import { number } from "../kit/format.js";
 
-const COLUMNS = { tmax: "Maximum", tmin: "Minimum", tavg: "Reported mean" };
+export const COLUMNS = { tmax: "Maximum", tmin: "Minimum", tavg: "Reported mean" };
 export const RESOLUTIONS = {
   whole_f: "whole °F",
   half_f: "half °F",
