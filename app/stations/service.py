@@ -2,8 +2,7 @@
 
 from datetime import date
 
-import numpy as np
-from sqlalchemy import and_, bindparam, delete, func, select, update
+from sqlalchemy import and_, bindparam, column, delete, exists, func, select, table, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -12,7 +11,7 @@ from app.errors import ConflictError, InvalidError, NotFoundError
 from app.quant.caching import RecentValues
 from app.quant.series import DailyMean, Element
 from app.stations.changes import Action
-from app.stations.record import EMPTY, Record
+from app.stations.record import CONFIRMED, EMPTY, Record
 from app.stations.revisions import read_record, write_revision
 from app.stations.snapshot import Snapshot
 from app.stations.tables import Revision, Station
@@ -21,8 +20,10 @@ from app.valuation.market import StationData, StationSeries
 CACHED_REVISIONS = 64
 
 _WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
+# Asked along with the revision, which spares a query to each quote on a station that has no forecast.
+_HAS_FORECASTS = exists().where(table("forecasts", column("station_id")).c.station_id == Station.id)
 _FIND_REVISION = (
-    select(Station.revision, Revision.id)
+    select(Station.revision, Revision.id, _HAS_FORECASTS)
     .outerjoin(Revision, and_(Revision.station_id == Station.id, Revision.revision == _WANTED))
     .where(Station.id == bindparam("station_id"))
 )
@@ -75,21 +76,26 @@ def delete_station(session: Session, id: str) -> None:
 
 def load_snapshot(session: Session, station_id: str, revision: int | None = None) -> Snapshot:
     """By default the latest revision. Revision 0 is the station before its first upload."""
-    found = session.connection().execute(_FIND_REVISION, {"station_id": station_id, "revision": revision}).first()
-    if found is None:
-        raise NotFoundError("station", station_id)
-    latest, key = found
-    revision = latest if revision is None else revision
-    if revision == 0:
-        return Snapshot(0, EMPTY)
-    if key is None:
-        detail = f"The station {station_id} has no revision {revision}: its latest is {latest}."
-        raise InvalidError("unknown_revision", detail, "revision")
-    return _snapshots.get(key, lambda: Snapshot(revision, read_record(session, station_id, revision)))
+    return _load(session, station_id, revision)[0]
 
 
 def load_station(session: Session, station_id: str, revision: int | None = None) -> StationData:
-    return load_snapshot(session, station_id, revision).station_data(station_id)
+    snapshot, has_forecasts = _load(session, station_id, revision)
+    return snapshot.station_data(station_id, has_forecasts)
+
+
+def _load(session: Session, station_id: str, revision: int | None) -> tuple[Snapshot, bool]:
+    found = session.connection().execute(_FIND_REVISION, {"station_id": station_id, "revision": revision}).first()
+    if found is None:
+        raise NotFoundError("station", station_id)
+    latest, key, has_forecasts = found
+    revision = latest if revision is None else revision
+    if revision == 0:
+        return Snapshot(0, EMPTY), has_forecasts
+    if key is None:
+        detail = f"The station {station_id} has no revision {revision}: its latest is {latest}."
+        raise InvalidError("unknown_revision", detail, "revision")
+    return _snapshots.get(key, lambda: Snapshot(revision, read_record(session, station_id, revision))), has_forecasts
 
 
 def values_replaced(session: Session, station_id: str, one: int, other: int) -> int:
@@ -124,9 +130,15 @@ def store_observations(session: Session, station_id: str, record: Record) -> Non
 def remove_observations(session: Session, station_id: str, start: date, end: date) -> Station:
     station = lock_station(session, station_id)
     before = load_snapshot(session, station_id).record
-    removed = (before.dates >= np.datetime64(start)) & (before.dates <= np.datetime64(end))
-    after = Record(before.start, np.where(removed, np.nan, before.values))
-    write_revision(session, station, before, after, Action.REMOVAL)
+    write_revision(session, station, before, before.without(before.within(start, end)), Action.REMOVAL)
+    return station
+
+
+def confirm_observations(session: Session, station_id: str, start: date, end: date) -> Station:
+    station = lock_station(session, station_id)
+    before = load_snapshot(session, station_id).record
+    after = before.marked(before.doubted & before.within(start, end), CONFIRMED)
+    write_revision(session, station, before, after, Action.CONFIRMATION)
     return station
 
 
