@@ -88,11 +88,13 @@ class Baselines:
 
 
 def baselines_of(basket: DatedBasket, options: HistoryIn) -> Baselines:
-    legs = [_station_baselines(cover, options) for cover in basket.held]
+    # While a late station has days to fix, those that have reported the whole period count as they fell.
+    weights, settled = (basket.open, basket.settled) if basket.open else (basket.held, 0.0)
+    legs = [_station_baselines(cover, options) for cover in weights]
     if basket.is_plain:
         return legs[0]
-    names = [f"At {cover.station_id}" for cover in basket.held]
-    history = basket_history([leg.history for leg in legs], basket.weights, names)
+    names = [f"At {cover.station_id}" for cover in weights]
+    history = basket_history([leg.history for leg in legs], np.array(list(weights.values())), names, settled)
     distribution = options.distribution or (Law.NORMAL if history.accrued is None else None)
     return Baselines(history, basket.first.index, options.detrend, distribution)
 
@@ -103,7 +105,7 @@ def _station_baselines(cover: DatedCover, options: HistoryIn) -> Baselines:
     return _recent_baselines(
         cover.settled_series,
         cover.index,
-        cover.valuation_date,
+        cover.last_known,
         observed,
         cover.grid,
         cover.adjustments,

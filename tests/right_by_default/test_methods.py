@@ -57,6 +57,17 @@ def test_16_so_do_a_baskets(client, shared):
     assert both["expected_payoff"] == pytest.approx(np.mean([each["expected_payoff"] for each in alone]))
 
 
+@pytest.mark.parametrize("method", ["burn", "index_fit"])
+def test_a_station_that_has_reported_the_period_counts_as_it_fell_beside_a_late_one(client, shared, method):
+    berlin, paris = station_of(client, shared / BERLIN), station_of(client, shared / PARIS, last="2018-01-20")
+    request = call("HDD", "2018-01-01", "2018-01-31", 0, tick=1) | {"valuation_date": "2018-02-02", "method": method}
+    alone = [made(client, "quotes", request, station_id=each) for each in (berlin, paris)]
+    both = made(client, "quotes", request, basket=[{"station_id": each, "weight": 0.5} for each in (berlin, paris)])
+    assert [each["status"] for each in (*alone, both)] == ["settled", "running", "running"]
+    assert both["expected_payoff"] == pytest.approx(np.mean([each["expected_payoff"] for each in alone]), rel=1e-4)
+    assert both["risk"]["std"] == pytest.approx(alone[1]["risk"]["std"] / 2, rel=1e-3)
+
+
 @pytest.mark.parametrize(("years", "is_shrunk"), [(10, True), (19, True), (30, False)])
 def test_17_a_short_historys_slope_is_weighed_against_the_usual_warming(client, shared, years, is_shrunk):
     request = call("AVERAGE", "2020-02-01", "2020-02-28", 3) | {"valuation_date": "2019-12-31", "method": "burn"}
