@@ -73,7 +73,7 @@ def test_nothing_after_the_valuation_date_is_read(client, berlin, day, method):
     before = quote(client, fitted, HDD, CALL, valuation_date=day, method=method)
     upload_days_after = np.datetime64(day) + 1
     days = [{"date": str(upload_days_after + n), "tmax": 9 + n % 3, "tmin": 4} for n in range(60)]
-    assert client.post(f"/v1/stations/{station}/observations?unit=C", json={"observations": days}).status_code == 201
+    created(client.post(f"/v1/stations/{station}/observations?unit=C&if_different=warn", json={"observations": days}))
     after = quote(client, fitted, HDD, CALL, valuation_date=day, method=method)
     assert after["revision"] == before["revision"] + 1
     assert figures(after) | {"revision": 0, "request": 0} == figures(before) | {"revision": 0, "request": 0}
