@@ -34,9 +34,10 @@ WARNINGS_BY_SOURCE = {
     "calibrations, and what is priced on them": {
         Severity.INFO: "adjustment_without_effect cls_no_answer volatility_not_identified",
         Severity.CAUTION: """
-            adjustment_shifts_window kappa_at_limit many_gaps mean_mismatch outliers rho_clipped short_cover_mismatch
-            short_record spread_mismatch unusual_trend variance_not_positive
+            adjustment_shifts_window many_gaps outliers rho_clipped short_cover_mismatch short_record spread_mismatch
+            unusual_trend
         """,
+        Severity.SERIOUS: "kappa_at_limit mean_mismatch variance_not_positive",
     },
     "indices, quotes, studies and valuations": {
         Severity.INFO: "already_settled paths_not_needed plain_paths_used premium_missing replay_differs",
@@ -45,8 +46,8 @@ WARNINGS_BY_SOURCE = {
             fitted_after_valuation_date fitted_days_changed forecast_bias_unknown implausible_state limit_below_tick
             long_extrapolation mixed_models no_forecast payout_never_varied rare_payout rare_positions
             risk_beyond_sample several_fits short_common_record short_cover_dependence short_forecast short_history
-            skew_mismatch spell_under_way spread_between_stations stale_data stale_forecast strike_out_of_range
-            strike_quantile_missed time_step_bias tolerance_not_reached unreported_days winter_minimum years_left_out
+            skew_mismatch spread_between_stations stale_data stale_forecast strike_out_of_range strike_quantile_missed
+            tolerance_not_reached unreported_days winter_minimum years_left_out
         """,
         Severity.SERIOUS: """
             adjusted_days_changed book_forecast_differs currency_mismatch daily_mean_mismatch implausible_base

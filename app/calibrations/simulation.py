@@ -9,13 +9,13 @@ from pydantic import Field
 from app import examples
 from app.contracts.index_schemas import UPPER_CASE
 from app.errors import InvalidError
+from app.quant.adjustments import adjusted
 from app.quant.calendar import date_range
 from app.quant.contracts.index import Unit
 from app.quant.pricing.monte_carlo.series import simulate_many
-from app.quant.series import Element
+from app.quant.series import DailySeries, Element
 from app.schemas import Day, Format, NoticeOut, Schema
 from app.stations.schemas import End
-from app.valuation.adjustment_notices import period_notices
 from app.valuation.market import ParameterSet
 from app.valuation.model_notices import calibration_notices, trend_notices
 
@@ -64,8 +64,9 @@ def simulate(fitted: ParameterSet, query: SimulationQuery) -> SimulationOut:
         detail = f"{query.paths} paths of {days:,} days are more than {MOST_VALUES:,} values; ask for fewer."
         raise InvalidError("too_much_work", detail, "paths")
     celsius = simulate_many(fitted.parameters, query.start, query.end, query.seed)[: query.paths]
+    # The model is at the level that the station has after its moves.
+    celsius = celsius - adjusted(DailySeries(query.start, np.zeros(days)), fitted.adjustments).values
     notices = [*calibration_notices(fitted, soon=False), *trend_notices(fitted, query.start, query.end)]
-    notices += period_notices(fitted.adjustments, query.start)
     return SimulationOut(
         parameter_set_id=fitted.id,
         seed=query.seed,

@@ -64,8 +64,8 @@ def observed_days(
     in_doubt, doubts = np.isin(date_range(start, end), doubted), ""
     if in_doubt.any():
         doubts = (
-            f" An upload doubted {_named(start, in_doubt)}, which count as missing. Upload the right values or, if these "
-            "are right, confirm them: post their period to /v1/stations/{id}/confirm, or send them again with "
+            f" An upload doubted {_named(start, in_doubt)}, which count as missing. Upload the right values or, if "
+            "these are right, confirm them: post their period to /v1/stations/{id}/confirm, or send them again with "
             "`check_values=false`."
         )
     if fill is None:

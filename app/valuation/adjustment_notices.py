@@ -13,25 +13,14 @@ def window_notices(adjustments: Sequence[Adjustment], start: date, end: date) ->
     if idle := [each for each in adjustments if each.date <= start or not each.size]:
         yield Notice(
             "adjustment_without_effect",
-            f"No day of the window, {start} to {end}, is changed by {_named(idle)}. An adjustment changes the days "
-            "before its date, so it can still reach past years from before the window.",
+            f"No day of the window, {start} to {end}, is changed by {named_steps(idle)}. An adjustment changes the "
+            "days before its date, so it can still reach past years from before the window.",
         )
     if late := [each for each in adjustments if each.date > end and each.size]:
         yield Notice(
             "adjustment_shifts_window",
-            f"The whole window, {start} to {end}, lies before {_named(late)}, so every fitted day was shifted. That is "
-            "right only if the station moved, or will, after the window; otherwise check the date.",
-        )
-
-
-def period_notices(adjustments: Sequence[Adjustment], first: date) -> Iterator[Notice]:
-    """`first` is the first day that is modelled, or taken from past years."""
-    if later := [each for each in adjustments if each.date > first and each.size]:
-        yield Notice(
-            "period_before_move",
-            f"Days from {first} on are taken at the level that the station has after {_named(later)}, but it reads "
-            "otherwise until then, and contracts settle on what it reads. For those days, calibrate with an `end` "
-            f"before {later[0].date} and the earlier adjustments alone.",
+            f"The whole window, {start} to {end}, lies before {named_steps(late)}, so every fitted day was shifted. "
+            "That is right only if the station moved, or will, after the window; otherwise check the date.",
         )
 
 
@@ -45,5 +34,5 @@ def adjustment_notices(cover: DatedCover) -> Iterator[Notice]:
         )
 
 
-def _named(adjustments: Sequence[Adjustment]) -> str:
+def named_steps(adjustments: Sequence[Adjustment]) -> str:
     return " and ".join(f"the step of {each.size:+.2f} C on {each.date}" for each in adjustments)

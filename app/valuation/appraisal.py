@@ -41,6 +41,10 @@ class Outcome:
     doubt: FitDoubt | None = None
     draws: int | None = None  # where the law is that many outcomes of equal weight, and shows nothing beyond them
 
+    def falls_short_of(self, risk: Risk) -> bool:
+        """Whether its draws are too few to show that level."""
+        return bool(self.draws and self.draws * (1 - risk.level) < 1 - 1e-9 and not risk.probability_of_limit)
+
     def law_at(self, payoff: Payoff, price: float) -> Distribution:
         """That on which the payoff's risk is measured."""
         return held_to_price(self.law, payoff, price) if self.paths else self.law
@@ -136,8 +140,9 @@ def _figures(
     payoff, level = to_payoff(terms), pending.dated.request.risk_level
     law = outcome.law_at(payoff, price)
     exposure = risk_at_price(law, payoff, level, price, error, outcome.sampling)
-    if outcome.draws and outcome.draws * (1 - level) < 1 - 1e-9 and not exposure.probability_of_limit:
-        exposure = replace(exposure, var_standard_error=None, cvar_standard_error=None)
+    if outcome.falls_short_of(exposure):
+        unknown = replace(exposure, var_standard_error=None, cvar_standard_error=None)
+        exposure = pending.past.beyond_years(exposure, payoff) if pending.past else unknown
     low_and_high = outcome.doubt and outcome.doubt.price_range(law, payoff, price)
     marginal, charged = book and book.figures(law, payoff, outcome.sampling), exposure
     if marginal and (loads := pending.dated.request.premium) and loads.capital is Capital.MARGINAL:
@@ -172,7 +177,8 @@ def _warnings(
         far = [*notices.strike_notices(cover, terms, outcome.law)]
         yield from far or (notices.rare_payout_notices(outcome.prices[0], own) if valuation else [])
         yield from notices.quantile_notices(pending.payoffs, risks)
-        yield from notices.risk_notices(own, outcome.draws, outcome.method)
+        if outcome.draws and outcome.falls_short_of(own):
+            yield notices.risk_notice(own.level, outcome.draws, of_years=pending.past is not None)
 
 
 def _knows_more_than_history(cover: DatedCover) -> bool:

@@ -107,12 +107,11 @@ def rare_payout_notices(price: Price, figures: Risk) -> Iterator[Notice]:
         )
 
 
-def risk_notices(figures: Risk, draws: int | None, method: str) -> Iterator[Notice]:
-    if draws and figures.var_standard_error is None:
-        what, remedy = ("past years", "use a model") if method == "burn" else ("paths", "ask for more")
-        yield Notice(
-            "risk_beyond_sample",
-            f"{draws:,} {what} show nothing beyond a level of {1 - 1 / draws:.4g}. `var` and `cvar` at "
-            f"{figures.level:g} are only the worst of them, and likely too low, as is a premium loaded on capital. "
-            f"Lower `risk_level`, or {remedy}.",
-        )
+def risk_notice(level: float, draws: int, of_years: bool) -> Notice:
+    what, finding = (
+        ("past years", "come from a law fitted to them, or are the worst year's if that is worse. A model knows more")
+        if of_years
+        else ("paths", "are only the worst of them, and likely too low. Lower `risk_level`, or ask for more `paths`")
+    )
+    reach = f"{draws:,} {what} show nothing beyond a level of {1 - 1 / draws:.4g}."
+    return Notice("risk_beyond_sample", f"{reach} `var` and `cvar` at {level:g} {finding}.")

@@ -10,7 +10,7 @@ from datetime import date, timedelta
 from app.contracts.indices import convention_objections
 from app.contracts.objection import Objection, refuse
 from app.quant.calendar import shift_years
-from app.valuation.adjustment_notices import period_notices
+from app.valuation.adjustment_notices import named_steps
 from app.valuation.basket import DatedBasket, blaming_leg
 from app.valuation.cover import DatedCover
 from app.valuation.forecast import implausibility
@@ -73,9 +73,16 @@ def suitability_objections(cover: DatedCover) -> Iterator[Objection]:
 
 
 def move_objections(cover: DatedCover, first: date) -> Iterator[Objection]:
-    """`first` is the first day that is not observed."""
-    for notice in period_notices(cover.adjustments, first) if first <= cover.index.end else ():
-        yield Objection(notice.code, notice.message, "parameter_set_id")
+    """`first` is the first day that is modelled, or taken from past years."""
+    later = [each for each in cover.adjustments if each.date > first and each.size]
+    if later and first <= cover.index.end:
+        yield Objection(
+            "period_before_move",
+            f"Days from {first} on are taken at the level that the station has after {named_steps(later)}, but it "
+            "reads otherwise until then, and contracts settle on what it reads. For those days, calibrate with an "
+            f"`end` before {later[0].date} and the earlier adjustments alone.",
+            "parameter_set_id",
+        )
 
 
 def _adjustment_objections(cover: DatedCover) -> Iterator[Objection]:

@@ -77,7 +77,7 @@ class RiskOut(Answer):
     cvar: float
     """The payoff's mean over the worst 1 - `level` of outcomes, in money."""
     var_standard_error: float | None = None
-    """Of the same kind as the price's, in money; null where there are too few years or paths to reach `level`."""
+    """Of the same kind as the price's, in money; null where there are too few paths to reach `level`."""
     cvar_standard_error: float | None = None
     """The same for `cvar`."""
 

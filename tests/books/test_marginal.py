@@ -110,7 +110,7 @@ def test_a_job_a_price_and_a_late_replay_have_the_same_figures(client, sites, bo
 
 def test_scenarios_of_another_scheme_are_drawn_again(client, sites, book, monkeypatch):
     value(client, book)
-    monkeypatch.setattr("app.books.marginal.SCHEME", 2)
+    monkeypatch.setattr("app.books.marginal.SCHEME", 0)
     monkeypatch.setattr("app.books.marginal.BookScenarios.from_text", lambda *_: pytest.fail("they were read"))
     assert quote(client, sites[0], book_id=id_of(book))["marginal"]["valuation_id"] == valuations(client, book)[0]
 

@@ -99,8 +99,14 @@ def test_days_before_the_move_cannot_be_priced_in_silence(client, sites):
         early = partial(post_quote, client, sites.adjusted, january(1995), CALL, valuation_date="1994-12-01")
         assert refused(early(method=method, accept=HINDSIGHT))[0] == "period_before_move"
         assert "period_before_move" in codes(created(early(method=method, accept=[*HINDSIGHT, "period_before_move"])))
-    series = client.get(f"/v1/parameter-sets/{sites.adjusted}/series?start=1995-01-09&end=1995-01-12").json()
-    assert "period_before_move" in codes(series)
+
+
+def test_a_simulated_series_is_at_the_level_that_the_station_reads(client, sites):
+    read, true = (
+        client.get(f"/v1/parameter-sets/{each}/series?start=1995-01-08&end=1995-01-11").json()["paths"][0]
+        for each in (sites.adjusted, sites.true)
+    )
+    assert np.subtract(read, true) == pytest.approx([-MOVE["size"]] * 2 + [0] * 2, abs=2e-3)
 
 
 def test_another_station_is_not_adjusted(client, sites):

@@ -39,7 +39,7 @@ def literal_codes():
 
 def test_the_lists_have_every_code_of_the_source_and_no_other():
     refusals, warnings = {status: set(codes) for status, codes in INDIRECT.items()}, set()
-    objections = {"period_before_move"}  # a simulated series only warns of it
+    objections = set()
     for name, code in literal_codes():
         kind = errors.InvalidError if name in OF_THE_MATHEMATICS else getattr(errors, name, None)
         if name == "Objection":

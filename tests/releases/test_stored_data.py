@@ -96,6 +96,12 @@ def allowed_change(release, quote):
     return 0.02 if release.folder.name == "a8f4912" and on_two_factors else 1e-4
 
 
+def halved_ties(quote):
+    """Whether its model counted half of the days that land on the threshold."""
+    index = quote["contract"]["index"]
+    return index["type"].startswith("DAYS_") and index["unit"] == "C" and index.get("element", "mean") == "mean"
+
+
 def test_every_stored_quote_replays_at_its_price(release, upgraded):
     client = upgraded.client
     quotes = {path: old for path, old in upgraded.answers["reads"].items() if path.startswith("/v1/quotes/")}
@@ -103,7 +109,10 @@ def test_every_stored_quote_replays_at_its_price(release, upgraded):
     for path, old in quotes.items():
         replay = answer_to(client, f"{path}/replay")
         price, before = replay["expected_payoff"], old["expected_payoff"]
-        assert price == pytest.approx(before, rel=allowed_change(release, old), abs=0), old["contract"]
         assert math.isclose(price, before, rel_tol=1e-9) != ("replay_differs" in codes(replay))
+        if halved_ties(old):  # the changelog's step gives the price that it had
+            replay["request"]["contract"]["index"]["resolution"] = "exact"
+            price = answer_to(client, "/v1/quotes", replay["request"])["expected_payoff"]
+        assert price == pytest.approx(before, rel=allowed_change(release, old), abs=0), old["contract"]
     listed = {item["id"] for item in client.get("/v1/quotes?limit=500").json()["items"]}
     assert listed >= {old["id"] for old in quotes.values()}

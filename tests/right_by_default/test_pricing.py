@@ -282,3 +282,12 @@ def test_a_hundred_ordinary_quotes_of_next_season_have_no_refusal_and_no_warning
         site = {"parameter_set_id": calibrated(client, station)}
         for index, payoff in product(indices, payoffs):
             assert codes(made(client, "quotes", site, contract={"index": index, "payoff": payoff})) == [], (name, index)
+
+
+def test_indices_that_need_unlike_steps_still_hedge_each_other(client, berlin):
+    def swap(kind, quantity, **index):
+        index |= {"type": kind, "start": "2025-07-01", "end": "2025-07-31"}
+        return berlin | {"contract": {"index": index, "payoff": {"type": "swap", "strike": 0}}, "quantity": quantity}
+
+    book = book_of(client, swap("HDD", 1, base=18), swap("CDD", -1, base=18), swap("CAT", 1))
+    assert made(client, f"{book}/valuations", {"valuation_date": "2024-11-19"})["std"] == pytest.approx(0, abs=1e-3)

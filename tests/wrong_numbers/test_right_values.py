@@ -62,7 +62,7 @@ def test_2_the_model_is_read_on_the_grid_of_the_settlement(jfk):
 
 
 def test_3_a_days_law_is_the_same_in_every_contract(berlin):
-    hot = {"type": "DAYS_ABOVE", "threshold": 26}
+    hot = {"type": "DAYS_ABOVE", "threshold": 26, "resolution": "exact"}  # as the reference has it
     year, summer = berlin(hot | {"start": "2025-01-01", "end": "2025-12-31"}, MEAN), berlin(hot | SUMMER, MEAN)
     assert (year["expected_payoff"], summer["expected_payoff"]) == pytest.approx((5.96, 5.43), abs=0.03)
     chances = [[day["value"] for day in each["index"]["daily"]] for each in (year, summer)]
@@ -138,7 +138,8 @@ def test_7_a_set_that_leans_the_wrong_way_says_so_in_that_season(client, upload)
 
 def test_8_a_very_rare_cover_is_priced_within_its_error(client, upload):
     fitted = calibrated(client, upload("series/paris_montsouris.csv", unit="C"), model="gaussian")
-    cover = {"type": "DAYS_BELOW", "threshold": -12} | WINTER, {"type": "binary", "strike": 1, "limit": 1_000_000}
+    cold = {"type": "DAYS_BELOW", "threshold": -12, "resolution": "exact"}  # as the reference has it
+    cover = cold | WINTER, {"type": "binary", "strike": 1, "limit": 1_000_000}
     quotes = [quote(client, fitted, *cover, valuation_date="2024-12-31", seed=seed) for seed in range(20)]
     prices, errors = np.array([(each["expected_payoff"], each["standard_error"]) for each in quotes]).T
     assert prices == pytest.approx(6.425, rel=0.03)

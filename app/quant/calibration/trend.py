@@ -8,12 +8,11 @@ from app.quant.arrays import Floats
 from app.quant.calendar import DECADE
 from app.quant.calibration.mean import least_squares
 from app.quant.calibration.statistics import posterior, without_gaps
-from app.quant.models.climate import covariance_of_sums
+from app.quant.models.climate import TREND_SPREAD, USUAL_TREND, covariance_of_sums
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
 
-# Celsius a decade: warming over land since about 1960, how stations differ in it, and how their seasons do.
-_USUAL_TREND, _TREND_SPREAD, _SEASONAL_SPREAD = 0.3, 0.15, 0.1
+_SEASONAL_SPREAD = 0.1  # Celsius a decade: how the trends of a station's seasons differ
 _UNUSUAL = 3.0  # standard deviations
 
 
@@ -24,7 +23,7 @@ def weigh_trend(
     parameters = replace(parameters, seasonal_trend=(0.0, 0.0) if seasonal else None)
     influence = least_squares(parameters.design(np.arange(float(len(values)))), values)[1]
     measured, covariance = without_gaps(values) @ influence, covariance_of_sums(parameters, influence)
-    priors = [(1, _USUAL_TREND, _TREND_SPREAD)] if shrunk else []
+    priors = [(1, USUAL_TREND, TREND_SPREAD)] if shrunk else []
     if seasonal:
         priors += [(place, 0.0, _SEASONAL_SPREAD) for place in (-2, -1)]
     places, usual, spreads = map(np.array, zip(*priors, strict=True))
@@ -40,10 +39,10 @@ def weigh_trend(
         mean_covariance=tuple(map(tuple, doubt.tolist())),
     )
     own, error = DECADE * measured[1], DECADE * np.sqrt(covariance[1, 1])
-    if not shrunk or abs(own - _USUAL_TREND) < _UNUSUAL * np.hypot(error, _TREND_SPREAD):
+    if not shrunk or abs(own - USUAL_TREND) < _UNUSUAL * np.hypot(error, TREND_SPREAD):
         return weighed, []
     message = (
-        f"The station's own trend is {own:+.2f} ± {error:.2f} C a decade, far from the usual {_USUAL_TREND:+g}, and "
+        f"The station's own trend is {own:+.2f} ± {error:.2f} C a decade, far from the usual {USUAL_TREND:+g}, and "
         f"was shrunk to {DECADE * beta0:+.2f}. The station may have moved. If its trend is real, calibrate with the "
         "`trend` `linear`."
     )

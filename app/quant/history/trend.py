@@ -3,9 +3,9 @@
 import numpy as np
 
 from app.quant.arrays import Floats, Ints
+from app.quant.models.climate import TREND_SPREAD, USUAL_TREND
 
-# Celsius a year: the prior of a calibration's `shrunk` trend.
-_USUAL, _SPREAD = 0.03, 0.015
+_USUAL, _SPREAD = USUAL_TREND / 10, TREND_SPREAD / 10  # a year
 # Shrinking fades out between these counts of years. Thirty keep the market's plain line, also with a few left out.
 _SHRUNK_UP_TO, _PLAIN_FROM = 20, 27
 

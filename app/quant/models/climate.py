@@ -10,6 +10,8 @@ from app.quant.models.cycle import Cycle
 from app.quant.models.parameters import Parameters
 from app.quant.recursions import decayed_sums
 
+# Celsius a decade: warming over land since about 1960, and how stations differ in it.
+USUAL_TREND, TREND_SPREAD = 0.3, 0.15
 _STEPS_A_DAY = 16
 
 

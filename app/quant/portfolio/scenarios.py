@@ -36,10 +36,10 @@ from app.quant.pricing.monte_carlo.kernels.joint import (
 )
 from app.quant.pricing.monte_carlo.kernels.noise import Singles
 from app.quant.pricing.monte_carlo.kernels.settlement import Fixings
-from app.quant.pricing.monte_carlo.scheme import path_scheme, plain_steps, step_bias, steps_a_day
+from app.quant.pricing.monte_carlo.scheme import path_scheme, step_bias, steps_a_day, steps_for_any_index
 
 # Stored scenarios serve only under the same number. Raise it with any change to what scenario n is.
-SCHEME = 1
+SCHEME = 2
 
 # In days ahead. The doubt about a state or a fitted mean has one draw for each of these stretches.
 _STRETCHES = np.array([0, 1, 2, 4, 7, 14, *range(30, 721, 30)])
@@ -55,7 +55,8 @@ Steps = Callable[[GaussianView], int]
 
 
 def _plain_steps(view: GaussianView) -> int:
-    return steps_a_day(view, _PLAIN_SLACK)
+    """They cannot depend on the index, or two that hedge each other would have different weather."""
+    return max(steps_a_day(view, _PLAIN_SLACK), steps_for_any_index(view, _TOLERATED_BIAS))
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,6 @@ class Site:
     """A model of one station's weather. `station` is that station's place in the dependence.
 
     Where the station is late, its state is `lag` days before the valuation date, and those days are drawn too.
-    With more `least_steps` a day it has the same daily draws, and so all but the same weather.
     """
 
     station: int
@@ -71,7 +71,6 @@ class Site:
     state: State
     outlook: Outlook | None = None
     lag: int = 0
-    least_steps: int = 1
 
     def law(self, days: int) -> ForwardLaw:
         """From the morrow of the state's day."""
@@ -92,7 +91,6 @@ class SiteIndex:
 
     @classmethod
     def of(cls, site: Site, underlying: Underlying) -> "SiteIndex":
-        site = replace(site, least_steps=plain_steps(underlying, _TOLERATED_BIAS))
         terms = underlying.index, underlying.grid, underlying.accrued, underlying.spell_under_way
         horizon = (underlying.index.end - site.state.day).days
         return cls(site, horizon - underlying.law.fixings, horizon, terms, fixings_of(underlying, extreme_base=0.0))
@@ -103,7 +101,7 @@ class SitePaths:
 
     def __init__(self, site: Site, days: int, pool: Pool, steps: Steps) -> None:
         # Set on two whole years, so that they do not depend on how far the scenarios are drawn.
-        self.steps = max(steps(_long_view(site, _LONG_DAYS)), site.least_steps)
+        self.steps = steps(_long_view(site, _LONG_DAYS))
         loadings, doubts = _aligned_loadings(_long_view(site, max(days, _LONG_DAYS)).law.loadings, days)
         self.view = view = GaussianView(replace(site.law(days), loadings=loadings))
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)

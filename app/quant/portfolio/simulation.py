@@ -149,9 +149,9 @@ def _gaussian_part(basket: Basket, scenarios: Scenarios) -> tuple[list[Singles],
     longest = max(drivers, key=lambda own: len(own.counters))  # that of the station which is furthest behind
     months, read = longest.months, [np.isin(longest.counters, own.counters) for own in drivers]
     weights, roots = np.zeros((len(sites), len(months))), basket.roots[:, [site.station for site in sites]]
-    for index, sensitivity in zip(basket.indices, basket.sensitivities(), strict=True):
-        place = sites.index(index.site)
-        weights[place, read[place]] += scenarios.paths[index.site].exposure(sensitivity)
+    for leg, sensitivity in zip(basket.legs, basket.sensitivities(), strict=True):
+        place = sites.index(leg.site)
+        weights[place, read[place]] += scenarios.paths[leg.site].exposure(sensitivity)
     tilts = np.empty_like(weights)
     for month, root in enumerate(roots):
         tilts[:, months == month] = root @ (root.T @ weights[:, months == month])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.quant.calibration import trend as model_trend
 from app.quant.history.trend import weighed_slope
+from app.quant.models.climate import TREND_SPREAD, USUAL_TREND
 from benchmarks.backtest import read_series
 
 
@@ -18,7 +18,7 @@ def noisy(years):
 def test_a_short_slope_is_the_posterior_under_the_models_prior(years):
     values, age = noisy(years)
     line, slopes = stats.linregress(-age, values), np.linspace(-0.2, 0.2, 4001)
-    prior = stats.norm.pdf(10 * slopes, model_trend._USUAL_TREND, model_trend._TREND_SPREAD)
+    prior = stats.norm.pdf(10 * slopes, USUAL_TREND, TREND_SPREAD)
     weights = prior * stats.norm.pdf(line.slope, slopes, line.stderr)
     mean = np.average(slopes, weights=weights)
     assert weighed_slope(values, age) == pytest.approx((mean, np.average((slopes - mean) ** 2, weights=weights) ** 0.5))

@@ -136,7 +136,7 @@ def test_stored_scenarios_are_not_mixed_with_those_of_another_scheme():
     """These values are no reference. If they move, raise SCHEME, and then write the new ones here."""
     subject = basket([TWO_FACTOR, MAPPED], (1, 1), pair(0.6), HDD)
     values = Scenarios(Pool(subject.roots, 0), subject.indices).values(np.array([0, 70_000]))
-    assert (SCHEME, values.ravel().tolist()) == (1, pytest.approx([136.567, 85.409, 85.345, 74.606], abs=0.01))
+    assert (SCHEME, values.ravel().tolist()) == (2, pytest.approx([136.567, 85.409, 85.345, 74.606], abs=0.01))
 
 
 def test_no_figure_depends_on_the_threads(monkeypatch):

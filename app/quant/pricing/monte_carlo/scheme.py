@@ -14,6 +14,7 @@ import numpy as np
 from numpy import float32 as f32
 from scipy import special
 
+from app.quant.arrays import Floats
 from app.quant.caching import kept_on_first
 from app.quant.contracts.daily import COUNT, EXTREME, LEVEL
 from app.quant.models.gaussian import GaussianView
@@ -58,21 +59,33 @@ def step_bias(view: GaussianView, steps: int) -> float:
 
 def plain_steps(underlying: Underlying, tolerated: float) -> int:
     """The steps a day at which paths that no control holds are biased by at most that share of their spread."""
-    view = underlying.view
+    return _steps_within(underlying.view, _single_day_bias(underlying), tolerated)
+
+
+def steps_for_any_index(view: GaussianView, tolerated: float) -> int:
+    """The same for paths on which indices of every kind are read."""
+    return _steps_within(view, float(_day_biases(view)[1].max()), tolerated)
+
+
+def _steps_within(view: GaussianView, day_bias: float, tolerated: float) -> int:
     if view.law.eta2 == 0:
         return 1
-    second_order = max(_skew_bias(view), _single_day_bias(underlying))
     first_order = _shake(view) * (_STALLED_BIAS if _shake(view) > 4 * view.law.K else _SHAKE_BIAS)
-    steps = max(first_order / tolerated, np.sqrt(second_order / tolerated), 1)
+    steps = max(first_order / tolerated, np.sqrt(max(_skew_bias(view), day_bias) / tolerated), 1)
     return int(min(np.ceil(steps), _MOST_STEPS_A_DAY))
+
+
+def _day_biases(view: GaussianView) -> tuple[Floats, Floats]:
+    """Of each day's law on one step a day: in general, and on its short side."""
+    law, rho = view.law, view.law.daily_rho[view.law.lead :]
+    usual = _DAY_BIAS * np.sqrt(_shake(view)) * (law.K + law.kappa) ** 1.5 * rho**2
+    return usual, usual / np.maximum(1 - rho**2, _LEAST_OWN_SHARE)
 
 
 def _single_day_bias(underlying: Underlying) -> float:
     """On one step a day. A day on which the index is all but straight in the temperature has none."""
     kind, law, view = underlying.index.type, underlying.law, underlying.view
-    rho = law.daily_rho[law.lead :]
-    usual = _DAY_BIAS * np.sqrt(_shake(view)) * (law.K + law.kappa) ** 1.5 * rho**2
-    on_edge = usual / np.maximum(1 - rho**2, _LEAST_OWN_SHARE)
+    rho, (usual, on_edge) = law.daily_rho[law.lead :], _day_biases(view)
     if law.fixings <= _FEW_DAYS:
         return float(on_edge.max())
     if kind.shape == LEVEL:
