@@ -61,7 +61,9 @@ def test_burn_says_that_it_cannot_see_beyond_its_years(client, berlin):
     )
     far, near = (quote(client, berlin[1], *cover, **loaded, risk_level=level) for level in (0.99, 0.9))
     assert codes(far) == ["risk_beyond_sample"]
-    assert [far["risk"]["var_standard_error"], far["premium"]["standard_error"]] == [None, None]
+    fitted = quote(client, berlin[1], *cover, method="index_fit")["risk"]
+    worst = max(year["detrended_payoff"] for year in far["history"]["years"])
+    assert far["risk"]["cvar"] == pytest.approx(max(fitted["cvar"], worst)) and far["premium"]["standard_error"] > 0
     assert codes(near) == []
     assert near["standard_error"] < near["risk"]["cvar_standard_error"] < 3 * near["standard_error"]
 
