@@ -115,7 +115,8 @@ def basket_row(client: httpx2.Client, stations: list[tuple[str, float]], start: 
     """A call at the 90% quantile on ten stations, to the default tolerance."""
     basket = [{"parameter_set_id": fitted, "weight": 0.1} for fitted, _ in stations[:10]]
     index = {"type": "HDD", "base": 18, "start": start, "end": end}
-    body = {"basket": basket, "contract": {"index": index, "payoff": {"type": "call", "strike_quantile": 0.9}}}
+    terms = {"index": index, "payoff": {"type": "call", "strike_quantile": 0.9}}
+    body = {"basket": basket, "valuation_date": str(DAY), "contract": terms}
     quotes: list[dict[str, Any]] = []
     seconds = statistics.median(
         timed(lambda seed=seed: quotes.append(post(client, "/v1/quotes", json=body | {"seed": seed})))

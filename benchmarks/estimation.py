@@ -20,6 +20,7 @@ from app.stations.snapshot import Snapshot
 from app.valuation.market import MarketData, ParameterSet
 from app.valuation.quote import QuoteRequest, prepare_quote
 from app.valuation.report import write_quote
+from app.valuation.request_schemas import QuoteIn
 from app.valuation.response_schemas import QuoteOut
 from benchmarks.paris import SKEWED
 from benchmarks.report import table
@@ -43,7 +44,7 @@ METHODS = ("burn", "index_fit")
 
 def quoted(market: MarketData, contract: dict, **fields: object) -> QuoteOut:
     request = {"parameter_set_id": "par", "valuation_date": LAST_DAY, "contract": contract} | fields
-    pending = prepare_quote(QuoteRequest(request=request, today=LAST_DAY), market)
+    pending = prepare_quote(QuoteRequest(request=QuoteIn(**request), today=LAST_DAY), market)
     return write_quote(pending, pending.run.run() if pending.run else [], "quo")
 
 

@@ -53,6 +53,7 @@ class Desk:
             "parameter_set_id": self.sets[terms.get("element", "mean")],
             "valuation_date": str(first - timedelta(days=1)),
             "forecast": issued and {"id": self.forecasts[issued]},
+            "use_forecast": False,
             "contract": {"index": index, "payoff": {"type": "call"} | payoff},
         }
 

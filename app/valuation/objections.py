@@ -4,7 +4,7 @@ A mild case of the same kind is only a warning.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator
 from datetime import date, timedelta
 
 from app.contracts.indices import convention_objections
@@ -17,6 +17,7 @@ from app.valuation.forecast import implausibility
 from app.valuation.rewritten import MANY_REWRITTEN_DAYS
 
 MOST_LATE_DAYS = 3
+_MOST_DAYS_BEHIND = 31  # some providers publish once a month
 _FAR = 5.0  # standard deviations
 
 
@@ -37,12 +38,14 @@ def cover_objections(cover: DatedCover) -> Iterator[Objection]:
         yield from _weather_objections(cover)
 
 
-def date_objections(weights: Mapping[DatedCover, float], today: date) -> Iterator[Objection]:
-    """With no date given, a price is taken for today's. A basket's late days count by their station's weight."""
-    late = {cover: cover.unreported_by(today - timedelta(days=1)) for cover in weights}
+def date_objections(covers: Collection[DatedCover], today: date) -> Iterator[Objection]:
+    """With no date given, a price is taken for today's. Beside a station that is current, another may be later."""
+    yesterday = today - timedelta(days=1)
+    behind = {cover: (yesterday - cover.last_known).days for cover in covers}
+    grace = _MOST_DAYS_BEHIND if min(behind.values()) <= MOST_LATE_DAYS else 0
+    late = {cover: cover.unreported_by(yesterday) * (days > grace) for cover, days in behind.items()}
     cover = max(late, key=late.__getitem__)
-    excess = math.fsum(abs(weight) * (late[each] - MOST_LATE_DAYS) for each, weight in weights.items())
-    if cover.request.valuation_date is None and round(excess, 9) > 0:
+    if cover.request.valuation_date is None and late[cover] > MOST_LATE_DAYS:
         yield Objection(
             "stale_data",
             f"The station {cover.station_id} has not reported since {cover.last_known}, so {late[cover]:,} of the "

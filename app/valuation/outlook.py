@@ -30,7 +30,7 @@ def outlook_of(request: OutlookIn, element: Element, market_of: MarketOf, today:
     day = request.valuation_date or _default_day(request, element, market_of, today)
     swap = _as_quote(request, element, day, request.days)
     cover = dated_cover(swap, market_of(swap), day)
-    stale = list(date_objections({cover: 1.0}, today))
+    stale = list(date_objections([cover], today))
     refuse([*cover_objections(cover), *stale], request.accept)
     forecast = cover.forecast_used
     of_forecast = forecast_notices(cover, today) if forecast else ()

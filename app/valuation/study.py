@@ -50,7 +50,7 @@ def prepare_study(dated: StudyRequest, market: MarketData) -> PendingStudy:
             f"Give a `valuation_date` before {cover.index.end}.",
             "valuation_date",
         )
-    refuse([*cover_objections(cover), *date_objections({cover: 1.0}, dated.today)], request.accept)
+    refuse([*cover_objections(cover), *date_objections([cover], dated.today)], request.accept)
     scenarios = scenarios_of(cover, request.vary)
     chains = [
         OptionChain(cover.underlying, [cover.payoff]),
@@ -68,7 +68,7 @@ def write_study(study: PendingStudy, valuations: list[Valuation], id: str) -> St
     base, *outcomes = (_outcome(study, *pair) for pair in zip(chains, valuations, strict=True))
     warnings = [
         *notices.term_notices(cover, study.dated.today),
-        *as_notices(date_objections({cover: 1.0}, study.dated.today)),
+        *as_notices(date_objections([cover], study.dated.today)),
         *forecast_notices(cover, study.dated.today),
         *model_notices(cover),
         *notices.pricer_notices(request, valuations[0]),

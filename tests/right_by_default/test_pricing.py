@@ -126,6 +126,9 @@ def test_8_with_no_date_a_price_is_todays(client, shared, berlin):
             assert refused(post(client, route, body)) == ("stale_data", "valuation_date")
         assert refused(post(client, "quotes", body, method="burn")) == ("stale_data", "valuation_date")
         assert codes(price(client, body, accept=["stale_data"])).count("stale_data") == 1
+    paris = {"parameter_set_id": calibrated(client, station_of(client, shared / PARIS)), "weight": 0.9}
+    november = call("HDD", "2024-11-01", "2024-11-30", 380)
+    assert price(client, november, basket=[paris, berlin | {"weight": 0.1}])["error"]["code"] == "stale_data"
     for end, is_refused in (("2024-11-22", False), ("2024-11-23", True)):
         assert ("error" in price(client, berlin | call("HDD", "2024-11-01", end, 250))) == is_refused
 

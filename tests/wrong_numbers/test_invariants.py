@@ -17,7 +17,9 @@ from app.stations.snapshot import Snapshot
 from app.valuation.market import MarketData, ParameterSet
 from app.valuation.quote import QuoteRequest, prepare_quote
 from app.valuation.report import write_quote
+from app.valuation.request_schemas import QuoteIn
 from app.valuation.study import StudyRequest, prepare_study, write_study
+from app.valuation.study_schemas import StudyIn
 from tests.quant.pricing.cases import SKEWED
 
 TODAY = date(2019, 12, 31)
@@ -45,11 +47,12 @@ def market(resolution, parameters=SKEWED):
 
 
 def request(index, payoff, **fields):
-    return {"parameter_set_id": "par", "contract": {"index": index, "payoff": payoff}} | fields
+    contract = {"index": index, "payoff": payoff}
+    return {"parameter_set_id": "par", "valuation_date": TODAY, "contract": contract} | fields
 
 
 def quote(market, *terms, **fields):
-    pending = prepare_quote(QuoteRequest(request=request(*terms, **fields), today=TODAY), market)
+    pending = prepare_quote(QuoteRequest(request=QuoteIn(**request(*terms, **fields)), today=TODAY), market)
     return write_quote(pending, pending.run.run() if pending.run else [], "quo")
 
 
@@ -129,7 +132,7 @@ def test_a_scenario_equals_the_quote_that_it_describes(start, days, lead, anomal
     index, on = {"type": "CAT"} | period(start, days), market("tenths")
     vary, base = {"lead_days": [lead], "kappa": [2], "eta2": [3]}, None if filtered else state(TODAY)
     asked = request(index, {"type": "call", "strike_quantile": 0.8}, state=base, vary=vary)
-    pending = prepare_study(StudyRequest(request=asked, today=TODAY), on)
+    pending = prepare_study(StudyRequest(request=StudyIn(**asked), today=TODAY), on)
     study = write_study(pending, pending.run.run(), "sen")
     call, changes = {"type": "call", "strike": study.base.strike}, {each.factor: each for each in study.scenarios}
     for name in ("kappa", "eta2"):
