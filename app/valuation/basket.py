@@ -122,7 +122,8 @@ class DatedBasket:
     ) -> Iterable[Notice]:
         if len(self.held) == 1:
             return notices_of(self.first)
-        return gathered([(f"{cover.station_id}", list(notices_of(cover))) for cover in covers])
+        by_lateness = sorted(covers, key=lambda cover: cover.last_known)  # the first one's words are kept
+        return gathered([(f"{cover.station_id}", list(notices_of(cover))) for cover in by_lateness])
 
     def dependence_notices(self) -> Iterator[Notice]:
         if len(self.open) == 1:
