@@ -10,13 +10,13 @@ from app.calibrations.service import get_parameter_set
 from app.db import utc_now
 from app.errors import NotFoundError
 from app.forecasts.service import earlier_forecasts, forecasts_reaching, load_forecast
-from app.quant.series import DailySeries
+from app.quant.series import DailyMean, DailySeries
 from app.stations.service import load_station, values_replaced
 from app.valuation.basket import blaming_leg
 from app.valuation.cover import known_on, station_series
 from app.valuation.dependence import Source
 from app.valuation.forecast import issues_to_verify, reaches
-from app.valuation.market import MarketData
+from app.valuation.market import MarketData, StationForecast
 from app.valuation.request_schemas import PricingIn, QuoteIn
 from app.valuation.rewritten import MANY_REWRITTEN_DAYS
 
@@ -29,25 +29,25 @@ def load_market(session: Session, request: PricingIn) -> MarketData:
 
 def _with_forecast(session: Session, request: PricingIn, market: MarketData) -> MarketData:
     named, station = request.forecast, market.station
-    if station is None:
-        return replace(market, forecast=load_forecast(session, named.id)) if named else market
-    terms, held = request.contract.index, station_series(request, market.parameter_set, station)
-    last_known = min(request.valuation_date or date.max, held.last_day)
-    if named:
-        forecast = load_forecast(session, named.id)
-    else:
-        first, day = max(terms.start, last_known + _DAY), request.valuation_date or max(utc_now().date(), last_known)
-        stored = (
-            forecasts_reaching(session, station.id, first, min(day + _DAY, terms.end)) if first <= terms.end else ()
-        )
-        usable = (each for each in stored if reaches(each, terms.element, held.daily_mean, first, terms.end))
-        if (latest := next(usable, None)) is None:
-            return market
-        forecast = latest
-    if named and named.record is not None:
+    forecast = load_forecast(session, named.id) if named else None
+    if station is None or (named and named.record is not None):
         return replace(market, forecast=forecast)
-    earlier = earlier_forecasts(session, forecast, *issues_to_verify(last_known))
+    held = station_series(request, market.parameter_set, station)
+    last_known = min(request.valuation_date or date.max, held.last_day)
+    forecast = forecast or _latest_forecast(session, request, station.id, held.daily_mean, last_known)
+    earlier = earlier_forecasts(session, forecast, *issues_to_verify(last_known)) if forecast else []
     return replace(market, forecast=forecast, earlier_forecasts=earlier)
+
+
+def _latest_forecast(
+    session: Session, request: PricingIn, station_id: str, rule: DailyMean | None, last_known: date
+) -> StationForecast | None:
+    """Of those that are known on the valuation date, or by default today, and that give an open day of the period."""
+    terms, day = request.contract.index, request.valuation_date or max(utc_now().date(), last_known)
+    if (first := max(terms.start, last_known + _DAY)) > terms.end:
+        return None
+    stored = forecasts_reaching(session, station_id, first, issued_by=min(day + _DAY, terms.end))
+    return next((each for each in stored if reaches(each, terms.element, rule, first, terms.end)), None)
 
 
 def _load_model_and_station(session: Session, request: PricingIn) -> MarketData:
