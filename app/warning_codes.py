@@ -35,7 +35,7 @@ WARNINGS_BY_SOURCE = {
         Severity.INFO: "adjustment_without_effect cls_no_answer volatility_not_identified",
         Severity.CAUTION: """
             adjustment_shifts_window many_gaps outliers rho_clipped short_cover_mismatch short_record spread_mismatch
-            unusual_trend
+            unusual_trend utc_dates
         """,
         Severity.SERIOUS: "kappa_at_limit mean_mismatch variance_not_positive",
     },
@@ -47,14 +47,14 @@ WARNINGS_BY_SOURCE = {
             long_extrapolation mixed_models no_forecast payout_never_varied rare_payout rare_positions
             risk_beyond_sample several_fits short_common_record short_cover_dependence short_forecast short_history
             skew_mismatch spread_between_stations stale_data stale_forecast strike_out_of_range strike_quantile_missed
-            tolerance_not_reached unreported_days winter_minimum years_left_out
+            tolerance_not_reached unreported_days utc_dates winter_minimum years_left_out
         """,
         Severity.SERIOUS: """
             adjusted_days_changed book_forecast_differs currency_mismatch daily_mean_mismatch implausible_base
             implausible_forecast period_before_move preset_daily_mean station_mismatch
         """,
     },
-    "backtests": {Severity.CAUTION: "days_filled few_payouts forecasts_missing years_left_out"},
+    "backtests": {Severity.CAUTION: "days_filled few_payouts forecasts_missing utc_dates years_left_out"},
 }
 _SEVERITIES = {
     code: severity

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from datetime import date
 
 from sqlalchemy.orm import Session
 
@@ -18,6 +19,7 @@ from app.quant.errors import QuantError
 from app.quant.risk.distribution import Quantiles
 from app.stations.service import get_station, load_series
 from app.valuation.adjustment_schemas import to_adjustments
+from app.valuation.utc_days import utc_day_notices
 
 KIND = "backtest"
 _YEARS_A_CHUNK = 5
@@ -30,9 +32,10 @@ class BacktestTask:
         request = self._request = BacktestIn.model_validate(payload)
         terms = request.contract.index
         self._index = to_index(terms, request.contract.preset)
-        self._readings = load_series(
+        held = load_series(
             session, request.station_id, daily_mean=terms.daily_mean, revision=request.revision, element=terms.element
-        ).readings
+        )
+        self._readings, self._utc_days = held.readings, held.utc_days
         self._series = self._readings.in_unit(self._index.unit, terms.resolution)
 
     def next_chunks(self, total: Json | None) -> list[Json]:
@@ -51,12 +54,13 @@ class BacktestTask:
         request, years = self._request, total or []
         get_station(session, request.station_id)  # a clear failure if it was deleted meanwhile
         scores = score_forecasters(request, years)
+        notices = [*backtest_notices(self._index, years, scores), *utc_day_notices(self._utc_days, None, date.max)]
         row = BacktestRow(
             id=new_id("bkt"),
             station_id=request.station_id,
             request=request.model_dump(mode="json"),
             scores=[score.model_dump(mode="json") for score in scores],
-            warnings=[asdict(notice) for notice in backtest_notices(self._index, years, scores)],
+            warnings=[asdict(notice) for notice in notices],
             years=years,
         )
         session.add(row)

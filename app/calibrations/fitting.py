@@ -16,6 +16,7 @@ from app.quant.calibration.options import Estimator, Options
 from app.valuation.adjustment_notices import window_notices
 from app.valuation.adjustment_schemas import to_adjustments
 from app.valuation.market import StationData
+from app.valuation.utc_days import utc_day_notices
 
 
 def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
@@ -25,7 +26,8 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
     adjustments = to_adjustments(written)
     result = calibrate(adjusted(held.series, adjustments), options)
     assert result.options.start and result.options.end
-    notices = [*result.notices, *window_notices(adjustments, result.options.start, result.options.end)]
+    window = result.options.start, result.options.end
+    notices = [*result.notices, *window_notices(adjustments, *window), *utc_day_notices(held.utc_days, *window)]
     try:
         values = to_values(request.model, result.parameters)
     except ValidationError as error:

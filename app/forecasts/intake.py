@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from app.errors import InvalidError
 from app.forecasts.ensemble import mean_and_spread, refuse_conflicts
 from app.forecasts.forecast import ParsedForecast
@@ -10,6 +12,7 @@ from app.forecasts.limits import check_members
 from app.forecasts.options import ForecastOptions
 from app.forecasts.plausibility import check_season, check_steps, compare_with_season, implausible, possible_days
 from app.forecasts.readers import ForecastReading
+from app.forecasts.zeros import without_false_zeros
 from app.stations.findings import Findings, listed
 from app.stations.options import UploadOptions
 from app.stations.quality.conversion import Converted, to_celsius
@@ -27,9 +30,20 @@ def parse_forecast(
     findings, held = Findings(), held.observed
     sources = read_each(files, ForecastReading(options.for_readers, findings, options))
     provider, issued = _one_provider(sources), issue_date(sources, options)
+    if any(np.isin(each.dates, each.utc_dates).any() for it in sources for each in it.readings):
+        findings.note(
+            "utc_dates",
+            "The days run from midnight UTC, or on another clock than the place's, so their extremes may be another "
+            "day's. Upload steps through the day with the station's `utc_offset`, or ask the provider for local days.",
+        )
     members = _members(from_issue(sources, issued, findings), held, usual, options.for_readers, findings)
     scale = members[0].scale
-    record, spread = mean_and_spread([possible_days(member.record, scale, findings) for member in members], findings)
+    records = [member.record for member in members]
+    if options.check_values:
+        records = [without_false_zeros(record, scale, len(members) > 1, findings) for record in records]
+        if not (records := [record.trimmed() for record in records if record.present.any()]):
+            raise findings.no_values()
+    record, spread = mean_and_spread([possible_days(record, scale, findings) for record in records], findings)
     comparisons = compare_with_season(record, held)
     if members[0].unit_source == "inferred" and not comparisons:
         findings.note("unit_doubtful", f"The station has no observations to confirm that the values are {scale}.")
@@ -43,7 +57,7 @@ def parse_forecast(
         issued=issued,
         record=record,
         spread=spread,
-        members=len(members),
+        members=len(records),
         format=formats.pop() if len(formats) == 1 else "mixed",
         source=options.source or provider,
         unit=scale.unit,

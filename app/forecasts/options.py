@@ -19,8 +19,8 @@ class ForecastOptions(FileOptions):
     member_column: Text | None = None
     """The column that tells an ensemble's members apart."""
     check_values: bool = True
-    """Refuse a forecast that is far from the station's own season, or has a step far from its neighbours. With `false`
-    it only gets a warning."""
+    """Refuse a forecast that is far from the station's own season, or has a step far from its neighbours, and leave
+    out zeros that stand for missing values. With `false` it only gets a warning, and zeros are kept."""
 
     @property
     def for_readers(self) -> UploadOptions:

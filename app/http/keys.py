@@ -1,7 +1,7 @@
 """The API keys: those of DEGREEDESK_API_KEYS, and those of a file that may change while the server runs."""
 
-import codecs
 import hashlib
+import io
 import logging
 import re
 from dataclasses import dataclass
@@ -84,8 +84,8 @@ def _parse(content: bytes) -> tuple[dict[bytes, Key], list[str]]:
     keys: dict[bytes, Key] = {}
     first_lines: dict[bytes, int] = {}
     faults = []
-    for number, line in enumerate(content.removeprefix(codecs.BOM_UTF8).splitlines(), 1):
-        fields = line.decode(errors="surrogateescape").split()
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(content), "utf-8-sig", "surrogateescape"), 1):
+        fields = line.split()
         if not fields or fields[0].startswith("#"):
             continue
         if fault := _fault(fields):

@@ -13,7 +13,7 @@ from app.notebook.sources import Source, as_query, files_of
 from app.schemas import NoticeOut
 from app.stations.intake import read_alone
 from app.stations.options import UploadOptions
-from app.stations.record import DOUBTED_COLUMN, ELEMENTS
+from app.stations.record import ELEMENTS
 from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
 from app.valuation.market import StationData
@@ -35,13 +35,12 @@ class Station:
         """`tmax`, `tmin`, `tavg` and the daily `mean`, in Celsius, on consecutive days. A gap is NaN.
 
         If any value is doubted, the column `doubted` names it, and a day that rests on it has no `mean`.
+        The column `utc_day` names any value that is of a UTC day.
         """
         record = self._snapshot.record
         columns = dict(zip(ELEMENTS, record.values, strict=True)) | {"mean": record.means(self.report.daily_mean)}
-        frame = pd.DataFrame(columns, index=pd.DatetimeIndex(record.dates, name="date"))
-        if record.doubted.any():
-            frame[DOUBTED_COLUMN] = [" ".join(names) for names in record.doubted_elements(np.arange(len(record)))]
-        return frame
+        remarks = record.remarks(np.arange(len(record)))
+        return pd.DataFrame({**columns, **remarks}, index=pd.DatetimeIndex(record.dates, name="date"))
 
     def __repr__(self) -> str:
         report, record = self.report, self._snapshot.record

@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 from datetime import date
 from enum import StrEnum
 
-from app.stations.record import CONFIRMED, EMPTY, Record
+from app.stations.record import EMPTY, Record
 
 
 class Action(StrEnum):
@@ -29,14 +29,15 @@ class Changes:
     @classmethod
     def between(cls, before: Record, after: Record) -> "Changes":
         old, new = whole_years(before, after)
-        same = old.values == new.values
+        # A value that moves to another clock's day is corrected too.
+        same = (old.values == new.values) & (old.of_utc_days == new.of_utc_days)
         remarked = same & (old.marks != new.marks)
         return cls(
             added=int((new.present & ~old.present).sum()),
             corrected=int((old.present & new.present & ~same).sum()),
             removed=int((old.present & ~new.present).sum()),
             doubted=int((new.doubted & (remarked | ~same)).sum()),
-            confirmed=int((remarked & (old.doubted | (new.marks == CONFIRMED))).sum()),
+            confirmed=int((remarked & (old.doubted | new.confirmed)).sum()),
         )
 
     def __bool__(self) -> bool:

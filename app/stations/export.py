@@ -7,7 +7,7 @@ import numpy as np
 
 from app.quant.arrays import Floats, Mask, with_nulls
 from app.quant.series import DailyMean, DailySeries, Element
-from app.stations.record import DOUBTED_COLUMN, ELEMENTS, Record
+from app.stations.record import ELEMENTS, Record, named
 from app.stations.schemas import (
     CoverageOut,
     EraOut,
@@ -34,7 +34,7 @@ def observations(snapshot: Snapshot, query: ObservationsQuery) -> ObservationsOu
     days = np.flatnonzero(_wanted(record, query))
     page, rest = days[: query.limit], days[query.limit :]
     columns = [_numbers(row[page], query.unit) for row in (*record.values, record.means(rule))]
-    rows = zip(record.dates[page].tolist(), *columns, record.doubted_elements(page), strict=True)
+    rows = zip(record.dates[page].tolist(), *columns, named(record.doubted[:, page]), strict=True)
     return ObservationsOut.model_validate(
         {
             "revision": snapshot.revision,
@@ -53,8 +53,7 @@ def observations_csv(snapshot: Snapshot, query: ObservationsQuery) -> str:
     suffix = "" if query.unit == TemperatureUnit.C else f" ({query.unit})"
     columns: dict[str, Iterable[object]] = {"date": record.dates[days].astype(str)}
     columns |= {name + suffix: _numbers(record.values[at, days], query.unit) for at, name in enumerate(ELEMENTS)}
-    if record.doubted.any():
-        columns[DOUBTED_COLUMN] = map(" ".join, record.doubted_elements(days))
+    columns |= record.remarks(days)
     rows = zip(*columns.values(), strict=True)
     lines = [",".join("" if cell is None else str(cell) for cell in row) for row in rows]
     return "\r\n".join([",".join(columns), *lines, ""])
@@ -76,6 +75,7 @@ def coverage(snapshot: Snapshot, query: RecordQuery) -> CoverageOut:
         usable = _usable(part, query.element, rule)
         days = int(np.isfinite(usable.values).sum()) if usable else 0
         counts = {f"{name}_days": int(row.sum()) for name, row in zip(ELEMENTS, part.present, strict=True)}
+        counts["utc_days"] = int(part.of_utc_days.any(axis=0).sum())
         years.append(YearCoverage(year=year, days=days, missing_days=len(part) - days, **counts))
     readings = snapshot.readings.get(rule) if rule else snapshot.extremes.get(query.element)
     eras = [EraOut.model_validate(era) for era in readings.eras] if readings else []

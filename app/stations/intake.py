@@ -22,6 +22,7 @@ from app.stations.report import describe_source, doubted_days, sample_days
 from app.stations.report_schemas import UploadReport
 from app.stations.snapshot import Snapshot
 from app.stations.units import TemperatureUnit
+from app.valuation.utc_days import UTC_DAYS
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,21 @@ def read_alone(files: list[File], options: UploadOptions) -> tuple[Record, Uploa
     return merge_upload(read_upload(files, EMPTY, options), Snapshot(0, EMPTY))
 
 
+def _with_utc_days(record: Record, sources: list[Source], findings: Findings) -> Record:
+    chosen = np.zeros_like(record.present)
+    for readings in (each for source in sources for each in source.readings if len(each.utc_dates)):
+        chosen[readings.element] |= np.isin(record.dates, np.intersect1d(readings.dates, readings.utc_dates))
+    record = record.on_utc_days(chosen)
+    findings.on(record.dates[record.of_utc_days.any(axis=0)], "utc_dates", f"These are {UTC_DAYS}")
+    return record
+
+
 def merge_upload(
     upload: Upload, held: Snapshot, earlier: Mapping[str, str] | None = None
 ) -> tuple[Record, UploadReport]:
     """`earlier` are the stations that earlier uploads named, each with its format."""
     converted, findings, options = upload.converted, upload.findings, upload.options
-    record = converted.record.trimmed()
+    record = _with_utc_days(converted.record.trimmed(), upload.sources, findings)
     merged = merged_with_doubts(record, held.record, options.check_values, findings)
     here = merged.between(record.start, record.end)
     check_upload(record, held.record, merged, findings)

@@ -1,14 +1,27 @@
 """What a client can say about an upload."""
 
-from typing import Literal
+import codecs
+import re
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from app.schemas import Schema, Text
 from app.stations.units import TemperatureUnit
 
-DateOrder = Literal["dmy", "mdy", "ymd"]
+DateOrder = Literal["dmy", "mdy", "ymd", "yd"]
 Stamp = Literal["as_written", "midnight_start", "midnight_end", "morning_start", "morning_end"]
+# Python's other codecs, such as `idna`, are no files' encodings.
+_CODECS = re.compile(r"utf-(8|16|32).*|ascii|cp\d+|iso8859-\d+|(mac-|koi8-|gb|big5|euc_|shift_jis).*")
+
+
+def _codec(name: str) -> str:
+    try:
+        if _CODECS.fullmatch(codec := codecs.lookup(name).name):
+            return codec
+    except LookupError:
+        pass
+    raise ValueError("Name an encoding such as utf-8, utf-16-le, cp1252, cp1254 or big5")
 
 
 class FileOptions(Schema):
@@ -25,13 +38,15 @@ class FileOptions(Schema):
     dry_run: bool = False
     """Give the report and store nothing."""
     date_order: DateOrder | None = None
-    """The order of day, month and year in dates such as 01/02/2024. Needed only if the dates do not show it."""
+    """The order of day, month and year in dates such as 01/02/2024, or `yd` for a year and a day of the year as
+    YYDDD. Needed only if the dates do not show it."""
     stamp: Stamp | None = None
     """What a row's date and time mark. `midnight_start` and `midnight_end`: the nearest midnight, as the day's start or
     its end. `morning_start` and `morning_end`: the start or end of a day from one morning reading to the next.
     `as_written`: some time in the day itself. Needed only if the file leaves it open."""
     utc_offset: float | None = Field(default=None, ge=-12, le=14)
-    """Hours to add to times of day that are in UTC, so that days are the station's own: -6 for Chicago. It also says
+    """The station's hours from UTC in standard time: -6 for Chicago. Times of day are moved to that clock, from UTC
+    unless the file says that they are on another. Observed hours in UTC need it, and 0 keeps UTC days. It also says
     when the station's day has ended."""
     date_column: Text | None = None
     """The column of dates, by its name or its number from 1. By default recognised, as are all the others."""
@@ -47,6 +62,8 @@ class FileOptions(Schema):
     """The column that tells stations apart."""
     sheet: Text | None = None
     """The name of the one sheet to read from a workbook. By default every sheet that holds temperatures."""
+    encoding: Annotated[Text, AfterValidator(_codec)] | None = None
+    """The text's encoding, such as `cp1254` or `big5`. Needed only if the file's names come out garbled."""
     missing_value: list[Text] = Field(default=[], max_length=20)
     """A cell's text or number that means "no value", beyond the usual ones. Repeat it for several."""
 

@@ -16,8 +16,10 @@ ELEMENTS = ("tmax", "tmin", "tavg")
 TMAX, TMIN, TAVG = range(3)
 # A value's mark, as it is stored. A doubted value is a gap in every series, and a confirmed one is never doubted.
 PLAIN, DOUBTED, CONFIRMED = range(3)
-# In a table, it names each row's doubted elements, so that an export can be uploaded again.
-DOUBTED_COLUMN = "doubted"
+# Added to the mark of a value whose day runs from midnight UTC, or on another clock than the station's.
+UTC_DAY = 4
+# In a table, they name each row's elements that are so, so that an export can be uploaded again.
+DOUBTED_COLUMN, UTC_DAY_COLUMN = "doubted", "utc_day"
 # Two readings this close are one reading, apart from the binary noise of a change of unit.
 SAME = 1e-9
 _YEAR = 366
@@ -70,7 +72,15 @@ class Record:
 
     @property
     def doubted(self) -> Mask:
-        return self.marks == DOUBTED
+        return self.marks & DOUBTED > 0
+
+    @property
+    def confirmed(self) -> Mask:
+        return self.marks & CONFIRMED > 0
+
+    @property
+    def of_utc_days(self) -> Mask:
+        return self.marks & UTC_DAY > 0
 
     @property
     def filled_days(self) -> Mask:
@@ -89,13 +99,14 @@ class Record:
             DailyMean.MIDPOINT if extremes and extremes >= min(reported / 2, _ENOUGH_EXTREMES) else DailyMean.REPORTED
         )
 
-    def doubted_days(self, *elements: int) -> Dates:
-        """The days that have all of `elements`, and one of them in doubt."""
-        return self.dates[self.doubted[elements,].any(axis=0) & self.present[elements,].all(axis=0)]
+    def days_with(self, chosen: Mask, *elements: int) -> Dates:
+        """The days that have all of `elements`, and one of them among the `chosen` values."""
+        return self.dates[chosen[elements,].any(axis=0) & self.present[elements,].all(axis=0)]
 
-    def doubted_elements(self, days: Ints) -> list[list[str]]:
-        """For each of those places, the names of its doubted values."""
-        return [list(compress(ELEMENTS, day)) for day in self.doubted[:, days].T.tolist()]
+    def remarks(self, days: Ints) -> dict[str, list[str]]:
+        """The columns that a table of those places needs beside the values."""
+        columns = {DOUBTED_COLUMN: self.doubted, UTC_DAY_COLUMN: self.of_utc_days}
+        return {name: [*map(" ".join, named(chosen[:, days]))] for name, chosen in columns.items() if chosen.any()}
 
     def means(self, rule: DailyMean) -> Floats:
         """A day whose maximum is below its minimum has no midpoint, until an upload corrects either."""
@@ -145,7 +156,10 @@ class Record:
         return Record(self.start, np.where(unwanted, np.nan, self.values), np.where(unwanted, PLAIN, self.marks))
 
     def marked(self, chosen: Mask, mark: int) -> "Record":
-        return Record(self.start, self.values, np.where(chosen & self.present, mark, self.marks))
+        return Record(self.start, self.values, np.where(chosen & self.present, self.marks & UTC_DAY | mark, self.marks))
+
+    def on_utc_days(self, chosen: Mask) -> "Record":
+        return Record(self.start, self.values, np.where(chosen & self.present, self.marks | UTC_DAY, self.marks))
 
     def around(self, inner: "Record") -> "Record":
         """The days of `inner` and a year on either side, so that even one day can be set beside its season."""
@@ -166,14 +180,20 @@ class Record:
     def updated(self, newer: "Record") -> "Record":
         """With the values of `newer` laid over, by date and element. Its gaps erase nothing.
 
-        A value that is sent again keeps its mark.
+        A value that is sent again keeps its doubt or its confirmation.
         """
         if not len(self) or not len(newer):
             return self if len(self) else newer
         start, end = min(self.start, newer.start), max(self.end, newer.end)
         old, new = self.between(start, end), newer.between(start, end)
         kept = ~new.present | (np.abs(new.values - old.values) < SAME)
-        return Record(start, np.where(kept, old.values, new.values), np.where(kept, old.marks, new.marks))
+        marks = np.where(kept, old.marks, new.marks) % UTC_DAY | np.where(new.present, new.marks, old.marks) & UTC_DAY
+        return Record(start, np.where(kept, old.values, new.values), marks)
+
+
+def named(chosen: Mask) -> list[list[str]]:
+    """For each day, the names of its chosen elements."""
+    return [list(compress(ELEMENTS, day)) for day in chosen.T.tolist()]
 
 
 EMPTY = Record(date(1970, 1, 1), np.empty((len(ELEMENTS), 0)))

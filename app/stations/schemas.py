@@ -179,6 +179,8 @@ class YearCoverage(Schema):
     """Days with a minimum."""
     tavg_days: int
     """Days with a reported mean."""
+    utc_days: int
+    """Days that run from midnight UTC, or on another clock than the station's."""
 
 
 class EraOut(Schema):

@@ -26,14 +26,24 @@ class Snapshot:
             for element in (Element.TMAX, Element.TMIN)
             if (series := record.extremes(element))
         }
-        self.doubted = {name: days for name, parts in _MADE_OF.items() if len(days := record.doubted_days(*parts))}
+        self.doubted, self.utc_days = (
+            {name: days for name, parts in _MADE_OF.items() if len(days := record.days_with(chosen, *parts))}
+            for chosen in (record.doubted, record.of_utc_days)
+        )
         record.values.flags.writeable = record.marks.flags.writeable = False
-        for days in self.doubted.values():
+        for days in (*self.doubted.values(), *self.utc_days.values()):
             days.flags.writeable = False
         for readings in (*self.readings.values(), *self.extremes.values()):
             readings.series.values.flags.writeable = False
 
     def station_data(self, station_id: str, has_forecasts: bool = False) -> StationData:
         return StationData(
-            station_id, self.revision, self.default_rule, self.readings, self.extremes, self.doubted, has_forecasts
+            station_id,
+            self.revision,
+            self.default_rule,
+            self.readings,
+            self.extremes,
+            self.doubted,
+            has_forecasts,
+            self.utc_days,
         )

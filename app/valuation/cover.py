@@ -14,6 +14,7 @@ from app.contracts.payoffs import checked_payoff
 from app.contracts.schemas import Contract, PayoffTerms
 from app.errors import InvalidError
 from app.quant.adjustments import Adjustment, adjusted, offset_on
+from app.quant.arrays import Dates
 from app.quant.caching import cached_property
 from app.quant.contracts.grid import Grid
 from app.quant.contracts.index import Index
@@ -70,6 +71,7 @@ class DatedCover:
     observed: Observed
     adjustments: tuple[Adjustment, ...]
     rewritten: Rewritten
+    utc_days: Dates
     forecast: DatedForecast | None = None
 
     @property
@@ -214,6 +216,7 @@ def dated_cover(request: PricingIn, market: MarketData, day: date) -> DatedCover
     daily_mean, series, observed = terms.daily_mean, None, NOTHING_OBSERVED
     settled, resolution, last_known = None, terms.resolution, day
     adjustments: tuple[Adjustment, ...] = ()
+    utc_days = np.empty(0, "M8[D]")
     _check_element(index, fitted)
     if station is None:
         _check_without_station(request, index)
@@ -226,7 +229,7 @@ def dated_cover(request: PricingIn, market: MarketData, day: date) -> DatedCover
         daily_mean, whole = held.daily_mean, held.readings.in_unit(index.unit, resolution)
         series, settled = known_on(held.series, day, adjustments), known_on(whole, day, ())
         grid, resolution = held.readings.grid(index, resolution, day), resolution or held.readings.resolution_on(day)
-        last_known = min(day, held.last_day)
+        last_known, utc_days = min(day, held.last_day), held.utc_days
         if last_known >= index.start:
             last, field = min(last_known, index.end), "contract.index.fill"
             observed = observed_days(whole, index.start, last, terms.fill, day, field, index.element, held.doubted)
@@ -248,6 +251,7 @@ def dated_cover(request: PricingIn, market: MarketData, day: date) -> DatedCover
         observed,
         adjustments,
         rewritten_since_fit(market),
+        utc_days,
     )
     if request.state and cover.unreported_days:
         detail = (

@@ -46,6 +46,7 @@ class StationSeries:
     revision: int
     readings: Readings
     doubted: Dates
+    utc_days: Dates
 
     @property
     def last_day(self) -> date:
@@ -67,7 +68,8 @@ def rule_for(element: Element, asked: DailyMean | None, default: DailyMean, path
 class StationData:
     """One revision of a station: its daily means under each rule that gives any, and its maxima and minima.
 
-    `doubted` has the days that are gaps in one of those series because a value awaits confirmation.
+    `doubted` has the days that are gaps in one of those series because a value awaits confirmation, and `utc_days`
+    those that do not run from the station's own midnight.
     """
 
     id: str
@@ -77,13 +79,14 @@ class StationData:
     extremes: Mapping[Element, Readings] = field(default_factory=dict)
     doubted: Mapping[DailyMean | Element, Dates] = field(default_factory=dict)
     has_forecasts: bool = False
+    utc_days: Mapping[DailyMean | Element, Dates] = field(default_factory=dict)
 
     def daily_values(self, element: Element, rule: DailyMean | None, path: str = "") -> StationSeries:
         """`path` leads to the request's `element` and `daily_mean`, for errors."""
         if rule := rule_for(element, rule, self.default_rule, path):
             return self.daily_means(rule, f"{path}daily_mean")
         if readings := self.extremes.get(element):
-            return StationSeries(readings.series, None, self.revision, readings, self.doubted.get(element, _NO_DAYS))
+            return self._series(readings, None, element)
         raise InvalidError(
             "element_unavailable",
             f"The station {self.id} has no day with a {element} at revision {self.revision}. Upload a file that has "
@@ -95,7 +98,7 @@ class StationData:
         """`field` is where the request names its rule, for the error."""
         rule = DailyMean(rule or self.default_rule)
         if readings := self.readings.get(rule):
-            return StationSeries(readings.series, rule, self.revision, readings, self.doubted.get(rule, _NO_DAYS))
+            return self._series(readings, rule, rule)
         if not self.readings:
             raise InvalidError(
                 "no_observations",
@@ -109,6 +112,10 @@ class StationData:
             f"`daily_mean` to `{next(iter(self.readings))}`.",
             field,
         )
+
+    def _series(self, readings: Readings, rule: DailyMean | None, name: DailyMean | Element) -> StationSeries:
+        doubted, utc_days = (days.get(name, _NO_DAYS) for days in (self.doubted, self.utc_days))
+        return StationSeries(readings.series, rule, self.revision, readings, doubted, utc_days)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ from app.valuation.cover import DatedCover, last_observation
 from app.valuation.market import ParameterSet
 from app.valuation.mispricing import mispricing_notices
 from app.valuation.skew_check import skew_notices
+from app.valuation.utc_days import utc_day_notices
 
 SAFE_YEARS_BEYOND_DATA = 5
 _SAFE_DRIFT = 4.0  # Celsius
@@ -21,7 +22,10 @@ _OF_THE_FIT_ALONE = ("cls_no_answer", "volatility_not_identified", "adjustment_w
 def model_notices(cover: DatedCover) -> Iterator[Notice]:
     fitted, day = cover.parameter_set, cover.valuation_date
     assert fitted is not None
-    yield from calibration_notices(fitted, soon=(cover.index.end - day).days <= _SHORT_COVER_DAYS)
+    of_the_fit = calibration_notices(fitted, soon=(cover.index.end - day).days <= _SHORT_COVER_DAYS)
+    # UTC days that the station still has are named with the terms.
+    is_named = any(utc_day_notices(cover.utc_days, None, day))
+    yield from (notice for notice in of_the_fit if not (is_named and notice.code == "utc_dates"))
     yield from skew_notices(cover)
     yield from mispricing_notices(cover)
     yield from _state_notices(cover)

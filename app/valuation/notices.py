@@ -18,6 +18,7 @@ from app.valuation.adjustment_notices import adjustment_notices
 from app.valuation.cover import DatedCover
 from app.valuation.objections import MOST_LATE_DAYS, cover_objections
 from app.valuation.request_schemas import PricingIn
+from app.valuation.utc_days import utc_day_notices
 
 _FRESH_DAYS_BY_DEFAULT = 7  # providers publish some days late
 _DAY = timedelta(days=1)
@@ -31,6 +32,8 @@ def term_notices(cover: DatedCover, today: date) -> Iterator[Notice]:
     index, payoff, day = cover.index, cover.payoff, cover.valuation_date
     yield from as_notices(cover_objections(cover))
     yield from cover.observed.notices
+    # An open contract also rests on the past years, through its model or its burn.
+    yield from utc_day_notices(cover.utc_days, None if cover.open_days else index.start, min(day, index.end))
     if cover.unreported_days:
         yield Notice(
             "unreported_days",

@@ -6,6 +6,7 @@ from app.contracts.indices import convention_objections, in_full, observed_rows,
 from app.contracts.objection import as_notices, refuse
 from app.errors import InvalidError
 from app.valuation.market import StationData
+from app.valuation.utc_days import utc_day_notices
 
 
 def observed_index(query: IndexQuery, station: StationData) -> IndexValueOut:
@@ -29,6 +30,10 @@ def observed_index(query: IndexQuery, station: StationData) -> IndexValueOut:
             "resolution": query.resolution or held.readings.resolution_on(index.end),
             "days": index.days,
             "daily": observed_rows(index, observed),
-            "warnings": [*observed.notices, *as_notices(objections)],
+            "warnings": [
+                *observed.notices,
+                *utc_day_notices(held.utc_days, index.start, index.end),
+                *as_notices(objections),
+            ],
         }
     )

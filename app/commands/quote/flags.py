@@ -19,6 +19,7 @@ from app.notebook.reporting import DegreedeskError
 from app.schemas import Schema
 from app.stations.options import UploadOptions
 from app.stations.readers.json_body import parse_json
+from app.stations.readers.text import Text
 from app.valuation.request_schemas import QuoteIn
 
 _MOST_JSON_BYTES = 2**20
@@ -119,7 +120,7 @@ def _json_object(given: str | None, flag: str) -> dict[str, Any]:
             content = file.read(_MOST_JSON_BYTES + 1)
         if len(content) > _MOST_JSON_BYTES:
             raise DegreedeskError(f"The file of {flag} holds more than {_MOST_JSON_BYTES:,} bytes.")
-        given = content.decode("utf-8-sig", errors="replace")
+        given = Text(content).whole()
     try:
         fields = parse_json(given)
     except InvalidError as error:

@@ -10,6 +10,9 @@ from app.stations.options import UploadOptions
 from app.stations.readers.forecast_signs import Provider
 from app.stations.readers.json_body import Reading
 from app.stations.readers.readings import Source
+from app.stations.record import TMAX, TMIN
+
+_HOURS, _NEXT_HOURS = 6, ("data", "next_6_hours", "details")
 
 
 class _Step(BaseModel):
@@ -17,6 +20,8 @@ class _Step(BaseModel):
     temperature: Reading | None = Field(
         None, validation_alias=AliasPath("data", "instant", "details", "air_temperature")
     )
+    highest: Reading | None = Field(None, validation_alias=AliasPath(*_NEXT_HOURS, "air_temperature_max"))
+    lowest: Reading | None = Field(None, validation_alias=AliasPath(*_NEXT_HOURS, "air_temperature_min"))
 
 
 class _File(BaseModel):
@@ -33,5 +38,10 @@ def read_met_norway(document: Any, options: UploadOptions, findings: Findings) -
     provider = Provider.MET_NORWAY
     file = validated(provider, _FORM, document)
     timeline = Timeline([step.time for step in file.steps], file.geometry.longitude, options, findings)
-    days = timeline.days([step.temperature for step in file.steps], scale_of(provider, file.unit))
+    scale = scale_of(provider, file.unit)
+    extremes = {
+        TMAX: timeline.periods([step.highest for step in file.steps], scale, _HOURS),
+        TMIN: timeline.periods([step.lowest for step in file.steps], scale, _HOURS),
+    }
+    days = timeline.days([step.temperature for step in file.steps], scale, extremes)
     return [Source("met_norway", days, issued=file.updated, provider=provider)]

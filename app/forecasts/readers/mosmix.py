@@ -1,6 +1,6 @@
-"""Deutscher Wetterdienst's MOSMIX, L or S: KML with a placemark for each station."""
+"""Deutscher Wetterdienst's MOSMIX: KML with a placemark for each station."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from xml.parsers import expat
 
@@ -14,11 +14,13 @@ from app.stations.readers.forecast_signs import Provider
 from app.stations.readers.limits import too_large
 from app.stations.readers.numbers import parse_number
 from app.stations.readers.readings import Source, choose_station, shortlist
+from app.stations.record import TMAX, TMIN
 from app.stations.units import KELVIN
 
 _MOMENTS: TypeAdapter[list[datetime]] = TypeAdapter(Steps[Moment])
-# `TX` and `TN` are of the last twelve hours, and not of the calendar day.
 _TEMPERATURE = "TTT"
+# These are of the last twelve hours.
+_EXTREMES, _HOURS = {"TX": TMAX, "TN": TMIN}, -12
 
 
 @dataclass
@@ -26,7 +28,7 @@ class _Placemark:
     name: str = ""
     description: str = ""
     coordinates: str = ""
-    temperatures: str = ""
+    values: dict[str, str] = field(default_factory=dict)
 
 
 class _Document:
@@ -67,8 +69,8 @@ class _Document:
             self.times[name].append(text)
         elif self.placemarks and name in ("name", "description", "coordinates"):
             setattr(self.placemarks[-1], name, text[:200])
-        elif self.placemarks and name == "value" and self._element == _TEMPERATURE:
-            self.placemarks[-1].temperatures = text
+        elif self.placemarks and name == "value" and self._element in (_TEMPERATURE, *_EXTREMES):
+            self.placemarks[-1].values[str(self._element)] = text
 
 
 def _local(name: str) -> str:
@@ -83,15 +85,24 @@ def read_mosmix(data: bytes, options: UploadOptions, findings: Findings) -> list
         raise unreadable(Provider.DWD, "it holds no station")
     stations = shortlist(((id, place.description) for id, place in places.items()), wanted)
     place = places[choose_station(stations, wanted, len(places))]
-    cells = place.temperatures.split(maxsplit=MAX_STEPS)
-    if len(cells) != len(moments):
-        raise unreadable(Provider.DWD, f"it has {len(cells):,} values of {_TEMPERATURE} for {len(moments):,} times")
+    east = parse_number(place.coordinates.partition(",")[0])
+    timeline = Timeline(moments, east[0] if east and abs(east[0]) <= 360 else None, options, findings)
+    extremes = {
+        element: timeline.periods(_values(place, name, len(moments)), KELVIN, _HOURS)
+        for name, element in _EXTREMES.items()
+        if name in place.values
+    }
+    days = timeline.days(_values(place, _TEMPERATURE, len(moments)), KELVIN, extremes)
+    return [Source("dwd_mosmix", days, place.name, issued=issued[0] if issued else None, provider=Provider.DWD)]
+
+
+def _values(place: _Placemark, name: str, count: int) -> list[float]:
+    cells = place.values.get(name, "").split(maxsplit=MAX_STEPS)
+    if len(cells) != count:
+        raise unreadable(Provider.DWD, f"it has {len(cells):,} values of {name} for {count:,} times")
     values = []
     for cell in cells:
         if (parsed := parse_number(cell)) is None:
-            raise unreadable(Provider.DWD, f"{quoted(cell)} in {_TEMPERATURE} is not a number")
+            raise unreadable(Provider.DWD, f"{quoted(cell)} in {name} is not a number")
         values.append(parsed[0])
-    east = parse_number(place.coordinates.partition(",")[0])
-    timeline = Timeline(moments, east[0] if east and abs(east[0]) <= 360 else None, options, findings)
-    days = timeline.days(values, KELVIN)
-    return [Source("dwd_mosmix", days, place.name, issued=issued[0] if issued else None, provider=Provider.DWD)]
+    return values

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from datetime import datetime, timedelta, timezone
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers.forecast_signs import Provider
 from app.stations.readers.json_body import Reading
-from app.stations.readers.numbers import parse_number
 from app.stations.readers.readings import Readings, Source, choose_station
 from app.stations.record import TAVG, TMAX, TMIN
 from app.stations.units import Scale
@@ -102,13 +100,3 @@ def _block(place: _Place, name: str) -> tuple[list[datetime], list[_Column]]:
             scale = scale_of(_PROVIDER, str(units.get(match[0], "")))
             columns.append((int(match[2] or 0), _ELEMENTS[match[1]], values, scale))
     return [time.astimezone(zone) if time.tzinfo else time.replace(tzinfo=zone) for time in times], columns
-
-
-def place_above(preamble: list[str]) -> tuple[float, float] | None:
-    """The hours from UTC and the longitude, from the two lines above the table of a CSV for one place."""
-    for names, cells in pairwise(map(str.split, preamble)):
-        place = dict(zip(names, map(parse_number, cells), strict=False))
-        seconds, longitude = place.get("utc_offset_seconds"), place.get("longitude")
-        if seconds and longitude and abs(seconds[0]) <= 14 * 3600 and abs(longitude[0]) <= 360:
-            return seconds[0] / 3600, longitude[0]
-    return None

@@ -1,6 +1,6 @@
 """What the readers of providers' files share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Annotated, Any, TypeVar
 
@@ -15,10 +15,11 @@ from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers.cells import usable
+from app.stations.readers.dates import DAY, HOUR
 from app.stations.readers.forecast_signs import Provider
 from app.stations.readers.json_body import fault_in
+from app.stations.readers.periods import Instants, Periods
 from app.stations.readers.readings import Readings
-from app.stations.readers.stamps import DAY, HOUR
 from app.stations.readers.unit_clues import UnitClue, stated_scale
 from app.stations.record import TAVG, TMAX, TMIN
 from app.stations.units import Scale
@@ -92,10 +93,18 @@ class Timeline:
         if hours and (longitude is not None or options.utc_offset is None):
             check_clock(hours[0], longitude, findings)
 
-    def days(self, values: Sequence[float | None], scale: Scale) -> list[Readings]:
+    def days(
+        self, values: Sequence[float | None], scale: Scale, extremes: Mapping[int, Periods] | None = None
+    ) -> list[Readings]:
         """The maxima, minima and means of the whole days, from a temperature for each moment."""
         steps, keep = present(TAVG, self._dates, values, scale, self._findings)
-        return whole_days(steps, self._minutes[keep], [TMAX, TMIN, TAVG], self._findings)
+        return whole_days(steps, self._minutes[keep], [TMAX, TMIN, TAVG], self._findings, extremes)
+
+    def periods(self, values: Sequence[float | None], scale: Scale, hours: int) -> Periods:
+        """Extremes of so many hours from each moment or, if that is negative, up to it."""
+        given, keep = present(TAVG, self._dates, values, scale, self._findings)
+        moments, extremes = Instants.of(given.dates, self._minutes[keep], given.values)
+        return Periods(moments + min(hours, 0) * HOUR, abs(hours) * HOUR, extremes)
 
 
 def zone_hours(moment: datetime) -> float:

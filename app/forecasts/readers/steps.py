@@ -1,5 +1,6 @@
 """Makes days of a forecast's steps, which grow longer as it looks further ahead."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,17 +8,28 @@ import numpy as np
 from app.forecasts.ensemble import not_told_apart
 from app.quant.arrays import Floats, Ints
 from app.stations.findings import Findings
+from app.stations.readers.dates import DAY, HOUR
+from app.stations.readers.periods import Instants, Periods, widened
 from app.stations.readers.readings import Readings
-from app.stations.readers.stamps import DAY, HOUR
+from app.stations.readers.zones import hours_from_midnight
+from app.stations.record import TMAX, TMIN
 
 LONGEST_STEP_HOURS = 6
 _COARSE_STEP_HOURS = 3
-_FAR_HOURS = 3.25
 _THROUGH_THE_DAY = np.arange(0, DAY, 5)
 
 
-def whole_days(steps: Readings, minutes: Ints, elements: list[int], findings: Findings) -> list[Readings]:
-    """`minutes` are the steps' times of day. A day is whole if the steps neither begin, end nor break off in it."""
+def whole_days(
+    steps: Readings,
+    minutes: Ints,
+    elements: list[int],
+    findings: Findings,
+    extremes: Mapping[int, Periods] | None = None,
+) -> list[Readings]:
+    """`minutes` are the steps' times of day. A day is whole if the steps neither begin, end nor break off in it.
+
+    `extremes` are the file's own for the time between steps, for each element that has them.
+    """
     if not len(minutes):
         return []
     # 24:00 belongs to the day that it ends, and then so does each stamp to the hour that it ends.
@@ -35,8 +47,10 @@ def whole_days(steps: Readings, minutes: Ints, elements: list[int], findings: Fi
         findings.note(
             "incomplete_days", f"A day needs steps of at most {LONGEST_STEP_HOURS} hours from its start to its end."
         )
+    own = extremes or {}
+    covered = np.all([np.isin(dates, own[at].cover(dates) if at in own else dates[:0]) for at in (TMAX, TMIN)], axis=0)
     findings.on(
-        dates[whole & (longest >= _COARSE_STEP_HOURS * HOUR)],
+        dates[whole & ~covered & (longest >= _COARSE_STEP_HOURS * HOUR)],
         "coarse_steps",
         f"Steps of {_COARSE_STEP_HOURS} to {LONGEST_STEP_HOURS} hours miss the day's extremes, so maxima are too low "
         "and minima too high.",
@@ -46,7 +60,9 @@ def whole_days(steps: Readings, minutes: Ints, elements: list[int], findings: Fi
         day = values[start:stop]
         # Interpolated, so that the hourly part of a day does not outweigh the rest.
         summary[:, at] = day.max(), day.min(), np.interp(_THROUGH_THE_DAY, moments[start:stop], day, period=DAY).mean()
-    return [replace(steps, element=at, dates=dates[whole], values=summary[at], from_hours=True) for at in elements]
+    made = [replace(steps, element=at, dates=dates[whole], values=summary[at], from_hours=True) for at in elements]
+    instants = Instants.of(steps.dates, minutes, steps.values)
+    return [widened(days, own[days.element], instants) if days.element in own else days for days in made]
 
 
 def _refuse_repeats(moments: Ints, values: Floats) -> None:
@@ -75,7 +91,7 @@ def check_clock(utc_offset: float, longitude: float | None, findings: Findings) 
     if longitude is None:
         if not utc_offset:
             findings.note("utc_dates", "The days run from midnight UTC. For local days, set `utc_offset`.")
-    elif (hours := abs((utc_offset - longitude / 15 + 12) % 24 - 12)) > _FAR_HOURS:
+    elif hours := hours_from_midnight(utc_offset, longitude):
         findings.note(
             "utc_dates",
             f"The days run from midnight {clock}, about {hours:.0f} hours from midnight at longitude {longitude:.0f}, "

@@ -10,11 +10,12 @@ import numpy as np
 from app.errors import InvalidError
 from app.forecasts.limits import check_members
 from app.forecasts.options import ForecastOptions
-from app.forecasts.readers.open_meteo import place_above
-from app.forecasts.readers.steps import check_clock, whole_days
+from app.forecasts.readers.steps import whole_days
 from app.stations.findings import Findings, describe_dates, quoted
 from app.stations.readers import vocabulary
-from app.stations.readers.date_column import parse_dates
+from app.stations.readers.column import Column
+from app.stations.readers.counted_dates import is_unix
+from app.stations.readers.date_column import DateColumn, ParsedDates, parse_dates
 from app.stations.readers.dates import UNREAD, parse_stamp
 from app.stations.readers.forecast_signs import Provider
 from app.stations.readers.header import Found
@@ -39,14 +40,22 @@ def read_members(found: Found, options: ForecastOptions, findings: Findings) -> 
     issue_column, member_column = _issue_column(found, options), _member_column(header, options)
     labels = [at for at in (issue_column, member_column) if at is not None]
     provider = Provider.OPEN_METEO if isinstance(reader, OpenMeteo) else None
-    if provider and (place := place_above(header.preamble)):
-        options = _from_its_clock(options, *place, findings)
-    reading = options.for_readers
+    # Among steps, a jump to zero and back is no cold wave.
+    reading = options.for_readers.model_copy(update={"check_values": options.check_values})
     headers = _side_by_side(_without(header, labels), options)
     layouts = {member: lay_out(own, reader, reading, findings) for member, own in headers.items()}
-    needed = {*labels, *(at for layout in layouts.values() for at in layout.value_columns)}
-    rows = read_rows(found, replace(next(iter(layouts.values())), side_columns=list(needed)), reading, findings)
-    rows, issued = (rows, None) if issue_column is None else _one_issue(rows, issue_column, options, findings)
+    first, issued = next(iter(layouts.values())), None
+    needed = [*labels, *(at for layout in layouts.values() for at in layout.value_columns)]
+    if issue_column is None:
+        rows = read_rows(found, replace(first, side_columns=needed), reading, findings)
+    else:
+        # Either column of dates may show the order of day and month in both.
+        both = replace(first, side_columns=[*needed, first.dates[0]], other_dates=[issue_column])
+        rows = read_rows(found, both, reading, findings)
+        issues, days = (rows.table.columns[at] for at in (issue_column, first.dates[0]))
+        column = DateColumn(issues.texts, header.names[issue_column], [days.texts], found.view.from_1904)
+        stamps = parse_dates(column, options.date_order, findings).at(issues.codes)
+        rows, issued = _one_issue(rows, issues, stamps, options, findings)
 
     def by_day(measure: Measure, elements: list[int]) -> list[Readings]:
         return whole_days(measure.readings, measure.minutes, elements, findings)
@@ -55,19 +64,10 @@ def read_members(found: Found, options: ForecastOptions, findings: Findings) -> 
     for in_rows, own in _by_member(rows, member_column, len(layouts), findings):
         for in_columns, layout in layouts.items():
             renamed = replace(own, table=replace(own.table, header=headers[in_columns]))
-            source = daily_values(renamed, layout, reader, by_day, reading, findings)
+            source = daily_values(renamed, layout, reader, by_day, reading, findings, of_forecast=True)
             member = f"{in_rows} {in_columns}".strip()
             sources.append(replace(source, member=member, issued=issued, provider=provider))
     return sources
-
-
-def _from_its_clock(options: ForecastOptions, hours: float, longitude: float, findings: Findings) -> ForecastOptions:
-    """With `utc_offset` counted from the clock that the rows are in already."""
-    if options.utc_offset is None:
-        check_clock(hours, longitude, findings)
-        return options
-    check_clock(options.utc_offset, longitude, findings)
-    return options.model_copy(update={"utc_offset": options.utc_offset - hours or None})
 
 
 def _issue_column(found: Found, options: ForecastOptions) -> int | None:
@@ -77,7 +77,9 @@ def _issue_column(found: Found, options: ForecastOptions) -> int | None:
     days = header.named(options.date_column) if options.date_column else []
     for name in (*vocabulary.ISSUED, *_ISSUED_BESIDE_A_DATE):
         at = header.find([name])
-        is_dated = at is not None and at not in days and any(map(parse_stamp, header.cells(at)))
+        is_dated = (
+            at is not None and at not in days and any(parse_stamp(cell) or is_unix(cell) for cell in header.cells(at))
+        )
         if is_dated and (name in vocabulary.ISSUED or days or found.reader.dates(_without(header, [at]))):
             return at
     return None
@@ -117,10 +119,10 @@ def _side_by_side(header: Header, options: ForecastOptions) -> dict[str, Header]
     } or {"": header}
 
 
-def _one_issue(rows: DatedRows, at: int, options: ForecastOptions, findings: Findings) -> tuple[DatedRows, date]:
-    column = rows.table.columns[at]
-    parsed = parse_dates(column.texts, options.date_order, findings)
-    days, minutes = parsed.days[column.codes], parsed.minutes[column.codes]
+def _one_issue(
+    rows: DatedRows, column: Column, stamps: ParsedDates, options: ForecastOptions, findings: Findings
+) -> tuple[DatedRows, date]:
+    days, minutes = stamps.days, stamps.minutes
     if (unread := days == UNREAD).any():
         row = int(np.argmax(unread))
         raise rows.table.refusal(row, f"{quoted(column.at(row))} is not a day of issue. Give each row its own.")

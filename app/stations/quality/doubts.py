@@ -44,7 +44,7 @@ def merged_with_doubts(upload: Record, held: Record, check_values: bool, finding
         # Only a verdict that this upload turns counts. Others rest on a file, or are of values stored unmarked.
         suspected_before = _any_of(suspicions(before), before)
         exposed, freed = exposed & ~suspected_before, freed & suspected_before
-    doubted = ((suspect & sent) | exposed) & (after.marks != CONFIRMED)
+    doubted = ((suspect & sent) | exposed) & ~after.confirmed
     for days, element, code, cause in found:
         findings.on(after.dates[days & doubted[element]], code, f"{cause}. {_REMEDY}")
     marks = merged.marks.copy()

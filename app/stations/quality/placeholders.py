@@ -6,7 +6,7 @@ from app.quant.arrays import Dates, Floats, Mask
 from app.quant.runs import neighbours, runs_of, within_runs
 from app.stations.findings import Findings
 from app.stations.quality.seasons import Seasons, day_of_year, usual_steps
-from app.stations.record import AMID, CONFIRMED, ELEMENTS, SAME, TMAX, TMIN, Record
+from app.stations.record import AMID, ELEMENTS, SAME, TMAX, TMIN, Record
 from app.stations.units import FAHRENHEIT
 
 _ZEROS = (0.0, float(FAHRENHEIT.to_celsius(np.zeros(1))[0]))
@@ -26,7 +26,7 @@ EQUAL_CAUSE = "The maximum equals the minimum, as if one stood for both"
 def without_placeholders(upload: Record, held: Record, findings: Findings) -> Record:
     around = held.around(upload).updated(upload)
     equal, on_most_days = equal_extremes(around)
-    unconfirmed, zeros = upload.present & (around.marks[:, AMID] != CONFIRMED), np.zeros_like(upload.present)
+    unconfirmed, zeros = upload.present & ~around.confirmed[:, AMID], np.zeros_like(upload.present)
     for element in np.flatnonzero(upload.present.any(axis=1)):
         zeros[element] = false_zeros(around.dates, around.values[element], equal)[0, AMID] & unconfirmed[element]
         message = f"{ZEROS_CAUSE.format(ELEMENTS[element])}. They were left out. {_REMEDY}"

@@ -46,7 +46,8 @@ def usable(dates: Dates, values: Floats, failed: Mask, tenths: bool, findings: F
     for code in np.unique(values[coded]):
         findings.on(dates[values == code], "sentinel_values", f"The code {code:g} was read as a missing value.")
     present = ~np.isnan(values) & ~coded
-    findings.on(dates[present & failed], "provider_flags", "Values that the provider flags as unsound were left out.")
+    message = "Values that the provider flags as unsound, or as filled in from a forecast, were left out."
+    findings.on(dates[present & failed], "provider_flags", message)
     return present & ~failed
 
 

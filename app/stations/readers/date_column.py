@@ -2,10 +2,10 @@
 
 import re
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,39 +15,69 @@ from app.quant.arrays import Ints, Mask
 from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, quoted
 from app.stations.options import DateOrder
-from app.stations.readers.column import Texts
-from app.stations.readers.dates import UNREAD, WrittenDate, day_number, parse_stamp
+from app.stations.readers.column import Places, Texts
+from app.stations.readers.counted_dates import days_of_the_year, unix_times
+from app.stations.readers.dates import NO_ZONE, ORDERS, UNREAD, WrittenDate, day_number, full_year, parse_stamp
 from app.stations.readers.halves import halves
 from app.stations.readers.swapped_dates import unswapped
 
-_ORDERS = get_args(DateOrder)
 _PLAIN = re.compile(r"\d{4}-\d\d-\d\d|\d{8}", re.ASCII)
 # What a text says: its day in each order, and whether its spelling allows that order. No order means no date.
-_FLAGS = ("short_year", "is_serial", "in_utc", *(f"allows_{order}" for order in _ORDERS))
-_READING = np.dtype([(name, "<i4") for name in (*_ORDERS, "minute")] + [(name, "?") for name in _FLAGS])
-_pack = struct.Struct("<4i6?").pack
+_FLAGS = ("short_year", "is_serial", *(f"allows_{order}" for order in ORDERS))
+_READING = np.dtype(
+    [(name, "<i4") for name in (*ORDERS, "minute")] + [("zone", "<i2")] + [(name, "?") for name in _FLAGS]
+)
+_pack = struct.Struct("<4ih5?").pack
 # Enough for a few centuries of days, so that rows in any order parse each day once.
 _REMEMBERED = 2**17
 _BATCH_TEXTS = 2**15
+_DAYS_1900_TO_1904 = 1462
 
 _Readings = NDArray[np.void]
 
 
 @dataclass(frozen=True)
+class DateColumn:
+    """`beside` are other columns of dates, which may show the order. `from_1904` is of the numbers in a workbook."""
+
+    texts: Texts
+    name: str = ""
+    beside: Sequence[Texts] = ()
+    from_1904: bool = False
+
+
+@dataclass(frozen=True)
 class ParsedDates:
-    """For each text, days since 1970 and the minute of the day."""
+    """For each text, days since 1970, the minute of the day, and the minutes by which it says it is ahead of UTC."""
 
     days: Ints
     minutes: Ints
-    in_utc: bool = False
+    zones: Ints
+
+    @classmethod
+    def of_days(cls, days: Ints) -> "ParsedDates":
+        return cls(days, np.full(len(days), UNREAD, np.int32), np.full(len(days), NO_ZONE, np.int16))
+
+    def at(self, places: Places | Mask) -> "ParsedDates":
+        return ParsedDates(self.days[places], self.minutes[places], self.zones[places])
 
 
-def parse_dates(texts: Texts, order: DateOrder | None, findings: Findings) -> ParsedDates:
-    parsed, is_text = _plain_dates(texts) or _any_dates(texts, order, findings)
+def parse_dates(column: DateColumn, order: DateOrder | None, findings: Findings) -> ParsedDates:
+    if times := unix_times(column.texts):
+        return ParsedDates(*times, np.zeros(len(column.texts), np.int16))
+    if (days := days_of_the_year(column.texts, column.name, order)) is not None:
+        note_two_digit_years(findings)
+        return ParsedDates.of_days(days)
+    parsed, is_text = _plain_dates(column.texts) or _any_dates(column, order if order in ORDERS else None, findings)
     if order != "ymd":
         read = parsed.days != UNREAD
         parsed.days[read] = unswapped(parsed.days[read].view("M8[D]"), is_text[read], findings).view(np.int64)
     return parsed
+
+
+def note_two_digit_years(findings: Findings) -> None:
+    message = f"Years have two digits, and were read as the hundred years up to {date.today().year}."
+    findings.note("two_digit_years", message)
 
 
 def _plain_dates(texts: Texts) -> tuple[ParsedDates, Mask] | None:
@@ -61,23 +91,28 @@ def _plain_dates(texts: Texts) -> tuple[ParsedDates, Mask] | None:
     days = np.where(
         (dates >= np.datetime64(FIRST_DAY)) & (dates <= np.datetime64(LAST_DAY)), dates.view(np.int64), UNREAD
     )
-    return ParsedDates(days, np.full(len(days), UNREAD, np.int32)), np.zeros(len(days), bool)
+    return ParsedDates.of_days(days), np.zeros(len(days), bool)
 
 
-def _any_dates(texts: Texts, order: DateOrder | None, findings: Findings) -> tuple[ParsedDates, Mask]:
+def _any_dates(column: DateColumn, order: str | None, findings: Findings) -> tuple[ParsedDates, Mask]:
     """With which of them are written with the day or the month first."""
-    readings = _read(texts)
-    ways = np.add.reduce([readings[f"allows_{order}"] for order in _ORDERS], dtype=np.int8)
+    readings = _read(column.texts)
+    ways = _count_ways(readings)
     is_date, is_open = ways > 0, ways > 1
-    chosen = order or (_settle_order(readings, is_open, texts) if is_open.any() else "ymd")
+    chosen = order or (_settle_order(readings, is_open, column) if is_open.any() else "ymd")
+    days = readings[chosen].astype(np.int64)
     if readings["short_year"].any():
-        message = f"Years have two digits, and were read as the hundred years up to {date.today().year}."
-        findings.note("two_digit_years", message)
+        note_two_digit_years(findings)
     if readings["is_serial"].any():
-        message = "Dates are plain numbers, and were read as Excel's, where 43831 is 2020-01-01. Check `first_date`."
-        findings.note("excel_dates", message)
-    minutes, in_utc = np.where(is_date, readings["minute"], UNREAD), bool(readings["in_utc"][is_date].all())
-    return ParsedDates(readings[chosen].astype(np.int64), minutes, in_utc), is_open
+        later = _DAYS_1900_TO_1904 * column.from_1904
+        days[readings["is_serial"] & (days != UNREAD)] += later
+        message = f"Dates are plain numbers, and were read as Excel's, where {43831 - later} is 2020-01-01."
+        findings.note("excel_dates", f"{message} Check `first_date`.")
+    return ParsedDates(days, np.where(is_date, readings["minute"], UNREAD), readings["zone"].copy()), is_open
+
+
+def _count_ways(readings: _Readings) -> Ints:
+    return np.add.reduce([readings[f"allows_{order}"] for order in ORDERS], dtype=np.int8)
 
 
 def _read(texts: Texts) -> _Readings:
@@ -87,33 +122,30 @@ def _read(texts: Texts) -> _Readings:
     for at in range(0, len(texts), _BATCH_TEXTS):
         stamps, days, times = halves(texts.where(slice(at, at + _BATCH_TEXTS)))
         read, part = np.frombuffer(b"".join(map(reading, stamps)), _READING), readings[at : at + _BATCH_TEXTS]
-        part[:], part["minute"], part["in_utc"] = read.take(days), read["minute"][times], read["in_utc"][times]
+        part[:], part["minute"], part["zone"] = read.take(days), read["minute"][times], read["zone"][times]
     return readings
 
 
 def _reading(text: str) -> bytes:
     if (stamp := parse_stamp(text)) is None:
-        return _pack(*[UNREAD] * 4, *[False] * len(_FLAGS))
+        return _pack(*[UNREAD] * 4, NO_ZONE, *[False] * len(_FLAGS))
     days = {order: _day(stamp, order) for order in stamp.orders}
     # A date that can be read in one way is read so, whatever the order of the others.
     otherwise = days[stamp.orders[0]] if len(days) == 1 else UNREAD
-    flags = stamp.short_year, stamp.is_serial, stamp.in_utc, *map(days.__contains__, _ORDERS)
-    return _pack(*[days.get(order, otherwise) for order in _ORDERS], stamp.minute, *flags)
+    flags = stamp.short_year, stamp.is_serial, *map(days.__contains__, ORDERS)
+    return _pack(*[days.get(order, otherwise) for order in ORDERS], stamp.minute, stamp.zone, *flags)
 
 
 def _day(stamp: WrittenDate, order: str) -> int:
     year, month, day = (stamp.parts[order.index(letter)] for letter in "ymd")
-    if stamp.short_year:
-        this_year = date.today().year
-        year = this_year - (this_year - year) % 100
-    return day_number(year, month, day)
+    return day_number(full_year(year) if stamp.short_year else year, month, day)
 
 
-def _settle_order(readings: _Readings, is_open: Mask, texts: Texts) -> str:
+def _settle_order(readings: _Readings, is_open: Mask, column: DateColumn) -> str:
     def example(among_open: Mask) -> str:
-        return quoted(texts[np.flatnonzero(is_open)[np.argmax(among_open)]])
+        return quoted(column.texts[np.flatnonzero(is_open)[np.argmax(among_open)]])
 
-    orders = [order for order in _ORDERS if readings[f"allows_{order}"][is_open].any()]
+    orders = [order for order in ORDERS if readings[f"allows_{order}"][is_open].any()]
     days = {order: readings[order][is_open] for order in orders}
     read = {order: days[order] != UNREAD for order in orders}
     readable = np.any(list(read.values()), axis=0)
@@ -128,6 +160,10 @@ def _settle_order(readings: _Readings, is_open: Mask, texts: Texts) -> str:
     if "ymd" in fitting and len(readable) > 40:
         # With two-digit years, the wrong end read as the day makes neighbouring rows a year apart.
         fitting = [order for order in fitting if np.median(np.abs(np.diff(days[order]))) < 300] or fitting
+    for texts in column.beside if len(fitting) > 1 else ():
+        others = _read(texts)
+        others = others[_count_ways(others) > 1]
+        fitting = [order for order in fitting if (others[order] != UNREAD).all()] or fitting
     for other in fitting[1:]:
         if (differ := days[other] != days[fitting[0]]).any():
             at = int(np.argmax(differ))

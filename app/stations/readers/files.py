@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -11,13 +12,22 @@ from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers import workbook
 from app.stations.readers.archives import File, unpack
+from app.stations.readers.blocks import has_several, read_blocks
 from app.stations.readers.dly import is_dly, read_dly
 from app.stations.readers.forecast_signs import Provider, is_mosmix, json_provider, not_observations
 from app.stations.readers.header import SAMPLE_ROWS, Found, find_header, holds_dated_rows
 from app.stations.readers.json_body import read_json
 from app.stations.readers.limits import MAX_JSON_BYTES, Budget, too_large
+from app.stations.readers.not_data import refuse_other_content
 from app.stations.readers.providers import FIXED_FORMATS
-from app.stations.readers.readings import NoTableError, OtherStationError, Source, choose_station, same_station
+from app.stations.readers.readings import (
+    AnotherTableError,
+    NoTableError,
+    OtherStationError,
+    Source,
+    choose_station,
+    same_station,
+)
 from app.stations.readers.table import Header
 from app.stations.readers.text import Text, View
 from app.stations.readers.values import read_values
@@ -93,7 +103,8 @@ def _parts(files: list[File], reading: FileReading, budget: Budget) -> Iterator[
 def _read_text(file: File, reading: FileReading, budget: Budget) -> list[Source]:
     if is_mosmix(file.data):
         return reading.mosmix(file.data)
-    text = Text(file.data)
+    refuse_other_content(file.data)
+    text = Text(file.data, reading.options.encoding)
     start = text.start()
     if start.startswith(("{", "[{", "[\n", "[\r", "[]")):
         if len(file.data) > MAX_JSON_BYTES:
@@ -113,7 +124,13 @@ def _read_text(file: File, reading: FileReading, budget: Budget) -> list[Source]
 
 def _read_table(views: list[View], may_be_a_note: bool, reading: FileReading) -> list[Source]:
     try:
-        return reading.table(find_header(views, reading.options))
+        found = find_header(views, reading.options)
+        if not has_several(found.view):
+            with suppress(AnotherTableError):
+                return reading.table(found)
+        return read_blocks(
+            found.view, lambda view: reading.table(find_header([view], reading.options)), reading.findings
+        )
     except InvalidError as error:
         # A note's words can pass for a header, and then its next line fails as a row.
         if may_be_a_note and type(error) is InvalidError and not any(map(holds_dated_rows, views)):

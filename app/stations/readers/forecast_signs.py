@@ -7,6 +7,7 @@ from app.errors import InvalidError
 from app.stations.findings import quoted
 from app.stations.readers import vocabulary
 from app.stations.readers.dates import parse_stamp
+from app.stations.readers.general import Flag
 from app.stations.readers.table import Header
 
 
@@ -23,6 +24,8 @@ _JSON_FIELDS = {
     Provider.NWS: re.compile(r'"(validTimes?|isDaytime)"\s*:|api\.weather\.gov/gridpoints'),
 }
 _MOSMIX_OPENING = re.compile(rb"\W{0,20}<.*pointforecast_dwd_extension", re.DOTALL)
+# Beside Meteostat's sources, Visual Crossing's: a forecast, one combined with readings, and statistics.
+_FORECAST_SOURCE = re.compile(r"forecast|mosmix|^\s*(model|fcst|comb|stats)\s*$", re.IGNORECASE)
 _OPENING_BYTES = 4000
 _REMEDY = "Forecasts are kept apart from observations: send it to /v1/stations/{id}/forecasts, or to `read_forecast`."
 
@@ -51,6 +54,12 @@ def refuse_forecast_table(header: Header, dates: list[int]) -> None:
     else:
         return
     raise InvalidError("forecast_file", f"{cause}. {_REMEDY}")
+
+
+def forecast_flags(header: Header, column: int) -> list[Flag]:
+    """A history may fill its gaps and its last days from a forecast, and name the source of each value or row."""
+    source = header.find([f"{header.keys[column]}source", "source", "datasource"])
+    return [] if source is None else [Flag(source, lambda cell: _FORECAST_SOURCE.search(cell) is not None)]
 
 
 def _is_earlier(row: list[str], one: int, other: int) -> bool:

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import ClassVar
 
-from app.quant.arrays import Mask
+from app.quant.arrays import Ints, Mask
 from app.stations.findings import Findings
 from app.stations.readers import vocabulary
-from app.stations.readers.dates import UNREAD, day_number, names_a_month, parse_stamp
+from app.stations.readers.counted_dates import is_unix
+from app.stations.readers.dates import UNREAD, day_number, names_a_month, parse_month, parse_stamp
 from app.stations.readers.measure import Measure
 from app.stations.readers.numbers import parse_number, whole_number
 from app.stations.readers.readings import Basis
 from app.stations.readers.table import Header, Table
 from app.stations.readers.unit_clues import UnitClue
+from app.stations.readers.zones import UTC, Zone, zone_in_title
 from app.stations.units import CELSIUS, Scale
 
 _STATION_LINE = re.compile(r"\W*(?:weather )?station(?: ?_?(?:name|id|number|no))?\s*[:=][\s,;]*(\w[^,;\t]*)", re.I)
@@ -49,8 +51,10 @@ class Reader:
     date_names: ClassVar[Iterable[str]] = vocabulary.DATE
     station_names: ClassVar[Iterable[str]] = vocabulary.STATION
     scale: ClassVar[Scale | None] = None
-    # Whether times of day are in UTC though nothing in the file says so.
-    in_utc: ClassVar[bool] = False
+    # That of the stamps, though nothing in the file says so.
+    clock: ClassVar[Zone | None] = None
+    # Whether a temperature with a time of day is always that moment's, and never the day's mean.
+    has_instants: ClassVar[bool] = False
 
     @property
     def is_general(self) -> bool:
@@ -66,9 +70,11 @@ class Reader:
         for at, name in enumerate(header.names):
             if header.keys[at] in self.elements:
                 claims.setdefault(self.elements[header.keys[at]], {}).setdefault(True, []).append(at)
-            elif not self.elements and (found := vocabulary.meaning(name)) and at != minute:
+            elif not self.elements and (found := vocabulary.meaning(name)) and at != minute and _may_be_air(header, at):
                 claims.setdefault(found.element, {}).setdefault(found.explicit, []).append(at)
-        return {element: _one_of_twins(header, ranks[max(ranks)]) for element, ranks in claims.items()}
+        return {
+            element: _one_of_twins(header, _fullest(header, ranks[max(ranks)])) for element, ranks in claims.items()
+        }
 
     def basis(self, name: str) -> Basis:
         """For a column among the candidates."""
@@ -80,13 +86,15 @@ class Reader:
         """One column of dates; or year and day of the year; or year, month and day. Empty if there is none."""
         named = [at for name in self.date_names for at, found in enumerate(header.keys) if found == name]
         for at in named:
-            if any(map(parse_stamp, header.cells(at))):
+            if any(parse_stamp(cell) or is_unix(cell) for cell in header.cells(at)):
                 return [at]
         year, month, day = (header.find(names) for names in (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY))
         if year is not None and month is not None and day is not None:
             return [year, month, day]
         if year is not None and (ordinal := header.find(vocabulary.DAY_OF_YEAR)) is not None:
             return [year, ordinal]
+        if year is not None and day is not None and not _may_hold_months(header, year, day):
+            return [year, day]
         if not any(header.names) and _begins_with_year_month_day(header.sample):
             return [0, 1, 2]
         unnamed = [at for at in range(len(header.names)) if _holds_dates(header.cells(at))]
@@ -128,6 +136,12 @@ class Reader:
         """Each column's station, where stations stand side by side."""
         return header.above if wanted and wanted.casefold() in map(str.casefold, header.above) else []
 
+    def zone(self, header: Header, station: str | None, days: Ints) -> Zone | None:
+        """The clock of that station's rows, which are of those days, unless their columns name another."""
+        if not self.is_general:
+            return self.clock
+        return UTC if vocabulary.are_hours_in_utc(header.keys) else zone_in_title(header.preamble)
+
     def flags(self, header: Header, column: int) -> list[Flag | None]:
         """A value that fails any of these is left out."""
         return []
@@ -146,6 +160,26 @@ class Reader:
 
     def revise(self, measure: Measure, findings: Findings) -> Measure:
         return measure
+
+
+def _may_be_air(header: Header, column: int) -> bool:
+    return column >= len(header.above) or not vocabulary.labels_another_subject(header.above[column])
+
+
+def _may_hold_months(header: Header, year: int, day: int) -> bool:
+    """Whether a column between or beside those two could be the month, under a name that is not known."""
+    near = set(range(max(min(year, day) - 1, 0), max(year, day) + 2)) - {year, day}
+    columns = [header.cells(at) for at in near if at < len(header.names) and "(" not in header.names[at]]
+    months = [{None if "." in cell else parse_month(cell) for cell in cells} for cells in columns]
+    return any(1 <= len(found) <= 2 and found <= set(range(1, 13)) for found in months)
+
+
+def _fullest(header: Header, columns: list[int]) -> list[int]:
+    """Beside a temperature at every hour, one that is given once a day is the ground's, or the like."""
+    if len(columns) < 2 or not any(":" in cell for row in header.sample[:1] for cell in row):
+        return columns
+    counts = [len(header.cells(at)) for at in columns]
+    return [at for at, count in zip(columns, counts, strict=True) if count >= max(counts) / 4]
 
 
 def _one_of_twins(header: Header, columns: list[int]) -> list[int]:

@@ -1,4 +1,4 @@
-"""Finds a table's header among title lines, and with it the encoding and the separator."""
+"""Finds a table's header among title lines, and with it the separator."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,7 @@ from app.stations.options import UploadOptions
 from app.stations.readers import vocabulary
 from app.stations.readers.dates import names_a_month, parse_stamp
 from app.stations.readers.general import Reader
-from app.stations.readers.numbers import is_number
+from app.stations.readers.numbers import is_blank, is_number
 from app.stations.readers.providers import ghcn, reader_for
 from app.stations.readers.readings import NoTableError
 from app.stations.readers.spelling import bare_key
@@ -20,9 +20,14 @@ from app.stations.readers.text import View
 
 SEARCHED_LINES = 400
 _MOST_COLUMNS = 1000
-_MOST_HEADER_ROWS = 4
+_MOST_HEADER_ROWS = 6
 _MOST_BLOCKS = 25
 SAMPLE_ROWS = 20
+# A row beneath these says how they are written, and is no part of their name.
+_OWN_NAMES = {
+    *(*vocabulary.DATE, *vocabulary.YEAR, *vocabulary.MONTH, *vocabulary.DAY_OF_YEAR),
+    *(*vocabulary.TIME, *vocabulary.STATION),
+} - {"m"}
 
 _Row = tuple[int, list[str]]
 
@@ -79,26 +84,30 @@ def _score(header: Header, reader: Reader, options: UploadOptions) -> tuple[floa
     units = sum(vocabulary.name_clue(header.names[columns[0]]) is not None for columns in candidates.values())
     rivals = any(len(columns) > 1 for columns in candidates.values())
     understood = measured + 10 * (not reader.is_general) + units / 10 - 0.6 * rivals
-    return needed, needed and understood + bool(header.rows) / 100
+    # Among headers that cannot be read, the one that a refusal should show: the table's own, with all its rows.
+    aligned = sum(len(row) == len(header.names) for row in header.sample) / SAMPLE_ROWS
+    whole = bool(header.rows) if measured else len(header.rows) + 10 * (_names_the_date(header.rows) + aligned)
+    return needed, needed and understood + whole / 100
 
 
 def _headers(rows: list[_Row]) -> Iterator[Header]:
     if rows and (names := ghcn.long_form_names(rows[0][1])):
         yield Header(names, [], [cells for _, cells in rows[:SAMPLE_ROWS]], 0)
         return
-    holds_data = [_holds_data(cells) for _, cells in rows] + [True]
-    starts = [at for at, is_data in enumerate(holds_data) if is_data and not (at and holds_data[at - 1])]
+    is_data = [holds_data(cells) for _, cells in rows] + [True]
+    starts = [at for at in range(len(is_data)) if is_data[at] and not (at and is_data[at - 1])]
     for start in starts[:_MOST_BLOCKS] + starts[_MOST_BLOCKS:][-1:]:
         sample = [cells for _, cells in rows[start : start + SAMPLE_ROWS]]
         for top in range(start - 1, max(start - 1 - _MOST_HEADER_ROWS, -1), -1):
-            if len(rows[top][1]) < 2:
+            if len(rows[top][1]) < 2 or (top and not is_data[top - 1] and _goes_on(rows[top][1], rows[top - 1][1])):
                 continue
             preamble = [" ".join(cells).strip()[:500] for _, cells in rows[:top]]
             stack = [cells for _, cells in rows[top:start] if len(cells) > 1 and not _is_rule(cells)]
             above = _spread(rows[top - 1][1]) if top else []
             if stack and not _begins_with_a_title(stack):
                 yield Header(_stacked(stack), preamble, sample, rows[start - 1][0], stack, above)
-            if len(stack) > 1 and not _names_the_date(stack[1:]):
+            # With no figure below, the rows are data that cannot be read.
+            if len(stack) > 1 and not sample and not _names_the_date(stack[1:]):
                 yield Header(_stacked(stack[:1]), preamble, sample, rows[top][0], stack[:1], above)
         if sample and len(sample[0]) > 1:
             # No names at all: options can still give the columns by number.
@@ -107,13 +116,22 @@ def _headers(rows: list[_Row]) -> Iterator[Header]:
                 yield Header([""] * len(sample[0]), preamble, sample, rows[start][0] - 1)
 
 
-def _holds_data(cells: list[str]) -> bool:
+def holds_data(cells: list[str]) -> bool:
     return len(cells) > 1 and any(_is_figure(cell) for cell in cells[:40] if len(cell) <= 80)
 
 
 @lru_cache(maxsize=4096)
 def _is_figure(cell: str) -> bool:
     return bool(re.search(r"\d", cell) and (is_number(cell) or parse_stamp(cell) or names_a_month(cell)))
+
+
+def _goes_on(row: list[str], above: list[str]) -> bool:
+    """Whether a row belongs to the names above it, as one of units or statistics does: `Avg` alone is no name."""
+    if len(row) != len(above) or _names_the_date([row]) or sum(bool(cell.strip()) for cell in above) < 2:
+        return False
+    named = any(bare_key(cell) in _OWN_NAMES for cell in row)
+    temperature = any(found.says_temperature for found in map(vocabulary.meaning, row) if found)
+    return not named and (_names_the_date([above]) or not temperature)
 
 
 def _begins_with_a_title(stack: list[list[str]]) -> bool:
@@ -130,6 +148,7 @@ def _names_the_date(rows: Sequence[list[str]]) -> bool:
 def _is_spaced(header: Header) -> bool:
     """Whether spaces alone part the cells, and do not just follow a separator."""
     separated = sum(name.endswith((",", ";")) for name in header.names) > len(header.names) / 2
+    separated |= any(name.startswith((",", ";")) for name in header.names)
     return not separated and any(len(row) == len(header.names) for row in header.sample)
 
 
@@ -150,6 +169,6 @@ def _stacked(stack: list[list[str]]) -> list[str]:
     tops = [column[0].strip().lstrip("#").strip() for column in columns]
     names = []
     for top, above, column in zip(tops, _spread(tops), columns, strict=True):
-        rest = " ".join(column[1:]).strip()
-        names.append(top if bare_key(top) in vocabulary.DATE or not rest else f"{above} {rest}".strip())
+        rest = " ".join(cell.strip() for cell in column[1:] if not is_blank(cell))
+        names.append(top if bare_key(top) in _OWN_NAMES or not rest else f"{above} {rest}".strip())
     return names

@@ -11,10 +11,12 @@ from app.errors import InvalidError
 from app.quant.arrays import Dates, Floats, Ints, Mask
 from app.stations.findings import Findings, quoted
 from app.stations.options import UploadOptions
+from app.stations.readers.clock import Clock
+from app.stations.readers.dates import DAY, HOUR
 from app.stations.readers.hourly_checks import checked_hours
 from app.stations.readers.measure import Measure
+from app.stations.readers.periods import periods_of, widened
 from app.stations.readers.readings import Readings
-from app.stations.readers.stamps import DAY, Clock
 from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 
 # Clocks change in the small hours of a Friday, Saturday or Sunday in spring or autumn.
@@ -48,11 +50,11 @@ def _differs_from_last(values: Ints | Floats | Dates) -> Mask:
     return np.r_[True, values[1:] != values[:-1]]
 
 
-def _find(wanted: Ints | Dates, among: Ints | Dates) -> tuple[Mask, Ints]:
-    """Which of `wanted` are among those, which are in order, and the first place of each that is."""
-    places = np.searchsorted(among, wanted)
-    found = among.take(places, mode="clip") == wanted
-    return found, places[found]
+def is_of_periods(measure: Measure, temperature: Measure) -> bool:
+    """Whether an extreme that comes once a day, at some hour, is that of the hours before or after."""
+    element, minutes = measure.readings.element, measure.minutes
+    at_some_hour = element != TAVG and (minutes >= 0).all() and 0 < np.median(np.r_[minutes, 0]) < DAY - HOUR
+    return bool(at_some_hour and periods_of(measure.instants, element, temperature.instants))
 
 
 def daily(
@@ -64,15 +66,17 @@ def daily(
     """
     if options.stamp in ("morning_start", "morning_end"):
         raise InvalidError("invalid_request", f"`{options.stamp}` is for daily rows, and these are hourly.", "stamp")
+    if clock.in_utc and not clock.of_forecast:
+        raise InvalidError(
+            "utc_offset_required",
+            "The times are in UTC, and a contract settles on the station's own days. Set `utc_offset` to its hours "
+            "from UTC in standard time, such as -6 for Chicago, or to 0 to keep UTC days.",
+            "utc_offset",
+        )
     ends = options.stamp == "midnight_end" if options.stamp else clock.marks_end
     for at, found in enumerate(measures):
         measures[at] = checked_hours(_ending(found) if ends else found, options.check_values, findings)
     del found
-    if clock.in_utc:
-        findings.note(
-            "utc_dates",
-            "The times are in UTC, so the days run from midnight UTC. For a contract on local days, set `utc_offset`.",
-        )
     own = {measure.readings.element: measure for measure in measures}
     if (temperature := own.pop(TAVG, None)) is None:
         return [by_day(measure, [element])[0] for element, measure in own.items()]
@@ -87,34 +91,12 @@ def _ending(measure: Measure) -> Measure:
 
 
 def _widened(days: Readings, own: Measure, temperature: Measure, findings: Findings) -> Readings:
-    """Each hour's own extreme reaches further than the readings on the hour."""
-    sign = 1 if days.element == TMAX else -1
-    extremes, readings = (sign * values for values in _at_shared_moments(own, temperature))
-    if len(extremes) < 3 or not _hugs(extremes - readings, temperature):
-        message = f"The column {quoted(own.readings.column)} does not hold each hour's own {ELEMENTS[days.element]}"
-        findings.note("columns_not_read", f"{message}, so it was not read.")
+    readings = temperature.instants
+    if (periods := periods_of(own.instants, days.element, readings)) is None:
+        message = f"The column {quoted(own.readings.column)} does not hold the {ELEMENTS[days.element]} of the time"
+        findings.note("columns_not_read", f"{message} between its rows, so it was not read.")
         return days
-    # It covers the hour before its stamp if it spans the reading before, and otherwise the hour after.
-    if np.mean(extremes[1:] >= readings[:-1]) >= np.mean(extremes[:-1] >= readings[1:]):
-        own = _ending(own)
-    values, (within, places) = sign * days.values, _find(own.readings.dates, days.dates)
-    np.maximum.at(values, places, sign * own.readings.values[within])
-    return replace(days, values=sign * values, column=own.readings.column, basis=own.readings.basis)
-
-
-def _at_shared_moments(one: Measure, other: Measure) -> tuple[Floats, Floats]:
-    """Each one's first value at every moment that both have."""
-    shared, there = _find(one.moments, other.moments)
-    firsts = _differs_from_last(there)[: len(there)]
-    return one.readings.values[shared][firsts], other.readings.values[there[firsts]]
-
-
-def _hugs(excess: Floats, temperature: Measure) -> bool:
-    """An extreme since midnight, or over the last 12 hours, strays from the reading as far as the day's range."""
-    values, starts = temperature.readings.values, np.flatnonzero(_differs_from_last(temperature.readings.dates))
-    ranges = np.maximum.reduceat(values, starts) - np.minimum.reduceat(values, starts)
-    least, most = np.quantile(excess, [0.1, 0.9])
-    return bool(least >= 0 and most <= 0.4 * np.median(ranges))
+    return replace(widened(days, periods, readings), column=own.readings.column, basis=own.readings.basis)
 
 
 def by_full_day(measure: Measure, elements: list[int], min_hours: int, findings: Findings) -> list[Readings]:
@@ -134,10 +116,12 @@ def by_full_day(measure: Measure, elements: list[int], min_hours: int, findings:
     shortened = may_change & (hours == 23) & (late_hours == 23 - _LAST_CHANGE_HOUR)
     complete = (hours >= min_hours) | shortened
     if not complete.any():
+        unread = "" if hourly.element == TAVG else " If another column has more readings, name it in `tavg_column`."
         raise InvalidError(
             "too_few_hours",
-            f"The file has several readings a day, but no day has {min_hours} hours; the fullest has {hours.max()}. "
-            "Upload daily data, or lower `min_hours`: fewer hours understate the day's extremes.",
+            f"The column {quoted(hourly.column)} has several readings a day, but no day has {min_hours} hours; the "
+            f"fullest has {hours.max()}.{unread} Upload daily data, or lower `min_hours`: fewer hours understate the "
+            "day's extremes.",
             "min_hours",
         )
     findings.note(

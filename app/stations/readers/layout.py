@@ -1,15 +1,16 @@
 """Settles which column is which, from the reader's knowledge and the client's options."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from app.errors import InvalidError
-from app.stations.findings import Findings
+from app.stations.findings import Findings, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers import vocabulary
 from app.stations.readers.general import Flag, Reader
 from app.stations.readers.readings import Basis, NoTableError, choose_station
+from app.stations.readers.spelling import key
 from app.stations.readers.table import Header
-from app.stations.record import DOUBTED_COLUMN, ELEMENTS, TAVG, TMAX, TMIN
+from app.stations.record import DOUBTED_COLUMN, ELEMENTS, TAVG, TMAX, TMIN, UTC_DAY_COLUMN
 
 _Candidates = dict[int, list[int]]
 
@@ -28,8 +29,16 @@ class Layout:
     long_form: tuple[int, int] | None
     flags: dict[int, list[Flag]]
     unit: int | None
+    # Those of an export, which name the elements that are doubted or of a UTC day.
     doubted: int | None
+    utc_day: int | None
     side_columns: list[int]
+    # Other columns of dates, which may show the order of day and month.
+    other_dates: list[int] = field(default_factory=list)
+
+    @property
+    def stamp_columns(self) -> list[int]:
+        return [at for at in (self.dates[-1], self.time) if at is not None]
 
     @property
     def values(self) -> list[int]:
@@ -39,7 +48,7 @@ class Layout:
     def value_columns(self) -> set[int]:
         """Those that are still needed once the rows are dated."""
         flags = (at for flags in self.flags.values() for flag in flags for at in flag.columns)
-        remarks = (at for at in (self.unit, self.doubted) if at is not None)
+        remarks = (at for at in (self.unit, self.doubted, self.utc_day) if at is not None)
         return {*self.values, *flags, *self.side_columns, *remarks, *(self.long_form or ())}
 
     @property
@@ -67,6 +76,10 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
     elements = _elements(header, reader, candidates, options, findings)
     long_form = None if elements else reader.long_form(header)
     columns = f"The columns are {header.describe()}." if any(header.names) else "The table has no header."
+    if other := next(filter(vocabulary.labels_another_subject, header.above), None):
+        columns += f" Those under {quoted(other)} are not of the air."
+    if not "".join(header.names).replace("°", "").isascii():
+        columns += " If those names are garbled, set `encoding`."
     if not elements and not long_form:
         raise NoTableError(
             "no_temperature_column",
@@ -104,6 +117,7 @@ def lay_out(header: Header, reader: Reader, options: UploadOptions, findings: Fi
         flags=flags,
         unit=header.find(["unit", "units"]),
         doubted=header.find([DOUBTED_COLUMN]),
+        utc_day=header.find([key(UTC_DAY_COLUMN)]),
         side_columns=[side for at in values for side in reader.side_columns(header, at)],
     )
 

@@ -7,8 +7,14 @@ from typing import Any
 import numpy as np
 
 from app.quant.arrays import Dates, Ints, Mask
+from app.stations.options import Stamp
+from app.stations.readers.column import Places
+from app.stations.readers.periods import Instants
 from app.stations.readers.readings import Readings
 from app.stations.readers.table import Table
+
+# So many days show whether maxima are filed a day late.
+DAYS_TO_TELL = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,14 +22,20 @@ class Measure:
     readings: Readings
     # For each value, the minute of the day (negative if there is none) and its row in `table`.
     minutes: Ints
-    rows: Ints
+    rows: Places
     table: Table
     column: int
+    # What the file says of this column's day, apart from the others'.
+    stamp: Stamp | None = None
 
     @property
     def moments(self) -> Ints:
         """In order of time. 24:00 comes just before the next day's 00:00."""
         return self.readings.dates.view(np.int64) * 1441 + self.minutes
+
+    @property
+    def instants(self) -> Instants:
+        return Instants.of(self.readings.dates, self.minutes, self.readings.values)
 
     def beside(self, column: int, parse: Callable[[str], Any], dtype: type) -> Any:
         """Another column's cell in each value's row."""

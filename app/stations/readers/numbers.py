@@ -15,7 +15,10 @@ _ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ .]{1,15}[!?]?|#{3,}|err:\d{3}")
 _FILLERS = "-*/.?"
 _SENTINELS = (-99999, -9999.9, -9999, -999.9, -999, -99.99, -99.9, 999, 999.9, 9999, 9999.9, 32767, -32768, 99999)
 _DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}\N{HYPHEN}", "-"))
-_NUMBER = re.compile(r"([+-]? ?(?:\d{1,30}(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d{1,2})?) ?[°o]? ?([cfk])?", re.ASCII)
+_NUMBER = re.compile(
+    r"([+-]? ?(?:\d{1,30}(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d{1,2})?) ?(?:[°o]|[^\0-\x7f]{1,2}(?=[cf]))? ?([cfk])?",
+    re.ASCII,
+)
 
 
 def clean(cell: str) -> str:
@@ -48,6 +51,12 @@ def whole_number(cell: str, otherwise: int = 0) -> int:
 def is_number(cell: str) -> bool:
     parsed = parse_number(cell)
     return parsed is not None and not math.isnan(parsed[0])
+
+
+def is_blank(cell: str) -> bool:
+    """Whether it is empty, or marks that there is nothing."""
+    parsed = parse_number(cell)
+    return parsed is not None and math.isnan(parsed[0])
 
 
 def sentinels(values: Floats, tenths: bool = False) -> Mask:

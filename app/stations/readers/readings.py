@@ -1,7 +1,7 @@
 """What every reader gives."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import Enum
 from functools import reduce
@@ -44,6 +44,8 @@ class Readings:
     # What else speaks for the column, or was done to it.
     remarks: tuple[str, ...] = ()
     from_hours: bool = False
+    # The days that run from midnight UTC, or on another clock than the station's.
+    utc_dates: Dates = field(default_factory=lambda: np.empty(0, "M8[D]"))
 
     def where(self, keep: Mask) -> "Readings":
         return replace(self, dates=self.dates[keep], values=self.values[keep])
@@ -79,6 +81,10 @@ class Source:
 
 class NoTableError(InvalidError):
     """Not a table of temperatures. An archive or a workbook may hold such things beside its data."""
+
+
+class AnotherTableError(InvalidError):
+    """A header stands among the rows."""
 
 
 class OtherStationError(InvalidError):

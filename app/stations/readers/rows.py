@@ -10,13 +10,17 @@ from app.quant.arrays import Dates, Ints, Mask
 from app.schemas import FIRST_DAY, LAST_DAY
 from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
-from app.stations.readers.date_column import ParsedDates, parse_dates
-from app.stations.readers.dates import UNREAD, day_number, parse_minute, parse_month
+from app.stations.readers import vocabulary
+from app.stations.readers.date_column import DateColumn, ParsedDates, note_two_digit_years, parse_dates
+from app.stations.readers.dates import DAY, UNREAD, day_number, day_of_year, full_year, parse_minute, parse_month
+from app.stations.readers.header import Found
 from app.stations.readers.layout import Layout, monthly_refusal
+from app.stations.readers.merged_cells import check_order, filled_down
 from app.stations.readers.numbers import is_number, parse_number, sentinels, whole_number
-from app.stations.readers.readings import NoTableError, choose_station, shortlist
-from app.stations.readers.spelling import key
-from app.stations.readers.table import Table
+from app.stations.readers.readings import AnotherTableError, NoTableError, choose_station, shortlist
+from app.stations.readers.spelling import bare_key, key
+from app.stations.readers.table import Header, Table
+from app.stations.readers.zones import Zone, on_station_clock, zone_in_name
 
 _SUMMARIES = ("total", "sum", "grandtotal", "average", "avg", "mean", "normal", "max", "min", "mittel", "moyenne")
 
@@ -27,29 +31,40 @@ class DatedRows:
     dates: Dates
     # The minute of the day, or UNREAD.
     minutes: Ints
-    in_utc: bool
+    zone: Zone | None
     station: str | None
 
     def where(self, keep: Mask) -> "DatedRows":
         return replace(self, table=self.table.where(keep), dates=self.dates[keep], minutes=self.minutes[keep])
 
 
-def dated_rows(table: Table, layout: Layout, by_spaces: bool, options: UploadOptions, findings: Findings) -> DatedRows:
-    parsed = _days(table, layout, options, findings)
-    dated = parsed.days != UNREAD
-    _check_widths(replace(table, columns={}).where(dated), layout, by_spaces, findings)
+def dated_rows(table: Table, layout: Layout, found: Found, options: UploadOptions, findings: Findings) -> DatedRows:
+    """On the station's clock, as far as that is known."""
+    table, filled = filled_down(table, layout)
+    stamps = _days(table, layout, found.view.from_1904, options, findings)
+    dated = stamps.days != UNREAD
+    _check_one_header(table, layout, dated)
+    _check_widths(replace(table, columns={}).where(dated), layout, found.view.by_spaces, findings)
     _check_undated(table, layout, dated, findings)
     if not dated.any():
         raise NoTableError("empty_upload", "The table has a header and no rows of data. Check the period downloaded.")
     station, own = _station(table, layout, dated, options.source_station)
-    table = table.where(own)
-    days, minutes = parsed.days[own], _minutes(table, layout, parsed.minutes[own])
-    steps = np.diff(np.unique(days))
+    table, stamps = table.where(own), stamps if own.all() else stamps.at(own)
+    stamps = replace(stamps, minutes=_minutes(table, layout, stamps.minutes))
+    check_order(table, filled[own], stamps)
+    steps = np.diff(np.unique(stamps.days))
     if len(steps) >= 5 and steps.min() >= 28 and np.median(steps) <= 31:
         raise monthly_refusal()
+    stated = _zone_in_columns(table.header, layout) or found.reader.zone(found.header, station, stamps.days)
+    days, minutes, zone = on_station_clock(stamps, stated, options.utc_offset)
     # The stamps' texts take more memory than all else.
     table = replace(table, columns={at: table.columns[at] for at in layout.value_columns})
-    return DatedRows(table, days.view("datetime64[D]"), minutes, parsed.in_utc, station)
+    return DatedRows(table, days.view("datetime64[D]"), minutes, zone, station)
+
+
+def _zone_in_columns(header: Header, layout: Layout) -> Zone | None:
+    times = [] if layout.time is None else header.cells(layout.time)[:1]
+    return next(filter(None, map(zone_in_name, [*map(header.heading, reversed(layout.stamp_columns)), *times])), None)
 
 
 def _minutes(table: Table, layout: Layout, in_dates: Ints) -> Ints:
@@ -57,31 +72,38 @@ def _minutes(table: Table, layout: Layout, in_dates: Ints) -> Ints:
     if layout.time is None or np.ptp(in_dates):
         return in_dates
     column = table.columns[layout.time]
-    hours_only = not any(re.fullmatch(r"\d{3,4}", text.strip()) for text in column.texts)
+    hours_only = not any(re.match(r"\d{3}", text.strip()) for text in column.texts)
     minutes = column.map(lambda text: parse_minute(text, hours_only), np.int32)
     if layout.minute is not None and not any(":" in text for text in column.texts) and hours_only:
-        minutes += table.columns[layout.minute].map(whole_number, np.int32) % 60 * ((minutes >= 0) & (minutes < 1440))
+        minutes += table.columns[layout.minute].map(whole_number, np.int32) % 60 * ((minutes >= 0) & (minutes < DAY))
     return minutes if (minutes >= 0).any() else in_dates
 
 
-def _days(table: Table, layout: Layout, options: UploadOptions, findings: Findings) -> ParsedDates:
+def _days(table: Table, layout: Layout, from_1904: bool, options: UploadOptions, findings: Findings) -> ParsedDates:
     first, *others = (table.columns[at] for at in layout.dates)
     if not others:
-        parsed = parse_dates(first.texts, options.date_order, findings)
-        return ParsedDates(parsed.days[first.codes], parsed.minutes[first.codes], parsed.in_utc)
-    years, last = first.map(whole_number, np.int64), others[-1].map(whole_number, np.int64).clip(max=9999)
+        beside = [table.columns[at].texts for at in layout.other_dates]
+        column = DateColumn(first.texts, table.header.names[layout.dates[0]], beside, from_1904)
+        return parse_dates(column, options.date_order, findings).at(first.codes)
+    years, last = first.map(lambda text: whole_number(text, -1), np.int64), others[-1].map(whole_number, np.int64)
+    if 0 <= years.max(initial=-1) < 100:
+        note_two_digit_years(findings)
+        years = np.array([full_year(year) for year in range(100)] + [0])[years]
     by_month = len(others) == 2
     months = others[0].map(lambda text: parse_month(text) or 0, np.int64) if by_month else np.ones_like(years)
-    distinct, codes = np.unique((years * 100 + months) * 10_000 + last, return_inverse=True)
-    days = []
-    for number in distinct.tolist():
-        year, month, day = number // 10**6, number // 10**4 % 100, number % 10**4
-        if by_month:
-            days.append(day_number(year, month, day))
-        else:
-            start = day_number(year, 1, 1)
-            days.append(start + day - 1 if 1 <= day <= day_number(year, 12, 31) - start + 1 else UNREAD)
-    return ParsedDates(np.array(days, np.int64)[codes], np.full(len(codes), UNREAD, np.int32))
+    distinct, codes = np.unique((years * 100 + months) * 10_000 + last.clip(max=9999), return_inverse=True)
+    parts = ((number // 10**6, number // 10**4 % 100, number % 10**4) for number in distinct.tolist())
+    days = [day_number(year, month, day) if by_month else day_of_year(year, day) for year, month, day in parts]
+    return ParsedDates.of_days(np.array(days, np.int64)[codes])
+
+
+def _check_one_header(table: Table, layout: Layout, dated: Mask) -> None:
+    if dated.all():
+        return
+    names = table.columns[layout.dates[0]].where(~dated).map(lambda text: bare_key(text) in vocabulary.DATE, bool)
+    if names.any():
+        line = table.lines[~dated][np.argmax(names)]
+        raise AnotherTableError("unreadable_row", f"Line {line}: another header stands among the rows. Split the file.")
 
 
 def _check_widths(table: Table, layout: Layout, by_spaces: bool, findings: Findings) -> None:

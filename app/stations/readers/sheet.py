@@ -11,3 +11,4 @@ class Sheet:
     name: str
     visible: bool
     load: Callable[[], Cells]
+    from_1904: bool

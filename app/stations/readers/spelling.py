@@ -5,6 +5,8 @@ import unicodedata
 
 LONGEST_NAME = 120
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i"})  # noqa: RUF001
+# The degree sign as another code page shows it, or as a file shows it that was once opened in one.
+_GARBLED_DEGREE = re.compile(r"(?<=[\s(\[_,])[^\0-\x7f]{1,2}(?=[CF](?![^\W_]))|^[^\0-\x7f]{1,2}(?=[CF]$)")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -16,7 +18,8 @@ def plain(text: str) -> str:
 
 def spaced(name: str) -> str:
     """Plain, with a space wherever an underscore or a capital began a word."""
-    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", " ", name[:LONGEST_NAME]))
+    name = _GARBLED_DEGREE.sub("°", name[:LONGEST_NAME])
+    return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", " ", name))
 
 
 def key(name: str) -> str:

@@ -1,10 +1,10 @@
 """A header, and the columns beneath it."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from app.stations.readers.spelling import bare_key, key
 from app.stations.readers.text import View
 
 _BATCH_ROWS = 128
+_FORMS: tuple[Callable[[str], str], ...] = (str.strip, key, bare_key)
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,15 @@ class Header:
         return next((self.keys.index(wanted) for wanted in keys if wanted in self.keys), None)
 
     def named(self, wanted: str) -> list[int]:
-        """The columns that a client means by a name or a number."""
-        for form in (str.strip, key, bare_key):
-            if form(wanted) and (found := [at for at, name in enumerate(self.names) if form(name) == form(wanted)]):
+        """The columns that a client means by a number or a name: the whole, or one of the header's rows'."""
+        for form, names in product(_FORMS, (self.names, *self.rows)):
+            if form(wanted) and (found := [at for at, name in enumerate(names) if form(name) == form(wanted)]):
                 return found
         return [int(wanted) - 1] if wanted.isdecimal() and 1 <= int(wanted) <= len(self.names) else []
+
+    def heading(self, column: int) -> str:
+        """All that the header's rows say of a column."""
+        return " ".join(row[column] for row in self.rows if column < len(row)) or self.names[column]
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.sample if column < len(row) and row[column].strip()]

@@ -1,6 +1,5 @@
 """Decodes text and splits it into cells, in each of the ways that it may have been written."""
 
-import codecs
 import csv
 import io
 import re
@@ -10,38 +9,23 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice, repeat
 
-import charset_normalizer
+import chardet
 
 from app.stations.readers.limits import MAX_LINE_CHARACTERS, too_large
-from app.stations.readers.readings import NoTableError
+from app.stations.readers.not_data import unreadable
 
 Lines = Iterator[tuple[int, str]]
 Rows = Iterator[tuple[int, list[str]]]
 # Lines, some hundreds at a time, with the number of the first.
 _Blocks = Iterator[tuple[int, list[str]]]
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# Digits read the same in all of these, so the one in which the header makes most sense is taken.
-_CODE_PAGES = ("cp1252", "cp932", "gb18030", "cp949", "cp1250", "cp1251", "mac_roman", "cp850")
-_OTHER_FORMATS = {
-    b"%PDF": "a PDF",
-    b"PAR1": "a Parquet file",
-    b"CDF\x01": "a NetCDF file",
-    b"CDF\x02": "a NetCDF file",
-    b"\x89HDF": "a NetCDF or HDF file",
-    b"BZh9": "a bzip2 archive",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"\xfd7zXZ": "an xz archive",
-    b"<!DOCTYPE": "a web page",
-    b"<!doctype": "a web page",
-    b"<html": "a web page",
-    b"<?xml": "XML",
-}
+# Held to EUC-KR, since in its superset a Windows `°C` is one Korean letter.
+_ENCODINGS = (
+    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1252", "cp1250", "cp1251", "mac-roman", "cp850", "cp932", "euc-kr", "gb18030"),
+)
+# Rows of figures say nothing of a code page, and would drown the few letters of a header that do.
+_FAR_FROM_LETTERS = re.compile(rb"(?<=[\x01-\x7f]{8})[\x01-\x7f]+(?=[\x01-\x7f]{8})")
 _SEPARATORS = ",;\t|"
 _SAMPLE_BYTES = 32_768
 # Less than the longest line, so that only a block's last can be too long.
@@ -58,37 +42,41 @@ class View:
 
     rows: Callable[[], Rows]
     by_spaces: bool = False
+    # Whether its workbook counts days from 1904, and not from 1900.
+    from_1904: bool = False
 
 
 class Text:
-    def __init__(self, data: bytes) -> None:
-        self._data = data
-        self.encodings = _encodings(data)
+    def __init__(self, data: bytes, encoding: str | None = None) -> None:
+        sample = _FAR_FROM_LETTERS.sub(b" ", data[:_SAMPLE_BYTES].rstrip(b"\x00\x1a"))
+        encoding = encoding or chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)["encoding"]
+        if encoding is None:
+            raise unreadable("not text")
+        self._data, self._encoding = data, encoding.replace("ascii", "utf-8")
 
     @property
     def line_count(self) -> int:
         return max(self._data.count(b"\n"), self._data.count(b"\r"))
 
     def start(self) -> str:
-        return self._data[:_SAMPLE_BYTES].decode(self.encodings[0], "replace").lstrip("\ufeff \t\r\n")
+        return self._data[:_SAMPLE_BYTES].decode(self._encoding, "replace").lstrip("\ufeff \t\r\n")
 
     def whole(self) -> str:
-        return self._data.decode(self.encodings[0], "replace").lstrip("\ufeff")
+        return self._data.decode(self._encoding, "replace").lstrip("\ufeff")
 
     def lines(self) -> Lines:
-        return chain.from_iterable(enumerate(lines, first) for first, lines in self._blocks(self.encodings[0]))
+        return chain.from_iterable(enumerate(lines, first) for first, lines in self._blocks())
 
     def views(self) -> Iterator[View]:
-        for encoding in self.encodings:
-            for separator in _SEPARATORS:
-                if separator.encode() in self._data:
-                    yield View(partial(self._separated, encoding, separator))
-            for pattern in (_PLAIN_WORD, _WORD, _PHRASE):
-                yield View(partial(self._spaced, encoding, pattern), by_spaces=True)
+        for separator in _SEPARATORS:
+            if separator.encode() in self._data:
+                yield View(partial(self._separated, separator))
+        for pattern in (_PLAIN_WORD, _WORD, _PHRASE):
+            yield View(partial(self._spaced, pattern), by_spaces=True)
 
-    def _blocks(self, encoding: str) -> _Blocks:
-        stream, first = io.TextIOWrapper(io.BytesIO(self._data), encoding, "replace"), 1
-        while block := stream.read(_BLOCK_CHARACTERS) + stream.readline(MAX_LINE_CHARACTERS + 1):
+    def _blocks(self) -> _Blocks:
+        stream, first = io.TextIOWrapper(io.BytesIO(self._data), self._encoding, "replace"), 1
+        while block := _next_block(stream):
             lines = block.removesuffix("\n").split("\n")
             if too_long := len(lines[-1]) + block.endswith("\n") > MAX_LINE_CHARACTERS:
                 lines.pop()
@@ -99,11 +87,11 @@ class Text:
             if too_long:
                 raise too_large(f"Line {first} is longer than {MAX_LINE_CHARACTERS:,} characters")
 
-    def _spaced(self, encoding: str, pattern: re.Pattern[str]) -> Rows:
-        return chain.from_iterable(enumerate(_words(lines, pattern), first) for first, lines in self._blocks(encoding))
+    def _spaced(self, pattern: re.Pattern[str]) -> Rows:
+        return chain.from_iterable(enumerate(_words(lines, pattern), first) for first, lines in self._blocks())
 
-    def _separated(self, encoding: str, separator: str) -> Rows:
-        blocks = self._blocks(encoding)
+    def _separated(self, separator: str) -> Rows:
+        blocks = self._blocks()
         return chain.from_iterable(
             enumerate(rows, first)
             if (rows := _split_at_once(lines, separator))
@@ -112,12 +100,20 @@ class Text:
         )
 
 
+def _next_block(stream: io.TextIOWrapper) -> str:
+    try:
+        return stream.read(_BLOCK_CHARACTERS) + stream.readline(MAX_LINE_CHARACTERS + 1)
+    except UnicodeError:
+        raise unreadable(f"not in {stream.encoding}") from None
+
+
 def _words(lines: list[str], pattern: re.Pattern[str]) -> Iterator[list[str]]:
     block = "".join(lines)
-    if '"' not in block and "#" not in block:
+    if '"' not in block and "#" not in block and "@" not in block:
         return map(str.split if pattern is _PLAIN_WORD else pattern.findall, lines)
     rows = ([cell.strip('"') for cell in pattern.findall(line)] for line in lines)
-    return (["#" + cells[1], *cells[2:]] if cells[:1] == ["#"] and len(cells) > 1 else cells for cells in rows)
+    # The mark of a header's line belongs to its first name.
+    return (["".join(cells[:2]), *cells[2:]] if cells[:1] in (["#"], ["@"]) else cells for cells in rows)
 
 
 def _split_at_once(lines: list[str], separator: str) -> list[list[str]] | None:
@@ -157,27 +153,3 @@ def _continuation(line: str, ahead: deque[tuple[int, str]], separator: str) -> i
         if following.count('"') % 2:
             return count
     return 0
-
-
-def _encodings(data: bytes) -> list[str]:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return [encoding]
-    sample = data[:_SAMPLE_BYTES]
-    kind = next((kind for mark, kind in _OTHER_FORMATS.items() if sample.lstrip().startswith(mark)), None)
-    if kind is None and b"\x00" in sample.rstrip(b"\x00"):
-        for encoding, high_bytes in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
-            if high_bytes.count(0) > 0.7 * len(high_bytes) and b"\x00\x00\x00" not in sample:
-                return [encoding]
-        line = sample.count(b"\n", 0, sample.index(0)) + 1
-        kind = f"not text (line {line} has a NUL byte)"
-    if kind:
-        raise NoTableError(
-            "unreadable_file", f"The file is {kind}. Send CSV, text, xlsx or xls, as is or in gzip or zip."
-        )
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(sample)
-    except UnicodeDecodeError:
-        guess = charset_normalizer.from_bytes(sample[:4096]).best()
-        return [*_CODE_PAGES, "utf-8", *([guess.encoding] if guess else [])]
-    return ["utf-8"]

@@ -1,6 +1,7 @@
 """Reads the temperatures of a table, and makes daily readings of them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,8 +12,10 @@ from app.stations.findings import Findings, listed, quoted
 from app.stations.options import UploadOptions
 from app.stations.readers import hourly, vocabulary
 from app.stations.readers.cells import best_clue, read_numbers, usable
+from app.stations.readers.clock import Clock
+from app.stations.readers.dates import HOUR
 from app.stations.readers.evidence import vouched_for
-from app.stations.readers.forecast_signs import refuse_forecast_table
+from app.stations.readers.forecast_signs import forecast_flags, refuse_forecast_table
 from app.stations.readers.general import Reader
 from app.stations.readers.header import Found
 from app.stations.readers.layout import Layout, lay_out
@@ -21,7 +24,7 @@ from app.stations.readers.numbers import is_error
 from app.stations.readers.readings import Basis, NoTableError, Readings, Source
 from app.stations.readers.rows import DatedRows, dated_rows
 from app.stations.readers.spelling import bare_key
-from app.stations.readers.stamps import HOUR, Clock, in_local_time, on_their_days
+from app.stations.readers.stamps import on_their_days
 from app.stations.readers.table import read_table
 from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 
@@ -29,44 +32,47 @@ from app.stations.record import ELEMENTS, TAVG, TMAX, TMIN
 def read_values(found: Found, options: UploadOptions, findings: Findings) -> Source:
     layout = lay_out(found.header, found.reader, options, findings)
     refuse_forecast_table(found.header, layout.dates)
+    flags = {at: [*own, *forecast_flags(found.header, at)] for at, own in layout.flags.items()}
+    layout = replace(layout, flags=flags)
     by_day = partial(hourly.by_full_day, min_hours=options.min_hours, findings=findings)
     return daily_values(read_rows(found, layout, options, findings), layout, found.reader, by_day, options, findings)
 
 
 def read_rows(found: Found, layout: Layout, options: UploadOptions, findings: Findings) -> DatedRows:
-    view = found.view
-    return dated_rows(read_table(view, found.header, layout.columns), layout, view.by_spaces, options, findings)
+    return dated_rows(read_table(found.view, found.header, layout.columns), layout, found, options, findings)
 
 
 def daily_values(
-    rows: DatedRows, layout: Layout, reader: Reader, by_day: hourly.ByDay, options: UploadOptions, findings: Findings
+    rows: DatedRows,
+    layout: Layout,
+    reader: Reader,
+    by_day: hourly.ByDay,
+    options: UploadOptions,
+    findings: Findings,
+    of_forecast: bool = False,
 ) -> Source:
-    (measures, clock), station = _read_measures(rows, layout, reader, options, findings), rows.station
+    measures = [reader.revise(measure, findings) for measure in _measures(rows, layout, reader, options, findings)]
+    clock, station, at_midnight = Clock.of(rows, layout, reader, of_forecast), rows.station, (rows.minutes <= 0).all()
     del rows  # so that each measure's dates are freed when it is replaced
-    timed = [measure for measure in measures if hourly.is_hourly(measure)]
-    measures = _without_spot_readings([measure for measure in measures if measure not in timed], findings)
+    if options.utc_offset is not None and not clock.has_times:
+        findings.note("option_not_used", "`utc_offset` moved no value: the rows have no time of day.")
+    timed = _through_the_day(measures)
+    measures = _without_spot_readings([measure for measure in measures if measure not in timed], reader, findings)
     readings = on_their_days(measures, clock, options.stamp, findings)
     given = {daily.element for daily in readings if len(daily.values)}
-    from_hours = hourly.daily(timed, given, clock, by_day, options, findings) if timed else []
-    by_element = {daily.element: daily for daily in (*readings, *from_hours)}
+    readings += hourly.daily(timed, given, clock, by_day, options, findings) if timed else []
+    if clock.zone and clock.is_foreign:
+        on_its_clock = clock.zone.makes_days and at_midnight
+        readings = [replace(it, utc_dates=it.dates) if it.from_hours or on_its_clock else it for it in readings]
+    by_element = {daily.element: daily for daily in readings}
     return Source(reader.format, vouched_for([by_element[at] for at in sorted(by_element)], findings), station)
 
 
-def _read_measures(
-    rows: DatedRows, layout: Layout, reader: Reader, options: UploadOptions, findings: Findings
-) -> tuple[list[Measure], Clock]:
-    """With what is known of their stamps."""
-    header = rows.table.header
-    measures = [reader.revise(measure, findings) for measure in _measures(rows, layout, reader, options, findings)]
-    name = " ".join(header.names[at] or str(at + 1) for at in (layout.dates[-1], layout.time) if at is not None)
-    has_times = bool((rows.minutes >= 0).any())
-    in_utc = has_times and (rows.in_utc or reader.in_utc or vocabulary.names_utc(name))
-    if options.utc_offset is not None:
-        measures, in_utc = [in_local_time(measure, options.utc_offset) for measure in measures], False
-        if not has_times:
-            findings.note("option_not_used", "`utc_offset` moved no value: the rows have no time of day.")
-    clock = Clock(name, in_utc, vocabulary.names_an_end(name, " ".join(header.preamble) * reader.is_general))
-    return measures, clock
+def _through_the_day(measures: list[Measure]) -> list[Measure]:
+    timed = [measure for measure in measures if hourly.is_hourly(measure)]
+    if temperature := next((measure for measure in timed if measure.readings.element == TAVG), None):
+        timed += [each for each in measures if each not in timed and hourly.is_of_periods(each, temperature)]
+    return timed
 
 
 def _measures(
@@ -89,7 +95,12 @@ def _measures(
         keep = usable(dates, values, failed, options.tenths or bool(clue and clue.scale.tenths), findings)
         basis = Basis.OPTION if options.element_columns[element] else reader.basis(name)
         readings = Readings(element, dates, values, clue, name[:100], basis)
-        yield Measure(readings, minutes, np.arange(len(dates), dtype=np.int32), table, at).where(keep)
+        if layout.utc_day is not None:
+            readings = replace(
+                readings, utc_dates=dates[table.columns[layout.utc_day].map(partial(_names, element), bool)]
+            )
+        places = np.arange(len(dates), dtype=np.int32)
+        yield Measure(readings, minutes, places, table, at, vocabulary.stamp_in_name(name)).where(keep)
 
 
 def _names(element: int, cell: str) -> bool:
@@ -115,8 +126,8 @@ def _places(rows: DatedRows, layout: Layout) -> list[tuple[int, str, int, Mask |
     return [(found.element, labels.texts[code], values, labels.codes == code) for code, found in meanings.items()]
 
 
-def _without_spot_readings(daily: list[Measure], findings: Findings) -> list[Measure]:
-    if not (spot := next(filter(_is_spot_reading, daily), None)):
+def _without_spot_readings(daily: list[Measure], reader: Reader, findings: Findings) -> list[Measure]:
+    if not (spot := next((measure for measure in daily if _is_spot_reading(measure, reader)), None)):
         return daily
     others = [measure for measure in daily if measure is not spot]
     cause = f"The column {quoted(spot.readings.column)} holds one reading a day, at some hour, which is no daily mean"
@@ -128,12 +139,18 @@ def _without_spot_readings(daily: list[Measure], findings: Findings) -> list[Mea
     return others
 
 
-def _is_spot_reading(measure: Measure) -> bool:
-    """A temperature that is not called a mean, and is stamped in the daytime or named for the observer's hour."""
+def _is_spot_reading(measure: Measure, reader: Reader) -> bool:
+    """A temperature that is not called a mean, and is named as a reading or stamped as no day is."""
     readings = measure.readings
     if readings.element != TAVG or readings.basis is Basis.OPTION or not len(readings.values):
         return False
     if (found := vocabulary.meaning(readings.column)) and found.says_element:
         return False
-    by_day = np.mean((measure.minutes > 3 * HOUR) & (measure.minutes <= 21 * HOUR)) > 0.5
-    return bool(by_day) or bare_key(readings.column) == "tobs"
+    if (found and found.is_instant) or bare_key(readings.column) == "tobs":
+        return True
+    minutes = measure.minutes
+    # A day's own stamp is at midnight, in some zone or other, or just before.
+    of_a_day = (
+        ((minutes <= 3 * HOUR) | (minutes > 21 * HOUR)) & ((minutes + 5) % HOUR <= 10) & (not reader.has_instants)
+    )
+    return bool(np.mean((minutes >= 0) & ~of_a_day) > 0.2)

@@ -22,7 +22,7 @@ def sheets(file: File, wanted: str | None, budget: Budget) -> Iterator[tuple[str
         parts = file.workbook_parts
         tabs = xls.load_sheets(file.data, budget) if parts is None else xlsx.load_sheets(file.data, parts, budget)
         chosen = [tab for tab in tabs if (tab.name.casefold() == wanted.casefold() if wanted else tab.visible)]
-        loaded = [(tab.name, tab.load()) for tab in chosen[: budget.files.left + 1]]
+        loaded = [(tab, tab.load()) for tab in chosen[: budget.files.left + 1]]
     except (KeyboardInterrupt, SystemExit, ServiceError):
         raise
     except BaseException as error:  # A panic in the library is no Exception.
@@ -31,9 +31,9 @@ def sheets(file: File, wanted: str | None, budget: Budget) -> Iterator[tuple[str
     if not loaded:
         detail = f"Set `sheet` to one of the workbook's sheets: {listed([quoted(tab.name) for tab in tabs])}."
         raise InvalidError("unknown_sheet", detail, "sheet")
-    for name, cells in loaded:
+    for tab, cells in loaded:
         budget.rows.spend(len(cells))
-        yield name, View(partial(_rows, cells))
+        yield tab.name, View(partial(_rows, cells), from_1904=tab.from_1904)
 
 
 def _rows(cells: Cells) -> Rows:

@@ -28,7 +28,9 @@ def load_sheets(data: bytes, budget: Budget) -> list[Sheet]:
     for at in range(book.nsheets):
         sheet = book.sheet_by_index(at)
         budget.cells.spend(sheet.nrows * sheet.ncols)
-        sheets.append(Sheet(sheet.name, not sheet.visibility, partial(_cells, sheet, book.datemode)))
+        sheets.append(
+            Sheet(sheet.name, not sheet.visibility, partial(_cells, sheet, book.datemode), bool(book.datemode))
+        )
     return sheets
 
 

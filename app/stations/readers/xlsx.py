@@ -18,6 +18,7 @@ _PLAIN_ROW = re.compile(rb'<(?:\w{1,20}:)?c r="[A-Z]{1,3}(\d{1,7})"[^<>/]*>')
 _PLAIN_COLUMN = re.compile(rb'<(?:\w{1,20}:)?c r="([A-Z]{1,3})\d{1,7}"[^<>/]*>')
 _GLANCE_BYTES = 2**20
 _SHARED_STRING = re.compile(rb"<(?:\w{1,20}:)?si[\s>]")
+_FROM_1904 = re.compile(rb"""workbookPr\s[^<>]{0,1000}\bdate1904=["'](?:1|true)""")
 _ERROR_TYPE = re.compile(rb""" t=["']e["']""")
 
 
@@ -26,6 +27,8 @@ def load_sheets(data: bytes, parts: list[bytes], budget: Budget) -> list[Sheet]:
     _check_size(parts, budget)
     if any(map(_ERROR_TYPE.search, parts)):
         data = _with_errors_as_text(data, parts)
+    # The library applies this to cells that are formatted as dates, and does not tell it.
+    from_1904 = any(_FROM_1904.search(part, 0, _GLANCE_BYTES) for part in parts)
     parts.clear()
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -33,7 +36,9 @@ def load_sheets(data: bytes, parts: list[bytes], budget: Budget) -> list[Sheet]:
         return book.get_sheet_by_name(name).to_python(skip_empty_area=False)  # type: ignore[return-value]
 
     tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
-    return [Sheet(tab.name, tab.visible == SheetVisibleEnum.Visible, partial(load, tab.name)) for tab in tabs]
+    return [
+        Sheet(tab.name, tab.visible == SheetVisibleEnum.Visible, partial(load, tab.name), from_1904) for tab in tabs
+    ]
 
 
 def _with_errors_as_text(data: bytes, parts: list[bytes]) -> bytes:

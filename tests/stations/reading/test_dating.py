@@ -20,9 +20,12 @@ def in_utc(zone):
     return YEAR.tz_localize(zone).tz_convert("UTC").to_csv()
 
 
-@pytest.mark.parametrize("zone", ["Europe/Paris", "Asia/Tokyo", "Asia/Kolkata", "Pacific/Auckland"])
-def test_eastern_midnights_in_utc_need_the_option(read, zone):
-    assert refusal(read, in_utc(zone)).errors[0].field == "stamp"
+@pytest.mark.parametrize(
+    ("zone", "hours"), [("Europe/Paris", 1), ("Asia/Tokyo", 9), ("Asia/Kolkata", 5.5), ("Pacific/Auckland", 12)]
+)
+def test_eastern_midnights_in_utc_need_the_option(read, zone, hours):
+    assert refusal(read, in_utc(zone)).errors[0].field == "utc_offset"
+    assert read(in_utc(zone), utc_offset=hours)[0] == as_days(YEAR)
     assert read(in_utc(zone), stamp="midnight_start")[0] == as_days(YEAR)
 
 
@@ -110,7 +113,8 @@ def test_calm_hours_are_not_set_against_their_own_extremes(read):
 
 def test_hours_in_utc_become_local_days(read):
     file = HOURLY.tz_localize("UTC").to_csv()
-    assert "utc_offset" in read(file)[1]["utc_dates"]
+    assert refusal(read, file).code == "utc_offset_required"
+    assert read(file, utc_offset=0)[0] == by_day(HOURLY)
     days, warnings = read(file, utc_offset=-6)
     assert (days, "utc_dates" in warnings) == (by_day(HOURLY.shift(-6, "h")), False)
 

@@ -65,7 +65,7 @@ def test_the_halves_of_a_stamp_say_what_the_whole_does():
     stamps, days, times = halves(texts)
     for whole, day, time in zip(texts, days, times, strict=True):
         of_day, of_time = parse_stamp(stamps[day]), parse_stamp(stamps[time])
-        assert parse_stamp(whole) == (of_day and of_day._replace(minute=of_time.minute, in_utc=of_time.in_utc)), whole
+        assert parse_stamp(whole) == (of_day and of_day._replace(minute=of_time.minute, zone=of_time.zone)), whole
     assert np.mean(days != times) > 0.25
 
 

@@ -66,7 +66,7 @@ def test_isd_leaves_out_suspect_hours_and_refuses_a_cut_record(read):
         return f"00009999999990120200115{hour:02}00{'9' * 60}{value}+99999999999\n"
 
     file = "".join(record(hour, f"{10 * hour - 50:+05}{'15AC'[hour % 4]}") for hour in range(24))
-    days, warnings = read(file + record(12, "+04502") + record(13, "+99999"))
+    days, warnings = read(file + record(12, "+04502") + record(13, "+99999"), utc_offset=0)
     assert (days, "provider_flags" in warnings) == ({DAY: (18, -5, 6.5)}, True)
     assert "Line 25" in refusal(read, file + record(1, "")[:70]).detail
 

@@ -9,6 +9,7 @@ from app.stations.readers.providers.ecad import Ecad
 from app.stations.readers.providers.eccc import Eccc
 from app.stations.readers.providers.fluxnet import Fluxnet
 from app.stations.readers.providers.ghcn import ClimateDataOnline, GhcnAccess, GhcnLong
+from app.stations.readers.providers.ghcnh import Ghcnh
 from app.stations.readers.providers.gsod import GSOD_OP, Gsod
 from app.stations.readers.providers.hadcet import HADCET_MATRIX, HadCet
 from app.stations.readers.providers.hong_kong import HongKong
@@ -36,6 +37,7 @@ READERS = (
     GhcnAccess(),
     ClimateDataOnline(),
     GhcnLong(),
+    Ghcnh(),
     Gsod(),
     HadCet(),
     HongKong(),

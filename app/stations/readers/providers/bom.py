@@ -1,4 +1,4 @@
-"""Australia's Bureau of Meteorology.
+"""Australia's Bureau of Meteorology: its downloads, and the files that it makes to order.
 
 Quality N means not yet checked; W, S and I are wrong, suspect and inconsistent. An extreme over several days is no
 day's. Maxima are read at 9 am, and the Bureau has already dated them the day before.
@@ -8,12 +8,17 @@ from app.stations.readers.general import Flag, Reader
 from app.stations.readers.table import Header
 from app.stations.units import CELSIUS
 
+_FAILING = {"quality": ["W", "S", "I"], "daysofaccumulation": list(map(str, range(2, 367)))}
+
 
 class Bom(Reader):
     format = "bom"
-    signature = station_names = ("bureauofmeteorologystationnumber",)
+    station_names = ("bureauofmeteorologystationnumber", "stationnumber")
     scale = CELSIUS
 
+    def recognises(self, header: Header) -> bool:
+        return any(name.startswith(("bureauofmeteorologystation", "daysofaccumulationof")) for name in header.keys)
+
     def flags(self, header: Header, column: int) -> list[Flag | None]:
-        accumulated = Flag.of(header.find(["daysofaccumulationof" + header.keys[column]]), map(str, range(2, 367)))
-        return [accumulated, Flag.of(header.find(["quality"]), "WSI")]
+        following = list(enumerate(header.keys))[column + 1 : column + 3]
+        return [Flag.of(at, _FAILING[kind]) for at, name in following for kind in _FAILING if name.startswith(kind)]

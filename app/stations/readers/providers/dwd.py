@@ -2,7 +2,11 @@
 
 from typing import ClassVar
 
+from app.quant.arrays import Ints
+from app.stations.readers.dates import HOUR, day_number
 from app.stations.readers.general import Reader
+from app.stations.readers.table import Header
+from app.stations.readers.zones import UTC, Zone
 from app.stations.record import TAVG, TMAX, TMIN
 from app.stations.units import CELSIUS
 
@@ -12,4 +16,9 @@ class Dwd(Reader):
     signature = ("stationsid", "messdatum")
     elements: ClassVar = {"txk": TMAX, "tnk": TMIN, "tmk": TAVG, "tttu": TAVG, "tt10": TAVG, "tx10": TMAX, "tn10": TMIN}
     scale = CELSIUS
-    in_utc = True
+    has_instants = True
+
+    def zone(self, header: Header, station: str | None, days: Ints) -> Zone | None:
+        """Ten-minute values are stamped in Central European Time up to 1999."""
+        early = (days < day_number(2000, 1, 1)) & (header.find(["tt10", "tx10", "tn10"]) is not None)
+        return Zone(HOUR * early, is_utc=not early.all()) if early.any() else UTC

@@ -10,6 +10,7 @@ from app.stations.readers.fixed import FixedFormat, records
 from app.stations.readers.general import Flag, Reader
 from app.stations.readers.table import Header
 from app.stations.readers.text import Lines, Rows
+from app.stations.readers.zones import UTC_DAYS
 from app.stations.record import TAVG, TMAX, TMIN
 from app.stations.units import FAHRENHEIT
 
@@ -24,6 +25,7 @@ class Gsod(Reader):
     signature = ("temp", "max", "min", "frshtt")
     elements: ClassVar = {"max": TMAX, "min": TMIN, "temp": TAVG}
     scale = FAHRENHEIT
+    clock = UTC_DAYS
 
     def flags(self, header: Header, column: int) -> list[Flag | None]:
         few = Flag.of(header.find(["tempattributes"]), map(str, range(_ENOUGH_REPORTS)))

@@ -7,12 +7,13 @@ from app.stations.readers.fixed import FixedFormat, records
 from app.stations.readers.general import Reader
 from app.stations.readers.table import Header
 from app.stations.readers.text import Lines, Rows
+from app.stations.readers.zones import UTC
 from app.stations.units import TENTHS
 
 # The value and its quality, which a decimal comma would make one number.
 _CELL = re.compile(r"([+-]\d{4}),(\w)")
 # Suspect and erroneous, by either of two sets of checks. The letters mark values that a validator accepted or replaced.
-_FAILED = "2367"
+FAILED = "2367"
 # Station in columns 5 to 15, date and time in 16 to 27, temperature in 88 to 92 and its quality in 93.
 _RECORD = re.compile(r"\d{4}(\w{11})(\d{12}).{60}([+-]\d{4})(\w)", re.ASCII)
 _LITE_RECORD = re.compile(r"(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(-?\d+)(?:\s+-?\d+){7}\s*$", re.ASCII)
@@ -21,7 +22,8 @@ _LITE_RECORD = re.compile(r"(\d{4})\s+(\d\d?)\s+(\d\d?)\s+(\d\d?)\s+(-?\d+)(?:\s
 class Isd(Reader):
     format = "noaa_isd"
     scale = TENTHS
-    in_utc = True
+    clock = UTC
+    has_instants = True
 
     def recognises(self, header: Header) -> bool:
         cells = (cell for columns in self.candidates(header).values() for cell in header.cells(columns[0]))
@@ -30,7 +32,7 @@ class Isd(Reader):
     def unmarked(self, cell: str) -> tuple[str, bool]:
         if not (found := _CELL.fullmatch(cell.strip())):
             return cell, False
-        return "" if found[1] == "+9999" else found[1], found[2] in _FAILED
+        return "" if found[1] == "+9999" else found[1], found[2] in FAILED
 
 
 class IsdLite(Isd):

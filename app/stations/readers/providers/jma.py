@@ -11,6 +11,7 @@ from app.stations.readers.general import Flag, Reader
 from app.stations.readers.measure import Measure
 from app.stations.readers.numbers import clean, whole_number
 from app.stations.readers.table import Header
+from app.stations.readers.zones import LOCAL
 from app.stations.units import CELSIUS
 
 _SIGNS = _QUALITY, _HOMOGENEITY, _DOWNLOADED = "品質情報", "均質番号", "ダウンロードした時刻"
@@ -19,6 +20,7 @@ _SIGNS = _QUALITY, _HOMOGENEITY, _DOWNLOADED = "品質情報", "均質番号", "
 class Jma(Reader):
     format = "jma"
     scale = CELSIUS
+    clock = LOCAL
 
     def recognises(self, header: Header) -> bool:
         marked = any(mark in text for text in (*header.names, *header.preamble) for mark in _SIGNS)

@@ -3,6 +3,7 @@
 from typing import ClassVar
 
 from app.stations.readers.general import Reader
+from app.stations.readers.zones import UTC
 from app.stations.record import TAVG, TMAX, TMIN
 from app.stations.units import TENTHS
 
@@ -12,4 +13,5 @@ class Knmi(Reader):
     signature = ("stn", "yyyymmdd")
     elements: ClassVar = {"tx": TMAX, "tn": TMIN, "tg": TAVG, "t": TAVG}
     scale = TENTHS
-    in_utc = True
+    clock = UTC
+    has_instants = True

@@ -10,6 +10,7 @@ from app.stations.readers.general import Reader
 from app.stations.readers.providers.noaa_units import clue_in_decimals
 from app.stations.readers.table import Header
 from app.stations.readers.unit_clues import UnitClue
+from app.stations.readers.zones import LOCAL
 from app.stations.record import TAVG, TMAX, TMIN
 
 
@@ -20,6 +21,7 @@ class Lcd(Reader):
         for word, element in {"maximum": TMAX, "minimum": TMIN, "average": TAVG}.items()
         for ending in ("temperature", "temp")
     }
+    clock = LOCAL
 
     def recognises(self, header: Header) -> bool:
         return header.find(self.elements) is not None

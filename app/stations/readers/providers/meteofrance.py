@@ -14,6 +14,7 @@ class MeteoFrance(Reader):
     date_names = ("aaaammjj", "aaaammjjhh", "aaaammjjhhmn", "date")
     station_names = ("numposte", "poste")
     scale = CELSIUS
+    has_instants = True
 
     def recognises(self, header: Header) -> bool:
         return None not in map(header.find, (self.station_names, self.date_names, self.elements))

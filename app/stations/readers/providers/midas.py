@@ -7,10 +7,10 @@ that end. Version 0 of a row has been superseded.
 import numpy as np
 
 from app.stations.findings import Findings
+from app.stations.readers.dates import HOUR
 from app.stations.readers.general import Flag, Reader
 from app.stations.readers.measure import Measure
 from app.stations.readers.numbers import whole_number
-from app.stations.readers.stamps import HOUR
 from app.stations.readers.table import Header
 from app.stations.record import TMAX
 from app.stations.units import CELSIUS
