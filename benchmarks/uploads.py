@@ -67,7 +67,8 @@ def _row(name: str, data: bytes, query: dict[str, str]) -> list[str]:
 def main() -> None:
     cases: dict[str, tuple[Callable[[], bytes], dict[str, str]]] = {
         **{name: ((FILES / path).read_bytes, query) for name, (path, query) in REAL.items()},
-        **{name: (make, {}) for name, make in (READ | REFUSED).items()},
+        **{name: (make, {"utc_offset": "1"}) for name, make in READ.items()},
+        **{name: (make, {}) for name, make in REFUSED.items()},
     }
     chosen = [name for name in cases if any(word in name for word in sys.argv[1:] or [""])]
     table(HEADER, (_row(name, cases[name][0](), cases[name][1]) for name in chosen))

@@ -92,7 +92,7 @@ def _ending(measure: Measure) -> Measure:
 
 def _widened(days: Readings, own: Measure, temperature: Measure, findings: Findings) -> Readings:
     readings = temperature.instants
-    if (periods := periods_of(own.instants, days.element, readings)) is None:
+    if (periods := periods_of(own.instants, days.element, readings, ends=bool((own.minutes == DAY).any()))) is None:
         message = f"The column {quoted(own.readings.column)} does not hold the {ELEMENTS[days.element]} of the time"
         findings.note("columns_not_read", f"{message} between its rows, so it was not read.")
         return days

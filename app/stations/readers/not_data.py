@@ -57,7 +57,7 @@ def _complaint(text: str, is_whole: bool) -> str | None:
             return _in_json(json.loads(text)) if is_whole else None
         except (ValueError, RecursionError):
             return None
-    is_short = len(text) <= _LONGEST_PLAIN_REPLY and text.count("\n") <= 1 and not re.search(r"\n.*\d[,;\t]", text)
+    is_short = len(text) <= _LONGEST_PLAIN_REPLY and text.count("\n") <= 1 and not re.search(r"\n.*\d", text)
     return found[0] if is_short and (found := _PLAIN.match(text)) else None
 
 

@@ -14,7 +14,7 @@ from app.stations.record import TMAX
 _MOST_EXCESS = 0.4
 # Degrees of whatever size, by which a rounded extreme may fall short of a reading.
 _ROUNDING = 0.5
-# Without so much more evidence for the period before its stamp, an extreme stays on the day that it is stamped with.
+# Without so much more evidence against it, an extreme stays on the day that it is stamped with.
 _CLEARLY_MORE = 0.1
 
 
@@ -57,8 +57,11 @@ class Periods(NamedTuple):
         return dates[(hours < latest + self.minutes).all(axis=1)]
 
 
-def periods_of(extremes: Instants, element: int, readings: Instants) -> Periods | None:
-    """The periods up to the stamps or from them, whichever the readings bear out. None if neither does."""
+def periods_of(extremes: Instants, element: int, readings: Instants, ends: bool = False) -> Periods | None:
+    """The periods up to the stamps or from them, whichever the readings bear out. None if neither does.
+
+    `ends` is whether the stamps are written as the ends of their hours.
+    """
     if len(extremes.moments) < 3:
         return None
     stamps, own = extremes.facing(element)
@@ -74,7 +77,8 @@ def periods_of(extremes: Instants, element: int, readings: Instants) -> Periods 
                 continue
             least, most = np.quantile(excess, [0.1, 0.9])
             # A period's extreme spans the readings at both of its ends.
-            share = float(np.mean(own >= readings.highest(starts, starts + minutes))) - ending * _CLEARLY_MORE
+            share = float(np.mean(own >= readings.highest(starts, starts + minutes)))
+            share -= _CLEARLY_MORE * (ending != ends)
             if least >= -_ROUNDING and most <= _MOST_EXCESS * np.median(ranges) and share > best_share:
                 best, best_share = Periods(starts, minutes, extremes.values), share
     return best

@@ -6,7 +6,7 @@ import unicodedata
 LONGEST_NAME = 120
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i"})  # noqa: RUF001
 # The degree sign as another code page shows it, or as a file shows it that was once opened in one.
-_GARBLED_DEGREE = re.compile(r"(?<=[\s(\[_,])[^\0-\x7f]{1,2}(?=[CF](?![^\W_]))|^[^\0-\x7f]{1,2}(?=[CF]$)")
+_GARBLED_DEGREE = re.compile(r"(?:^|(?<=[a-z\s(\[_,]))[^\0-\x7f]{1,2}(?=[CF](?![^\W_]))|(?<=\()[\x80-\u02ff]{2}(?=\))")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -16,9 +16,13 @@ def plain(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter)).translate(_PLAIN_LETTERS)
 
 
+def with_degree_signs(text: str) -> str:
+    return _GARBLED_DEGREE.sub("°", text)
+
+
 def spaced(name: str) -> str:
     """Plain, with a space wherever an underscore or a capital began a word."""
-    name = _GARBLED_DEGREE.sub("°", name[:LONGEST_NAME])
+    name = with_degree_signs(name[:LONGEST_NAME])
     return plain(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|_", " ", name))
 
 

@@ -21,11 +21,12 @@ _Blocks = Iterator[tuple[int, list[str]]]
 
 # Held to EUC-KR, since in its superset a Windows `°C` is one Korean letter.
 _ENCODINGS = (
-    *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
     *("cp1252", "cp1250", "cp1251", "mac-roman", "cp850", "cp932", "euc-kr", "gb18030"),
 )
 # Rows of figures say nothing of a code page, and would drown the few letters of a header that do.
-_FAR_FROM_LETTERS = re.compile(rb"(?<=[\x01-\x7f]{8})[\x01-\x7f]+(?=[\x01-\x7f]{8})")
+# Of plain ASCII nothing is left, and that is read as UTF-8.
+_FAR_FROM_LETTERS = re.compile(rb"(?:^|(?<=[\x01-\x7f]{5}))[\x01-\x7f]+(?=[\x01-\x7f]{5}|$)")
 _SEPARATORS = ",;\t|"
 _SAMPLE_BYTES = 32_768
 # Less than the longest line, so that only a block's last can be too long.
@@ -48,11 +49,13 @@ class View:
 
 class Text:
     def __init__(self, data: bytes, encoding: str | None = None) -> None:
-        sample = _FAR_FROM_LETTERS.sub(b" ", data[:_SAMPLE_BYTES].rstrip(b"\x00\x1a"))
+        # Without padding, and in whole characters of the widest encoding.
+        length = len(data[:_SAMPLE_BYTES].rstrip(b"\x00")) // 4 * 4
+        sample = _FAR_FROM_LETTERS.sub(b"", data[:length])
         encoding = encoding or chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)["encoding"]
         if encoding is None:
             raise unreadable("not text")
-        self._data, self._encoding = data, encoding.replace("ascii", "utf-8")
+        self._data, self._encoding = data, encoding
 
     @property
     def line_count(self) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Literal
 
-from app.stations.readers.spelling import key, plain, spaced
+from app.stations.readers.spelling import key, plain, spaced, with_degree_signs
 from app.stations.units import TENTHS, Scale, TemperatureUnit
 
 UnitSource = Literal["format", "header", "query", "inferred"]
@@ -92,7 +92,8 @@ def legend_clue(name: str, preamble: list[str]) -> UnitClue | None:
 
 def title_clue(preamble: list[str]) -> UnitClue | None:
     # In a title, (c) is a copyright.
-    lines = [line for line in (plain(line.replace("(c)", "")) for line in preamble) if not _DEGREE_DAYS.search(line)]
+    lines = [plain(with_degree_signs(line.replace("(c)", ""))) for line in preamble]
+    lines = [line for line in lines if not _DEGREE_DAYS.search(line)]
     if (scale := stated_scale(" ".join(lines))) is None:
         return None
     stating = [line for line in lines if stated_scale(line)]

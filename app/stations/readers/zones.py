@@ -16,7 +16,7 @@ _UTC = re.compile(r"(?<![a-z])(utc|gmt)\b|\bz\b")
 _LOCAL = re.compile(r"\b(local|locale|lokal\w*|lst|ortszeit)\b")
 # "All times are in UTC" and "Time zone: GMT", but not "Made on 2 May at 12:00 UTC".
 _IN_TITLE = re.compile(
-    r"\b(?:time|date|day|hour|zone|timestamp)s?\b.*(?:\bin|\bare|[a-z] ?[:=(]|zone) *((?:utc|gmt).*)"
+    r"\b(?:time|date|day|hour|zone|timestamp)s?\b.*(?:\bin|\bare|(?<=[a-z]) ?[:=(]|(?<=zone)) *((?:utc|gmt).*)"
 )
 
 
