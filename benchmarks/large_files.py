@@ -73,7 +73,7 @@ def _sheet(rows: int, columns: str) -> bytes:
     names = "".join(f'<c t="str"><v>{name}</v></c>' for name in ("date", "tavg (C)", *["note"] * (len(columns) - 2)))
     others = "".join(f'<c r="{column}{{0}}"><v>1</v></c>' for column in columns[2:])
     row = '<row r="{0}"><c r="A{0}"><v>{1:.5f}</v></c><c r="B{0}"><v>{2:.1f}</v></c>' + others + "</row>"
-    days = (row.format(at + 2, 10_000 + at / 24, 10 - 9 * np.cos(at / 1395) + np.sin(at / 3.82)) for at in range(rows))
+    days = (row.format(at + 2, 10_000 + at / 24, 7 - 9 * np.cos(at / 1395) + np.sin(at / 3.82)) for at in range(rows))
     return xlsx([f"<row>{names}</row>", *days])
 
 

@@ -56,6 +56,12 @@ class Findings:
         if len(dates):
             self._dates[code, message].append(dates)
 
+    def withdraw(self, dates: Dates, code: str) -> None:
+        """Takes back what was noted of those dates."""
+        for key in [key for key, parts in self._dates.items() if key[0] == code and parts]:
+            left = np.setdiff1d(np.concatenate(self._dates.pop(key)), dates)
+            self.on(left, *key)
+
     def doubt(self, dates: Dates, element: int, code: str, cause: str) -> None:
         if len(dates):
             self.doubts.append(Doubt(dates, element, code, cause))

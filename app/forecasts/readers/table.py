@@ -56,18 +56,18 @@ def read_members(found: Found, options: ForecastOptions, findings: Findings) -> 
         column = DateColumn(issues.texts, header.names[issue_column], [days.texts], found.view.from_1904)
         stamps = parse_dates(column, options.date_order, findings).at(issues.codes)
         rows, issued = _one_issue(rows, issues, stamps, options, findings)
-
-    def by_day(measure: Measure, elements: list[int]) -> list[Readings]:
-        return whole_days(measure.readings, measure.minutes, elements, findings)
-
     sources: list[Source] = []
     for in_rows, own in _by_member(rows, member_column, len(layouts), findings):
         for in_columns, layout in layouts.items():
             renamed = replace(own, table=replace(own.table, header=headers[in_columns]))
-            source = daily_values(renamed, layout, reader, by_day, reading, findings, of_forecast=True)
+            source = daily_values(renamed, layout, reader, _by_day, reading, findings, of_forecast=True)
             member = f"{in_rows} {in_columns}".strip()
             sources.append(replace(source, member=member, issued=issued, provider=provider))
     return sources
+
+
+def _by_day(measure: Measure, elements: list[int], findings: Findings) -> list[Readings]:
+    return whole_days(measure.readings, measure.minutes, elements, findings)
 
 
 def _issue_column(found: Found, options: ForecastOptions) -> int | None:

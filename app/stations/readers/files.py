@@ -28,6 +28,7 @@ from app.stations.readers.readings import (
     choose_station,
     same_station,
 )
+from app.stations.readers.seams import with_seams
 from app.stations.readers.table import Header
 from app.stations.readers.text import Text, View
 from app.stations.readers.values import read_values
@@ -57,7 +58,7 @@ class FileReading:
 
 
 def read_files(files: list[File], options: UploadOptions, findings: Findings) -> list[Source]:
-    return read_each(files, FileReading(options, findings))
+    return with_seams(read_each(files, FileReading(options, findings)), findings)
 
 
 def read_each(files: list[File], reading: FileReading) -> list[Source]:

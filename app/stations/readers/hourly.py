@@ -27,7 +27,7 @@ _ROUNDING = 2.0
 # Grouping takes some 100 bytes a row.
 _DAYS_AT_ONCE = 2000
 
-ByDay = Callable[[Measure, list[int]], list[Readings]]
+ByDay = Callable[[Measure, list[int], Findings], list[Readings]]
 """From readings in order of time to those elements of each day that is complete enough."""
 
 
@@ -79,8 +79,8 @@ def daily(
     del found
     own = {measure.readings.element: measure for measure in measures}
     if (temperature := own.pop(TAVG, None)) is None:
-        return [by_day(measure, [element])[0] for element, measure in own.items()]
-    days = by_day(temperature, [at for at in (TMAX, TMIN, TAVG) if at not in given])
+        return [by_day(measure, [element], findings)[0] for element, measure in own.items()]
+    days = by_day(temperature, [at for at in (TMAX, TMIN, TAVG) if at not in given], findings)
     return [_widened(day, own[day.element], temperature, findings) if day.element in own else day for day in days]
 
 
@@ -99,7 +99,7 @@ def _widened(days: Readings, own: Measure, temperature: Measure, findings: Findi
     return replace(widened(days, periods, readings), column=own.readings.column, basis=own.readings.basis)
 
 
-def by_full_day(measure: Measure, elements: list[int], min_hours: int, findings: Findings) -> list[Readings]:
+def by_full_day(measure: Measure, elements: list[int], findings: Findings, min_hours: int) -> list[Readings]:
     """Of readings in order of time. Days run from midnight to midnight, and 24:00 belongs to the day that it ends."""
     hourly = measure.readings
     starts = np.flatnonzero(_differs_from_last(hourly.dates))

@@ -16,6 +16,7 @@ _MOST_EXCESS = 0.4
 _ROUNDING = 0.5
 # Without so much more evidence against it, an extreme stays on the day that it is stamped with.
 _CLEARLY_MORE = 0.1
+_MOST_TRIED = 20_000
 
 
 class Instants(NamedTuple):
@@ -64,8 +65,9 @@ def periods_of(extremes: Instants, element: int, readings: Instants, ends: bool 
     """
     if len(extremes.moments) < 3:
         return None
-    stamps, own = extremes.facing(element)
-    readings, step = readings.facing(element), min(int(np.median(np.diff(stamps))), DAY)
+    readings, step = readings.facing(element), min(int(np.median(np.diff(extremes.moments))), DAY)
+    tried = np.linspace(0, len(extremes.moments) - 1, min(len(extremes.moments), _MOST_TRIED)).astype(np.int64)
+    stamps, own = Instants(extremes.moments[tried], extremes.values[tried]).facing(element)
     ranges = _daily_ranges(readings)
     best, best_share = None, -1.0
     # Synoptic reports give the extreme of 12 hours once a day.
@@ -80,8 +82,8 @@ def periods_of(extremes: Instants, element: int, readings: Instants, ends: bool 
             share = float(np.mean(own >= readings.highest(starts, starts + minutes)))
             share -= _CLEARLY_MORE * (ending != ends)
             if least >= -_ROUNDING and most <= _MOST_EXCESS * np.median(ranges) and share > best_share:
-                best, best_share = Periods(starts, minutes, extremes.values), share
-    return best
+                best, best_share = (ending, minutes), share
+    return best and Periods(extremes.moments - best[0] * best[1], best[1], extremes.values)
 
 
 def _daily_ranges(readings: Instants) -> Floats:
@@ -93,14 +95,13 @@ def widened(days: Readings, periods: Periods, readings: Instants) -> Readings:
     """A period that spans midnight has its extreme on the side where the readings have theirs."""
     if not len(periods.starts) or not len(days.dates):
         return days
-    sign, readings = (1 if days.element == TMAX else -1), readings.facing(days.element)
-    stops = periods.starts + periods.minutes
-    last_days = (stops - 1) // DAY
+    last_days = (periods.starts + (periods.minutes - 1)) // DAY
     spanning = np.flatnonzero(periods.starts < last_days * DAY)
     midnights = last_days[spanning] * DAY
-    evenings = readings.highest(periods.starts[spanning], midnights - 1)
-    last_days[spanning] -= evenings > readings.highest(midnights, stops[spanning])
-    places = np.searchsorted(days.dates.view(np.int64), last_days).clip(max=len(days.dates) - 1)
-    values, within = sign * days.values, days.dates.view(np.int64)[places] == last_days
-    np.maximum.at(values, places[within], sign * periods.values[within])
-    return replace(days, values=sign * values)
+    starts, highest = periods.starts[spanning], readings.facing(days.element).highest
+    last_days[spanning] -= highest(starts, midnights - 1) > highest(midnights, starts + periods.minutes)
+    own_days, further = days.dates.view(np.int64), np.fmax if days.element == TMAX else np.fmin
+    first = min(own_days[0], last_days.min())
+    by_day = np.full(max(own_days[-1], last_days.max()) - first + 1, np.nan)
+    further.at(by_day, last_days - first, periods.values)
+    return replace(days, values=further(days.values, by_day[own_days - first]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import Enum
 from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from app.quant.arrays import Dates, Floats, Mask
 from app.stations.findings import listed
 from app.stations.readers.unit_clues import UnitClue
 from app.stations.record import ELEMENTS
+
+if TYPE_CHECKING:
+    from app.stations.readers.seams import Ends
 
 _SHOWN = 100
 
@@ -73,6 +77,8 @@ class Source:
     member: str = ""
     issued: date | datetime | None = None
     provider: str | None = None
+    # Of a table of hours, those that another file may make whole days of.
+    ends: "Ends | None" = None
 
     @property
     def columns(self) -> dict[str, str]:

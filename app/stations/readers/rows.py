@@ -23,6 +23,7 @@ from app.stations.readers.table import Header, Table
 from app.stations.readers.zones import Zone, on_station_clock, zone_in_name
 
 _SUMMARIES = ("total", "sum", "grandtotal", "average", "avg", "mean", "normal", "max", "min", "mittel", "moyenne")
+_MOST_LINES_BETWEEN = 100  # two tables
 
 
 @dataclass(frozen=True)
@@ -98,12 +99,10 @@ def _days(table: Table, layout: Layout, from_1904: bool, options: UploadOptions,
 
 
 def _check_one_header(table: Table, layout: Layout, dated: Mask) -> None:
-    if dated.all():
-        return
-    names = table.columns[layout.dates[0]].where(~dated).map(lambda text: bare_key(text) in vocabulary.DATE, bool)
-    if names.any():
-        line = table.lines[~dated][np.argmax(names)]
-        raise AnotherTableError("unreadable_row", f"Line {line}: another header stands among the rows. Split the file.")
+    for row in np.flatnonzero(~dated)[:_MOST_LINES_BETWEEN].tolist():
+        if bare_key(table.columns[layout.dates[0]].at(row)) in vocabulary.DATE:
+            detail = f"Line {table.lines[row]}: another header stands among the rows. Split the file."
+            raise AnotherTableError("unreadable_row", detail)
 
 
 def _check_widths(table: Table, layout: Layout, by_spaces: bool, findings: Findings) -> None:

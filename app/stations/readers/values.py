@@ -23,6 +23,7 @@ from app.stations.readers.measure import Measure
 from app.stations.readers.numbers import is_error
 from app.stations.readers.readings import Basis, NoTableError, Readings, Source
 from app.stations.readers.rows import DatedRows, dated_rows
+from app.stations.readers.seams import Ends
 from app.stations.readers.spelling import bare_key
 from app.stations.readers.stamps import on_their_days
 from app.stations.readers.table import read_table
@@ -34,7 +35,7 @@ def read_values(found: Found, options: UploadOptions, findings: Findings) -> Sou
     refuse_forecast_table(found.header, layout.dates)
     flags = {at: [*own, *forecast_flags(found.header, at)] for at, own in layout.flags.items()}
     layout = replace(layout, flags=flags)
-    by_day = partial(hourly.by_full_day, min_hours=options.min_hours, findings=findings)
+    by_day = partial(hourly.by_full_day, min_hours=options.min_hours)
     return daily_values(read_rows(found, layout, options, findings), layout, found.reader, by_day, options, findings)
 
 
@@ -60,12 +61,18 @@ def daily_values(
     measures = _without_spot_readings([measure for measure in measures if measure not in timed], reader, findings)
     readings = on_their_days(measures, clock, options.stamp, findings)
     given = {daily.element for daily in readings if len(daily.values)}
-    readings += hourly.daily(timed, given, clock, by_day, options, findings) if timed else []
+
+    def to_days(hours: list[Measure], findings: Findings) -> list[Readings]:
+        return hourly.daily(hours, given, clock, by_day, options, findings)
+
+    ends = Ends.of(timed, to_days) if timed else None
+    readings += to_days(timed, findings) if timed else []
     if clock.zone and clock.is_foreign:
         on_its_clock = clock.zone.makes_days and at_midnight
         readings = [replace(it, utc_dates=it.dates) if it.from_hours or on_its_clock else it for it in readings]
     by_element = {daily.element: daily for daily in readings}
-    return Source(reader.format, vouched_for([by_element[at] for at in sorted(by_element)], findings), station)
+    readings = vouched_for([by_element[at] for at in sorted(by_element)], findings)
+    return Source(reader.format, readings, station, ends=ends)
 
 
 def _through_the_day(measures: list[Measure]) -> list[Measure]:

@@ -113,6 +113,17 @@ def test_each_periods_own_extremes_give_the_days(read, hours, maxima_at, minima_
     assert np.mean(errors == 0) >= 0.9 > 0.5 > np.mean(without == 0)
 
 
+def test_a_day_whose_hours_lie_in_two_files_is_whole(read):
+    periods = AIR.rolling(7).agg(["max", "min"])[::6].add_prefix("t").assign(temp=HOURS)
+    table = periods.shift(6, "h").tz_localize("UTC")
+    parts = [
+        table[first:last].to_csv()
+        for first, last in (("2021-07-09", None), (None, "2021-07-04"), ("2021-07-05", "2021-07-08"))
+    ]
+    assert read(*parts, utc_offset=-6, unit="C") == read(table.to_csv(), utc_offset=-6, unit="C")
+    assert "2021-07-04, 2021-07-08" in read(*parts[:2], utc_offset=-6, unit="C")[1]["incomplete_days"]
+
+
 def observer(table, times):
     """GHCN's long form."""
     return "".join(
