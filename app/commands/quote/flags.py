@@ -120,9 +120,8 @@ def _json_object(given: str | None, flag: str) -> dict[str, Any]:
             content = file.read(_MOST_JSON_BYTES + 1)
         if len(content) > _MOST_JSON_BYTES:
             raise DegreedeskError(f"The file of {flag} holds more than {_MOST_JSON_BYTES:,} bytes.")
-        given = Text(content).whole()
     try:
-        fields = parse_json(given)
+        fields = parse_json(Text(content).whole() if given.startswith("@") else given)
     except InvalidError as error:
         raise DegreedeskError(error.detail.replace("The upload", flag)) from None
     if not isinstance(fields, dict):

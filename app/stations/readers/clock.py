@@ -7,6 +7,7 @@ from app.stations.readers.dates import DAY, UNREAD, day_number, parse_stamp
 from app.stations.readers.general import Reader
 from app.stations.readers.layout import Layout
 from app.stations.readers.rows import DatedRows
+from app.stations.readers.spelling import key
 from app.stations.readers.table import Header
 from app.stations.readers.zones import Zone
 
@@ -45,7 +46,8 @@ class Clock:
 
 def _is_a_loggers(header: Header) -> bool:
     """Campbell Scientific's tables, whose rows are written when their interval ends."""
-    return header.keys[:2] == ["timestamp", "record"] or any(line.startswith("TOA5") for line in header.preamble)
+    is_named_so = header.keys[:2] == ["timestamp", "record"] or key(header.heading(0)) == "timestampts"
+    return is_named_so or any(line.startswith("TOA5") for line in header.preamble)
 
 
 def _times_precede_stamps(header: Header, layout: Layout) -> bool:

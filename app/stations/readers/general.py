@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import ClassVar
 
 from app.quant.arrays import Ints, Mask
@@ -176,7 +176,7 @@ def _may_hold_months(header: Header, year: int, day: int) -> bool:
 
 def _fullest(header: Header, columns: list[int]) -> list[int]:
     """Beside a temperature at every hour, one that is given once a day is the ground's, or the like."""
-    if len(columns) < 2 or not any(":" in cell for row in header.sample[:1] for cell in row):
+    if len(columns) < 2 or len(set(re.findall(r"\d:\d\d", " ".join(chain(*header.sample))))) < 4:
         return columns
     counts = [len(header.cells(at)) for at in columns]
     return [at for at, count in zip(columns, counts, strict=True) if count >= max(counts) / 4]

@@ -6,7 +6,9 @@ import unicodedata
 LONGEST_NAME = 120
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "ı": "i"})  # noqa: RUF001
 # The degree sign as another code page shows it, or as a file shows it that was once opened in one.
-_GARBLED_DEGREE = re.compile(r"(?:^|(?<=[a-z\s(\[_,]))[^\0-\x7f]{1,2}(?=[CF](?![^\W_]))|(?<=\()[\x80-\u02ff]{2}(?=\))")
+_GARBLED_DEGREE = re.compile(
+    r"(?:^|(?<=[a-z\s(\[_,])|(?=ş))[^\0-\x7f]{1,2}(?=[CF](?![^\W_]))|(?<=\()[\x80-\u02ff]{2}(?=\))"
+)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 

@@ -19,10 +19,10 @@ Rows = Iterator[tuple[int, list[str]]]
 # Lines, some hundreds at a time, with the number of the first.
 _Blocks = Iterator[tuple[int, list[str]]]
 
-# Held to EUC-KR, since in its superset a Windows `°C` is one Korean letter.
+# Not those of the Mac and DOS, nor the superset of EUC-KR, since a lone `°` from Windows would pass for theirs.
 _ENCODINGS = (
     *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
-    *("cp1252", "cp1250", "cp1251", "mac-roman", "cp850", "cp932", "euc-kr", "gb18030"),
+    *("cp1252", "cp1250", "cp1251", "cp932", "euc-kr", "gb18030"),
 )
 # Rows of figures say nothing of a code page, and would drown the few letters of a header that do.
 # Of plain ASCII nothing is left, and that is read as UTF-8.

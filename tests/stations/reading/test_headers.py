@@ -89,6 +89,12 @@ def test_a_label_of_something_else_is_named_in_the_refusal(read, above):
     assert read(file, tmax_column="Max", tmin_column="Min")[0] == as_days(DAYS)
 
 
+@pytest.mark.parametrize("header", ["TIMESTAMP,RECORD,AirT_Max,AirT_Min", "TIMESTAMP,n,AirT_Max,AirT_Min\nTS,,C,C"])
+def test_a_loggers_table_is_known_without_its_title(read, header):
+    table = DAYS.assign(record=range(60))[["record", "tmax", "tmin"]].shift(1, "D")
+    assert read(f"{header}\n{body(table)}")[0] == as_days(DAYS)
+
+
 def test_a_loggers_one_sample_a_day_is_no_mean(read):
     file = "TIMESTAMP,AirTC\nTS,Deg C\n,Smp\n" + body(DAYS["tmin"], "%Y-%m-%d 00:00")
     assert refusal(read, file).code == "one_reading_a_day"

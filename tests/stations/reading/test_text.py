@@ -1,8 +1,11 @@
 """Bytes in each country's encoding, and what is sent in place of data."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from app.stations.readers.text import Text
 from tests.stations.steps import as_days, refusal, weather
 
 DAYS = weather("temperate", 1200)
@@ -11,12 +14,13 @@ HEADERS = {
         "date;tmax (°C);tmin (°C)",
         "date;tmax °C;tmin °C",
         "Fecha;T. Máx (ºC);T. Mín (ºC)",
+        "DATE;TMAXºC;TMINºC",
         "Dato;Høyeste;Laveste",
         "Päivämäärä;Ylin lämpötila [°C];Alin lämpötila [°C]",
         "Date;Température maximale;Température minimale",
     ],
-    "mac_roman": ["date;Tmax°C;Tmin°C", "Datum;Höchsttemperatur;Tiefsttemperatur"],
-    "cp850": ["date;tmax (°C);tmin (°C)", "Date;Température maximale (°C);Température minimale"],
+    "mac_roman": ["date;Tmax°C;Tmin°C"],
+    "cp850": ["date;tmax (°C);tmin (°C)"],
     "cp1250": ["Datum;Maximální teplota (°C);Minimální teplota (°C)"],
     "cp1251": ["Дата;Максимальная температура;Минимальная температура"],
     "cp932": ["年月日;最高気温(℃);最低気温(℃)", "date;tmax(℃);tmin(℃)"],
@@ -44,6 +48,21 @@ def test_a_lone_degree_sign_keeps_its_unit(read, encoding, header):
     assert read(file) == ({"2020-01-15": (-5, -10, None)}, {})
 
 
+@settings(max_examples=200)
+@given(
+    names=st.lists(
+        st.sampled_from(["tmax", "TMIN", "Mean Temp", "High", "temperature_2m_max"]), min_size=1, max_size=3
+    ),
+    form=st.sampled_from(["{} ({})", "{} {}", "{}{}", "{} in {}", '"{}, {}"']),
+    unit=st.sampled_from(["°C", "°F", "° C", "°f", "°"]),
+    title=st.sampled_from(["", "Lat 51.5°N Lon 0.4°W\r\n"]),
+    separator=st.sampled_from(",;\t|"),
+)
+def test_a_windows_file_with_only_degree_signs_is_decoded_exactly(names, form, unit, title, separator):
+    text = title + separator.join(["date", *(form.format(name, unit) for name in names)]) + "\r\n2020-01-15,1\r\n"
+    assert Text(text.encode("cp1252")).whole() == text
+
+
 @pytest.mark.parametrize("end", [b"\x1a", b"\0", bytes(500)])
 def test_padding_at_the_end_is_no_sign_of_a_binary_file(read, end):
     assert read(b"date,tavg (C)\n2020-01-15,2.5\n" + end)[0] == {"2020-01-15": (None, None, 2.5)}
@@ -55,10 +74,13 @@ def test_utf8_is_read_where_it_first_shows_late(read):
     assert read(table.to_csv(), check_values=False)[0]["2009-03-19"] == (1, -2, None)
 
 
-def test_the_option_serves_other_encodings(read):
-    file = saved("日期;最高氣溫(℃);最低氣溫(℃)", DAYS[:9], "big5")
+@pytest.mark.parametrize(
+    ("encoding", "header"), [("Big5", "日期;最高氣溫;最低氣溫"), ("macintosh", "Date;Température max;Température min")]
+)
+def test_the_option_serves_other_encodings(read, encoding, header):
+    file = saved(header, DAYS[:9], encoding)
     assert "`encoding`" in refusal(read, file).detail
-    assert read(file, encoding="Big5")[0] == as_days(DAYS[:9])
+    assert read(file, encoding=encoding, unit="C")[0] == as_days(DAYS[:9])
     assert refusal(read, file, encoding="utf-16").code == "unreadable_file"
     for name in ("idna", "rot13", "none"):
         with pytest.raises(ValidationError):
