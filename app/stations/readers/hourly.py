@@ -126,8 +126,8 @@ def by_full_day(measure: Measure, elements: list[int], findings: Findings, min_h
         )
     findings.note(
         "hourly_data",
-        "Readings through the day became daily extremes and means, midnight to midnight as the file stamps them. "
-        "Their range is a little narrower than that of a maximum and a minimum thermometer.",
+        "Readings through the day became daily extremes and means, from midnight to midnight. Unless the file has its "
+        "own extremes, their range is a little narrower than that of a maximum and a minimum thermometer.",
     )
     message = f"Days with fewer than {min_hours} hours were left out; `min_hours` sets the number."
     findings.on(dates[~complete], "incomplete_days", message)

@@ -54,7 +54,9 @@ class Text:
         sample = _FAR_FROM_LETTERS.sub(b"", data[:length])
         encoding = encoding or chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)["encoding"]
         if encoding is None:
-            raise unreadable("not text")
+            before, nul, _ = data[:length].partition(b"\x00")
+            line = before.count(b"\n") + 1
+            raise unreadable(f"not text (line {line} has a NUL byte)" if nul else "not text")
         self._data, self._encoding = data, encoding
 
     @property

@@ -68,6 +68,10 @@ def test_padding_at_the_end_is_no_sign_of_a_binary_file(read, end):
     assert read(b"date,tavg (C)\n2020-01-15,2.5\n" + end)[0] == {"2020-01-15": (None, None, 2.5)}
 
 
+def test_a_nul_among_the_rows_is_named_by_its_line(read):
+    assert "line 3 has a NUL" in refusal(read, b"date,tavg\n2020-01-15,2.5\n2020-01\0-16,3.5\n").detail
+
+
 def test_utf8_is_read_where_it_first_shows_late(read):
     table = weather("temperate", 3000).abs().astype(str)
     table.iloc[-1] = ["1", "\N{MINUS SIGN}2"]
