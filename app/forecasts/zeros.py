@@ -5,7 +5,7 @@ import numpy as np
 from app.quant.arrays import Floats, Mask
 from app.quant.runs import neighbours, runs_of, within_runs
 from app.stations.findings import Findings
-from app.stations.quality.placeholders import equal_extremes
+from app.stations.quality.placeholders import equal_extremes, jump_to_zero
 from app.stations.record import SAME, TMAX, TMIN, Record
 from app.stations.units import CELSIUS, FAHRENHEIT, Scale
 
@@ -42,8 +42,6 @@ def _is_in_whole_degrees(member: Record) -> bool:
 
 def _jumped_to(zeros: Mask, values: Floats, alone: float, to_a_run: float) -> Mask:
     starts, stops = runs_of(zeros)
-    before, after = neighbours(values, starts, stops)
-    # Weather passes through zero on its way from one side to the other.
-    jumps = np.nan_to_num(np.where(before * after < 0, 0, np.fmin(np.abs(before), np.abs(after))))
+    jumps = np.nan_to_num(jump_to_zero(*neighbours(values, starts, stops)))
     false = jumps >= np.where(stops - starts > 1, to_a_run, alone)
     return within_runs(starts[false], stops[false], len(zeros))

@@ -61,6 +61,8 @@ def whole_days(
         # Interpolated, so that the hourly part of a day does not outweigh the rest.
         summary[:, at] = day.max(), day.min(), np.interp(_THROUGH_THE_DAY, moments[start:stop], day, period=DAY).mean()
     made = [replace(steps, element=at, dates=dates[whole], values=summary[at], from_hours=True) for at in elements]
+    if not own:
+        return made
     instants = Instants.of(steps.dates, minutes, steps.values)
     return [widened(days, own[days.element], instants) if days.element in own else days for days in made]
 

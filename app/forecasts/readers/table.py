@@ -14,9 +14,9 @@ from app.forecasts.readers.steps import whole_days
 from app.stations.findings import Findings, describe_dates, quoted
 from app.stations.readers import vocabulary
 from app.stations.readers.column import Column
-from app.stations.readers.counted_dates import is_unix
+from app.stations.readers.counted_dates import may_be_a_date
 from app.stations.readers.date_column import DateColumn, ParsedDates, parse_dates
-from app.stations.readers.dates import UNREAD, parse_stamp
+from app.stations.readers.dates import UNREAD
 from app.stations.readers.forecast_signs import Provider
 from app.stations.readers.header import Found
 from app.stations.readers.layout import lay_out, named_column
@@ -77,9 +77,7 @@ def _issue_column(found: Found, options: ForecastOptions) -> int | None:
     days = header.named(options.date_column) if options.date_column else []
     for name in (*vocabulary.ISSUED, *_ISSUED_BESIDE_A_DATE):
         at = header.find([name])
-        is_dated = (
-            at is not None and at not in days and any(parse_stamp(cell) or is_unix(cell) for cell in header.cells(at))
-        )
+        is_dated = at is not None and at not in days and any(map(may_be_a_date, header.cells(at)))
         if is_dated and (name in vocabulary.ISSUED or days or found.reader.dates(_without(header, [at]))):
             return at
     return None

@@ -62,6 +62,11 @@ def false_zeros(dates: Dates, values: Floats, extremes_equal: Mask) -> Mask:
     return np.logical_or.reduce([_false_zeros(dates, values, zero, extremes_equal) for zero in _ZEROS])
 
 
+def jump_to_zero(before: Floats, after: Floats) -> Floats:
+    """The lesser of those from the two neighbours; none where the weather passes from one side to the other."""
+    return np.where(before * after < 0, 0, np.fmin(np.abs(before), np.abs(after)))
+
+
 def _false_zeros(dates: Dates, values: Floats, zero: float, extremes_equal: Mask) -> Mask:
     at_zero = np.abs(values - zero) < SAME
     sound = ~at_zero & ~np.isnan(values)
@@ -70,8 +75,8 @@ def _false_zeros(dates: Dates, values: Floats, zero: float, extremes_equal: Mask
     starts, stops = runs_of(at_zero)
     before, after = neighbours(values, starts, stops) - zero
     least = np.maximum(_JUMP_STEPS * usual_steps(dates, np.where(sound, values, np.nan))[starts], _JUMP_DEGREES)
-    # A run between gaps has no neighbour to speak for it. Weather passes through zero from one side to the other.
-    jump = np.where(before * after < 0, 0, np.nan_to_num(np.fmin(np.abs(before), np.abs(after)), nan=np.inf))
+    # A run between gaps has no neighbour to speak for it.
+    jump = np.nan_to_num(jump_to_zero(before, after), nan=np.inf)
     days, lengths, in_both = day_of_year(dates), stops - starts, extremes_equal[starts]
     distance = Seasons.of(days[sound], values[sound]).distance(days[starts], np.full(len(starts), zero))
     far = (jump >= least) & (distance >= np.where((lengths >= _RUN) | in_both, _FAR_IN_A_RUN, _FAR_ALONE))

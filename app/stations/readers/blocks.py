@@ -10,7 +10,7 @@ import numpy as np
 from app.errors import InvalidError
 from app.stations.findings import Findings, listed
 from app.stations.readers import vocabulary
-from app.stations.readers.dates import parse_stamp
+from app.stations.readers.counted_dates import may_be_a_date
 from app.stations.readers.header import SEARCHED_LINES, holds_data
 from app.stations.readers.readings import NoTableError, Readings, Source
 from app.stations.readers.spelling import bare_key
@@ -71,7 +71,7 @@ def _beginnings(rows: Rows) -> list[tuple[int, int]]:
 
 def _dates(names: list[str], cells: list[str]) -> bool:
     pairs = zip(names[:40], cells, strict=False)
-    return any(parse_stamp(cell) and bare_key(name) in vocabulary.DATE for name, cell in pairs)
+    return any(may_be_a_date(cell) and bare_key(name) in vocabulary.DATE for name, cell in pairs)
 
 
 def _rows(view: View, shared: int, first: int, stop: int) -> Rows:

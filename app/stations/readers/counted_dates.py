@@ -23,7 +23,12 @@ _SAMPLE = 200
 _RECENT_SERIALS = (36_526, 51_135)
 
 
-def is_unix(cell: str) -> bool:
+def may_be_a_date(cell: str) -> bool:
+    """In a column that is named as one of dates."""
+    return parse_stamp(cell) is not None or _is_unix(cell)
+
+
+def _is_unix(cell: str) -> bool:
     """Ten or twelve digits may also be YYYYMMDDHH, with minutes or without."""
     stamp = parse_stamp(cell)
     is_compact = stamp and stamp.minute != UNREAD and day_number(*stamp.parts) != UNREAD
@@ -33,7 +38,7 @@ def is_unix(cell: str) -> bool:
 def unix_times(texts: Texts) -> tuple[Ints, Ints] | None:
     """Each text's day and minute in UTC, if most are Unix times."""
     sample = list(islice(texts, _SAMPLE))
-    if sum(map(is_unix, sample)) <= sum(map(bool, sample)) / 2:
+    if sum(map(_is_unix, sample)) <= sum(map(bool, sample)) / 2:
         return None
     numbers = _numbers(texts)
     minutes = np.round(numbers / (60_000 if np.nanmedian(np.abs(numbers)) > 1e11 else 60))

@@ -12,7 +12,7 @@ from app.stations.readers.spelling import key
 UNREAD = -(10**9)
 # In place of a stamp's minutes ahead of UTC: it has no zone, or only a name such as CST.
 NO_ZONE, NAMED_ZONE = -9999, 9999
-HOUR, DAY = 60, 1440
+HOUR, NOON, DAY = 60, 720, 1440
 ORDERS = ("dmy", "mdy", "ymd")
 _EPOCH = date(1970, 1, 1).toordinal()
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()

@@ -9,7 +9,7 @@ from typing import ClassVar
 from app.quant.arrays import Ints, Mask
 from app.stations.findings import Findings
 from app.stations.readers import vocabulary
-from app.stations.readers.counted_dates import is_unix
+from app.stations.readers.counted_dates import may_be_a_date
 from app.stations.readers.dates import UNREAD, day_number, names_a_month, parse_month, parse_stamp
 from app.stations.readers.measure import Measure
 from app.stations.readers.numbers import parse_number, whole_number
@@ -86,7 +86,7 @@ class Reader:
         """One column of dates; or year and day of the year; or year, month and day. Empty if there is none."""
         named = [at for name in self.date_names for at, found in enumerate(header.keys) if found == name]
         for at in named:
-            if any(parse_stamp(cell) or is_unix(cell) for cell in header.cells(at)):
+            if any(map(may_be_a_date, header.cells(at))):
                 return [at]
         year, month, day = (header.find(names) for names in (vocabulary.YEAR, vocabulary.MONTH, vocabulary.DAY))
         if year is not None and month is not None and day is not None:

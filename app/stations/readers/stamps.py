@@ -9,7 +9,7 @@ from app.quant.arrays import Dates, Ints
 from app.stations.findings import Findings, quoted
 from app.stations.options import Stamp
 from app.stations.readers.clock import Clock
-from app.stations.readers.dates import DAY, HOUR
+from app.stations.readers.dates import DAY, HOUR, NOON
 from app.stations.readers.measure import DAYS_TO_TELL, Measure
 from app.stations.readers.readings import Readings, paired
 from app.stations.record import TMAX, TMIN
@@ -26,7 +26,7 @@ _DAYS_LATER: dict[Stamp, tuple[int, int, int]] = {
 _NEXT_MIDNIGHT_FROM = 11 * HOUR
 # From then on, a morning in UTC is mostly that of the next date, in the Pacific.
 _NEXT_MORNING_FROM = 17 * HOUR
-_MORNING, _NOON = (5 * HOUR, 10 * HOUR + 30), 12 * HOUR
+_MORNING = (5 * HOUR, 10 * HOUR + 30)
 
 
 def on_their_days(measures: list[Measure], clock: Clock, stamp: Stamp | None, findings: Findings) -> list[Readings]:
@@ -40,7 +40,7 @@ def on_their_days(measures: list[Measure], clock: Clock, stamp: Stamp | None, fi
 
 def _as_their_columns_say(measures: list[Measure], findings: Findings) -> list[Readings]:
     # Some observers have dated their maxima back already.
-    mornings = [each.where(each.minutes < _NOON) for each in measures if each.stamp == "morning_end"]
+    mornings = [each.where(each.minutes < NOON) for each in measures if each.stamp == "morning_end"]
     if _maximum_lags(mornings) is False:
         cause = "The readings were taken in the morning, yet the maxima do not look a day late"
         raise _refusal(cause, "morning_end", "as_written")
@@ -59,7 +59,7 @@ def _moved(measure: Measure, stamp: Stamp | None) -> Readings:
     if stamp is None or stamp == "as_written":
         return readings
     dates = _nearest_midnights(measure) if stamp.startswith("midnight") else readings.dates
-    moves = measure.minutes < _NOON if measure.stamp == stamp else np.ones(len(dates), bool)
+    moves = measure.minutes < NOON if measure.stamp == stamp else np.ones(len(dates), bool)
     dates = dates + _DAYS_LATER[stamp][readings.element] * moves
     moved = replace(readings, dates=dates, remarks=(*readings.remarks, f"its dates were read as `{stamp}`"))
     # Where an observer changes from evenings to mornings, one day has two maxima, and the higher is its own.
@@ -115,7 +115,7 @@ def _settle(measures: list[Measure], clock: Clock, asked: Stamp | None, findings
                 if clock.in_utc
                 else _refusal(cause, "midnight_start", "midnight_end", "as_written")
             )
-        if usual != _NOON and not clock.marks_end:
+        if usual != NOON and not clock.marks_end:
             remedy = "If that is the next day's local midnight, the series is a day early: set `stamp=midnight_start`."
             findings.note("utc_dates", f"{example}, and was dated as written. {remedy}")
     return "as_written"
@@ -135,7 +135,7 @@ def _may_be_another_day(dates: Dates, minutes: Ints, usual: int, clock: Clock) -
     times = np.unique(minutes)
     follows_summer_time = len(times) == 2 and np.ptp(times) == HOUR
     # Noon and 18:00 UTC are common stamps in their own right.
-    elsewhere = usual not in (_NOON, 18 * HOUR) if clock.in_utc else usual >= 22 * HOUR
+    elsewhere = usual not in (NOON, 18 * HOUR) if clock.in_utc else usual >= 22 * HOUR
     return elsewhere or follows_summer_time or _months_off_by(dates, -1)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from app.quant.arrays import Ints
 from app.stations.findings import Findings
-from app.stations.readers.dates import DAY, HOUR, UNREAD, parse_minute
+from app.stations.readers.dates import DAY, NOON, UNREAD, parse_minute
 from app.stations.readers.general import Flag, Reader
 from app.stations.readers.measure import DAYS_TO_TELL, Measure
 from app.stations.readers.providers.noaa_units import clue_in_decimals
@@ -24,7 +24,7 @@ from app.stations.units import TENTHS
 
 _LONG_NAMES = ["ID", "DATE", "ELEMENT", "DATA_VALUE", "M_FLAG", "Q_FLAG", "S_FLAG", "OBS_TIME"]
 _OLD_FLAG_NAMES = ("measurementflag", "qualityflag", "sourceflag", "timeofobservation")
-_NOON, _DAYS_OF_A_HABIT = 12 * HOUR, 31
+_DAYS_OF_A_HABIT = 31
 
 
 class _Ghcn(Reader):
@@ -33,7 +33,7 @@ class _Ghcn(Reader):
         if readings.element == TAVG or not (columns := self.side_columns(header, measure.column)):
             return measure
         minutes = measure.beside(columns[0], _observation_minute, np.int32)
-        if not ((minutes > 0) & (minutes < _NOON)).any():
+        if not ((minutes > 0) & (minutes < NOON)).any():
             return measure
         if header.keys[columns[0]] == _OLD_FLAG_NAMES[-1] and len(minutes) < DAYS_TO_TELL:
             remedy = "If each maximum is that of the day before, set `stamp=morning_end`."
