@@ -44,6 +44,8 @@ class ProblemMiddleware:
             if scope["type"] != "http":
                 raise
             refusal = _refusal(error)
+            # Its frames hold an upload's files, and the thread that raised it may keep it a while longer.
+            error.__traceback__ = None
             await _response(refusal.problem(), refusal.headers)(scope, receive, send)
 
 
