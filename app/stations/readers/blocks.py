@@ -12,6 +12,7 @@ from app.stations.findings import Findings, listed
 from app.stations.readers import vocabulary
 from app.stations.readers.counted_dates import may_be_a_date
 from app.stations.readers.header import SEARCHED_LINES, holds_data
+from app.stations.readers.limits import too_large
 from app.stations.readers.readings import NoTableError, Readings, Source
 from app.stations.readers.spelling import bare_key
 from app.stations.readers.text import Rows, View
@@ -29,7 +30,9 @@ def has_several(view: View) -> bool:
 def read_blocks(view: View, read: Callable[[View], list[Source]], findings: Findings) -> list[Source]:
     """A table of something else is passed over. Where two give one value, a day's own beats that of its hours."""
     beginnings = _beginnings(view.rows())
-    if not 2 <= len(beginnings) <= _MOST_TABLES:
+    if len(beginnings) > _MOST_TABLES:
+        raise too_large(f"The file holds more than {_MOST_TABLES} tables with different headers")
+    if len(beginnings) < 2:
         return read(view)
     sources: list[Source] = []
     passed: dict[int, InvalidError] = {}

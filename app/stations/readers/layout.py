@@ -171,6 +171,10 @@ def _doubt(header: Header, reader: Reader, element: int, columns: list[int]) -> 
     if len(columns) > 1:
         return f"Each of the columns {header.describe(columns)} could be {ELEMENTS[element]}"
     basis = reader.basis(header.names[columns[0]])
+    label = header.above[columns[0]] if columns[0] < len(header.above) else ""
+    # A logger's name for a variable, and no title that spreads over all the columns.
+    if basis is Basis.WORD and "_" in label and label != header.above[0] and not vocabulary.meaning(label):
+        return f"The column {header.describe(columns)} stands under {quoted(label)}, which may not be air temperature"
     subject = vocabulary.other_subject(" ".join(header.preamble), header.names, basis is not Basis.WORD)
     if reader.is_general and subject:
         return (

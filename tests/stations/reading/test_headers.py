@@ -95,6 +95,19 @@ def test_a_loggers_table_is_known_without_its_title(read, header):
     assert read(f"{header}\n{body(table)}")[0] == as_days(DAYS)
 
 
+def test_a_bare_statistic_under_an_unknown_variable_needs_to_be_named(read):
+    file = f"Variable,TS_1_1\nDate,Avg\n{body(DAYS['tmin'])}"
+    assert "'TS_1_1'" in refusal(read, file).detail
+    assert read(file, tavg_column="Avg")[0] == as_days(DAYS["tmin"].to_frame("tavg"))
+    assert read(f"my_station.csv,,\nDate,Max,Min\n{body(DAYS)}")[0] == as_days(DAYS)
+
+
+def test_too_many_tables_are_refused_and_none_is_dropped(read):
+    tables = [DAYS[at : at + 1][["tmax", "tmin"][:: (-1) ** at]].to_csv() for at in range(11)]
+    assert read("".join(tables[:10]), unit="C")[0] == as_days(DAYS[:10])
+    assert refusal(read, "".join(tables)).status == 413
+
+
 def test_a_loggers_one_sample_a_day_is_no_mean(read):
     file = "TIMESTAMP,AirTC\nTS,Deg C\n,Smp\n" + body(DAYS["tmin"], "%Y-%m-%d 00:00")
     assert refusal(read, file).code == "one_reading_a_day"
