@@ -10,6 +10,7 @@ from app.books import routes as books
 from app.books import valuations
 from app.calibrations import routes as calibrations
 from app.forecasts import routes as forecasts
+from app.http import caller
 from app.jobs import routes as jobs
 from app.jobs.task import TaskBuilder
 from app.outlooks import routes as outlooks
@@ -29,7 +30,7 @@ from app.web import routes as web
 ROUTERS: list[APIRouter] = [
     stations.router,
     observations.router,
-    observations.check_router,
+    observations.file_router,
     indices.router,
     breaks.router,
     calibrations.router,
@@ -41,6 +42,7 @@ ROUTERS: list[APIRouter] = [
     books.router,
     backtests.router,
     jobs.router,
+    caller.router,
     web.router,
 ]
 

@@ -1,6 +1,7 @@
 """The base of every request and response schema, and the bounded types that they share."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal, get_args
 
@@ -21,6 +22,12 @@ from app.warning_codes import Severity, severity_of
 FIRST_DAY = date(1700, 1, 1)
 LAST_DAY = date(2199, 12, 31)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_ID, _ONE_LINE, CURRENCY_CODE = r"^[A-Za-z0-9_-]+$", r"^[^\x00-\x1f\x7f]*$", r"^[A-Z]{3}$"
+_PATTERNS_IN_WORDS = {
+    _ID: "An id has only letters, digits, hyphens and underscores",
+    _ONE_LINE: "Write one line of text, with no tab or other control character",
+    CURRENCY_CODE: "Write the currency as three capital letters, such as EUR",
+}
 
 
 class Answer(BaseModel):
@@ -63,8 +70,8 @@ def _in_range(day: date) -> date:
 
 
 Day = Annotated[date, BeforeValidator(_iso_only), AfterValidator(_in_range)]
-Id = Annotated[str, StringConstraints(min_length=1, max_length=40, pattern=r"^[A-Za-z0-9_-]+$")]
-Text = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
+Id = Annotated[str, StringConstraints(min_length=1, max_length=40, pattern=_ID)]
+Text = Annotated[str, StringConstraints(min_length=1, max_length=200, pattern=_ONE_LINE)]
 """One line of a user's text, such as a name."""
 Format = Annotated[
     Literal["json", "csv"] | None,
@@ -87,4 +94,9 @@ def first_fault(error: ValidationError) -> tuple[str, str, str]:
     """Its field's dotted path, its kind and its message. A validator of a whole object may say which field it means."""
     fault = error.errors(include_input=False)[0]
     path = [*fault["loc"], *filter(None, [fault.get("ctx", {}).get("field")])]
-    return ".".join(map(str, path)), fault["type"], fault["msg"].removeprefix("Value error, ")
+    return ".".join(map(str, path)), fault["type"], complaint(fault)
+
+
+def complaint(fault: Mapping[str, Any]) -> str:
+    """The message of one of pydantic's errors."""
+    return _PATTERNS_IN_WORDS.get(fault.get("ctx", {}).get("pattern"), fault["msg"]).removeprefix("Value error, ")

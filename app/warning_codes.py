@@ -54,7 +54,10 @@ WARNINGS_BY_SOURCE = {
             implausible_forecast period_before_move preset_daily_mean station_mismatch
         """,
     },
-    "backtests": {Severity.CAUTION: "days_filled few_payouts forecasts_missing utc_dates years_left_out"},
+    "backtests": {
+        Severity.CAUTION: "days_filled few_payouts forecasts_missing utc_dates years_left_out",
+        Severity.SERIOUS: "implausible_base",
+    },
 }
 _SEVERITIES = {
     code: severity

@@ -7,6 +7,7 @@ from app.backtests.schemas import BacktestIn, BacktestOut, BacktestSummary
 from app.errors import NotFoundError, problems
 from app.http.paging import Page, PagingDep
 from app.http.transaction import SessionDep
+from app.jobs.schemas import JobSubject
 from app.jobs.submit import ACCEPTED, JobsDep
 from app.schemas import Id
 
@@ -18,7 +19,9 @@ BacktestId = Annotated[Id, Path(description="The backtest's id, which is its job
 @router.post("", status_code=202, responses=ACCEPTED | problems(NotFoundError))
 def start_backtest(request: BacktestIn, session: SessionDep, jobs: JobsDep) -> Response:
     """Price a contract in each past year on earlier data only, and score every model and baseline. Always a job."""
-    return jobs.submit(task.KIND, service.plan(session, request).model_dump(mode="json"), request.station_id)
+    planned = service.plan(session, request)
+    subject = JobSubject(station_ids=[request.station_id], contract=request.contract)
+    return jobs.submit(task.KIND, planned.model_dump(mode="json"), request.station_id, subject=subject)
 
 
 @router.get("")

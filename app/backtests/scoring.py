@@ -1,8 +1,9 @@
 """From a backtest's years to its scores and warnings."""
 
 from app.backtests.schemas import BacktestIn, ScoreOut
-from app.contracts.indices import base_notices
-from app.contracts.schemas import Structure
+from app.contracts.indices import convention_objections
+from app.contracts.objection import as_notices
+from app.contracts.schemas import Contract, Structure
 from app.jobs.task import Json
 from app.quant.backtesting.scores import Score, summarise
 from app.quant.contracts.index import Index
@@ -34,8 +35,8 @@ def score_forecasters(request: BacktestIn, years: list[Json]) -> list[ScoreOut]:
     ]
 
 
-def backtest_notices(index: Index, years: list[Json], scores: list[ScoreOut]) -> list[Notice]:
-    notices = base_notices(index)
+def backtest_notices(contract: Contract, index: Index, years: list[Json], scores: list[ScoreOut]) -> list[Notice]:
+    notices = as_notices(convention_objections(contract, index, contract.index.daily_mean))
     if unscored := [str(year["year"]) for year in years if year["index"] is None]:
         message = f"Too many days of the period are missing in {', '.join(unscored)}, so those years are not scored."
         notices.append(Notice("years_left_out", message))

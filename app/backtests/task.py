@@ -54,7 +54,8 @@ class BacktestTask:
         request, years = self._request, total or []
         get_station(session, request.station_id)  # a clear failure if it was deleted meanwhile
         scores = score_forecasters(request, years)
-        notices = [*backtest_notices(self._index, years, scores), *utc_day_notices(self._utc_days, None, date.max)]
+        notices = backtest_notices(request.contract, self._index, years, scores)
+        notices += utc_day_notices(self._utc_days, None, date.max)
         row = BacktestRow(
             id=new_id("bkt"),
             station_id=request.station_id,

@@ -1,11 +1,17 @@
 """A book's positions, and a valuation's, as CSV."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterator
+from operator import or_
 from typing import Any
 
-from app.books.schemas import PositionOut
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.books.positions import all_positions
+from app.books.tables import BookRow
 from app.http.csv import csv_text
+from app.stations.tables import Station
 
 _INDEX = (
     "element",
@@ -33,16 +39,31 @@ _TERMS = (
     *_PAYOFF,
 )
 _FIGURES = ("status", "mark", "mark_standard_error", "expected_payout", "cvar_contribution", "warning_codes")
+# A later column goes last, where it moves none that a spreadsheet refers to.
+_NAMES = ("number", "station_name", "book_id", "book_name")
 
 
-def positions_csv(positions: Iterable[PositionOut]) -> str:
-    rows = (position.model_dump(mode="json") for position in positions)
-    return csv_text(("id", "created_at", "created_by", "quote_id", *_TERMS), (row | _flat(row) for row in rows))
+def positions_csv(session: Session, book: BookRow) -> str:
+    rows = [position.model_dump(mode="json") for position in all_positions(session, book.id)]
+    columns = ("id", "created_at", "created_by", "quote_id", *_TERMS, *_NAMES)
+    return csv_text(columns, map(or_, rows, _described(session, book, rows)))
 
 
-def valuation_csv(document: str) -> str:
-    rows = json.loads(document)["positions"]
-    return csv_text(("position_id", *_FIGURES, *_TERMS), (row | _flat(row["request"]) for row in rows))
+def valuation_csv(session: Session, book: BookRow, document: str) -> str:
+    valuation = json.loads(document)
+    shared = {"valuation_id": valuation["id"]} | {name: valuation[name] for name in ("valuation_date", "risk_level")}
+    terms = _described(session, book, [row["request"] for row in valuation["positions"]])
+    rows = (shared | row | own for row, own in zip(valuation["positions"], terms, strict=True))
+    return csv_text(("position_id", *_FIGURES, *_TERMS, *_NAMES, *shared), rows)
+
+
+def _described(session: Session, book: BookRow, positions: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    stations = [[leg["station_id"] for leg in terms["basket"] or [terms]] for terms in positions]
+    wanted = select(Station.id, Station.name).where(Station.id.in_({id for ids in stations for id in ids}))
+    names = dict(session.execute(wanted).all())
+    for terms, ids in zip(positions, stations, strict=True):
+        named = {"station_name": ", ".join(names[id] for id in ids), "book_id": book.id, "book_name": book.name}
+        yield _flat(terms) | named
 
 
 def _flat(terms: dict[str, Any]) -> dict[str, Any]:

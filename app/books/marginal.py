@@ -89,7 +89,8 @@ def with_book_day(
         named = find_valuation(session, request.book_id, request.valuation_id, "valuation_id")
         return replace(market, book_day=named.valuation_date)
     stations, today = stations_in(session, request.book_id), utc_now().date()
-    days = [session.scalar(select(func.max(Station.last_date)).where(Station.id.in_(stations)))]
+    held = session.scalars(select(Station).where(Station.id.in_(stations)))
+    days = [station.last_day for station in held]
     if request.use_forecast:
         issues = select(func.max(ForecastRow.issued)).where(ForecastRow.station_id.in_(stations))
         issued = session.scalar(issues.where(ForecastRow.issued <= today + _DAY))
@@ -122,7 +123,9 @@ def _stored(session: Session, row: ValuationRow) -> BookOnDate:
     book = BookRequest(
         **{name: stored[name] for name in ("book_id", "book_revision", "currency", "request")},
         today=row.created_at.date(),
-        positions=[{name: each[name] for name in HeldPosition.model_fields} for each in stored["positions"]],
+        positions=[
+            {name: each[name] for name in each.keys() & HeldPosition.model_fields} for each in stored["positions"]
+        ],
     )
     return BookOnDate(row.id, run=load_run(session, book))
 
@@ -132,17 +135,15 @@ def _terms_beside(basket: DatedBasket, latest: ValuationRow | None, apart: list[
     request, named = basket.request, {cover.station_id: cover.request.forecast for cover in basket.held}
     terms: dict[str, Any] = {"risk_level": request.risk_level, "seed": request.seed}
     if latest:
-        terms, stations = (
-            json.loads(latest.document)["request"],
-            {id: at for at, id in _basis(latest).forecasts.items()},
-        )
+        terms = json.loads(latest.summary)["request"]
+        stations = {id: at for at, id in _basis(latest).forecasts.items()}
         named |= {
             stations.get(each["id"]): each for each in terms["forecasts"] if stations.get(each["id"]) not in apart
         }
     own = {
         "valuation_date": basket.first.valuation_date,
         "forecasts": [forecast for station, forecast in named.items() if forecast and station in held],
-        "use_forecast": request.use_forecast if apart or not latest else terms.get("use_forecast", True),
+        "use_forecast": request.use_forecast if apart or not latest else terms["use_forecast"],
         "accept": sorted({*request.accept, *terms.get("accept", ())}),
     }
     return ValuationIn(**terms | own)

@@ -43,10 +43,12 @@ def add_position(session: Session, book_id: str, request: PositionIn) -> Positio
         raise InvalidError("too_many_positions", detail)
     book.currency = book.currency or currency
     book.revision, book.position_count = book.revision + 1, book.position_count + 1
+    book.last_number += 1
     row = PositionRow(
         id=new_id("pos"),
         book_id=book_id,
         book_revision=book.revision,
+        number=book.last_number,
         currency=currency,
         terms=terms.model_dump(mode="json", exclude_none=True),
     )
@@ -89,7 +91,8 @@ def stations_in(session: Session, book_id: str) -> set[str]:
 
 def shown(row: PositionRow) -> PositionOut:
     terms = {"accept": list(Acceptable)} | row.terms  # one that was booked before version 1.2 met no objection
-    return PositionOut(id=row.id, book_id=row.book_id, created_at=row.created_at, created_by=row.created_by, **terms)
+    own = {name: getattr(row, name) for name in ("id", "number", "book_id", "created_at", "created_by")}
+    return PositionOut(**own, **terms)
 
 
 def quote_request(terms: PositionTerms, **more: Any) -> QuoteIn:

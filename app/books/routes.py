@@ -10,6 +10,7 @@ from app.db import utc_now
 from app.http.csv import as_csv, csv_file, wants_csv
 from app.http.paging import Page, PagingDep
 from app.http.transaction import SessionDep
+from app.jobs.schemas import JobSubject
 from app.results.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
 from app.schemas import Format, Id
 from app.valuation.book.schemas import ValuationIn, ValuationOut, ValuationSummary
@@ -62,9 +63,9 @@ def list_positions(
     book_id: BookId, request: Request, session: SessionDep, paging: PagingDep, format: Format = None
 ) -> Response | Page[PositionOut]:
     """List a book's positions, or export them as CSV."""
-    service.get_book(session, book_id)
+    book = service.get_book(session, book_id)
     if wants_csv(format, request):
-        return csv_file(export.positions_csv(positions.all_positions(session, book_id)), "positions")
+        return csv_file(export.positions_csv(session, book), "positions")
     rows, next_cursor = paging.fetch(session, positions.positions_in(book_id))
     return Page(items=list(map(positions.shown, rows)), next_cursor=next_cursor)
 
@@ -88,7 +89,9 @@ def value_book(book_id: BookId, request: ValuationIn, session: SessionDep, dispa
     if totals := dispatcher.at_once(lambda: [run.run()]):
         return created(valuations.store_valuation(session, run, *totals))
     held = [("book_id", book_id), *valuations.held_by(run.book)]
-    return dispatcher.jobs.submit(valuations.JOB_KIND, run.book.model_dump(mode="json", exclude_none=True), more=held)
+    payload = run.book.model_dump(mode="json", exclude_none=True)
+    subject = JobSubject(book_id=book_id, valuation_date=request.valuation_date)
+    return dispatcher.jobs.submit(valuations.JOB_KIND, payload, more=held, subject=subject)
 
 
 @router.get("/{book_id}/valuations")
@@ -107,7 +110,7 @@ def read_valuation(
     """Read a valuation, byte for byte as it was first given, or export its positions as CSV."""
     document = valuations.find_valuation(session, book_id, valuation_id).document
     if wants_csv(format, request):
-        return csv_file(export.valuation_csv(document), "valuation")
+        return csv_file(export.valuation_csv(session, service.get_book(session, book_id), document), "valuation")
     return Response(document, media_type=JSON)
 
 

@@ -82,6 +82,8 @@ class PositionOut(PositionTerms):
 
     id: str
     """The position's id."""
+    number: int
+    """Its number in the book, from 1. It never changes, and no other position is given it."""
     book_id: str
     """Its book."""
     created_at: datetime

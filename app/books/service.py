@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 from app.books.schemas import BookIn
 from app.books.tables import BookRow, PositionRow, ValuationRow
 from app.db import new_id
+from app.db.holders import why_held
 from app.db.holds import release
 from app.errors import ConflictError, NotFoundError
 
@@ -38,13 +39,11 @@ def lock_book(session: Session, id: str) -> BookRow:
 
 def delete_book(session: Session, id: str) -> None:
     """With its positions and valuations."""
-    lock_book(session, id)
+    name = lock_book(session, id).name
     for table in (PositionRow, ValuationRow):
         release(session, select(table.id).where(table.book_id == id))
     try:
         session.execute(delete(BookRow).where(BookRow.id == id))
     except IntegrityError:
-        detail = (
-            f"A quote was priced against {id}, or a job is at work on it, so it stays. Its positions can be removed."
-        )
+        detail = why_held(session, f"The book “{name}”", ("book_id", id))
         raise ConflictError("book_in_use", detail) from None

@@ -19,6 +19,7 @@ class BookRow(Attributed, Base):
     currency_is_stated: Mapped[bool]
     revision: Mapped[int] = mapped_column(default=0)
     position_count: Mapped[int] = mapped_column(default=0)
+    last_number: Mapped[int] = mapped_column(server_default="0", default=0)
 
 
 class PositionRow(Attributed, Base):
@@ -31,6 +32,7 @@ class PositionRow(Attributed, Base):
     created_at: Mapped[datetime] = mapped_column(default=utc_now)
     book_id: Mapped[str] = mapped_column(ID, ForeignKey("books.id", ondelete="CASCADE"))
     book_revision: Mapped[int]
+    number: Mapped[int] = mapped_column(server_default="0")
     currency: Mapped[str | None] = mapped_column(String(3))
     terms: Mapped[dict[str, Any]]
 

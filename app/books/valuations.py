@@ -13,6 +13,7 @@ from app.books.positions import all_positions, quote_request, stations_in
 from app.books.service import URL, get_book, lock_book
 from app.books.tables import ValuationRow
 from app.db import creator_of, new_id
+from app.db.holders import why_held
 from app.db.holds import Hold, Reference, hold, release
 from app.errors import ConflictError, InvalidError, NotFoundError
 from app.forecasts.service import load_forecast
@@ -41,9 +42,8 @@ def book_request(session: Session, book_id: str, request: ValuationIn, today: da
         quote = quote_request(
             position, basket=legs, forecast=forecasts.get(position.station_id), accept=accept, **terms
         )
-        held.append(
-            HeldPosition(position_id=position.id, quantity=position.quantity, premium=position.premium, request=quote)
-        )
+        own = position.model_dump(include={"number", "quantity", "premium"})
+        held.append(HeldPosition(position_id=position.id, request=quote, **own))
     return BookRequest(
         book_id=book_id, book_revision=revision, currency=book.currency, request=request, today=today, positions=held
     )
@@ -89,12 +89,12 @@ def find_valuation(session: Session, book_id: str, id: str, field: str | None = 
 
 
 def delete_valuation(session: Session, book_id: str, id: str) -> None:
-    find_valuation(session, book_id, id)
+    day = find_valuation(session, book_id, id).valuation_date
     release(session, [id])
     try:
         session.execute(delete(ValuationRow).where(ValuationRow.id == id))
     except IntegrityError:
-        detail = f"A quote's marginal risk was measured on {id}, or a job needs it, so it stays."
+        detail = why_held(session, f"The valuation of {day}", ("valuation_id", id))
         raise ConflictError("valuation_in_use", detail) from None
 
 

@@ -43,6 +43,7 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
         "revision": station.revision,
         "daily_mean": held.daily_mean,
         "adjustments": [each.model_dump(mode="json") for each in written],
+        "request": request.model_dump(mode="json"),
         "parameters": values.model_dump(mode="json"),
         "standard_errors": StandardErrorsOut.model_validate(result.standard_errors).model_dump(mode="json"),
         "diagnostics": DiagnosticsOut.model_validate(result.diagnostics).model_dump(mode="json"),

@@ -35,8 +35,7 @@ def list_parameter_sets(
     model: Annotated[Model | None, Query(description="Only the sets of this model.")] = None,
 ) -> Page[ParameterSetSummary]:
     """List parameter sets, without their standard errors and diagnostics."""
-    rows, next_cursor = service.list_parameter_sets(session, paging, station_id, model)
-    return Page(items=[ParameterSetSummary.model_validate(row) for row in rows], next_cursor=next_cursor)
+    return service.list_parameter_sets(session, paging, station_id, model)
 
 
 @router.get("/parameter-sets/{parameter_set_id}", responses=problems(NotFoundError))

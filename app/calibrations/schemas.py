@@ -11,6 +11,7 @@ from app.quant.calibration.options import MOST_HARMONICS, Estimator, Model, Tren
 from app.quant.models.paper import PARIS
 from app.quant.series import DailyMean, Element
 from app.schemas import CreatedBy, Day, Id, NoticeOut, Schema
+from app.stations.changes import DataStatus
 from app.valuation.adjustment_schemas import Adjustments, AdjustmentTerms
 
 
@@ -80,7 +81,7 @@ class ParameterSetIn(Schema):
     """The daily value that they describe. By default the `mean`; it must be given with a `quantile_map`."""
 
 
-class ParameterSetSummary(Schema):
+class _ParameterSet(Schema):
     """A set never changes. For one given by hand, all that describes a calibration is null."""
 
     id: str
@@ -122,13 +123,24 @@ class ParameterSetSummary(Schema):
     """Q in days, where `cls` was asked for."""
     adjustments: list[AdjustmentTerms] | None = None
     """What was added to the station's earlier days, oldest first."""
+    request: CalibrationIn | None = None
+    """As it was sent, with null for what was left to the service. Send it again to calibrate alike on the latest data.
+    Null for a set from before version 1.2."""
     parameters: ParameterValues
     """The model's values."""
     warnings: list[NoticeOut]
     """What was done where an estimator had no answer, and where the model and the station disagree."""
 
 
-class ParameterSetOut(ParameterSetSummary):
+class ParameterSetSummary(_ParameterSet):
+    """A set in a list, which also says how it stands to its station now."""
+
+    data_status: DataStatus | None = None
+    """`current` while the station holds just the values that were fitted, `older` once it has changed, and `undone` if
+    a change that the fit read has been taken back."""
+
+
+class ParameterSetOut(_ParameterSet):
     standard_errors: StandardErrorsOut | None
     """Of the fitted parameters."""
     diagnostics: DiagnosticsOut | None

@@ -9,14 +9,16 @@ from sqlalchemy.orm import Session
 
 from app.calibrations.fitting import fit_station
 from app.calibrations.parameters import check_values, to_parameter_set, to_parameters, to_values
-from app.calibrations.schemas import CalibrationIn, ParameterSetIn
+from app.calibrations.schemas import CalibrationIn, ParameterSetIn, ParameterSetSummary
 from app.calibrations.tables import ParameterSetRow
 from app.db import new_id
+from app.db.holders import why_held
 from app.errors import ConflictError, InvalidError, NotFoundError
-from app.http.paging import Paging
+from app.http.paging import Page, Paging
 from app.quant.caching import RecentValues
 from app.quant.calibration.options import Model
 from app.quant.series import Element
+from app.stations.lineage import Lineage
 from app.stations.service import load_station
 from app.valuation.market import ParameterSet
 
@@ -79,16 +81,25 @@ def find_parameter_set(session: Session, id: str) -> ParameterSetRow:
 
 def list_parameter_sets(
     session: Session, paging: Paging, station_id: str | None, model: Model | None
-) -> tuple[list[ParameterSetRow], str | None]:
+) -> Page[ParameterSetSummary]:
     wanted = {name: value for name, value in {"station_id": station_id, "model": model}.items() if value is not None}
-    return paging.fetch(session, select(ParameterSetRow).filter_by(**wanted))
+    rows, next_cursor = paging.fetch(session, select(ParameterSetRow).filter_by(**wanted))
+    return Page(items=_with_statuses(session, rows), next_cursor=next_cursor)
+
+
+def _with_statuses(session: Session, rows: list[ParameterSetRow]) -> list[ParameterSetSummary]:
+    lineages = {id: Lineage.of(session, id) for id in {row.station_id for row in rows} if id}
+    sets = [ParameterSetSummary.model_validate(row) for row in rows]
+    for each in sets:
+        if each.station_id and each.revision:
+            each.data_status = lineages[each.station_id].status_of(each.revision)
+    return sets
 
 
 def delete_parameter_set(session: Session, id: str) -> None:
-    """The database's foreign keys decide, so a quote stored at the same moment is as safe as an old one."""
     session.delete(find_parameter_set(session, id))
     try:
         session.flush()
     except IntegrityError:
-        detail = f"A quote, a sensitivity study, a book, a valuation or a job refers to {id} and needs it, so it stays."
+        detail = why_held(session, "The parameter set", ("parameter_set_id", id))
         raise ConflictError("parameter_set_in_use", detail) from None

@@ -40,5 +40,6 @@ class ParameterSetRow(Attributed, Base):
     element: Mapped[str] = mapped_column(String(20), server_default="mean")
     quantile_map: Mapped[bool | None]
     adjustments: Mapped[list[Any] | None] = mapped_column(_OPTIONAL_JSON)
+    request: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON)
     standard_errors: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)
     diagnostics: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)

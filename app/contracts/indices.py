@@ -105,10 +105,6 @@ def convention_objections(
         )
 
 
-def base_notices(index: Index) -> list:
-    return []
-
-
 def _is_plausible_base(index: Index) -> bool:
     if index.base is None:
         return True

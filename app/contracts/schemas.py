@@ -6,12 +6,12 @@ from typing import Annotated
 from pydantic import Field
 
 from app.contracts.index_schemas import LOWER_CASE, IndexTerms, Preset
-from app.schemas import Schema
+from app.schemas import CURRENCY_CODE, Schema
 
 Strike = Annotated[float, Field(ge=-1e6, le=1e6)]
 Quantile = Annotated[float, Field(ge=0.001, le=0.999)]
 Money = Annotated[float, Field(ge=1e-6, le=1e15)]
-Currency = Annotated[str, Field(pattern=r"^[A-Z]{3}$")]
+Currency = Annotated[str, Field(pattern=CURRENCY_CODE)]
 
 
 class Structure(StrEnum):

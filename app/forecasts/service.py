@@ -12,6 +12,7 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.db import new_id
+from app.db.holders import why_held
 from app.errors import ConflictError, NotFoundError
 from app.forecasts.forecast import ParsedForecast, station_forecast
 from app.forecasts.intake import parse_forecast
@@ -120,12 +121,11 @@ def list_forecasts(
 
 
 def delete_forecast(session: Session, station_id: str, id: str) -> None:
-    """The database's foreign keys decide, so a quote stored at the same moment is as safe as an old one."""
-    find_forecast(session, station_id, id)
+    issued = find_forecast(session, station_id, id).issued
     try:
         session.execute(delete(ForecastRow).where(ForecastRow.id == id))
     except IntegrityError:
-        detail = f"A quote, a sensitivity study, a valuation or an unfinished job uses {id} and needs it, so it stays."
+        detail = why_held(session, f"The forecast of {issued}", ("forecast_id", id))
         raise ConflictError("forecast_in_use", detail) from None
 
 

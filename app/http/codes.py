@@ -30,13 +30,13 @@ ERRORS_BY_STATUS = {
         issued_contradiction issued_required json_too_deep ladder_too_large limit_too_small lost_signs
         maximum_below_minimum method_not_applicable missing_base missing_days missing_field mixed_date_order mixed_units
         monthly_data neighbour_is_copy neighbour_is_station no_date_column no_members no_observations
-        no_temperature_column no_values no_variability one_reading_a_day parameter_out_of_range period_before_move
-        period_too_long preset_daily_mean repeated_neighbour scale_change several_forecasts several_stations stale_data
-        station_mismatch station_required strike_in_points_required too_few_hours too_few_members too_few_scenarios
-        too_little_data too_little_history too_little_in_common too_little_overlap too_many_members too_many_positions
-        too_many_stations too_much_work transform_too_slow unit_contradiction unit_required unknown_column
-        unknown_revision unknown_sheet unknown_source_station unreadable_file unreadable_row unrecognised_file
-        unused_base utc_offset_required
+        no_temperature_column no_values no_variability nothing_to_undo one_reading_a_day parameter_out_of_range
+        period_before_move period_too_long preset_daily_mean repeated_neighbour scale_change several_forecasts
+        several_stations stale_data station_mismatch station_required strike_in_points_required too_few_hours
+        too_few_members too_few_scenarios too_little_data too_little_history too_little_in_common too_little_overlap
+        too_many_members too_many_positions too_many_stations too_much_work transform_too_slow unit_contradiction
+        unit_required unknown_column unknown_revision unknown_sheet unknown_source_station unreadable_file
+        unreadable_row unrecognised_file unused_base utc_offset_required
     """,
     429: "rate_limited too_many_jobs",
     431: "headers_too_large",

@@ -24,6 +24,7 @@ from app.errors import (
     UnsupportedMediaError,
 )
 from app.quant.errors import QuantError
+from app.schemas import complaint
 
 log = logging.getLogger(__name__)
 
@@ -122,7 +123,7 @@ def _field_error(fault: Mapping[str, Any], body: Any) -> FieldError:
     inner = getattr(context.get("error"), "field", None) or context.get("field") or context.get("discriminator")
     if inner and (name := inner.strip("'").rpartition(".")[2]) not in path[-1:]:
         path.append(name)
-    message = _PLAIN_MESSAGES.get(fault["type"], fault["msg"]).removeprefix("Value error, ")
+    message = _PLAIN_MESSAGES.get(fault["type"]) or complaint(fault)
     return FieldError(field=".".join(map(str, path))[:200] or source, message=message[:500].rstrip(".") + ".")
 
 

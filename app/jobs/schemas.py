@@ -1,11 +1,21 @@
-from datetime import datetime
+from datetime import date, datetime
 
 from pydantic import Field, field_serializer
 
+from app.contracts.schemas import Contract
 from app.errors import Problem
 from app.http.middleware.proxy import public_path
 from app.jobs.tables import Status
 from app.schemas import CreatedBy, Schema
+
+
+class JobSubject(Schema):
+    """What a job works on."""
+
+    station_ids: list[str] = Field(default=[], description="The contract's stations.")
+    contract: Contract | None = Field(default=None, description="As it was sent; null for a book's valuation.")
+    book_id: str | None = Field(default=None, description="The book that is valued, or quoted against.")
+    valuation_date: date | None = Field(default=None, description="The day that it is valued as of, if there is one.")
 
 
 class JobOut(Schema):
@@ -13,6 +23,7 @@ class JobOut(Schema):
 
     id: str = Field(description="The job's id.")
     kind: str = Field(description="What the job makes.", examples=["quote"])
+    subject: JobSubject | None = Field(description="What it works on; null for a job from before version 1.2.")
     status: Status = Field(description="`succeeded`, `failed` and `cancelled` are final.")
     progress: float = Field(description="The share of the work done, from 0 to 1. It never goes back.")
     result_id: str | None = Field(description="The id of the quote or other result, once the job has succeeded.")

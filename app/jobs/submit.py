@@ -13,7 +13,7 @@ from app.errors import BusyError, ConflictError, problems
 from app.http.lists import weights
 from app.jobs import service
 from app.jobs.queue import JobQueue
-from app.jobs.schemas import JobOut
+from app.jobs.schemas import JobOut, JobSubject
 from app.jobs.tables import Job
 from app.jobs.task import Json
 
@@ -38,6 +38,7 @@ class Jobs:
         parameter_set_id: str | None = None,
         forecast_id: str | None = None,
         more: Iterable[Reference] = (),
+        subject: JobSubject | None = None,
     ) -> Response:
         """Queue a job in the request's transaction and give the 202 to return. `kind` is a key of `features.TASKS`.
 
@@ -47,6 +48,7 @@ class Jobs:
             id=new_id("job"),
             kind=kind,
             payload=payload,
+            subject=subject and subject.model_dump(mode="json"),
             station_id=station_id,
             parameter_set_id=parameter_set_id,
             forecast_id=forecast_id,

@@ -29,6 +29,7 @@ class Job(Attributed, Base):
     id: Mapped[str] = mapped_column(ID, primary_key=True)
     kind: Mapped[str] = mapped_column(String(40))
     payload: Mapped[Any] = mapped_column(JSON, nullable=False, deferred=True)
+    subject: Mapped[dict[str, Any] | None]
     status: Mapped[str] = mapped_column(String(16), default=Status.QUEUED)
     progress: Mapped[float] = mapped_column(default=0.0)
     result_url: Mapped[str | None]

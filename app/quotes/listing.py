@@ -20,9 +20,9 @@ from app.stations.tables import Station
 from app.valuation.response_schemas import QuoteHead, QuoteOut, QuoteSummary
 
 MOST_EXPORTED = 50_000
-# A later column goes last, where it moves none that a spreadsheet refers to.
-_LATER_COLUMNS = ("created_by", "element", "inclusive", "forecast_id", "basket", "book_id", "marginal_cvar")
-_COLUMNS = [*(name for name in QuoteSummary.model_fields if name not in _LATER_COLUMNS), *_LATER_COLUMNS]
+# In the order in which releases added them, so that none moves that a spreadsheet refers to.
+_COLUMNS = [name for name in QuoteSummary.model_fields if name != "created_by"]
+_COLUMNS.insert(_COLUMNS.index("element"), "created_by")
 # What a summary means by a field that it was stored without.
 _DEFAULTS = {name: field.default for name, field in QuoteSummary.model_fields.items() if not field.is_required()}
 
@@ -109,6 +109,9 @@ def summarise(quote: QuoteOut) -> str:
         basket=quote.basket and ", ".join(f"{leg.weight:.12g} {leg.station_id}" for leg in quote.basket),
         book_id=quote.request.book_id,
         marginal_cvar=quote.marginal and quote.marginal.cvar,
+        direction=payoff.direction,
+        **{name: getattr(index, name) for name in ("daily_mean", "resolution", "rounding", "fill")},
+        basket_parameter_set_ids=[leg.parameter_set_id for leg in quote.basket or () if leg.parameter_set_id],
     ).model_dump_json()
 
 

@@ -53,4 +53,4 @@ def _quote(session: Session, dated: QuoteRequest, dispatcher: Dispatcher) -> Res
     work = load_quote(session, dated)
     if done := dispatcher.at_once(work.run_briefly):
         return created(work.store(session, done))
-    return dispatcher.queue(work.pending.run, JOB_KIND, work.payload, work.held())
+    return dispatcher.queue(work.pending.run, JOB_KIND, work.payload, work.pending.basket.covers, work.held())

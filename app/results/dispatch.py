@@ -1,6 +1,6 @@
 """How a pricing route answers: with its result if the work is light, and otherwise with a job."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
@@ -9,10 +9,12 @@ from fastapi import Depends, Request, Response
 
 from app.db.holds import Reference
 from app.errors import NotFoundError, problems
+from app.jobs.schemas import JobSubject
 from app.jobs.submit import ACCEPTED, Jobs, RespondAsync, jobs_of
 from app.quant.allowance import TooHeavyError, allowance
 from app.results.documents import Document
-from app.valuation.request_schemas import DatedRequest
+from app.valuation.cover import DatedCover
+from app.valuation.request_schemas import DatedRequest, QuoteIn
 from app.valuation.run import PricingRun
 
 Result = TypeVar("Result")
@@ -36,14 +38,25 @@ class Dispatcher:
         return None
 
     def queue(
-        self, run: PricingRun | None, kind: str, payload: DatedRequest, more: Iterable[Reference] = ()
+        self,
+        run: PricingRun | None,
+        kind: str,
+        payload: DatedRequest,
+        covers: Sequence[DatedCover],
+        more: Iterable[Reference] = (),
     ) -> Response:
         if run:
             run.check_briefly()
         # A station that only the parameter set names is held by that set.
         request = payload.request
         held = request.station_id, request.parameter_set_id, request.forecast_id
-        return self.jobs.submit(kind, payload.model_dump(mode="json"), *held, more)
+        subject = JobSubject(
+            station_ids=[cover.station_id for cover in covers if cover.station_id],
+            contract=request.contract,
+            book_id=request.book_id if isinstance(request, QuoteIn) else None,
+            valuation_date=covers[0].valuation_date,
+        )
+        return self.jobs.submit(kind, payload.model_dump(mode="json"), *held, more, subject)
 
 
 def created(document: Document) -> Response:

@@ -1,15 +1,16 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Response
+from fastapi import APIRouter, Path, Query, Response
 
 from app.db import utc_now
 from app.errors import NotFoundError, problems
+from app.http.paging import Page, PagingDep
 from app.http.transaction import SessionDep
 from app.results.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
 from app.schemas import Id
 from app.sensitivities import service
 from app.valuation.study import StudyRequest
-from app.valuation.study_schemas import StudyIn, StudyOut
+from app.valuation.study_schemas import StudyIn, StudyOut, StudySummary
 
 router = APIRouter(prefix=service.URL, tags=["Sensitivities"])
 
@@ -20,7 +21,17 @@ def create_study(request: StudyIn, session: SessionDep, dispatcher: DispatcherDe
     study = service.load_study(session, StudyRequest(request=request, today=utc_now().date()))
     if valuations := dispatcher.at_once(study.run.run_briefly):
         return created(service.store_study(session, study, valuations))
-    return dispatcher.queue(study.run, service.JOB_KIND, study.dated)
+    return dispatcher.queue(study.run, service.JOB_KIND, study.dated, [study.cover])
+
+
+@router.get("")
+def list_studies(
+    session: SessionDep,
+    paging: PagingDep,
+    station_id: Annotated[Id | None, Query(description="Only the studies on this station.")] = None,
+) -> Page[StudySummary]:
+    """List sensitivity studies, without their scenarios."""
+    return service.list_studies(session, paging, station_id)
 
 
 @router.get("/{study_id}", response_model=StudyOut, responses=problems(NotFoundError))

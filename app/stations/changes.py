@@ -4,6 +4,9 @@ from dataclasses import astuple, dataclass
 from datetime import date
 from enum import StrEnum
 
+import numpy as np
+
+from app.quant.arrays import Mask
 from app.stations.record import EMPTY, Record
 
 
@@ -14,6 +17,15 @@ class Action(StrEnum):
     REMOVAL = "removal"
     RESTORE = "restore"
     CONFIRMATION = "confirmation"
+    UNDO = "undo"
+
+
+class DataStatus(StrEnum):
+    """How one revision stands to the station's latest."""
+
+    CURRENT = "current"
+    OLDER = "older"
+    UNDONE = "undone"
 
 
 @dataclass(frozen=True)
@@ -44,8 +56,32 @@ class Changes:
         return any(astuple(self))
 
 
+def reverted(now: Record, steps: list[tuple[Record, Record]]) -> Record:
+    """`now` without the first step, each being a record before and after. What has changed since that step stays.
+
+    The other steps are earlier ones that have been undone, the latest first, so that their values do not come back.
+    """
+    start, end = _span(now, *(record for step in steps for record in step))
+    now, reopened = now.between(start, end), None
+    for step in steps:
+        before, after = (record.between(start, end) for record in step)
+        back = (~_same(before, after) | (before.marks != after.marks)) & _same(now, after)
+        reopened = back if reopened is None else reopened
+        back = back & reopened
+        now = Record(start, np.where(back, before.values, now.values), np.where(back, before.marks, now.marks))
+    return now.trimmed()
+
+
 def whole_years(first: Record, second: Record) -> tuple[Record, Record]:
     """Both records over the same calendar years."""
-    ends = [day for record in (first, second) if len(record) for day in (record.start, record.end)] or [EMPTY.start]
-    start, end = date(min(ends).year, 1, 1), date(max(ends).year, 12, 31)
+    start, end = _span(first, second)
     return first.between(start, end), second.between(start, end)
+
+
+def _span(*records: Record) -> tuple[date, date]:
+    ends = [day for record in records if len(record) for day in (record.start, record.end)] or [EMPTY.start]
+    return date(min(ends).year, 1, 1), date(max(ends).year, 12, 31)
+
+
+def _same(one: Record, other: Record) -> Mask:
+    return (one.values == other.values) | ~(one.present | other.present)

@@ -9,12 +9,13 @@ from app.http.csv import as_csv, csv_file, wants_csv
 from app.http.transaction import SessionDep
 from app.stations import export, service, uploads
 from app.stations.intake import read_alone
-from app.stations.options import UploadOptions
+from app.stations.options import NewStationOptions, UploadOptions
 from app.stations.readers.json_body import ObservationsIn
 from app.stations.report_schemas import UploadReport
 from app.stations.routes import StationId
 from app.stations.schemas import (
     CoverageOut,
+    NewStationOut,
     ObservationsOut,
     ObservationsQuery,
     Period,
@@ -26,12 +27,22 @@ from app.stations.schemas import (
 from app.stations.upload_body import described_body, files_of
 
 router = APIRouter(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(NotFoundError))
-check_router = APIRouter(prefix="/v1/file-checks", tags=["Stations"])
+file_router = APIRouter(prefix="/v1", tags=["Stations"])
 
 _FILES = described_body(ObservationsIn, "observations")
 
 
-@check_router.post("", openapi_extra=_FILES)
+@file_router.post("/station-uploads", status_code=201, openapi_extra=_FILES)
+def upload_station(
+    options: Annotated[NewStationOptions, Query()], request: Request, response: Response, session: SessionDep
+) -> NewStationOut:
+    """Create a station from its first files, sent as any upload is. If they are refused, no station is made."""
+    station, report = uploads.upload_new(session, files_of(request), options)
+    response.headers["Location"] = f"/v1/stations/{station.id}"
+    return NewStationOut(**dict(StationOut.model_validate(station)), report=report)
+
+
+@file_router.post("/file-checks", openapi_extra=_FILES)
 def check_files(options: Annotated[UploadOptions, Query()], request: Request) -> UploadReport:
     """Give the report that a new station's first upload would get. Nothing is stored, whatever `dry_run` says."""
     return read_alone(files_of(request), options.model_copy(update={"dry_run": True}))[1]

@@ -83,3 +83,8 @@ class UploadOptions(FileOptions):
     if_different: Literal["warn", "refuse"] = "refuse"
     """What to do if the upload seems to be another station's: it replaces many stored values with quite different
     ones, goes on in another climate, or names another station. `refuse` answers 409, and `warn` stores it."""
+
+
+class NewStationOptions(UploadOptions):
+    name: Text = Field(examples=["Berlin Tempelhof"])
+    """What people call the station. It need not be unique."""

@@ -9,6 +9,7 @@ from sqlalchemy import func, insert, select, tuple_
 from sqlalchemy.orm import Session
 
 from app.db import new_id
+from app.quant.series import DailySeries, Element
 from app.stations.changes import Action, Changes, whole_years
 from app.stations.record import ELEMENTS, EMPTY, Record
 from app.stations.tables import ObservationYear, Revision, Station
@@ -46,6 +47,7 @@ def write_revision(
     after: Record,
     action: Action,
     report: dict[str, Any] | None = None,
+    target: int | None = None,
 ) -> None:
     """Makes `after` the next revision of a locked station, unless it equals `before`."""
     changes = Changes.between(before, after)
@@ -64,13 +66,19 @@ def write_revision(
                 key | {"year": year, "celsius": celsius.tobytes(), "marks": marks.tobytes() if marks.any() else None}
             )
     session.connection().execute(insert(ObservationYear), rows)
-    session.add(Revision(id=new_id("rev"), action=action, report=report, **key, **asdict(changes)))
+    session.add(Revision(id=new_id("rev"), action=action, target=target, report=report, **key, **asdict(changes)))
     series = after.series(after.default_rule)
     station.daily_mean = after.default_rule if series else None
     station.first_date, station.last_date = (series.start, series.end) if series else (None, None)
     station.days = int(np.isfinite(series.values).sum()) if series else 0
     station.doubted_days = int(after.doubted.any(axis=0).sum())
+    station.extremes = {each: _extent(held) for each in (Element.TMAX, Element.TMIN) if (held := after.extremes(each))}
     session.flush()
+
+
+def _extent(series: DailySeries) -> dict[str, Any]:
+    days = int(np.isfinite(series.values).sum())
+    return {"first_date": str(series.start), "last_date": str(series.end), "days": days}
 
 
 def _days_of(record: Record, year: int) -> slice:

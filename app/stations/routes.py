@@ -4,18 +4,21 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from app.errors import ConflictError, NotFoundError, problems
 from app.http.paging import Page, PagingDep
 from app.http.transaction import SessionDep
 from app.schemas import Id
 from app.stations import service
+from app.stations.lineage import Lineage
 from app.stations.schemas import RestoreIn, RevisionNumber, RevisionOut, StationIn, StationOut
 from app.stations.tables import Revision, Station
 
 router = APIRouter(prefix="/v1/stations", tags=["Stations"])
 
 StationId = Annotated[Id, Path(description="The station's id.", examples=["stn_demo"])]
+RevisionInPath = Annotated[RevisionNumber, Path(description="The revision's number.", examples=[1])]
 
 
 @router.post("", status_code=201)
@@ -39,9 +42,17 @@ def read_station(station_id: StationId, session: SessionDep) -> StationOut:
     return StationOut.model_validate(service.get_station(session, station_id))
 
 
+@router.patch("/{station_id}", responses=problems(NotFoundError))
+def rename_station(station_id: StationId, request: StationIn, session: SessionDep) -> StationOut:
+    """Give a station another name."""
+    station = service.lock_station(session, station_id)
+    station.name = request.name
+    return StationOut.model_validate(station)
+
+
 @router.delete("/{station_id}", status_code=204, responses=problems(NotFoundError, ConflictError))
 def delete_station(station_id: StationId, session: SessionDep) -> None:
-    """Delete a station with all its revisions. Refused while a parameter set or a quote refers to it."""
+    """Delete a station with all its revisions. While anything needs it, the refusal says what does."""
     service.delete_station(session, station_id)
 
 
@@ -50,20 +61,27 @@ def list_revisions(station_id: StationId, session: SessionDep, paging: PagingDep
     """List the changes to a station's observations, newest first."""
     service.get_station(session, station_id)
     rows, cursor = paging.fetch(session, select(Revision).where(Revision.station_id == station_id))
-    return Page(items=[RevisionOut.model_validate(row) for row in rows], next_cursor=cursor)
+    return Page(items=_shown(session, station_id, rows), next_cursor=cursor)
 
 
 @router.get("/{station_id}/revisions/{revision}", responses=problems(NotFoundError))
-def read_revision(
-    station_id: StationId,
-    revision: Annotated[RevisionNumber, Path(description="The revision's number.", examples=[1])],
-    session: SessionDep,
-) -> RevisionOut:
+def read_revision(station_id: StationId, revision: RevisionInPath, session: SessionDep) -> RevisionOut:
     """Read what a revision changed, and its upload's report."""
-    return RevisionOut.model_validate(service.get_revision(session, station_id, revision))
+    return _shown(session, station_id, [service.get_revision(session, station_id, revision)])[0]
+
+
+@router.post("/{station_id}/revisions/{revision}/undo", responses=problems(NotFoundError))
+def undo_revision(station_id: StationId, revision: RevisionInPath, session: SessionDep) -> StationOut:
+    """Take back one upload, removal or confirmation, as a new revision. What later ones brought stays."""
+    return StationOut.model_validate(service.undo_revision(session, station_id, revision))
 
 
 @router.post("/{station_id}/restore", responses=problems(NotFoundError))
 def restore_revision(station_id: StationId, request: RestoreIn, session: SessionDep) -> StationOut:
-    """Undo uploads: make a new revision with the values of an earlier one."""
+    """Make a new revision with the values of an earlier one, and so without any that came after it."""
     return StationOut.model_validate(service.restore_revision(session, station_id, request.revision))
+
+
+def _shown(session: Session, station_id: str, rows: list[Revision]) -> list[RevisionOut]:
+    undone = set(Lineage.of(session, station_id).undone)
+    return [RevisionOut.model_validate(row).model_copy(update={"undone": row.revision in undone}) for row in rows]

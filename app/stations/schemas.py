@@ -29,6 +29,22 @@ class StationIn(Schema):
     """What people call the station. It need not be unique."""
 
 
+class ExtentOut(Schema):
+    first_date: date
+    """The first day with a usable value."""
+    last_date: date
+    """The last such day."""
+    days: int
+    """The number of such days."""
+
+
+class ExtremesOut(Schema):
+    tmax: ExtentOut | None = None
+    """Of the daily maxima; null if there is none."""
+    tmin: ExtentOut | None = None
+    """Of the daily minima; null if there is none."""
+
+
 class StationOut(Schema):
     id: str
     """The station's id."""
@@ -50,6 +66,13 @@ class StationOut(Schema):
     """The number of days with a usable daily mean."""
     doubted_days: int
     """The number of days with a doubted value, which is a gap until it is confirmed or corrected."""
+    extremes: ExtremesOut
+    """How far its maxima and its minima reach. It may have one of them, and no daily mean."""
+
+
+class NewStationOut(StationOut):
+    report: UploadReport
+    """How its files were read."""
 
 
 class RevisionOut(Schema):
@@ -60,6 +83,10 @@ class RevisionOut(Schema):
     created_by: CreatedBy = None
     action: Action
     """What made it."""
+    target: int | None
+    """The revision that a `restore` brought back, or that an `undo` took out."""
+    undone: bool = False
+    """Whether a later restore or undo has taken this change back."""
     added: int
     """Values that the revision before did not have."""
     corrected: int

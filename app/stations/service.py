@@ -7,10 +7,12 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.db import new_id
+from app.db.holders import why_held
 from app.errors import ConflictError, InvalidError, NotFoundError
 from app.quant.caching import RecentValues
 from app.quant.series import DailyMean, Element
-from app.stations.changes import Action
+from app.stations.changes import Action, Changes, reverted
+from app.stations.lineage import Lineage
 from app.stations.record import CONFIRMED, EMPTY, Record
 from app.stations.revisions import read_record, write_revision
 from app.stations.snapshot import Snapshot
@@ -63,15 +65,12 @@ def lock_station(session: Session, id: str) -> Station:
 
 
 def delete_station(session: Session, id: str) -> None:
-    lock_station(session, id)
+    name = lock_station(session, id).name
     try:
         session.execute(delete(Station).where(Station.id == id))
     except IntegrityError:
-        raise ConflictError(
-            "station_in_use",
-            f"The station {id} cannot be deleted while a parameter set, a book, a result or a job refers to it: "
-            "they need its data to be reproduced. Parameter sets can be deleted, but quotes are kept for good.",
-        ) from None
+        detail = why_held(session, f"The station “{name}”", ("station_id", id))
+        raise ConflictError("station_in_use", detail) from None
 
 
 def load_snapshot(session: Session, station_id: str, revision: int | None = None) -> Snapshot:
@@ -145,5 +144,22 @@ def confirm_observations(session: Session, station_id: str, start: date, end: da
 def restore_revision(session: Session, station_id: str, revision: int) -> Station:
     station = lock_station(session, station_id)
     before, after = (load_snapshot(session, station_id, number).record for number in (None, revision))
-    write_revision(session, station, before, after, Action.RESTORE)
+    write_revision(session, station, before, after, Action.RESTORE, target=revision)
+    return station
+
+
+def undo_revision(session: Session, station_id: str, number: int) -> Station:
+    def record(revision: int | None = None) -> Record:
+        return load_snapshot(session, station_id, revision).record
+
+    station, lineage = lock_station(session, station_id), Lineage.of(session, station_id)
+    if get_revision(session, station_id, number).action in (Action.RESTORE, Action.UNDO):
+        detail = f"Revision {number} itself took changes back. To have them again, restore revision {number - 1}."
+        raise InvalidError("nothing_to_undo", detail, "revision")
+    steps = [(record(each - 1), record(each)) for each in (number, *lineage.undone_beneath(number))]
+    after = reverted(record(), steps)
+    if number in lineage.undone or not Changes.between(record(), after):
+        detail = f"Nothing of revision {number} is left: it has been undone, or later ones have replaced all of it."
+        raise InvalidError("nothing_to_undo", detail, "revision")
+    write_revision(session, station, record(), after, Action.UNDO, target=number)
     return station

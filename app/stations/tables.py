@@ -22,6 +22,13 @@ class Station(Attributed, Base):
     last_date: Mapped[date | None]
     days: Mapped[int] = mapped_column(default=0)
     doubted_days: Mapped[int] = mapped_column(server_default="0", default=0)
+    extremes: Mapped[dict[str, Any]] = mapped_column(server_default="{}", default=dict)
+
+    @property
+    def last_day(self) -> date | None:
+        """That of the daily means or, where there are none, of the extremes."""
+        ends = (date.fromisoformat(extent["last_date"]) for extent in self.extremes.values())
+        return self.last_date or max(ends, default=None)
 
 
 class Revision(Attributed, Base):
@@ -34,6 +41,8 @@ class Revision(Attributed, Base):
     revision: Mapped[int] = mapped_column(primary_key=True)
     created_at: Mapped[datetime] = mapped_column(default=utc_now)
     action: Mapped[str] = mapped_column(String(20))
+    # The revision that a restore brought back, or that an undo took out.
+    target: Mapped[int | None]
     added: Mapped[int]
     corrected: Mapped[int]
     removed: Mapped[int]

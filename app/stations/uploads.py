@@ -1,16 +1,19 @@
 """Stores an upload whole or not at all."""
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
+from app.errors import InvalidError
 from app.stations.changes import Action
-from app.stations.intake import merge_upload, read_upload
-from app.stations.options import UploadOptions
+from app.stations.intake import merge_upload, read_alone, read_upload
+from app.stations.lineage import Lineage
+from app.stations.options import NewStationOptions, UploadOptions
 from app.stations.readers.archives import File
+from app.stations.record import EMPTY
 from app.stations.report_schemas import UploadReport
 from app.stations.revisions import write_revision
-from app.stations.service import load_snapshot, lock_station
-from app.stations.tables import Revision
+from app.stations.service import create_station, load_snapshot, lock_station
+from app.stations.tables import Revision, Station
 from app.stations.units import LATEST_UPLOADS, TemperatureUnit, common_unit
 
 _NAMED_UPLOADS = 100
@@ -27,14 +30,29 @@ def upload(session: Session, station_id: str, files: list[File], options: Upload
     return report
 
 
+def upload_new(session: Session, files: list[File], options: NewStationOptions) -> tuple[Station, UploadReport]:
+    if options.dry_run:
+        detail = "This route makes a station. For the report alone, send the files to /v1/file-checks."
+        raise InvalidError("field_not_applicable", detail, "dry_run")
+    record, report = read_alone(files, options)
+    station = create_station(session, options.name)
+    write_revision(session, station, EMPTY, record, Action.UPLOAD, report.model_dump(mode="json"))
+    return station, report
+
+
 def usual_unit(session: Session, station_id: str) -> TemperatureUnit | None:
     unit = Revision.report["unit"].as_string()
-    latest = select(unit).where(Revision.station_id == station_id, unit.is_not(None)).order_by(Revision.revision.desc())
+    latest = select(unit).where(_standing(session, station_id), unit.is_not(None)).order_by(Revision.revision.desc())
     return common_unit(session.scalars(latest.limit(LATEST_UPLOADS)))
 
 
 def _earlier_sources(session: Session, station_id: str) -> dict[str, str]:
     """The stations that uploads have named, the latest first, each with its format."""
     named, format = (Revision.report[key].as_string() for key in ("source_station", "format"))
-    latest = select(named, format).where(Revision.station_id == station_id, named.is_not(None))
+    latest = select(named, format).where(_standing(session, station_id), named.is_not(None))
     return dict(session.execute(latest.order_by(Revision.revision.desc()).limit(_NAMED_UPLOADS)).all())
+
+
+def _standing(session: Session, station_id: str) -> ColumnElement[bool]:
+    """An upload that was undone says nothing of the station."""
+    return (Revision.station_id == station_id) & Revision.revision.not_in(Lineage.of(session, station_id).undone)

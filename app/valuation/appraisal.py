@@ -87,6 +87,7 @@ def appraise(pending: PendingQuote, valuations: Sequence[Valuation], book: Margi
         "paths": outcome.paths,
         "currency": terms.currency,
         "valuation_date": pending.cover.valuation_date,
+        "so_far": pending.basket.so_far,
         "forecast_ids": [cover.forecast.stored.id for cover in pending.basket.held if cover.forecast],
         "ladder": ladder or None,
         "warnings": warnings,

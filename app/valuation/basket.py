@@ -74,6 +74,14 @@ class DatedBasket:
     def accrued(self) -> float:
         return float(weighted_index(self.weights, np.array([cover.accrued for cover in self.held])))
 
+    @property
+    def so_far(self) -> dict[str, float] | None:
+        """The fields of `SoFarOut`."""
+        if not (days := len(self.first.observed.celsius)):
+            return None
+        value = weighted_index(self.weights, np.array([cover.so_far for cover in self.held]))
+        return {"value": float(value), "days": days}
+
     @cached_property
     def stations(self) -> JointStations:
         return JointStations.of(self.covers, self.first.valuation_date, "basket")

@@ -108,6 +108,12 @@ class DatedCover:
         return float(self.index.value(self.observed.celsius)) if len(self.observed.celsius) else 0.0
 
     @property
+    def so_far(self) -> float:
+        """The index as if the period had ended with the observed days, of which there are some."""
+        last = self.first_open_day - timedelta(days=1)
+        return float(replace(self.index, end=last).value(self.observed.celsius))
+
+    @property
     def parameters(self) -> Parameters:
         assert self.parameter_set is not None
         return self.parameter_set.parameters

@@ -9,7 +9,8 @@ class YearOut(Answer):
     """The year in which the period started."""
     index: float
     """The index as it fell, but for any `adjustments`, in points. For a running contract: on the observed days,
-    followed by that year's remaining days. While a spell is under way, those carry on from today's weather."""
+    followed by that year's remaining days. While a spell is under way, those carry on from today's weather.
+    The days are the contract's: a 29 February that the year lacks is the mean of its neighbours."""
     payoff: float
     """What the contract would have paid on it, in money."""
     detrended_index: float

@@ -5,12 +5,13 @@ from typing import Literal
 
 from pydantic import Field
 
+from app.contracts.fill import Fill
 from app.contracts.index_schemas import DayOut
-from app.contracts.schemas import Contract, Structure
+from app.contracts.schemas import Contract, Direction, Structure
 from app.quant.calibration.options import Model
 from app.quant.contracts.index import IndexType, Unit
 from app.quant.readings import Resolution
-from app.quant.series import Element
+from app.quant.series import DailyMean, Element
 from app.schemas import Answer, CreatedBy, NoticeOut
 from app.valuation.dependence_schemas import DependenceOut
 from app.valuation.forecast_schemas import ForecastUsedOut, WithoutForecastOut
@@ -56,9 +57,19 @@ class IndexOut(Answer):
     unreported_days: int = 0
     """How many more, up to the valuation date, a station has not sent yet. They are modelled."""
     accrued: float
-    """The index of the known days alone, each station's own, in points; 0 where there are none."""
+    """What the known days have brought, each station's own, in points; 0 where there are none. For `AVERAGE` it is
+    their sum over all the period's days."""
     daily: list[DayOut]
     """The past days as they fell and, where a model priced the quote, the expectation of each day to come."""
+
+
+class SoFarOut(Answer):
+    """The index on the period's known days. In a basket each station counts to its own last day."""
+
+    value: float
+    """In points. For `AVERAGE` it is the average of those days."""
+    days: int
+    """How many they are; in a basket, at all of its stations."""
 
 
 class RiskOut(Answer):
@@ -201,6 +212,8 @@ class PriceOut(Priced):
     """The contract's label for its money."""
     valuation_date: date
     """The day that it was priced as of."""
+    so_far: SoFarOut | None
+    """The index so far; null until a day of the period is known."""
     forecast_ids: list[str]
     """The forecasts that the figures are conditional on."""
     warnings: list[NoticeOut]
@@ -275,6 +288,8 @@ class QuoteOut(QuoteHead):
     """That forecast, or those of a basket's stations."""
     index: IndexOut
     """The law of the index."""
+    so_far: SoFarOut | None = None
+    """The index so far; null until a day of the period is known."""
     history: HistoryOut | None
     """The same contract on the station's past years; null with no station."""
     ladder: list[RungOut] | None
@@ -336,3 +351,15 @@ class QuoteSummary(QuoteHead):
     """The book that its marginal risk is against, if any."""
     marginal_cvar: float | None = None
     """What it adds to that book's CVaR, in money."""
+    direction: Direction | None = None
+    """Whether a binary pays at or `above` its strike, or at or `below` it."""
+    daily_mean: DailyMean | None = None
+    """The rule for the daily mean."""
+    resolution: Resolution | None = None
+    """The step in which the contract has the station read, if it names one."""
+    rounding: float | None = None
+    """The step to which each day is rounded, if any."""
+    fill: Fill | None = None
+    """What stands in for a missing day, if anything."""
+    basket_parameter_set_ids: list[str] = Field(default=[])
+    """The parameter sets of a basket's stations."""

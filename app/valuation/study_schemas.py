@@ -11,7 +11,7 @@ from app.quant.pricing.pricer import Method
 from app.schemas import NoticeOut, Schema
 from app.valuation.cover import LONGEST_HORIZON_DAYS
 from app.valuation.forecast_schemas import ForecastUsedOut, WithoutForecastOut
-from app.valuation.request_schemas import PricingIn
+from app.valuation.request_schemas import HoldsRequest, PricingIn
 from app.valuation.response_schemas import Priced, Provenance, RiskOut, StateOut
 
 Value = TypeVar("Value")
@@ -88,19 +88,24 @@ class ScenarioOut(OutcomeOut):
     """`change` over the size of the base's expected payoff; null where that is next to nothing."""
 
 
-class StudyOut(Provenance):
+class StudySummary(Provenance, HoldsRequest):
+    contract: Contract
+    """The contract as priced: defaults and preset filled in, strikes in points."""
+    base: OutcomeOut
+    """The price with nothing changed, which is that of the same quote."""
+    request: StudyIn
+    """The request, with its revision and forecast pinned. Sent again, it gives the same figures."""
+
+
+class StudyOut(StudySummary):
     """One contract priced under changed assumptions, with its strike held fixed. It never changes."""
 
     seed: int
     """The seed that all scenarios share."""
     warnings: list[NoticeOut]
     """What to know before relying on the figures."""
-    base: OutcomeOut
-    """The price with nothing changed, which is that of the same quote."""
     scenarios: list[ScenarioOut]
     """In the order of `vary`."""
-    contract: Contract
-    """The contract as priced: defaults and preset filled in, strikes in points."""
     unreported_days: int = 0
     """How many of the period's days up to the valuation date the station has not sent yet. They are modelled."""
     state: StateOut
@@ -109,5 +114,3 @@ class StudyOut(Provenance):
     """The forecast that the figures are conditional on; null where none was used."""
     without_forecast: WithoutForecastOut | None = None
     """The price without it."""
-    request: StudyIn
-    """The request, with its revision and forecast pinned. Sent again, it gives the same figures."""

@@ -90,3 +90,9 @@ def test_what_cannot_be_tested_is_refused_before_a_job_is_made(client, changes, 
     response = start(client, station_with(client, simulated(years=13)), **changes)
     assert response.status_code == 422
     assert [error["field"] for error in response.json()["errors"]] == [field]
+
+
+def test_an_unlikely_base_in_a_stated_unit_is_warned_of(client, run):
+    contract = CALL | {"index": JANUARY | {"base": 65, "unit": "C"}}
+    backtest = run(station_with(client, simulated(years=13)), contract=contract, forecasters=["burn"])
+    assert (backtest["warnings"][0]["code"], backtest["warnings"][0]["severity"]) == ("implausible_base", "serious")

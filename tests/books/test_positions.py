@@ -126,3 +126,25 @@ def test_a_deleted_book_lets_go_of_everything(client, sites):
     assert client.delete(book).status_code == 204
     assert client.get(f"{book}/valuations").status_code == 404
     assert client.delete(f"/v1/stations/{sites[0]['station_id']}").status_code == 204
+
+
+def test_a_position_keeps_its_number_and_the_exports_name_what_they_are_of(client, sites):
+    book = new_book(client)
+    for site, name in zip(sites, ("Kew", "=Orly"), strict=False):
+        client.patch(f"/v1/stations/{site['station_id']}", json={"name": name})
+    first, _, third = (position(client, book, source) for source in (sites[0], sites[1], sites[0]))
+    for removed in (first, third):
+        client.delete(f"{book}/positions/{removed['id']}")
+    assert position(client, book, basket_of(sites, 1, 1))["number"] == 4
+    valuation = value(client, book)
+    named = [("2", "'=Orly", "Winter"), ("4", "Kew, =Orly", "Winter")]
+    for path in ("positions.csv", f"valuations/{valuation['id']}.csv"):
+        rows = list(csv.DictReader(io.StringIO(client.get(f"{book}/{path}").text)))
+        assert [(row["number"], row["station_name"], row["book_name"]) for row in rows] == named
+    assert (rows[0]["valuation_id"], rows[0]["valuation_date"]) == (valuation["id"], "2018-12-02")
+    assert client.get(f"{book}/valuations").json()["items"][0]["request"] == valuation["request"]
+
+
+def test_a_currency_is_refused_in_words(client):
+    problem = client.post("/v1/books", json={"name": "Winter", "currency": "euro"}).json()
+    assert problem["detail"] == "currency: Write the currency as three capital letters, such as EUR."

@@ -19,7 +19,7 @@ from app.stations.options import UploadOptions
 from app.stations.readers.archives import File
 from app.stations.record import Record
 from app.stations.revisions import read_record
-from app.stations.service import create_station, get_revision, get_station, store_observations
+from app.stations.service import create_station, get_revision, get_station, restore_revision, store_observations
 from app.stations.uploads import upload
 from tests.stations.steps import weather
 
@@ -37,6 +37,14 @@ ADDED_COLUMNS = {
         ("stations", "doubted_days"),
         ("station_revisions", "doubted"),
         ("station_revisions", "confirmed"),
+    ],
+    "0015": [
+        ("stations", "extremes"),
+        ("station_revisions", "target"),
+        ("parameter_sets", "request"),
+        ("jobs", "subject"),
+        ("books", "last_number"),
+        ("positions", "number"),
     ],
 }
 
@@ -158,7 +166,8 @@ def test_stored_quotes_gain_a_forecast_without_being_copied_or_losing_an_index(e
         with engine.begin() as connection:
             rewind(connection, "0010")
             columns = "id, created_at, valuation_date, summary, document"
-            connection.execute(text(f"INSERT INTO quotes ({columns}) VALUES ('q', '2026-01-01', '2026-01-01', '', '')"))
+            insert = text(f"INSERT INTO quotes ({columns}) VALUES ('q', '2026-01-01', '2026-01-01', '{{}}', :quote)")
+            connection.execute(insert, {"quote": '{"contract": {"index": {}, "payoff": {"direction": null}}}'})
             before = storage(connection)
         migrate(engine)
         with engine.connect() as connection:
@@ -167,3 +176,27 @@ def test_stored_quotes_gain_a_forecast_without_being_copied_or_losing_an_index(e
     assert "ix_quotes_station_id_span" in before
     assert after == before | {"ix_quotes_forecast_id": after["ix_quotes_forecast_id"]}
     assert held == [("q", None)]
+
+
+def test_an_earlier_restore_gains_its_target_and_a_station_its_extremes(empty_database):
+    def state(session):
+        return get_station(session, "old").extremes, [get_revision(session, "old", n).target for n in range(1, 6)]
+
+    with empty_database() as url:
+        engine = create_engine(url)
+        migrate(engine)
+        with Session(engine) as session, session.begin():
+            create_station(session, "Old", "old")
+            for year in (2000, 2001, 2003):
+                crossed = Record.of(date(year, 12, 30), tmax=np.array([5.0, 0, np.nan]), tmin=np.array([1.0, 2, 3]))
+                store_observations(session, "old", crossed)
+            for revision in (1, 2):
+                restore_revision(session, "old", revision)
+            before = state(session)
+        with engine.begin() as connection:
+            rewind(connection, "0014")
+        migrate(engine)
+        with Session(engine) as session:
+            after = state(session)
+        engine.dispose()
+    assert after == before and before[1] == [None, None, None, 1, 2] and before[0]["tmin"]["days"] == 4

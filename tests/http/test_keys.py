@@ -193,3 +193,9 @@ def test_what_a_key_makes_bears_its_name_even_through_a_job(client, finish_job, 
     place = header.split(",").index("warning_codes") + 1
     assert (header.split(",")[place], newest.split(",")[place]) == ("created_by", "rival")
     assert "expected_payoff" in client.post("/v1/prices", json={"quotes": [request]}).json()["items"][0]
+
+
+def test_a_client_is_told_which_key_it_has(client, make_client):
+    told = [client.get("/v1/key", headers=bearer(key)).json() for key in (WRITER, READER)]
+    assert told == [{"name": "desk", "role": "write"}, {"name": "risk", "role": "read"}]
+    assert make_client().get("/v1/key").json() == {"name": None, "role": "write"}

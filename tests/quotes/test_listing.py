@@ -85,3 +85,11 @@ def test_a_replay_that_differs_says_so(client, paris, session):
     session.get(QuoteRow, stored["id"]).document = json.dumps(stored | {"expected_payoff": 2.0})
     session.commit()
     assert codes(client.post(f"/v1/quotes/{stored['id']}/replay").json()) == ["replay_differs"]
+
+
+def test_binaries_above_and_below_differ_in_the_list_and_the_export(client, paris):
+    for direction in ("above", "below"):
+        quote(client, paris, CAT, {"type": "binary", "strike": 120, "direction": direction})
+    exported = csv.DictReader(io.StringIO(client.get("/v1/quotes.csv").text))
+    for rows in (client.get("/v1/quotes").json()["items"], exported):
+        assert [row["direction"] for row in rows] == ["below", "above"]

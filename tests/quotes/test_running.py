@@ -67,3 +67,11 @@ def test_a_period_that_is_over_by_default_says_so(client, paris, station):
         client, paris, HDD, {"type": "put", "strike_quantile": 0.1}, station_id=station, valuation_date=None
     )
     assert refused(response) == ("already_settled", "contract.payoff.strike_quantile")
+
+
+@pytest.mark.parametrize(("kind", "so_far"), [("CAT", sum(MEANS[:9])), ("AVERAGE", sum(MEANS[:9]) / 9), ("MAXIMUM", 6)])
+def test_a_price_and_a_quote_have_the_index_so_far(client, paris, station, kind, so_far):
+    running = quote(client, paris, CAT | {"type": kind}, station_id=station, valuation_date="2019-01-09", paths=256)
+    [price] = client.post("/v1/prices", json={"quotes": [running["request"]]}).json()["items"]
+    assert price["so_far"] == running["so_far"] == {"value": pytest.approx(so_far), "days": 9}
+    assert quote(client, paris, CAT, station_id=None)["so_far"] is None

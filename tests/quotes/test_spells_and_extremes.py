@@ -78,8 +78,8 @@ def test_the_list_names_the_element_also_of_a_quote_stored_without_one(client, s
     on_history(client, station, SPELL)
     items = client.get("/v1/quotes").json()["items"]
     assert [(item["element"], item["inclusive"]) for item in items] == [("tmax", True), ("mean", False)]
-    rows = csv.reader(io.StringIO(client.get("/v1/quotes?format=csv").text))
-    assert [row[-6:-4] for row in rows] == [["element", "inclusive"], ["tmax", "true"], ["mean", "false"]]
+    rows = csv.DictReader(io.StringIO(client.get("/v1/quotes?format=csv").text))
+    assert [(row["element"], row["inclusive"]) for row in rows] == [("tmax", "true"), ("mean", "false")]
 
 
 @pytest.mark.parametrize("index", [SPELL, HIGHEST, LOWEST])

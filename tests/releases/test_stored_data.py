@@ -69,6 +69,20 @@ def test_what_is_computed_on_request_keeps_its_fields(upgraded):
         assert list(losses) == [], path
 
 
+def test_its_lists_gain_what_tells_their_items_apart(upgraded):
+    def listed(path):
+        return upgraded.client.get(path, params={"limit": 500}).raise_for_status().json()["items"]
+
+    for item in listed("/v1/quotes"):
+        contract = upgraded.client.get(f"/v1/quotes/{item['id']}").json()["contract"]
+        assert (item["direction"], item["rounding"]) == (contract["payoff"]["direction"], contract["index"]["rounding"])
+    assert listed("/v1/sensitivities")
+    for book in listed("/v1/books"):
+        numbers = [each["number"] for each in listed(f"/v1/books/{book['id']}/positions")]
+        assert numbers == list(range(book["position_count"], 0, -1))
+        assert all(each["request"]["scenarios"] for each in listed(f"/v1/books/{book['id']}/valuations"))
+
+
 def test_the_queued_jobs_finish_with_the_figures_of_their_requests(upgraded):
     client = upgraded.client
     for job in (upgraded.answers["queued_job"], *upgraded.answers.get("more_queued_jobs", [])):

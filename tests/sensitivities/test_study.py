@@ -117,3 +117,13 @@ def test_a_heavy_study_is_a_job(client, make_client):
 )
 def test_bad_studies_are_refused_before_any_job(client, changes, fault):
     assert refused(post(client, hand_set(client), headers={"Prefer": "respond-async"}, **changes)) == fault
+
+
+def test_studies_are_listed_without_their_scenarios(client):
+    paris = hand_set(client)
+    first, second = (study(client, paris, CAT, vary={"shift": [shift]}) for shift in (1, 2))
+    page = client.get("/v1/sensitivities?limit=1").json()
+    rest = client.get("/v1/sensitivities", params={"cursor": page["next_cursor"]}).json()
+    for [item], whole in ((page["items"], second), (rest["items"], first)):
+        assert item == {name: whole[name] for name in item} and "scenarios" not in item
+    assert client.get("/v1/sensitivities?station_id=stn_other").json()["items"] == []

@@ -17,6 +17,30 @@ def test_create_read_list_delete(client):
     assert client.get(url).status_code == client.post(f"{url}/observations", content=FIRST).status_code == 404
 
 
+def test_a_first_upload_makes_its_station_and_its_days_together_or_neither(client):
+    def send(text, **query):
+        return client.post("/v1/station-uploads", params={"name": "Kew"} | query, files={"file": ("a.csv", text)})
+
+    refusals = [send(FIRST + "2020-02-30,1,0"), send(FIRST, dry_run=True), send(FIRST, name=""), send("date,tavg\n")]
+    assert ([each.status_code for each in refusals], client.get("/v1/stations").json()["items"]) == ([422] * 4, [])
+    made = send(FIRST)
+    station = client.get(url := made.headers["Location"]).json()
+    assert made.json() == station | {"report": client.get(f"{url}/revisions/1").json()["report"]}
+    assert (station["name"], station["days"]) == ("Kew", 3)
+
+
+def test_a_station_is_renamed(client, station):
+    assert client.patch(station.url, json={"name": "Kew"}).json() == station.get()
+    assert "one line of text" in client.patch(station.url, json={"name": "a\nb"}).json()["detail"]
+    assert station.get()["name"] == "Kew"
+
+
+def test_a_station_of_minima_alone_says_how_far_they_reach(station):
+    station.upload("date,tmin (C)\n2020-01-01,2\n2020-01-03,1\n")
+    extent = {"first_date": "2020-01-01", "last_date": "2020-01-03", "days": 2}
+    assert (station.get()["days"], station.get()["extremes"]) == (0, {"tmax": None, "tmin": extent})
+
+
 def test_a_station_in_use_is_not_deleted(client, station, shared):
     station.upload(b"".join((shared / "stations/series/dublin.csv").read_bytes().splitlines(True)[:2000]))
     assert client.post("/v1/calibrations", json={"station_id": station.id, "model": "gaussian"}).status_code == 201

@@ -32,7 +32,7 @@ def changes_nothing(method: str, path: str) -> bool:
 
 
 class AccessMiddleware:
-    """Leaves the name of the caller's key in scope["key_name"], and a digest of the key in scope["caller"]."""
+    """Leaves in the scope the `key_name` of the caller, whether it `may_write`, and its key's digest as `caller`."""
 
     def __init__(self, app: ASGIApp, settings: Settings, keys: KeyRing, rate: RateLimit) -> None:
         self.app = app
@@ -79,7 +79,7 @@ class AccessMiddleware:
         key = self.keys.find(given.strip())
         if key is None:
             raise UnauthorizedError("invalid_api_key", "The API key is not known here. Check it, or ask for another.")
-        scope["caller"], scope["key_name"] = key.digest, key.name
+        scope.update(caller=key.digest, key_name=key.name, may_write=key.may_write)
         self.rate.count(key.digest)
         if not (key.may_write or changes_nothing(scope["method"], scope["path"])):
             raise ForbiddenError("read_only_key", "This API key may only read. Use one with the role `write`.")

@@ -24,7 +24,7 @@ from app.settings import Settings
 MAX_JSON_DEPTH = 32
 MIN_BYTES_A_SECOND = 2000
 # Matched as the router matches it, where `$` lets a line feed follow.
-_UPLOAD_PATH = re.compile(r"/v1/(stations/[^/]+/(observations|forecasts)|file-checks)$")
+_UPLOAD_PATH = re.compile(r"/v1/(stations/[^/]+/(observations|forecasts)|file-checks|station-uploads)$")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 _DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 # A larger body is checked off the event loop.

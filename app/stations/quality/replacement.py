@@ -99,7 +99,7 @@ def check_replacement(
         remedy = "Upload it to a new station or, if it is this one's, set `if_different=warn`"
         raise ConflictError("other_station", f"{mismatch.cause}. Nothing was stored. {remedy}.", "if_different")
     if mismatch:
-        findings.note(mismatch.code, f"{mismatch.cause}. If this was not meant, `restore` undoes an upload.")
+        findings.note(mismatch.code, f"{mismatch.cause}. If this was not meant, undo the upload.")
     if renamed and not (mismatch and mismatch.code == "source_station_changed"):
         findings.note("source_station_changed", f"{renamed}. Check that they are the same place.")
 

@@ -40,6 +40,8 @@ class HeldPosition(HoldsRequest):
 
     position_id: str
     """The position's id."""
+    number: int | None = None
+    """Its number in the book; null if the valuation was asked for before version 1.2."""
     quantity: float
     """Contracts sold; negative for bought."""
     premium: float | None = None
@@ -159,6 +161,8 @@ class ValuationSummary(Answer):
     warnings: list[NoticeOut]
     """What to know before relying on it. The positions' own are gathered, one for each code, with their
     stations and money. Those on a trivial part of the book are in the position's `warning_codes` alone."""
+    request: ValuationIn
+    """The request, with its defaults."""
 
 
 class ValuationOut(ValuationSummary):
@@ -174,5 +178,3 @@ class ValuationOut(ValuationSummary):
     """Between the stations of the open positions; null with fewer than two."""
     history: BookHistoryOut
     """What the book would have paid in past years."""
-    request: ValuationIn
-    """The request, with its defaults."""
