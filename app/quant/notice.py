@@ -20,8 +20,9 @@ def listed(names: Sequence[str]) -> str:
 
 
 def figure(value: float, digits: int) -> str:
-    """To that many digits, and with no exponent however large it is."""
-    return f"{float(f'{value:.{digits}g}'):,.15g}"
+    """Money to that many digits, with no exponent however large it is, and never with one decimal."""
+    text = f"{float(f'{value:.{digits}g}'):,.15g}"
+    return text + "0" * (text[-2:-1] == ".")
 
 
 def gathered(parts: Sequence[tuple[str, Iterable[Notice]]]) -> Iterator[Notice]:

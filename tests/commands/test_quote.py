@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from app.cli import cli
 from app.commands.quote import progress
-from app.commands.quote.text import known
+from app.commands.quote.text import known, known_range
 from tests.quotes.steps import calibrated, created, new_station
 
 JANUARY = "--index HDD --base 18 --start 2020-01-01 --end 2020-01-31"
@@ -168,7 +168,19 @@ def test_a_file_that_cannot_be_read_is_named(folder, file, cause):
         (-43.2, 9000, "-43"),
         (1e-9, 9000, "0"),
         (7.123, 0, "7.12"),
+        (4533.64, 5, "4,533.60"),
     ],
 )
 def test_money_is_rounded_to_what_is_known(amount, doubt, text):
     assert known(amount, doubt) == text
+
+
+def test_money_is_not_rounded_past_its_limit_or_away_from_it():
+    shown = [known(amount, 200_000, limit) for amount, limit in [(1_255_000, 1_255_000), (1_254_000, 1_254_000)]]
+    assert [*shown, known(1_256_000, 200_000, 1_257_500)] == ["1,255,000", "1,254,000", "1,257,500"]
+
+
+def test_the_ends_of_a_range_have_the_same_decimals():
+    ranges = [(0, 0.00042), (0, 1e-12), (0.35, 14_049), (123, 14_049)]
+    shown = [known_range(low, high, (high - low) / 2) for low, high in ranges]
+    assert shown == ["0.00000 to 0.00042", "0.00 to 0.00", "0 to 14,000", "120 to 14,000"]

@@ -1,8 +1,10 @@
 """A quote, for reading in a terminal."""
 
+import calendar
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
 
 from app.calibrations.schemas import ParameterSetOut
 from app.contracts.schemas import Contract
@@ -19,7 +21,7 @@ def quote_text(quote: QuoteOut, report: UploadReport, fitted: ParameterSetOut | 
         _rows(_figures(quote)),
         warning_lines(warnings),
         _ladder(quote.ladder) if quote.ladder else [],
-        _years(quote.history) if quote.history else [],
+        _years(quote, quote.history) if quote.history else [],
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
 
@@ -29,13 +31,36 @@ def warning_lines(messages: Sequence[str]) -> list[str]:
     return ["Warnings", *(line for lines in wrapped for line in lines)] if messages else []
 
 
-def known(amount: float, doubt: float) -> str:
-    """To the second digit of its doubt, unless that would leave the amount with under two of its own."""
+def known(amount: float, doubt: float, limit: float | None = None) -> str:
+    """To the second digit of its doubt, unless that would leave the amount with under two of its own.
+
+    It is never rounded past the `limit`, nor away from it.
+    """
+    decimals = _decimals(amount, doubt)
+    rounded = round(amount, decimals)
+    if limit and max(abs(rounded), abs(amount) * (1 + 1e-9)) > limit:
+        return _in_money(math.copysign(limit, amount), 0 if limit % 1 == 0 else max(decimals, 2))
+    return _in_money(rounded, decimals)
+
+
+def known_range(low: float, high: float, doubt: float, limit: float | None = None) -> str:
+    """Both ends have the decimals of the larger."""
+    decimals = _decimals(max(low, high, key=abs), doubt)
+    if decimals > 0:
+        return " to ".join(_in_money(round(end, decimals), decimals) for end in (low, high))
+    return " to ".join(known(end, doubt, limit) if abs(end) >= 10 else _in_money(end, 0) for end in (low, high))
+
+
+def _decimals(amount: float, doubt: float) -> int:
     if not doubt:
-        return f"{amount:z,.2f}"
+        return 2
     size = min(doubt, abs(amount)) if abs(amount) > doubt / 1000 else doubt
-    decimals = min(1 - math.floor(math.log10(size)), 6 if 0 < abs(amount) < 1 else 2)
-    return f"{round(amount, decimals):z,.{max(decimals, 0)}f}"
+    return min(1 - math.floor(math.log10(size)), 6 if 5e-7 < abs(amount) < 1 else 2)
+
+
+def _in_money(amount: float, decimals: int) -> str:
+    """Money is never written with one decimal."""
+    return f"{amount:z,.{max(decimals, 2) if decimals > 0 else 0}f}"
 
 
 def _doubt(priced: QuoteOut | RungOut) -> float:
@@ -62,17 +87,18 @@ def _terms(quote: QuoteOut, report: UploadReport, fitted: ParameterSetOut | None
     yield "Station", f"{extent}read as {report.format} in {report.unit}"
     model = f", {fitted.model} fitted from {fitted.start} to {fitted.end}" if fitted and quote.state else ""
     yield "Valued", f"on {quote.valuation_date} by {quote.method}{model}"
-    if quote.index.observed_days:
-        yield "So far", f"{quote.index.accrued:,.2f} points in {quote.index.observed_days} days"
+    if quote.so_far:
+        yield "So far", f"{quote.so_far.value:,.2f} points in {quote.so_far.days} days"
     if quote.index.unreported_days:
         yield "Unreported", f"{quote.index.unreported_days} days, which are modelled"
 
 
 def _figures(quote: QuoteOut) -> Iterator[tuple[str, str]]:
     doubt, risk, span, error = _doubt(quote), quote.risk, quote.estimation_range, quote.standard_error
-    price = known(quote.expected_payoff, doubt)
+    limit = quote.contract.payoff.limit
+    price = known(quote.expected_payoff, doubt, limit)
     if span:
-        price += f", likely {known(span.low, doubt)} to {known(span.high, doubt)} (80%)"
+        price += f", likely {known_range(span.low, span.high, doubt, limit)} (80%)"
     elif error and not quote.paths:
         price += f" +/- {known(error, doubt)} for so few years"
     yield "Expected payoff", price
@@ -86,10 +112,11 @@ def _figures(quote: QuoteOut) -> Iterator[tuple[str, str]]:
     if quote.request.premium:
         yield "Premium", known(quote.premium.total, doubt)
     if quote.status != "settled":
-        at_limit = f", and {risk.probability_of_limit:.1%} of the limit" if quote.contract.payoff.limit else ""
+        at_limit = f", and {risk.probability_of_limit:.1%} of the limit" if limit else ""
         yield "Chance of paying", f"{risk.probability_of_payout:.1%}{at_limit}"
         tail_doubt = max(doubt, (risk.cvar - quote.expected_payoff) / 5)
-        yield f"VaR, CVaR {100 * risk.level:g}%", f"{known(risk.var, tail_doubt)} and {known(risk.cvar, tail_doubt)}"
+        tail = (known(amount, tail_doubt, limit) for amount in (risk.var, risk.cvar))
+        yield f"VaR, CVaR {100 * risk.level:g}%", " and ".join(tail)
         yield "Index", f"{quote.index.mean:,.1f} on average, with a standard deviation of {quote.index.std:,.1f}"
     if doubt:
         numerical = f" +/- {known(error, error)} numerical, on {quote.paths:,} paths" if quote.paths and error else ""
@@ -103,7 +130,7 @@ def _ladder(rungs: Sequence[RungOut]) -> list[str]:
             _strikes(rung),
             f"{rung.limit:,.10g}" if rung.limit else "none",
             f"{rung.risk.probability_of_payout:.1%}",
-            known(rung.expected_payoff, _doubt(rung)),
+            known(rung.expected_payoff, _doubt(rung), rung.limit),
             known(rung.premium.total, _doubt(rung)),
         ]
         for rung in rungs
@@ -111,7 +138,7 @@ def _ladder(rungs: Sequence[RungOut]) -> list[str]:
     return ["Ladder", *_table(["Strike", "Limit", "Pays", "Expected payoff", "Premium"], rows)]
 
 
-def _years(history: HistoryOut) -> list[str]:
+def _years(quote: QuoteOut, history: HistoryOut) -> list[str]:
     """Only those that paid, since most often few do."""
     paid = [year for year in history.years if year.payoff or year.detrended_payoff]
     rows = [
@@ -121,6 +148,12 @@ def _years(history: HistoryOut) -> list[str]:
     raw, moved = sum(bool(year.payoff) for year in paid), sum(bool(year.detrended_payoff) for year in paid)
     lines = [f"Of {len(history.years)} past years, {raw} paid as they fell, and {moved} detrended"]
     lines += _table(["Year", "Index", "Payout", "Detrended", "Payout"], rows) if rows else []
+    index, joined = quote.contract.index, quote.index.observed_days * (quote.status == "running")
+    if joined:
+        lines.append(f"  Each is this season's {joined} days so far, and then that year's other days.")
+    leap_days = (date(year, 2, 29) for year in range(index.start.year, index.end.year + 1) if calendar.isleap(year))
+    if any(index.start + timedelta(joined) <= day <= index.end for day in leap_days):
+        lines.append("  A year without a 29 February is given the mean of its neighbours.")
     if history.left_out:
         years = ", ".join(str(year.year) for year in history.left_out)
         lines += textwrap.wrap(
