@@ -11,10 +11,12 @@ from jinja2 import Environment, PackageLoader
 
 from app.http.middleware.compression import accepts_gzip
 from app.http.middleware.proxy import public_path
+from app.web.catalogue import catalogue
 
 router = APIRouter(include_in_schema=False)
 
 _TEMPLATES = Environment(loader=PackageLoader("app.web"), autoescape=True)
+_TEMPLATES.policies["json.dumps_kwargs"] = {}  # the catalogue keeps its order
 _POLICY = (
     "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; base-uri 'none'; "
     "form-action 'none'; frame-ancestors 'none'; style-src 'self'"
@@ -31,6 +33,7 @@ _DESK_PAGES = {
     "stations": "Stations",
     "models": "Models",
     "forecasts": "Forecasts",
+    "jobs": "Jobs",
 }
 
 
@@ -67,7 +70,9 @@ def asset(name: str, request: Request) -> Response:
 
 
 def _page(name: str, policy: str = f"{_POLICY} {_PLOTLY_STYLE}") -> HTMLResponse:
-    html = _TEMPLATES.get_template(f"{name}.html").render(root=public_path(""), page=name, pages=_DESK_PAGES)
+    fields = catalogue()["fields"]
+    context = {"pages": _DESK_PAGES, "catalogue": catalogue(), "fields": fields["reading"] | fields.get(name, {})}
+    html = _TEMPLATES.get_template(f"{name}.html").render(root=public_path(""), page=name, **context)
     return HTMLResponse(html, headers={"Content-Security-Policy": policy})
 
 

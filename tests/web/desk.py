@@ -1,10 +1,17 @@
 """The desk in a browser, as a user works it."""
 
+import random
+from datetime import date, timedelta
 from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
+from tests.quotes import steps
+
 WIDTHS = (390, 1440)
+KEY, READ_KEY, TODAY = "desk-test-key", "desk-read-key", "2026-12-20"
+JANUARY = "/?basket.0.station_id=stn_demo&contract.index.start=2027-01-01&contract.index.end=2027-01-31"
+NORTH = "Demo north (simulated, not real observations)"
 
 
 class Desk:
@@ -47,15 +54,25 @@ class Desk:
             self.page.get_by_role(role, name=name, exact=True).last.click()
         self.settled()
 
+    def submit(self, name):
+        """By a button whose result comes on the same page."""
+        self.press(name)
+        self.settled()
+
     def quote(self):
         """Presses Quote, and gives what was stored."""
-        self.press("Quote")
-        self.page.wait_for_url("**/?quote=*")
+        self.submit("Quote")
         return self.get(f"/v1/quotes/{self.address['quote']}")
 
     def shows(self, where, *texts):
         for text in texts:
             expect(self.page.locator(where)).to_contain_text(text)
+
+    def holds(self, values):
+        """By label: the text of the choice that is made, or what is typed."""
+        self.settled()
+        shown = "field => field.selectedOptions?.[0].text ?? field.value"
+        assert {label: self.field(label).evaluate(shown) for label in values} == values
 
     def error_beside(self, label):
         return self.field(label).locator("xpath=following-sibling::p")
@@ -69,6 +86,26 @@ class Desk:
 
     def count(self, path):
         return len(self.get(f"{path}?limit=500")["items"])
+
+    def new_station(self, name, last="2026-11-30", columns=("tmax", "tmin"), like="stn_demo"):
+        """Twelve years or so, made up around a demo station's means."""
+        first, noise = date(2014, 1, 1), random.Random(name)
+        means = self.get(f"/v1/stations/{like}/series?start={first}&end={last}")["values"]
+        sides = [{"tmax": 1, "tmin": -1}[column] for column in columns]
+        rows = (
+            [str(first + timedelta(n)), *(f"{mean + side * noise.uniform(3, 5):.1f}" for side in sides)]
+            for n, mean in enumerate(means)
+        )
+        text = "\n".join(map(",".join, [["date", *columns], *rows]))
+        made = self.api.post("/v1/station-uploads", params={"name": name, "unit": "C"}, content=text)
+        return steps.created(made)["id"]
+
+    def new_forecast(self, station, issued, mean, source=None):
+        """Of ten days, all alike."""
+        days = [date.fromisoformat(issued) + timedelta(n) for n in range(10)]
+        text = "date,tmax,tmin\n" + "".join(f"{day},{mean + 4},{mean - 4}\n" for day in days)
+        options = {"issued": issued, "unit": "C"} | ({"source": source} if source else {})
+        return steps.created(self.api.post(f"/v1/stations/{station}/forecasts", params=options, content=text))["id"]
 
     def audit(self, charts=0):
         """Its charts are drawn; at either width it needs no scrolling sideways, and axe-core finds nothing."""

@@ -1,79 +1,26 @@
-"""The desk in a real browser, against a real server that asks for an API key and sits under a proxy's prefix."""
+"""The desk, from one page to the next."""
 
 import math
 import random
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from app.commands.quote.text import known
+from app.commands.quote.text import known, known_range
 from benchmarks.demo import DEMO_QUOTE
-from benchmarks.processes import ROOT
-from tests.forked import Cluster
 from tests.quotes import steps
-from tests.web.desk import Desk
+from tests.web.desk import JANUARY, NORTH, TODAY
 
 pytestmark = pytest.mark.slow
 
-KEY, PREFIX, TODAY = "desk-test-key", "/risk/desk", "2026-12-20"
 BERLIN = "stations/files/dwd-kl-daily/produkt_klima_tag_19480101_20241231_00433.txt"
 MARKUP = '<script>document.title="run"</script><img src=x>'
-AXE = ROOT / "tests/node_modules/axe-core/axe.min.js"
-JANUARY = "/?basket.0.station_id=stn_demo&contract.index.start=2027-01-01&contract.index.end=2027-01-31"
-# Only `new Date()`, since the libraries' timers need a clock that runs.
-ON_TODAY = f"Date = class extends Date {{ constructor(...at) {{ super(...(at.length ? at : ['{TODAY}T12:00'])) }} }}"
-NORTH = "Demo north (simulated, not real observations)"
-
-
-@pytest.fixture(scope="module")
-def signed_in(require, compiled_kernels, empty_database, tmp_path_factory):
-    """One tab for all the tests, which keeps the key and the compiled scripts."""
-    found = map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))  # the lightest first
-    chromium = require(next(filter(None, found), None), "Chromium is not on the PATH")
-    require(AXE.is_file(), "axe-core is not installed: `make test-all` does that where there is npm")
-    with (
-        empty_database() as url,
-        Cluster(url, tmp_path_factory.mktemp("desk"), api_keys=KEY, root_path=PREFIX) as cluster,
-        sync_playwright() as playwright,
-    ):
-        server = cluster.with_dated_demo(TODAY).server()
-        expect.set_options(timeout=30_000)
-        page = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"]).new_page()
-        page.add_init_script(ON_TODAY)
-        with server.client() as api:
-            api.headers["Authorization"] = f"Bearer {KEY}"
-            desk = Desk(page, server.url, api, AXE.read_text())
-            desk.open("/desk/quotes")
-            desk.audit()
-            page.get_by_label("API key").fill(KEY)
-            desk.go("Use key", "button")
-            yield desk
-
-
-@pytest.fixture
-def desk(signed_in):
-    page, faults = signed_in.page, []
-    listeners = {
-        "console": lambda message: "Content Security Policy" in message.text and faults.append(message.text),
-        "pageerror": lambda error: faults.append(error),
-        "request": lambda request: request.url.startswith(signed_in.root) or faults.append(request.url),
-    }
-    page.evaluate(
-        "for (const name of Object.keys(sessionStorage)) if (!name.endsWith('key')) delete sessionStorage[name]"
-    )
-    for event, listener in listeners.items():
-        page.on(event, listener)
-    yield signed_in
-    for event, listener in listeners.items():
-        page.remove_listener(event, listener)
-    assert not faults
 
 
 def likely(quote):
     low, high = quote["estimation_range"].values()
-    return f"{known(low, (high - low) / 2)} to {known(high, (high - low) / 2)}"
+    return known_range(low, high, (high - low) / 2, quote["contract"]["payoff"]["limit"])
 
 
 def test_from_a_providers_file_to_a_sheet(desk, shared):
@@ -92,7 +39,7 @@ def test_from_a_providers_file_to_a_sheet(desk, shared):
     desk.audit(charts=1)
 
     desk.go("Calibrate")
-    desk.go("Calibrate", "button")
+    desk.submit("Calibrate")
     desk.audit(charts=4)
 
     # The file ends in 2024, but the season and the discount go by today.
@@ -136,7 +83,7 @@ def test_from_a_quote_to_a_valued_book(desk):
     desk.shows("#marginal-view", "Adds to CVaR 99%80,000")  # alone in a book, twice its limit
     desk.audit()
     desk.go("Add to the book", "button")
-    desk.go("Value", "button")
+    desk.submit("Value")
     valuation = desk.get("/v1/books/{book}/valuations/{valuation}".format(**desk.address))
     [position] = valuation["positions"]
     assert (position["quantity"], position["premium"]) == (2, round(quote["premium"]["total"], 2))
@@ -169,9 +116,10 @@ def test_an_upload_asks_before_it_replaces_much_and_can_be_undone(desk):
     assert desk.get(f"/v1/stations/{station}")["revision"] == 1
     desk.press("Upload")
     desk.go("Replace 31 values", "button")
+    desk.press("Undo")
     desk.go("Undo", "button")
     assert desk.get(f"/v1/stations/{station}/series")["values"][:3] == [0, 1, 2]
-    desk.press("Delete")
+    desk.press("Delete Test")
     desk.go("Delete", "button")
     assert desk.count("/v1/stations") == stations - 1
 
@@ -195,7 +143,7 @@ def test_a_break_is_found_and_calibrated_for(desk):
     desk.open(f"/desk/stations?station={station}&neighbour=stn_demo&neighbour=stn_demo_north&neighbour=stn_demo_south")
     desk.shows("#breaks-view", "2015-01-01")
     desk.go("Calibrate with these adjustments")
-    desk.go("Calibrate", "button")
+    desk.submit("Calibrate")
     [step] = desk.get(f"/v1/parameter-sets/{desk.address['set']}")["adjustments"]
     assert (step["date"], step["size"]) == ("2015-01-01", pytest.approx(1.5, abs=0.1))
 
@@ -233,7 +181,7 @@ def test_terms_follow_each_other_and_errors_speak_as_the_form_does(desk):
     desk.open("/?basket.0.station_id=stn_demo")
     for change, label, value in [
         ({"Structure": "Put"}, "Strike quantile", "0.1"),
-        ({"Strike quantile": 0.25, "Structure": "Call"}, "Strike quantile", "0.75"),
+        ({"Structure": "Call"}, "Strike quantile", "0.9"),
         ({"Index": "CDD"}, "First day", "2027-05-01"),
         ({"Last day": "2027-05-31", "Index": "HDD"}, "First day", "2027-05-01"),
         ({"Exchange preset": "US"}, "Base, degrees", "65"),
@@ -248,7 +196,7 @@ def test_terms_follow_each_other_and_errors_speak_as_the_form_does(desk):
 
     for change, label, error in [
         ({"Expenses, %": 95}, "Expenses, %", "This must be less than or equal to 90%."),
-        ({"Expenses, %": 5, "Tolerance, %": 1, "Paths": 5000}, "Paths", "Give “Tolerance, %” or “Paths”, not both."),
+        ({"Expenses, %": 5, "Tolerance, %": 1, "Paths": 5000}, "Paths", "Give “Tolerance” or “Paths”, not both."),
         ({"Paths": "", "Pays, money": ""}, "Pays, money", "Give the sum that the binary pays."),
     ]:
         desk.enter(change)
@@ -275,7 +223,9 @@ def test_a_basket_is_quoted_against_a_book_and_reopens_as_it_was(desk):
     desk.audit(charts=3)
     with desk.page.expect_response("**/v1/quotes") as again:
         desk.press("Quote")
-    assert again.value.json()["request"] == quote["request"]
+    same = again.value.json()
+    assert same["request"] | {"contract": None} == quote["request"] | {"contract": None}
+    assert same["contract"] == quote["contract"]
 
 
 def test_a_quote_from_the_api_says_what_the_form_cannot_hold(desk):
@@ -283,7 +233,7 @@ def test_a_quote_from_the_api_says_what_the_form_cannot_hold(desk):
         desk.api.post("/v1/quotes", json=DEMO_QUOTE | {"state": {"temperature": 3}, "seed": 2**63 + 5})
     )
     desk.open(f"/?quote={made['id']}")
-    desk.shows("#quote-view", "no place for this quote's state.temperature")
+    desk.shows("#quote-view", "no place for this quote's “state temperature”")
     expect(desk.field("Base, degrees")).to_have_value("15.5")
     expect(desk.field("Seed")).to_have_value(str(2**63 + 5))
 
@@ -298,22 +248,22 @@ def test_a_cover_on_extremes_gets_a_model_of_its_own(desk, shared):
     desk.press("Calibrate")
     desk.shows("#quote-view h2", "Longest spell call on daily maxima at or above 25 °C")
     desk.quote()
-    desk.shows("#quote-view", "26 days observed, with a longest spell of")
+    desk.shows("#quote-view", "Longest spell so far", "on 26 of 62 days")
 
 
 def test_a_forecast_is_drawn_and_priced_on(desk):
     desk.open("/desk/forecasts?station=stn_demo_south")
     desk.choose_file("date,tavg (C)\n" + "".join(f"2026-12-0{day},2\n" for day in range(1, 8)))
     desk.enter({"Issued, if it does not say": "2026-12-01"})
-    desk.go("Upload", "button")
+    desk.submit("Upload")
     desk.audit(charts=1)
     desk.shows(".chart", "Model alone")
     desk.go("Price on it")
-    desk.enter({"Forecast": "The latest for the period"})
     desk.shows("#quote-view", "Valued on 2026-11-30, with 1 forecast.")
     quote = desk.quote()
     assert (quote["forecast"]["issued"], quote["contract"]["index"]["end"]) == ("2026-12-01", "2026-12-07")
     desk.shows("#quote-view", "Priced on the forecast of 2026-12-01", "Observed, forecast and modelled")
+    desk.enter({"Last day": "2027-01-31", "First day": "2026-12-01", "Valued on (optional)": "2026-11-30"})
     desk.enter({"Forecast": "The latest for the period", "Latest forecasts": "Ignore"})
     desk.shows("#quote-view", "Valued on 2026-11-30. Quote stores it")
 
@@ -338,7 +288,7 @@ def test_what_cannot_be_meant_has_no_price_until_it_is_overridden(desk):
     desk.enter({"Valued on": "2024-06-30", "Scenarios": 10_000})
     desk.press("Value")
     expect(desk.error_beside("Valued on")).to_contain_text("it has seen the future")
-    desk.go("Go ahead all the same", "button")
+    desk.submit("Go ahead all the same")
     desk.shows("#valuation-view .notices", "on Demo north", "expected payout")
 
 
@@ -359,9 +309,9 @@ def test_a_job_outlives_a_reload_and_can_be_cancelled(desk):
     desk.open(f"{JANUARY}&paths=40000000")
     desk.shows("#quote-view", "too heavy to price as you type")
     desk.press("Quote")
-    desk.shows(".job", "Job ")
+    desk.shows(".progress", "Job ")
     desk.page.reload()
-    desk.shows(".job", "Job ")
+    desk.shows(".progress", "Job ")
     job = desk.address["job"]
     desk.press("Cancel")
     desk.shows("#quote-form > .error", "cancelled")
@@ -370,11 +320,13 @@ def test_a_job_outlives_a_reload_and_can_be_cancelled(desk):
 
 def test_the_desk_rounds_money_as_the_command_does(desk):
     draw = random.Random(0)
-    pairs = [(draw.uniform(-1, 1) * 10 ** draw.uniform(-4, 9), 10 ** draw.uniform(-3, 8)) for _ in range(300)]
-    script = (
-        "async ([url, pairs]) => { const { known } = await import(url); return pairs.map((pair) => known(...pair)) }"
-    )
-    assert desk.page.evaluate(script, [f"{desk.root}/static/kit/format.js", pairs]) == [known(*pair) for pair in pairs]
+    pairs = [(draw.uniform(-1, 1) * 10 ** draw.uniform(-8, 9), 10 ** draw.uniform(-8, 8)) for _ in range(300)]
+    amounts = [(amount, doubt, draw.choice([None, round(abs(amount) * 1.001, 2)])) for amount, doubt in pairs]
+    ranges = [(amount - doubt, amount + doubt, doubt, None) for amount, doubt in pairs]
+    script = "async ([url, name, cases]) => { const format = await import(url); return cases.map((each) => format[name](...each)) }"  # noqa: E501
+    for name, own, cases in (("known", known, amounts), ("knownRange", known_range, ranges)):
+        shown = desk.page.evaluate(script, [f"{desk.root}/static/kit/format.js", name, cases])
+        assert shown == [own(*case) for case in cases]
 
 
 def test_the_api_docs_load_offline_and_offer_a_file_picker(desk):

@@ -1,130 +1,98 @@
-// The contract form: from its controls to a request, and from an address back to them.
+// The contract: its one state, and the request that it makes.
 
-import { books } from "../kit/catalog.js";
+import { price } from "../kit/api.js";
+import { INDICES, PAYOFFS } from "../kit/catalogue.js";
 import { offer } from "../kit/dom.js";
-import { controls, fieldRefusal, fillForm, oneAtATime, readForm, showRelevantFields } from "../kit/forms.js";
+import { fieldRefusal, oneAtATime, readForm, showRelevantFields } from "../kit/forms.js";
+import { books } from "../kit/lookup.js";
+import { bookName, named } from "../kit/names.js";
+import { FormState } from "../kit/state.js";
 import { ON_HISTORY } from "../views/price.js";
-import { LADDERS, PERIOD, PRESETS, proposals, QUANTILES, sideOf } from "./defaults.js";
-import { legs, loadLegs, settleLegs } from "./legs.js";
+import { legs, loadLegs, showLegs } from "./legs.js";
+import { contractProposals, LADDERS, LEFT_TO_THE_SERVICE, sideOf } from "./proposals.js";
 
 export const form = document.getElementById("quote-form");
-const control = (name) => form.elements.namedItem(name);
-const value = (name) => control(name).value;
-const side = () => sideOf(value("contract.payoff.type"), value("contract.payoff.direction"));
-/** What was last proposed, and the choices that other terms last followed. */
-const last = {};
-/** A period that was typed or stored stays, even if it is the season that would be proposed. */
-let periodIsGiven = false;
+/** All but the stations, each of which has its own. */
+export const terms = FormState.of(
+  form,
+  contractProposals(
+    () => terms,
+    () => legs,
+  ),
+);
 
-for (const name of PERIOD) control(name).addEventListener("input", () => (periodIsGiven = true));
+form.addEventListener("input", showTerms);
 
-/** `values` are text by control name. What they leave out is proposed. */
-export async function loadForm(values, { keepPeriod = false } = {}) {
-  offer(control("book_id"), [["", "None"], ...(await books()).map(({ id, name }) => [id, name])]);
-  form.reset();
-  loadLegs(values);
-  fillForm(form, Object.fromEntries(Object.entries(values).filter(([name]) => !name.startsWith("basket."))));
-  if (!("contract.payoff.strike_quantile" in values))
-    control("contract.payoff.strike_quantile").value = QUANTILES[side()];
-  periodIsGiven = keepPeriod;
-  noteChoices();
-  await propose((name) => !(name in values));
+/** `values` are text by control name, and are all taken as chosen. */
+export async function loadForm(values) {
+  const gone = values.book_id && !books().some(({ id }) => id === values.book_id) ? [{ id: values.book_id }] : [];
+  offer(form.elements.book_id, [["", "None"], ...named([...books(), ...gone], bookName)]);
+  terms.load(values);
+  await loadLegs(values, terms);
+  showTerms();
+  terms.unfold((name) => terms.value(name) !== terms.proposal(name) && terms.value(name) !== "");
 }
 
-/** Brings the proposed terms and the menus into line with what has been entered. */
-export const settle = oneAtATime(async () => {
-  followPreset();
-  followSide();
-  noteChoices();
-  const isAsProposed = (group) => Object.keys(group).every((name) => value(name) === last.proposed[name]);
-  await propose((name, group) => isAsProposed(group) && !(periodIsGiven && PERIOD.includes(name)));
-});
-
-async function propose(isFree) {
-  const apply = () => {
-    const proposed = {};
-    for (const group of proposals(value, legs())) {
-      for (const name of Object.keys(group).filter((each) => isFree(each, group))) control(name).value = group[name];
-      Object.assign(proposed, group);
-    }
-    last.proposed = proposed;
-  };
-  // The daily value decides which models are offered, and the model in which hemisphere the seasons lie.
-  apply();
-  await settleLegs(() => value("contract.index.element"));
-  apply();
-  control("contract.payoff.limit").labels[0].textContent =
-    value("contract.payoff.type") === "binary" ? "Pays, money" : "Limit, money";
+function showTerms() {
+  showLegs();
+  terms.show();
   showRelevantFields(form);
 }
 
-function noteChoices() {
-  Object.assign(last, { side: side(), preset: value("contract.preset") });
+/** Text by control name, for the page's address. */
+export function choices() {
+  return Object.assign({}, ...legs.map((leg) => leg.choices()), terms.choices());
 }
 
-function followPreset() {
-  const terms = PRESETS[value("contract.preset")];
-  if (!terms) return;
-  if (value("contract.preset") !== last.preset) fillForm(form, terms);
-  else if (value("contract.index.unit") !== terms["contract.index.unit"]) control("contract.preset").value = "";
-}
+/** Fetches what the terms now need. The form then holds a whole contract. */
+export const settle = oneAtATime(async () => {
+  await Promise.all(legs.map((leg) => leg.load()));
+  showTerms();
+  await fixStrikes();
+});
 
-/** A call at 0.8 becomes the put that is as far out of the money. */
-function followSide() {
-  const quantile = control("contract.payoff.strike_quantile");
-  if (side() === last.side) return;
-  const isMirrored = ![side(), last.side].includes("both") && quantile.value !== "";
-  quantile.value = isMirrored ? Number((1 - quantile.value).toFixed(12)) : QUANTILES[side()];
-}
-
-/** Text by control name, for the page's address: all that a new form would not have by itself. */
-export function formState() {
-  const initial = (each) => (each.options ? each.options[0]?.value : each.defaultValue);
-  const namesLeg = ({ name }) => /^basket\..*_id$/.test(name);
-  const overridesProposal = (each) => each.name in last.proposed && each.value !== last.proposed[each.name];
-  const isSaid = (each) => namesLeg(each) || each.value !== initial(each) || overridesProposal(each);
-  return Object.fromEntries(
-    controls(form)
-      .filter(isSaid)
-      .map((each) => [each.name, each.value]),
-  );
-}
-
-/** The terms that have been entered, without those that were only proposed. */
-export function enteredTerms() {
-  const { accept: _, ...terms } = formState(); // that was a choice about one contract
-  return Object.fromEntries(Object.entries(terms).filter(([name, text]) => last.proposed[name] !== text));
+/** Strikes that are wanted in points start where their quantiles lie, and stay there. */
+async function fixStrikes() {
+  const names = PAYOFFS[terms.value("contract.payoff.type")].strikes;
+  const open = () => names.filter((name) => terms.choice(`contract.payoff.${name}`) === undefined);
+  if (terms.value("strike_as") !== "points" || !open().length) return;
+  const { ladder: _ladder, premium: _premium, book_id: _book, ...request } = readRequest();
+  for (const name of names) {
+    const quantile = Number(terms.value(`contract.payoff.${name}_quantile`));
+    Object.assign(request.contract.payoff, { [name]: null, [`${name}_quantile`]: quantile });
+  }
+  const before = JSON.stringify(choices());
+  // Where no quantile can be had, the strike stays blank and is asked for.
+  const priced = await price(request).catch((refusal) => {
+    if (!["already_settled", "too_much_work"].includes(refusal.code)) throw refusal;
+  });
+  if (!priced || before !== JSON.stringify(choices())) return;
+  // A count or an extreme comes in steps, and a strike that was rounded could fall on the other side of one.
+  const decimals = INDICES[request.contract.index.type].is_sum ? 2 : 9;
+  for (const name of open()) terms.choose(`contract.payoff.${name}`, Number(priced[name].toFixed(decimals)));
+  showTerms();
 }
 
 export function readRequest() {
-  const { strike_as: _, load, basket, contract, ...request } = readForm(form);
+  const unsaid = LEFT_TO_THE_SERVICE.filter((name) => terms.choice(name) === undefined);
+  const { strike_as: _, load, basket, contract, ...request } = readForm(form, unsaid);
   const { index, payoff } = contract;
-  const onHistory = ON_HISTORY.includes(request.method);
-  if (payoff.type === "binary" && payoff.limit === undefined)
+  const { wings, strikes } = PAYOFFS[payoff.type];
+  if (!wings && payoff.limit === undefined)
     throw fieldRefusal("contract.payoff.limit", "Give the sum that the binary pays.");
-  if (payoff.type !== "binary" && payoff.tick === undefined)
+  if (wings && payoff.tick === undefined)
     throw fieldRefusal("contract.payoff.tick", "Give the money that a point pays.");
-  // Celsius is only the menu's first choice. Stated, it would vouch for a base of 65.
-  if (index.unit === "C") delete index.unit;
+  if (index.unit === "C" && !contract.preset) delete index.unit; // it would vouch for a base of 65
   if (payoff.currency) payoff.currency = payoff.currency.toUpperCase();
   if (load === "marginal") request.premium = { ...request.premium, capital: "marginal" };
   if (request.premium && !request.premium.discount_rate) delete request.premium.trade_date;
-  for (const [place, [, set]] of legs().entries()) {
-    if (!set && !onHistory)
+  for (const [place, leg] of legs.entries())
+    if (!leg.state.value("parameter_set_id") && !ON_HISTORY.includes(request.method))
       throw fieldRefusal(`basket.${place}.parameter_set_id`, "Choose a model, or the method Burn.");
-  }
-  const known =
-    request.valuation_date ??
-    legs()
-      .map(([station]) => station?.last_date ?? "")
-      .toSorted()[0];
-  if (!request.ladder?.strikes && known < index.end && !["collar", "strangle"].includes(payoff.type)) {
-    request.ladder = { ...request.ladder, strike_quantiles: LADDERS[side()] };
-  }
-  return { ...request, contract, ...placeOf(Object.values(basket ?? {})) };
-}
-
-/** One station with no weight is no basket. */
-function placeOf(basket) {
-  return basket.length === 1 && control("basket.0.weight").closest("[hidden]") ? basket[0] : { basket };
+  const known = request.valuation_date ?? legs.map((leg) => leg.lastDay).toSorted()[0];
+  if (!request.ladder?.strikes && known < index.end && strikes.length === 1)
+    request.ladder = { ...request.ladder, strike_quantiles: LADDERS[sideOf(payoff)] };
+  const places = Object.values(basket ?? {});
+  // One station with no weight is no basket.
+  return { ...request, contract, ...(places.length === 1 && !legs[0].isWeighted ? places[0] : { basket: places }) };
 }

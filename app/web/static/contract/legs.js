@@ -1,145 +1,236 @@
 // The stations that a contract is on: one, or a basket. Each has its model and perhaps a forecast.
 
 import { addressOf } from "../kit/address.js";
-import { post } from "../kit/api.js";
-import { forecastsOf, parameterSet, refetch, setsOf, station, stationOptions, stations } from "../kit/catalog.js";
-import { button, link, notices, offer, show } from "../kit/dom.js";
-import { attempt } from "../kit/forms.js";
-import { ELEMENTS, nameSet, olderThanData } from "../views/terms.js";
+import { store } from "../kit/api.js";
+import { ELEMENTS } from "../kit/catalogue.js";
+import { button, link, offer, show } from "../kit/dom.js";
+import { attempt, enter } from "../kit/forms.js";
+import {
+  extentOf,
+  forecastsOf,
+  loadForecasts,
+  loadSet,
+  loadSets,
+  preferredSet,
+  refetch,
+  setsOf,
+  stations,
+  stored,
+} from "../kit/lookup.js";
+import { notices } from "../kit/messages.js";
+import { forecastName, named, setName, stationName } from "../kit/names.js";
+import { FormState } from "../kit/state.js";
+import { behindData } from "../views/terms.js";
 
 const MOST_LEGS = 50;
 const form = document.getElementById("quote-form");
 const list = document.getElementById("legs");
 const adder = document.getElementById("add-leg");
-/** By each leg's element: the station and daily value that its menus are of, their sets, and the choices to make. */
-const menus = new WeakMap();
-
-const control = (leg, name) => leg.querySelector(`[data-name="${name}"]`);
 const changed = () => form.dispatchEvent(new Event("input"));
+export const legs = [];
+/** The state of the contract's other terms. */
+let terms;
 
-adder.addEventListener("click", () => {
-  const taken = [...list.children].map((leg) => control(leg, "station_id").value);
-  const leg = addLeg({ station_id: stations().find(({ id }) => !taken.includes(id))?.id });
-  control(leg, "station_id").focus();
-  changed();
-});
+class Leg {
+  #fields = document.getElementById("leg").content.firstElementChild.cloneNode(true);
+  #controls = Object.fromEntries(
+    [...this.#fields.querySelectorAll("[data-name]")].map((each) => [each.dataset.name, each]),
+  );
+  #loaded = new Set();
+  #advice;
 
-/** `values` are text by control name, such as `basket.0.weight`. */
-export function loadLegs(values) {
-  list.replaceChildren();
-  for (let place = 0; place < MOST_LEGS; place++) {
-    const prefix = `basket.${place}.`;
-    const own = Object.entries(values).filter(([name]) => name.startsWith(prefix));
-    if (own.length || place === 0)
-      addLeg(Object.fromEntries(own.map(([name, value]) => [name.slice(prefix.length), value])));
+  constructor(stationId) {
+    const forecast = () => `${this.#stationId} ${this.state.value("forecast.id")}`;
+    this.state = new FormState(
+      this.#controls,
+      { parameter_set_id: () => preferredSet(this.#sets)?.id ?? "" },
+      {
+        parameter_set_id: () => this.#scopeOf(this.#element),
+        "forecast.id": () => this.#stationId,
+        "forecast.bias": forecast,
+        "forecast.error_sd": forecast,
+      },
+    );
+    this.state.choose("station_id", stationId);
+    this.#fields.querySelector("button").addEventListener("click", () => this.#remove());
+    list.append(this.#fields);
+    legs.push(this);
   }
-}
 
-function addLeg(wanted) {
-  const leg = document.getElementById("leg").content.firstElementChild.cloneNode(true);
-  const options = stationOptions();
-  const chosen = wanted.station_id ?? (stations().find((each) => each.revision) ?? stations()[0])?.id ?? "";
-  // A station that is gone is refused by name, and never replaced by another in silence.
-  if (!station(chosen)) options.unshift([chosen, chosen || "No station"]);
-  offer(control(leg, "station_id"), options, chosen);
-  for (const name of ["weight", "forecast.bias", "forecast.error_sd"])
-    control(leg, name).value = wanted[name] ?? control(leg, name).value;
-  leg.querySelector("button").addEventListener("click", () => {
-    leg.remove();
-    if (list.children.length === 1) control(list.children[0], "weight").value = 1;
-    renumber();
-    adder.focus();
-    changed();
-  });
-  menus.set(leg, { wanted, sets: [] });
-  list.append(leg);
-  renumber();
-  return leg;
-}
+  get #stationId() {
+    return this.state.value("station_id");
+  }
 
-function renumber() {
-  const isBasket = list.children.length > 1;
-  for (const [place, leg] of [...list.children].entries()) {
-    leg.setAttribute("aria-label", `Leg ${place + 1}`);
-    leg.querySelector("button").hidden = !isBasket;
-    control(leg, "weight").closest(".field").hidden = !isBasket && control(leg, "weight").value === "1";
-    for (const each of leg.querySelectorAll("[data-name]")) {
-      const [label, error] = [each.previousElementSibling, each.nextElementSibling];
-      label.htmlFor = each.id = each.name = `basket.${place}.${each.dataset.name}`;
-      each.setAttribute("aria-describedby", (error.id = `${each.id}-error`));
+  get #element() {
+    return terms.value("contract.index.element");
+  }
+
+  get #sets() {
+    return setsOf(this.#stationId).filter((set) => set.element === this.#element);
+  }
+
+  get station() {
+    return stored(this.#stationId);
+  }
+
+  get set() {
+    return stored(this.state.value("parameter_set_id"));
+  }
+
+  /** The one that was chosen, if any. */
+  get forecast() {
+    return stored(this.state.choice("forecast.id"));
+  }
+
+  get lastDay() {
+    return extentOf(this.station, this.#element)?.last_date ?? "";
+  }
+
+  get isWeighted() {
+    return legs.length > 1 || this.state.value("weight") !== "1";
+  }
+
+  hasChosenModelOf(element) {
+    return Boolean(this.state.choice("parameter_set_id", this.#scopeOf(element)));
+  }
+
+  #scopeOf(element) {
+    return `${this.#stationId} ${element}`;
+  }
+
+  /** `values` are text by its own terms' names. */
+  async choose(values) {
+    const { parameter_set_id: setId } = values;
+    await this.load();
+    const set = setId && (stored(setId) ?? (await loadSet(setId).catch(() => null)));
+    for (const name of Object.keys(this.#controls).filter((each) => each in values))
+      this.state.choose(
+        name,
+        values[name],
+        set && name === "parameter_set_id" ? this.#scopeOf(set.element) : undefined,
+      );
+  }
+
+  async load() {
+    const id = this.#stationId;
+    if (stored(id)) await Promise.all([loadSets(id), loadForecasts(id)]);
+    this.#loaded.add(id);
+  }
+
+  /** Text by control name. */
+  choices() {
+    return Object.fromEntries(
+      Object.entries(this.state.choices()).map(([name, text]) => [this.#controls[name].name, text]),
+    );
+  }
+
+  focus() {
+    this.#controls.station_id.focus();
+  }
+
+  show(place) {
+    // What was chosen and is gone stays in its menu, and is never replaced by another in silence.
+    const menu = (name, items, nameOf, blank) => {
+      const id = this.state.value(name);
+      const others = id && !items.some((each) => each.id === id) ? [{ id }] : [];
+      offer(this.#controls[name], [...blank, ...named([...items, ...others], nameOf)]);
+    };
+    const reveal = (name, isShown) => (this.#controls[name].closest(".field").hidden = !isShown);
+    menu("station_id", stations(), stationName, this.#stationId ? [] : [["", "No station"]]);
+    menu("parameter_set_id", this.#sets, setName, [["", "None"]]);
+    menu("forecast.id", forecastsOf(this.#stationId), forecastName, [["", "The latest for the period"]]);
+    this.state.show();
+    reveal("forecast.id", this.#controls["forecast.id"].length > 1);
+    for (const name of ["forecast.bias", "forecast.error_sd"]) reveal(name, this.state.value("forecast.id"));
+    reveal("weight", this.isWeighted);
+    this.#fields.querySelector(":scope > button").hidden = legs.length === 1;
+    this.#number(place);
+    const advice = notices([this.#loaded.has(this.#stationId) && this.#advise()]);
+    // Made anew on each key, its button would lose the focus, and a click that had begun.
+    if (advice.outerHTML !== this.#advice) show(this.#fields.querySelector(".advice"), advice);
+    this.#advice = advice.outerHTML;
+  }
+
+  #number(place) {
+    this.#fields.setAttribute("aria-label", `Leg ${place + 1}`);
+    for (const [name, control] of Object.entries(this.#controls)) {
+      const [label, error] = [control.previousElementSibling, control.nextElementSibling];
+      label.htmlFor = control.id = control.name = `basket.${place}.${name}`;
+      control.setAttribute("aria-describedby", (error.id = `${control.id}-error`));
     }
   }
-  adder.disabled = list.children.length >= MOST_LEGS;
-}
 
-/** Brings each leg's menus into line with its station and with the daily value that the index reads. */
-export async function settleLegs(readElement) {
-  const keyOf = (leg) => `${control(leg, "station_id").value} ${readElement()}`;
-  for (let leg; (leg = [...list.children].find((each) => menus.get(each).key !== keyOf(each))); ) {
-    await fillMenus(leg, keyOf(leg), readElement());
+  #advise() {
+    const { station, set } = this;
+    if (!station) return this.#stationId && "This station has been deleted. Choose another.";
+    if (!this.lastDay)
+      return [
+        `This station has no ${ELEMENTS[this.#element]}. `,
+        link(addressOf("stations", { station: station.id }), "Upload some"),
+      ];
+    if (this.state.value("forecast.id") && !this.forecast)
+      return [
+        "This forecast has been deleted. ",
+        button("Use the latest", () => enter(this.#controls["forecast.id"], "")),
+      ];
+    if (!preferredSet(this.#sets) && (!set || set.data_status === "undone"))
+      return [
+        `This station has no model of its ${ELEMENTS[this.#element]}${this.#sets.length ? " as they are now" : " yet"}. `,
+        button("Calibrate", () => attempt(form, () => this.#calibrate())),
+      ];
+    if (this.state.value("parameter_set_id") && !set) return "This model has been deleted. Choose another.";
+    const behind = set && behindData(set);
+    const again = behind && link(addressOf("models", { station: set.station_id, set: set.id }), "Calibrate again");
+    return behind && { ...behind, content: [behind.content, " ", again] };
   }
-  for (const leg of list.children) {
-    const hasForecast = control(leg, "forecast.id").value !== "";
-    for (const name of ["forecast.bias", "forecast.error_sd"])
-      control(leg, name).closest(".field").hidden = !hasForecast;
-    show(leg.querySelector(".advice"), notices([advice(leg, readElement())]));
-  }
-}
 
-async function fillMenus(leg, key, element) {
-  const { wanted = {} } = menus.get(leg);
-  const id = control(leg, "station_id").value;
-  const [own, forecasts] = station(id) ? await Promise.all([setsOf(id), forecastsOf(id)]) : [[], []];
-  const sets = own.filter((set) => set.element === element);
-  const { parameter_set_id: setId, "forecast.id": forecastId } = wanted;
-  if (setId && !sets.some((set) => set.id === setId)) sets.push(await parameterSet(setId).catch(() => ({ id: setId })));
-  const setOptions = sets.map((set) => [set.id, set.model ? nameSet(set) : set.id]);
-  offer(control(leg, "parameter_set_id"), [...setOptions, ["", "None"]], setId ?? furthest(sets)?.id);
-  const forecastOptions = forecasts.map((each) => [
-    each.id,
-    `Issued ${each.issued}${each.source ? `, ${each.source}` : ""}`,
-  ]);
-  if (forecastId && !forecasts.some((each) => each.id === forecastId)) forecastOptions.push([forecastId, forecastId]);
-  offer(control(leg, "forecast.id"), [["", "The latest for the period"], ...forecastOptions], forecastId);
-  control(leg, "forecast.id").closest(".field").hidden = forecastOptions.length === 0;
-  menus.set(leg, { key, sets });
-}
-
-/** The newest of those whose fit ends last, since one may have been made for a price as of a past day. */
-function furthest(sets) {
-  return sets.toSorted((one, other) => other.end.localeCompare(one.end))[0];
-}
-
-function advice(leg, element) {
-  const [place, set] = legOf(leg);
-  if (!place) return null;
-  if (!place.revision)
-    return ["This station has no observations. ", link(addressOf("stations", { station: place.id }), "Upload some")];
-  if (!menus.get(leg).sets.length) {
-    return [
-      `This station has no model of its ${ELEMENTS[element]} yet. `,
-      button("Calibrate", () => calibrate(leg, place, element)),
-    ];
-  }
-  const older = set && olderThanData(set);
-  return older && [`${older} `, link(addressOf("models", { station: set.station_id, set: set.id }), "Calibrate again")];
-}
-
-function calibrate(leg, place, element) {
-  attempt(form, async () => {
-    await post("/v1/calibrations", { station_id: place.id, element, end: form.elements.valuation_date.value || null });
+  async #calibrate() {
+    const [station_id, element] = [this.#stationId, this.#element];
+    const set = await store("/v1/calibrations", { station_id, element, end: terms.choice("valuation_date") || null });
     refetch();
-    menus.set(leg, { sets: [] });
+    await this.load();
+    const scope = `${station_id} ${element}`;
+    if (this.state.choice("parameter_set_id", scope) !== undefined)
+      this.state.choose("parameter_set_id", set.id, scope);
+    this.#controls.parameter_set_id.focus();
     changed();
-  });
+  }
+
+  #remove() {
+    this.#fields.remove();
+    legs.splice(legs.indexOf(this), 1);
+    adder.focus();
+    changed();
+  }
 }
 
-function legOf(leg) {
-  const setId = control(leg, "parameter_set_id").value;
-  return [station(control(leg, "station_id").value), menus.get(leg).sets.find((set) => set.id === setId)];
+adder.addEventListener("click", () => {
+  const leg = new Leg(firstStation(legs.map(({ station }) => station)));
+  changed();
+  leg.focus();
+});
+
+/** The newest that has observations, and is not among those `taken`. */
+function firstStation(taken) {
+  return (stations().find((each) => each.revision && !taken.includes(each)) ?? stations()[0])?.id ?? "";
 }
 
-/** Each is [station, set], of which either may be missing. */
-export function legs() {
-  return [...list.children].map(legOf);
+/** `values` are text by control name, such as `basket.0.weight`. */
+export async function loadLegs(values, contractTerms) {
+  terms = contractTerms;
+  list.replaceChildren();
+  legs.length = 0;
+  const ownOf = (prefix) =>
+    Object.entries(values).flatMap(([name, text]) =>
+      name.startsWith(prefix) ? [[name.slice(prefix.length), text]] : [],
+    );
+  const wanted = Array.from({ length: MOST_LEGS }, (_, place) => ownOf(`basket.${place}.`))
+    .filter((own, place) => own.length || place === 0)
+    .map(Object.fromEntries);
+  await Promise.all(wanted.map((own) => new Leg(own.station_id ?? firstStation([])).choose(own)));
+}
+
+export function showLegs() {
+  for (const [place, leg] of legs.entries()) leg.show(place);
+  adder.disabled = legs.length >= MOST_LEGS;
 }

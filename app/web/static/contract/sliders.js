@@ -1,7 +1,9 @@
 // A slider under each strike.
 
 import { pick, price } from "../kit/api.js";
+import { INDICES } from "../kit/catalogue.js";
 import { element } from "../kit/dom.js";
+import { enter } from "../kit/forms.js";
 import { ON_HISTORY } from "../views/price.js";
 import { form } from "./form.js";
 
@@ -15,7 +17,10 @@ for (const name of STRIKES.flatMap((each) => [each, `${each}_quantile`])) {
   const field = form.elements[`contract.payoff.${name}`];
   const slider = element("input", { type: "range", "aria-label": `Drag the ${name.replaceAll("_", " ")}` });
   Object.assign(slider, name.endsWith("quantile") ? { min: ENDS[0], max: ENDS[1], step: 0.01 } : { disabled: true });
-  slider.addEventListener("input", () => (field.value = slider.value));
+  slider.addEventListener("input", (event) => {
+    event.stopPropagation();
+    enter(field, slider.value);
+  });
   field.after(slider);
   sliders.set(field, slider);
 }
@@ -23,13 +28,6 @@ for (const name of STRIKES.flatMap((each) => [each, `${each}_quantile`])) {
 export function placeSliders() {
   for (const [field, slider] of sliders)
     if (slider !== document.activeElement && field.value !== "") slider.value = field.value;
-}
-
-/** So that a change from quantiles to points keeps the strikes. */
-export function carryStrikes(priced) {
-  if (form.elements.strike_as.value !== "quantile") return;
-  for (const name of STRIKES.filter((each) => priced[each] !== null))
-    form.elements[`contract.payoff.${name}`].value = Number(priced[name].toFixed(2));
 }
 
 /** Sliders in points run over 98% of the index's law. A settled index has none, and they are off. */
@@ -57,7 +55,7 @@ export async function spanSliders(terms) {
     ({ ladder }) => ladder.map((rung) => rung.strike),
     () => [],
   );
-  const step = /DAYS|SPELL/.test(contract.index.type) && !basket ? 1 : 10 ** Math.floor(Math.log10((high - low) / 30));
+  const step = INDICES[contract.index.type].past && !basket ? 1 : 10 ** Math.floor(Math.log10((high - low) / 30));
   const span = { min: Number((Math.floor(low / step) * step).toPrecision(12)), max: high + step, step };
   for (const name of STRIKES)
     Object.assign(sliders.get(form.elements[`contract.payoff.${name}`]), high > low ? span : {}, {

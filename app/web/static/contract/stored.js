@@ -1,58 +1,79 @@
-// From a stored quote back to the contract form.
+// From a stored quote back to the contract form: that very contract, with its strikes in points.
 
+import { PAYOFFS } from "../kit/catalogue.js";
+import { daysAfter } from "../kit/format.js";
 import { asTyped } from "../kit/forms.js";
-import { LADDERS, sideOf } from "./defaults.js";
+import { loadForecasts } from "../kit/lookup.js";
 import { form, loadForm } from "./form.js";
+import { LADDERS, sideOf } from "./proposals.js";
 
 // A stored request has these to reproduce itself. Terms that are edited are priced on the latest data.
-const PINNED = /(^|\.)(revision|valuation_id|record|capital|use_forecast)(\.|$)/;
+const PINNED = /(^|\.)(revision|valuation_id|record|capital)(\.|$)/;
+const UNPROPOSED = ["valuation_date", "contract.payoff.currency"];
 
 /** Returns the fields of the quote's request that the form has no control for. */
 export async function loadQuote(quote) {
   const { parameter_set_id, forecast, station_id: _, basket, ...request } = quote.request;
-  const written = request.contract;
-  const { tick, limit, currency, direction } = quote.contract.payoff;
-  const contract = {
-    preset: written.preset,
-    index: { ...quote.contract.index, daily_mean: written.index.daily_mean },
-    payoff: { ...written.payoff, tick, limit, currency, direction },
-  };
+  const { limit, ...payoff } = quote.contract.payoff;
+  const quantiles = leaves(request.contract.payoff).filter(([name]) => name.endsWith("_quantile"));
   const places = (basket ?? [{ parameter_set_id, forecast }]).map((leg, place) => ({
     ...leg,
-    forecast: isOwnChoice(leg.forecast, request) ? leg.forecast : null,
-    station_id: (quote.basket?.[place] ?? quote).station_id,
+    parameter_set_id: leg.parameter_set_id ?? "",
+    station_id: (quote.basket?.[place] ?? quote).station_id ?? "",
   }));
   const { std_share, cost_of_capital, capital } = request.premium ?? {};
   const values = {
-    ...Object.fromEntries(
-      ["contract.payoff.limit", "contract.payoff.currency", "premium.trade_date"].map((name) => [name, ""]),
-    ),
-    ...Object.fromEntries(
-      places.flatMap((_, place) => ["station_id", "parameter_set_id"].map((name) => [`basket.${place}.${name}`, ""])),
-    ),
-    strike_as: written.payoff.strike_quantile || written.payoff.lower_strike_quantile ? "quantile" : "points",
+    ...Object.fromEntries(UNPROPOSED.map((name) => [name, ""])),
+    [PAYOFFS[payoff.type].wings ? "contract.payoff.limit" : "payout"]: limit ?? "",
+    strike_as: "points",
     load: cost_of_capital ? capital : std_share ? "std" : "",
   };
-  const isOwnLadder =
-    String(request.ladder?.strike_quantiles) === String(LADDERS[sideOf(written.payoff.type, direction)]);
+  const fixed = {
+    ...request,
+    ...(await chosenForecasts(quote, places)),
+    contract: { ...quote.contract, payoff: { ...payoff, ...Object.fromEntries(quantiles) } },
+  };
+  const isOwnLadder = String(request.ladder?.strike_quantiles) === String(LADDERS[sideOf(payoff)]);
   const lost = [];
-  for (const [name, given] of leaves({ ...request, contract, basket: { ...places } })) {
+  for (const [name, given] of leaves(fixed)) {
     if (PINNED.test(name) || (isOwnLadder && name === "ladder.strike_quantiles")) continue;
     const target = name.startsWith("basket.") ? { dataset: {} } : form.elements.namedItem(name);
-    if (
-      !target ||
-      (Array.isArray(given) && (!("numbers" in target.dataset || "words" in target.dataset) || given.includes(null)))
-    )
-      lost.push(name);
+    const takesList = target && ("numbers" in target.dataset || "words" in target.dataset);
+    if (!target || (Array.isArray(given) && (!takesList || given.includes(null)))) lost.push(name);
     else if (!isUnsaid(name, given)) values[name] = asTyped(target, given);
   }
-  await loadForm(values, { keepPeriod: true });
+  await loadForm(values);
   return lost;
 }
 
-/** A price for today moves on to the latest forecast, as it does to the latest days. */
-function isOwnChoice(forecast, request) {
-  return Boolean(request.valuation_date) || (forecast?.bias ?? forecast?.error_sd ?? null) !== null;
+/**
+ * A stored request names its forecasts, or none, whether or not they were chosen. They were if the service would have
+ * taken others. Otherwise the terms move on to the latest forecast, as they do to the latest days.
+ */
+async function chosenForecasts({ request, contract, created_at: made, method, valuation_date }, legs) {
+  const lastIssue = daysAfter(request.valuation_date ?? made.slice(0, 10), 1);
+  const isUsable = ({ issued, last_date }) =>
+    issued <= lastIssue &&
+    issued <= contract.index.end &&
+    last_date >= contract.index.start &&
+    last_date > valuation_date;
+  const usable = await Promise.all(
+    legs.map(async (leg) => (leg.station_id ? (await loadForecasts(leg.station_id)).filter(isUsable) : [])),
+  );
+  const latestThen = usable.map((all) => all.find((each) => new Date(each.created_at) <= new Date(made)));
+  const isIgnored =
+    !["burn", "index_fit", "settlement"].includes(method) &&
+    legs.some((leg, place) => !leg.forecast && latestThen[place]);
+  const isChosen = ({ id, bias, error_sd }, place) =>
+    isIgnored ||
+    (bias ?? error_sd ?? null) !== null ||
+    id !== latestThen[place]?.id ||
+    (request.valuation_date && id !== usable[place][0].id);
+  const own = legs.map((leg, place) => ({
+    ...leg,
+    forecast: leg.forecast && isChosen(leg.forecast, place) ? leg.forecast : null,
+  }));
+  return { basket: { ...own }, use_forecast: isIgnored ? false : null };
 }
 
 /** The API writes its defaults into a stored request. */

@@ -14,6 +14,11 @@ export function parameter(name) {
   return parameters().get(name);
 }
 
+/** This page's fields, with these changes; null removes one. */
+export function here(changes) {
+  return { ...Object.fromEntries(parameters()), ...changes };
+}
+
 export function addressOf(page, fields = {}) {
   return `${ROOT}/${page === "price" ? "" : `desk/${page}`}${query(fields)}`;
 }
@@ -22,9 +27,10 @@ export function sheetAddress(quoteId) {
   return addressOf("price", { sheet: quoteId });
 }
 
-/** This page with other fields, as a step that Back undoes. */
+/** This page with other fields, as a step that Back undoes. It never resolves, so what awaits it cannot act again. */
 export function visit(fields) {
   location.assign(addressOf(PAGE, fields));
+  return new Promise(() => {});
 }
 
 /** Changes some fields of the address in place; null removes one. */
@@ -49,32 +55,30 @@ export function lastAddress(page) {
   return addressOf(page) + (sessionStorage.getItem(LAST + page) ?? "");
 }
 
-export function lastParameter(page, name) {
-  return new URLSearchParams(sessionStorage.getItem(LAST + page) ?? "").get(name);
+export function lastFields(page) {
+  return Object.fromEntries(new URLSearchParams(sessionStorage.getItem(LAST + page) ?? ""));
 }
 
-/** For pages whose last address may name something that has been deleted. */
-export function forget(...pages) {
-  for (const page of pages) sessionStorage.removeItem(LAST + page);
+/** The menu no longer leads to this thing, once it is deleted. */
+export function forget(id) {
+  for (const name of Object.keys(sessionStorage))
+    if (name.startsWith(LAST) && name !== `${LAST}price` && sessionStorage.getItem(name).includes(id))
+      sessionStorage.removeItem(name);
 }
 
-export function rememberContract(fields) {
-  const terms = Object.entries(fields).filter(([name]) => !name.startsWith("basket."));
+/** What the user chose of a contract, for another station. An override was a choice about that one alone. */
+export function rememberContract(choices) {
+  const terms = Object.entries(choices).filter(([name]) => !/^(basket\.|accept$)/.test(name));
   sessionStorage.setItem(CONTRACT, JSON.stringify(Object.fromEntries(terms)));
 }
 
 /** The contract that was last worked on, on another station, model or forecast. */
-export function pricingAddress({ station, set, forecast }, terms = {}) {
-  const leg = {
-    "basket.0.station_id": station.id,
-    "basket.0.parameter_set_id": set?.id,
-    "basket.0.forecast.id": forecast?.id,
-  };
-  const fields = {
-    ...JSON.parse(sessionStorage.getItem(CONTRACT)),
-    "contract.index.element": set?.element,
-    ...leg,
-    ...terms,
-  };
-  return `${addressOf("price")}?${new URLSearchParams(Object.entries(fields).filter(([, value]) => value !== undefined))}`;
+export function pricingAddress({ station, set, forecast }) {
+  const terms = JSON.parse(sessionStorage.getItem(CONTRACT)) ?? {};
+  // A model says which daily value is meant, and a forecast which days.
+  if (set) delete terms["contract.index.element"];
+  if (forecast) for (const name of ["contract.index.start", "contract.index.end", "valuation_date"]) delete terms[name];
+  const leg = { station_id: station?.id, parameter_set_id: set?.id, "forecast.id": forecast?.id };
+  for (const [name, id] of Object.entries(leg)) if (id) terms[`basket.0.${name}`] = id;
+  return `${addressOf("price")}?${new URLSearchParams(terms)}`;
 }

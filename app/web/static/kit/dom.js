@@ -1,9 +1,8 @@
 // Building the page. Text only ever goes in as text nodes, so no name or message can become markup.
 
-import { stationName } from "./catalog.js";
+import { number } from "./format.js";
 
 const MOST_COLUMNS_ON_A_PHONE = 5;
-const SEVERITIES = ["serious", "caution", "info"];
 
 export function element(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
@@ -53,10 +52,14 @@ export function quiet(...children) {
   return element("p", { class: "quiet" }, ...children);
 }
 
+export function small(...children) {
+  return children.some(Boolean) && element("small", {}, ...children);
+}
+
 /** Each row is [label, value, note]. */
 export function figures(rows, kind = "") {
   const figure = ([label, value, note]) =>
-    element("div", {}, element("dt", {}, label), element("dd", {}, value, note && element("small", {}, note)));
+    element("div", {}, element("dt", {}, label), element("dd", {}, value, small(note)));
   return element("dl", { class: `figures ${kind}` }, rows.filter(Boolean).map(figure));
 }
 
@@ -70,7 +73,7 @@ export function table(caption, header, rows, { strong = -1, words = 1 } = {}) {
   const head = header && element("thead", {}, element("tr", {}, cells("th", header)));
   const whole = element(
     "table",
-    header?.length > MOST_COLUMNS_ON_A_PHONE ? { class: "broad" } : {},
+    header?.length > MOST_COLUMNS_ON_A_PHONE || words > 1 ? { class: "broad" } : {},
     element("caption", {}, caption),
     head,
     element("tbody", {}, body),
@@ -78,32 +81,42 @@ export function table(caption, header, rows, { strong = -1, words = 1 } = {}) {
   return element("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": caption }, whole);
 }
 
-/** Each is a warning of the API's, or what to show for one of the page's own. The gravest come first. */
-export function notices(warnings) {
-  const severity = (warning) => warning.severity ?? "caution";
-  const item = (warning) =>
-    element(
-      "li",
-      { class: severity(warning) },
-      severity(warning) === "serious" && element("strong", {}, "Likely wrong. "),
-      warning.message ? inWords(warning.message) : warning,
-    );
-  const items = SEVERITIES.flatMap((each) => warnings.filter((warning) => warning && severity(warning) === each)).map(
-    item,
-  );
-  return items.length > 0 && element("ul", { class: "notices" }, items);
+/** What `draw` makes of the items that have come, and a button for more. `fetchPage` takes a cursor, as lists do. */
+export async function paged(fetchPage, draw) {
+  const [container, items] = [stack(), []];
+  async function extend(cursor) {
+    const page = await fetchPage(cursor);
+    items.push(...page.items);
+    const more = ({ target }) => {
+      target.disabled = true;
+      extend(page.next_cursor).then(
+        () => container.querySelector(".scroll").focus({ preventScroll: true }),
+        () => (target.disabled = false),
+      );
+    };
+    show(container, items.length > 0 && draw(items), page.next_cursor && actions(button("Show more", more)));
+  }
+  await extend(null);
+  return items.length > 0 && container;
 }
 
-/** A message for programs, with stations by name and fields in plain words. */
-export function inWords(message) {
-  return message
-    .replace(/`([^`]+)`/g, (_, name) => `“${name.replace(/(?<=[a-z])[_.](?=[a-z])/g, " ")}”`)
-    .replace(/\bstn_\w+/g, stationName);
+/** The same for a list that is at hand, of which the first `most` are drawn until all are asked for. */
+export function abridged(items, most, draw) {
+  const showAll = () => {
+    show(container, draw(items));
+    container.querySelector(".scroll").focus({ preventScroll: true });
+  };
+  const rest = items.length > most && actions(button(`Show all ${number(items.length, 0)}`, showAll));
+  const container = stack(draw(items.slice(0, most)), rest);
+  return container;
 }
 
 /** `options` are [value, text]. It keeps its choice if that is still among them, and otherwise takes the first. */
 export function offer(select, options, chosen = select.value) {
-  select.replaceChildren(...options.map(([value, text]) => new Option(text, value, false, value === chosen)));
+  // An open menu would close if its options were made anew.
+  if (String(options) !== String([...select.options].map(({ value, text }) => [value, text])))
+    select.replaceChildren(...options.map(([value, text]) => new Option(text, value)));
+  select.value = options.some(([value]) => value === chosen) ? chosen : options[0]?.[0];
 }
 
 /** Resolves to whether the user pressed `action`. */

@@ -23,19 +23,60 @@ export function percent(share, decimals = 1) {
 
 /** To the cent, but a small price keeps three digits rather than rounding to nothing. */
 export function money(amount) {
-  return Math.abs(amount) > 1e-6 && Math.abs(amount) < 1 ? significant(amount) : number(amount, 2);
+  const isSmall = Math.abs(amount) > 1e-6 && Math.abs(amount) < 1;
+  return isSmall ? stated(Number(amount.toPrecision(3))) : number(amount, 2);
 }
 
-/** To the second digit of its doubt, unless that would leave the amount with under two of its own. */
-export function known(amount, doubt) {
+/** Money as it was given, which is never rounded. */
+export function stated(amount) {
+  return /\.\d$/.test(term(amount)) ? `${term(amount)}0` : term(amount);
+}
+
+/** Money in a list: whole from a thousand up. */
+export function listed(amount) {
+  return Math.abs(amount) >= 1000 ? number(amount, 0) : money(amount);
+}
+
+/**
+ * To the second digit of its doubt, unless that would leave the amount with under two of its own. It is never rounded
+ * past the `limit`, nor away from it.
+ */
+export function known(amount, doubt, limit) {
   if (!doubt) return money(amount);
-  const size = Math.abs(amount) > doubt / 1000 ? Math.min(doubt, Math.abs(amount)) : doubt;
-  const decimals = Math.min(1 - Math.floor(Math.log10(size)), amount && Math.abs(amount) < 1 ? 6 : 2);
-  return number(Math.round(amount * 10 ** decimals) / 10 ** decimals, Math.max(decimals, 0));
+  const decimals = decimalsFor(amount, doubt);
+  if (limit && Math.max(Math.abs(rounded(amount, decimals)), Math.abs(amount) * (1 + 1e-9)) > limit)
+    return inMoney(Math.sign(amount) * limit, limit % 1 === 0 ? 0 : Math.max(decimals, 2));
+  return inMoney(rounded(amount, decimals), decimals);
 }
 
-export function withError(amount, error) {
-  return error > 0 ? `${known(amount, error)} ± ${significant(error, 2)}` : money(amount);
+/** Both ends have the decimals of the larger. */
+export function knownRange(low, high, doubt, limit) {
+  const decimals = decimalsFor(Math.abs(low) >= Math.abs(high) ? low : high, doubt);
+  const whole = (end) => (Math.abs(end) >= 10 ? known(end, doubt, limit) : inMoney(end, 0));
+  return [low, high].map((end) => (decimals > 0 ? inMoney(rounded(end, decimals), decimals) : whole(end))).join(" to ");
+}
+
+function decimalsFor(amount, doubt) {
+  if (!doubt) return 2;
+  const size = Math.abs(amount) > doubt / 1000 ? Math.min(doubt, Math.abs(amount)) : doubt;
+  return Math.min(1 - Math.floor(Math.log10(size)), Math.abs(amount) > 5e-7 && Math.abs(amount) < 1 ? 6 : 2);
+}
+
+function rounded(amount, decimals) {
+  return Math.round(amount * 10 ** decimals) / 10 ** decimals;
+}
+
+/** Money is never written with one decimal. */
+function inMoney(amount, decimals) {
+  return number(amount, decimals > 0 ? Math.max(decimals, 2) : 0);
+}
+
+export function plusOrMinus(error) {
+  return `± ${known(error, error)}`;
+}
+
+export function withError(amount, error, limit) {
+  return error > 0 ? `${known(amount, error, limit)} ${plusOrMinus(error)}` : money(amount);
 }
 
 export function signed(text) {
@@ -51,7 +92,7 @@ export function counted(count, noun) {
 }
 
 export function moment(time) {
-  return `${time.slice(0, 16).replace("T", " ")} UTC`;
+  return `${time.slice(0, 19).replace("T", " ")} UTC`;
 }
 
 export function isoDay(time) {

@@ -1,27 +1,32 @@
 // A control's name is the dotted path of its field in the request, which is also how a problem names it.
 
-import { post, Refusal } from "./api.js";
-import { button, inWords } from "./dom.js";
-import { term } from "./format.js";
+import { Refusal } from "./api.js";
+import { button, element } from "./dom.js";
+import { percent, term } from "./format.js";
+import { inWords } from "./messages.js";
 
 /** Those that are named and shown. */
-export function controls(form) {
+function controls(form) {
   return [...form.elements].filter(
     (control) => control.name && control.type !== "file" && !control.closest("[hidden]"),
   );
 }
 
-/** The request that the form's visible, filled controls describe. */
-export function readForm(form) {
+/** The request that the form's visible, filled controls describe, without those that are named in `unsaid`. */
+export function readForm(form, unsaid = []) {
   const request = {};
   for (const control of controls(form)) {
     // A number field holding "1,5o" reports itself empty, and the term would silently take its default.
     if (control.validity.badInput) throw fieldRefusal(control.name, `This is not a complete ${control.type}.`);
-    if (control.value.trim() === "") continue;
-    const path = control.name.split(".");
+    if (control.value.trim() === "" || unsaid.includes(control.name)) continue;
+    const path = pathOf(control).split(".");
     path.slice(0, -1).reduce((parent, key) => (parent[key] ??= {}), request)[path.at(-1)] = requestValue(control);
   }
   return request;
+}
+
+function pathOf(control) {
+  return control.dataset.field ?? control.name;
 }
 
 function requestValue({ name, type, value, dataset }) {
@@ -45,36 +50,45 @@ export function asTyped({ dataset }, value) {
   return "percent" in dataset ? String(scaled(value, 100)) : [value].flat().join(" ");
 }
 
-/** `values` are text, by name. A choice that a menu lacks is added to it rather than lost. */
+/** `values` are text, by name. For a form that proposes nothing. */
 export function fillForm(form, values) {
-  for (const [name, value] of Object.entries(values)) {
-    const control = form.elements.namedItem(name);
-    if (!control || control.type === "file") continue;
-    if (control.options && ![...control.options].some((option) => option.value === value))
-      control.add(new Option(value, value));
-    control.value = value;
-    if (value) reveal(control);
-  }
-  showRelevantFields(form);
+  for (const [name, value] of Object.entries(values))
+    if (form.elements.namedItem(name)) form.elements[name].value = value;
 }
 
-function reveal(control) {
+export function reveal(control) {
   control.closest("details")?.setAttribute("open", "");
 }
 
-export function chosenFiles(form) {
+function chosenFiles(form) {
   const body = new FormData();
   for (const file of form.elements.file.files) body.append("file", file);
   if (!body.has("file")) throw fieldRefusal("file", "Choose a file to upload.");
   return body;
 }
 
-/** A refusal that names no option is the file's. */
-export function sendFiles(path, files) {
-  return post(path, files).catch((refusal) => {
+/** `send` is `ask` or `store`. A refusal that names no option is the file's. */
+export async function sendFiles(form, send, path) {
+  const [files, bar] = [chosenFiles(form), form.querySelector(".progress")];
+  const tell = (share) =>
+    showProgress(bar, share < 1 ? `Sending, ${percent(share, 0)}` : "Reading it", share < 1 ? share : null);
+  tell(0);
+  try {
+    return await send(path, files, tell);
+  } catch (refusal) {
     if (refusal.errors?.length === 0) refusal.errors = [{ field: "file", message: refusal.message }];
     throw refusal;
-  });
+  } finally {
+    bar.hidden = true;
+  }
+}
+
+/** `share` is null where it is not known. */
+export function showProgress(bar, text, share) {
+  bar.hidden = false;
+  bar.querySelector("span").textContent = text;
+  bar.querySelector("progress").removeAttribute("value");
+  if (share !== null) bar.querySelector("progress").value = share;
 }
 
 export function fieldRefusal(field, message) {
@@ -100,31 +114,42 @@ export function shownErrors(form) {
   return [...form.querySelectorAll(".error:not(:empty)")].map(labelled);
 }
 
+/** As if the user had typed it. */
+export function enter(control, text) {
+  control.value = text;
+  control.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
 /** A button that overrides a refusal, where the service and the form allow that. `then` goes on from there. */
 export function overrider(form, refusal, then = () => {}) {
   const { accept } = form.elements;
   if (!accept || !refusal.message.includes("`accept`")) return null;
   const override = () => {
-    fillForm(form, { accept: `${accept.value} ${refusal.code}`.trim() });
-    form.dispatchEvent(new Event("input"));
+    enter(accept, `${accept.value} ${refusal.code}`.trim());
+    reveal(accept);
     then();
   };
   return button("Go ahead all the same", override, { class: "danger" });
 }
 
-/** Runs `action` with the form's buttons off. */
+/** Runs `action`, unless the form is at work already. Its buttons are not disabled, which would drop the focus. */
 export async function attempt(form, action) {
-  const buttons = form.querySelectorAll("button[type=submit]");
+  if (form.ariaBusy === "true") return;
+  const setBusy = (isBusy) => {
+    form.ariaBusy = isBusy;
+    for (const each of form.querySelectorAll("button[type=submit]")) each.ariaDisabled = isBusy;
+  };
   clearErrors(form);
-  for (const each of buttons) each.disabled = true;
+  setBusy(true);
   try {
     await action();
   } catch (failure) {
     showErrors(form, failure);
-    form.querySelector(":scope > .error").append(overrider(form, failure, () => form.requestSubmit()) ?? "");
+    const override = overrider(form, failure, () => form.requestSubmit());
+    if (override) form.querySelector(":scope > .error").append(element("span", { class: "actions" }, override));
     form.querySelector("[aria-invalid]")?.focus();
   } finally {
-    for (const each of buttons) each.disabled = false;
+    setBusy(false);
   }
 }
 
@@ -143,41 +168,29 @@ export function onSubmit(form, action) {
 
 function place(form, { field, message }) {
   const control = field && controlFor(form, field.replace(/\.\d+$/, ""));
-  const text = inLabels(form, control && "percent" in control.dataset ? inPercent(message) : message);
-  if (!control) {
-    form.querySelector(":scope > .error").append(`${text} `);
-    return;
-  }
+  const words = inWords(control && "percent" in control.dataset ? inPercent(message) : message);
+  (control?.closest(".field").querySelector(".error") ?? form.querySelector(":scope > .error")).append(...words, " ");
+  if (!control) return;
   control.setAttribute("aria-invalid", "true");
   reveal(control);
-  control.closest(".field").querySelector(".error").append(`${text} `);
 }
 
-/** A message may name a field by the end of its path alone. */
+/** A problem may name a field by the end of its path alone. */
 function controlFor(form, field) {
   const shown = [...form.elements].filter((control) => control.name && !control.closest("[hidden]"));
-  return shown.find(({ name }) => name === field) ?? shown.find(({ name }) => name.endsWith(`.${field}`));
-}
-
-function inLabels(form, message) {
-  const labelled = (whole, field) => {
-    const label = controlFor(form, field)?.labels[0];
-    return label ? `“${label.textContent}”` : whole;
-  };
-  const plain = message.replace(/^Input should/, "This must").replace(/ To go ahead all the same.*/, "");
-  return inWords(plain.replace(/`([\w.]+)`/g, labelled));
+  return shown.find((each) => pathOf(each) === field) ?? shown.find((each) => pathOf(each).endsWith(`.${field}`));
 }
 
 function inPercent(message) {
   return message.replace(/(?<=than |equal to )-?\d*\.?\d+(e-?\d+)?/, (bound) => `${term(scaled(bound, 100))}%`);
 }
 
-/** Shows each `data-when="name:A B"` part only while the control of that name has one of those values. */
+/** Shows each `data-when="name:A B"` part only while that control has one of those values, or after "not " none. */
 export function showRelevantFields(form) {
   for (const part of form.querySelectorAll("[data-when]")) {
     part.hidden = !part.dataset.when.split(";").every((condition) => {
-      const [name, values] = condition.split(":");
-      return values.split(" ").includes(form.elements[name].value);
+      const [, not, name, values] = condition.match(/^(not )?(.*):(.*)$/);
+      return values.split(" ").includes(form.elements[name].value) !== Boolean(not);
     });
   }
 }

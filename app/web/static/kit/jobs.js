@@ -1,18 +1,17 @@
 // Work that may become a job. The job is in the page's address while it runs, so a reload finds it again.
 
 import { note, parameter } from "./address.js";
-import { bodyOf, get, Refusal, ROOT, route, send } from "./api.js";
+import { forgetStored, get, Refusal, ROOT, route, store } from "./api.js";
 import { percent } from "./format.js";
-import { attempt } from "./forms.js";
+import { attempt, showProgress } from "./forms.js";
 
 const POLL_MILLISECONDS = 400;
 const PASSING = ["no_answer", "rate_limited", "database_unavailable", "overloaded"];
 
 /** The result of a POST, at once or by its job. */
 export async function create(form, path, body) {
-  const response = await send("POST", path, body);
-  const answer = await bodyOf(response);
-  return response.status === 202 ? follow(form, answer.id) : answer;
+  const answer = await store(path, body);
+  return "result_url" in answer ? follow(form, answer.id) : answer;
 }
 
 /** Follows the job that the address names for this form, if any. Returns whether there is one. */
@@ -23,31 +22,33 @@ export function resume(form, onResult) {
 }
 
 function barOf(form) {
-  return form.querySelector(".job");
+  return form.querySelector(".progress");
+}
+
+export function cancelJob(id) {
+  return store(route`/v1/jobs/${id}/cancel`);
 }
 
 async function follow(form, id) {
   const bar = barOf(form);
-  const status = bar.querySelector("span");
-  const path = route`/v1/jobs/${id}`;
   note({ [bar.dataset.parameter]: id });
   bar.querySelector("button").onclick = () =>
-    send("POST", `${path}/cancel`).catch((refusal) => (status.textContent = refusal.message));
+    cancelJob(id).catch((refusal) => showProgress(bar, refusal.message, null));
   try {
     for (;;) {
-      const job = await get(path).catch((refusal) => {
+      const job = await get(route`/v1/jobs/${id}`).catch((refusal) => {
         if (!PASSING.includes(refusal.code)) throw refusal;
       });
       if (job?.status === "succeeded") return await get(job.result_url.slice(ROOT.length));
       if (job?.finished_at) throw new Refusal(job.error ?? { detail: "The job was cancelled." });
-      bar.hidden = false;
-      status.textContent = job ? `Job ${job.status}, ${percent(job.progress, 0)}` : "Waiting for the service";
-      if (job) bar.querySelector("progress").value = job.progress;
+      if (job) showProgress(bar, `Job ${job.status}, ${percent(job.progress, 0)}`, job.progress);
+      else showProgress(bar, "Waiting for the service", null);
       await new Promise((resolve) => setTimeout(resolve, job ? POLL_MILLISECONDS : 5 * POLL_MILLISECONDS));
     }
   } catch (failure) {
     // Once a key is given, the page reloads and goes on following.
     if (failure.code?.endsWith("api_key")) id = null;
+    forgetStored();
     throw failure;
   } finally {
     bar.hidden = true;

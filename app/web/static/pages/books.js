@@ -1,71 +1,53 @@
 // Books: their positions, and their valuations.
 
 import { offerQuote } from "../book/add-quote.js";
-import { addressOf, parameter, visit } from "../kit/address.js";
-import { download, get, getAll, post, route, send } from "../kit/api.js";
-import { books, station } from "../kit/catalog.js";
-import { button, confirmed, link, notices, offer, quiet, show, table, titled } from "../kit/dom.js";
-import { counted, daysAfter, moment, number, significant, today } from "../kit/format.js";
-import { fillForm, onSubmit, readForm } from "../kit/forms.js";
+import { describeForecasts, form, proposeFor, readValuation } from "../book/form.js";
+import { addressOf, here, note, parameter, visit } from "../kit/address.js";
+import { change, get, getAll, route, store } from "../kit/api.js";
+import { abridged, confirmed, link, offer, quiet, show, small, table, titled } from "../kit/dom.js";
+import { counted, listed, moment, money, number, term } from "../kit/format.js";
+import { onSubmit, readForm } from "../kit/forms.js";
 import { create, resume } from "../kit/jobs.js";
-import { reporting, startPage } from "../kit/shell.js";
-import { positionCells, valuationView } from "../views/valuation.js";
+import { books, loadSetsOf, stored } from "../kit/lookup.js";
+import { namePosition } from "../kit/messages.js";
+import { bookName, named } from "../kit/names.js";
+import { action, deleter, exporter, ifStillThere, startPage } from "../kit/shell.js";
+import { MOST_ROWS, positionCells, valuationView } from "../views/valuation.js";
 
-const MOST_ROWS = 200;
-const USUAL_DELAY_DAYS = 7;
-const quoteId = parameter("quote");
+const MOST_VALUATIONS = 10;
 const pathOf = (book) => route`/v1/books/${book.id}`;
+const legsOf = (terms) => terms.basket ?? [terms];
 
 function startOpening(isFirst) {
-  const form = document.getElementById("book-form");
-  form.closest("details").open = isFirst;
-  onSubmit(form, async () => {
-    const { name, currency } = readForm(form);
-    visit({ book: (await post("/v1/books", { name, currency: currency?.toUpperCase() })).id, quote: quoteId });
+  const opening = document.getElementById("book-form");
+  opening.closest("details").open = isFirst;
+  onSubmit(opening, async () => {
+    const { name, currency } = readForm(opening);
+    await visit(forBook((await store("/v1/books", { name, currency: currency?.toUpperCase() })).id));
   });
 }
 
-function startValuing(book, positions) {
-  const form = document.getElementById("valuation-form");
-  const ids = [...new Set(positions.flatMap((each) => (each.basket ?? [each]).map((leg) => leg.station_id)))];
-  const display = (valuation) => visit({ book: book.id, valuation: valuation.id, quote: quoteId });
-  form.hidden = positions.length === 0;
-  fillForm(form, { valuation_date: proposedDate(ids) });
-  onSubmit(form, async () => display(await create(form, `${pathOf(book)}/valuations`, readForm(form))));
-  resume(form, display);
-}
-
-/** Yesterday, so that today's forecasts serve however late a station is; on old data, the latest of its last days. */
-function proposedDate(stationIds) {
-  const yesterday = daysAfter(today(), -1);
-  const latest =
-    stationIds
-      .flatMap((id) => station(id)?.last_date ?? [])
-      .toSorted()
-      .at(-1) ?? yesterday;
-  return daysAfter(yesterday, -USUAL_DELAY_DAYS) <= latest && latest < yesterday ? yesterday : latest;
+/** Another book is valued on the same chosen terms, but for this one's overrides and named forecasts. */
+function forBook(book) {
+  return here({
+    book,
+    valuation: null,
+    job: null,
+    accept: null,
+    ...(/fct_/.test(parameter("forecasts")) && { forecasts: null }),
+  });
 }
 
 function removerFor(book) {
   const remove = async (id, name) => {
     if (!(await confirmed(`Remove position ${name}?`, "Remove", quiet("Stored valuations keep it.")))) return;
-    await send("DELETE", pathOf(book) + route`/positions/${id}`);
-    visit({ book: book.id, quote: quoteId });
+    await change("DELETE", pathOf(book) + route`/positions/${id}`);
+    await visit(here({ valuation: null }));
   };
-  return (id, name) =>
-    button("Remove", () => reporting(() => remove(id, name)), { "aria-label": `Remove position ${name}` });
+  return (id, name) => action("Remove", () => remove(id, name), { "aria-label": `Remove position ${name}` });
 }
 
-async function removeBook(book) {
-  if (!(await confirmed(`Delete ${book.name}?`, "Delete", quiet("Its positions and valuations go for good.")))) return;
-  await send("DELETE", pathOf(book));
-  visit({});
-}
-
-function exporter(label, path, name) {
-  return button(label, () => reporting(() => download(path, name)));
-}
-
+/** `positions` are newest first. */
 function positionTable(book, positions) {
   if (!positions.length)
     return quiet(
@@ -74,91 +56,139 @@ function positionTable(book, positions) {
       ", and press “Add to a book”.",
     );
   const remover = removerFor(book);
-  const row = (each, place) => [
-    `#${place + 1}`,
+  const row = (each) => [
+    `#${each.number}`,
     ...positionCells(each, each.quantity),
-    significant(each.premium, 6),
-    remover(each.id, `#${place + 1}`),
+    money(each.premium),
+    remover(each.id, `#${each.number}`),
   ];
-  const caption =
-    positions.length > MOST_ROWS
-      ? `The latest ${MOST_ROWS} of ${number(positions.length, 0)} positions`
-      : "The positions now";
-  return table(caption, ["No.", "Contract", "Side", "Premium, each", "Change"], positions.map(row).slice(-MOST_ROWS), {
-    words: 2,
-  });
+  return abridged(positions, MOST_ROWS, (shown) =>
+    table(
+      shown.length < positions.length
+        ? `The latest ${shown.length} of ${number(positions.length, 0)} positions`
+        : "The positions now",
+      ["No.", "Contract", "Side", "Premium, each", "Change"],
+      shown.toReversed().map(row),
+      { words: 2 },
+    ),
+  );
 }
 
-function showValuation(book, valuation) {
+function describeRun({ request }) {
+  return `Forecasts: ${describeForecasts(request).toLowerCase()}; ${number(request.scenarios, 0)} scenarios; seed ${request.seed}`;
+}
+
+/** `summary` is its item in the list. */
+function showValuation(book, positions, valuation, summary) {
   const isCurrent = valuation.book_revision === book.revision;
-  const hasNewData = valuation.stations.some((each) => station(each.station_id)?.revision > each.revision);
+  const path = pathOf(book) + route`/valuations/${valuation.id}`;
   const forecasts = valuation.stations.filter((each) => each.forecast_id).length || valuation.request.forecasts.length;
+  const behind = valuation.positions.filter(
+    ({ request, status }) =>
+      status !== "settled" &&
+      legsOf(request).some((leg) => /older|undone/.test(stored(leg.parameter_set_id).data_status)),
+  );
   show(
     "valuation-view",
     titled(
       `Valued on ${valuation.valuation_date}`,
-      exporter("Export marks", pathOf(book) + route`/valuations/${valuation.id}.csv`, "valuation.csv"),
+      exporter("Export marks", `${path}.csv`, `${book.name} ${valuation.valuation_date}`),
+      deleter(`the valuation of ${valuation.valuation_date}`, "It goes for good.", path, () =>
+        visit(here({ valuation: null })),
+      ),
     ),
-    notices([
+    quiet(
+      `${describeRun(summary)}. ${forecasts ? `A forecast served at ${counted(forecasts, "station")}` : "No forecast served"}.`,
+    ),
+    valuationView(valuation, positions, isCurrent && removerFor(book), [
       !isCurrent &&
         "Positions have been added or removed since this valuation, and it does not show that. Value the book again.",
-      hasNewData && "Some of its stations have newer data than this valuation read.",
+      valuation.stations.some((each) => stored(each.station_id)?.revision > each.revision) &&
+        "Some of its stations have newer data than this valuation read.",
+      behind.length > 0 &&
+        `The fit is older than the data for ${counted(behind.length, "open position")}, marked below. To use a new fit, book the deal on it.`,
     ]),
-    forecasts > 0 && quiet(`With forecasts at ${counted(forecasts, "station")}.`),
-    valuationView(valuation, isCurrent && removerFor(book)),
   );
 }
 
-function valuationTable(book, valuations, shown) {
+function valuationTable(book, valuations, shownId) {
   const row = (each) => [
-    link(addressOf("books", { book: book.id, valuation: each.id, quote: quoteId }), each.valuation_date),
-    ...[each.expected_payout, each.var, each.cvar].map((value) => significant(value)),
-    `${significant(100 * each.risk_level, 6)}%`,
+    link(addressOf("books", here({ valuation: each.id, job: null })), each.valuation_date),
+    [
+      describeRun(each),
+      small(
+        each.book_revision === book.revision
+          ? "The positions now"
+          : `${counted(book.revision - each.book_revision, "change")} of position ago`,
+      ),
+    ],
+    ...[each.expected_payout, each.var, each.cvar].map(listed),
+    `${term(100 * each.risk_level)}%`,
     moment(each.created_at),
   ];
-  const strong = valuations.findIndex(({ id }) => id === shown);
-  return table(
-    "The latest valuations",
-    ["Valued on", "Expected payout", "VaR", "CVaR", "Level", "Made"],
-    valuations.map(row),
-    { strong },
+  const header = ["Valued on", "Terms", "Expected payout", "VaR", "CVaR", "Level", "Made"];
+  const strong = valuations.findIndex(({ id }) => id === shownId);
+  return abridged(valuations, MOST_VALUATIONS, (shown) =>
+    table("Valuations, the latest first", header, shown.map(row), { strong, words: 2 }),
   );
 }
 
-await startPage(async () => {
-  const all = await books();
-  const id = parameter("book") ?? all[0]?.id;
-  const menu = document.getElementById("book");
-  startOpening(!id);
-  menu.closest(".field").hidden = !id;
-  if (!id) return show("book-view", quiet(`There is no book yet. Open one${quoteId ? " to add the quote to" : ""}.`));
-  offer(
-    menu,
-    all.map((each) => [each.id, each.name]),
-    id,
-  );
-  menu.addEventListener("change", () => visit({ book: menu.value, quote: quoteId }));
-
-  const book = await get(pathOf({ id }));
-  const [newestFirst, { items: valuations }] = await Promise.all([
-    getAll(`${pathOf(book)}/positions`),
-    get(`${pathOf(book)}/valuations`, { limit: 10 }),
+/** As it now stands. `showQuote` is that of the quote that it is offered, if any. */
+async function showBook(id, quote, showQuote) {
+  const path = pathOf({ id });
+  const [book, positions, valuations] = await Promise.all([
+    get(path),
+    getAll(`${path}/positions`),
+    getAll(`${path}/valuations`),
   ]);
-  const positions = newestFirst.toReversed();
-  const shown = parameter("valuation") ?? valuations[0]?.id;
-  const valuation = shown && (await get(pathOf(book) + route`/valuations/${shown}`));
-  startValuing(book, positions);
-  const deletion = button("Delete", () => reporting(() => removeBook(book)), { class: "danger" });
+  const read = (valuationId) => get(path + route`/valuations/${valuationId}`);
+  const valuation = (await ifStillThere("valuation", read)) ?? (valuations[0] && (await read(valuations[0].id)));
+  const legs = [...positions, ...(quote ? [quote] : [])].flatMap(legsOf);
+  await Promise.all([
+    proposeFor([...new Set(legs.flatMap((leg) => leg.station_id ?? []))], valuations),
+    loadSetsOf([...legs, ...(valuation?.positions ?? []).flatMap(({ request }) => legsOf(request))]),
+  ]);
+  for (const each of positions) namePosition(each.id, `#${each.number}`);
+  form.hidden = legs.length === 0;
   show(
     "book-view",
-    titled(book.name, exporter("Export positions", `${pathOf(book)}/positions.csv`, "positions.csv"), deletion),
+    titled(
+      bookName(id),
+      exporter("Export positions", `${path}/positions.csv`, `${book.name} positions`),
+      deleter(bookName(id), "Its positions and valuations go for good.", path, () => visit({})),
+    ),
     quiet(
       [counted(book.position_count, "position"), book.currency].filter(Boolean).join(", in "),
       !valuation && positions.length > 0 && ". Value the book to see its marks and risk.",
     ),
     valuation?.book_revision !== book.revision && positionTable(book, positions),
   );
-  if (valuation) showValuation(book, valuation);
-  show("valuation-list", valuations.length > 1 && valuationTable(book, valuations, shown));
-  if (quoteId) await offerQuote(book, positions, quoteId);
+  if (valuation)
+    showValuation(book, positions, valuation, valuations.find((each) => each.id === valuation.id) ?? valuation);
+  show("valuation-list", valuations.length > 1 && valuationTable(book, valuations, valuation.id));
+  await showQuote?.(positions);
+}
+
+await startPage(async () => {
+  const quote = await ifStillThere("quote", (id) => get(route`/v1/quotes/${id}`));
+  const asked = await ifStillThere("book", (id) => get(pathOf({ id })));
+  const book = asked === undefined ? books()[0] : asked;
+  const menu = document.getElementById("book");
+  startOpening(!books().length);
+  menu.closest(".field").hidden = !books().length;
+  offer(menu, [...(book ? [] : [["", "Choose a book"]]), ...named(books(), bookName)], book?.id);
+  menu.addEventListener("change", () => visit(forBook(menu.value)));
+  if (!book) {
+    const lack = books().length ? "Choose a book, or open one" : "There is no book yet. Open one";
+    return show("book-view", quiet(`${lack}${quote ? " to add the quote to" : ""}.`));
+  }
+  note({ book: book.id });
+  const showQuote = quote && offerQuote(book, quote);
+  const display = async ({ id }) => {
+    note({ valuation: id });
+    await showBook(book.id, quote, showQuote);
+  };
+  onSubmit(form, async () => display(await create(form, `${pathOf(book)}/valuations`, readValuation())));
+  await showBook(book.id, quote, showQuote);
+  resume(form, display);
 });

@@ -1,68 +1,48 @@
 // A station's weather forecasts, and what they do to its coming days.
 
-import { addressOf, parameter, pricingAddress, visit } from "../kit/address.js";
-import { get, post, query, route, send } from "../kit/api.js";
-import { forecastsOf, setsOf } from "../kit/catalog.js";
-import { button, confirmed, element, link, notices, quiet, show, table, titled } from "../kit/dom.js";
-import { counted, daysAfter, daysBetween, number, percent, today } from "../kit/format.js";
-import { chosenFiles, onSubmit, readForm, sendFiles } from "../kit/forms.js";
-import { reporting, startPage } from "../kit/shell.js";
-import { chosenStation } from "../kit/station-menu.js";
+import { addressOf, note, parameter, pricingAddress, replace } from "../kit/address.js";
+import { ask, get, query, route, store } from "../kit/api.js";
+import { ELEMENTS } from "../kit/catalogue.js";
+import { abridged, element, link, quiet, show, table, titled } from "../kit/dom.js";
+import { daysBetween, moment } from "../kit/format.js";
+import { fieldRefusal, onSubmit, readForm, sendFiles } from "../kit/forms.js";
+import { loadForecasts, loadSets, preferredSet, refetch, stored } from "../kit/lookup.js";
+import { notices } from "../kit/messages.js";
+import { forecastName, setName } from "../kit/names.js";
+import { deleter, ifStillThere, reporting, startPage } from "../kit/shell.js";
+import { followStation } from "../kit/station-menu.js";
 import { fanChart } from "../views/fan-chart.js";
-import { ELEMENTS, nameSet, olderThanData } from "../views/terms.js";
+import { dayTable, dayToRead, describeForecast, isCurrent } from "../views/forecast.js";
+import { behindData } from "../views/terms.js";
 
 const DAYS_BEYOND = 10;
 const MOST_DAYS = 92;
-const CURRENT_DAYS = 4;
+const MOST_ROWS = 30;
 const form = document.getElementById("forecast-form");
-
-function describe(forecast) {
-  const parts = [
-    forecast.source,
-    `read as ${forecast.format} in ${forecast.unit}`,
-    forecast.members > 1 && counted(forecast.members, "member"),
-  ];
-  return quiet(`For ${forecast.first_date} to ${forecast.last_date}; ${parts.filter(Boolean).join("; ")}.`);
-}
-
-/** `blend` is how a model took each day, where one did. */
-function dayTable(forecast, blend) {
-  const taken = (day) => {
-    const used = blend.find(({ date }) => date === day.date);
-    return [
-      number(used?.bias, 1),
-      percent(used?.weight, 0),
-      used ? `${number(used.blended, 1)} ± ${number(used.blended_std, 1)}` : "–",
-    ];
-  };
-  const row = (day) => [
-    day.date,
-    ...[day.tmax, day.tmin, day.mean].map((value) => number(value, 1)),
-    ...(blend ? taken(day) : []),
-  ];
-  const header = ["Day", "Maximum", "Minimum", "Mean", ...(blend ? ["Bias", "Weight", "As priced"] : [])];
-  return table("The days as read, in °C", header, forecast.days.map(row));
-}
-
-/** The last observation if that lies inside the forecast, and otherwise the eve of its issue. */
-function valuationDate(station, forecast) {
-  const eve = daysAfter(forecast.issued, -1);
-  return eve <= station.last_date && station.last_date < forecast.last_date ? station.last_date : eve;
-}
+const pathOf = (stationId) => route`/v1/stations/${stationId}/forecasts`;
 
 async function showOutlook(station, forecast) {
-  const sets = await setsOf(station.id);
-  const latest = Object.keys(ELEMENTS).flatMap((name) => sets.find((set) => set.element === name) ?? []);
-  const set = sets.find(({ id }) => id === parameter("set")) ?? latest[0];
-  const deletion = forecast && button("Delete", () => reporting(() => remove(station, forecast)), { class: "danger" });
-  const title = forecast ? `The forecast of ${forecast.issued}` : "The coming days, with no forecast";
-  const others = latest.filter((each) => each.element !== set.element);
-  const toElements = others.map((each) =>
-    link(
-      addressOf("forecasts", { station: station.id, forecast: forecast?.id, set: each.id }),
-      `Show ${ELEMENTS[each.element]}`,
-    ),
+  const sets = await loadSets(station.id);
+  const latest = Object.keys(ELEMENTS).flatMap(
+    (name) => preferredSet(sets.filter((set) => set.element === name)) ?? [],
   );
+  const set = sets.find(({ id }) => id === parameter("set")) ?? latest[0];
+  const showOthers = () => {
+    note({ forecast: null });
+    return showForecasts(station.id);
+  };
+  const name = forecast && `forecast of ${forecast.issued}`;
+  const cost = "It goes for good, unless a quote or a valuation needs it.";
+  const deletion = forecast && deleter(`the ${name}`, cost, pathOf(station.id) + route`/${forecast.id}`, showOthers);
+  const title = forecast ? `The ${name}` : "The coming days, with no forecast";
+  const toElements = latest
+    .filter((each) => each.element !== set.element)
+    .map((each) =>
+      link(
+        addressOf("forecasts", { station: station.id, forecast: forecast?.id, set: each.id }),
+        `Show ${ELEMENTS[each.element]}`,
+      ),
+    );
   const unmodelled =
     !set &&
     quiet(link(addressOf("models", { station: station.id }), "Calibrate the station"), " to see its coming days.");
@@ -71,95 +51,78 @@ async function showOutlook(station, forecast) {
     "forecast-view",
     titled(title, toElements, deletion),
     unmodelled,
-    forecast && [describe(forecast), notices(forecast.warnings), dayTable(forecast)],
+    forecast && [describeForecast(forecast), notices(forecast.warnings), dayTable(forecast)],
   );
   if (!set) return;
 
-  const day = forecast && valuationDate(station, forecast);
-  // Left to default, the date lets the service say when the observations or the forecast are old.
-  const isCurrent = forecast && station.last_date < forecast.last_date && daysBetween(day, today()) <= CURRENT_DAYS;
-  const dated = isCurrent ? "" : day;
+  const day = forecast && dayToRead(station, forecast);
   const terms = forecast && {
-    valuation_date: dated || null,
+    valuation_date: isCurrent(station, forecast) ? null : day,
     forecast: { id: forecast.id },
     days: Math.min(daysBetween(day, forecast.last_date) + DAYS_BEYOND, MOST_DAYS),
   };
   // Old days are worth a picture too, which is dated, and stands under the warning.
   const accept = ["stale_data", "fitted_after_valuation_date"];
-  const outlook = await post("/v1/outlooks", { parameter_set_id: set.id, accept, ...terms });
-  const period = forecast && {
-    valuation_date: dated,
-    "contract.index.start": daysAfter(day, 1),
-    "contract.index.end": forecast.last_date,
-  };
-  const warnings = [
-    ...new Map([...(forecast?.warnings ?? []), ...outlook.warnings].map((warning) => [warning.code, warning])).values(),
-  ];
+  const outlook = await ask("/v1/outlooks", { parameter_set_id: set.id, accept, ...terms });
+  const warnings = new Map([...(forecast?.warnings ?? []), ...outlook.warnings].map((each) => [each.code, each]));
   show(
     "forecast-view",
-    titled(
-      title,
-      forecast && link(pricingAddress({ station, set, forecast }, period), "Price on it"),
-      toElements,
-      deletion,
-    ),
-    forecast && describe(forecast),
-    notices([olderThanData(set), ...warnings]),
+    titled(title, forecast && link(pricingAddress({ station, set, forecast }), "Price on it"), toElements, deletion),
+    forecast && describeForecast(forecast),
+    notices([behindData(set), ...warnings.values()]),
     fanChart(outlook),
-    quiet(`As seen on ${outlook.valuation_date}, by the model ${nameSet(set)}.`),
+    quiet(`As seen on ${outlook.valuation_date}, by the model ${setName(set.id)}.`),
     forecast && dayTable(forecast, outlook.forecast?.days),
   );
 }
 
-async function remove(station, forecast) {
-  if (
-    !(await confirmed(
-      `Delete the forecast of ${forecast.issued}?`,
-      "Delete",
-      quiet("One that a quote rests on cannot be deleted."),
-    ))
-  )
-    return;
-  await send("DELETE", route`/v1/stations/${station.id}/forecasts/${forecast.id}`);
-  visit({ station: station.id });
-}
-
-function forecastTable(station, forecasts, shown) {
+function forecastTable(forecasts, shownId) {
   const row = (each) => [
-    link(addressOf("forecasts", { station: station.id, forecast: each.id }), each.issued),
-    each.source ?? each.format,
+    link(addressOf("forecasts", { station: each.station_id, forecast: each.id }), forecastName(each.id)),
+    each.format,
     each.first_date,
     each.last_date,
     String(each.members),
+    moment(each.created_at),
   ];
-  const strong = forecasts.findIndex(({ id }) => id === shown);
-  return table(
-    "This station's latest forecasts",
-    ["Issued", "Source", "First day", "Last day", "Members"],
-    forecasts.map(row),
-    { words: 2, strong },
+  const header = ["Forecast", "Format", "First day", "Last day", "Members", "Uploaded"];
+  const strong = forecasts.findIndex(({ id }) => id === shownId);
+  return abridged(forecasts, MOST_ROWS, (shown) =>
+    table("This station's forecasts, the latest issue first", header, shown.map(row), { words: 2, strong }),
   );
 }
 
+async function showForecasts(stationId) {
+  if (!stationId) return show("forecast-view", quiet("Choose a station to see its forecasts."));
+  const forecasts = await loadForecasts(stationId);
+  const read = (id) => get(pathOf(stationId) + route`/${id}`);
+  const shown = (await ifStillThere("forecast", read)) ?? (forecasts[0] && (await read(forecasts[0].id)));
+  show("forecast-list", shown && forecastTable(forecasts, shown.id));
+  await showOutlook(stored(stationId), shown);
+}
+
 await startPage(async () => {
-  const station = await chosenStation();
-  if (!station) return;
-  const path = route`/v1/stations/${station.id}/forecasts`;
   form.addEventListener("input", () => show("check-view"));
   onSubmit(form, async (action) => {
-    const { station: _, ...options } = readForm(form);
-    const read = await sendFiles(path + query({ ...options, dry_run: action === "check" }), chosenFiles(form));
-    if (read.id) return visit({ station: station.id, forecast: read.id });
-    show(
-      "check-view",
-      element("h2", {}, `Checked the forecast of ${read.issued}; nothing was stored`),
-      describe(read),
-      notices(read.warnings),
-      dayTable(read),
+    const { station, ...options } = readForm(form);
+    if (!station) throw fieldRefusal("station", "Choose the station that the forecast is for.");
+    const isCheck = action === "check";
+    const read = await sendFiles(
+      form,
+      isCheck ? ask : store,
+      pathOf(station) + query({ ...options, dry_run: isCheck }),
     );
+    if (isCheck) {
+      const title = element("h2", {}, `Checked the forecast of ${read.issued}; nothing was stored`);
+      return show("check-view", title, describeForecast(read), notices(read.warnings), dayTable(read));
+    }
+    // These two belong to the one file, and the options may serve the next.
+    form.elements.file.value = form.elements.issued.value = "";
+    show("check-view");
+    refetch();
+    if (form.elements.station.value !== station) return;
+    replace({ station, forecast: read.id });
+    await reporting(() => showForecasts(station));
   });
-  const forecasts = await forecastsOf(station.id);
-  const shown = parameter("forecast") ?? forecasts[0]?.id;
-  show("forecast-list", forecasts.length > 0 && forecastTable(station, forecasts, shown));
-  await showOutlook(station, shown && (await get(path + route`/${shown}`)));
+  await followStation(showForecasts);
 });

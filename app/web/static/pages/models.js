@@ -1,90 +1,83 @@
 // Calibrating a station, and looking at its parameter sets.
 
-import { addressOf, forget, parameter, pricingAddress, visit } from "../kit/address.js";
-import { post, route, send } from "../kit/api.js";
-import { parameterSet, setsOf } from "../kit/catalog.js";
-import { button, confirmed, link, quiet, show, table, titled } from "../kit/dom.js";
+import { addressOf, note, pricingAddress, replace } from "../kit/address.js";
+import { route, store } from "../kit/api.js";
+import { ELEMENTS } from "../kit/catalogue.js";
+import { link, quiet, show, table, titled } from "../kit/dom.js";
 import { moment } from "../kit/format.js";
-import { fieldRefusal, fillForm, onSubmit, readForm } from "../kit/forms.js";
-import { reporting, startPage } from "../kit/shell.js";
-import { chosenStation } from "../kit/station-menu.js";
+import { onSubmit } from "../kit/forms.js";
+import { loadSet, loadSets, preferredSet, refetch, stored } from "../kit/lookup.js";
+import { setName } from "../kit/names.js";
+import { deleter, ifStillThere, startPage } from "../kit/shell.js";
+import { followStation } from "../kit/station-menu.js";
+import { form, proposeFor, readCalibration } from "../model/form.js";
 import { fitView } from "../views/fit.js";
-import { ELEMENTS, nameSet } from "../views/terms.js";
 
-const form = document.getElementById("calibration-form");
+const BY_HAND = "none";
+const DATA = { current: "Current", older: "Older than the data", undone: "Undone" };
 
-function readAdjustments(text) {
-  return text
-    .split(";")
-    .filter((each) => each.trim())
-    .map((each) => {
-      const [, date, size] = each.trim().match(/^(\d{4}-\d\d-\d\d)\s+([-+]?\d*\.?\d+)$/) ?? [];
-      if (!date)
-        throw fieldRefusal(
-          "adjustments",
-          "Write each step as its date and its size in °C, such as 1994-05-01 -0.77; 2008-01-01 0.4.",
-        );
-      return { date, size: Number(size) };
-    });
-}
-
-/** So that calibrating again on newer data keeps the station's moves. */
-function proposeLike(set) {
-  const adjustments = (set.adjustments ?? []).map(({ date, size }) => `${date} ${size}`).join("; ");
-  fillForm(form, { element: set.element, model: set.model, adjustments });
-}
-
-async function remove(set, station) {
-  if (
-    !(await confirmed("Delete this model?", "Delete", quiet("A model that a quote or a book needs cannot be deleted.")))
-  )
-    return;
-  await send("DELETE", route`/v1/parameter-sets/${set.id}`);
-  forget("forecasts");
-  visit({ station: station.id });
-}
-
-function setTable(station, sets, shown) {
+function setTable(sets, shown) {
   const row = (set) => [
-    link(addressOf("models", { station: station.id, set: set.id }), nameSet(set)),
+    link(addressOf("models", { station: set.station_id, set: set.id }), setName(set.id)),
     ELEMENTS[set.element],
-    set.revision < station.revision ? "Older than the data" : "Current",
+    DATA[set.data_status] ?? "–",
     String(set.warnings.length),
     moment(set.created_at),
   ];
-  return table("This station's models", ["Model", "Of", "Data", "Warnings", "Made"], sets.map(row), {
-    words: 3,
-    strong: sets.findIndex(({ id }) => id === shown),
-  });
+  return table(
+    shown.station_id ? "This station's models" : "Models given by hand",
+    ["Model", "Of", "Data", "Warnings", "Made"],
+    sets.map(row),
+    {
+      words: 3,
+      strong: sets.findIndex(({ id }) => id === shown.id),
+    },
+  );
+}
+
+function lackOfFit(id) {
+  if (id === BY_HAND) return "No model has been given by hand. That is done in the API.";
+  if (!id) return "Choose a station to see its models.";
+  return stored(id).revision ? "Calibrate the station to see the fit." : "Upload observations first.";
+}
+
+/** `id` is the menu's value. */
+async function showModels(id) {
+  const station = stored(id);
+  const sets = id ? await loadSets(station?.id ?? null) : [];
+  const usual = preferredSet(sets.filter((set) => set.element === "mean")) ?? preferredSet(sets) ?? sets[0];
+  const shown = (await ifStillThere("set", loadSet)) ?? (usual && (await loadSet(usual.id)));
+  if (station) await proposeFor(station, shown);
+  show("set-list", shown && setTable(sets, shown));
+  if (!shown) return show("fit-view", quiet(lackOfFit(id)));
+  const showOthers = () => {
+    note({ set: null });
+    return showModels(id);
+  };
+  show(
+    "fit-view",
+    titled(
+      setName(shown.id),
+      link(pricingAddress({ station, set: shown }), "Price on it"),
+      deleter(
+        "this model",
+        "It goes for good, unless a quote or a book needs it.",
+        route`/v1/parameter-sets/${shown.id}`,
+        showOthers,
+      ),
+    ),
+    fitView(shown),
+  );
 }
 
 await startPage(async () => {
-  const station = await chosenStation();
-  if (!station) return;
+  const set = await ifStillThere("set", loadSet);
   onSubmit(form, async () => {
-    const { station: _, adjustments, ...options } = readForm(form);
-    const set = await post("/v1/calibrations", {
-      ...options,
-      station_id: station.id,
-      adjustments: adjustments && readAdjustments(adjustments),
-    });
-    visit({ station: station.id, set: set.id });
+    const made = await store("/v1/calibrations", readCalibration());
+    refetch();
+    if (form.elements.station.value !== made.station_id) return;
+    replace({ station: made.station_id, set: made.id });
+    await showModels(made.station_id);
   });
-  const sets = await setsOf(station.id);
-  const shown = parameter("set") ?? sets[0]?.id;
-  show("set-list", sets.length > 0 && setTable(station, sets, shown));
-  if (shown) {
-    const set = await parameterSet(shown);
-    const deletion = button("Delete", () => reporting(() => remove(set, station)), { class: "danger" });
-    show(
-      "fit-view",
-      titled(nameSet(set), link(pricingAddress({ station, set }), "Price on it"), deletion),
-      fitView(set),
-    );
-    proposeLike(set);
-  } else {
-    show("fit-view", quiet(station.revision ? "Calibrate the station to see the fit." : "Upload observations first."));
-  }
-  if (parameter("adjustments"))
-    fillForm(form, { adjustments: parameter("adjustments"), element: parameter("element") ?? "mean" });
+  await followStation(showModels, set && (set.station_id ?? BY_HAND), [[BY_HAND, "None: models given by hand"]]);
 });

@@ -1,28 +1,22 @@
 // Pricing. The price follows the terms as they change, and nothing is stored until Quote.
 
-import { enteredTerms, form, formState, loadForm, readRequest, settle } from "../contract/form.js";
-import { carryStrikes, placeSliders, STRIKES, spanSliders } from "../contract/sliders.js";
+import { addingAddress } from "../book/address.js";
+import { choices, form, loadForm, readRequest, settle, terms } from "../contract/form.js";
+import { placeSliders, STRIKES, spanSliders } from "../contract/sliders.js";
 import { loadQuote } from "../contract/stored.js";
-import {
-  addressOf,
-  lastParameter,
-  parameter,
-  parameters,
-  rememberContract,
-  replace,
-  sheetAddress,
-} from "../kit/address.js";
+import { addressOf, note, parameter, parameters, rememberContract, replace, sheetAddress } from "../kit/address.js";
 import { get, pick, price, route } from "../kit/api.js";
-import { stations } from "../kit/catalog.js";
-import { actions, element, link, notices, pair, quiet, show, titled } from "../kit/dom.js";
+import { actions, element, link, pair, quiet, show, titled } from "../kit/dom.js";
 import { counted } from "../kit/format.js";
 import { oneAtATime, onSubmit, overrider, showErrors, shownErrors } from "../kit/forms.js";
 import { create, resume } from "../kit/jobs.js";
-import { reporting, startPage } from "../kit/shell.js";
+import { stations } from "../kit/lookup.js";
+import { inWords, notices } from "../kit/messages.js";
+import { ifStillThere, startPage } from "../kit/shell.js";
 import { headline, inBrief, ladderTable, methodLine, ON_HISTORY, premiumTable } from "../views/price.js";
 import { quoteView } from "../views/quote.js";
 import { priceByStrikeChart } from "../views/quote-charts.js";
-import { describeContract, describePlace, describeSize } from "../views/terms.js";
+import { describeContract, describeModels, describePlace, describeSize } from "../views/terms.js";
 
 const PAUSE_MILLISECONDS = 120;
 const view = document.getElementById("quote-view");
@@ -40,12 +34,11 @@ const followTerms = oneAtATime(async () => {
     if (!isWanted()) return;
     writeAddress();
     placeSliders();
-    const request = readRequest();
-    const priced = await price(request);
+    const [request, tradeDate] = [readRequest(), terms.value("premium.trade_date")];
+    const priced = { ...(await price(request)), contract: request.contract };
     const burn = await burnOf(request, priced);
     if (!isWanted()) return;
-    display(priced, liveView(request, priced, burn));
-    if (at === edits) carryStrikes(priced);
+    display(priced, liveView(request, priced, burn, tradeDate));
     await spanSliders(request);
   } catch (failure) {
     if (!isWanted() || at !== edits) return;
@@ -71,8 +64,8 @@ function display(priced, ...children) {
 
 function writeAddress() {
   const job = parameter("job");
-  replace({ ...formState(), ...(job && { job }), ...(job && parameter("edited") && { edited: "yes" }) });
-  rememberContract(enteredTerms());
+  replace({ ...choices(), ...(job && { job }), ...(job && parameter("edited") && { edited: "yes" }) });
+  rememberContract(choices());
 }
 
 /** The same contract on past years, or nothing where they give no price. */
@@ -89,20 +82,28 @@ function burnOf(request, priced) {
   }).catch(() => null);
 }
 
-function liveView(request, priced, burn) {
-  const { ladder } = priced;
+function liveView(request, priced, burn, tradeDate) {
+  const { ladder, forecast_ids: forecasts } = priced;
   const byStrikeAlone = ladder?.length > 1 && priced.strike !== null && !request.ladder.limits;
+  const burnNote = `burn, ${request.history?.detrend === false ? "not " : ""}detrended${priced.so_far ? ", after the days so far" : ""}`;
   return [
     titled(describeContract(request.contract), element("span", { class: "badge" }, "Live price, not stored")),
-    quiet(`${describePlace(request)}; ${describeSize(request.contract.payoff)}`),
-    headline(priced, burn, request.history?.detrend === false ? "burn, as they fell" : "burn, detrended"),
+    quiet(
+      [describePlace(request), describeModels(request), describeSize(request.contract.payoff)]
+        .filter(Boolean)
+        .join("; "),
+    ),
+    headline(priced, burn, burnNote),
     notices(priced.warnings),
     methodLine(
       priced,
-      `Valued on ${priced.valuation_date}${priced.forecast_ids.length ? `, with ${counted(priced.forecast_ids.length, "forecast")}` : ""}.`,
+      `Valued on ${priced.valuation_date}${forecasts.length ? `, with ${counted(forecasts.length, "forecast")}` : ""}.`,
       "Quote stores it, and adds the distribution and each past year.",
     ),
-    pair(byStrikeAlone && priceByStrikeChart(priced), premiumTable(priced, request.premium, request.valuation_date)),
+    pair(
+      byStrikeAlone && priceByStrikeChart(priced),
+      premiumTable(priced, { ...request.premium, trade_date: tradeDate }),
+    ),
     ladder && ladderTable(ladder),
   ];
 }
@@ -113,20 +114,18 @@ async function showQuote(quote, lost = []) {
   const body = await quoteView(quote);
   if (at !== edits) return mention(quote);
   quotedAt = at;
-  const book = quote.request.book_id ?? lastParameter("books", "book");
   const uses = [
     link(sheetAddress(quote.id), "Sheet"),
     link(addressOf("stress", { quote: quote.id }), "Stress it"),
-    link(addressOf("books", { book, quote: quote.id }), "Add to a book"),
+    link(addingAddress(quote), "Add to a book"),
   ];
+  const names = lost.map((name) => `\`${name}\``).join(", ");
   const dropped =
-    lost.length > 0 &&
-    `The form has no place for this quote's ${lost.join(", ")}. Once you edit or quote it again, that is left out.`;
+    names &&
+    inWords(`The form has no place for this quote's ${names}. Once you edit or quote it again, that is left out.`);
   display(quote, titled(describeContract(quote.contract), uses), quiet(describePlace(quote)), notices([dropped]), body);
   view.setAttribute("aria-busy", false);
   replace({ quote: quote.id });
-  rememberContract(enteredTerms());
-  carryStrikes(quote);
   placeSliders();
 }
 
@@ -138,36 +137,33 @@ function mention(quote) {
   );
 }
 
-async function openQuote(quote) {
-  await showQuote(quote, await loadQuote(quote));
-  await spanSliders({ ...quote.request, contract: quote.contract });
-}
-
 await startPage(async () => {
-  if (!stations().length && !parameter("quote")) {
+  const quote = await ifStillThere("quote", (id) => get(route`/v1/quotes/${id}`));
+  if (!stations().length && !quote) {
     return show(
       "content",
       quiet("There is no station yet. ", link(addressOf("stations"), "Upload a station's file"), " to price on it."),
     );
   }
-  if (parameter("quote")) await reporting(async () => openQuote(await get(route`/v1/quotes/${parameter("quote")}`)));
-  if (quotedAt < 0) await loadForm(Object.fromEntries(parameters()));
+  const lost = quote ? await loadQuote(quote) : await loadForm(Object.fromEntries(parameters()));
 
   onSubmit(form, async () => {
     await settle();
     const at = edits;
     writeAddress();
-    const quote = await create(form, "/v1/quotes", readRequest());
-    await (at === edits ? showQuote(quote) : mention(quote));
+    const made = await create(form, "/v1/quotes", readRequest());
+    await (at === edits ? showQuote(made) : mention(made));
   });
   form.addEventListener("input", () => {
     edits += 1;
-    if (parameter("job") && !parameter("edited")) replace([...parameters(), ["edited", "yes"]]);
+    if (parameter("job")) note({ edited: "yes" });
     // A price must not pass for that of terms which have changed since.
     view.setAttribute("aria-busy", true);
     settle().catch(() => {});
     followTerms();
   });
-  resume(form, (quote) => (parameter("edited") ? mention(quote) : openQuote(quote)));
-  if (quotedAt < 0) await followTerms();
+  resume(form, (made) => (parameter("edited") ? mention(made) : showQuote(made)));
+  if (!quote) return followTerms();
+  await showQuote(quote, lost);
+  await spanSliders({ ...quote.request, contract: quote.contract });
 });

@@ -1,17 +1,25 @@
 // The stations, and one of them: its coverage, revisions and breaks.
 
-import { addressOf, forget, parameter, pricingAddress, visit } from "../kit/address.js";
-import { download, get, route, send } from "../kit/api.js";
-import { stations } from "../kit/catalog.js";
+import { addressOf, parameter, pricingAddress, visit } from "../kit/address.js";
+import { change, get, route } from "../kit/api.js";
+import { CHOICES, ELEMENTS, lowered } from "../kit/catalogue.js";
 import { axis, BLUE, bars, chart, ORANGE, yearAxis } from "../kit/chart.js";
-import { actions, button, confirmed, figures, link, quiet, show, table, titled } from "../kit/dom.js";
+import { actions, button, figures, link, quiet, show, small, table, titled } from "../kit/dom.js";
 import { counted, daysBetween, number, today } from "../kit/format.js";
-import { reporting, startPage } from "../kit/shell.js";
+import { fillForm, onSubmit, readForm } from "../kit/forms.js";
+import { extentOf, mainExtent, stations } from "../kit/lookup.js";
+import { stationName } from "../kit/names.js";
+import { deleter, exporter, ifStillThere, startPage } from "../kit/shell.js";
 import { startBreaks } from "../station/breaks.js";
 import { showDoubts } from "../station/doubts.js";
 import { showRevision, showRevisions } from "../station/revisions.js";
 import { startUploads, uploadTo } from "../station/upload.js";
-import { RESOLUTIONS } from "../views/upload-report.js";
+import { describeResolution } from "../views/upload-report.js";
+
+/** The one that its days are counted by. */
+function mainElement(station) {
+  return Object.keys(ELEMENTS).find((each) => extentOf(station, each) === mainExtent(station)) ?? "mean";
+}
 
 function stationList() {
   if (!stations().length)
@@ -19,90 +27,89 @@ function stationList() {
       "There is no station yet. Name one and choose its files: the format and the unit are read from their content.",
     );
   const row = (each) => [
-    link(addressOf("stations", { station: each.id }), each.name),
-    each.first_date ?? "–",
-    each.last_date ?? "–",
-    number(each.days, 0),
+    link(addressOf("stations", { station: each.id }), stationName(each.id)),
+    mainExtent(each)?.first_date ?? "–",
+    mainExtent(each)?.last_date ?? "–",
+    [
+      number(mainExtent(each)?.days ?? 0, 0),
+      small(!each.days && mainExtent(each) && ELEMENTS[mainElement(each)].replace("daily ", "")),
+    ],
     String(each.revision),
   ];
-  return table("All stations", ["Station", "First day", "Last day", "Daily means", "Revision"], stations().map(row));
+  return table("All stations", ["Station", "First day", "Last day", "Days", "Revision"], stations().map(row));
 }
 
 function heading(station) {
-  const here = { station: station.id };
+  const [here, path, name] = [{ station: station.id }, route`/v1/stations/${station.id}`, stationName(station.id)];
   const uses = station.revision > 0 && [
     link(pricingAddress({ station }), "Price"),
     link(addressOf("models", here), "Calibrate"),
     link(addressOf("forecasts", here), "Forecasts"),
   ];
-  const age = station.last_date && daysBetween(station.last_date, today());
+  const { first_date: first, last_date: last } = mainExtent(station) ?? {};
+  const age = last && daysBetween(last, today());
+  const count = ([element, label]) =>
+    extentOf(station, element) && [
+      label.replace("daily", "Daily"),
+      number(extentOf(station, element).days, 0),
+      element === "mean" && lowered(CHOICES.daily_mean[station.daily_mean]),
+    ];
+  const cost = "Its observations, revisions and forecasts go for good, unless a model, a quote or a book needs it.";
   return [
-    titled(station.name, uses, link(addressOf("stations"), "All stations")),
+    titled(name, uses, link(addressOf("stations"), "All stations")),
     quiet(station.id),
     figures([
-      ["First day", station.first_date ?? "–"],
-      ["Last day", station.last_date ?? "–", age > 0 && `${counted(age, "day")} ago`],
-      [
-        "Daily means",
-        number(station.days, 0),
-        { midpoint: "(max + min) / 2", reported: "as reported" }[station.daily_mean],
-      ],
+      ["First day", first ?? "–"],
+      ["Last day", last ?? "–", age > 0 && `${counted(age, "day")} ago`],
+      ...Object.entries(ELEMENTS).map(count),
       ["Revision", String(station.revision)],
     ]),
     actions(
       button("Add days", () => uploadTo(station.id)),
-      button("Export as CSV", () =>
-        reporting(() => download(route`/v1/stations/${station.id}/observations.csv`, `${station.id}.csv`)),
-      ),
-      button("Delete", () => reporting(() => remove(station)), { class: "danger" }),
+      exporter("Export as CSV", `${path}/observations.csv`, station.name),
+      deleter(name, cost, path, () => visit({})),
     ),
   ];
 }
 
-async function remove(station) {
-  const cost = quiet(
-    "Its observations, revisions and forecasts go for good. A station that a model, a quote or a book needs cannot be deleted.",
-  );
-  if (!(await confirmed(`Delete ${station.name}?`, "Delete", cost))) return;
-  await send("DELETE", route`/v1/stations/${station.id}`);
-  forget("models", "forecasts");
-  visit({});
+function startRenaming(station) {
+  const form = document.getElementById("rename-form");
+  document.getElementById("rename").hidden = false;
+  fillForm(form, { "rename.name": station.name });
+  onSubmit(form, async () => {
+    await change("PATCH", route`/v1/stations/${station.id}`, readForm(form).rename ?? {});
+    await visit({ station: station.id });
+  });
 }
 
 async function showCoverage(station) {
-  const { years, resolutions } = await get(route`/v1/stations/${station.id}/coverage`);
-  const column = (read) => years.map(read);
-  const all = column((year) => year.year);
-  // A station with one extreme alone has no daily mean, and still serves covers on that.
-  const usable = (year) => (station.days ? year.days : Math.max(year.tmax_days, year.tmin_days));
+  const element = mainElement(station);
+  const { years, resolutions } = await get(route`/v1/stations/${station.id}/coverage`, { element });
+  const column = (name) => years.map((year) => year[name]);
   const traces = [
-    bars("With a value", all, column(usable), BLUE),
-    bars(
-      "Without",
-      all,
-      column((year) => year.days + year.missing_days - usable(year)),
-      ORANGE,
-    ),
+    bars("With a value", column("year"), column("days"), BLUE),
+    bars("Without", column("year"), column("missing_days"), ORANGE),
   ];
-  const eras = resolutions.map((era) => `${RESOLUTIONS[era.resolution]} from ${era.start}`).join(", then ");
+  const eras = resolutions.map((era) => `${describeResolution(era.resolution)} from ${era.start}`).join(", then ");
+  const utcDays = column("utc_days").reduce((sum, days) => sum + days, 0);
   show(
     "coverage-view",
     years.length > 0 && chart("Days by year", traces, { barmode: "stack", xaxis: yearAxis(), yaxis: axis("Days") }),
-    eras && quiet(`Read in ${eras}.`),
+    eras &&
+      quiet(`Read in ${eras}.`, utcDays > 0 && ` On ${counted(utcDays, "day")} the clock is UTC, not the station's.`),
   );
 }
 
 await startPage(async () => {
   startUploads();
-  show("station-view", stationList());
-  if (!parameter("station")) return;
-  const station = await get(route`/v1/stations/${parameter("station")}`);
-  show("station-view", heading(station));
+  const station = await ifStillThere("station", (id) => get(route`/v1/stations/${id}`));
+  show("station-view", station ? heading(station) : stationList());
+  if (!station) return;
+  startRenaming(station);
   document.getElementById("station-detail").hidden = !station.revision;
   if (!station.revision) return;
-  const revision = parameter("revision");
   await Promise.all([
-    revision && showRevision(station, revision),
+    parameter("revision") && showRevision(station),
     showDoubts(station),
     showCoverage(station),
     showRevisions(station),

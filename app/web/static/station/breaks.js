@@ -2,11 +2,13 @@
 
 import { addressOf, parameter, parameters, replace } from "../kit/address.js";
 import { get, query, route } from "../kit/api.js";
-import { stationName, stations } from "../kit/catalog.js";
-import { actions, element, link, notices, quiet, show, table } from "../kit/dom.js";
+import { ELEMENTS } from "../kit/catalogue.js";
+import { actions, element, link, quiet, show, table } from "../kit/dom.js";
 import { number, signed } from "../kit/format.js";
 import { attempt, fieldRefusal, fillForm, onSubmit } from "../kit/forms.js";
-import { ELEMENTS } from "../views/terms.js";
+import { stations } from "../kit/lookup.js";
+import { notices } from "../kit/messages.js";
+import { stationName } from "../kit/names.js";
 
 const form = document.getElementById("breaks-form");
 

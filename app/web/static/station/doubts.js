@@ -1,34 +1,35 @@
 // A station's doubted days, and confirming those that are real weather.
 
 import { visit } from "../kit/address.js";
-import { get, post, route } from "../kit/api.js";
-import { button, element, quiet, show, table } from "../kit/dom.js";
+import { get, route, store } from "../kit/api.js";
+import { abridged, element, quiet, show, table } from "../kit/dom.js";
 import { counted, daysAfter, number } from "../kit/format.js";
-import { reporting } from "../kit/shell.js";
+import { action } from "../kit/shell.js";
 import { COLUMNS } from "../views/upload-report.js";
 
-const MOST_SHOWN = 200;
+const MOST_ROWS = 50;
 
 export async function showDoubts(station) {
   if (!station.doubted_days) return;
   const path = route`/v1/stations/${station.id}`;
-  const { items } = await get(`${path}/observations`, { doubted: true, limit: MOST_SHOWN });
+  const { items } = await get(`${path}/observations`, { doubted: true });
   const confirm = async (start, end) =>
-    visit({ station: station.id, revision: (await post(`${path}/confirm`, { start, end })).revision });
+    visit({ station: station.id, revision: (await store(`${path}/confirm`, { start, end })).revision });
   const row = (days) => {
     const [start, end] = [days[0].date, days.at(-1).date];
     const period = start === end ? start : `${start} to ${end}`;
-    const confirmer = button("Confirm", () => reporting(() => confirm(start, end)), {
+    const confirmer = action("Confirm", () => confirm(start, end), {
       "aria-label": `Confirm ${period}`,
     });
     return [period, doubtedValues(days), confirmer];
   };
-  const caption = station.doubted_days > items.length ? `The first ${items.length} days, in °C` : "In °C";
   show(
     "doubts-view",
     element("h2", {}, `${counted(station.doubted_days, "day")} in doubt`),
     quiet("They count as missing. Confirm those that were real weather, and upload the right values for the others."),
-    table(caption, ["Days", "Doubted values", "If they are right"], inRuns(items).map(row), { words: 2 }),
+    abridged(inRuns(items), MOST_ROWS, (runs) =>
+      table("In °C", ["Days", "Doubted values", "If they are right"], runs.map(row), { words: 2 }),
+    ),
   );
 }
 

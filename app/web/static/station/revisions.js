@@ -1,77 +1,115 @@
-// A station's revisions: what each did, and going back to one.
+// A station's revisions: what each did, taking one back, and going back to one.
 
 import { addressOf, visit } from "../kit/address.js";
-import { get, post, query, Refusal, route, send } from "../kit/api.js";
-import { button, confirmed, link, quiet, show, table, titled } from "../kit/dom.js";
+import { change, get, getAll, query, Refusal, route, store } from "../kit/api.js";
+import { actions, confirmed, element, link, paged, quiet, show, small, table, titled } from "../kit/dom.js";
 import { counted, moment, number } from "../kit/format.js";
 import { fieldRefusal, onSubmit, readForm } from "../kit/forms.js";
-import { reporting } from "../kit/shell.js";
+import { action, ifStillThere } from "../kit/shell.js";
 import { uploadReport } from "../views/upload-report.js";
 
-const MOST_SHOWN = 20;
-const ACTIONS = { upload: "Upload", removal: "Removal", restore: "Restore", confirmation: "Confirmation" };
+const PAGE_SIZE = 20;
+const MOST_LISTED = 8;
+const ACTIONS = {
+  upload: "Upload",
+  removal: "Removal",
+  restore: "Restore",
+  confirmation: "Confirmation",
+  undo: "Undo",
+};
+const pathOf = (station) => route`/v1/stations/${station.id}`;
 
-export async function showRevision(station, wanted) {
-  const revision = await get(route`/v1/stations/${station.id}/revisions/${wanted}`);
-  const undo =
-    revision.revision === station.revision &&
-    button("Undo", () => reporting(() => restore(station, station.revision - 1)));
-  const confirmation = revision.action === "confirmation" && `${counted(revision.confirmed, "value")} confirmed.`;
-  const changes = `${counted(revision.added, "value")} added, ${number(revision.corrected, 0)} replaced and ${number(revision.removed, 0)} removed.`;
+function title({ action, target }) {
+  return ACTIONS[action] + (target === null ? "" : ` of revision ${target}`);
+}
+
+function describeChanges({ action, added, corrected, removed, confirmed, report }) {
+  if (action === "confirmation") return `${counted(confirmed, "value")} confirmed`;
+  const days = report?.first_date ? `, for ${report.first_date} to ${report.last_date}` : "";
+  return `${counted(added, "value")} added, ${number(corrected, 0)} replaced and ${number(removed, 0)} removed${days}`;
+}
+
+/** One that itself took changes back is not undone, which would bring them back unasked. */
+function stands({ action, undone }) {
+  return !undone && action !== "restore" && action !== "undo";
+}
+
+export async function showRevision(station) {
+  const revision = await ifStillThere("revision", (wanted) => get(pathOf(station) + route`/revisions/${wanted}`));
+  if (!revision) return;
   show(
     "revision-view",
-    titled(`${ACTIONS[revision.action]}, as revision ${revision.revision}`, undo),
-    revision.report ? uploadReport(revision.report) : quiet(confirmation || changes),
+    titled(
+      `${title(revision)}, as revision ${revision.revision}${revision.undone ? ": undone" : ""}`,
+      stands(revision) && action("Undo", () => undo(station, revision)),
+    ),
+    revision.report ? uploadReport(revision.report) : quiet(`${describeChanges(revision)}.`),
   );
+  // On a phone the form comes first, and a grave warning must not lie below it unseen.
+  document.querySelector("#revision-view .serious")?.scrollIntoView({ block: "nearest" });
 }
 
 export async function showRevisions(station) {
-  const page = await get(route`/v1/stations/${station.id}/revisions`, { limit: MOST_SHOWN });
   const row = (each) => [
-    link(
-      addressOf("stations", { station: station.id, revision: each.revision }),
-      `${each.revision}: ${ACTIONS[each.action]}`,
-    ),
+    [
+      link(addressOf("stations", { station: station.id, revision: each.revision }), `${each.revision}: ${title(each)}`),
+      small(each.undone ? "undone" : each.revision === station.revision && "current"),
+    ],
     `${moment(each.created_at)}${each.created_by ? `, ${each.created_by}` : ""}`,
     ...[each.added, each.corrected, each.removed].map((count) => number(count, 0)),
-    each.revision === station.revision ? "Current" : restoreButton(station, each.revision),
+    actions(
+      stands(each) && action("Undo", () => undo(station, each), { "aria-label": `Undo revision ${each.revision}` }),
+      each.revision < station.revision &&
+        action("Restore", () => restore(station, each), { "aria-label": `Restore revision ${each.revision}` }),
+    ),
   ];
-  const caption = page.next_cursor ? `The latest ${MOST_SHOWN} revisions` : "Revisions";
-  show(
-    "revision-list",
-    table(caption, ["Revision", "Made", "Added", "Replaced", "Removed", "State"], page.items.map(row), { words: 2 }),
-  );
+  const header = ["Revision", "Made", "Added", "Replaced", "Removed", "Change"];
+  const fetchPage = (cursor) => get(`${pathOf(station)}/revisions`, { limit: PAGE_SIZE, cursor });
+  show("revision-list", await paged(fetchPage, (items) => table("Revisions", header, items.map(row), { words: 2 })));
 
   const form = document.getElementById("removal-form");
   onSubmit(form, async () => {
-    const response = await send("DELETE", route`/v1/stations/${station.id}/observations` + query(readForm(form)));
-    const { revision } = await response.json();
-    if (revision === station.revision) throw fieldRefusal("start", "The station has no observation in this period.");
-    visit({ station: station.id, revision });
-  });
-}
-
-function restoreButton(station, revision) {
-  const ask = () =>
-    confirmed(
-      `Go back to revision ${revision}?`,
-      "Restore",
-      quiet("Its values become a new revision, so nothing is lost."),
+    const { revision } = await change(
+      "DELETE",
+      `${pathOf(station)}/observations${query(readForm(form).removal ?? {})}`,
     );
-  return button("Restore", () => reporting(async () => (await ask()) && restore(station, revision)), {
-    "aria-label": `Restore revision ${revision}`,
+    if (revision === station.revision) throw fieldRefusal("start", "The station has no observation in this period.");
+    await visit({ station: station.id, revision });
   });
 }
 
-async function restore(station, revision) {
+async function undo(station, revision) {
+  const effect = quiet(
+    `It had ${describeChanges(revision)}. That is taken back, and what other revisions brought stays.`,
+  );
+  if (await confirmed(`Undo revision ${revision.revision}?`, "Undo", effect))
+    await revise(station, `/revisions/${revision.revision}/undo`);
+}
+
+async function restore(station, { revision, undone }) {
+  const all = await getAll(`${pathOf(station)}/revisions`);
+  const lost = all.filter((each) => each.revision > revision && stands(each));
+  const back = all.filter((each) => each.revision > revision && each.action === "undo" && each.target <= revision);
+  const item = (each) => element("li", {}, `${each.revision}: ${title(each)}. ${describeChanges(each)}.`);
+  const effect = [
+    quiet("The station gets back the very values that it had then."),
+    (undone || back.length > 0) && quiet("They include changes that have since been undone."),
+    lost.length > 0 && [
+      element("p", {}, `It takes back ${counted(lost.length, "later change")}, with any good days that came since:`),
+      element("ul", { class: "reading" }, lost.slice(0, MOST_LISTED).map(item)),
+      quiet(lost.length > MOST_LISTED && "And earlier ones. ", "To take back just one, cancel and press its Undo."),
+    ],
+  ];
+  if (await confirmed(`Go back to revision ${revision}?`, "Restore", effect))
+    await revise(station, "/restore", { revision });
+}
+
+async function revise(station, path, body) {
   // Someone else's upload since this page was loaded would be undone unseen.
-  if ((await get(route`/v1/stations/${station.id}`)).revision !== station.revision) {
+  if ((await get(pathOf(station))).revision !== station.revision) {
     throw new Refusal({
       detail: "The station has changed since this page was loaded. Reload it, and look at its revisions first.",
     });
   }
-  visit({
-    station: station.id,
-    revision: (await post(route`/v1/stations/${station.id}/restore`, { revision })).revision,
-  });
+  await visit({ station: station.id, revision: (await store(pathOf(station) + path, body)).revision });
 }

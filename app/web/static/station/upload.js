@@ -1,11 +1,12 @@
 // Uploading observations. A file goes to a new station unless another is chosen, and replaces much only once agreed.
 
 import { visit } from "../kit/address.js";
-import { get, post, query, route, send } from "../kit/api.js";
-import { stationName, stationOptions } from "../kit/catalog.js";
+import { ask, get, query, route, store } from "../kit/api.js";
 import { confirmed, element, offer, quiet, show } from "../kit/dom.js";
 import { counted } from "../kit/format.js";
-import { chosenFiles, fieldRefusal, onSubmit, readForm, sendFiles, showRelevantFields } from "../kit/forms.js";
+import { enter, fieldRefusal, onSubmit, readForm, sendFiles } from "../kit/forms.js";
+import { stations } from "../kit/lookup.js";
+import { named, stationName } from "../kit/names.js";
 import { uploadReport } from "../views/upload-report.js";
 
 const MANY_VALUES = 20;
@@ -15,12 +16,11 @@ const CHECK = { dry_run: true, if_different: "warn" };
 const form = document.getElementById("upload-form");
 
 export function startUploads() {
-  offer(form.elements.station, [["", "A new station"], ...stationOptions()], "");
+  offer(form.elements.station, [["", "A new station"], ...named(stations(), stationName)], "");
   form.addEventListener("input", () => show("check-view"));
   onSubmit(form, async (action) => {
     const { station: id, name, ...options } = readForm(form);
-    const files = chosenFiles(form);
-    const upload = (path, more) => sendFiles(path + query({ ...options, ...more }), files);
+    const upload = (path, more) => sendFiles(form, more.dry_run ? ask : store, path + query({ ...options, ...more }));
     if (action === "check") {
       const report = await upload(id ? observations(id) : "/v1/file-checks", CHECK);
       return showUnstored("Checked; nothing was stored", report, id && (await storedOn(id, report.sample)));
@@ -30,8 +30,7 @@ export function startUploads() {
 }
 
 export function uploadTo(id) {
-  form.elements.station.value = id;
-  showRelevantFields(form);
+  enter(form.elements.station, id);
   form.elements.file.focus();
 }
 
@@ -41,12 +40,11 @@ function observations(id) {
 
 async function createFrom(name, upload) {
   if (!name) throw fieldRefusal("name", "Name the new station.");
-  const { id } = await post("/v1/stations", { name });
-  const report = await upload(observations(id)).catch(async (refusal) => {
-    await send("DELETE", route`/v1/stations/${id}`).catch(() => {});
-    throw refusal;
-  });
-  visit({ station: id, revision: report.revision });
+  const advice = quiet("To add days to that one, cancel and choose it under “Upload to”.");
+  const isTaken = stations().some((each) => each.name === name);
+  if (isTaken && !(await confirmed(`There is a station called ${name}. Make another?`, "Make another", advice))) return;
+  const { id, revision } = await upload("/v1/station-uploads", { name });
+  await visit({ station: id, revision });
 }
 
 async function addTo(id, upload) {
@@ -72,7 +70,7 @@ async function addTo(id, upload) {
       return;
     agreed = { if_different: "warn" };
   }
-  visit({ station: id, revision: (await upload(observations(id), agreed)).revision });
+  await visit({ station: id, revision: (await upload(observations(id), agreed)).revision });
 }
 
 function storedOn(id, days) {

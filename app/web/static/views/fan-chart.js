@@ -1,7 +1,7 @@
 // Observed, forecast and modelled days on one time line.
 
+import { ELEMENTS } from "../kit/catalogue.js";
 import { axis, BLUE, band, chart, dots, GREY, line, ORANGE } from "../kit/chart.js";
-import { ELEMENTS } from "./terms.js";
 
 export function fanChart({ observed, days, forecast, element, unit }) {
   const dates = days.map((day) => day.date);

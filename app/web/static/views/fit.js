@@ -1,9 +1,11 @@
 // A parameter set, and how well it fits its station.
 
 import { axis, BLUE, bars, chart, dots, GREY, line, ORANGE } from "../kit/chart.js";
-import { figures, notices, pair, quiet, table } from "../kit/dom.js";
-import { daysAfter, number, signed, significant } from "../kit/format.js";
-import { describeSet, olderThanData } from "./terms.js";
+import { figures, pair, quiet, table } from "../kit/dom.js";
+import { daysAfter, moment, number, significant } from "../kit/format.js";
+import { notices } from "../kit/messages.js";
+import { describeOptions } from "../kit/names.js";
+import { behindData, describeSet } from "./terms.js";
 
 const DAYS_A_DECADE = 3650;
 
@@ -11,10 +13,10 @@ export function fitView(set) {
   const { parameters, standard_errors: errors, diagnostics } = set;
   const estimate = (label, value, error, scale = 1) =>
     typeof value === "number" && [label, significant(value * scale), error && `± ${significant(error * scale, 2)}`];
-  const moves = (set.adjustments ?? []).map(({ date, size }) => `${signed(number(size))} °C on ${date}`).join(", ");
+  const options = describeOptions(set).join("; ");
   return [
-    quiet(`${set.id}: ${describeSet(set)}.`, moves && ` Adjusted for steps of ${moves}.`),
-    notices([olderThanData(set), ...set.warnings]),
+    quiet(`${describeSet(set)}.`, set.station_id && ` With ${options}.`),
+    notices([behindData(set), ...set.warnings]),
     figures([
       estimate("Trend, °C a decade", parameters.beta0, errors?.beta0, DAYS_A_DECADE),
       estimate("Reversion κ", parameters.kappa, errors?.kappa),
@@ -33,6 +35,7 @@ export function fitView(set) {
       pair(dailySpreadChart(diagnostics.annual_cycle), monthlySpreadChart(diagnostics.months)),
       pair(quantileChart(diagnostics.quantile_plot), seasonTable(diagnostics.seasons)),
     ],
+    quiet(`Model ${set.id}, made ${moment(set.created_at)}.`),
   ];
 }
 

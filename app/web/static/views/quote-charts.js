@@ -1,5 +1,6 @@
 // A quote's pictures.
 
+import { PAYOFFS } from "../kit/catalogue.js";
 import {
   axis,
   BLUE,
@@ -14,9 +15,7 @@ import {
   ORANGE,
   yearAxis,
 } from "../kit/chart.js";
-
-// The puts and the calls in each structure; a negative count is sold.
-const WINGS = { call: [0, 1], put: [1, 0], swap: [-1, 1], collar: [-1, 1], straddle: [1, 1], strangle: [1, 1] };
+import { rawLabel } from "./past-years.js";
 
 export function distributionChart(quote) {
   const law = quote.index.distribution;
@@ -43,7 +42,7 @@ export function indexByYearChart(quote) {
   return chart(
     "The index by year",
     [
-      dots("As it fell", years, column("index"), GREY, { symbol: "circle-open" }),
+      dots(rawLabel(quote), years, column("index"), GREY, { symbol: "circle-open" }),
       dots("Detrended", years, column("detrended_index"), BLUE),
       ...levels.map((strike, place) => ({
         ...line("Strike", span, [strike, strike], ORANGE),
@@ -54,7 +53,8 @@ export function indexByYearChart(quote) {
   );
 }
 
-export function payoutByYearChart({ history, currency, expected_payoff }) {
+export function payoutByYearChart(quote) {
+  const { history, currency, expected_payoff } = quote;
   const years = history.years.map((year) => ({
     year: year.year,
     payout: year.payoff,
@@ -62,6 +62,7 @@ export function payoutByYearChart({ history, currency, expected_payoff }) {
   }));
   return pastPayoutsChart(
     "Payouts by year",
+    rawLabel(quote),
     years,
     history.left_out.map((year) => year.year),
     expected_payoff,
@@ -69,14 +70,14 @@ export function payoutByYearChart({ history, currency, expected_payoff }) {
   );
 }
 
-/** Of a quote, or of a book. */
-export function pastPayoutsChart(caption, years, leftOut, expected, currency) {
+/** Of a quote, or of a book. `raw` names the years that are not detrended. */
+export function pastPayoutsChart(caption, raw, years, leftOut, expected, currency) {
   const column = (name) => years.map((year) => year[name]);
   const all = [...column("year"), ...leftOut];
   return chart(
     caption,
     [
-      bars("As it fell", column("year"), column("payout"), GREY),
+      bars(raw, column("year"), column("payout"), GREY),
       bars("Detrended", column("year"), column("detrended_payout"), BLUE),
       line("Expected", [Math.min(...all) - 0.5, Math.max(...all) + 0.5], [expected, expected], ORANGE),
     ],
@@ -117,13 +118,13 @@ function payoffLine({ contract, strike, lower_strike, upper_strike }, edges) {
   const { type, tick, limit, direction } = contract.payoff;
   const [lower, upper] = [lower_strike ?? strike, upper_strike ?? strike];
   const [least, most] = [Math.min(edges[0], lower), Math.max(edges.at(-1), upper)];
-  if (type === "binary") {
+  if (!PAYOFFS[type].wings) {
     const paid = limit ?? tick;
     return [[least, strike, strike, most], direction === "below" ? [paid, paid, 0, 0] : [0, 0, paid, paid]];
   }
   const cap = limit ?? Infinity;
   const capped = (points) => Math.min(Math.max(tick * points, 0), cap);
-  const [puts, calls] = WINGS[type];
+  const [puts, calls] = PAYOFFS[type].wings;
   const corners = [least, Math.max(lower - cap / tick, least), lower, upper, Math.min(upper + cap / tick, most), most];
   return [corners, corners.map((level) => puts * capped(lower - level) + calls * capped(level - upper))];
 }

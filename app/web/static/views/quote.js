@@ -1,66 +1,77 @@
 // A stored quote, as both the desk and the printed sheet show it.
 
-import { MARKET_FIELDS, pick, post } from "../kit/api.js";
-import { parameterSet, stationName } from "../kit/catalog.js";
-import { notices, pair, quiet, stack, table } from "../kit/dom.js";
-import { counted, known, moment, number, percent, term, withError } from "../kit/format.js";
+import { ask, MARKET_FIELDS, pick } from "../kit/api.js";
+import { CHOICES } from "../kit/catalogue.js";
+import { element, pair, quiet, stack, table } from "../kit/dom.js";
+import { counted, known, moment, number, percent, term } from "../kit/format.js";
+import { loadForecasts, loadSetsOf, stored } from "../kit/lookup.js";
+import { notices } from "../kit/messages.js";
+import { bookName, describeOptions, stationName } from "../kit/names.js";
 import { fanChart } from "./fan-chart.js";
+import { baselineTable, hasPaid, yearsTable } from "./past-years.js";
 import { doubtOf, headline, ladderTable, methodLine, ON_HISTORY, premiumTable } from "./price.js";
 import { distributionChart, indexByYearChart, payoutByYearChart } from "./quote-charts.js";
-import { describeSet, olderThanData, termFigures } from "./terms.js";
+import { behindData, describeDetails, describeSet } from "./terms.js";
 
-const SO_FAR = {
-  SPELL_ABOVE: "with a longest spell of",
-  SPELL_BELOW: "with a longest spell of",
-  MAXIMUM: "with a highest of",
-  MINIMUM: "with a lowest of",
-};
+const LONG_TABLE = 16;
 
 export async function quoteView(quote) {
-  const { history, request } = quote;
-  const legs = (quote.basket ?? [quote]).filter((leg) => leg.parameter_set_id);
-  const [sets, outlook] = await Promise.all([
-    Promise.all(legs.map((leg) => parameterSet(leg.parameter_set_id))),
-    outlookOf(quote),
-  ]);
-  const hasYears = history?.years.length > 0;
+  const { history, request, contract } = quote;
+  const places = quote.basket ?? [quote];
+  const legs = places.filter((leg) => leg.parameter_set_id);
+  const forecasts = places.map((leg) => leg.forecast && loadForecasts(leg.station_id));
+  const [outlook] = await Promise.all([outlookOf(quote), loadSetsOf(legs), ...forecasts]);
+  const sets = legs.map((leg) => stored(leg.parameter_set_id));
+  const premium = { ...request.premium, trade_date: request.premium?.trade_date ?? quote.valuation_date };
+  const preset = contract.preset ? `; ${CHOICES.preset[contract.preset]} preset` : "";
   return [
+    element("p", {}, `${describeDetails(contract)}${preset}.`),
     headline(quote, history?.burn?.detrended, history?.burn && describeBurn(history)),
     notices([
       ...quote.warnings,
       ...(quote.method === "settlement" || ON_HISTORY.includes(quote.method) ? [] : fitNotices(quote, legs, sets)),
     ]),
-    termFigures(quote.contract),
-    methodLine(quote, `Valued on ${quote.valuation_date}.`, describeAccrued(quote), describeForecast(quote)),
+    methodLine(quote, `Valued on ${quote.valuation_date}.`, describeUnreported(quote), describeForecast(quote)),
     quote.basket && basketTable(quote.basket),
-    outlook && fanChart(outlook),
-    pair(quote.status !== "settled" && distributionChart(quote), hasYears && indexByYearChart(quote)),
-    pair(history?.years.some(hasPaid) && payoutByYearChart(quote), history && yearsTable(history)),
-    pair(premiumTable(quote, request.premium, quote.valuation_date), history?.burn && baselineTable(quote)),
+    pair(premiumTable(quote, premium), quote.status !== "settled" && distributionChart(quote)),
     quote.ladder && ladderTable(quote.ladder),
-    provenance(quote, sets),
+    outlook && fanChart(outlook),
+    element("div", { class: "stack part" }, history && pastYears(quote), provenance(quote, sets)),
   ];
+}
+
+/** In two columns of much the same length. */
+function pastYears(quote) {
+  const { years, burn } = quote.history;
+  const paid = years.filter(hasPaid).length;
+  const columns = [
+    [years.length > 0 && indexByYearChart(quote), paid > 0 && payoutByYearChart(quote)],
+    [yearsTable(quote)],
+  ];
+  columns[paid > LONG_TABLE ? 0 : 1].push(burn && baselineTable(quote));
+  return pair(columns.map((column) => stack(column)));
 }
 
 /** The days that a forecast shaped, on the data and the record that the quote pinned. */
 function outlookOf({ forecast, contract, valuation_date, request }) {
   if (!forecast?.days.length) return null;
   const terms = { ...pick(request, MARKET_FIELDS), valuation_date, unit: contract.index.unit };
-  return post("/v1/outlooks", terms).catch(() => null); // the quote stands without its picture
+  return ask("/v1/outlooks", terms).catch(() => null); // the quote stands without its picture
 }
 
 /** A quote repeats only the warnings of its calibration that bear on it. */
 function fitNotices(quote, legs, sets) {
   const said = new Set(quote.warnings.map((warning) => warning.code));
   const each = sets.flatMap((set, place) => [
-    set.station_id === legs[place].station_id &&
-      !said.has("fitted_days_changed") &&
-      olderThanData(set, legs[place].revision),
+    set.revision < legs[place].revision && !said.has("fitted_days_changed") && behindData(set),
     ...set.warnings
       .filter(({ code }) => !said.has(code))
-      .map(({ message }) => `From the calibration${quote.basket ? ` of ${set.station_id}` : ""}: ${message}`),
+      .map((warning) => ({
+        ...warning,
+        lead: `From the calibration${quote.basket ? ` of ${stationName(set.station_id)}` : ""}: `,
+      })),
   ]);
-  return [...new Set(each.filter(Boolean))].map((message) => ({ message }));
+  return [...new Map(each.filter(Boolean).map((notice) => [JSON.stringify(notice), notice])).values()];
 }
 
 function describeBurn({ burn, years, trend }) {
@@ -68,12 +79,8 @@ function describeBurn({ burn, years, trend }) {
   return `burn on ${counted(years.length, "year")}${trend === null ? "" : `, detrended; raw ${raw}`}`;
 }
 
-function describeAccrued({ index, contract }) {
-  const unreported = index.unreported_days > 0 ? `; ${number(index.unreported_days, 0)} more not yet reported` : "";
-  return (
-    index.observed_days > 0 &&
-    `${counted(index.observed_days, "day")} observed, ${SO_FAR[contract.index.type] ?? "adding"} ${number(index.accrued)}${unreported}.`
-  );
+function describeUnreported({ index: { unreported_days: days } }) {
+  return days > 0 && `The station has not reported ${counted(days, "day")} up to then, which are modelled.`;
 }
 
 function describeForecast(quote) {
@@ -98,67 +105,16 @@ function basketTable(basket) {
   );
 }
 
-function hasPaid(year) {
-  return year.payoff !== 0 || year.detrended_payoff !== 0;
-}
-
-function yearsTable({ years, left_out: leftOut }) {
-  const paid = years.filter(hasPaid);
-  const largest = Math.max(...paid.flatMap((year) => [year.payoff, year.detrended_payoff]).map(Math.abs));
-  const amount = (value) => number(value, largest < 100 ? 2 : 0);
-  const row = (year) => [
-    `${year.year}${year.filled_days ? "*" : ""}`,
-    number(year.index, 1),
-    amount(year.payoff),
-    number(year.detrended_index, 1),
-    amount(year.detrended_payoff),
-  ];
-  const count = (name) => years.filter((year) => year[name] !== 0).length;
-  const caption = `Of ${counted(years.length, "year")}, ${count("payoff")} paid as they fell, and ${count("detrended_payoff")} detrended`;
-  const gaps = leftOut.map((year) => `${year.year} (${counted(year.missing_days, "day")})`).join(", ");
-  return stack(
-    paid.length
-      ? table(caption, ["Year", "Index", "Payout", "Detrended", "Its payout"], paid.map(row))
-      : quiet(`${caption}.`),
-    paid.some((year) => year.filled_days) && quiet("* Some days were interpolated."),
-    gaps && quiet(`Left out for missing days: ${gaps}.`),
-  );
-}
-
-function baselineTable(quote) {
-  const { history, index } = quote;
-  const baselines = [
-    ["Burn, as it fell", history.burn.raw],
-    ["Burn, detrended", history.burn.detrended],
-    ["Normal fit", history.index_fit?.normal],
-    ["Gamma fit", history.index_fit?.gamma],
-  ].filter(([, baseline]) => baseline);
-  const rows = [
-    ["This quote", known(quote.expected_payoff, doubtOf(quote)), number(index.mean, 1), number(index.std, 1)],
-    ...baselines.map(([name, each]) => [
-      name,
-      withError(each.expected_payoff, each.standard_error),
-      number(each.index_mean, 1),
-      number(each.index_std, 1),
-    ]),
-  ];
-  const adjusted = history.adjustments?.length ? ", adjusted for the station's moves" : "";
-  return table(
-    `Beside ${history.years.length} years of history${adjusted}`,
-    ["Basis", "Payoff", "Index", "Spread"],
-    rows,
-    { strong: 0 },
-  );
-}
-
 function provenance(quote, sets) {
   const parts = [
     `Quote ${quote.id}, made ${moment(quote.created_at)}${quote.created_by ? ` by ${quote.created_by}` : ""}.`,
     ...(quote.basket ?? [quote]).map(
-      (leg) => leg.station_id && `Station ${leg.station_id}, data revision ${leg.revision}.`,
+      (leg) => leg.station_id && `${stationName(leg.station_id)} was read at revision ${leg.revision}.`,
     ),
-    ...sets.map((set) => `${set.id}: ${describeSet(set)}.`),
-    quote.marginal && `Book ${quote.request.book_id}, valuation ${quote.marginal.valuation_id}.`,
+    ...sets.map(
+      (set) => `${describeSet(set)} (${[set.id, ...(sets.length > 1 ? [] : describeOptions(set))].join("; ")}).`,
+    ),
+    quote.marginal && `Against the book “${bookName(quote.request.book_id)}”.`,
     quote.paths > 0 && `Seed ${quote.seed}.`,
   ];
   return quiet(parts.filter(Boolean).join(" "));

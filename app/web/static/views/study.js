@@ -1,8 +1,10 @@
 // A contract's price under changed assumptions.
 
 import { axis, BLUE, chart, ORANGE } from "../kit/chart.js";
-import { notices, quiet, table } from "../kit/dom.js";
-import { known, number, percent, signed, significant, term } from "../kit/format.js";
+import { quiet, table } from "../kit/dom.js";
+import { known, listed, number, percent, signed, term } from "../kit/format.js";
+import { notices } from "../kit/messages.js";
+import { describeContract, describeDetails, describeModels, describePlace } from "./terms.js";
 
 const FACTORS = {
   shift: (value, unit) => `Every day ${signed(term(value))} °${unit}`,
@@ -16,25 +18,42 @@ const FACTORS = {
   gaussian: () => "Gaussian shocks",
 };
 
-export function studyView({ base, scenarios, warnings, contract, seed }) {
+/** `vary` is that of its request. */
+export function describeVariations(vary) {
+  const values = Object.entries(vary ?? {}).flatMap(([factor, given]) =>
+    (given === true ? [null] : given || []).map((value) => FACTORS[factor](value, "")),
+  );
+  return values.join(", ") || "the standard study";
+}
+
+export function studyView(study) {
+  const { base, scenarios, warnings, contract, seed } = study;
+  const { limit } = contract.payoff;
   const name = ({ factor, value }) => FACTORS[factor](value, contract.index.unit);
   // The scenarios share their random numbers, so their differences are surer than any one price.
   const doubt = Math.max(base.risk.std / 100, base.standard_error);
   const figuresOf = (each) => [
     percent(each.risk.probability_of_payout),
-    significant(each.risk.cvar),
+    listed(each.risk.cvar),
     number(each.index_mean, 1),
     number(each.index_std, 1),
   ];
   const row = (each) => [
     name(each),
-    known(each.expected_payoff, doubt),
+    known(each.expected_payoff, doubt, limit),
     signed(known(each.change, doubt)),
     signed(percent(each.relative_change, 0)),
     ...figuresOf(each),
   ];
-  const rows = [["As quoted", known(base.expected_payoff, doubt), "", "", ...figuresOf(base)], ...scenarios.map(row)];
+  const rows = [
+    ["As quoted", known(base.expected_payoff, doubt, limit), "", "", ...figuresOf(base)],
+    ...scenarios.map(row),
+  ];
   return [
+    quiet(
+      `${describePlace(study)}: ${describeContract(contract)}. ${describeDetails(contract)}. `,
+      `Valued on ${study.valuation_date}, by the model ${describeModels(study)}.`,
+    ),
     notices(warnings),
     scenarios.length > 0 &&
       changeChart(

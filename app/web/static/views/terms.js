@@ -1,35 +1,42 @@
 // Contracts and models in words.
 
-import { station, stationName } from "../kit/catalog.js";
-import { figures } from "../kit/dom.js";
-import { number, term } from "../kit/format.js";
+import { CATALOGUE, CHOICES, ELEMENTS, INDICES, lowered, PAYOFFS } from "../kit/catalogue.js";
+import { number, stated, term } from "../kit/format.js";
+import { describeMoves, setName, stationName } from "../kit/names.js";
 
-export const ELEMENTS = { mean: "daily means", tmax: "daily maxima", tmin: "daily minima" };
-export const MODELS = { two_factor: "Two-factor", stochastic_vol: "Stochastic vol.", gaussian: "Gaussian" };
-const INDICES = {
-  AVERAGE: "Average",
-  DAYS_ABOVE: "Day count",
-  DAYS_BELOW: "Day count",
-  SPELL_ABOVE: "Longest spell",
-  SPELL_BELOW: "Longest spell",
-  MAXIMUM: "Highest day",
-  MINIMUM: "Lowest day",
-};
-
-export function describeContract({ index, payoff }) {
+export function describeContract({ index, payoff, preset }) {
+  const { label, title = label } = INDICES[index.type];
+  const side = payoff.direction ? ` (at or ${payoff.direction})` : "";
   const element = ["tmax", "tmin"].includes(index.element) ? ` on ${ELEMENTS[index.element]}` : "";
-  return `${INDICES[index.type] ?? index.type} ${payoff.type}${element} ${describeLevel(index)}, ${index.start} to ${index.end}`;
+  const unit = index.unit ?? CATALOGUE.presets[preset]?.unit ?? "C";
+  return `${title} ${payoff.type}${side}${element} ${describeLevel(index, unit)}, ${index.start} to ${index.end}`;
 }
 
-/** Of an item in the list of quotes. */
-export function describeListed(quote) {
-  return describeContract({ index: { ...quote, type: quote.index_type }, payoff: { type: quote.payoff_type } });
+/** The contract of an item in the list of quotes. */
+export function contractOf(item) {
+  return { index: { ...item, type: item.index_type }, payoff: { ...item, type: item.payoff_type } };
 }
 
-function describeLevel({ type, base, threshold, inclusive, unit = "C" }) {
+/** Its stations and models, as a request has them. */
+export function placeOf({ basket, basket_parameter_set_ids: sets, ...item }) {
+  const leg = ([weight, station_id], place, all) => ({
+    weight: Number(weight),
+    station_id,
+    parameter_set_id: sets.length === all.length ? sets[place] : null,
+  });
+  return basket
+    ? {
+        basket: basket
+          .split(", ")
+          .map((each) => each.split(" "))
+          .map(leg),
+      }
+    : item;
+}
+
+function describeLevel({ type, base, threshold, inclusive }, unit) {
   const level = threshold ?? base;
-  if (/ABOVE|BELOW/.test(type))
-    return `${inclusive ? "at or " : ""}${type.endsWith("ABOVE") ? "above" : "below"} ${level} °${unit}`;
+  if (INDICES[type].past) return `${inclusive ? "at or " : ""}${INDICES[type].past} ${level} °${unit}`;
   return typeof level === "number" ? `at ${level} °${unit}` : `in °${unit}`;
 }
 
@@ -39,44 +46,50 @@ export function describePlace({ station_id, basket }) {
   return station_id ? stationName(station_id) : "No station";
 }
 
+/** Of the same, once their sets are loaded. */
+export function describeModels(terms) {
+  const ids = (terms.basket ?? [terms]).flatMap((leg) => leg.parameter_set_id ?? []);
+  return new Set(ids.map(setName)).size === 1 ? setName(ids[0]) : ids.map(setName).join(" + ");
+}
+
 export function strikes({ strike, lower_strike: lower, upper_strike: upper }) {
   return typeof strike === "number" ? number(strike) : `${number(lower)} and ${number(upper)}`;
 }
 
-export function describeSize({ tick, limit, direction }) {
-  if (direction) return `pays ${term(limit)} at or ${direction} the strike`;
-  return `${term(tick)} a point, ${limit ? `up to ${term(limit)}` : "with no limit"}`;
+export function describeSize({ type, tick, limit, currency }) {
+  const inMoney = (amount) => `${stated(amount)}${currency ? ` ${currency}` : ""}`;
+  if (!PAYOFFS[type].wings) return `pays ${inMoney(limit ?? tick ?? 1)}`;
+  return `${inMoney(tick ?? 1)} a point, ${limit ? `up to ${inMoney(limit)}` : "with no limit"}`;
 }
 
-export function termFigures({ index, payoff }) {
-  const inMoney = (amount) => `${term(amount)} ${payoff.currency ?? ""}`;
-  return figures([
-    payoff.tick && ["Tick, a point", inMoney(payoff.tick)],
-    payoff.direction
-      ? ["Pays", inMoney(payoff.limit), `at or ${payoff.direction} the strike`]
-      : ["Limit", payoff.limit ? inMoney(payoff.limit) : "None"],
-    index.daily_mean && ["Daily mean", index.daily_mean === "midpoint" ? "(max + min) / 2" : "As reported"],
-    index.resolution && ["Read in", index.resolution],
-    ["Rounding", index.rounding ? `Half up, to ${index.rounding}°` : "None"],
-    index.fill && ["Missing days", index.fill],
-  ]);
+/** All of a contract that `describeContract` leaves out. */
+export function describeDetails({ index, payoff }) {
+  const quantiles = PAYOFFS[payoff.type].strikes.flatMap((name) => payoff[`${name}_quantile`] ?? []);
+  const struck = quantiles.length ? `the quantile ${quantiles.join(" and ")}` : strikes(payoff);
+  return [`Struck at ${struck}`, describeSize(payoff), ...describeSettlement(index)].join("; ");
 }
 
-export function nameSet(set) {
-  if (!set.station_id) return `${MODELS[set.model]}, given by hand`;
-  const adjusted = set.adjustments?.length ? ", adjusted" : "";
-  return `${MODELS[set.model]}, ${set.start.slice(0, 4)}–${set.end.slice(0, 4)}${adjusted}, revision ${set.revision}`;
+function describeSettlement({ daily_mean, resolution, rounding, fill }) {
+  return [
+    daily_mean && `daily mean ${lowered(CHOICES.daily_mean[daily_mean])}`,
+    resolution && `resolution: ${lowered(CHOICES.resolution[resolution])}`,
+    rounding && `each day rounded half up to ${rounding}°`,
+    fill && `missing days: ${lowered(CHOICES.fill[fill])}`,
+  ].filter(Boolean);
 }
 
 export function describeSet(set) {
-  const model = `${MODELS[set.model]} model of ${ELEMENTS[set.element]}`;
-  return set.station_id
-    ? `${model}, fitted on ${set.start} to ${set.end}, data revision ${set.revision}`
-    : `${model}, given by hand`;
+  const model = `${CHOICES.model[set.model]} model of ${ELEMENTS[set.element]}`;
+  if (!set.station_id) return `${model}, given by hand`;
+  const moves = describeMoves(set) && `, adjusted for steps of ${describeMoves(set)}`;
+  return `${model} at ${stationName(set.station_id)}, fitted on ${set.start} to ${set.end} of revision ${set.revision}${moves}`;
 }
 
-/** A sentence if the set was fitted on an earlier revision than this one, which by default is the station's latest. */
-export function olderThanData(set, revision = station(set.station_id)?.revision) {
-  if (!(set.revision < revision)) return null;
-  return `The fit is older than the data: it read revision ${set.revision} of ${stationName(set.station_id)}, up to ${set.end}, and there is a revision ${revision}.`;
+/** A notice, unless the set was fitted on the values that its station now has. */
+export function behindData(set) {
+  const read = `it read revision ${set.revision} of ${stationName(set.station_id)}, up to ${set.end}`;
+  return {
+    older: { content: `The fit is older than the data: ${read}.` },
+    undone: { content: `The fit rests on a change that has been undone: ${read}.` },
+  }[set.data_status];
 }

@@ -1,30 +1,30 @@
 // How a station's files were read.
 
-import { element, figures, notices, table } from "../kit/dom.js";
+import { CHOICES, lowered } from "../kit/catalogue.js";
+import { element, figures, table } from "../kit/dom.js";
 import { number } from "../kit/format.js";
+import { inWords, notices } from "../kit/messages.js";
 
 export const COLUMNS = { tmax: "Maximum", tmin: "Minimum", tavg: "Reported mean" };
-export const RESOLUTIONS = {
-  whole_f: "whole °F",
-  half_f: "half °F",
-  whole_c: "whole °C",
-  half_c: "half °C",
-  tenths: "tenths of °C",
-  exact: "no regular step",
-};
+
+export function describeResolution(resolution) {
+  return resolution === "exact" ? "no regular step" : lowered(CHOICES.resolution[resolution]);
+}
 
 /** `stored` has the station's values on the sample's days, in their order, to set beside them. */
 export function uploadReport(report, stored) {
+  // Of one extreme alone there is no daily mean, by which the report counts.
+  const days = report.sample.map(({ date }) => date).toSorted();
   return [
+    notices(report.warnings),
     figures([
       ["Format", report.format, report.source_station && `station ${report.source_station}`],
-      ["Unit", report.unit, report.resolution && `read in ${RESOLUTIONS[report.resolution]}`],
-      ["First day", report.first_date ?? "–"],
-      ["Last day", report.last_date ?? "–"],
-      ["Days", number(report.days, 0), `${number(report.missing_days, 0)} missing`],
+      ["Unit", report.unit, report.resolution && `read in ${describeResolution(report.resolution)}`],
+      ["First day", report.first_date ?? days[0] ?? "–"],
+      ["Last day", report.last_date ?? days.at(-1) ?? "–"],
+      report.days > 0 && ["Days", number(report.days, 0), `${number(report.missing_days, 0)} missing`],
       ["New values", number(report.added, 0), `${number(report.corrected, 0)} replaced`],
     ]),
-    notices(report.warnings),
     report.sample.length > 0 && sampleTable(report.sample, stored),
     element(
       "ul",
@@ -46,7 +46,7 @@ function sampleTable(sample, stored) {
 
 function columnLine(source, read) {
   const unit = `${read.tenths ? "tenths of " : ""}${read.unit}`;
-  const reasons = element("small", {}, `${read.reason} Unit: ${read.unit_reason}`);
+  const reasons = element("small", {}, inWords(`${read.reason} Unit: ${read.unit_reason}`));
   const file = source.name ? ` of ${source.name}` : "";
   return element(
     "li",

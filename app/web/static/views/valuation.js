@@ -1,80 +1,124 @@
 // A book's marks and risk.
 
-import { stationName } from "../kit/catalog.js";
+import { ELEMENTS, PAYOFFS } from "../kit/catalogue.js";
 import { axis, BLUE, bars, chart, GREY, histogram, ORANGE } from "../kit/chart.js";
-import { element, figures, notices, pair, quiet, table } from "../kit/dom.js";
-import { counted, inCurrency, known, moment, number, percent, significant, term } from "../kit/format.js";
+import { abridged, element, figures, pair, quiet, small, table } from "../kit/dom.js";
+import {
+  counted,
+  inCurrency,
+  known,
+  listed,
+  moment,
+  money,
+  number,
+  percent,
+  plusOrMinus,
+  term,
+} from "../kit/format.js";
+import { stored } from "../kit/lookup.js";
+import { namePosition, notices } from "../kit/messages.js";
+import { stationName } from "../kit/names.js";
+import { leapYearIn, undetrended } from "./past-years.js";
 import { tailDoubt } from "./price.js";
 import { pastPayoutsChart } from "./quote-charts.js";
-import { describeContract, describePlace, describeSize, strikes } from "./terms.js";
+import { describeContract, describeDetails, describeModels, describePlace } from "./terms.js";
 
-const MOST_ROWS = 200;
+export const MOST_ROWS = 200;
 const MOST_BARS = 20;
 const MOST_CORRELATED = 12;
+const BEHIND = { older: "Its fit is older than the data", undone: "Its fit rests on undone data" };
 
-/** `remover` makes the button for a position's id, if the book still holds just these positions. */
-export function valuationView(valuation, remover) {
-  const { currency, history, positions } = valuation;
+/**
+ * `held` are the book's positions now, and `remover` makes the button for one, if they are still just these.
+ * `more` are the page's own notices.
+ */
+export function valuationView(valuation, held, remover, more) {
+  const { currency, history } = valuation;
+  const positions = withNames(valuation.positions, held);
+  const most = mostPaid(positions);
   // Thirty years pin a mean to about a fifth of the spread, and the error that is stated is only numerical.
-  const amount = (value) => known(value, valuation.std / 5);
-  const tail = (value) => known(value, tailDoubt(valuation.cvar, valuation.expected_payout));
+  const amount = (value, limit) => known(value, valuation.std / 5, value > 0 ? limit : null);
+  const tail = (value) => known(value, tailDoubt(valuation.cvar, valuation.expected_payout), value > 0 ? most : null);
   const level = `${term(100 * valuation.risk_level)}%`;
-  const numerical = (error) => `± ${significant(error, 2)} numerical`;
-  const byRisk = positions
-    .map((each, place) => ({ ...each, number: place + 1 }))
-    .toSorted((one, other) => Math.abs(other.cvar_contribution) - Math.abs(one.cvar_contribution));
+  const byRisk = positions.toSorted(
+    (one, other) => Math.abs(other.cvar_contribution) - Math.abs(one.cvar_contribution),
+  );
   return [
     figures(
       [
         [
           inCurrency("Expected payout", currency),
-          amount(valuation.expected_payout),
+          amount(valuation.expected_payout, most),
           `standard deviation ${amount(valuation.std)}`,
         ],
-        [`VaR ${level}`, tail(valuation.var), numerical(valuation.var_standard_error)],
-        [`CVaR ${level}`, tail(valuation.cvar), numerical(valuation.cvar_standard_error)],
+        [`VaR ${level}`, tail(valuation.var), `${plusOrMinus(valuation.var_standard_error)} numerical`],
+        [`CVaR ${level}`, tail(valuation.cvar), `${plusOrMinus(valuation.cvar_standard_error)} numerical`],
       ],
       "headline",
     ),
     figures([
-      ["Premiums, net", significant(valuation.premium, 6)],
+      ["Premiums, net", money(valuation.premium)],
       valuation.expected_result === null
         ? ["Expected result", "–", "a premium is missing"]
         : ["Expected result", amount(valuation.expected_result)],
       ["Chance of a loss", percent(valuation.probability_of_loss, 0)],
       history.years.length > 0 && [
         "Worst past year",
-        amount(Math.max(...history.years.map((year) => year.detrended_payout))),
+        amount(Math.max(...history.years.map((year) => year.detrended_payout)), most),
         `of ${history.years.length}, detrended`,
       ],
     ]),
-    notices(
-      valuation.warnings.map(({ message, severity }) => ({
-        severity,
-        message: message.replace(/\bpos_\w+/g, (id) => `#${byRisk.find((each) => each.position_id === id)?.number}`),
-      })),
-    ),
+    notices([...more, ...valuation.warnings]),
     positions.length > 0 && [
       pair(
         valuation.std > 0 && payoutChart(valuation),
         contributionChart(byRisk.slice(0, MOST_BARS), positions.length, currency),
       ),
-      history.years.length > 0 &&
-        pastPayoutsChart(
-          "What the book would have paid in past years",
-          history.years,
-          history.left_out,
-          valuation.expected_payout,
-          currency,
-        ),
-      history.left_out.length > 0 &&
-        quiet(`Left out, since much of the book has no figure for them: ${history.left_out.join(", ")}.`),
-      markTable(byRisk, remover),
+      history.years.length > 0 && pastYears(valuation),
+      abridged(byRisk, MOST_ROWS, (shown) => markTable(shown, positions, remover)),
       pair(stationTable(valuation), correlationTable(valuation.dependence)),
     ],
     quiet(
-      `Valuation ${valuation.id}, made ${moment(valuation.created_at)} on ${number(valuation.request.scenarios, 0)} scenarios with seed ${valuation.request.seed}. Money is what the book pays, undiscounted.`,
+      `Valuation ${valuation.id}, made ${moment(valuation.created_at)}. Money is what the book pays, undiscounted.`,
     ),
+  ];
+}
+
+/** A valuation from before version 1.2 has no numbers, and a position that has left the book since has none at all. */
+function withNames(positions, held) {
+  const numbers = new Map(held.map((each) => [each.id, each.number]));
+  let removed = 0;
+  return positions.map((each) => {
+    const own = each.number ?? numbers.get(each.position_id);
+    const name = own ? `#${own}` : `Removed ${(removed += 1)}`;
+    namePosition(each.position_id, name);
+    return { ...each, name };
+  });
+}
+
+/** With every position at its worst. */
+function mostPaid(positions) {
+  const worst = ({ status, quantity, mark, request }) => {
+    const { type, limit } = request.contract.payoff;
+    if (status === "settled") return quantity * mark;
+    return quantity > 0 || PAYOFFS[type].wings?.[0] < 0 ? Math.abs(quantity) * (limit ?? Infinity) : 0;
+  };
+  return Math.max(Number(positions.reduce((sum, each) => sum + worst(each), 0).toFixed(2)), 0);
+}
+
+function pastYears({ history, positions, expected_payout, currency, valuation_date }) {
+  const isUnderWay = positions.some(({ status }) => status !== "forward");
+  const notes = [
+    isUnderWay && "Days that are known count as they fell this season, and only the others come from each past year.",
+    positions.some(({ request }) => leapYearIn(request.contract.index, valuation_date)) &&
+      "A year without a 29 February is given the mean of its neighbours.",
+    history.left_out.length > 0 &&
+      `Left out, since much of the book has no figure for them: ${history.left_out.join(", ")}.`,
+  ].filter(Boolean);
+  const caption = "What the book would have paid in past years";
+  return [
+    pastPayoutsChart(caption, undetrended(isUnderWay), history.years, history.left_out, expected_payout, currency),
+    notes.length > 0 && quiet(notes.join(" ")),
   ];
 }
 
@@ -101,7 +145,7 @@ function payoutChart({ distribution, currency, expected_payout, var: atRisk, cva
 
 function contributionChart(positions, count, currency) {
   const column = (name) => positions.map((each) => each[name]);
-  const names = column("number").map((each) => `#${each}`);
+  const names = column("name");
   return chart(
     `Contributions by position${count > positions.length ? `: the largest ${positions.length}` : ""}`,
     [
@@ -114,32 +158,33 @@ function contributionChart(positions, count, currency) {
 
 /** The cells that name a position: its terms, and how many are sold or bought. */
 export function positionCells(terms, quantity) {
-  const { payoff } = terms.contract;
-  const details = [`Strike ${strikes(payoff)}, ${describeSize(payoff)}`, describePlace(terms)];
+  const behind = (terms.basket ?? [terms])
+    .map((leg) => BEHIND[stored(leg.parameter_set_id)?.data_status])
+    .find(Boolean);
   return [
-    [describeContract(terms.contract), details.map((line) => element("small", {}, line))],
+    [
+      describeContract(terms.contract),
+      small(describeDetails(terms.contract)),
+      small(`${describePlace(terms)}; ${describeModels(terms)}`),
+      behind && element("small", { class: "behind" }, behind),
+    ],
     `${quantity > 0 ? "Sold" : "Bought"} ${term(Math.abs(quantity))}`,
   ];
 }
 
-function markTable(byRisk, remover) {
-  const shown = byRisk.slice(0, MOST_ROWS).toSorted((one, other) => one.number - other.number);
-  const amount = (each, value) => (each.status === "settled" ? significant(value, 9) : significant(value));
+function markTable(shown, all, remover) {
+  const [wanted, count] = [new Set(shown), number(all.length, 0)];
+  const amount = (each, value) => (each.status === "settled" ? money(value) : listed(value));
   const row = (each) => [
-    `#${each.number}`,
+    each.name,
     ...positionCells(each.request, each.quantity),
-    [
-      each.status,
-      each.unreported_days > 0 && element("small", {}, `${counted(each.unreported_days, "day")} unreported`),
-    ],
-    significant(each.premium, 6),
+    [each.status, small(each.unreported_days > 0 && `${counted(each.unreported_days, "day")} unreported`)],
+    money(each.premium),
     ...[each.mark, each.expected_payout, each.cvar_contribution].map((value) => amount(each, value)),
-    ...(remover ? [remover(each.position_id, `#${each.number}`)] : []),
+    ...(remover ? [remover(each.position_id, each.name)] : []),
   ];
   const caption =
-    shown.length < byRisk.length
-      ? `Marks: the ${shown.length} largest contributions, of ${number(byRisk.length, 0)} positions`
-      : "Marks";
+    shown.length < all.length ? `Marks: the ${shown.length} largest contributions, of ${count} positions` : "Marks";
   const header = [
     "No.",
     "Contract",
@@ -151,15 +196,11 @@ function markTable(byRisk, remover) {
     "To CVaR",
     ...(remover ? ["Change"] : []),
   ];
-  return table(caption, header, shown.map(row), { words: 2 });
+  return table(caption, header, all.filter((each) => wanted.has(each)).map(row), { words: 2 });
 }
 
 function stationTable({ stations }) {
-  const row = (each) => [
-    stationName(each.station_id),
-    significant(each.expected_payout),
-    significant(each.cvar_contribution),
-  ];
+  const row = (each) => [stationName(each.station_id), listed(each.expected_payout), listed(each.cvar_contribution)];
   return table("By station", ["Station", "Expected payout", "To CVaR"], stations.map(row));
 }
 
@@ -168,7 +209,7 @@ function correlationTable(dependence) {
   const [{ month, correlations }] = dependence.months;
   const name = new Date(Date.UTC(2001, month - 1)).toLocaleString("en-US", { month: "long", timeZone: "UTC" });
   const label = (each, place) =>
-    `${place + 1}. ${stationName(each.station_id)}${each.element === "mean" ? "" : `, ${each.element}`}`;
+    `${place + 1}. ${stationName(each.station_id)}${each.element === "mean" ? "" : `, ${ELEMENTS[each.element]}`}`;
   const rows = dependence.stations.map((each, place) => [
     label(each, place),
     ...correlations[place].map((value) => number(value)),
