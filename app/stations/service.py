@@ -157,9 +157,9 @@ def undo_revision(session: Session, station_id: str, number: int) -> Station:
         detail = f"Revision {number} itself took changes back. To have them again, restore revision {number - 1}."
         raise InvalidError("nothing_to_undo", detail, "revision")
     steps = [(record(each - 1), record(each)) for each in (number, *lineage.undone_beneath(number))]
-    after = reverted(record(), steps)
-    if number in lineage.undone or not Changes.between(record(), after):
+    after = reverted(before := record(), steps)
+    if number in lineage.undone or not Changes.between(before, after):
         detail = f"Nothing of revision {number} is left: it has been undone, or later ones have replaced all of it."
         raise InvalidError("nothing_to_undo", detail, "revision")
-    write_revision(session, station, record(), after, Action.UNDO, target=number)
+    write_revision(session, station, before, after, Action.UNDO, target=number)
     return station

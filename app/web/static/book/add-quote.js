@@ -5,8 +5,9 @@ import { pick, price, route, store } from "../kit/api.js";
 import { actions, figures, link, quiet, show } from "../kit/dom.js";
 import { counted, listed, term } from "../kit/format.js";
 import { fieldRefusal, fillForm, oneAtATime, onSubmit, overrider, readForm } from "../kit/forms.js";
-import { loadForecasts } from "../kit/lookup.js";
+import { legsOf, loadForecasts } from "../kit/lookup.js";
 import { notices } from "../kit/messages.js";
+import { hasOwnErrors } from "../views/forecast.js";
 import { marginalFigure } from "../views/price.js";
 import { describeContract, describeDetails, describePlace } from "../views/terms.js";
 import { needsValuing, readValuation, form as valuationForm } from "./form.js";
@@ -76,7 +77,7 @@ async function marginalView(book, quote) {
   const { forecasts, accept = [], scenarios: _, ...valuation } = readValuation();
   if (!valuation.valuation_date) return quiet("Give the day that the book is valued on.");
   const legs = await Promise.all(
-    (quote.basket ?? [quote]).map(async (leg) => {
+    legsOf(quote).map(async (leg) => {
       const own = forecasts.length ? await loadForecasts(leg.station_id) : [];
       const forecast = forecasts.find(({ id }) => own.some((each) => each.id === id));
       return { ...pick(leg, ["parameter_set_id", "station_id", "weight"]), forecast };
@@ -97,9 +98,7 @@ async function marginalView(book, quote) {
   const hasOwnView =
     quote.valuation_date === priced.valuation_date &&
     (String(quote.forecast_ids ?? quote.forecast?.id ?? "") !== String(priced.forecast_ids) ||
-      (quote.request.basket ?? [quote.request]).some(
-        (leg) => (leg.forecast?.bias ?? leg.forecast?.error_sd ?? null) !== null,
-      ));
+      legsOf(quote.request).some((leg) => hasOwnErrors(leg.forecast)));
   return [
     figures([
       marginalFigure(priced, "cvar", `Adds to CVaR ${level}`),

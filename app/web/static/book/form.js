@@ -3,7 +3,7 @@
 import { parameters, replace } from "../kit/address.js";
 import { get, route } from "../kit/api.js";
 import { offer } from "../kit/dom.js";
-import { counted, daysAfter, today } from "../kit/format.js";
+import { counted, daysAfter, latestOf, today } from "../kit/format.js";
 import { asTyped, readForm } from "../kit/forms.js";
 import { mainExtent, stored } from "../kit/lookup.js";
 import { FormState } from "../kit/state.js";
@@ -75,7 +75,6 @@ export function describeForecasts({ use_forecast, forecasts }) {
  */
 async function proposedDate(stationIds) {
   const yesterday = daysAfter(today(), -1);
-  const latestOf = (days) => days.toSorted().at(-1);
   const last = latestOf(stationIds.flatMap((id) => mainExtent(stored(id))?.last_date ?? [])) ?? yesterday;
   if (last >= daysAfter(yesterday, -USUAL_DELAY_DAYS)) return latestOf([last, yesterday]);
   const newer = { issued_from: daysAfter(last, 2), issued_to: today(), limit: 500 };

@@ -15,10 +15,7 @@ export const form = document.getElementById("quote-form");
 /** All but the stations, each of which has its own. */
 export const terms = FormState.of(
   form,
-  contractProposals(
-    () => terms,
-    () => legs,
-  ),
+  contractProposals(() => terms, legs),
 );
 
 form.addEventListener("input", showTerms);

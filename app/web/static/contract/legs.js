@@ -185,11 +185,10 @@ class Leg {
   }
 
   async #calibrate() {
-    const [station_id, element] = [this.#stationId, this.#element];
+    const [station_id, element, scope] = [this.#stationId, this.#element, this.#scopeOf(this.#element)];
     const set = await store("/v1/calibrations", { station_id, element, end: terms.choice("valuation_date") || null });
     refetch();
     await this.load();
-    const scope = `${station_id} ${element}`;
     if (this.state.choice("parameter_set_id", scope) !== undefined)
       this.state.choose("parameter_set_id", set.id, scope);
     this.#controls.parameter_set_id.focus();

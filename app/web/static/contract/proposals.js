@@ -1,7 +1,7 @@
 // What the contract form proposes for the terms that have not been chosen.
 
 import { CATALOGUE, INDICES, PAYOFFS } from "../kit/catalogue.js";
-import { daysAfter, daysBetween, isoDay, today } from "../kit/format.js";
+import { daysAfter, daysBetween, isoDay, latestOf, today } from "../kit/format.js";
 import { extentOf } from "../kit/lookup.js";
 import { dayToRead, isCurrent } from "../views/forecast.js";
 
@@ -24,21 +24,17 @@ export function sideOf({ type, direction }) {
   return puts && calls ? "both" : puts ? "low" : "high";
 }
 
-/** By name. `terms` gives the form's state, and `legs` its stations. */
+/** By name. `terms` gives the form's state, and `legs` are its stations. */
 export function contractProposals(terms, legs) {
   const value = (name) => terms().value(name);
   const index = () => INDICES[value("contract.index.type")] ?? {};
   const preset = () => CATALOGUE.presets[value("contract.preset")];
   const levels = () => LEVELS[value("contract.index.unit")] ?? LEVELS.C;
-  const allHave = (element) => legs().every((leg) => extentOf(leg.station, element));
-  const lastDay = () =>
-    legs()
-      .map((leg) => leg.lastDay)
-      .toSorted()
-      .at(-1);
-  const withForecast = () => legs().find((leg) => leg.forecast);
-  const seasonAfter = (day) => nextSeason(index().season, day, legs()[0].set);
-  const comingSeason = () => seasonAfter([today(), lastDay()].toSorted().at(-1));
+  const allHave = (element) => legs.every((leg) => extentOf(leg.station, element));
+  const lastDay = () => latestOf(legs.map((leg) => leg.lastDay));
+  const withForecast = () => legs.find((leg) => leg.forecast);
+  const seasonAfter = (day) => nextSeason(index().season, day, legs[0].set);
+  const comingSeason = () => seasonAfter(latestOf([today(), lastDay()]));
   const isOutOfReach = () => daysBetween(lastDay(), comingSeason()[1]) > CATALOGUE.horizon_days;
 
   function usualPeriod() {
@@ -63,9 +59,9 @@ export function contractProposals(terms, legs) {
     "contract.index.element": () => {
       const elements = [index().element ?? "mean", "mean", "tmin", "tmax"];
       const isUsual = (each) =>
-        allHave(each) && (each === "mean" || legs().every(({ station }) => station.daily_mean !== "reported"));
+        allHave(each) && (each === "mean" || legs.every(({ station }) => station.daily_mean !== "reported"));
       return (
-        elements.find((each) => legs().some((leg) => leg.hasChosenModelOf(each))) ?? elements.find(isUsual) ?? "mean"
+        elements.find((each) => legs.some((leg) => leg.hasChosenModelOf(each))) ?? elements.find(isUsual) ?? "mean"
       );
     },
     "contract.index.start": () => period()[0],
@@ -79,7 +75,7 @@ export function contractProposals(terms, legs) {
     "contract.index.base": () => levels().base,
     "contract.index.threshold": () => levels()[index().season],
     "contract.index.daily_mean": () => {
-      const [rule, ...others] = new Set(legs().map(({ set, station }) => set?.daily_mean ?? station?.daily_mean));
+      const [rule, ...others] = new Set(legs.map(({ set, station }) => set?.daily_mean ?? station?.daily_mean));
       return others.length ? "" : rule;
     },
     "contract.payoff.strike_quantile": () =>

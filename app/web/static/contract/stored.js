@@ -4,6 +4,8 @@ import { PAYOFFS } from "../kit/catalogue.js";
 import { daysAfter } from "../kit/format.js";
 import { asTyped } from "../kit/forms.js";
 import { loadForecasts } from "../kit/lookup.js";
+import { hasOwnErrors } from "../views/forecast.js";
+import { isOnModel } from "../views/price.js";
 import { form, loadForm } from "./form.js";
 import { LADDERS, sideOf } from "./proposals.js";
 
@@ -61,14 +63,12 @@ async function chosenForecasts({ request, contract, created_at: made, method, va
     legs.map(async (leg) => (leg.station_id ? (await loadForecasts(leg.station_id)).filter(isUsable) : [])),
   );
   const latestThen = usable.map((all) => all.find((each) => new Date(each.created_at) <= new Date(made)));
-  const isIgnored =
-    !["burn", "index_fit", "settlement"].includes(method) &&
-    legs.some((leg, place) => !leg.forecast && latestThen[place]);
-  const isChosen = ({ id, bias, error_sd }, place) =>
+  const isIgnored = isOnModel({ method }) && legs.some((leg, place) => !leg.forecast && latestThen[place]);
+  const isChosen = (forecast, place) =>
     isIgnored ||
-    (bias ?? error_sd ?? null) !== null ||
-    id !== latestThen[place]?.id ||
-    (request.valuation_date && id !== usable[place][0].id);
+    hasOwnErrors(forecast) ||
+    forecast.id !== latestThen[place]?.id ||
+    (request.valuation_date && forecast.id !== usable[place][0].id);
   const own = legs.map((leg, place) => ({
     ...leg,
     forecast: leg.forecast && isChosen(leg.forecast, place) ? leg.forecast : null,

@@ -107,6 +107,10 @@ export function daysBetween(first, last) {
   return (Date.parse(last) - Date.parse(first)) / DAY;
 }
 
+export function latestOf(days) {
+  return days.toSorted().at(-1);
+}
+
 /** On the user's own clock. */
 export function today() {
   const now = new Date();

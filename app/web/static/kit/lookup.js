@@ -47,9 +47,14 @@ export function loadSet(id) {
   });
 }
 
-/** Those sets, and their stations' others, among which each is named. */
-export async function loadSetsOf(legs) {
-  const used = legs.filter((leg) => leg.parameter_set_id);
+/** Of a request, a quote or a position. One on a single station is its own leg. */
+export function legsOf(terms) {
+  return terms.basket ?? [terms];
+}
+
+/** The sets of several such, and their stations' others, among which each is named. */
+export async function loadSetsOf(items) {
+  const used = items.flatMap(legsOf).filter((leg) => leg.parameter_set_id);
   await Promise.all(used.map((leg) => leg.station_id && loadSets(leg.station_id)));
   await Promise.all(used.map(({ parameter_set_id: id }) => stored(id) ?? loadSet(id)));
 }

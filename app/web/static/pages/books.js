@@ -8,7 +8,7 @@ import { abridged, confirmed, link, offer, quiet, show, small, table, titled } f
 import { counted, listed, moment, money, number, term } from "../kit/format.js";
 import { onSubmit, readForm } from "../kit/forms.js";
 import { create, resume } from "../kit/jobs.js";
-import { books, loadSetsOf, stored } from "../kit/lookup.js";
+import { books, legsOf, loadSetsOf, stored } from "../kit/lookup.js";
 import { namePosition } from "../kit/messages.js";
 import { bookName, named } from "../kit/names.js";
 import { action, deleter, exporter, ifStillThere, startPage } from "../kit/shell.js";
@@ -16,7 +16,6 @@ import { MOST_ROWS, positionCells, valuationView } from "../views/valuation.js";
 
 const MOST_VALUATIONS = 10;
 const pathOf = (book) => route`/v1/books/${book.id}`;
-const legsOf = (terms) => terms.basket ?? [terms];
 
 function startOpening(isFirst) {
   const opening = document.getElementById("book-form");
@@ -146,7 +145,7 @@ async function showBook(id, quote, showQuote) {
   const legs = [...positions, ...(quote ? [quote] : [])].flatMap(legsOf);
   await Promise.all([
     proposeFor([...new Set(legs.flatMap((leg) => leg.station_id ?? []))], valuations),
-    loadSetsOf([...legs, ...(valuation?.positions ?? []).flatMap(({ request }) => legsOf(request))]),
+    loadSetsOf([...legs, ...(valuation?.positions ?? []).map(({ request }) => request)]),
   ]);
   for (const each of positions) namePosition(each.id, `#${each.number}`);
   form.hidden = legs.length === 0;

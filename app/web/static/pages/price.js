@@ -13,7 +13,7 @@ import { create, resume } from "../kit/jobs.js";
 import { stations } from "../kit/lookup.js";
 import { inWords, notices } from "../kit/messages.js";
 import { ifStillThere, startPage } from "../kit/shell.js";
-import { headline, inBrief, ladderTable, methodLine, ON_HISTORY, premiumTable } from "../views/price.js";
+import { headline, inBrief, isOnModel, ladderTable, methodLine, premiumTable } from "../views/price.js";
 import { quoteView } from "../views/quote.js";
 import { priceByStrikeChart } from "../views/quote-charts.js";
 import { describeContract, describeModels, describePlace, describeSize } from "../views/terms.js";
@@ -70,7 +70,7 @@ function writeAddress() {
 
 /** The same contract on past years, or nothing where they give no price. */
 function burnOf(request, priced) {
-  if (priced.method === "settlement" || ON_HISTORY.includes(priced.method)) return null;
+  if (!isOnModel(priced)) return null;
   const { basket, contract } = request;
   const struck = { ...pick(contract.payoff, ["type", "direction", "tick", "limit"]), ...pick(priced, STRIKES) };
   return price({

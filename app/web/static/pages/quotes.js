@@ -51,7 +51,7 @@ await startPage(async () => {
       "quote-list",
       quiet("No stored quote matches. ", link(addressOf("price"), "Price a contract"), ", and press Quote."),
     );
-  await loadSetsOf(page.items.map(placeOf).flatMap((place) => place.basket ?? [place]));
+  await loadSetsOf(page.items.map(placeOf));
   await Promise.all(page.items.map((each) => each.forecast_id && loadForecasts(each.station_id)));
   const header = ["Contract", "Station", "Valued on", "Expected", "Premium", "Warnings", "Made", "Print"];
   show(

@@ -109,7 +109,7 @@ async function listTests(test, quote) {
 /** `items` are the latest quotes, and any other is reached from the list of them. */
 async function startMenu(items, quote) {
   const places = new Map(items.map((each) => [each.id, placeOf(each)]));
-  await loadSetsOf([...places.values()].flatMap((place) => place.basket ?? [place]));
+  await loadSetsOf([...places.values()]);
   const names = toldApart(
     items,
     (each) => `${describeContract(contractOf(each))}, ${describePlace(places.get(each.id))}`,

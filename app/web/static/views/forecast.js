@@ -18,6 +18,11 @@ export function isCurrent(station, forecast) {
   return isAhead && daysBetween(dayToRead(station, forecast), today()) <= CURRENT_DAYS;
 }
 
+/** Whether a request's `forecast` gives its bias or its error, which would otherwise be learnt. */
+export function hasOwnErrors(forecast) {
+  return (forecast?.bias ?? forecast?.error_sd ?? null) !== null;
+}
+
 export function describeForecast(forecast) {
   const parts = [
     forecast.source,

@@ -11,7 +11,7 @@ export function undetrended(isRunning, isAdjusted) {
 }
 
 /** Whether its past years start from this season's days. */
-export function isJoined({ status, index }) {
+function isJoined({ status, index }) {
   return status === "running" && index.observed_days > 0;
 }
 

@@ -30,6 +30,11 @@ export const METHODS = {
   settlement: "Settlement",
 };
 
+/** Neither settled, nor priced on past years alone. */
+export function isOnModel({ method }) {
+  return method !== "settlement" && !ON_HISTORY.includes(method);
+}
+
 /** How far the price may be out, which sets how its money is rounded. */
 export function doubtOf({ estimation_range: range, standard_error: error }) {
   return Math.max(range ? (range.high - range.low) / 2 : 0, error);

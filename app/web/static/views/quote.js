@@ -4,12 +4,12 @@ import { ask, MARKET_FIELDS, pick } from "../kit/api.js";
 import { CHOICES } from "../kit/catalogue.js";
 import { element, pair, quiet, stack, table } from "../kit/dom.js";
 import { counted, known, moment, number, percent, term } from "../kit/format.js";
-import { loadForecasts, loadSetsOf, stored } from "../kit/lookup.js";
+import { legsOf, loadForecasts, loadSetsOf, stored } from "../kit/lookup.js";
 import { notices } from "../kit/messages.js";
 import { bookName, describeOptions, stationName } from "../kit/names.js";
 import { fanChart } from "./fan-chart.js";
 import { baselineTable, hasPaid, yearsTable } from "./past-years.js";
-import { doubtOf, headline, ladderTable, methodLine, ON_HISTORY, premiumTable } from "./price.js";
+import { doubtOf, headline, isOnModel, ladderTable, methodLine, premiumTable } from "./price.js";
 import { distributionChart, indexByYearChart, payoutByYearChart } from "./quote-charts.js";
 import { behindData, describeDetails, describeSet } from "./terms.js";
 
@@ -17,7 +17,7 @@ const LONG_TABLE = 16;
 
 export async function quoteView(quote) {
   const { history, request, contract } = quote;
-  const places = quote.basket ?? [quote];
+  const places = legsOf(quote);
   const legs = places.filter((leg) => leg.parameter_set_id);
   const forecasts = places.map((leg) => leg.forecast && loadForecasts(leg.station_id));
   const [outlook] = await Promise.all([outlookOf(quote), loadSetsOf(legs), ...forecasts]);
@@ -27,10 +27,7 @@ export async function quoteView(quote) {
   return [
     element("p", {}, `${describeDetails(contract)}${preset}.`),
     headline(quote, history?.burn?.detrended, history?.burn && describeBurn(history)),
-    notices([
-      ...quote.warnings,
-      ...(quote.method === "settlement" || ON_HISTORY.includes(quote.method) ? [] : fitNotices(quote, legs, sets)),
-    ]),
+    notices([...quote.warnings, ...(isOnModel(quote) ? fitNotices(quote, legs, sets) : [])]),
     methodLine(quote, `Valued on ${quote.valuation_date}.`, describeUnreported(quote), describeForecast(quote)),
     quote.basket && basketTable(quote.basket),
     pair(premiumTable(quote, premium), quote.status !== "settled" && distributionChart(quote)),
@@ -108,7 +105,7 @@ function basketTable(basket) {
 function provenance(quote, sets) {
   const parts = [
     `Quote ${quote.id}, made ${moment(quote.created_at)}${quote.created_by ? ` by ${quote.created_by}` : ""}.`,
-    ...(quote.basket ?? [quote]).map(
+    ...legsOf(quote).map(
       (leg) => leg.station_id && `${stationName(leg.station_id)} was read at revision ${leg.revision}.`,
     ),
     ...sets.map(

@@ -2,6 +2,7 @@
 
 import { CATALOGUE, CHOICES, ELEMENTS, INDICES, lowered, PAYOFFS } from "../kit/catalogue.js";
 import { number, stated, term } from "../kit/format.js";
+import { legsOf } from "../kit/lookup.js";
 import { describeMoves, setName, stationName } from "../kit/names.js";
 
 export function describeContract({ index, payoff, preset }) {
@@ -48,7 +49,7 @@ export function describePlace({ station_id, basket }) {
 
 /** Of the same, once their sets are loaded. */
 export function describeModels(terms) {
-  const ids = (terms.basket ?? [terms]).flatMap((leg) => leg.parameter_set_id ?? []);
+  const ids = legsOf(terms).flatMap((leg) => leg.parameter_set_id ?? []);
   return new Set(ids.map(setName)).size === 1 ? setName(ids[0]) : ids.map(setName).join(" + ");
 }
 

@@ -15,7 +15,7 @@ import {
   plusOrMinus,
   term,
 } from "../kit/format.js";
-import { stored } from "../kit/lookup.js";
+import { legsOf, stored } from "../kit/lookup.js";
 import { namePosition, notices } from "../kit/messages.js";
 import { stationName } from "../kit/names.js";
 import { leapYearIn, undetrended } from "./past-years.js";
@@ -158,7 +158,7 @@ function contributionChart(positions, count, currency) {
 
 /** The cells that name a position: its terms, and how many are sold or bought. */
 export function positionCells(terms, quantity) {
-  const behind = (terms.basket ?? [terms])
+  const behind = legsOf(terms)
     .map((leg) => BEHIND[stored(leg.parameter_set_id)?.data_status])
     .find(Boolean);
   return [
