@@ -59,6 +59,17 @@ def test_a_reopened_quote_is_marked_at_its_own_strike(desk, shared):
     desk.shows("#quote-view", "Expected payoff")
 
 
+def test_a_quote_that_has_just_been_made_is_marked_at_its_own_strike_and_other_terms_strike_anew(desk):
+    desk.open(JANUARY)
+    first = desk.quote()
+    desk.enter({"Base, degrees": 17})
+    quote = desk.quote()
+    assert quote["strike"] == pytest.approx(first["strike"] - 31, abs=1)
+    desk.enter({"Valued on (optional)": "2026-12-10"})
+    desk.holds({"Strike given as": "Index points"})
+    assert desk.quote()["contract"] == quote["contract"]
+
+
 def test_a_strike_in_points_starts_at_its_quantile_and_stays(desk):
     desk.open(JANUARY)
     desk.enter({"Strike quantile": 0.7, "Strike given as": "Index points"})

@@ -70,6 +70,14 @@ async function fixStrikes() {
   showTerms();
 }
 
+/** Valuing a stored quote on another day marks it, so its strikes stay, unless a quantile was expressly asked for. */
+export function keepStrikes({ contract: { payoff } }) {
+  if (terms.choice("strike_as") !== undefined) return;
+  terms.choose("strike_as", "points");
+  for (const name of PAYOFFS[payoff.type].strikes) terms.choose(`contract.payoff.${name}`, payoff[name]);
+  showTerms();
+}
+
 export function readRequest() {
   const unsaid = LEFT_TO_THE_SERVICE.filter((name) => terms.choice(name) === undefined);
   const { strike_as: _, load, basket, contract, ...request } = readForm(form, unsaid);

@@ -1,7 +1,7 @@
 // Pricing. The price follows the terms as they change, and nothing is stored until Quote.
 
 import { addingAddress } from "../book/address.js";
-import { choices, form, loadForm, readRequest, settle, terms } from "../contract/form.js";
+import { choices, form, keepStrikes, loadForm, readRequest, settle, terms } from "../contract/form.js";
 import { placeSliders, STRIKES, spanSliders } from "../contract/sliders.js";
 import { loadQuote } from "../contract/stored.js";
 import { addressOf, note, parameter, parameters, rememberContract, replace, sheetAddress } from "../kit/address.js";
@@ -24,6 +24,7 @@ const view = document.getElementById("quote-view");
 let edits = 0;
 /** The count of edits at which a stored quote was last shown. */
 let quotedAt = -1;
+let lastQuote;
 
 const followTerms = oneAtATime(async () => {
   await new Promise((resolve) => setTimeout(resolve, PAUSE_MILLISECONDS));
@@ -113,7 +114,7 @@ async function showQuote(quote, lost = []) {
   const at = edits;
   const body = await quoteView(quote);
   if (at !== edits) return mention(quote);
-  quotedAt = at;
+  [quotedAt, lastQuote] = [at, quote];
   const uses = [
     link(sheetAddress(quote.id), "Sheet"),
     link(addressOf("stress", { quote: quote.id }), "Stress it"),
@@ -154,7 +155,8 @@ await startPage(async () => {
     const made = await create(form, "/v1/quotes", readRequest());
     await (at === edits ? showQuote(made) : mention(made));
   });
-  form.addEventListener("input", () => {
+  form.addEventListener("input", ({ target }) => {
+    if (quotedAt === edits && target.name === "valuation_date") keepStrikes(lastQuote);
     edits += 1;
     if (parameter("job")) note({ edited: "yes" });
     // A price must not pass for that of terms which have changed since.
