@@ -8,7 +8,7 @@ PIN := uv pip compile --quiet --universal --python-version 3.11 --generate-hashe
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile \
 	--no-loadscope-reorder
 
-.PHONY: setup run tools kernels test test-all clients image lint bench pins
+.PHONY: setup run tools kernels test test-all clients image lint bench backtest pins
 
 setup: .venv/installed
 
@@ -64,6 +64,9 @@ lint: setup $(NODE_PACKAGES)
 
 bench: setup
 	$(BIN)/python -m benchmarks.speed $(ARGS)
+
+backtest: kernels
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.backtest $(ARGS)
 
 # After a change to the dependencies in pyproject.toml. Needs uv; ARGS=--upgrade moves every pin.
 pins:

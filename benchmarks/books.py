@@ -16,8 +16,8 @@ from typing import Any
 import httpx2
 import pandas as pd
 
-from benchmarks.backtest import SHARED
 from benchmarks.baselines import paper_monte_carlo
+from benchmarks.panel import SHARED
 from benchmarks.processes import Cluster, finished, megabytes, post
 from benchmarks.report import table
 

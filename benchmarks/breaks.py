@@ -24,8 +24,8 @@ from app.valuation.break_schemas import BreaksOut, BreaksQuery
 from app.valuation.breaks import station_breaks
 from app.valuation.market import MarketData
 from app.valuation.response_schemas import QuoteOut
-from benchmarks.backtest import SHARED, read_series
 from benchmarks.estimation import quoted
+from benchmarks.panel import SHARED, read_series
 from benchmarks.report import table
 
 START = date(1960, 1, 1)

@@ -1,4 +1,4 @@
-"""Quotes on an archive of real forecasts against what then happened, and their time, on a real server with SQLite.
+"""The time of quotes on an archive of real forecasts, and of spells, on a real server with SQLite.
 
 python -m benchmarks.forecasts [--observed CSV of date,tmax,tmin --forecasts CSV of issued,date,tmax,tmin], in Celsius
 """
@@ -13,31 +13,17 @@ from pathlib import Path
 from typing import Any
 
 import httpx2
-import numpy as np
 import pandas as pd
 
-from app.quant.backtesting.scores import crps
-from app.quant.risk.distribution import Distribution
-from benchmarks.backtest import SHARED
+from benchmarks.panel import SHARED
 from benchmarks.processes import Cluster, post
 from benchmarks.report import table
 from benchmarks.timing import against_baseline, compare
 
 ARCHIVE = SHARED / "forecasts"
 CAT, HDD = {"type": "CAT"}, {"type": "HDD", "base": 18}
-# Name, index, days, and how many days old the forecast is on the first of them.
-COVERS = [
-    ("CAT, 7 days", CAT, 7, 0),
-    ("CAT, 14 days", CAT, 14, 0),
-    ("CAT, 1 day", CAT, 1, 0),
-    ("CAT, 30 days", CAT, 30, 0),
-    ("CAT, 7 days, on a forecast 3 days old", CAT, 7, 3),
-    ("Highest maximum, 7 days", {"type": "MAXIMUM", "element": "tmax"}, 7, 0),
-    ("Lowest minimum, 7 days", {"type": "MINIMUM", "element": "tmin"}, 7, 0),
-]
 TIMED = [("CAT", CAT, 7), ("CAT", CAT, 31), ("HDD", HDD, 7), ("HDD", HDD, 14), ("HDD", HDD, 31), ("HDD", HDD, 150)]
 TIMED.append(("Frost days", {"type": "DAYS_BELOW", "element": "tmin", "threshold": 0}, 14))
-_SURPRISE = 0.5  # standard deviations: from there on the forecast's reader buys
 
 
 @dataclass
@@ -77,43 +63,6 @@ def open_desk(client: httpx2.Client, observed: Path, archive: Path) -> Desk:
     return Desk(client, station, sets, forecasts)
 
 
-def law_of(quote: dict[str, Any]) -> Distribution:
-    bins = quote["index"]["distribution"]
-    return Distribution.of_cdf(np.array(bins["edges"]), np.append(0.0, np.cumsum(bins["probabilities"])))
-
-
-def trials(desk: Desk, terms: dict[str, Any], days: int, age: int) -> Iterator[dict[str, float]]:
-    for issued in desk.forecasts:
-        first = issued + timedelta(days=age)
-        request = desk.request(terms, first, days, None, strike_quantile=0.5) | {"paths": 4096}
-        fell = desk.client.get(f"/v1/stations/{desk.station}/index", params=request["contract"]["index"])
-        if not fell.is_success:  # the record ends before the period does
-            continue
-        outcome, plain = fell.json()["value"], desk.quote(request)
-        request |= {"forecast": {"id": desk.forecasts[issued]}}
-        told, median = desk.quote(request), plain["strike"]
-        row = {"with": crps(law_of(told), outcome), "without": crps(law_of(plain), outcome)}
-        row["inside"] = told["index"]["quantiles"]["0.1"] <= outcome <= told["index"]["quantiles"]["0.9"]
-        foretold = [day["forecast"] for day in told["forecast"]["days"][:days]]
-        read = {"CAT": sum, "MAXIMUM": max, "MINIMUM": min}[terms["type"]](foretold)
-        if len(foretold) == days and abs(read - median) > _SURPRISE * plain["index"]["std"]:
-            request["contract"]["payoff"] = {"type": "call" if read > median else "put", "strike": median}
-            bought = desk.quote(request)
-            row |= {"paid": max(np.sign(read - median) * (outcome - median), 0.0), "priced": bought["expected_payoff"]}
-            row["priced_without"] = bought["without_forecast"]["expected_payoff"]
-        yield row
-
-
-def skill(desk: Desk) -> Iterator[list[str]]:
-    for name, *cover in COVERS:
-        results = pd.DataFrame(trials(desk, *cover))
-        means = results.mean()
-        reader = [
-            f"{means.paid / means[price]:.2f}" if "paid" in means else "" for price in ("priced_without", "priced")
-        ]
-        yield [name, str(len(results)), f"{means['with'] / means.without:.2f}", f"{means.inside:.0%}", *reader]
-
-
 def in_turn(desk: Desk, requests: list[dict[str, Any]]) -> Callable[[], object]:
     for request in requests:
         desk.quote(request)
@@ -148,7 +97,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--observed", type=Path, default=ARCHIVE / "new_york_observed.csv")
     parser.add_argument("--forecasts", type=Path, default=ARCHIVE / "new_york_forecasts.csv")
-    parser.add_argument("--only", choices=["skill", "time"])
     arguments = parser.parse_args()
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -156,12 +104,8 @@ def main() -> None:
         cluster.server().client() as client,
     ):
         desk = open_desk(client, arguments.observed, arguments.forecasts)
-        if arguments.only != "time":
-            headings = ["CRPS, with over without", "In the 80% band", "The reader's paid / priced, without", "With"]
-            table(["From tomorrow", "Covers", *headings], skill(desk))
-        if arguments.only != "skill":
-            table(["A call at the median", "With a forecast", "Over without", "The same index again"], times(desk))
-            table(["A summer's spell", "Strike quantile", "Time", "Against B"], spell_times(desk))
+        table(["A call at the median", "With a forecast", "Over without", "The same index again"], times(desk))
+        table(["A summer's spell", "Strike quantile", "Time", "Against B"], spell_times(desk))
 
 
 if __name__ == "__main__":

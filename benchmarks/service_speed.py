@@ -14,7 +14,7 @@ from app.calibrations.parameters import to_values
 from app.quant.calibration.options import Model
 from app.quant.contracts.index import IndexType
 from app.valuation.cover import RECENT_INDICES
-from benchmarks.backtest import SERIES
+from benchmarks.panel import SERIES
 from benchmarks.paris import BASES, PARIS, month_index
 from benchmarks.processes import Cluster, Process, finished, megabytes, post
 from benchmarks.report import table

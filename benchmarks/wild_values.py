@@ -15,7 +15,7 @@ from app.stations.options import UploadOptions
 from app.stations.readers.archives import File
 from app.stations.record import EMPTY
 from app.stations.snapshot import Snapshot
-from benchmarks.backtest import SHARED
+from benchmarks.panel import SHARED
 from benchmarks.report import table
 
 ALARMS = ("spikes", "lost_signs", "zeros_for_missing", "equal_extremes", "scale_change")

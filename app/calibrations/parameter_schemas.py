@@ -5,16 +5,24 @@ from typing import Annotated
 from pydantic import Field
 
 from app.quant.calibration.options import MOST_HARMONICS
-from app.quant.models.parameters import LARGEST_ETA2, LARGEST_SKEW, RATE_RANGE
+from app.quant.models.day_shape import TERMS
+from app.quant.models.parameters import KAPPA_HARMONICS, LARGEST_ETA2, LARGEST_SKEW, RATE_RANGE
 from app.quant.models.quantile_map import SCORES
 from app.schemas import Day, Schema
 
 LARGEST_LEVEL_DOUBT = 5
+WANDER_TERMS = 3
 _MOST_COEFFICIENTS = 4 + 2 * MOST_HARMONICS
 
 _Degrees = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], Field(max_length=MOST_HARMONICS)]
 _Variances = Annotated[list[Annotated[float, Field(ge=-2000, le=2000)]], Field(max_length=MOST_HARMONICS)]
-_CovarianceRow = Annotated[list[Annotated[float, Field(ge=-1000, le=1000)]], Field(max_length=_MOST_COEFFICIENTS)]
+_Covariance = Annotated[float, Field(ge=-1000, le=1000)]
+_CovarianceRow = Annotated[list[_Covariance], Field(max_length=_MOST_COEFFICIENTS)]
+_WanderRow = Annotated[list[_Covariance], Field(max_length=_MOST_COEFFICIENTS + WANDER_TERMS)]
+_KappaWaves = Annotated[list[Annotated[float, Field(ge=-1, le=1)]], Field(max_length=KAPPA_HARMONICS)]
+_Shape = Annotated[list[Annotated[float, Field(ge=-20, le=20)]], Field(min_length=TERMS, max_length=TERMS)]
+_SpreadTrend = Annotated[float, Field(ge=-0.2, le=0.2)]
+_Offset = Annotated[float, Field(ge=-20, le=20)]
 _Skew = Annotated[float, Field(ge=-LARGEST_SKEW, le=LARGEST_SKEW)]
 _Trend = Annotated[float, Field(ge=-0.05, le=0.05)]
 _Quantiles = Annotated[
@@ -45,6 +53,43 @@ class SlowFactorValues(Schema):
     """The cosine coefficient of that harmonic."""
 
 
+class SpreadTrendValues(Schema):
+    """The trend in the spread of days: that of log sigma(t), a decade. It stops 30 years from its pivot."""
+
+    pivot: Day
+    """The day on which sigma^2(t) is its Fourier series."""
+    level: _SpreadTrend
+    """The trend averaged over the year: -0.01 is 1% less spread a decade."""
+    sine: _SpreadTrend = 0.0
+    """The sine coefficient of its annual harmonic."""
+    cosine: _SpreadTrend = 0.0
+    """The cosine coefficient of that harmonic."""
+
+
+class WanderValues(Schema):
+    """How far s(t) lies off its line. Away from `day` that fades, and the doubt about the level grows."""
+
+    day: Day
+    """The day on which it is known best: the last that was fitted."""
+    level: _Offset
+    """On that day and averaged over the year, in C."""
+    sine: _Offset
+    """The sine coefficient of its annual harmonic, in C."""
+    cosine: _Offset
+    """The cosine coefficient of that harmonic, in C."""
+    years: float = Field(ge=0.1, le=1000)
+    """The time in which it fades by a factor of e."""
+    spread: float = Field(ge=0, le=LARGEST_LEVEL_DOUBT)
+    """The standard deviation of `level` in the long run, in C."""
+    seasonal_spread: float = Field(ge=0, le=LARGEST_LEVEL_DOUBT)
+    """That of `sine` and of `cosine`, in C."""
+    covariance: list[_WanderRow] | None = Field(
+        default=None, min_length=WANDER_TERMS, max_length=WANDER_TERMS, exclude_if=_is_none
+    )
+    """A row each for the errors in `level`, `sine` and `cosine`: their covariances with those of `mean_covariance`,
+    and then with each other. Without it they are known."""
+
+
 class ParameterValues(Schema):
     """In Celsius and days. Time t counts days from `origin`, on a 365-day calendar."""
 
@@ -59,7 +104,7 @@ class ParameterValues(Schema):
     beta: _Degrees
     """Cosine coefficients of s(t) by harmonic, in C; as many as `alpha`."""
     kappa: float = Field(ge=RATE_RANGE[0], le=RATE_RANGE[1])
-    """The rate at which the (fast) anomaly decays, per day."""
+    """The rate at which the (fast) anomaly decays, per day. With `kappa_sines`, it is the year's geometric mean."""
     gamma0: float = Field(ge=1e-6, le=2000)
     """sigma^2(t) averaged over the year, in C^2 per day. sigma^2 must be positive all year."""
     gamma: _Variances
@@ -90,6 +135,22 @@ class ParameterValues(Schema):
     quantile_map: list[_Quantiles] | None = Field(default=None, min_length=12, max_length=12, exclude_if=_is_none)
     """`two_factor` only: a row for each twelfth of the year from `origin`. It holds the anomalies that the model's
     normal scores -2.5, -2, ... 2.5 are mapped to, in standard deviations, and must rise by at least 0.01 a step."""
+    day_shape: list[_Shape] | None = Field(default=None, min_length=12, max_length=12, exclude_if=_is_none)
+    """`two_factor` with an `eta2` of 0 only: a row for each twelfth of the year from `origin`. It holds the lean,
+    shoulder and tilt of the curve that bends the fast anomaly, which must rise everywhere."""
+    kappa_sines: _KappaWaves | None = Field(default=None, exclude_if=_is_none)
+    """`two_factor` only: sine coefficients of log kappa(t) by harmonic. kappa(t) must stay in the range of `kappa`."""
+    kappa_cosines: _KappaWaves | None = Field(default=None, exclude_if=_is_none)
+    """`two_factor` only: its cosine coefficients; as many as `kappa_sines`."""
+    spread_trend: SpreadTrendValues | None = Field(default=None, exclude_if=_is_none)
+    """`two_factor` only; without it the spread of days has no trend."""
+    wander: WanderValues | None = Field(default=None, exclude_if=_is_none)
+    """`two_factor` only; without it s(t) keeps to its line."""
+    forecast_fading: float | None = Field(default=None, ge=0, le=5, exclude_if=_is_none)
+    """`two_factor` only: on a forecast's day, kappa is multiplied by 1 + this times the forecast's weight."""
+    daily_dependence: bool | None = Field(default=None, exclude_if=_is_none)
+    """`two_factor` only: whether a basket or book that has this set correlates its stations' days as they have been,
+    as well as their months."""
 
 
 class SlowFactorErrors(Schema):

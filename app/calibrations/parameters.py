@@ -5,26 +5,39 @@ from typing import Any
 
 import numpy as np
 
-from app.calibrations.parameter_schemas import ParameterValues, SlowFactorValues
+from app.calibrations.parameter_schemas import WANDER_TERMS, ParameterValues, SlowFactorValues
 from app.errors import InvalidError
 from app.quant.calibration.options import Model
 from app.quant.inputs import as_choice
 from app.quant.models.cycle import Cycle
-from app.quant.models.parameters import GAUSSIAN_K, LARGEST_SKEW, Parameters, SlowFactor
+from app.quant.models.day_shape import LEAST_SLOPE, least_slopes
+from app.quant.models.parameters import (
+    GAUSSIAN_K,
+    LARGEST_SKEW,
+    RATE_RANGE,
+    Parameters,
+    SlowFactor,
+    SpreadTrend,
+    Wander,
+)
 from app.quant.models.seasonality import peak
 from app.quant.notice import Notice
 from app.quant.series import DailyMean, Element
 from app.valuation.adjustment_schemas import to_adjustments
 from app.valuation.market import ParameterSet
 
+_LEFT_OUT_IF_UNUSED = ("level_doubt", "kappa_sines", "kappa_cosines", "forecast_fading", "daily_dependence")
 _TWO_FACTOR_FIELDS = (
+    *_LEFT_OUT_IF_UNUSED,
     "slow",
     "mean_covariance",
     "rho_sine",
     "rho_cosine",
     "seasonal_trend",
-    "level_doubt",
     "quantile_map",
+    "day_shape",
+    "spread_trend",
+    "wander",
 )
 _SKEWS = ("skew", "skew_sine", "skew_cosine")
 # Lets a covariance through that was written out to six digits.
@@ -38,11 +51,14 @@ def to_values(model: Model, parameters: Parameters) -> ParameterValues:
     # What is not in use is left out, so that a set without it reads as it always has.
     if values.get("slow") and not any(values["slow"][name] for name in _SKEWS):
         values["slow"] |= dict.fromkeys(_SKEWS)
-    return ParameterValues(**values | {"level_doubt": values.get("level_doubt") or None})
+    if values.get("wander") and (rows := values["mean_covariance"]):
+        values["wander"]["covariance"] = rows[-WANDER_TERMS:]
+        values["mean_covariance"] = [row[:-WANDER_TERMS] for row in rows[:-WANDER_TERMS]]
+    return ParameterValues(**values | {name: values.get(name) or None for name in _LEFT_OUT_IF_UNUSED})
 
 
 def to_parameters(values: ParameterValues) -> Parameters:
-    slow, covariance, trend = values.slow, values.mean_covariance, values.seasonal_trend
+    slow, trend, wander = values.slow, values.seasonal_trend, values.wander
     skews = [getattr(slow, name, None) or 0.0 for name in _SKEWS]
     return Parameters(
         origin=values.origin,
@@ -58,13 +74,33 @@ def to_parameters(values: ParameterValues) -> Parameters:
         eta2=values.eta2 or 0.0,
         rho=values.rho,
         slow=SlowFactor(slow.kappa, slow.gamma0, tuple(slow.gamma), tuple(slow.delta), *skews) if slow else None,
-        mean_covariance=None if covariance is None else tuple(map(tuple, covariance)),
+        mean_covariance=_rows(_whole_covariance(values)),
         rho_sine=values.rho_sine or 0.0,
         rho_cosine=values.rho_cosine or 0.0,
         seasonal_trend=(trend[0], trend[1]) if trend else None,
         level_doubt=values.level_doubt or 0.0,
-        quantile_map=None if values.quantile_map is None else tuple(map(tuple, values.quantile_map)),
+        quantile_map=_rows(values.quantile_map),
+        kappa_sines=tuple(values.kappa_sines or ()),
+        kappa_cosines=tuple(values.kappa_cosines or ()),
+        day_shape=_rows(values.day_shape),
+        spread_trend=SpreadTrend(**dict(values.spread_trend)) if values.spread_trend else None,
+        wander=Wander(**wander.model_dump(exclude={"covariance"})) if wander else None,
+        forecast_fading=values.forecast_fading or 0.0,
+        daily_dependence=bool(values.daily_dependence),
     )
+
+
+def _rows(rows: list[list[float]] | None) -> tuple[tuple[float, ...], ...] | None:
+    return None if rows is None else tuple(map(tuple, rows))
+
+
+def _whole_covariance(values: ParameterValues) -> list[list[float]] | None:
+    """The API keeps the wander's rows with the wander, so that a set is still whole without it."""
+    line = values.mean_covariance
+    if line is None or values.wander is None:
+        return line
+    last = values.wander.covariance or [[0.0] * (len(line) + WANDER_TERMS)] * WANDER_TERMS
+    return [*(row + [each[place] for each in last] for place, row in enumerate(line)), *last]
 
 
 def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
@@ -101,13 +137,13 @@ def check_values(model: Model, values: ParameterValues) -> None:
         )
     if peak(values.rho, values.rho_sine or 0.0, values.rho_cosine or 0.0) > 1:
         raise _fault("rho", "leaves [-1, 1] in part of the year, with `rho_sine` and `rho_cosine`; make them smaller.")
-    parameters = to_parameters(values)
-    if (slow := parameters.slow) and peak(slow.skew, slow.skew_sine, slow.skew_cosine) > LARGEST_SKEW:
+    if values.slow and peak(*(getattr(values.slow, name) or 0.0 for name in _SKEWS)) > LARGEST_SKEW:
         raise _fault("slow.skew", f"passes {LARGEST_SKEW:g} in part of the year, with its harmonic; make them smaller.")
     if values.quantile_map and np.diff(values.quantile_map).min() < _LEAST_RISE:
         raise _fault("quantile_map", f"must rise along each row, by at least {_LEAST_RISE:g} a step.")
-    if values.mean_covariance is not None:
-        _check_covariance(values.mean_covariance, len(parameters.mean_coefficients))
+    _check_kappa(values)
+    _check_day_shape(values)
+    _check_covariances(values)
 
 
 def _check_fields_of(model: Model, values: ParameterValues) -> None:
@@ -128,17 +164,49 @@ def _lowest_variance(values: ParameterValues | SlowFactorValues, prefix: str) ->
     return Cycle.of(values.gamma0, values.gamma, values.delta).lowest()
 
 
-def _check_covariance(rows: list[list[float]], size: int) -> None:
-    if len(rows) != size or any(len(row) != size for row in rows):
-        raise _fault(
-            "mean_covariance", f"must be {size} by {size}: alpha0, beta0, each alpha, each beta, any seasonal trend."
+def _check_kappa(values: ParameterValues) -> None:
+    sines, cosines = values.kappa_sines or [], values.kappa_cosines or []
+    if len(sines) != len(cosines):
+        raise _fault("kappa_cosines", "must have as many harmonics as `kappa_sines`; pad the shorter with zeros.")
+    kappas, (low, high) = values.kappa * np.exp(Cycle.of(0.0, sines, cosines).daily), RATE_RANGE
+    if kappas.min() < low or kappas.max() > high:
+        raise _fault("kappa", f"leaves {low:g} to {high:g} in part of the year, with its harmonics; make them smaller.")
+
+
+def _check_day_shape(values: ParameterValues) -> None:
+    if values.day_shape is None:
+        return
+    if values.eta2:
+        raise _fault("eta2", "must be 0 under a `day_shape`; leave that out to give the variance shocks of its own.")
+    if (slopes := least_slopes(np.array(values.day_shape))).min() < LEAST_SLOPE:
+        complaint = (
+            f"must rise everywhere at {LEAST_SLOPE:g} of its usual slope, and row {slopes.argmin() + 1} does not."
         )
+        raise _fault("day_shape", complaint)
+
+
+def _check_covariances(values: ParameterValues) -> None:
+    line, of_wander = values.mean_covariance, values.wander and values.wander.covariance
+    size = 2 + 2 * len(values.alpha) + len(values.seasonal_trend or ())
+    if line is not None:
+        if len(line) != size or any(len(row) != size for row in line):
+            complaint = f"must be {size} by {size}: alpha0, beta0, each alpha, each beta, any seasonal trend."
+            raise _fault("mean_covariance", complaint)
+        _check_covariance("mean_covariance", line)
+    if of_wander:
+        if line is None or any(len(row) != size + WANDER_TERMS for row in of_wander):
+            raise _fault("wander.covariance", f"needs a `mean_covariance`, and rows of {size + WANDER_TERMS}.")
+        _check_covariance("wander.covariance", _whole_covariance(values))
+
+
+def _check_covariance(name: str, rows: list[list[float]] | None) -> None:
     covariance = np.array(rows)
     # As correlations, because the trend's variance is too small for an error in it to show otherwise.
     scale = np.sqrt(np.maximum(np.diag(covariance), 1e-100))
     correlation = covariance / np.outer(scale, scale)
     if np.abs(correlation - correlation.T).max() > _ROUNDING or np.linalg.eigvalsh(correlation)[0] < -_ROUNDING:
-        raise _fault("mean_covariance", "must be symmetric and positive semi-definite.")
+        whole = "" if name == "mean_covariance" else ", together with `mean_covariance`"
+        raise _fault(name, f"must be symmetric and positive semi-definite{whole}.")
 
 
 def _fault(name: str, complaint: str) -> InvalidError:

@@ -47,11 +47,22 @@ class CalibrationIn(Schema):
     """`two_factor` only: how far the mean may lie from its trend for years on end, as a standard deviation in C; 0.2
     by default."""
     seasonal_skew: bool | None = None
-    """`two_factor` only: whether the slow factor is skewed, and rho adjusted, to match each season's own skew; true by
-    default, unless there is a quantile map."""
+    """`two_factor` only: whether the slow factor is skewed, and any rho adjusted, to match each season's own skew;
+    true by default, unless there is a quantile map."""
     quantile_map: bool | None = None
     """`two_factor` only: whether the shocks are Gaussian, and each day is then mapped to the station's own quantiles in
     that season. By default true for `tmax` and `tmin`, and false for the `mean`."""
+    day_shape: bool | None = None
+    """`two_factor` only: whether the fast anomaly is bent to the shape of the station's days, in place of a stochastic
+    variance. By default it is, with `seasonal_skew` and `moments`, unless the days have that variance's long tails."""
+    seasonal_kappa: bool | None = None
+    """`two_factor` only: whether the weather may last longer in some seasons than in others. By default it may, with
+    `seasonal_skew` or a `quantile_map`, unless `variance_harmonics` is 0."""
+    spread_trend: bool | None = None
+    """`two_factor` only: whether the spread of days has a trend. By default it has if the `trend` is `shrunk`."""
+    wander: bool | None = None
+    """`two_factor` only: whether the level follows the latest years, and grows more doubtful with the horizon. By
+    default it does if the `trend` is `shrunk`."""
     daily_mean: DailyMean | None = None
     """`midpoint` of maximum and minimum, or the `reported` mean; by default the station's."""
     revision: Revision | None = None
@@ -119,6 +130,14 @@ class _ParameterSet(Schema):
     """Whether the skew was matched to each season's own."""
     quantile_map: bool | None = None
     """Whether the days are mapped to the station's own quantiles."""
+    day_shape: bool | None = None
+    """Whether the fast anomaly is bent to the shape of the station's days."""
+    seasonal_kappa: bool | None = None
+    """Whether kappa was free to follow the season."""
+    spread_trend: bool | None = None
+    """Whether the spread of days has a trend."""
+    wander: bool | None = None
+    """Whether the level follows the latest years."""
     window_days: int | None
     """Q in days, where `cls` was asked for."""
     adjustments: list[AdjustmentTerms] | None = None

@@ -39,6 +39,10 @@ class ParameterSetRow(Attributed, Base):
     seasonal_skew: Mapped[bool | None]
     element: Mapped[str] = mapped_column(String(20), server_default="mean")
     quantile_map: Mapped[bool | None]
+    day_shape: Mapped[bool | None]
+    seasonal_kappa: Mapped[bool | None]
+    spread_trend: Mapped[bool | None]
+    wander: Mapped[bool | None]
     adjustments: Mapped[list[Any] | None] = mapped_column(_OPTIONAL_JSON)
     request: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON)
     standard_errors: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)

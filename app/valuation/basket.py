@@ -140,6 +140,8 @@ class DatedBasket:
         if len(self.stations.sources) == 1:
             return
         yield from self.stations.notices()
+        if not self.stations.by_months_alone:
+            return
         if self.first.open_days < SHORT_COVER_DAYS:
             yield short_cover_notice("The contract has")
         elif self.weights.min() < 0 < self.weights.max():

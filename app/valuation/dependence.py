@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,9 +13,11 @@ from app.quant.arrays import Floats
 from app.quant.calendar import date_range
 from app.quant.notice import Notice, listed
 from app.quant.portfolio.dependence import WINDOW_YEARS, Dependence, measure_dependence, months_of
+from app.quant.portfolio.noises import memory_of
 from app.quant.portfolio.scenarios import Site
 from app.quant.series import DailyMean, DailySeries, Element
 from app.valuation.cover import DatedCover
+from app.valuation.mispricing import RECALIBRATE
 
 LEAST_COMMON_YEARS, _SAFE_COMMON_YEARS = 5, 15
 SHORT_COVER_DAYS = 7
@@ -47,19 +49,24 @@ class JointStations:
     @classmethod
     def of(cls, covers: Sequence[DatedCover], day: date, field: str | None) -> "JointStations":
         """`field` is where the request names the stations, for the error."""
-        return cls._measured(_series_of(covers), day, field)
+        first, daily = _first_covers(covers), any(cover.parameters.daily_dependence for cover in covers)
+        return cls._measured(_series_of(first), day, _memories_of(first) if daily else [], field)
 
     def joined_by(self, covers: Sequence[DatedCover], read: Callable[[Source], DailySeries]) -> "JointStations":
         """Its own stations keep their scenarios. `read` gives their series."""
-        new = {source: series for source, series in _series_of(covers).items() if source not in self.sources}
+        new = {source: cover for source, cover in _first_covers(covers).items() if source not in self.sources}
         if not new:
             return self
-        joint = self._measured({each: read(each) for each in self.sources} | new, covers[0].valuation_date, "book_id")
+        series = {each: read(each) for each in self.sources} | _series_of(new)
+        memories = [*self.dependence.memories, *_memories_of(new)] if self.dependence.is_daily else []
+        joint = self._measured(series, covers[0].valuation_date, memories, "book_id")
         return JointStations(joint.sources, joint.dependence, joint.dependence.roots_extending(self.dependence))
 
     @classmethod
-    def _measured(cls, series: Mapping[Source, DailySeries], day: date, field: str | None) -> "JointStations":
-        dependence = measure_dependence(list(series.values()), day)
+    def _measured(
+        cls, series: Mapping[Source, DailySeries], day: date, memories: Sequence[Floats], field: str | None
+    ) -> "JointStations":
+        dependence = measure_dependence(list(series.values()), day, memories)
         joint = cls(list(series), dependence, dependence.roots)
         if pairs := joint._pairs_under(LEAST_COMMON_YEARS):
             detail = (
@@ -68,6 +75,11 @@ class JointStations:
             )
             raise InvalidError("too_little_in_common", detail, field)
         return joint
+
+    @property
+    def by_months_alone(self) -> bool:
+        """Whether there are several, and their days are given the correlations of months."""
+        return len(self.sources) > 1 and not self.dependence.is_daily
 
     def site(self, cover: DatedCover, with_forecast: bool = True) -> Site:
         """Every cover on a late station starts from its last day, so that they all have the same weather."""
@@ -107,12 +119,19 @@ class JointStations:
         return f"{listed(named)}." if named else ""
 
 
-def _series_of(covers: Sequence[DatedCover]) -> dict[Source, DailySeries]:
-    series: dict[Source, DailySeries] = {}
+def _first_covers(covers: Sequence[DatedCover]) -> dict[Source, DatedCover]:
+    first: dict[Source, DatedCover] = {}
     for cover in covers:
-        assert cover.series is not None
-        series.setdefault(Source.of(cover), cover.series)
-    return series
+        first.setdefault(Source.of(cover), cover)
+    return first
+
+
+def _series_of(covers: Mapping[Source, DatedCover]) -> dict[Source, DailySeries]:
+    return {source: cast(DailySeries, cover.series) for source, cover in covers.items()}
+
+
+def _memories_of(covers: Mapping[Source, DatedCover]) -> list[Floats]:
+    return [memory_of(cover.parameters) for cover in covers.values()]
 
 
 def short_cover_notice(subject: str) -> Notice:
@@ -120,7 +139,7 @@ def short_cover_notice(subject: str) -> Notice:
         "short_cover_dependence",
         f"{subject} under {SHORT_COVER_DAYS} days left to fix. Stations are correlated as their months are, which is "
         "too much for single days: a sum of stations varies less than this shows, and a difference more. In backtests, "
-        "options on two-day baskets paid three quarters of their price.",
+        f"options on two-day baskets paid three quarters of their price. {RECALIBRATE}",
     )
 
 
@@ -128,7 +147,7 @@ def spread_notice(finding: str) -> Notice:
     return Notice(
         "spread_between_stations",
         f"{finding} Stations that are much alike come apart more in the scenarios than they have in fact. In "
-        "backtests, options on the difference of two paid four fifths of their price. Compare `history`.",
+        f"backtests, options on the difference of two paid four fifths of their price. {RECALIBRATE}",
     )
 
 

@@ -1,7 +1,7 @@
 """What one more contract adds to the risk of a book that has been valued."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 from datetime import date
 from typing import Any
 
@@ -74,12 +74,14 @@ class BookScenarios:
     valuation_id: str | None = None
 
     def to_text(self) -> str:
-        return packed(measured=self.dependence.measured, years=self.dependence.years, **vars(self.payouts))
+        return packed(**asdict(self.dependence), **vars(self.payouts))
 
     @classmethod
     def from_text(cls, basis: BookBasis, text: str, valuation_id: str) -> "BookScenarios":
         arrays = unpacked(text)
-        dependence = Dependence(arrays.pop("measured"), arrays.pop("years"))
+        dependence = Dependence(
+            **{each.name: arrays.pop(each.name) for each in fields(Dependence) if each.name in arrays}
+        )
         return cls(basis, dependence, Payouts.of_arrays(arrays), valuation_id)
 
 
@@ -108,7 +110,7 @@ class Candidate:
         if self._open and is_rare(price, chance, self.basis.scenarios):
             yield rare_notice("this contract", price / (1 - level))
         yield from self.stations.notices(self._open)
-        if self._open and len(self.stations.sources) > 1 and self.basket.first.open_days < SHORT_COVER_DAYS:
+        if self._open and self.stations.by_months_alone and self.basket.first.open_days < SHORT_COVER_DAYS:
             yield short_cover_notice("The contract has")
         yield from as_notices(self._objections())
 

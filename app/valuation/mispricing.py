@@ -1,4 +1,4 @@
-"""Warnings on the kinds of cover that calibrated models have mispriced on real weather; see docs/backtests.md."""
+"""Warnings on the kinds of cover that the paper's models misprice on real weather, as does a set with one kappa."""
 
 from collections.abc import Iterator
 
@@ -11,32 +11,34 @@ from app.quant.models.cycle import Cycle
 from app.quant.notice import Notice
 from app.valuation.cover import DatedCover
 
+RECALIBRATE = "Calibrate again, with the defaults."
 _EXTREME_DAY = 2.33  # standard deviations: one day in a hundred
 _LEAST_DAYS = 15  # fewer rest on the state and the forecast more than on a season's tail
 _WINTER_DEPTH = 0.25  # of the way from the year's coldest day to its warmest
 
 
 def mispricing_notices(cover: DatedCover) -> Iterator[Notice]:
-    if not (cover.parameter_set and cover.parameter_set.start):
+    parameters = cover.parameters
+    if not (cover.parameter_set and cover.parameter_set.start) or parameters.kappa_sines:
         return
     index, is_long = cover.index, cover.underlying.law.fixings >= _LEAST_DAYS
-    if cover.parameters.quantile_map is None and (cause := _rests_on_extreme_days(cover, is_long)):
+    if not (parameters.quantile_map or parameters.day_shape) and (cause := _rests_on_extreme_days(cover, is_long)):
         yield Notice(
             "extreme_days",
             f"{cause} On real stations such days come only about two thirds as often as this model says, so covers on "
-            "them are likely too dear. Calibrate `two_factor` with `quantile_map`, and compare `history`.",
+            f"them are likely too dear. {RECALIBRATE}",
         )
     elif index.type is IndexType.MINIMUM and is_long and _reaches_winter(cover):
         yield Notice(
             "winter_minimum",
             "A winter's coldest day has been milder than the model says. In backtests, covers on a severe one paid "
-            "a third to three quarters of their price, and burn analysis did as well or better. Compare `history`.",
+            f"a third to three quarters of their price, and burn analysis did as well or better. {RECALIBRATE}",
         )
     elif index.type is IndexType.SPELL_BELOW and is_long:
         yield Notice(
             "cold_spell",
             "Where cold weather settles in, as in Europe, its spells outlast the model's. In backtests, covers on a "
-            "long one paid about twice their price there, and their price in the US. Compare `history`.",
+            f"long one paid about twice their price there, and their price in the US. {RECALIBRATE}",
         )
 
 

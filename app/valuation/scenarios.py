@@ -46,6 +46,8 @@ def scenarios_of(cover: DatedCover, vary: Variations | None) -> list[Scenario]:
     standard, payoff = _STANDARD, cover.payoff
     if payoff.type == "put" or payoff.direction == "below":
         standard = standard.model_copy(update={"strike_quantile": [0.3, 0.2, 0.1]})
+    if not cover.parameters.eta2:
+        standard = standard.model_copy(update={"eta2": [], "K": []})
     scenarios = []
     for change in _changes(standard):
         with suppress(InvalidError):
@@ -67,6 +69,8 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
                 raise InvalidError("field_not_applicable", f"A {payoff.type} has no single strike to move.", field)
             moved = payoff.model_copy(update={"strike": None, "strike_quantile": value})
             return Scenario(factor, value, OptionChain(cover.underlying, [moved]))
+        case Factor.ETA2 | Factor.K if parameters.day_shape:
+            pass  # the shape stands in for the variance's shocks, and no multiple of nothing moves a price
         case Factor.KAPPA | Factor.ETA2 | Factor.K:
             if factor is not Factor.KAPPA and parameters.eta2 == 0:
                 detail = f"The parameter set is Gaussian (eta2 = 0), so it has no {factor} to multiply."
@@ -74,7 +78,7 @@ def _scenario(cover: DatedCover, factor: Factor, value: float) -> Scenario:
             parameters = _multiplied(parameters, factor, value, field)
             state = cover.state_under(parameters)
         case Factor.GAUSSIAN:
-            parameters = replace(parameters, eta2=0.0, rho=0.0, rho_sine=0.0, rho_cosine=0.0)
+            parameters = replace(parameters, eta2=0.0, rho=0.0, rho_sine=0.0, rho_cosine=0.0, day_shape=None)
             state = cover.state_under(parameters)
         case Factor.LEAD_DAYS:
             if cover.status != "forward":

@@ -45,7 +45,7 @@ class Variations(Schema):
     strike_quantile: Values[Quantile] = Field(default=[])
     """Moneyness: strikes at these quantiles of the base's index. Not for a collar or strangle."""
     gaussian: bool = False
-    """Whether to price with eta2 = 0 too: Gaussian shocks of the same mean variance."""
+    """Whether to price with eta2 = 0 and no day shape too: Gaussian shocks of the same mean variance."""
     shift: Values[Annotated[float, Field(ge=-20, le=20)]] = Field(default=[])
     """Degrees, in the contract's unit, added to every day that is not yet known, and so to a forecast's too."""
     trend: Values[Annotated[float, Field(ge=-5, le=5)]] = Field(default=[])

@@ -46,6 +46,7 @@ ADDED_COLUMNS = {
         ("books", "last_number"),
         ("positions", "number"),
     ],
+    "0016": [("parameter_sets", column) for column in ("day_shape", "seasonal_kappa", "spread_trend", "wander")],
 }
 
 

@@ -12,7 +12,6 @@ from app.stations.record import Record
 from app.stations.snapshot import Snapshot
 from app.valuation.break_schemas import BreaksQuery
 from app.valuation.breaks import station_breaks
-from benchmarks.backtest import read_series
 from benchmarks.breaks import (
     START,
     USUAL,
@@ -25,6 +24,7 @@ from benchmarks.breaks import (
     station_drifts_late,
     with_step,
 )
+from benchmarks.panel import read_series
 from tests.quant.calibration.stations import station_with
 from tests.quotes.steps import created, new_station, refused
 

@@ -11,7 +11,7 @@ from app.quant.calibration.cls import NoAnswerError, daily_variance, fit_cls
 from app.quant.calibration.mean import MeanFit
 from app.quant.calibration.moments import fit_moments
 from app.quant.calibration.options import Estimator, Model
-from app.quant.calibration.persistence import FAST_RATES, Spectrum, fit_factors
+from app.quant.calibration.persistence import FAST_RATES, Factors, Spectrum, fit_factors
 from app.quant.calibration.statistics import regress
 from app.quant.inputs import as_choice, as_day, convert, one_of
 from app.quant.models.cycle import Cycle, year_design
@@ -55,6 +55,7 @@ class DynamicsFitter:
     window_days: int
     spectrum: Spectrum | None
     gaussian_shocks: bool = False
+    seasonal_kappa: bool = False
 
     def __post_init__(self) -> None:
         convert(self, origin=as_day, model=one_of(Model))
@@ -62,7 +63,7 @@ class DynamicsFitter:
     def fit(self, anomaly: Floats, estimator: Estimator) -> Dynamics:
         estimator = as_choice(Estimator, estimator, "estimator")
         notices: list[Notice] = []
-        kappa, expected, slow, fast_share = self._factors(anomaly, notices)
+        kappa, log_kappa, expected, slow, fast_share = self._factors(anomaly, notices)
         variance, is_volatile = None, self.model is not Model.GAUSSIAN and not self.gaussian_shocks
         if is_volatile and estimator is Estimator.CLS:
             variance = self._by_cls(anomaly, kappa, expected, notices)
@@ -87,24 +88,27 @@ class DynamicsFitter:
             slow=slow,
             rho_sine=sum(variance.rho.sines, 0.0),
             rho_cosine=sum(variance.rho.cosines, 0.0),
+            kappa_sines=log_kappa.sines,
+            kappa_cosines=log_kappa.cosines,
         )
         return Dynamics(parameters, variance.measured_rho, estimator, tuple(notices))
 
-    def _factors(self, anomaly: Floats, notices: list[Notice]) -> tuple[float, Cycle, SlowFactor | None, Floats]:
-        """kappa, E[v], the slow factor, and the fast factor's share of a day's shock variance."""
+    def _factors(self, anomaly: Floats, notices: list[Notice]) -> tuple[float, Cycle, Cycle, SlowFactor | None, Floats]:
+        """kappa, its logarithm's cycle, E[v], the slow factor, and the fast one's share of a day's shock variance."""
         if self.spectrum is None:
             kappa = _decay_rate(anomaly, notices)
             # A day's shock gathers the variance of the step before it, half a day earlier on average.
             expected = Cycle.fit(daily_variance(anomaly, kappa), self.harmonics).filtered(lambda s: np.exp(s / 2))
-            return kappa, expected, None, np.ones(DAYS_PER_YEAR)
+            return kappa, Cycle.of(0.0), expected, None, np.ones(DAYS_PER_YEAR)
         variance = _positive(_seasonal_variance(anomaly, self.harmonics), "variance of the anomaly", notices)
-        factors = fit_factors(anomaly, variance, self.spectrum)
+        factors = fit_factors(anomaly, variance, self.spectrum, self.seasonal_kappa)
         kappa, slow = factors.kappa, factors.slow
         fast_shock = factors.fast.at_least(_LEAST_SHARE).daily * -np.expm1(-2 * kappa)
         slow_shock = slow.daily * -np.expm1(-2 * factors.slow_kappa)
         return (
             kappa,
-            factors.fast.filtered(lambda s: 2 * kappa + s),
+            factors.log_kappa,
+            _feeding(factors),
             SlowFactor(factors.slow_kappa, slow.level, slow.sines, slow.cosines),
             fast_shock / (fast_shock + slow_shock),
         )
@@ -162,6 +166,17 @@ def _seasonal_variance(anomaly: Floats, harmonics: int) -> Cycle:
             size = np.maximum(variance.over(len(squares)), _LEAST_SHARE * variance.level)
             variance = Cycle(regress(design / size[:, None], squares / size))
     return variance
+
+
+def _feeding(factors: Factors) -> Cycle:
+    """The E[v] under which the fast factor has its variance V: dV/dt + 2 kappa(t) V."""
+    if not factors.log_kappa.count:
+        return factors.fast.filtered(lambda s: 2 * factors.kappa + s)
+    drain = 2 * factors.kappa * np.exp(factors.log_kappa.daily)
+    wanted = factors.fast.filtered(lambda s: s).daily + drain * factors.fast.daily
+    # It has more harmonics than sigma^2 has. In relative errors, the calm season loses no more by that than the wild.
+    size = drain * factors.fast.at_least(_LEAST_SHARE).daily
+    return Cycle(regress(year_design(factors.fast.count) / size[:, None], wanted / size))
 
 
 def _reverting_to(expected: Cycle, K: float) -> Cycle:

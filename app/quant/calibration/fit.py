@@ -14,9 +14,13 @@ from app.quant.calibration.options import DEFAULTS, MOST_HARMONICS, Model, Optio
 from app.quant.calibration.persistence import Spectrum
 from app.quant.calibration.quantiles import fit_quantile_map
 from app.quant.calibration.record import Record, select_record
-from app.quant.calibration.skew import fit_skew
+from app.quant.calibration.shape import fit_day_shape
+from app.quant.calibration.skew import fit_skew, fit_slow_skew, suits_volatility
+from app.quant.calibration.spread_trend import fit_spread_trend
 from app.quant.calibration.trend import weigh_trend
+from app.quant.calibration.wander import usual_wander
 from app.quant.errors import QuantError
+from app.quant.models.forecast_skill import FORECAST_FADING
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
 from app.quant.series import DailySeries
@@ -78,16 +82,29 @@ def _fit(series: DailySeries, options: Options) -> Fit:
         options.variance_harmonics,
         options.window_days,
         spectrum,
-        bool(options.quantile_map),
+        bool(options.quantile_map or options.day_shape),
+        bool(options.seasonal_kappa),
     )
-    dynamics = fitter.fit(mean.anomaly, options.estimator)
-    parameters, notices = dynamics.parameters, [*_record_notices(record, options.trend), *dynamics.notices]
-    if options.seasonal_skew:
+    dynamics, notices = fitter.fit(mean.anomaly, options.estimator), _record_notices(record, options.trend)
+    if options.day_shape is None:
+        options = replace(options, day_shape=not suits_volatility(dynamics.parameters, mean.anomaly))
+        if options.day_shape and dynamics.parameters.eta2:
+            fitter = replace(fitter, gaussian_shocks=True)
+            dynamics = fitter.fit(mean.anomaly, options.estimator)
+    parameters, notices = dynamics.parameters, [*notices, *dynamics.notices]
+    if options.seasonal_skew and options.day_shape:
+        parameters = fit_slow_skew(parameters, mean.anomaly)
+    elif options.seasonal_skew:
         parameters = fit_skew(parameters, mean.anomaly)
         if parameters.eta2:  # the skew has identified what the shocks could not
             notices = [notice for notice in notices if notice.code != "volatility_not_identified"]
-    if shrunk or options.seasonal_trend:
-        parameters, about_trend = weigh_trend(parameters, record.values, shrunk, bool(options.seasonal_trend))
+    if options.day_shape:
+        parameters = fit_day_shape(parameters, mean.anomaly)
+    if options.spread_trend:
+        parameters = fit_spread_trend(parameters, record, mean.anomaly)
+    if shrunk or options.seasonal_trend or options.wander:
+        wander = usual_wander(record.end) if options.wander else None
+        parameters, about_trend = weigh_trend(parameters, record.values, shrunk, bool(options.seasonal_trend), wander)
         notices += about_trend
     elif two_factor:
         covariance = mean.covariance(parameters)
@@ -96,8 +113,13 @@ def _fit(series: DailySeries, options: Options) -> Fit:
             tilt = _TYPICAL_TREND * np.array([-np.flatnonzero(np.isfinite(record.values)).mean(), 1.0])
             covariance[:2, :2] += np.outer(tilt, tilt)
         parameters = replace(parameters, mean_covariance=tuple(map(tuple, covariance.tolist())))
+    if two_factor:
+        level_doubt = options.level_doubt or 0.0
+        parameters = replace(
+            parameters, level_doubt=level_doubt, forecast_fading=FORECAST_FADING, daily_dependence=True
+        )
     used = replace(options, estimator=dynamics.estimator, start=record.start, end=record.end)
-    fit = Fit(replace(parameters, level_doubt=options.level_doubt or 0.0), used, tuple(notices), record, fitter)
+    fit = Fit(parameters, used, tuple(notices), record, fitter)
     return replace(fit, parameters=fit_quantile_map(fit.parameters, fit.anomaly)) if options.quantile_map else fit
 
 

@@ -9,7 +9,16 @@ from app.quant.errors import QuantError
 from app.quant.inputs import as_count, as_day, as_flag, as_number, convert, one_of, optional
 from app.quant.series import Element
 
-_TWO_FACTOR_OPTIONS = ("seasonal_trend", "level_doubt", "seasonal_skew", "quantile_map")
+_TWO_FACTOR_OPTIONS = (
+    "seasonal_trend",
+    "level_doubt",
+    "seasonal_skew",
+    "quantile_map",
+    "seasonal_kappa",
+    "spread_trend",
+    "wander",
+    "day_shape",
+)
 MOST_HARMONICS = 8
 _LEVEL_DOUBT = 0.2  # Celsius
 
@@ -48,6 +57,10 @@ class Options:
     seasonal_skew: bool | None = None
     element: Element = Element.MEAN
     quantile_map: bool | None = None
+    seasonal_kappa: bool | None = None
+    spread_trend: bool | None = None
+    wander: bool | None = None
+    day_shape: bool | None = None
 
     def __post_init__(self) -> None:
         convert(
@@ -65,12 +78,16 @@ class Options:
             seasonal_skew=optional(as_flag),
             element=one_of(Element),
             quantile_map=optional(as_flag),
+            seasonal_kappa=optional(as_flag),
+            spread_trend=optional(as_flag),
+            wander=optional(as_flag),
+            day_shape=optional(as_flag),
         )
         if (self.level_doubt or 0.0) < 0:
             raise QuantError("invalid_number", "`level_doubt` is a standard deviation, from 0 up.", "level_doubt")
 
     def completed(self) -> "Options":
-        """With the model's defaults, but for the window. Refuses what the model has no part for."""
+        """With the model's defaults, but for those that the data decide. Refuses what the model has no part for."""
         defaults, two_factor = DEFAULTS[self.model], self.model is Model.TWO_FACTOR
         trend = self.trend or (Trend.SHRUNK if two_factor else Trend.LINEAR)
         harmonics = defaults.mean_harmonics if self.mean_harmonics is None else self.mean_harmonics
@@ -81,17 +98,29 @@ class Options:
         if self.seasonal_trend and (trend is Trend.NONE or not harmonics):
             message = "`seasonal_trend` needs a `trend`, and at least one of `mean_harmonics`."
             raise QuantError("conflicting_fields", message, "seasonal_trend")
+        if self.wander and trend is Trend.NONE:
+            raise QuantError("conflicting_fields", "`wander` is about a line, so it needs a `trend`.", "wander")
         mapped = two_factor and self.element is not Element.MEAN if self.quantile_map is None else self.quantile_map
         if mapped and (self.seasonal_skew or self.estimator is Estimator.CLS):
             name = "seasonal_skew" if self.seasonal_skew else "estimator"
             message = f"Under a quantile map the shocks are Gaussian. Leave `{name}` out, or set `quantile_map` false."
             raise QuantError("conflicting_fields", message, name)
+        if self.day_shape and (mapped or self.estimator is Estimator.CLS):
+            other = "a quantile map" if mapped else "the stochastic variance that `cls` fits"
+            message = f"A `day_shape` takes the place of {other}. Leave it out, or change the other."
+            raise QuantError("conflicting_fields", message, "day_shape")
+        skewed = two_factor and not mapped if self.seasonal_skew is None else self.seasonal_skew
         standard = {
             "variance_harmonics": defaults.variance_harmonics,
             "seasonal_trend": trend is Trend.SHRUNK and harmonics > 0,
             "level_doubt": _LEVEL_DOUBT * two_factor,
-            "seasonal_skew": two_factor and not mapped,
+            "seasonal_skew": skewed,
             "quantile_map": mapped,
+            "seasonal_kappa": (skewed or mapped) and self.variance_harmonics != 0,
+            # Where it is possible, the station's days decide.
+            "day_shape": None if skewed and self.estimator is Estimator.MOMENTS else False,
+            "spread_trend": trend is Trend.SHRUNK,
+            "wander": trend is Trend.SHRUNK,
         }
         left_out: dict[str, Any] = {name: value for name, value in standard.items() if getattr(self, name) is None}
         return replace(self, trend=trend, mean_harmonics=harmonics, **left_out)

@@ -11,16 +11,15 @@ from scipy.fft import irfft, next_fast_len, rfft
 
 from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
-from app.quant.calibration.statistics import credible_share, moving_means, pair_counts, without_gaps
-from app.quant.models.cycle import Cycle, year_design
+from app.quant.calibration.seasons import MONTH, fit_seasons
+from app.quant.calibration.statistics import pair_counts, without_gaps
+from app.quant.models.cycle import Cycle
 
 # A day. The slow factor remembers for at least a month, so that it carries the seasons' variance and not the weeks'.
 FAST_RATES = (0.05, 5.0)
 SLOW_RATES = (0.002, 1 / 30)
 _LARGEST_SLOW_SHARE = 0.95
-_MONTH = 31
 _BAND_WIDTH = 0.2  # in log frequency
-_SHARE_HARMONICS = 2
 _BOUNDS = np.array([(0.0, _LARGEST_SLOW_SHARE), np.log(FAST_RATES), np.log(SLOW_RATES)])
 _STARTS = np.stack(
     np.meshgrid(
@@ -42,6 +41,7 @@ class Factors:
     fast: Cycle
     slow_kappa: float
     slow: Cycle
+    log_kappa: Cycle  # less that of `kappa`
 
 
 class Spectrum:
@@ -59,7 +59,7 @@ class Spectrum:
         self.cosine = np.cos(frequency)
         # Most frequencies are days long, where two decay rates fit least and prices depend least. So below a month
         # every octave counts alike.
-        self.weight = self.kept * self.span / self.size * np.minimum(2 * np.pi / _MONTH / frequency, 1.0)
+        self.weight = self.kept * self.span / self.size * np.minimum(2 * np.pi / MONTH / frequency, 1.0)
         self.absorbed = (2 * np.bincount(self.band, self.lost) - (np.arange(len(self.kept)) == 0)) / self.size
 
     def power(self, standard: Floats) -> Floats:
@@ -81,18 +81,20 @@ class Spectrum:
         return density / in_view[:, None], in_view
 
 
-def fit_factors(anomaly: Floats, variance: Cycle, spectrum: Spectrum) -> Factors:
+def fit_factors(anomaly: Floats, variance: Cycle, spectrum: Spectrum, seasonal_kappa: bool) -> Factors:
     """`variance` is the anomaly's own through the year, which the factors share."""
     standard = anomaly / np.sqrt(variance.over(len(anomaly)))
     best = _most_likely(spectrum, spectrum.power(standard))
     share, kappa, slow_kappa = float(best[0]), float(np.exp(best[1])), float(np.exp(best[2]))
     total = variance.daily / spectrum.model(best[None])[1]
-    shares = np.minimum(_seasonal_share(standard, share, kappa, slow_kappa).daily, _LARGEST_SLOW_SHARE)
+    by_season, log_kappa = fit_seasons(standard, share, kappa, slow_kappa, seasonal_kappa)
+    shares = np.minimum(by_season.daily, _LARGEST_SLOW_SHARE)
     return Factors(
         kappa=kappa,
         fast=Cycle.fit((1 - shares) * total, variance.count),
         slow_kappa=slow_kappa,
         slow=Cycle.fit(shares * total, variance.count).at_least(0.02),
+        log_kappa=log_kappa,
     )
 
 
@@ -117,22 +119,3 @@ def _most_likely(spectrum: Spectrum, power: Floats) -> Floats:
             break
         deviance = improved
     return point
-
-
-def _seasonal_share(standard: Floats, share: float, kappa: float, slow_kappa: float) -> Cycle:
-    """The slow share through the year: higher in the seasons when monthly means vary more than their days explain.
-
-    Each harmonic is kept as far as the years agree on it.
-    """
-    monthly = moving_means(standard, _MONTH, least_seen=0.7)
-    count = int(np.isfinite(monthly).sum())
-    if count < 5 * DAYS_PER_YEAR:
-        return Cycle.of(share)
-    waves = Cycle.fit(monthly**2, _SHARE_HARMONICS)
-    scatter = without_gaps(monthly**2 - waves.over(len(monthly))).reshape(-1, DAYS_PER_YEAR)
-    errors = ((2 / count * scatter @ year_design(_SHARE_HARMONICS)[:, 1:]) ** 2).sum(axis=0).reshape(2, -1)
-    pairs = waves.coefficients[1:].reshape(2, -1)
-    kept = pairs * [credible_share(pair, error) for pair, error in zip(pairs.T, errors.sum(axis=0), strict=True)]
-    lags = np.abs(np.arange(1 - _MONTH, _MONTH))
-    gain = (_MONTH - lags) @ (np.exp(-slow_kappa * lags) - np.exp(-kappa * lags)) / _MONTH**2
-    return Cycle(np.append(share, kept.ravel() / gain)).at_least(0.0)

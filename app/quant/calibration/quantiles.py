@@ -7,8 +7,9 @@ from scipy import special
 
 from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
+from app.quant.models.day_shape import MONTH_MIDDLES
 from app.quant.models.parameters import Parameters
-from app.quant.models.quantile_map import MONTH_MIDDLES, SCORES, spread_with_doubt
+from app.quant.models.quantile_map import SCORES, spread_with_doubt
 
 _WINDOW = np.arange(-30, 31)  # days about a month's middle
 _HALF_TRUSTED = 3.0  # days beyond a quantile
@@ -17,9 +18,15 @@ _LEAST_SLOPE = 0.1  # readings in whole degrees can tie two quantiles, and the m
 
 def fit_quantile_map(parameters: Parameters, anomaly: Floats) -> Parameters:
     """`anomaly` holds whole years of days from the origin."""
-    standard = anomaly.reshape(-1, DAYS_PER_YEAR) / spread_with_doubt(parameters)
-    windows = (standard[:, (int(middle) + _WINDOW) % DAYS_PER_YEAR] for middle in MONTH_MIDDLES)
-    return replace(parameters, quantile_map=tuple(_quantiles(days[np.isfinite(days)]) for days in windows))
+    months = around_each_month(anomaly / np.resize(spread_with_doubt(parameters), len(anomaly)))
+    return replace(parameters, quantile_map=tuple(map(_quantiles, months)))
+
+
+def around_each_month(values: Floats) -> list[Floats]:
+    """The observed ones among whole years of days, for each twelfth of the year."""
+    by_year = values.reshape(-1, DAYS_PER_YEAR)
+    windows = (by_year[:, (int(middle) + _WINDOW) % DAYS_PER_YEAR] for middle in MONTH_MIDDLES)
+    return [days[np.isfinite(days)] for days in windows]
 
 
 def _quantiles(sample: Floats) -> tuple[float, ...]:

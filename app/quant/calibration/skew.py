@@ -13,7 +13,13 @@ from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.moments import LARGEST_RHO
 from app.quant.calibration.statistics import moving_means, posterior, without_gaps
-from app.quant.models.climate import day_kurtosis, expected_variance, skew_responses
+from app.quant.models.climate import (
+    day_kurtosis,
+    expected_variance,
+    shape_skew_response,
+    skew_responses,
+    towards_summer,
+)
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import Parameters
 from app.quant.models.seasonality import peak, scaled_within
@@ -24,8 +30,9 @@ _LARGEST_SCORE = 5.0  # one wrong reading would otherwise decide the shape
 _SCALE_HARMONICS = 3
 # Standard deviations of each coefficient, about the rho that leverage gives and about the usual slow skew.
 _RHO_DOUBT, _SKEW_DOUBT = 0.3, 0.5
+_SHAPE_DOUBT = 0.5
 # The slow factor usually leans the way of its season: cold in winter and warm in summer, if there are seasons.
-_USUAL_SKEW, _FAINT_SEASONS = 0.6, 2.0  # at midsummer; Celsius
+_USUAL_SKEW = 0.6  # at midsummer
 _LARGEST_SKEW = 2.0
 _KURTOSIS_EVIDENCE = 2.0  # standard errors
 _LEAST_SHARE_OF_ETA2 = 0.1
@@ -44,6 +51,17 @@ def fit_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
     needed = skewed.eta2 * (peak(skewed.rho, skewed.rho_sine, skewed.rho_cosine) / LARGEST_RHO) ** 2
     credible = parameters.eta2 * _credible_share(_with_eta2(skewed, parameters.eta2), scores[0])
     return _with_eta2(skewed, max(credible, needed))
+
+
+def suits_volatility(parameters: Parameters, anomaly: Floats) -> bool:
+    """Whether the days have the long tails that the variance's own shocks, as measured, would give them."""
+    return bool(parameters.eta2) and _credible_share(parameters, _scores(anomaly)[0]) == 1
+
+
+def fit_slow_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
+    """For a model that is to have a day shape, whose own skew then stands in for rho."""
+    responses = [(shape_skew_response(parameters, span), skew_responses(parameters, span)[1]) for span in _SPANS]
+    return _weighed(parameters, responses, np.zeros(3), _SHAPE_DOUBT, *_seasonal_skews(_scores(anomaly)))[0]
 
 
 def observed_skew(anomaly: Floats) -> tuple[Cycle, float]:
@@ -70,20 +88,30 @@ def _seasonal_skews(scores: Floats) -> tuple[Floats, Floats]:
 
 
 def _with_skews(parameters: Parameters, seen: Floats, errors: Floats) -> Parameters:
+    responses = [skew_responses(parameters, span) for span in _SPANS]
+    leverage = np.array([parameters.rho, parameters.rho_sine, parameters.rho_cosine])
+    skewed, best = _weighed(parameters, responses, leverage, _RHO_DOUBT, seen, errors)
+    rho, sine, cosine = scaled_within(best, LARGEST_RHO).tolist()
+    return replace(skewed, rho=rho, rho_sine=sine, rho_cosine=cosine)
+
+
+def _weighed(
+    parameters: Parameters,
+    responses: list[tuple[Floats, Floats]],
+    fast_prior: Floats,
+    fast_doubt: float,
+    seen: Floats,
+    errors: Floats,
+) -> tuple[Parameters, Floats]:
+    """With the slow skew; and the cycle of what skews the fast anomaly. `responses` are each span's to those two."""
     assert parameters.slow is not None
     design = year_design(1)
     projection = np.linalg.pinv(design)
-    responses = np.block(
-        [[projection @ (each[:, None] * design) for each in skew_responses(parameters, span)] for span in _SPANS]
-    )
-    seasons = np.array([sum(parameters.alpha[:1]), sum(parameters.beta[:1])])
-    usual = _USUAL_SKEW * seasons / max(float(np.hypot(*seasons)), _FAINT_SEASONS)
-    prior = np.array([parameters.rho, parameters.rho_sine, parameters.rho_cosine, 0.0, *usual])
-    doubts = np.diag(np.repeat([_RHO_DOUBT**2, _SKEW_DOUBT**2], 3))
-    best = posterior(prior, doubts, responses, seen, errors)[0]
-    rho, skew = scaled_within(best[:3], LARGEST_RHO).tolist(), scaled_within(best[3:], _LARGEST_SKEW).tolist()
-    slow = replace(parameters.slow, skew=skew[0], skew_sine=skew[1], skew_cosine=skew[2])
-    return replace(parameters, rho=rho[0], rho_sine=rho[1], rho_cosine=rho[2], slow=slow)
+    rows = np.block([[projection @ (each[:, None] * design) for each in of_span] for of_span in responses])
+    prior = np.array([*fast_prior, 0.0, *_USUAL_SKEW * towards_summer(parameters)])
+    best = posterior(prior, np.diag(np.repeat([fast_doubt**2, _SKEW_DOUBT**2], 3)), rows, seen, errors)[0]
+    skew, sine, cosine = scaled_within(best[3:], _LARGEST_SKEW).tolist()
+    return replace(parameters, slow=replace(parameters.slow, skew=skew, skew_sine=sine, skew_cosine=cosine)), best[:3]
 
 
 def _credible_share(parameters: Parameters, scores: Floats) -> float:

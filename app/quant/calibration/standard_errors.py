@@ -77,7 +77,7 @@ def standard_errors(fit: Fit) -> StandardErrors:
         rho_sine=rho_sine,
         rho_cosine=rho_cosine,
         slow=SlowErrors(**_rate_and_variance(slows)) if parameters.slow and parameters.slow.gamma0 else None,
-        seasonal_trend=tuple(waves[2 * count :]) or None,
+        seasonal_trend=tuple(waves[2 * count : 2 * count + 2]) if parameters.seasonal_trend else None,
     )
 
 

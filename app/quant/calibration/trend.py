@@ -8,8 +8,9 @@ from app.quant.arrays import Floats
 from app.quant.calendar import DECADE
 from app.quant.calibration.mean import least_squares
 from app.quant.calibration.statistics import posterior, without_gaps
+from app.quant.calibration.wander import krige
 from app.quant.models.climate import TREND_SPREAD, USUAL_TREND, covariance_of_sums
-from app.quant.models.parameters import Parameters
+from app.quant.models.parameters import Parameters, Wander
 from app.quant.notice import Notice
 
 _SEASONAL_SPREAD = 0.1  # Celsius a decade: how the trends of a station's seasons differ
@@ -17,18 +18,21 @@ _UNUSUAL = 3.0  # standard deviations
 
 
 def weigh_trend(
-    parameters: Parameters, values: Floats, shrunk: bool, seasonal: bool
+    parameters: Parameters, values: Floats, shrunk: bool, seasonal: bool, wander: Wander | None
 ) -> tuple[Parameters, list[Notice]]:
-    """The mean and its covariance, refitted with normal priors: on a `shrunk` trend, and on a `seasonal` one."""
+    """The mean and its covariance, refitted with normal priors: on a `shrunk` trend, a `seasonal` one and a wander."""
     parameters = replace(parameters, seasonal_trend=(0.0, 0.0) if seasonal else None)
     influence = least_squares(parameters.design(np.arange(float(len(values)))), values)[1]
     measured, covariance = without_gaps(values) @ influence, covariance_of_sums(parameters, influence)
+    fitted, doubt = krige(parameters, values, wander) if wander else (measured, covariance)
+    count, line = len(parameters.alpha), len(measured)
     priors = [(1, USUAL_TREND, TREND_SPREAD)] if shrunk else []
     if seasonal:
-        priors += [(place, 0.0, _SEASONAL_SPREAD) for place in (-2, -1)]
-    places, usual, spreads = map(np.array, zip(*priors, strict=True))
-    fitted, doubt = posterior(measured, covariance, DECADE * np.eye(len(measured))[places], usual, np.diag(spreads**2))
-    count, (alpha0, beta0, *waves) = len(parameters.alpha), fitted.tolist()
+        priors += [(place, 0.0, _SEASONAL_SPREAD) for place in (line - 2, line - 1)]
+    if priors:
+        places, usual, spreads = map(np.array, zip(*priors, strict=True))
+        fitted, doubt = posterior(fitted, doubt, DECADE * np.eye(len(fitted))[places], usual, np.diag(spreads**2))
+    (alpha0, beta0, *waves), off_line = fitted[:line].tolist(), fitted[line:].tolist()
     weighed = replace(
         parameters,
         alpha0=alpha0,
@@ -36,7 +40,8 @@ def weigh_trend(
         alpha=tuple(waves[:count]),
         beta=tuple(waves[count : 2 * count]),
         seasonal_trend=(waves[-2], waves[-1]) if seasonal else None,
-        mean_covariance=tuple(map(tuple, doubt.tolist())),
+        wander=wander and replace(wander, level=off_line[0], sine=off_line[1], cosine=off_line[2]),
+        mean_covariance=tuple(map(tuple, ((doubt + doubt.T) / 2).tolist())),
     )
     own, error = DECADE * measured[1], DECADE * np.sqrt(covariance[1, 1])
     if not shrunk or abs(own - USUAL_TREND) < _UNUSUAL * np.hypot(error, TREND_SPREAD):

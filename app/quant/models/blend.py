@@ -3,6 +3,9 @@
 A forecast day moves the share w of the way from the model's mean to the forecast, and keeps the share sqrt(1 - w^2) of
 its anomaly. The other days take their mean and variance from a regression on those. Each day is still a straight line
 in the model's anomaly, so the transforms stay exact.
+
+What a forecast misses is mostly the timing of the weather, so its errors are less alike from day to day than the
+weather is. On its days the fast anomaly therefore fades sooner, and is scaled up to keep each day's variance.
 """
 
 from dataclasses import dataclass, replace
@@ -11,6 +14,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from app.quant.arrays import Floats, Ints
+from app.quant.caching import cached_property
 from app.quant.calendar import model_time
 from app.quant.models.forecast_skill import LEAD_GROUPS, Verification, learnt_weights, weights_for_errors
 from app.quant.models.forward_law import ForwardLaw, forward_law
@@ -50,14 +54,27 @@ class Blend:
     shift: Floats
     scale: Floats
     bias_loading: Floats
+    hastening: Floats  # multiples of kappa, up to the forecast's end; empty for none
 
     def applied_to(self, law: ForwardLaw) -> ForwardLaw:
         """`law` has the same model and state, and ends no later."""
         days = slice(law.lead, law.horizon)
+        scale = self.scale[days]
+        if len(self.hastening):
+            left = self._fast_left[days]
+            law, scale = _with_other_noise_times(replace(law, hastening=self.hastening), left), scale / left
+        if len(law.shape):  # it is the climate's, and leaves a day as the climate's variance does
+            law = replace(law, shape=law.shape * self.scale[days, None] ** 2)
         loadings = law.loadings
         if self.bias_loading.any():
-            loadings = np.column_stack([loadings, self.bias_loading[days] / self.scale[days]])
-        return replace(law, mean=law.mean + self.shift[days], narrowing=self.scale[days], loadings=loadings)
+            loadings = np.column_stack([loadings, self.bias_loading[days] / scale])
+        return replace(law, mean=law.mean + self.shift[days], narrowing=scale, loadings=loadings)
+
+    @cached_property
+    def _fast_left(self) -> Floats:
+        """The share of the fast anomaly's spread that the hastening leaves."""
+        hastened = GaussianView(replace(self.unconditional.law, hastening=self.hastening))
+        return np.sqrt(hastened.fast_variance / self.unconditional.fast_variance)
 
     def before_and_after(self) -> Floats:
         """Rows over the forecast's days, in Celsius: the centre and spread without the forecast, and then with it."""
@@ -76,7 +93,7 @@ def blend(parameters: Parameters, state: State, outlook: Outlook, end: date) -> 
     dates = np.array(outlook.days, "datetime64[D]")
     places = (dates - np.datetime64(state.day)).astype(np.int64) - 1
     variances = view.daily_std**2
-    weights = _weights(outlook, places, (state.day - outlook.issued).days + 1, variances, view.decay)
+    weights = _weights(outlook, places, (state.day - outlook.issued).days + 1, variances, float(view.decays[0]))
     kept = np.maximum(np.sqrt(1 - weights**2), _LEAST_SCALE)
 
     picks = np.zeros((len(places), len(variances)))
@@ -94,7 +111,17 @@ def blend(parameters: Parameters, state: State, outlook: Outlook, end: date) -> 
 
     told = unmapped(parameters, model_time(parameters.origin, dates), np.array(outlook.celsius))
     shift, bias_loading = weights * np.array([told - view.law.mean[places], outlook.bias_errors]) @ slopes
-    return Blend(view, places, weights, shift, scale, bias_loading)
+    hastening = np.ones(places[-1] + 1 if parameters.forecast_fading else 0)
+    if parameters.forecast_fading:
+        hastening[places] += parameters.forecast_fading * weights
+    return Blend(view, places, weights, shift, scale, bias_loading, hastening)
+
+
+def _with_other_noise_times(law: ForwardLaw, shares: Floats) -> ForwardLaw:
+    """All but the fast anomaly."""
+    slow = {name: getattr(law, name) for name in ("slow_amplitude", "slow_curvature", "slow_echo")}
+    scaled = {name: shares * values for name, values in slow.items() if len(values)}
+    return replace(law, loadings=shares[:, None] * law.loadings, **scaled)
 
 
 def _weights(outlook: Outlook, places: Ints, age: int, variances: Floats, decay: float) -> Floats:

@@ -28,7 +28,10 @@ def filtered_state(parameters: Parameters, series: DailySeries, day: date) -> St
     sigma2 = parameters.seasonal_variance(time)
     slow = parameters.slow or SlowFactor(kappa=1.0, gamma0=0.0)
     amplitude = slow.amplitude(time)
-    fast_spread, slow_spread = float(sigma2[-1]) / (2 * parameters.kappa), float(amplitude[-1]) ** 2
+    pace = parameters.relative_kappa(time - 0.5)
+    kappas, clock = parameters.kappa * pace, np.cumsum(pace)
+    fast_spreads = sigma2 / (2 * kappas)
+    fast_spread, slow_spread = float(fast_spreads[-1]), float(amplitude[-1]) ** 2
     seen = np.flatnonzero(np.isfinite(recent.values))
     if len(seen) == 0:
         return State(day, 0.0, float(sigma2[-1]), covariance=((fast_spread, 0.0), (0.0, slow_spread)))
@@ -37,21 +40,22 @@ def filtered_state(parameters: Parameters, series: DailySeries, day: date) -> St
     design = parameters.design(time[seen])
     anomaly = unmapped(parameters, time[seen], recent.values[seen]) - design @ parameters.mean_coefficients
     columns = np.column_stack([anomaly, design])
-    factor, doubt = _slow_factor(columns, seen, parameters.kappa, sigma2[seen], slow.kappa, amplitude[seen])
+    decays = np.exp(-parameters.kappa * np.diff(clock[seen])), np.exp(-slow.kappa * np.diff(seen))
+    factor, doubt = _slow_factor(columns, *decays, fast_spreads[seen], amplitude[seen])
     fast = columns - amplitude[seen, None] * factor
 
     age = _LOOKBACK_DAYS - int(seen[-1])
-    fast_memory, slow_memory = math.exp(-parameters.kappa * age), math.exp(-slow.kappa * age)
+    fast_memory, slow_memory = math.exp(-parameters.kappa * (clock[-1] - clock[seen[-1]])), math.exp(-slow.kappa * age)
     fast_now, slow_now = fast_memory * fast[-1], slow_memory * amplitude[-1] * factor[-1]
     fast_load, slow_load = -fast_memory * float(amplitude[seen[-1]]), slow_memory * float(amplitude[-1])
     between = doubt * fast_load * slow_load
     fast_path = np.full(len(time), np.nan)
     fast_path[seen] = fast[:, 0]
-    latest = slice(-_VARIANCE_LOOKBACK_DAYS, None)
+    latest, rho = slice(-_VARIANCE_LOOKBACK_DAYS, None), float(parameters.seasonal_rho(time[-1:])[0])
     return State(
         day,
         fast=float(fast_now[0]),
-        variance=_variance(parameters, fast_path[latest], sigma2[latest], float(parameters.seasonal_rho(time[-1:])[0])),
+        variance=_variance(parameters, fast_path[latest], sigma2[latest], kappas[latest], rho),
         slow=float(slow_now[0]),
         covariance=(
             (doubt * fast_load**2 + fast_spread * (1 - fast_memory**2), between),
@@ -62,16 +66,14 @@ def filtered_state(parameters: Parameters, series: DailySeries, day: date) -> St
 
 
 def _slow_factor(
-    anomalies: Floats, days: np.ndarray, kappa: float, sigma2: Floats, slow_kappa: float, amplitude: Floats
+    anomalies: Floats, fast_decay: Floats, slow_decay: Floats, fast_spreads: Floats, amplitude: Floats
 ) -> tuple[Floats, float]:
     """The mean of Y on the observed days given each column of `anomalies`, and its variance on the last of them.
 
     Both factors are Markov and their sum is seen exactly, so Y has a tridiagonal precision matrix. Solving it is the
     Kalman filter and smoother in one call, and its last pivot is the precision of the last day.
     """
-    steps = np.diff(days)
-    fast_decay, slow_decay = np.exp(-kappa * steps), np.exp(-slow_kappa * steps)
-    fast_precision = 2 * kappa / (sigma2 * np.append(1.0, 1 - fast_decay**2))
+    fast_precision = 1 / (fast_spreads * np.append(1.0, 1 - fast_decay**2))
     slow_precision = 1 / np.append(1.0, 1 - slow_decay**2)
     diagonal = amplitude**2 * fast_precision + slow_precision
     diagonal[:-1] += (fast_decay * amplitude[:-1]) ** 2 * fast_precision[1:] + slow_decay**2 * slow_precision[1:]
@@ -81,22 +83,22 @@ def _slow_factor(
     pull *= fast_precision[:, None]
     pull[:-1] -= fast_decay[:, None] * pull[1:]
     pull *= amplitude[:, None]
-    if len(days) == 1:
+    if len(anomalies) == 1:
         return pull / diagonal[0], float(1 / diagonal[0])
     pivots, _, factor, _ = dptsv(diagonal, beside, pull)
     return factor, float(1 / pivots[-1])
 
 
-def _variance(parameters: Parameters, fast: Floats, sigma2: Floats, rho: float) -> float:
+def _variance(parameters: Parameters, fast: Floats, sigma2: Floats, kappas: Floats, rho: float) -> float:
     """The best linear estimate of v from the daily shocks of X and their squares: a scalar Kalman filter."""
-    decay, memory = math.exp(-parameters.kappa), math.exp(-parameters.K)
-    shock_share = (1 - decay**2) / (2 * parameters.kappa)
+    decays, memory = np.exp(-kappas[1:]), math.exp(-parameters.K)
+    shocks, shares = fast[1:] - decays * fast[:-1], (1 - decays**2) / (2 * kappas[1:])
     day_average = (1 - memory) / parameters.K
     leverage = rho * math.sqrt(parameters.eta2) * day_average
     noise = parameters.eta2 * (1 - memory**2) / (2 * parameters.K)
     variance = float(sigma2[0])
     doubt = parameters.eta2 * variance / (2 * parameters.K)
-    for shock, level in zip((fast[1:] - decay * fast[:-1]).tolist(), sigma2[1:].tolist(), strict=True):
+    for shock, shock_share, level in zip(shocks.tolist(), shares.tolist(), sigma2[1:].tolist(), strict=True):
         push, unexplained = 0.0, 1.0
         if not math.isnan(shock):
             expected = level + day_average * (variance - level)

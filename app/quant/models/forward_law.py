@@ -12,13 +12,15 @@ from app.quant.arrays import Floats
 from app.quant.caching import cached_property
 from app.quant.calendar import date_range, model_time
 from app.quant.inputs import as_day
+from app.quant.models.day_shape import TERMS, through_the_year
 from app.quant.models.parameters import Parameters, SlowFactor
 from app.quant.models.quantile_map import DailyMap, daily_map, doubt_loading
-from app.quant.models.seasonality import ANNUAL_FREQUENCY
+from app.quant.models.seasonality import ANNUAL_FREQUENCY, fourier_series, harmonics
 from app.quant.models.state import State
 
 _NEGLIGIBLE_VARIANCE = 1e-13  # relative to the largest principal component
-# rho's clock runs evenly through 29 February, so that the transform can interpolate between days.
+# The clock of rho and kappa runs evenly through 29 February, so that the transform can interpolate between days.
+_EVEN_DAY = 365 / 365.2425
 _RHO_FREQUENCY = ANNUAL_FREQUENCY * 365 / 365.2425
 
 
@@ -36,11 +38,12 @@ class ForwardLaw:
     """On fixing day d, in Celsius:
 
         T[d] = quantile_map(mean[d] + scale[d] A[d])
-        A[d] = X[d] + slow_amplitude[d] S[d] + slow_curvature[d] (S[d]^2 - E S[d]^2)
+        A[d] = g[d](X[d]) + slow_amplitude[d] S[d] + slow_curvature[d] (S[d]^2 - E S[d]^2)
                + slow_echo[d] S[0] + loadings[d] @ e
 
     A is the day's anomaly, which is what transforms and paths give. A forecast leaves the share `scale` of it.
     X is the fast anomaly, started at zero on the valuation date, `lead` whole days before the first fixing's step.
+    g is the curve of the day's `shape`, which keeps X's mean and variance.
     S[d] = slow_decay S[d-1] + sqrt(1 - slow_decay^2) Z[d], with the variance `slow_start` on the first one's eve.
     Z and e are independent standard normals; e carries the doubt about the fitted mean and today's fast anomaly.
     The more of today's anomaly was slow, the less was fast: `slow_echo` is that part of the doubt.
@@ -64,6 +67,10 @@ class ForwardLaw:
     slow_echo: Floats = field(default_factory=lambda: np.empty(0))  # empty without a slow factor
     narrowing: Floats | None = None  # the scale, where there is a forecast
     quantile_map: DailyMap | None = None
+    kappa_waves: tuple[tuple[float, ...], tuple[float, ...]] = ((), ())  # the sines and cosines of log kappa
+    days_from_origin: int = 0  # of the valuation date
+    shape: Floats = field(default_factory=lambda: np.empty((0, TERMS)))  # a row a day; none where X is not bent
+    hastening: Floats = field(default_factory=lambda: np.empty(0))  # multiples of kappa in a forecast's first steps
 
     @property
     def fixings(self) -> int:
@@ -112,6 +119,17 @@ class ForwardLaw:
     @cached_property
     def daily_rho(self) -> Floats:
         return self.rho_in(np.arange(float(self.horizon)))
+
+    def kappa_in(self, steps: Floats) -> Floats:
+        """As `rho_in`, and without any hastening."""
+        time = _EVEN_DAY * (self.days_from_origin + steps + 0.5)
+        return self.kappa * np.exp(fourier_series(time, 0.0, *self.kappa_waves))
+
+    @cached_property
+    def daily_kappa(self) -> Floats:
+        kappas = self.kappa_in(np.arange(float(self.horizon)))
+        kappas[: len(self.hastening)] *= self.hastening[: self.horizon]
+        return kappas
 
     @cached_property
     def slow_variance(self) -> Floats:
@@ -164,18 +182,28 @@ def forward_law(parameters: Parameters, state: State, start: date, end: date) ->
         loadings=np.zeros((len(fixing_time), 0)),
         rho_wave=complex(parameters.rho_cosine, -parameters.rho_sine) * complex(np.exp(1j * phase)),
         quantile_map=daily_map(parameters, fixing_time),
+        kappa_waves=(parameters.kappa_sines, parameters.kappa_cosines),
+        days_from_origin=(state.day - parameters.origin).days,
     )
+    if parameters.day_shape:
+        # A day takes on the climate's shape as fast as it takes on its variance.
+        law = replace(law, shape=through_the_year(parameters.day_shape, fixing_time) * (1 - memory[:, :1] ** 2))
     fast_doubt = state.covariance[0][0]
     if parameters.slow:
         law, fast_doubt = _with_slow_factor(law, parameters.slow, state, time, memory[:, 0])
     loadings = [np.sqrt(fast_doubt) * memory[:, :1]] if fast_doubt > 0 else []
-    if parameters.mean_covariance is not None or parameters.level_doubt or law.quantile_map:
+    if parameters.mean_covariance is not None or parameters.level_doubt or law.quantile_map or parameters.wander:
         response = _mean_response(parameters, state, fixing_time, memory)
         loadings.append(parameters.level_doubt * response[:, :1])
         if law.quantile_map:
             loadings.append(doubt_loading(law.quantile_map)[:, None] * response[:, :1])
         if parameters.mean_covariance is not None:
             loadings.append(response @ _square_root(parameters.mean_covariance))
+        if parameters.wander:
+            # What has faded of the wander is drawn anew.
+            anew = response[:, 0] * np.sqrt(1 - parameters.wander_left(fixing_time) ** 2)
+            waves = np.column_stack([np.ones(len(anew)), harmonics(fixing_time, 1)])
+            loadings.append(anew[:, None] * waves * parameters.wander.spreads)
     return replace(law, loadings=_principal_columns(np.hstack(loadings))) if loadings else law
 
 
@@ -197,7 +225,8 @@ def _memory(parameters: Parameters, time: Floats, lead: int) -> Floats:
     slow = np.zeros(len(days_ahead))
     if parameters.slow and (amplitude := parameters.slow.amplitude(time))[0] > 0:
         slow = amplitude[lead + 1 :] / amplitude[0] * np.exp(-parameters.slow.kappa * days_ahead)
-    return np.column_stack([np.exp(-parameters.kappa * days_ahead), slow])
+    fast_days = np.cumsum(parameters.relative_kappa((time[:-1] + time[1:]) / 2))[lead:]
+    return np.column_stack([np.exp(-parameters.kappa * fast_days), slow])
 
 
 def _with_slow_factor(

@@ -1,13 +1,14 @@
 """The parameters of every model, in Celsius and days.
 
-    T(t) = s(t) + X(t) + A(t) h(Y(t)) + e(t)
-    dX = -kappa X dt + sqrt(v) (rho dW + sqrt(1 - rho^2) dZ)
+    T(t) = s(t) + g(X(t)) + A(t) h(Y(t)) + e(t)
+    dX = -kappa(t) X dt + sqrt(v) (rho dW + sqrt(1 - rho^2) dZ)
     dv = -K (v - sigma^2(t)) dt + eta sqrt(v) dW
 
 The model of Alfonsi and Vadillo (2024), "the paper", stops at X; with eta2 = 0 it is the Gaussian one of Benth and
 Benth (2007). The two-factor model adds Y, an independent Ornstein-Uhlenbeck process of unit variance; a parabola h
-that skews it and keeps its mean and variance; and e, the Gaussian error of s. With a quantile map, T is not
-yet the temperature, but passes through that map.
+that skews it and keeps its mean and variance; and e, the Gaussian error of s. Its kappa and rho follow the season, its
+sigma^2 has a trend, and its s wanders over the decades. Where v has no shocks, g may bend X to the shape of real days.
+With a quantile map, T is not yet the temperature, but passes through that map.
 """
 
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from datetime import date
 import numpy as np
 
 from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR, DECADE, model_day
 from app.quant.inputs import as_day, convert
 from app.quant.models.seasonality import fourier_series, harmonics, mean_design
 
@@ -25,6 +27,8 @@ LARGEST_ETA2 = 100.0
 # With eta2 = 0, so fast a K holds v at sigma^2.
 GAUSSIAN_K = RATE_RANGE[1]
 LARGEST_SKEW = 2.5  # a parabola in a normal cannot pass the square root of 8
+KAPPA_HARMONICS = 2  # with more, the transform could not interpolate between days
+_SPREAD_TREND_REACH = 3 * DECADE  # from its pivot: no record speaks for a time further off
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,36 @@ class SlowFactor:
 
 
 @dataclass(frozen=True)
+class SpreadTrend:
+    """The trend of log sigma, a decade, with its annual harmonic. On `pivot`, sigma^2 is its Fourier series."""
+
+    pivot: date
+    level: float
+    sine: float = 0.0
+    cosine: float = 0.0
+
+
+@dataclass(frozen=True)
+class Wander:
+    """How far s lies off its line on `day`, with an annual harmonic: an Ornstein-Uhlenbeck process of decades.
+
+    It fades with the time constant `years`, while its doubt grows to `spread`, and its harmonic's to `seasonal_spread`.
+    """
+
+    day: date
+    level: float
+    sine: float
+    cosine: float
+    years: float
+    spread: float
+    seasonal_spread: float
+
+    @property
+    def spreads(self) -> Floats:
+        return np.array([self.spread, self.seasonal_spread, self.seasonal_spread])
+
+
+@dataclass(frozen=True)
 class Parameters:
     """`alpha` and `gamma` are sine coefficients by harmonic, `beta` and `delta` cosine ones; `beta0` is the trend."""
 
@@ -74,10 +108,21 @@ class Parameters:
     rho_cosine: float = 0.0
     # The annual harmonic of the trend, as sine and cosine.
     seasonal_trend: tuple[float, float] | None = None
-    # The standard deviation of a lasting shift of s: the wander over decades that no line shows.
+    # The standard deviation of a lasting shift of s, which no record shows.
     level_doubt: float = 0.0
     # For each twelfth of the year from the origin, the anomaly at each of `quantile_map.SCORES`, in its own spreads.
     quantile_map: tuple[tuple[float, ...], ...] | None = None
+    # The harmonics of log kappa: in some seasons the weather settles in for longer.
+    kappa_sines: tuple[float, ...] = ()
+    kappa_cosines: tuple[float, ...] = ()
+    # For each twelfth of the year from the origin, the curve that bends X: see `day_shape`. It needs eta2 = 0.
+    day_shape: tuple[tuple[float, ...], ...] | None = None
+    spread_trend: SpreadTrend | None = None
+    wander: Wander | None = None
+    # A forecast's errors fade faster than the weather does: at 1 + this times its weight, in multiples of kappa.
+    forecast_fading: float = 0.0
+    # Whether it is joined to other stations as their days are correlated, as well as their months.
+    daily_dependence: bool = False
 
     def __post_init__(self) -> None:
         convert(self, origin=as_day)
@@ -85,23 +130,52 @@ class Parameters:
     @property
     def mean_coefficients(self) -> Floats:
         """In the order of `design`."""
-        return np.array([self.alpha0, self.beta0, *self.alpha, *self.beta, *(self.seasonal_trend or ())])
+        wander = (self.wander.level, self.wander.sine, self.wander.cosine) if self.wander else ()
+        return np.array([self.alpha0, self.beta0, *self.alpha, *self.beta, *(self.seasonal_trend or ()), *wander])
 
     def design(self, time: Floats) -> Floats:
-        """The regressors of s(t): those of `mean_design`, then the seasonal trend's."""
-        design = mean_design(time, len(self.alpha))
-        return np.column_stack([design, time[:, None] * harmonics(time, 1)]) if self.seasonal_trend else design
+        """The regressors of s(t): those of `mean_design`, then the seasonal trend's, then the wander's."""
+        columns = [mean_design(time, len(self.alpha))]
+        if self.seasonal_trend or self.wander:
+            waves = harmonics(time, 1)
+            if self.seasonal_trend:
+                columns.append(time[:, None] * waves)
+            if self.wander:
+                left = self.wander_left(time)[:, None]
+                columns += [left, left * waves]
+        return np.hstack(columns)
+
+    def wander_left(self, time: Floats) -> Floats:
+        """The share of the wander that has not faded."""
+        assert self.wander is not None
+        years = np.abs(time - model_day(self.origin, self.wander.day)[0]) / DAYS_PER_YEAR
+        return np.exp(-years / self.wander.years)
 
     def seasonal_mean(self, time: Floats) -> Floats:
         """s(t)."""
         trend: Floats | float = self.beta0
         if self.seasonal_trend:
             trend = fourier_series(time, self.beta0, self.seasonal_trend[:1], self.seasonal_trend[1:])
-        return fourier_series(time, self.alpha0, self.alpha, self.beta) + trend * time
+        mean = fourier_series(time, self.alpha0, self.alpha, self.beta) + trend * time
+        if wander := self.wander:
+            mean += self.wander_left(time) * fourier_series(time, wander.level, (wander.sine,), (wander.cosine,))
+        return mean
 
     def seasonal_variance(self, time: Floats) -> Floats:
         """sigma^2(t), the level to which the variance reverts."""
-        return fourier_series(time, self.gamma0, self.gamma, self.delta)
+        variance = fourier_series(time, self.gamma0, self.gamma, self.delta)
+        return variance * self.spread_growth(time) ** 2 if self.spread_trend else variance
+
+    def spread_growth(self, time: Floats) -> Floats:
+        """sigma(t), over what it is without its trend."""
+        if (trend := self.spread_trend) is None:
+            return np.ones(time.shape)
+        days = (time - model_day(self.origin, trend.pivot)[0]).clip(-_SPREAD_TREND_REACH, _SPREAD_TREND_REACH)
+        return np.exp(fourier_series(time, trend.level, (trend.sine,), (trend.cosine,)) * days / DECADE)
+
+    def relative_kappa(self, time: Floats) -> Floats:
+        """kappa(t) over `kappa`."""
+        return np.exp(fourier_series(time, 0.0, self.kappa_sines, self.kappa_cosines))
 
     def seasonal_rho(self, time: Floats) -> Floats:
         return fourier_series(time, self.rho, (self.rho_sine,), (self.rho_cosine,))

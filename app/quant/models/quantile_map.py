@@ -12,10 +12,10 @@ from app.quant.arrays import Floats
 from app.quant.caching import cached_property
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.models.climate import daily_spread
+from app.quant.models.day_shape import through_the_year
 from app.quant.models.parameters import Parameters
 
 SCORES = np.linspace(-2.5, 2.5, 11)
-MONTH_MIDDLES = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
 # One normal error on each path, in a day's standard deviations: no year has just the shape of the fitted ones.
 MAP_DOUBT = 0.2
 
@@ -43,7 +43,7 @@ class DailyMap:
 def daily_map(parameters: Parameters, time: Floats) -> DailyMap | None:
     if parameters.quantile_map is None:
         return None
-    spreads, quantiles = _through_the_year(parameters)
+    spreads, quantiles = _daily_quantiles(parameters)
     day, centre = (time % DAYS_PER_YEAR).astype(np.int64), parameters.seasonal_mean(time)[:, None]
     return DailyMap(centre + spreads[day, None] * SCORES, centre + spreads[day, None] * quantiles[day])
 
@@ -71,10 +71,9 @@ def doubt_loading(days: DailyMap) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _through_the_year(parameters: Parameters) -> tuple[Floats, Floats]:
-    year, by_score = np.arange(DAYS_PER_YEAR), np.array(parameters.quantile_map).T
-    quantiles = [np.interp(year, MONTH_MIDDLES, months, period=DAYS_PER_YEAR) for months in by_score]
-    return spread_with_doubt(parameters), np.column_stack(quantiles)
+def _daily_quantiles(parameters: Parameters) -> tuple[Floats, Floats]:
+    assert parameters.quantile_map is not None
+    return spread_with_doubt(parameters), through_the_year(parameters.quantile_map, np.arange(float(DAYS_PER_YEAR)))
 
 
 def _through(knots: Floats, values: Floats, points: Floats) -> Floats:

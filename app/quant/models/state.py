@@ -46,7 +46,7 @@ def given_state(
     if parameters.slow is None:
         return State(day, anomaly, variance)
     # With no history, the factors share the anomaly in proportion to their long-run variances.
-    fast_spread = seasonal_variance / (2 * parameters.kappa)
+    fast_spread = seasonal_variance / (2 * parameters.kappa * float(parameters.relative_kappa(time)[0]))
     slow_spread = float(parameters.slow.amplitude(time)[0]) ** 2
     slow_share = slow_spread / (slow_spread + fast_spread)
     doubt = slow_share * fast_spread

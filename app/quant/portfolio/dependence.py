@@ -1,23 +1,22 @@
-"""How stations share their weather: the correlation of their months, through the year.
-
-Weather takes days to travel, so that of same-day shocks would understate it badly.
-"""
+"""How stations share their weather: the correlations of their months and of their days, through the year."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
 from app.quant.arrays import Dates, Floats, Ints
 from app.quant.caching import cached_property
 from app.quant.calendar import DAYS_PER_YEAR, MONTH_STARTS, date_range, model_time, shift_years
 from app.quant.models.seasonality import harmonics
+from app.quant.portfolio.noises import MONTH_DAYS, noise_correlations
 from app.quant.series import DailySeries
 
 WINDOW_YEARS = 30
-MONTH_DAYS, _LEAST_DAYS = 30, 24
+_LEAST_DAYS = 24  # of a month
 _HARMONICS = 3
 _LEAST_VARIANCE = 0.05  # of the year's mean: a fitted cycle can dip below zero
 _LEAST_EIGENVALUE = 1e-4
@@ -27,23 +26,30 @@ _NEIGHBOURS = np.eye(12) + (np.roll(np.eye(12), 1, axis=0) + np.roll(np.eye(12),
 
 @dataclass(frozen=True, eq=False)
 class Dependence:
-    """By calendar month and pair of stations: the `measured` correlation, and the `years` of common days behind it."""
+    """By calendar month and pair of stations: the `measured` correlation of months, and the common `years` behind it.
+
+    `of_days` is the same of single days, and `memories` has each station's `memory_of`. Where those are empty, every
+    shock is correlated as months are.
+    """
 
     measured: Floats
     years: Floats
+    of_days: Floats = field(default_factory=lambda: np.empty(0))
+    memories: Floats = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def is_daily(self) -> bool:
+        return len(self.memories) > 0
 
     @cached_property
     def correlations(self) -> Floats:
-        """Pairs are measured on different days, so together they may need repair to be any law's."""
-        values, vectors = np.linalg.eigh(self.measured)
-        repaired = (vectors * np.maximum(values, _LEAST_EIGENVALUE)[:, None]) @ vectors.swapaxes(1, 2)
-        scale = np.sqrt(repaired.diagonal(axis1=1, axis2=2))
-        return repaired / (scale[:, :, None] * scale[:, None])
+        return _repaired(self.measured)
 
     @cached_property
     def roots(self) -> Floats:
-        """Cholesky's, so that a station's scenarios depend only on the stations before it."""
-        return np.asarray(np.linalg.cholesky(self.correlations), np.float64)
+        """Of the noises' correlations. Cholesky's, so that a station's scenarios depend only on those before it."""
+        wanted = noise_correlations(self.of_days, self.measured, self.memories) if self.is_daily else self.measured
+        return np.asarray(np.linalg.cholesky(_repaired(wanted)), np.float64)
 
     @property
     def least_years(self) -> Floats:
@@ -67,12 +73,20 @@ def months_of(dates: Dates) -> Ints:
     return dates.astype("datetime64[M]").astype(np.int64) % 12
 
 
-def measure_dependence(stations: Sequence[DailySeries], until: date) -> Dependence:
-    """Pair by pair, on the common days of the `WINDOW_YEARS` up to `until`."""
-    months, by_month = months_of(date_range(_window_start(until), until)), []
-    means = np.array([_monthly_anomalies(series, until) for series in stations]).reshape(len(stations), len(months))
+def measure_dependence(stations: Sequence[DailySeries], until: date, memories: Sequence[Floats] = ()) -> Dependence:
+    """Pair by pair, on the common days of the `WINDOW_YEARS` up to `until`. Without `memories`, of months alone."""
+    months, own = months_of(date_range(_window_start(until), until)), [_anomalies(each, until) for each in stations]
+    of_months, counts = _correlations([means for _, means in own], months)
+    of_days = _correlations([days for days, _ in own], months)[0] if memories else np.empty(0)
+    years = counts / (_NEIGHBOURS @ np.diff(MONTH_STARTS))[:, None, None]
+    return Dependence(of_months, years, of_days, np.array(memories, np.float64))
+
+
+def _correlations(stations: Sequence[Floats], months: Ints) -> tuple[Floats, Floats]:
+    """By calendar month and pair, with the count of their common days."""
+    table, by_month = np.array(stations, np.float64).reshape(len(stations), len(months)), []
     for month in range(12):
-        days = means[:, months == month]
+        days = table[:, months == month]
         values, seen = np.nan_to_num(days), np.isfinite(days).astype(np.float64)
         by_month.append([seen @ seen.T, values @ seen.T, values**2 @ seen.T, values @ values.T])
     counts, sums, squares, products = np.tensordot(_NEIGHBOURS, by_month, 1).swapaxes(0, 1)
@@ -80,7 +94,15 @@ def measure_dependence(stations: Sequence[DailySeries], until: date) -> Dependen
     spreads = np.sqrt(np.maximum(squares - centred * sums, 0.0))
     measured = (products - centred * sums.swapaxes(1, 2)) / np.maximum(spreads * spreads.swapaxes(1, 2), 1e-12)
     measured[:, *np.diag_indices(len(stations))] = 1.0
-    return Dependence(measured.clip(-1.0, 1.0), counts / (_NEIGHBOURS @ np.diff(MONTH_STARTS))[:, None, None])
+    return measured.clip(-1.0, 1.0), counts
+
+
+def _repaired(correlations: Floats) -> Floats:
+    """Pairs are measured on different days, so together they may need repair to be any law's."""
+    values, vectors = np.linalg.eigh(correlations)
+    repaired = (vectors * np.maximum(values, _LEAST_EIGENVALUE)[:, None]) @ vectors.swapaxes(1, 2)
+    scale = np.sqrt(repaired.diagonal(axis1=1, axis2=2))
+    return repaired / (scale[:, :, None] * scale[:, None])
 
 
 def _window_start(until: date) -> date:
@@ -88,18 +110,27 @@ def _window_start(until: date) -> date:
 
 
 @lru_cache(maxsize=128)
-def _monthly_anomalies(series: DailySeries, until: date) -> Floats:
-    """Centred means of the standardised anomalies. They use no model, so every set on a station has the same."""
+def _anomalies(series: DailySeries, until: date) -> Floats:
+    """The days' normal scores, and the centred means of the standardised anomalies. They use no model."""
     values = series.between(_window_start(until), until).values
     seen, anomalies = np.isfinite(values), np.zeros(len(values))
     if seen.sum() < DAYS_PER_YEAR:
-        return np.full(len(values), np.nan)
+        return np.full((2, len(values)), np.nan)
     design = _design(until)[seen]
     residuals = values[seen] - _fitted(design, values[seen])
     variance = _fitted(design[:, 1:], residuals**2)
     anomalies[seen] = residuals / np.sqrt(np.maximum(variance, max(_LEAST_VARIANCE * variance.mean(), 1e-12)))
     totals, counts = (np.convolve(each, np.ones(MONTH_DAYS), "same") for each in (anomalies, seen))
-    return np.where(counts >= _LEAST_DAYS, totals / np.maximum(counts, 1), np.nan)
+    return np.where([seen, counts >= _LEAST_DAYS], [_normal_scores(anomalies, seen, until), totals / np.maximum(counts, 1)], np.nan)
+
+
+def _normal_scores(anomalies: Floats, seen: np.ndarray, until: date) -> Floats:
+    """By rank in their calendar month. It is normals that scenarios correlate, before any shape or map bends them."""
+    months, scores = months_of(date_range(_window_start(until), until)), np.zeros(len(anomalies))
+    for month in range(12):
+        own = np.flatnonzero(seen & (months == month))
+        scores[own[anomalies[own].argsort()]] = special.ndtri((np.arange(len(own)) + 0.5) / max(len(own), 1))
+    return scores
 
 
 @lru_cache(maxsize=4)

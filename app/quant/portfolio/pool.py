@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.quant.arrays import Floats
+from app.quant.arrays import Floats, Ints
 from app.quant.caching import cached_property
 from app.quant.compiled import LANES
 from app.quant.pricing.monte_carlo.kernels.joint import POOL
@@ -17,15 +17,21 @@ from app.quant.pricing.monte_carlo.kernels.noise import Singles
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """`roots` are those of each calendar month's correlations."""
+    """`roots` are those of a `Dependence`."""
 
     roots: Floats
     seed: int
 
-    def of_station(self, station: int) -> Singles:
-        """A row a calendar month."""
-        draws = self.roots[:, station] @ self._whitening @ self._normals
-        return np.hstack([draws, draws[:, :LANES]]).astype(np.float32)
+    @property
+    def has_passing_noise(self) -> bool:
+        return len(self.roots) > 12
+
+    def of_station(self, station: int, rows: Ints) -> Singles:
+        """A row for each of the roots. Only `rows` are filled, and the others take no memory."""
+        pool, rows = np.zeros((len(self.roots), POOL + LANES), np.float32), np.unique(rows)
+        pool[rows, :POOL] = self.roots[rows, station] @ self._whitening @ self._normals
+        pool[rows, POOL:] = pool[rows, :LANES]
+        return pool
 
     @cached_property
     def _normals(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Joint scenarios: each station follows its own model, on shocks that are correlated as its months have been.
+"""Joint scenarios: each station follows its own model, on shocks that are correlated as `noises.py` says.
 
 Fits split the same weather into fast and slow in different ways. So each day's two shocks are turned until one of them
 carries all of a 30-day total, and it is that one which is matched between stations.
@@ -21,7 +21,8 @@ from app.quant.models.forward_law import ForwardLaw, forward_law
 from app.quant.models.gaussian import GaussianView
 from app.quant.models.parameters import Parameters
 from app.quant.models.state import State
-from app.quant.portfolio.dependence import MONTH_DAYS, months_of
+from app.quant.portfolio.dependence import months_of
+from app.quant.portfolio.noises import FILTERS, split_angle
 from app.quant.portfolio.pool import Pool
 from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.monte_carlo.fixings import fixings_of
@@ -29,6 +30,7 @@ from app.quant.pricing.monte_carlo.kernels.joint import (
     SHOCKS_A_DAY,
     SPLIT,
     TOTAL,
+    VARIANCE,
     Drivers,
     add_weighted_draws,
     draw_anomalies,
@@ -37,6 +39,7 @@ from app.quant.pricing.monte_carlo.kernels.joint import (
 from app.quant.pricing.monte_carlo.kernels.noise import Singles
 from app.quant.pricing.monte_carlo.kernels.settlement import Fixings
 from app.quant.pricing.monte_carlo.scheme import path_scheme, step_bias, steps_a_day, steps_for_any_index
+from app.quant.recursions import decayed_sums_ahead
 
 # Stored scenarios serve only under the same number. Raise it with any change to what scenario n is.
 SCHEME = 2
@@ -105,15 +108,17 @@ class SitePaths:
         loadings, doubts = _aligned_loadings(_long_view(site, max(days, _LONG_DAYS)).law.loadings, days)
         self.view = view = GaussianView(replace(site.law(days), loadings=loadings))
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)
-        law, angles, (months, counters) = view.law, _angles(view), _draws(site, days)
+        law, angles, (months, counters) = view.law, _angles(view), _draws(site, days, pool.has_passing_noise)
         self.drivers = Drivers(
-            pool=pool.of_station(site.station),
+            pool=pool.of_station(site.station, months),
             months=months,
             counters=counters,
             station=site.station,
             turns=np.column_stack([np.cos(angles), np.sin(angles), law.daily_rho]).astype(f32),
             doubts=np.ascontiguousarray(doubts, f32),
             start_share=f32(law.slow_decay * np.sqrt(max(law.slow_start, 0.0) / law.slow_variance[0])),
+            filters=(FILTERS if pool.has_passing_noise else np.eye(3)).astype(f32),
+            late_days=site.lag,
         )
 
     def exposure(self, weights: Floats) -> Floats:
@@ -124,8 +129,10 @@ class SitePaths:
         slow = slow if len(slow) else np.zeros(days)
         start, slow[0] = slow[0] * drivers.start_share, slow[0] * np.sqrt(1 - drivers.start_share**2)
         (cosine, sine, _), daily = drivers.turns.T, np.zeros((days, SHOCKS_A_DAY))
+        late, later = (_before_filters(part, drivers.filters) for part in np.split(fast, [drivers.late_days]))
+        fast, daily[:, VARIANCE] = np.hstack([late[0], later[0]])
         daily[:, TOTAL], daily[:, SPLIT] = cosine * fast + sine * slow, cosine * slow - sine * fast
-        return np.concatenate([loadings @ drivers.doubts, [start], daily.ravel()])
+        return np.concatenate([loadings @ drivers.doubts, [start], daily.ravel(), [late[1], later[1]]])
 
 
 class Scenarios:
@@ -180,12 +187,21 @@ def seconds_a_scenario(steps: int, fixings: int) -> float:
     return _SECONDS_A_STEP * steps + _SECONDS_A_FIXING * fixings
 
 
-def _draws(site: Site, days: int) -> tuple[Ints, Ints]:
-    """For each draw: the calendar month whose correlations it has, and its counter, which all sites share."""
+def _draws(site: Site, days: int, has_passing_noise: bool) -> tuple[Ints, Ints]:
+    """For each draw: the row of the pool whose correlations it has, and its counter, which all sites share."""
     doubts, daily = np.append((_STRETCHES[:-1] + _STRETCHES[1:]) // 2, 0), np.arange(days) - site.lag
-    ahead = np.concatenate([doubts, daily.repeat(SHOCKS_A_DAY)])
+    ahead = np.concatenate([doubts, daily.repeat(SHOCKS_A_DAY), [0, 0]])
+    is_passing = np.concatenate([0 * doubts, np.tile(np.arange(SHOCKS_A_DAY) == VARIANCE, days), [1, 1]])
+    rows = months_of(np.datetime64(site.state.day) + site.lag + 1 + ahead) + 12 * has_passing_noise * is_passing
     shocks = len(doubts) + SHOCKS_A_DAY * (daily % _PAST_DAYS)[:, None] + np.arange(SHOCKS_A_DAY)
-    return months_of(np.datetime64(site.state.day) + site.lag + 1 + ahead), np.append(np.arange(len(doubts)), shocks)
+    carried = len(doubts) + SHOCKS_A_DAY * _PAST_DAYS + np.arange(2)
+    return rows, np.concatenate([np.arange(len(doubts)), shocks.ravel(), carried])
+
+
+def _before_filters(exposure: Floats, filters: Singles) -> tuple[Floats, float]:
+    """From a sum's exposure to consecutive days' shocks: that to each day's two noises, and to what is carried in."""
+    carried = decayed_sums_ahead(np.append(filters[0, 2] * exposure, 0.0), float(filters[2, 2]))
+    return np.outer(filters[0, :2], exposure) + np.outer(filters[2, :2], carried[1:]), float(carried[0])
 
 
 def _in_blocks(numbers: Ints) -> Ints:
@@ -195,10 +211,9 @@ def _in_blocks(numbers: Ints) -> Ints:
 
 
 def _angles(view: GaussianView) -> Floats:
-    """By day: the arctangent of what the slow shock adds to a month's total, over what the fast one does."""
-    law, fast, slow = view.law, view.decay, view.law.slow_decay
-    by_fast = np.sqrt(view.mean_variance * (1 - fast**2) / (2 * law.kappa)) * (1 - fast**MONTH_DAYS) / (1 - fast)
-    return np.arctan2(law.slow_amplitude * np.sqrt(1 - slow**2) * (1 - slow**MONTH_DAYS) / (1 - slow), by_fast)
+    law, fast, slow = view.law, view.decays, view.law.slow_decay
+    fast_shock = np.sqrt(view.mean_variance * (1 - fast**2) / (2 * law.daily_kappa))
+    return split_angle(fast_shock, fast, law.slow_amplitude * np.sqrt(1 - slow**2), slow)
 
 
 @lru_cache(maxsize=128)

@@ -30,14 +30,14 @@ def book_notices(run: BookRun, valued: Valued, stations: list[dict[str, Any]], r
     request, trivial = run.book.request, _TRIVIAL * sum(_stake(line, mark) for line, mark, _ in valued)
     yield from scenario_notices(request.scenarios, request.risk_level)
     yield from _rare_notices(run, valued, risk)
-    yield from _hedge_notices(stations) if risk.std else ()
+    yield from _hedge_notices(stations) if risk.std and run.stations.by_months_alone else ()
     yield from run.stations.notices()
     live = [(line, mark) for line, mark, _ in valued if line.is_open and line.quantity]
     yield from model_mix_notices(cover for line, _ in live for cover in line.basket.held)
     yield from _refit_notices(live, trivial)
     risks = [(line.gross_risk(mark["std"]), line.basket.first) for line, mark, _ in valued]
     short = sum(own for own, cover in risks if cover.open_days < SHORT_COVER_DAYS)
-    if len(run.stations.sources) > 1 and short > _NOTABLY_SHORT * sum(own for own, _ in risks):
+    if run.stations.by_months_alone and short > _NOTABLY_SHORT * sum(own for own, _ in risks):
         yield short_cover_notice("Positions with much of the book's risk have")
     yield from _premium_notices(valued)
     yield from _currency_notices(run.book.currency, valued)

@@ -12,7 +12,7 @@ from app.quant.pricing.monte_carlo.series import simulate_series
 from app.quant.series import DailySeries
 from app.stations.record import Record
 from app.stations.service import create_station, store_observations
-from benchmarks.backtest import read_series
+from benchmarks.panel import read_series
 
 REAL = [
     "berlin_tempelhof",

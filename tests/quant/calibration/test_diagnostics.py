@@ -8,7 +8,7 @@ from app.quant.calibration.calibrate import calibrate
 from app.quant.calibration.options import Estimator, Model, Options
 from app.quant.models.paper import PARIS
 from app.quant.series import DailySeries
-from benchmarks.backtest import read_series
+from benchmarks.panel import read_series
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, real, simulated
 
 

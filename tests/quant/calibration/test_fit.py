@@ -13,7 +13,7 @@ from app.quant.errors import QuantError
 from app.quant.models.climate import covariance_of_sums, factor_variances
 from app.quant.models.paper import PARIS
 from app.quant.series import DailySeries
-from benchmarks.backtest import read_series
+from benchmarks.panel import read_series
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, simulated, with_gaps
 
 

@@ -11,7 +11,7 @@ from app.quant.history.burn import burn, index_history
 from app.quant.history.index_fit import gamma_fit, normal_fit
 from app.quant.portfolio.history import basket_history
 from app.quant.series import DailySeries
-from benchmarks.backtest import read_series
+from benchmarks.panel import read_series
 
 KEPT, YEARS, TODAY = 0.8, 1500, date(2021, 7, 10)
 NOISE = 0.06  # in a chance: 2.5 errors of so many years, with that of their trend

@@ -6,7 +6,7 @@ from scipy import stats
 
 from app.quant.history.trend import weighed_slope
 from app.quant.models.climate import TREND_SPREAD, USUAL_TREND
-from benchmarks.backtest import read_series
+from benchmarks.panel import read_series
 
 
 def noisy(years):

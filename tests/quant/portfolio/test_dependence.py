@@ -11,7 +11,7 @@ from app.quant.portfolio.pool import Pool
 from app.quant.pricing.monte_carlo.kernels.joint import POOL
 from app.quant.recursions import decayed_sums
 from app.quant.series import DailySeries
-from benchmarks.backtest import read_series
+from benchmarks.panel import read_series
 
 START, END = date(1986, 1, 1), date(2015, 12, 31)
 DAYS = pd.date_range(START, END)

@@ -33,22 +33,22 @@ def solve_riccati(
     nodes: Floats,
     weights: Floats,
     steps: NDArray[np.int64],
-    kappa: float,
+    kappa: Floats | float,
     K: float,
     eta2: float,
     leverage: Floats | float,
 ) -> Floats:
-    """Go back through days on which the weight starts at `weights`, in `steps` steps each; `leverage` is their rho eta.
+    """Go back through days on which the weight starts at `weights`, in `steps` steps each. `leverage` is rho eta.
 
     Returns, by day back: the factors of sigma^2 at that day's start, middle and end in a0, then a2 at its start; each
     as the real parts of a batch of nodes, then the imaginary ones. It stops early once nothing is left to add.
     """
     terms = np.zeros((len(weights), 4, 2 * NODES))
     a2 = np.zeros(2 * NODES)
-    gain, leverages = np.empty(6 * NODES), np.zeros(len(weights)) + leverage
+    gain, kappas, leverages = np.empty(6 * NODES), np.zeros(len(weights)) + kappa, np.zeros(len(weights)) + leverage
     for day in range(len(weights)):
         h = 1 / steps[day]
-        half_decay = np.exp(-kappa * h / 2)
+        half_decay = np.exp(-kappas[day] * h / 2)
         weight, lever = weights[day], leverages[day]
         for step in range(steps[day]):
             for node in range(NODES):

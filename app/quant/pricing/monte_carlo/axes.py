@@ -4,7 +4,7 @@ What the controls leave comes from paths with a high variance, or with a spell t
 period. So the variance's leading direction is shifted upwards, and the temperature's are widened.
 
 Under a large rho the variance's shocks are most of the weather, and none of that is integrated out. Their axes then
-follow the temperature, and the leading one is shifted towards the strike.
+follow the temperature, and the leading one is shifted towards the strike. So do a day shape's axes.
 """
 
 from functools import cache
@@ -32,7 +32,7 @@ NO_AXES = Axes(np.empty((0, 0), np.float32), np.empty(0, np.float32), np.empty(0
 
 @kept_on_first
 def noise_axes(view: GaussianView, weights: Floats) -> Axes:
-    count = min(max(len(weights) // _DAYS_AN_AXIS, _FEWEST_AXES), _MOST_AXES)
+    count = _axis_count(weights)
     # The first wave is the direction that is integrated out.
     waves, days = view.exposure(_waves(weights, count + 1)), len(weights)
     scale = 1 + _WIDENING * (1 - _levered_share(view)) / np.sqrt(count)
@@ -47,6 +47,18 @@ def noise_axes(view: GaussianView, weights: Floats) -> Axes:
 
 
 @kept_on_first
+def bent_axes(view: GaussianView, weights: Floats, integrated: Floats, aim: float) -> Axes:
+    """Under a day shape. The direction holds none of the fast noise, and its other rows are `integrated`."""
+    days, count = len(weights), _axis_count(weights)
+    waves = view.exposure(_waves(weights, count))
+    slow = np.zeros((int(len(view.law.slow_curvature) > 0), waves.shape[1]))
+    slow[:, days : 2 * days] = waves[0, days : 2 * days] if len(slow) else 0.0
+    directions = _orthonormal(np.vstack([np.append(np.zeros(days), integrated), waves[0], slow, waves[1:]]))[1:]
+    correlation = float(directions[0] @ waves[0] / np.linalg.norm(waves[0]))
+    return _aimed(directions, correlation * aim, 1 + _WIDENING / np.sqrt(count))
+
+
+@kept_on_first
 def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int, aim: float = 0.0) -> Axes:
     """`aim` is the standard score of the weighted sum of the anomalies from which on the payoffs pay, or else 0."""
     law = view.law
@@ -56,15 +68,12 @@ def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int, aim: float
     waves = _waves(weights, _LEVERED_AXES if share else _SHOCK_AXES)
     waves = np.hstack([np.zeros((len(waves), law.lead)), waves])
     if share:
-        a_day = law.daily_rho * np.sqrt(view.mean_variance) * (1 - view.decay) / law.kappa
-        moves = decayed_sums_ahead(waves, view.decay) * a_day
+        a_day = law.daily_rho * np.sqrt(view.mean_variance) * (1 - view.decays) / law.daily_kappa
+        moves = decayed_sums_ahead(waves, view.decays) * a_day
         correlation = float(np.linalg.norm(moves[0]) / np.linalg.norm(view.exposure(weights)))
         directions = np.repeat(_orthonormal(moves), steps_a_day, axis=1) / np.sqrt(steps_a_day)
-        axes = _axes(directions, _AIM * correlation * aim, 1 + _WIDENING * share / np.sqrt(len(moves)))
-        # This wide, no path's likelihood ratio passes e times the scale, so the other tail is still drawn.
-        axes.scales[0] = max(_AIMED_SCALE, np.sqrt(1 + axes.shifts[0] ** 2 / 2))
-        return axes
-    by_day = decayed_sums_ahead(waves, view.decay**2)
+        return _aimed(directions, correlation * aim, 1 + _WIDENING * share / np.sqrt(len(moves)))
+    by_day = decayed_sums_ahead(waves, view.decays**2)
     by_step = decayed_sums_ahead(np.repeat(by_day, steps_a_day, axis=1), np.exp(-law.K / steps_a_day))
     return _axes(_orthonormal(by_step), shift=_SHIFT, scale=1.0)
 
@@ -75,6 +84,17 @@ def sobol_points(noise_count: int, shock_count: int) -> Bits:
     pace = 1 if shock_count > _SHOCK_AXES else 2
     rank = np.concatenate([[2.25], np.arange(noise_count), pace * np.arange(shock_count) - 0.5])
     return sobol_sequence(SOBOL_POINTS)[np.argsort(np.argsort(rank))]
+
+
+def _axis_count(weights: Floats) -> int:
+    return min(max(len(weights) // _DAYS_AN_AXIS, _FEWEST_AXES), _MOST_AXES)
+
+
+def _aimed(directions: Floats, aim: float, scale: float) -> Axes:
+    axes = _axes(directions, _AIM * aim, scale)
+    # This wide, no path's likelihood ratio passes e times the scale, so the other tail is still drawn.
+    axes.scales[0] = max(_AIMED_SCALE, np.sqrt(1 + axes.shifts[0] ** 2 / 2))
+    return axes
 
 
 def _levered_share(view: GaussianView) -> float:

@@ -11,7 +11,7 @@ from app.quant.contracts.daily import COUNT, EXCESS, EXTREME, LEVEL, SPELL
 from app.quant.errors import QuantError
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.index_law import Underlying
-from app.quant.pricing.monte_carlo.axes import NO_AXES, noise_axes, shock_axes, sobol_points
+from app.quant.pricing.monte_carlo.axes import NO_AXES, bent_axes, noise_axes, shock_axes, sobol_points
 from app.quant.pricing.monte_carlo.kernels.blocks import (
     CONSTANT,
     DEEPER,
@@ -32,6 +32,7 @@ from app.quant.pricing.monte_carlo.spells import spell_mixture
 from app.quant.recursions import decayed_sums_ahead
 
 _DEPTHS = (0.5, 1.0)  # in daily standard deviations
+_LEAST_SLOPE = 1e-4  # of a day along the direction, in its standard deviations
 _FAR = 2.5  # standard deviations of the proxy
 # `python -m benchmarks.accuracy` checks the errors that follow from these.
 _STRATIFIED_BLIND_SPOT, _PREINTEGRATED_BLIND_SPOT = 0.03, 1e-3
@@ -61,10 +62,15 @@ def plan_controls(underlying: Underlying, payoffs: Payoffs, focus: Floats, steps
         * view.daily_std.mean()
         * index.unit.degrees_per_celsius
     )
-    direction = _direction(view, proxy.weights)
+    if (direction := _direction(view, proxy.weights)) is None:
+        return _as_drawn(underlying, payoffs, proxy)
     mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
     aim = 0.0 if means[:, PAYOFF].any() else _aim(underlying, proxy)
-    noise, shocks = noise_axes(view, proxy.weights), shock_axes(view, proxy.weights, steps_a_day, aim)
+    shocks = shock_axes(view, proxy.weights, steps_a_day, aim)
+    if len(view.law.shape):
+        noise = bent_axes(view, proxy.weights, direction.others, aim)
+    else:
+        noise = noise_axes(view, proxy.weights)
     sobol = sobol_points(len(noise.directions), len(shocks.directions))
     blind_spot = _PREINTEGRATED_BLIND_SPOT if smooth else _STRATIFIED_BLIND_SPOT
     plan = Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks)
@@ -166,13 +172,23 @@ def _proxy_options(underlying: Underlying, weights: Floats, strikes: Floats) -> 
 
 
 @kept_on_first
-def _direction(view: GaussianView, weights: Floats) -> Direction:
-    days = len(weights)
+def _direction(view: GaussianView, weights: Floats) -> Direction | None:
+    """None if no noise moves every day in a straight line."""
+    days, is_bent = len(weights), len(view.law.shape) > 0
     others = view.exposure(weights)
     others[: days + len(view.law.slow_curvature)] = 0.0  # the days must be straight along the direction
     if view.anomalies(others).min() < 0:
         # The index must rise along the direction, and an error of the fitted mean can move two seasons apart.
-        others[days + len(view.slow_amplitude) :] = 0.0
+        others[days + len(view.slow_amplitude) :] = _level_error(view) if is_bent else 0.0
     if view.anomalies(others).min() < 0:
         others[:] = 0.0  # nor may the echo of the slow factor pull the first days back
-    return Direction(weights, decayed_sums_ahead(weights, view.decay).copy(), others[days:], view.anomalies(others))
+    if is_bent and (view.anomalies(others) <= _LEAST_SLOPE * view.daily_std * np.linalg.norm(others)).any():
+        return None
+    reach = np.zeros(days) if is_bent else decayed_sums_ahead(weights, view.fixing_decays).copy()
+    return Direction(weights, reach, others[days:], view.anomalies(others))
+
+
+def _level_error(view: GaussianView) -> Floats:
+    """The loadings' noise that comes nearest to warming all the days alike."""
+    loadings = view.law.loadings
+    return np.linalg.lstsq(loadings, np.ones(len(loadings)), rcond=0.1)[0].astype(np.float64)

@@ -17,8 +17,10 @@ from scipy import special
 from app.quant.arrays import Floats
 from app.quant.caching import kept_on_first
 from app.quant.contracts.daily import COUNT, EXTREME, LEVEL
+from app.quant.models.day_shape import WIDTH
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.index_law import Underlying
+from app.quant.pricing.monte_carlo.kernels import paths
 from app.quant.pricing.monte_carlo.kernels.paths import Scheme, Step
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
@@ -44,7 +46,7 @@ def steps_a_day(view: GaussianView, slack: float = 1.0) -> int:
         return 1
     steps = max(
         _shake(view) / _MOST_SHAKE,
-        max(law.K, _largest_rho(view) * law.kappa) / _MOST_REVERSION,
+        max(law.K, _largest_rho(view) * law.daily_kappa[law.lead :].max()) / _MOST_REVERSION,
         np.sqrt(_skew_bias(view) / (slack * _MOST_SKEW_BIAS)),
         _FEWEST_STEPS / law.horizon,
     )
@@ -78,7 +80,7 @@ def _steps_within(view: GaussianView, day_bias: float, tolerated: float) -> int:
 def _day_biases(view: GaussianView) -> tuple[Floats, Floats]:
     """Of each day's law on one step a day: in general, and on its short side."""
     law, rho = view.law, view.law.daily_rho[view.law.lead :]
-    usual = _DAY_BIAS * np.sqrt(_shake(view)) * (law.K + law.kappa) ** 1.5 * rho**2
+    usual = _DAY_BIAS * np.sqrt(_shake(view)) * (law.K + law.daily_kappa[law.lead :]) ** 1.5 * rho**2
     return usual, usual / np.maximum(1 - rho**2, _LEAST_OWN_SHARE)
 
 
@@ -113,48 +115,54 @@ def _skew_bias(view: GaussianView) -> float:
 def path_scheme(view: GaussianView, steps: int) -> Scheme:
     """The scheme with `steps` steps a day."""
     law = view.law
-    kappa, K, eta, h = law.kappa, law.K, np.sqrt(law.eta2), 1 / steps
+    rates, rows = np.unique(law.daily_kappa, return_inverse=True)
+    kappa, K, eta, h = rates[:, None], law.K, np.sqrt(law.eta2), 1 / steps
     tau, measure = h * (_POINTS + 1) / 2, h * _WEIGHTS / 2
 
     def gathering(left: np.ndarray | float) -> np.ndarray:
-        return left * np.exp(-min(K, 2 * kappa) * left) * special.exprel(-abs(K - 2 * kappa) * left)
+        return left * np.exp(-np.minimum(K, 2 * kappa) * left) * special.exprel(-abs(K - 2 * kappa) * left)
+
+    def integral(kernel: Floats) -> Floats:
+        return (kernel @ measure)[..., None]
 
     shock, gathered, anomaly = np.exp(-K * tau), gathering(tau), np.exp(-kappa * tau)
-    shock_variance, anomaly_variance = measure @ shock**2, measure @ anomaly**2
-    end_weight = measure @ (gathered * shock) / shock_variance
-    shock_loading = measure @ (anomaly * shock) / shock_variance
+    shock_variance, anomaly_variance = integral(shock**2), integral(anomaly**2)
+    end_weight = integral(gathered * shock) / shock_variance
+    shock_loading = integral(anomaly * shock) / shock_variance
     bridge = gathered - end_weight * shock
-    bridge_std = np.sqrt(measure @ bridge**2)
-    bridge_loading = measure @ (anomaly * bridge) / bridge_std
+    bridge_std = np.sqrt(integral(bridge**2))
+    bridge_loading = integral(anomaly * bridge) / bridge_std
     explained = (shock_loading**2 * shock_variance + bridge_loading**2) / anomaly_variance
     decay, gain = np.exp(-K * h), h * special.exprel(-K * h)
 
     # sigma^2 is the parabola through each day's three values, integrated against each kernel.
     share = h * np.arange(1, steps + 1)[:, None] - tau
     parabola = np.stack([(1 - share) * (1 - 2 * share), 4 * share * (1 - share), share * (2 * share - 1)])
-    kernels = np.column_stack([K * shock, K * bridge, np.full_like(tau, steps)]) * measure[:, None]
-    forcing = law.sigma2 @ (parabola @ kernels).reshape(3, -1)
-
-    step = Step(
-        eta=f32(eta),
-        variance_decay=f32(decay),
-        variance_gain=f32(gain),
-        start_weight=f32(gathering(h) - end_weight * decay),
-        end_weight=f32(end_weight),
-        bridge=f32(eta * bridge_std / (2 * np.sqrt(anomaly_variance))),
-        shock_loading=f32(shock_loading),
-        bridge_loading=f32(bridge_loading / np.sqrt(anomaly_variance)),
-        own_share=f32(1 - min(explained, 1.0)),
-        own_correction=f32(shock_loading**2 * (shock_variance * gathering(h) / anomaly_variance - gain * decay)),
-        anomaly_decay=f32(np.exp(-kappa * h)),
+    bridged = (K * measure * bridge @ parabola.reshape(-1, len(tau)).T).reshape(-1, 3, steps)
+    forcing = (
+        law.sigma2 @ (parabola @ (K * measure * shock)),
+        np.einsum("dp,dps->ds", law.sigma2, bridged[rows]),
+        law.sigma2 @ (parabola @ (steps * measure)),
     )
-    return Scheme(
-        step=step,
+
+    columns = {
+        paths.START_WEIGHT: gathering(h) - end_weight * decay,
+        paths.END_WEIGHT: end_weight,
+        paths.BRIDGE: eta * bridge_std / (2 * np.sqrt(anomaly_variance)),
+        paths.SHOCK_LOADING: shock_loading,
+        paths.BRIDGE_LOADING: bridge_loading / np.sqrt(anomaly_variance),
+        paths.OWN_SHARE: 1 - np.minimum(explained, 1.0),
+        paths.OWN_CORRECTION: shock_loading**2 * (shock_variance * gathering(h) / anomaly_variance - gain * decay),
+        paths.DECAY: np.exp(-kappa * h),
+    }
+    scheme = Scheme(
+        step=Step(f32(eta), f32(decay), f32(gain)),
         start_variance=f32(law.variance),
-        forcing=np.column_stack([forcing.reshape(-1, 3), np.repeat(law.daily_rho, steps)]).astype(f32),
+        forcing=np.column_stack([*(each.ravel() for each in forcing), np.repeat(law.daily_rho, steps)]).astype(f32),
+        by_day=np.hstack([columns[place] for place in range(len(columns))]).astype(f32)[rows],
         steps_to_first_fixing=(law.lead + 1) * steps,
         steps_a_day=steps,
-        daily_decay=view.decay,
+        daily_decays=view.fixing_decays,
         slow_decay=float(law.slow_decay),
         slow_amplitude=np.ascontiguousarray(view.slow_amplitude),
         loadings=np.ascontiguousarray(law.loadings),
@@ -162,3 +170,7 @@ def path_scheme(view: GaussianView, steps: int) -> Scheme:
         slow_curvature=np.ascontiguousarray(law.slow_curvature),
         slow_echo=law.slow_echo,
     )
+    if not len(law.shape):
+        return scheme
+    curves = np.column_stack([view.innovation_std, 1 / (WIDTH * np.sqrt(view.fast_variance)), view.curves])
+    return scheme._replace(curves=curves.astype(f32))

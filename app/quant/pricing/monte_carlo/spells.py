@@ -9,6 +9,8 @@ from scipy import special
 
 from app.quant.arrays import Floats
 from app.quant.contracts.daily import COUNT, EXTREME
+from app.quant.models import day_shape
+from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.monte_carlo.kernels.noise import Mixture
 from app.quant.recursions import decayed_sums, decayed_sums_ahead
@@ -63,7 +65,8 @@ def _spells(underlying: Underlying, level: float) -> tuple[Floats, Floats]:
         if count:
             # Days scatter about their spell's mean, and the last of those that are wanted must still pass.
             apart = np.abs(day[:length, None] - day[:length])
-            scatter = spells @ underlying.view.daily_std * np.sqrt(1 - (underlying.view.decay**apart).mean())
+            alike = (underlying.view.fixing_decays.mean() ** apart).mean()
+            scatter = spells @ underlying.view.daily_std * np.sqrt(1 - alike)
             margin = scatter * special.ndtri(shortest / (length + 1))
         else:
             margin = wanted / index.unit.degrees_per_celsius * (length / (spells @ law.scale))
@@ -79,16 +82,24 @@ def _most_likely(underlying: Underlying, days: Floats, needs: Floats) -> tuple[F
     recent = slice(law.lead - before, None)
     rho, usual, kept = law.daily_rho[recent], np.sqrt(view.mean_variance[recent]), np.exp(-law.K)
     own_share, kick = np.sqrt(1 - rho**2), np.sqrt(law.eta2) / 2
-    left_by_night = np.sqrt(special.exprel(-2 * law.kappa))  # of a day's own shock
-    reach = left_by_night * decayed_sums_ahead(np.pad(days, ((0, 0), (before, 0))), view.decay)
+    left_by_night = np.sqrt(special.exprel(-2 * law.daily_kappa[recent]))  # of a day's own shock
+
+    def reach_of(weights: Floats) -> Floats:
+        return left_by_night * decayed_sums_ahead(np.pad(weights, ((0, 0), (before, 0))), view.decays[recent])
+
+    reach, missed = reach_of(days), 0.0
     exposure = view.exposure(days)[:, law.fixings :]
     curvature = days * law.slow_curvature if len(law.slow_curvature) else np.empty((len(days), 0))
     bent = curvature.shape[1]
     own, shocks, others = np.zeros_like(reach), np.zeros_like(reach), np.zeros_like(exposure)
     for _ in range(_ROUNDS):
         root = np.maximum(usual + kick * (decayed_sums(shocks, kept) - shocks / 2), usual / 2)
+        if len(law.shape):
+            fast = decayed_sums(left_by_night * root * own, view.decays[recent])[:, before:]
+            steepness, offset = _tangents(view, fast)
+            reach, missed = reach_of(days * steepness), (days * offset).sum(axis=1)
         pushes = reach * (rho * shocks + own_share * own)
-        total, slopes = (root * pushes).sum(axis=1) + (exposure * others).sum(axis=1), exposure.copy()
+        total, slopes = missed + (root * pushes).sum(axis=1) + (exposure * others).sum(axis=1), exposure.copy()
         if bent:
             slow = decayed_sums(law.slow_shocks * others[:, :bent], law.slow_decay)
             total += (curvature * (slow**2 - law.slow_variance)).sum(axis=1)
@@ -102,3 +113,11 @@ def _most_likely(underlying: Underlying, days: Floats, needs: Floats) -> tuple[F
     # The days up to the first fixing share one row of noise.
     first = underlying.index.type.side * np.linalg.norm(own[:, : before + 1], axis=1)
     return np.column_stack([first, own[:, before + 1 :], others]), shocks
+
+
+def _tangents(view: GaussianView, fast: Floats) -> tuple[Floats, Floats]:
+    """The slope and the intercept of each day's shape, at these fast anomalies."""
+    stds = np.sqrt(view.fast_variance)
+    bases = day_shape.basis(fast / stds), day_shape.basis_slopes(fast / stds) / stds
+    values, slopes = (np.einsum("dk,ksd->sd", view.curves, basis) for basis in bases)
+    return slopes, values - slopes * fast

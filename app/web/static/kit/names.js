@@ -14,8 +14,13 @@ const FIT_OPTIONS = [
   "variance_harmonics",
   "seasonal_trend",
   "seasonal_skew",
+  "day_shape",
+  "seasonal_kappa",
+  "spread_trend",
+  "wander",
   "level_doubt",
 ];
+const TWO_FACTOR_ONLY = /seasonal|map|doubt|shape|spread|wander/;
 const namesByList = new WeakMap();
 
 /** Names by id. Where several have one `name`, each of `details` in turn is added if it tells some of them apart. */
@@ -95,7 +100,7 @@ export function named(items, nameOf) {
 
 /** Each option that its fit had, as the form has it. */
 export function describeOptions(set) {
-  const offered = set.model === "two_factor" ? FIT_OPTIONS : FIT_OPTIONS.filter((each) => !/seas|map|doubt/.test(each));
+  const offered = FIT_OPTIONS.filter((each) => set.model === "two_factor" || !TWO_FACTOR_ONLY.test(each));
   return offered.map((option) => describeOption(set, option)).filter(Boolean);
 }
 

@@ -230,7 +230,7 @@ def simulate_blocks(
                 has_variance = True
             simulate_anomalies(scheme, drift, spread, noise, anomalies)
             if not as_drawn:
-                split_along(controls.direction, scheme.daily_decay, spread, noise, anomalies, slopes)
+                split_along(controls.direction, scheme.daily_decays, spread, noise, anomalies, slopes)
                 weighted_sum(controls.direction.weights, 1.0, slopes, rate)
                 stratify(points[0], draws)
             if not plain:

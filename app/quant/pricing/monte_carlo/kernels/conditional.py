@@ -34,18 +34,18 @@ class Direction(NamedTuple):
 
 @inlined
 def split_along(
-    direction: Direction, daily_decay: float, spread: Singles, noise: Singles, anomalies: Floats, slopes: Floats
+    direction: Direction, decays: Floats, spread: Singles, noise: Singles, anomalies: Floats, slopes: Floats
 ) -> None:
     """Take the direction's part out of `anomalies`, and fill each day's slope along it."""
     fixings = len(anomalies)
     drawn, variance, carried = np.zeros(LANES), np.zeros(LANES), np.zeros(LANES)
     for day in range(fixings):
-        reach, covariance = direction.reach[day], direction.covariance[day]
+        reach, covariance, decay = direction.reach[day], direction.covariance[day], decays[day]
         for lane in range(LANES):
             share = reach * spread[day, lane]
             drawn[lane] += share * noise[day, lane]
             variance[lane] += share * share
-            carried[lane] = daily_decay * carried[lane] + share * spread[day, lane]
+            carried[lane] = decay * carried[lane] + share * spread[day, lane]
             slopes[day, lane] = carried[lane] + covariance
     for row in range(len(direction.others)):
         share = direction.others[row]

@@ -15,6 +15,7 @@ from app.quant.pricing.monte_carlo.kernels.settlement import Fixings, is_plain_s
 
 POOL = 2**15  # draws for each calendar month
 # A day's shocks: the one that a month's total follows, the variance's, and the one that splits fast from slow.
+# Under filters, the second is the passing noise, and they give the variance another.
 TOTAL, VARIANCE, SPLIT, SHOCKS_A_DAY = range(4)
 _DAILY, _WITHIN_DAY, _OWN = range(3)  # streams of random numbers
 _MOST_STEPS = 128
@@ -23,15 +24,18 @@ Keys = NDArray[np.uint64]
 
 
 class Drivers(NamedTuple):
-    """A scenario's draws are a row for each doubt, one for the slow factor's start, and then `SHOCKS_A_DAY` a day."""
+    """A scenario's draws are a row for each doubt, one for the slow factor's start, `SHOCKS_A_DAY` a day, and then what
+    the filters carry into the first day and into the day after the valuation date."""
 
-    pool: Singles  # a row a calendar month, with its first LANES again at the end
-    months: Ints  # of each draw
+    pool: Singles  # a row for each calendar month of each noise, with its first LANES again at the end
+    months: Ints  # each draw's row of the pool
     counters: Ints  # of each draw: stations that start on different days read the same draws on the same date
     station: int  # its place among the stations
     turns: Singles  # by day: the cosine and sine of the angle from the fast shock to the total's, and rho
     doubts: Singles  # from the doubts' draws to the noise of the law's loadings
     start_share: f32  # of the first day's slow factor, that the doubt about its start makes
+    filters: Singles  # from the fast draw, the variance's and what is carried, to the same three
+    late_days: int  # those up to the valuation date
 
 
 class Block(NamedTuple):
@@ -87,10 +91,20 @@ def _tilted(drivers: Drivers, block: Block, first: int, draws: Singles) -> None:
 
 
 @inlined
+def _row(matrix: Singles, row: int) -> tuple[f32, f32, f32]:
+    return matrix[row, 0], matrix[row, 1], matrix[row, 2]
+
+
+@inlined
 def _daily_noise(drivers: Drivers, block: Block, has_slow: bool, steps: int, noise: Singles, shocks: Singles) -> None:
     """Fill the days' rows of `noise`, and add each day's shock to the variance's `shocks`, which sum to 0 over it."""
     days, a_step, draws = len(drivers.turns), f32(1 / np.sqrt(steps)), np.empty((SHOCKS_A_DAY, LANES), f32)
+    carried, filters = np.empty((1, LANES), f32), drivers.filters
+    (a, b, c), (d, e, f), (g, h, i) = _row(filters, 0), _row(filters, 1), _row(filters, 2)
     for day in range(days):
+        # Afresh after the valuation date, so that a late station has the others' shocks from there on.
+        if day == 0 or day == drivers.late_days:
+            _tilted(drivers, block, len(drivers.months) - 1 - (day < drivers.late_days), carried)
         _tilted(drivers, block, drivers.doubts.shape[1] + 1 + SHOCKS_A_DAY * day, draws)
         cosine, sine, rho = drivers.turns[day, 0], drivers.turns[day, 1], drivers.turns[day, 2]
         apart = np.sqrt(f32(1) - rho * rho)
@@ -98,7 +112,8 @@ def _daily_noise(drivers: Drivers, block: Block, has_slow: bool, steps: int, noi
             for lane in range(LANES):
                 noise[days + day, lane] = sine * draws[TOTAL, lane] + cosine * draws[SPLIT, lane]
         for lane in range(LANES):
-            fast, other = cosine * draws[TOTAL, lane] - sine * draws[SPLIT, lane], draws[VARIANCE, lane]
+            x, y, z = cosine * draws[TOTAL, lane] - sine * draws[SPLIT, lane], draws[VARIANCE, lane], carried[0, lane]
+            fast, other, carried[0, lane] = a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
             noise[day, lane], draws[VARIANCE, lane] = apart * fast - rho * other, a_step * (rho * fast + apart * other)
         for step in range(day * steps, (day + 1) * steps):
             for lane in range(LANES):

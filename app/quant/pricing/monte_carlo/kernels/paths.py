@@ -15,19 +15,19 @@ _QUADRATIC_UP_TO = f32(1.5)  # Andersen's switching level
 
 
 class Step(NamedTuple):
-    """The coefficients that all steps share. Those that depend on rho are for rho = 1."""
+    """The variance's coefficients, which all steps share."""
 
     eta: f32
     variance_decay: f32
     variance_gain: f32  # (1 - variance_decay) / K
-    start_weight: f32  # of the variance at each end of a step, in the variance that the anomaly gathers over it
-    end_weight: f32
-    bridge: f32  # spread of the root of that gathered variance, given both ends
-    shock_loading: f32  # of the anomaly, on the variance's shock and on its bridge
-    bridge_loading: f32
-    own_share: f32  # of the gathered variance, left to the anomaly's own noise
-    own_correction: f32
-    anomaly_decay: f32
+
+
+# The anomaly's coefficients in a day's steps. Those that depend on rho are for rho = 1.
+START_WEIGHT, END_WEIGHT = 0, 1  # of the variance at each end of a step, in the variance that the anomaly gathers
+BRIDGE = 2  # spread of the root of that gathered variance, given both ends
+SHOCK_LOADING, BRIDGE_LOADING = 3, 4  # of the anomaly, on the variance's shock and on its bridge
+OWN_SHARE, OWN_CORRECTION = 5, 6  # of the gathered variance, left to the anomaly's own noise
+DECAY = 7
 
 
 class Scheme(NamedTuple):
@@ -35,15 +35,18 @@ class Scheme(NamedTuple):
     start_variance: f32
     # By step: sigma^2's contribution to the variance at its end and to the variance gathered over it, sigma^2, and rho.
     forcing: Singles
+    by_day: Singles  # the anomaly's coefficients
     steps_to_first_fixing: int
     steps_a_day: int
-    daily_decay: float
+    daily_decays: Floats  # by fixing
     slow_decay: float
     slow_amplitude: Floats  # empty without a slow factor
     loadings: Floats
     slow_start: float = 0.0
     slow_curvature: Floats = np.empty(0)  # empty where the slow factor is Gaussian
     slow_echo: Floats = np.empty(0)
+    # Only under a day shape, by fixing: the innovation's spread, y for each Celsius of X, and the curve's coefficients.
+    curves: Singles = np.empty((0, 7), f32)
 
 
 @inlined
@@ -64,7 +67,12 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
 
     The days before the period make one innovation, since only their sum is ever seen.
     """
-    step = scheme.step
+    if len(scheme.curves):
+        for fixing in range(len(drift)):
+            for lane in range(LANES):
+                drift[fixing, lane], spread[fixing, lane] = 0, scheme.curves[fixing, 0]
+        return
+    step, by_day = scheme.step, scheme.by_day
     variance, later, surprise = np.full(LANES, scheme.start_variance), np.empty(LANES, f32), np.empty(LANES, f32)
     mean, gathered, bridges = np.empty(LANES, f32), np.empty(LANES, f32), np.empty(LANES, f32)
     half_root = f32(0.5) * np.sqrt(step.variance_gain)
@@ -75,9 +83,12 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
             mean[lane], gathered[lane] = 0, 0
         for _ in range(scheme.steps_a_day if fixing else scheme.steps_to_first_fixing):
             to_end, to_gathered, level = scheme.forcing[now, 0], scheme.forcing[now, 1], scheme.forcing[now, 2]
-            rho = scheme.forcing[now, 3]
-            own_share, own_correction = f32(1) - rho * rho * (f32(1) - step.own_share), rho * rho * step.own_correction
-            shock_loading, bridge_loading = rho * step.shock_loading, rho * step.bridge_loading
+            rho, day = scheme.forcing[now, 3], now // scheme.steps_a_day
+            start_weight, end_weight = by_day[day, START_WEIGHT], by_day[day, END_WEIGHT]
+            bridge_spread, decay = by_day[day, BRIDGE], by_day[day, DECAY]
+            own_share = f32(1) - rho * rho * (f32(1) - by_day[day, OWN_SHARE])
+            own_correction = rho * rho * by_day[day, OWN_CORRECTION]
+            shock_loading, bridge_loading = rho * by_day[day, SHOCK_LOADING], rho * by_day[day, BRIDGE_LOADING]
             floor = f32(0.5) * (to_end - kick * kick)
             if floor >= 0:  # K sigma^2 >= eta^2 / 4: the Ninomiya-Victoir step
                 for lane in range(LANES):
@@ -92,18 +103,29 @@ def simulate_variance(scheme: Scheme, generators: Bits, shocks: Singles, drift: 
                     surprise[lane] = (later[lane] - kept - to_end) / step.eta
             fill_irwin_hall(generators, bridges)
             for lane in range(LANES):
-                expected = max(step.start_weight * variance[lane] + step.end_weight * later[lane] + to_gathered, _TINY)
+                expected = max(start_weight * variance[lane] + end_weight * later[lane] + to_gathered, _TINY)
                 root, bridge = np.sqrt(expected), bridges[lane]
-                bridged = root + step.bridge * bridge
-                total = bridged * bridged * expected / (expected + step.bridge * step.bridge)
+                bridged = root + bridge_spread * bridge
+                total = bridged * bridged * expected / (expected + bridge_spread * bridge_spread)
                 own = max(own_share * total + own_correction * (variance[lane] - level), _TINY)
-                gathered[lane] = step.anomaly_decay * step.anomaly_decay * gathered[lane] + own
+                gathered[lane] = decay * decay * gathered[lane] + own
                 moved = shock_loading * surprise[lane] + bridge_loading * root * bridge
-                mean[lane] = step.anomaly_decay * mean[lane] + moved
+                mean[lane] = decay * mean[lane] + moved
                 variance[lane] = later[lane]
             now += 1
         for lane in range(LANES):
             drift[fixing, lane], spread[fixing, lane] = mean[lane], np.sqrt(gathered[lane])
+
+
+@inlined
+def _bend(curves: Singles, day: int, anomalies: Floats) -> None:
+    """See `models/day_shape.py`."""
+    per_celsius, level, slope = curves[day, 1], curves[day, 2], curves[day, 3]
+    lean, shoulder, tilt = curves[day, 4], curves[day, 5], curves[day, 6]
+    for lane in range(LANES):
+        y = per_celsius * f32(anomalies[day, lane])
+        square = f32(1) + y * y
+        anomalies[day, lane] = level + slope * y + (lean * square + shoulder * y + tilt) / np.sqrt(square)
 
 
 @inlined
@@ -114,9 +136,12 @@ def simulate_anomalies(scheme: Scheme, drift: Singles, spread: Singles, noise: S
     kept, slow_variance = scheme.slow_decay**2, scheme.slow_start
     in_threes = scheme.loadings.shape[1] - scheme.loadings.shape[1] % 3
     for day in range(fixings):
+        decay = scheme.daily_decays[day]
         for lane in range(LANES):
-            fast[lane] = scheme.daily_decay * fast[lane] + (drift[day, lane] + spread[day, lane] * noise[day, lane])
+            fast[lane] = decay * fast[lane] + (drift[day, lane] + spread[day, lane] * noise[day, lane])
             anomalies[day, lane] = fast[lane]
+        if len(scheme.curves):
+            _bend(scheme.curves, day, anomalies)
         if slow_rows:
             slow_variance = kept * slow_variance + (1 - kept)
             slow_gain, amplitude = np.sqrt(1 - kept if day else slow_variance), scheme.slow_amplitude[day]

@@ -1,0 +1,37 @@
+"""The trend in the spread of days. Cold spells have warmed faster than winters have (Screen, 2014)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from app.quant.arrays import Floats
+from app.quant.calendar import DAYS_PER_YEAR, DECADE
+from app.quant.calibration.record import Record
+from app.quant.calibration.statistics import moving_means, posterior, without_gaps
+from app.quant.models.climate import towards_summer
+from app.quant.models.cycle import Cycle, year_design
+from app.quant.models.parameters import Parameters, SpreadTrend
+
+# Of log sigma, a decade.
+_IN_WINTER, _IN_SUMMER = -0.03, 0.0
+_DOUBT = 0.01  # of the level and of each harmonic
+_SEASON, _LARGEST_SCORE = 61, 5.0
+_LEAST_SCATTER = 6.0  # the variance that a day's square counts for, as days are alike
+
+
+def fit_spread_trend(parameters: Parameters, record: Record, anomaly: Floats) -> Parameters:
+    """From the days' squares about their own season's mean, so that one cold winter does not pass for a wild one."""
+    squares = (anomaly - moving_means(anomaly, _SEASON, least_seen=0.5)) ** 2
+    squares = np.minimum(squares / Cycle.fit(squares, 3).at_least(0.05).over(len(squares)), _LARGEST_SCORE**2)
+    seen = np.isfinite(squares)
+    days = np.flatnonzero(np.isfinite(anomaly))
+    middle = int(days[np.abs(days - days.mean()).argmin()])
+    design = (
+        np.resize(year_design(1), (len(squares), 3)) * (2 * seen * (np.arange(len(squares)) - middle) / DECADE)[:, None]
+    )
+    excess, gram = without_gaps(squares - 1), design.T @ design
+    blocks = (design * excess[:, None]).reshape(-1, DAYS_PER_YEAR // 5, 3).sum(axis=1)
+    scatter = max(np.trace(blocks.T @ blocks) / np.trace(gram), _LEAST_SCATTER)
+    usual = np.array([_IN_SUMMER + _IN_WINTER, *(_IN_SUMMER - _IN_WINTER) * towards_summer(parameters)]) / 2
+    trend = posterior(usual, _DOUBT**2 * np.eye(3), gram, excess @ design, scatter * gram)[0]
+    return replace(parameters, spread_trend=SpreadTrend(record.date_of(middle), *trend.tolist()))

@@ -1,0 +1,1 @@
+"""The report card: every family of cover on real weather, out of sample."""
