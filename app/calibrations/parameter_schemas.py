@@ -11,18 +11,15 @@ from app.quant.models.quantile_map import SCORES
 from app.schemas import Day, Schema
 
 LARGEST_LEVEL_DOUBT = 5
-WANDER_TERMS = 3
 _MOST_COEFFICIENTS = 4 + 2 * MOST_HARMONICS
 
 _Degrees = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], Field(max_length=MOST_HARMONICS)]
 _Variances = Annotated[list[Annotated[float, Field(ge=-2000, le=2000)]], Field(max_length=MOST_HARMONICS)]
 _Covariance = Annotated[float, Field(ge=-1000, le=1000)]
 _CovarianceRow = Annotated[list[_Covariance], Field(max_length=_MOST_COEFFICIENTS)]
-_WanderRow = Annotated[list[_Covariance], Field(max_length=_MOST_COEFFICIENTS + WANDER_TERMS)]
 _KappaWaves = Annotated[list[Annotated[float, Field(ge=-1, le=1)]], Field(max_length=KAPPA_HARMONICS)]
 _Shape = Annotated[list[Annotated[float, Field(ge=-20, le=20)]], Field(min_length=TERMS, max_length=TERMS)]
 _SpreadTrend = Annotated[float, Field(ge=-0.2, le=0.2)]
-_Offset = Annotated[float, Field(ge=-20, le=20)]
 _Skew = Annotated[float, Field(ge=-LARGEST_SKEW, le=LARGEST_SKEW)]
 _Trend = Annotated[float, Field(ge=-0.05, le=0.05)]
 _Quantiles = Annotated[
@@ -67,27 +64,19 @@ class SpreadTrendValues(Schema):
 
 
 class WanderValues(Schema):
-    """How far s(t) lies off its line. Away from `day` that fades, and the doubt about the level grows."""
+    """How far the summers lie above the line of s(t). Away from `day` that fades, and the doubt about it grows."""
 
     day: Day
     """The day on which it is known best: the last that was fitted."""
-    level: _Offset
-    """On that day and averaged over the year, in C."""
-    sine: _Offset
-    """The sine coefficient of its annual harmonic, in C."""
-    cosine: _Offset
-    """The cosine coefficient of that harmonic, in C."""
+    level: float = Field(ge=-20, le=20)
+    """As it stood on that day, in C at midsummer."""
     years: float = Field(ge=0.1, le=1000)
     """The time in which it fades by a factor of e."""
     spread: float = Field(ge=0, le=LARGEST_LEVEL_DOUBT)
-    """The standard deviation of `level` in the long run, in C."""
-    seasonal_spread: float = Field(ge=0, le=LARGEST_LEVEL_DOUBT)
-    """That of `sine` and of `cosine`, in C."""
-    covariance: list[_WanderRow] | None = Field(
-        default=None, min_length=WANDER_TERMS, max_length=WANDER_TERMS, exclude_if=_is_none
-    )
-    """A row each for the errors in `level`, `sine` and `cosine`: their covariances with those of `mean_covariance`,
-    and then with each other. Without it they are known."""
+    """Its standard deviation in the long run, in C."""
+    covariance: list[_Covariance] | None = Field(default=None, max_length=_MOST_COEFFICIENTS + 1, exclude_if=_is_none)
+    """Of the error in `level`: with each of the errors in `mean_covariance`, and last with itself. Without it, `level`
+    is known."""
 
 
 class ParameterValues(Schema):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from app.calibrations.parameter_schemas import WANDER_TERMS, ParameterValues, SlowFactorValues
+from app.calibrations.parameter_schemas import ParameterValues, SlowFactorValues
 from app.errors import InvalidError
 from app.quant.calibration.options import Model
 from app.quant.inputs import as_choice
@@ -52,8 +52,8 @@ def to_values(model: Model, parameters: Parameters) -> ParameterValues:
     if values.get("slow") and not any(values["slow"][name] for name in _SKEWS):
         values["slow"] |= dict.fromkeys(_SKEWS)
     if values.get("wander") and (rows := values["mean_covariance"]):
-        values["wander"]["covariance"] = rows[-WANDER_TERMS:]
-        values["mean_covariance"] = [row[:-WANDER_TERMS] for row in rows[:-WANDER_TERMS]]
+        values["wander"]["covariance"] = rows[-1]
+        values["mean_covariance"] = [row[:-1] for row in rows[:-1]]
     return ParameterValues(**values | {name: values.get(name) or None for name in _LEFT_OUT_IF_UNUSED})
 
 
@@ -95,12 +95,12 @@ def _rows(rows: list[list[float]] | None) -> tuple[tuple[float, ...], ...] | Non
 
 
 def _whole_covariance(values: ParameterValues) -> list[list[float]] | None:
-    """The API keeps the wander's rows with the wander, so that a set is still whole without it."""
+    """The API keeps the wander's row with the wander, so that a set is still whole without it."""
     line = values.mean_covariance
     if line is None or values.wander is None:
         return line
-    last = values.wander.covariance or [[0.0] * (len(line) + WANDER_TERMS)] * WANDER_TERMS
-    return [*(row + [each[place] for each in last] for place, row in enumerate(line)), *last]
+    last = values.wander.covariance or [0.0] * (len(line) + 1)
+    return [*([*row, last[place]] for place, row in enumerate(line)), last]
 
 
 def to_parameter_set(id: str, fitted: Any) -> ParameterSet:
@@ -186,16 +186,16 @@ def _check_day_shape(values: ParameterValues) -> None:
 
 
 def _check_covariances(values: ParameterValues) -> None:
-    line, of_wander = values.mean_covariance, values.wander and values.wander.covariance
+    line, of_wander = values.mean_covariance, values.wander.covariance if values.wander else None
     size = 2 + 2 * len(values.alpha) + len(values.seasonal_trend or ())
     if line is not None:
         if len(line) != size or any(len(row) != size for row in line):
             complaint = f"must be {size} by {size}: alpha0, beta0, each alpha, each beta, any seasonal trend."
             raise _fault("mean_covariance", complaint)
         _check_covariance("mean_covariance", line)
-    if of_wander:
-        if line is None or any(len(row) != size + WANDER_TERMS for row in of_wander):
-            raise _fault("wander.covariance", f"needs a `mean_covariance`, and rows of {size + WANDER_TERMS}.")
+    if of_wander is not None:
+        if line is None or len(of_wander) != size + 1:
+            raise _fault("wander.covariance", f"needs a `mean_covariance`, and {size + 1} values.")
         _check_covariance("wander.covariance", _whole_covariance(values))
 
 

@@ -61,8 +61,8 @@ class CalibrationIn(Schema):
     spread_trend: bool | None = None
     """`two_factor` only: whether the spread of days has a trend. By default it has if the `trend` is `shrunk`."""
     wander: bool | None = None
-    """`two_factor` only: whether the level follows the latest years, and grows more doubtful with the horizon. By
-    default it does if the `trend` is `shrunk`."""
+    """`two_factor` only: whether the summers' level follows the latest ones, and grows more doubtful with the
+    horizon. By default it does if the `trend` is `shrunk`."""
     daily_mean: DailyMean | None = None
     """`midpoint` of maximum and minimum, or the `reported` mean; by default the station's."""
     revision: Revision | None = None
@@ -137,7 +137,7 @@ class _ParameterSet(Schema):
     spread_trend: bool | None = None
     """Whether the spread of days has a trend."""
     wander: bool | None = None
-    """Whether the level follows the latest years."""
+    """Whether the summers' level follows the latest ones."""
     window_days: int | None
     """Q in days, where `cls` was asked for."""
     adjustments: list[AdjustmentTerms] | None = None

@@ -40,8 +40,10 @@ def test_a_set_records_what_it_was_fitted_on_and_never_changes(client):
     expected = {"start": "1980-01-01", "end": "1990-06-30", "mean_harmonics": 2, "variance_harmonics": 3}
     expected |= {"trend": "shrunk", "window_days": None, "revision": 1, "daily_mean": "reported"}
     expected |= {"seasonal_trend": True, "level_doubt": 0.2, "seasonal_skew": True}
+    expected |= {"seasonal_kappa": True, "spread_trend": True, "wander": True}
+    expected |= {"day_shape": "day_shape" in first["parameters"]}
     assert {key: first[key] for key in expected} == expected
-    assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "rho_sine"}
+    assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "slow"}
 
     station_with(client, DailySeries(date(1985, 6, 1), np.array([25.5])), station_id)
     options = {key: value for key, value in expected.items() if value}

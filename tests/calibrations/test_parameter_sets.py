@@ -3,6 +3,7 @@ import pytest
 from tests.quotes.steps import PARIS
 
 SLOW = {"slow": {"kappa": 0.02, "gamma0": 1.0}}
+WANDER = {"day": "2018-01-01", "level": 0.2, "years": 10, "spread": 0.4}
 JANUARY_PUT = {
     "index": {"type": "CAT", "start": "2019-01-01", "end": "2019-01-31"},
     "payoff": {"type": "put", "strike": 90},
@@ -67,6 +68,17 @@ def covariance(**cells):
         ("two_factor", SLOW | covariance(at11=-1e-12), "mean_covariance"),
         ("two_factor", SLOW | covariance(at00=1, at11=1e-10, at01=1e-4, at10=1e-4), "mean_covariance"),
         ("two_factor", SLOW | covariance(at00=1, at22=1, at02=0.5), "mean_covariance"),
+        ("stochastic_vol", {"kappa_sines": [0.1], "kappa_cosines": [0]}, "kappa_sines"),
+        ("stochastic_vol", {"wander": WANDER}, "wander"),
+        ("two_factor", SLOW | {"kappa_sines": [0.1]}, "kappa_cosines"),
+        ("two_factor", SLOW | {"kappa": 40, "kappa_sines": [0.5], "kappa_cosines": [0]}, "kappa"),
+        ("two_factor", SLOW | {"day_shape": [[0.1, 0.5, 0]] * 12}, "eta2"),
+        ("two_factor", SLOW | {"eta2": 0, "day_shape": [[1.1, 0, 0]] * 12}, "day_shape"),
+        ("two_factor", SLOW | {"eta2": 0, "day_shape": [[0, 0, 0]] * 11}, "day_shape"),
+        ("two_factor", SLOW | {"spread_trend": {"pivot": "2000-01-01", "level": 1}}, "spread_trend.level"),
+        ("two_factor", SLOW | {"wander": WANDER | {"covariance": [0] * 5}}, "wander.covariance"),
+        ("two_factor", SLOW | covariance() | {"wander": WANDER | {"covariance": [0] * 4}}, "wander.covariance"),
+        ("two_factor", SLOW | covariance() | {"wander": WANDER | {"covariance": [1] * 5}}, "wander.covariance"),
     ],
 )
 def test_bad_values_name_their_field_and_store_nothing(client, model, changes, field):

@@ -71,7 +71,7 @@ def test_a_new_demo_is_current_and_prices_a_dated_request_as_ever(client, day, r
     assert "stale_data" not in codes(valuation) and valuation["std"] > 1000
     quote = created(client.post("/v1/quotes", json=DEMO_QUOTE))
     # As release ea60af2 priced it.
-    assert (quote["expected_payoff"], quote["warnings"]) == (pytest.approx(2282.23, rel=1e-3), [])
+    assert (quote["expected_payoff"], quote["warnings"]) == (pytest.approx(2231.67, rel=1e-3), [])
 
 
 def test_a_later_start_adds_days_and_covers_and_undoes_nothing(client, today_is):

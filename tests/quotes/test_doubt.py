@@ -25,8 +25,8 @@ def test_the_range_of_a_mean_is_that_over_draws_of_the_fitted_mean(client, berli
     parameters, day = to_parameters(ParameterValues(**stored)), date(2018, 12, 2)
 
     def mean(c):
-        known = {"alpha0": c[0], "beta0": c[1], "alpha": (*c[2:5],), "beta": (*c[5:8],), "seasonal_trend": (*c[8:],)}
-        truth = replace(parameters, **known, mean_covariance=None)
+        known = {"alpha0": c[0], "beta0": c[1], "alpha": (*c[2:5],), "beta": (*c[5:8],), "seasonal_trend": (*c[8:10],)}
+        truth = replace(parameters, **known, wander=replace(parameters.wander, level=c[10]), mean_covariance=None)
         return underlying(truth, given_state(truth, day), Index(kind, **SUMMER, base=base)).mean
 
     draws = np.random.default_rng(0).multivariate_normal(parameters.mean_coefficients, parameters.mean_covariance, 100)
@@ -84,6 +84,9 @@ def test_a_price_that_rests_on_a_few_paths_says_so(client, paris):
 
 
 @pytest.mark.parametrize(("threshold", "expected"), [(26, []), (31, ["extreme_days"])])
-def test_a_cover_on_extreme_days_says_that_models_overstate_them(client, berlin, threshold, expected):
+def test_a_cover_on_extreme_days_warns_only_on_a_set_that_overstates_them(client, berlin, threshold, expected):
     hot = {"type": "DAYS_ABOVE", "threshold": threshold} | SUMMER
-    assert [code for code in codes(quote(client, berlin[1], hot, MEAN)) if code != "far_from_history"] == expected
+    end = client.get(f"/v1/parameter-sets/{berlin[1]}").json()["end"]
+    plain = calibrated(client, berlin[0], end=end, day_shape=False, seasonal_kappa=False)
+    for fitted, warned in ((plain, expected), (berlin[1], [])):
+        assert [code for code in codes(quote(client, fitted, hot, MEAN)) if code != "far_from_history"] == warned

@@ -92,6 +92,8 @@ def test_a_backtest_maps_the_element(client, maxima, finish_job):
         ({"quantile_map": False}, {"type": "MINIMUM", "start": "2019-05-01", "end": "2019-05-31"}, ["extreme_days"]),
     ],
 )
-def test_the_kinds_that_backtests_found_mispriced_warn(client, shared, options, index, expected):
-    minima = calibrated(client, upload_berlin(client, shared), element="tmin", end="2018-12-02", **options)
-    assert codes(quote(client, minima, index | {"element": "tmin"}, CALL)) == expected
+def test_the_kinds_that_one_kappa_misprices_warn_only_under_it(client, shared, options, index, expected):
+    station, terms = upload_berlin(client, shared), {"element": "tmin", "end": "2018-12-02"}
+    for asked, warned in ((options | {"seasonal_kappa": False, "day_shape": False}, expected), ({}, [])):
+        minima = calibrated(client, station, **terms, **asked)
+        assert codes(quote(client, minima, index | {"element": "tmin"}, CALL)) == warned

@@ -61,9 +61,10 @@ def test_a_mild_week_is_priced_on_its_forecast(client, new_york):
     _, fitted, issued = new_york
     forecast = {"id": issued("2025-11-25", "2026-01-06")}
     told, plain = (quote(client, fitted, WEEK, CALL, use_forecast=each, **EVE) for each in (True, False))
-    # The prototype's figures in numerics.md are 4.1 +- 23.4 and 33.1 +- 12.9; the week came out at 40.0.
+    # A prototype gave 4.1 +- 23.4 and 33.1 +- 12.9, and the week came out at 40.0. Its errors were as alike as the
+    # weather, under which 88% of the archive's weeks fell in the 80% band: 1.28 / 1.55 of that spread is right.
     assert told["index"]["mean"] == pytest.approx(33.1, abs=2)
-    assert told["index"]["std"] == pytest.approx(12.9, rel=0.2)
+    assert told["index"]["std"] == pytest.approx(12.9 * 1.28 / 1.55, rel=0.2)
     assert told["without_forecast"] == {
         "expected_payoff": plain["expected_payoff"],
         "standard_error": 0,

@@ -3,7 +3,7 @@ import pytest
 from app.features import TASKS
 from app.jobs.run import JobEndedError, JobRun
 from app.quant.pricing import index_law
-from app.quant.pricing.fourier import transform
+from app.quant.pricing.fourier import affine
 from app.quotes.work import quote_task
 from app.valuation import cover, run
 from tests.quotes.steps import CAT, HDD, figures, hand_set, new_station, post_quote, quote, refused, upload_days
@@ -94,8 +94,8 @@ def test_a_job_that_the_first_release_began_starts_again(client, session, paris,
 @pytest.mark.slow
 @pytest.mark.parametrize("headers", [None, ASYNC])
 def test_a_slow_transform_is_left_to_the_job(client, monkeypatch, headers):
-    steps, solve = [], transform.solve_riccati
-    monkeypatch.setattr(transform, "solve_riccati", lambda *given: steps.append(given[2].sum()) or solve(*given))
+    steps, solve = [], affine.solve_riccati
+    monkeypatch.setattr(affine, "solve_riccati", lambda *given: steps.append(given[2].sum()) or solve(*given))
     wild = hand_set(client, kappa=0.006, K=0.01, eta2=8.0)
     index = HDD | {"start": "2026-01-01", "end": "2027-12-31"}
     assert post_quote(client, wild, index, {"type": "call", "strike_quantile": 0.9}, headers=headers).status_code == 202
@@ -104,7 +104,7 @@ def test_a_slow_transform_is_left_to_the_job(client, monkeypatch, headers):
 
 def test_a_cancelled_job_stops_in_the_middle_of_a_transform(client, paris, monkeypatch):
     job = post_quote(client, paris, headers=ASYNC, valuation_date="2018-11-03").json()["id"]
-    solved, solve = [], transform.solve_riccati
+    solved, solve = [], affine.solve_riccati
 
     def solve_and_cancel(*given):
         solved.append(client.post(f"/v1/jobs/{job}/cancel").status_code)
@@ -112,7 +112,7 @@ def test_a_cancelled_job_stops_in_the_middle_of_a_transform(client, paris, monke
 
     cover._recent_underlying.cache_clear()
     index_law._recent_law.cache_clear()
-    monkeypatch.setattr(transform, "solve_riccati", solve_and_cancel)
+    monkeypatch.setattr(affine, "solve_riccati", solve_and_cancel)
     monkeypatch.setattr("app.jobs.run._CHECK_SECONDS", 0)
     with pytest.raises(JobEndedError):
         JobRun(client.app.state.sessions, TASKS, job).next_chunks(None)

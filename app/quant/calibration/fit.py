@@ -15,8 +15,9 @@ from app.quant.calibration.persistence import Spectrum
 from app.quant.calibration.quantiles import fit_quantile_map
 from app.quant.calibration.record import Record, select_record
 from app.quant.calibration.shape import fit_day_shape
-from app.quant.calibration.skew import fit_skew, fit_slow_skew, suits_volatility
+from app.quant.calibration.skew import fit_skew, fit_slow_skew, is_skewed, suits_volatility
 from app.quant.calibration.spread_trend import fit_spread_trend
+from app.quant.calibration.statistics import regress
 from app.quant.calibration.trend import weigh_trend
 from app.quant.calibration.wander import usual_wander
 from app.quant.errors import QuantError
@@ -45,7 +46,13 @@ class Fit:
     @cached_property
     def anomaly(self) -> Floats:
         """From the final mean. The fitter's own is from plain least squares, as its spectrum expects."""
-        return self.record.values - self.parameters.seasonal_mean(np.arange(float(len(self.record.values))))
+        time = np.arange(float(len(self.record.values)))
+        anomaly = self.record.values - self.parameters.seasonal_mean(time)
+        if not self.parameters.wander:
+            return anomaly
+        # The earlier summers wandered too, and where they lay on the whole is no miss of the model's.
+        summer = self.parameters.summer_weight(time)
+        return anomaly - summer * regress(summer[:, None], anomaly)
 
 
 def fit_model(series: DailySeries, options: Options) -> Fit:
@@ -92,11 +99,9 @@ def _fit(series: DailySeries, options: Options) -> Fit:
             fitter = replace(fitter, gaussian_shocks=True)
             dynamics = fitter.fit(mean.anomaly, options.estimator)
     parameters, notices = dynamics.parameters, [*notices, *dynamics.notices]
-    if options.seasonal_skew and options.day_shape:
-        parameters = fit_slow_skew(parameters, mean.anomaly)
-    elif options.seasonal_skew:
-        parameters = fit_skew(parameters, mean.anomaly)
-        if parameters.eta2:  # the skew has identified what the shocks could not
+    if options.seasonal_skew:
+        parameters = (fit_slow_skew if options.day_shape else fit_skew)(parameters, mean.anomaly)
+        if parameters.eta2 or is_skewed(mean.anomaly):  # the days have shown what the shocks could not
             notices = [notice for notice in notices if notice.code != "volatility_not_identified"]
     if options.day_shape:
         parameters = fit_day_shape(parameters, mean.anomaly)

@@ -13,13 +13,7 @@ from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.moments import LARGEST_RHO
 from app.quant.calibration.statistics import moving_means, posterior, without_gaps
-from app.quant.models.climate import (
-    day_kurtosis,
-    expected_variance,
-    shape_skew_response,
-    skew_responses,
-    towards_summer,
-)
+from app.quant.models.climate import day_kurtosis, expected_variance, shape_skew_response, skew_responses
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import Parameters
 from app.quant.models.seasonality import peak, scaled_within
@@ -30,11 +24,11 @@ _LARGEST_SCORE = 5.0  # one wrong reading would otherwise decide the shape
 _SCALE_HARMONICS = 3
 # Standard deviations of each coefficient, about the rho that leverage gives and about the usual slow skew.
 _RHO_DOUBT, _SKEW_DOUBT = 0.3, 0.5
-_SHAPE_DOUBT = 0.5
+_SHAPE_DOUBT = 0.5  # of the fast skew that a day shape gives, about none
 # The slow factor usually leans the way of its season: cold in winter and warm in summer, if there are seasons.
-_USUAL_SKEW = 0.6  # at midsummer
+_USUAL_SKEW, _UNDER_A_SHAPE = 0.6, 1.0  # at midsummer
 _LARGEST_SKEW = 2.0
-_KURTOSIS_EVIDENCE = 2.0  # standard errors
+_KURTOSIS_EVIDENCE, _MISFIT_EVIDENCE = 2.0, 3.0  # standard errors
 _LEAST_SHARE_OF_ETA2 = 0.1
 _SKEW_EVIDENCE = 14.0  # chi-squared of three coefficients: chance passes it once in 350 times
 _ROOMY_SHAKE, _USUAL_K = 0.15, 0.4  # eta2 over the mean variance; a day
@@ -43,7 +37,7 @@ _ROOMY_SHAKE, _USUAL_K = 0.15, 0.4  # eta2 over the mean variance; a day
 def fit_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
     scores = _scores(anomaly)
     seen, errors = _seasonal_skews(scores)
-    if not parameters.eta2 and seen[:3] @ np.linalg.solve(errors[:3, :3], seen[:3]) < _SKEW_EVIDENCE:
+    if not parameters.eta2 and not _is_skewed(seen, errors):
         return _with_skews(parameters, seen, errors)
     # Days can lean only as far as the variance moves, so a station whose shocks showed little of that is given room.
     roomy = _with_eta2(parameters, max(parameters.eta2, _ROOMY_SHAKE * parameters.gamma0))
@@ -55,13 +49,21 @@ def fit_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
 
 def suits_volatility(parameters: Parameters, anomaly: Floats) -> bool:
     """Whether the days have the long tails that the variance's own shocks, as measured, would give them."""
-    return bool(parameters.eta2) and _credible_share(parameters, _scores(anomaly)[0]) == 1
+    seen, error = _kurtosis(_scores(anomaly)[0])
+    return bool(parameters.eta2) and seen > max(sum(day_kurtosis(parameters)) - _MISFIT_EVIDENCE * error, 0.0)
+
+
+def is_skewed(anomaly: Floats) -> bool:
+    """Beyond chance."""
+    return _is_skewed(*_seasonal_skews(_scores(anomaly)))
 
 
 def fit_slow_skew(parameters: Parameters, anomaly: Floats) -> Parameters:
     """For a model that is to have a day shape, whose own skew then stands in for rho."""
     responses = [(shape_skew_response(parameters, span), skew_responses(parameters, span)[1]) for span in _SPANS]
-    return _weighed(parameters, responses, np.zeros(3), _SHAPE_DOUBT, *_seasonal_skews(_scores(anomaly)))[0]
+    return _weighed(
+        parameters, responses, np.zeros(3), _SHAPE_DOUBT, _UNDER_A_SHAPE, *_seasonal_skews(_scores(anomaly))
+    )[0]
 
 
 def observed_skew(anomaly: Floats) -> tuple[Cycle, float]:
@@ -87,10 +89,14 @@ def _seasonal_skews(scores: Floats) -> tuple[Floats, Floats]:
     return np.concatenate([cycle.coefficients for cycle in cycles]), errors.astype(np.float64)
 
 
+def _is_skewed(seen: Floats, errors: Floats) -> bool:
+    return bool(seen[:3] @ np.linalg.solve(errors[:3, :3], seen[:3]) >= _SKEW_EVIDENCE)
+
+
 def _with_skews(parameters: Parameters, seen: Floats, errors: Floats) -> Parameters:
     responses = [skew_responses(parameters, span) for span in _SPANS]
     leverage = np.array([parameters.rho, parameters.rho_sine, parameters.rho_cosine])
-    skewed, best = _weighed(parameters, responses, leverage, _RHO_DOUBT, seen, errors)
+    skewed, best = _weighed(parameters, responses, leverage, _RHO_DOUBT, _USUAL_SKEW, seen, errors)
     rho, sine, cosine = scaled_within(best, LARGEST_RHO).tolist()
     return replace(skewed, rho=rho, rho_sine=sine, rho_cosine=cosine)
 
@@ -100,6 +106,7 @@ def _weighed(
     responses: list[tuple[Floats, Floats]],
     fast_prior: Floats,
     fast_doubt: float,
+    usual_skew: float,
     seen: Floats,
     errors: Floats,
 ) -> tuple[Parameters, Floats]:
@@ -108,7 +115,7 @@ def _weighed(
     design = year_design(1)
     projection = np.linalg.pinv(design)
     rows = np.block([[projection @ (each[:, None] * design) for each in of_span] for of_span in responses])
-    prior = np.array([*fast_prior, 0.0, *_USUAL_SKEW * towards_summer(parameters)])
+    prior = np.array([*fast_prior, 0.0, *usual_skew * parameters.towards_summer])
     best = posterior(prior, np.diag(np.repeat([fast_doubt**2, _SKEW_DOUBT**2], 3)), rows, seen, errors)[0]
     skew, sine, cosine = scaled_within(best[3:], _LARGEST_SKEW).tolist()
     return replace(parameters, slow=replace(parameters.slow, skew=skew, skew_sine=sine, skew_cosine=cosine)), best[:3]
@@ -116,11 +123,17 @@ def _weighed(
 
 def _credible_share(parameters: Parameters, scores: Floats) -> float:
     """Of eta2. Real shocks have long tails, and the days that they add up to mostly have not."""
-    fourths = scores**4 - 6 * scores**2 + 3
-    seen = float(np.nanmean(fourths))
-    most = seen + _KURTOSIS_EVIDENCE * np.sqrt(_errors_of_means(fourths[None] - seen, np.array([24.0]))[0, 0])
+    seen, error = _kurtosis(scores)
+    most = seen + _KURTOSIS_EVIDENCE * error
     by_eta, by_leverage = day_kurtosis(parameters)
     return float(np.clip((most - by_leverage) / by_eta, _LEAST_SHARE_OF_ETA2, 1.0)) if by_eta else 1.0
+
+
+def _kurtosis(scores: Floats) -> tuple[float, float]:
+    """The excess, and its standard error."""
+    fourths = scores**4 - 6 * scores**2 + 3
+    seen = float(np.nanmean(fourths))
+    return seen, math.sqrt(_errors_of_means(fourths[None] - seen, np.array([24.0]))[0, 0])
 
 
 def _with_eta2(parameters: Parameters, eta2: float) -> Parameters:

@@ -8,12 +8,11 @@ from app.quant.arrays import Floats
 from app.quant.calendar import DAYS_PER_YEAR, DECADE
 from app.quant.calibration.record import Record
 from app.quant.calibration.statistics import moving_means, posterior, without_gaps
-from app.quant.models.climate import towards_summer
 from app.quant.models.cycle import Cycle, year_design
 from app.quant.models.parameters import Parameters, SpreadTrend
 
 # Of log sigma, a decade.
-_IN_WINTER, _IN_SUMMER = -0.03, 0.0
+_IN_WINTER, _IN_SUMMER = -0.035, 0.0
 _DOUBT = 0.01  # of the level and of each harmonic
 _SEASON, _LARGEST_SCORE = 61, 5.0
 _LEAST_SCATTER = 6.0  # the variance that a day's square counts for, as days are alike
@@ -32,6 +31,6 @@ def fit_spread_trend(parameters: Parameters, record: Record, anomaly: Floats) ->
     excess, gram = without_gaps(squares - 1), design.T @ design
     blocks = (design * excess[:, None]).reshape(-1, DAYS_PER_YEAR // 5, 3).sum(axis=1)
     scatter = max(np.trace(blocks.T @ blocks) / np.trace(gram), _LEAST_SCATTER)
-    usual = np.array([_IN_SUMMER + _IN_WINTER, *(_IN_SUMMER - _IN_WINTER) * towards_summer(parameters)]) / 2
+    usual = np.array([_IN_SUMMER + _IN_WINTER, *(_IN_SUMMER - _IN_WINTER) * parameters.towards_summer]) / 2
     trend = posterior(usual, _DOUBT**2 * np.eye(3), gram, excess @ design, scatter * gram)[0]
     return replace(parameters, spread_trend=SpreadTrend(record.date_of(middle), *trend.tolist()))

@@ -32,7 +32,7 @@ def weigh_trend(
     if priors:
         places, usual, spreads = map(np.array, zip(*priors, strict=True))
         fitted, doubt = posterior(fitted, doubt, DECADE * np.eye(len(fitted))[places], usual, np.diag(spreads**2))
-    (alpha0, beta0, *waves), off_line = fitted[:line].tolist(), fitted[line:].tolist()
+    alpha0, beta0, *waves = fitted[:line].tolist()
     weighed = replace(
         parameters,
         alpha0=alpha0,
@@ -40,7 +40,7 @@ def weigh_trend(
         alpha=tuple(waves[:count]),
         beta=tuple(waves[count : 2 * count]),
         seasonal_trend=(waves[-2], waves[-1]) if seasonal else None,
-        wander=wander and replace(wander, level=off_line[0], sine=off_line[1], cosine=off_line[2]),
+        wander=wander and replace(wander, level=float(fitted[-1])),
         mean_covariance=tuple(map(tuple, ((doubt + doubt.T) / 2).tolist())),
     )
     own, error = DECADE * measured[1], DECADE * np.sqrt(covariance[1, 1])

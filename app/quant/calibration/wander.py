@@ -1,4 +1,7 @@
-"""How far the level lies off its line. Regions drift for decades, so the latest years say the most about the next."""
+"""How far the summers lie off their line. They drift for decades, so the latest ones say the most about the next.
+
+Out of sample, the other seasons do not: their level is foretold as well by the line alone.
+"""
 
 from datetime import date
 
@@ -9,17 +12,17 @@ from app.quant.calendar import DAYS_PER_YEAR
 from app.quant.calibration.mean import least_squares
 from app.quant.calibration.statistics import posterior, without_gaps
 from app.quant.models.climate import covariance_of_sums
-from app.quant.models.cycle import year_design
 from app.quant.models.parameters import Parameters, Wander
 
-_YEARS, _SPREAD, _SEASONAL_SPREAD = 10.0, 0.4, 0.3  # the last two in Celsius
+_YEARS = 10.0
+_SPREAD = 0.6  # Celsius
 _KNOTS = np.array([0.0, 3, 6, 10, 15, 21, 30, 45, 70, 100])  # years back; between them the wander is taken as straight
-_UNSEEN = 1e-6  # of the best seen direction
+_UNSEEN = 1e-6  # a sum of squares, for each day of the record
 
 
 def usual_wander(day: date) -> Wander:
     """Before any record is read."""
-    return Wander(day, 0.0, 0.0, 0.0, _YEARS, _SPREAD, _SEASONAL_SPREAD)
+    return Wander(day, 0.0, _YEARS, _SPREAD)
 
 
 def krige(parameters: Parameters, values: Floats, wander: Wander) -> tuple[Floats, Floats]:
@@ -27,30 +30,25 @@ def krige(parameters: Parameters, values: Floats, wander: Wander) -> tuple[Float
 
     What least squares leave shows how the level has wandered, and so how much of their line is wander.
     """
-    basis, influence = least_squares(parameters.design(np.arange(float(len(values)))), values)
-    knots, shapes = _shapes(values)
-    prior = np.kron(np.exp(-np.abs(np.subtract.outer(knots, knots)) / wander.years), np.diag(wander.spreads**2))
+    time, seen = np.arange(float(len(values))), np.isfinite(values)
+    basis, influence = least_squares(parameters.design(time), values)
+    back = (time[seen][-1] - time) / DAYS_PER_YEAR
+    knots = _KNOTS[: _KNOTS.searchsorted(back[seen].max()) + 1]
+    shapes = np.column_stack([np.interp(back, knots, own) for own in np.eye(len(knots))])
+    shapes *= (seen * parameters.summer_weight(time))[:, None]
     left = shapes - basis @ (basis.T @ shapes)
     sizes, axes = np.linalg.eigh(left.T @ left)
-    seen = sizes > _UNSEEN * len(values)
-    sums = np.hstack([influence, left @ (axes[:, seen] / np.sqrt(sizes[seen]))])
+    shown = sizes > _UNSEEN * len(values)
+    sums = np.hstack([influence, left @ (axes[:, shown] / np.sqrt(sizes[shown]))])
 
     # The unknowns are the last day's wander, and what weather and wander have added to each of those sums.
-    count, last = influence.shape[1], len(wander.spreads)
-    by_wander = np.vstack([np.eye(last, len(prior)), sums.T @ shapes])
+    prior = wander.spread**2 * np.exp(-np.abs(np.subtract.outer(knots, knots)) / wander.years)
+    by_wander = np.vstack([np.eye(1, len(knots)), sums.T @ shapes])
     covariance = by_wander @ prior @ by_wander.T
-    covariance[last:, last:] += covariance_of_sums(parameters, sums)
-    measured, each = without_gaps(values) @ sums, np.eye(len(covariance))
-    exact = np.zeros((seen.sum(), seen.sum()))
-    added, doubt = posterior(np.zeros(len(each)), covariance, each[last + count :], measured[count:], exact)
-    wanted = np.vstack([-each[last : last + count], each[:last]])
-    return np.append(measured[:count], np.zeros(last)) + wanted @ added, wanted @ doubt @ wanted.T
-
-
-def _shapes(values: Floats) -> tuple[Floats, Floats]:
-    """The knots that the record reaches, and for each its level, sine and cosine on the observed days."""
-    seen = np.isfinite(values)
-    back = (np.flatnonzero(seen)[-1] - np.arange(len(values))) / DAYS_PER_YEAR
-    knots = _KNOTS[: _KNOTS.searchsorted(back[seen].max()) + 1]
-    waves = np.resize(year_design(1), (len(values), 3)) * seen[:, None]
-    return knots, np.hstack([np.interp(back, knots, own)[:, None] * waves for own in np.eye(len(knots))])
+    covariance[1:, 1:] += covariance_of_sums(parameters, sums)
+    line, leftovers = np.split(without_gaps(values) @ sums, [influence.shape[1]])
+    last, in_line, in_leftovers = np.split(np.eye(len(covariance)), [1, 1 + len(line)])
+    exactly = np.zeros((len(leftovers), len(leftovers)))
+    added, doubt = posterior(np.zeros(len(covariance)), covariance, in_leftovers, leftovers, exactly)
+    wanted = np.vstack([-in_line, last])
+    return np.append(line, 0.0) + wanted @ added, wanted @ doubt @ wanted.T

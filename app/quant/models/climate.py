@@ -13,15 +13,8 @@ from app.quant.recursions import decayed_sums
 
 # Celsius a decade: warming over land since about 1960, and how stations differ in it.
 USUAL_TREND, TREND_SPREAD = 0.3, 0.15
-_FAINT_SEASONS = 2.0  # Celsius
 _STEPS_A_DAY = 16
 _RATES = 7  # of a seasonal kappa, between which moments are interpolated
-
-
-def towards_summer(parameters: Parameters) -> Floats:
-    """The sine and cosine of a wave that is 1 at midsummer, or less where there are hardly any seasons."""
-    seasons = np.array([sum(parameters.alpha[:1]), sum(parameters.beta[:1])])
-    return seasons / max(float(np.hypot(*seasons)), _FAINT_SEASONS)
 
 
 def expected_variance(parameters: Parameters) -> Cycle:

@@ -15,7 +15,7 @@ from app.quant.inputs import as_day
 from app.quant.models.day_shape import TERMS, through_the_year
 from app.quant.models.parameters import Parameters, SlowFactor
 from app.quant.models.quantile_map import DailyMap, daily_map, doubt_loading
-from app.quant.models.seasonality import ANNUAL_FREQUENCY, fourier_series, harmonics
+from app.quant.models.seasonality import ANNUAL_FREQUENCY, fourier_series
 from app.quant.models.state import State
 
 _NEGLIGIBLE_VARIANCE = 1e-13  # relative to the largest principal component
@@ -201,9 +201,8 @@ def forward_law(parameters: Parameters, state: State, start: date, end: date) ->
             loadings.append(response @ _square_root(parameters.mean_covariance))
         if parameters.wander:
             # What has faded of the wander is drawn anew.
-            anew = response[:, 0] * np.sqrt(1 - parameters.wander_left(fixing_time) ** 2)
-            waves = np.column_stack([np.ones(len(anew)), harmonics(fixing_time, 1)])
-            loadings.append(anew[:, None] * waves * parameters.wander.spreads)
+            anew = parameters.wander.spread * np.sqrt(1 - parameters.wander_left(fixing_time) ** 2)
+            loadings.append((anew * parameters.summer_weight(fixing_time))[:, None] * response[:, :1])
     return replace(law, loadings=_principal_columns(np.hstack(loadings))) if loadings else law
 
 

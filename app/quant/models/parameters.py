@@ -7,8 +7,8 @@
 The model of Alfonsi and Vadillo (2024), "the paper", stops at X; with eta2 = 0 it is the Gaussian one of Benth and
 Benth (2007). The two-factor model adds Y, an independent Ornstein-Uhlenbeck process of unit variance; a parabola h
 that skews it and keeps its mean and variance; and e, the Gaussian error of s. Its kappa and rho follow the season, its
-sigma^2 has a trend, and its s wanders over the decades. Where v has no shocks, g may bend X to the shape of real days.
-With a quantile map, T is not yet the temperature, but passes through that map.
+sigma^2 has a trend, and its summers wander over the decades. Where v has no shocks, g may bend X to the shape of real
+days. With a quantile map, T is not yet the temperature, but passes through that map.
 """
 
 from dataclasses import dataclass
@@ -28,6 +28,7 @@ LARGEST_ETA2 = 100.0
 GAUSSIAN_K = RATE_RANGE[1]
 LARGEST_SKEW = 2.5  # a parabola in a normal cannot pass the square root of 8
 KAPPA_HARMONICS = 2  # with more, the transform could not interpolate between days
+_FAINT_SEASONS = 2.0  # Celsius
 _SPREAD_TREND_REACH = 3 * DECADE  # from its pivot: no record speaks for a time further off
 
 
@@ -66,22 +67,15 @@ class SpreadTrend:
 
 @dataclass(frozen=True)
 class Wander:
-    """How far s lies off its line on `day`, with an annual harmonic: an Ornstein-Uhlenbeck process of decades.
+    """The summer's `level` above its line on `day`: an Ornstein-Uhlenbeck process of decades.
 
-    It fades with the time constant `years`, while its doubt grows to `spread`, and its harmonic's to `seasonal_spread`.
+    It fades with the time constant `years`, and what has faded is drawn anew with the standard deviation `spread`.
     """
 
     day: date
     level: float
-    sine: float
-    cosine: float
     years: float
     spread: float
-    seasonal_spread: float
-
-    @property
-    def spreads(self) -> Floats:
-        return np.array([self.spread, self.seasonal_spread, self.seasonal_spread])
 
 
 @dataclass(frozen=True)
@@ -130,20 +124,28 @@ class Parameters:
     @property
     def mean_coefficients(self) -> Floats:
         """In the order of `design`."""
-        wander = (self.wander.level, self.wander.sine, self.wander.cosine) if self.wander else ()
+        wander = (self.wander.level,) if self.wander else ()
         return np.array([self.alpha0, self.beta0, *self.alpha, *self.beta, *(self.seasonal_trend or ()), *wander])
+
+    @property
+    def towards_summer(self) -> Floats:
+        """The sine and cosine of a wave that is 1 at midsummer, or less where there are hardly any seasons."""
+        seasons = np.array([sum(self.alpha[:1]), sum(self.beta[:1])])
+        return seasons / max(float(np.hypot(*seasons)), _FAINT_SEASONS)
 
     def design(self, time: Floats) -> Floats:
         """The regressors of s(t): those of `mean_design`, then the seasonal trend's, then the wander's."""
         columns = [mean_design(time, len(self.alpha))]
-        if self.seasonal_trend or self.wander:
-            waves = harmonics(time, 1)
-            if self.seasonal_trend:
-                columns.append(time[:, None] * waves)
-            if self.wander:
-                left = self.wander_left(time)[:, None]
-                columns += [left, left * waves]
+        if self.seasonal_trend:
+            columns.append(time[:, None] * harmonics(time, 1))
+        if self.wander:
+            columns.append((self.wander_left(time) * self.summer_weight(time))[:, None])
         return np.hstack(columns)
+
+    def summer_weight(self, time: Floats) -> Floats:
+        """1 at midsummer, and 0 in the colder half of the year."""
+        sine, cosine = self.towards_summer
+        return np.maximum(fourier_series(time, 0.0, (sine,), (cosine,)), 0.0) ** 2
 
     def wander_left(self, time: Floats) -> Floats:
         """The share of the wander that has not faded."""
@@ -158,7 +160,7 @@ class Parameters:
             trend = fourier_series(time, self.beta0, self.seasonal_trend[:1], self.seasonal_trend[1:])
         mean = fourier_series(time, self.alpha0, self.alpha, self.beta) + trend * time
         if wander := self.wander:
-            mean += self.wander_left(time) * fourier_series(time, wander.level, (wander.sine,), (wander.cosine,))
+            mean += wander.level * self.wander_left(time) * self.summer_weight(time)
         return mean
 
     def seasonal_variance(self, time: Floats) -> Floats:

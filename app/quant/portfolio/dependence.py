@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from app.quant.arrays import Dates, Floats, Ints
 from app.quant.caching import cached_property
@@ -111,7 +110,7 @@ def _window_start(until: date) -> date:
 
 @lru_cache(maxsize=128)
 def _anomalies(series: DailySeries, until: date) -> Floats:
-    """The days' normal scores, and the centred means of the standardised anomalies. They use no model."""
+    """The standardised anomalies, and their centred means. They use no model."""
     values = series.between(_window_start(until), until).values
     seen, anomalies = np.isfinite(values), np.zeros(len(values))
     if seen.sum() < DAYS_PER_YEAR:
@@ -121,16 +120,7 @@ def _anomalies(series: DailySeries, until: date) -> Floats:
     variance = _fitted(design[:, 1:], residuals**2)
     anomalies[seen] = residuals / np.sqrt(np.maximum(variance, max(_LEAST_VARIANCE * variance.mean(), 1e-12)))
     totals, counts = (np.convolve(each, np.ones(MONTH_DAYS), "same") for each in (anomalies, seen))
-    return np.where([seen, counts >= _LEAST_DAYS], [_normal_scores(anomalies, seen, until), totals / np.maximum(counts, 1)], np.nan)
-
-
-def _normal_scores(anomalies: Floats, seen: np.ndarray, until: date) -> Floats:
-    """By rank in their calendar month. It is normals that scenarios correlate, before any shape or map bends them."""
-    months, scores = months_of(date_range(_window_start(until), until)), np.zeros(len(anomalies))
-    for month in range(12):
-        own = np.flatnonzero(seen & (months == month))
-        scores[own[anomalies[own].argsort()]] = special.ndtri((np.arange(len(own)) + 0.5) / max(len(own), 1))
-    return scores
+    return np.where([seen, counts >= _LEAST_DAYS], [anomalies, totals / np.maximum(counts, 1)], np.nan)
 
 
 @lru_cache(maxsize=4)

@@ -15,7 +15,7 @@ from app.quant.models.day_shape import MONTH_MIDDLES
 from app.quant.models.parameters import Parameters
 
 MONTH_DAYS = 30
-_POLE = 0.7  # of both filters, which cross at a period of 18 days
+_POLE = 0.5  # of both filters, which cross at a period of nine days
 _FREQUENCIES = np.geomspace(1e-5, np.pi, 160)
 _LEAST_DETERMINANT = 0.02  # where a model's days are all but its months
 

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from typing import Generic, NamedTuple, Protocol, TypeVar
@@ -326,6 +326,8 @@ def warm_up() -> None:
     index = Index(IndexType.HDD, date(2001, 1, 2), date(2001, 1, 31), base=12.0)
     subject, payoff = underlying(parameters, given_state(parameters, day), index), call(80.0)
     price(subject, [payoff], Precision(paths=100))
+    shaped = replace(parameters, eta2=0.0, day_shape=((0.1, 0.5, 0.0),) * 12)
+    price(underlying(shaped, given_state(shaped, day), index), [payoff], Precision(paths=100))
     law = subject.linear_distribution
     law.histogram(2)
     FitDoubt(law, 1.0, 0.1, in_law=False).price_range(law, payoff, risk(law, payoff).mean)

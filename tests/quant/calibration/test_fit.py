@@ -35,9 +35,9 @@ def test_two_factor_recovers_the_variance_of_days_months_and_seasons(truth, gaps
 
 @pytest.mark.slow
 def test_standard_errors_match_the_spread_over_records():
-    truth = replace(SOUTHERN, eta2=1.0, rho=-0.4)
-    fits = [fit_model(simulated(truth, 30, seed), Options()).parameters for seed in range(40)]
-    errors = [calibrate(simulated(truth, 30, seed), Options()).standard_errors for seed in range(5)]
+    truth, its_form = replace(SOUTHERN, eta2=1.0, rho=-0.4), Options(day_shape=False, wander=False)
+    fits = [fit_model(simulated(truth, 30, seed), its_form).parameters for seed in range(40)]
+    errors = [calibrate(simulated(truth, 30, seed), its_form).standard_errors for seed in range(5)]
     for name in ("alpha0", "beta0", "alpha", "kappa", "gamma0", "delta", "K", "eta2", "rho"):
         spread = np.std([getattr(fit, name) for fit in fits], axis=0)
         assert np.median([getattr(each, name) for each in errors], axis=0) == pytest.approx(spread, rel=0.5), name

@@ -23,7 +23,7 @@ def test_the_shrunk_trend_weighs_the_stations_own_against_the_usual_by_their_pre
     own, error = slope(fit_model(series, Options(trend="linear")).parameters)
     precision = error**-2 + 0.15**-2
     expected = (own / error**2 + 0.3 / 0.15**2) / precision, precision**-0.5
-    assert slope(fit_model(series, Options(seasonal_trend=False)).parameters) == pytest.approx(expected)
+    assert slope(fit_model(series, Options(seasonal_trend=False, wander=False)).parameters) == pytest.approx(expected)
 
 
 def test_a_short_record_takes_about_the_usual_trend():
@@ -58,9 +58,9 @@ def test_the_usual_skew_follows_a_southern_stations_seasons():
 def test_a_station_whose_shocks_look_gaussian_still_gets_its_skew(shared):
     series = real(shared, "paris_montsouris")
     assert fit_model(series, Options(seasonal_skew=False)).parameters.eta2 == 0
-    fit = fit_model(series, Options())
-    assert day_skew(fit.parameters)[15] < -0.15 < 0.15 < day_skew(fit.parameters)[196]
-    assert fit.notices == ()
+    by_variance, by_shape = (fit_model(series, Options(day_shape=each)) for each in (False, None))
+    assert day_skew(by_variance.parameters)[15] < -0.15 < 0.15 < day_skew(by_variance.parameters)[196]
+    assert (by_variance.notices, by_shape.notices, by_shape.options.day_shape) == ((), (), True)
 
 
 @pytest.mark.parametrize(

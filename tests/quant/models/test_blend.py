@@ -12,9 +12,9 @@ from app.quant.models.blend import Outlook, blend
 from app.quant.models.forecast_skill import Verification, learnt_weights, verify
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.index_law import underlying
-from app.quant.pricing.pricer import Precision, price
+from app.quant.pricing.pricer import Method, Precision, price
 from app.quant.series import DailySeries
-from tests.quant.pricing.cases import MAPPED, SKEWED, TWO_FACTOR, independent_temperatures, warm_state
+from tests.quant.pricing.cases import MAPPED, SEASONAL, SHAPED, SKEWED, TWO_FACTOR, independent_temperatures, warm_state
 
 ISSUED = date(2019, 1, 1)
 STATE = warm_state(Index("CAT", ISSUED, ISSUED), 1)
@@ -124,3 +124,28 @@ def test_a_provider_that_has_erred_more_is_trusted_less_at_every_lead():
         for error in (0.8, None, 4.0)
     )
     assert ((poor < 0.6 * usual) & (usual < good) & (good < 1)).all()
+
+
+@pytest.mark.parametrize("parameters", [SEASONAL, SHAPED])
+def test_errors_that_fade_sooner_narrow_a_week_and_no_day(parameters):
+    index, models = Index("CAT", ISSUED, day(30)), (parameters, replace(parameters, forecast_fading=1.0))
+    usual, fading = (conditional(index, outlook_of(), each) for each in models)
+    assert fading.law.mean == pytest.approx(usual.law.mean)
+    assert fading.law.scale * fading.view.daily_std == pytest.approx(usual.law.scale * usual.view.daily_std)
+    weeks = [conditional(replace(index, end=day(7)), outlook_of(), each).linear_distribution.std for each in models]
+    assert 0.75 < weeks[1] / weeks[0] < 0.95
+
+
+@pytest.mark.parametrize("parameters", [SEASONAL, SHAPED])
+@pytest.mark.parametrize(("first", "last"), [(1, 7), (5, 80)])
+def test_transforms_match_plain_paths_under_errors_that_fade_sooner(parameters, first, last):
+    for terms in ({"type": "CAT"}, {"type": "HDD", "base": 1}):
+        index = Index(start=day(first), end=day(last), **terms)
+        subject = conditional(index, outlook_of(), replace(parameters, forecast_fading=1.0))
+        payoffs = [call(0.0), call(1.3 * abs(subject.mean))]
+        exact, plain = (
+            price(subject, payoffs, Precision(method, paths=65536)).prices
+            for method in (Method.AUTO, Method.MONTE_CARLO)
+        )
+        for (mean, _, _), (sampled, error, _) in zip(exact, plain, strict=True):
+            assert mean == pytest.approx(sampled, abs=4 * error)

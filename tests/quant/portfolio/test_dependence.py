@@ -73,6 +73,6 @@ def test_any_pairwise_figures_are_repaired_and_earlier_stations_keep_their_rows(
 def test_a_further_station_has_its_measured_correlations_with_the_earlier_ones():
     measured = np.tile([[1, 0.9, 0.5], [0.9, 1, 0.6], [0.5, 0.6, 1]], (12, 1, 1))
     roots = Dependence(measured, measured).roots_extending(Dependence(measured[:, :2, :2], measured))
-    draws = np.array([Pool(roots, 7).of_station(station)[3, :POOL] for station in range(3)], float)
+    draws = np.array([Pool(roots, 7).of_station(station, [3])[3, :POOL] for station in range(3)], float)
     assert draws @ draws.T / POOL == pytest.approx(measured[3], abs=1e-6)
-    assert Pool(roots[:, :2, :2], 7).of_station(1)[3, :POOL] == pytest.approx(draws[1], abs=1e-6)
+    assert Pool(roots[:, :2, :2], 7).of_station(1, [3])[3, :POOL] == pytest.approx(draws[1], abs=1e-6)

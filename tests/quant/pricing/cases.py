@@ -9,7 +9,7 @@ from app.quant.calendar import date_range, model_time
 from app.quant.contracts.daily import LEVEL
 from app.quant.contracts.index import Index, IndexType
 from app.quant.models.paper import PARIS
-from app.quant.models.parameters import SlowFactor
+from app.quant.models.parameters import SlowFactor, SpreadTrend
 from app.quant.models.seasonality import mean_design
 from app.quant.models.state import State, given_state
 from app.quant.pricing.index_law import underlying
@@ -40,6 +40,11 @@ MAPPED = replace(
     rho=0.0,
     quantile_map=tuple(tuple((_SCORES + lean * (_SCORES**2 - 1)).tolist()) for lean in _LEANS),
 )
+SEASONAL = replace(
+    SKEWED, kappa_sines=(0.4, -0.2), kappa_cosines=(-0.3, 0.25), spread_trend=SpreadTrend(date(2000, 1, 1), -0.04, 0.02)
+)
+# It leans to the cold side in winter and the warm one in summer, and has short tails.
+SHAPED = replace(SEASONAL, K=50.0, eta2=0.0, day_shape=tuple((3 * lean, 0.9, lean) for lean in _LEANS.tolist()))
 
 
 def month_index(month, kind="HDD", base=15.5, **terms):
@@ -56,6 +61,17 @@ def warm_state(index, days):
     return State(index.start - timedelta(days=days), 3.0, 7.0, 1.5, ((0.6, -0.6), (-0.6, 0.6)))
 
 
+def bent_to_shape(parameters, time, sample, share):
+    """By the formula of docs/model.md, with the sample's own mean and spread."""
+    middles = (np.arange(12) + 0.5) * 365 / 12
+    lean, shoulder, tilt = (
+        share * np.interp(time, middles, each, period=365) for each in np.array(parameters.day_shape).T
+    )
+    y = sample / sample.std() / 1.5
+    curve = y + lean * np.hypot(1, y) + (shoulder * y + tilt) / np.hypot(1, y)
+    return sample.mean() + (curve - curve.mean()) * sample.std() / curve.std()
+
+
 def independent_temperatures(parameters, state, index, paths, steps=4):
     """Exact noncentral chi-squared variance steps and NumPy's generator: nothing but the calendar is shared."""
     p, h, random = parameters, 1 / steps, np.random.default_rng(20)
@@ -65,15 +81,22 @@ def independent_temperatures(parameters, state, index, paths, steps=4):
     # What is known of the slow factor, and the variance of the rest, which is the part that is skewed.
     known, unknown = (state.slow / p.slow.amplitude(time[:1]), np.var(slow)) if p.slow else (0, 0)
     variance, days = np.full(paths, state.variance), []
+    foreseen, left = fast, 1.0  # what is left of today's fast anomaly, and its share
     for before, now in zip(time[:-1], time[1:, None], strict=True):
         middles = before + (now - before) * h * (np.arange(steps) + 0.5)
-        for level, rho in zip(p.seasonal_variance(middles), p.seasonal_rho(middles), strict=True):
+        kappas = p.kappa * p.relative_kappa(middles)
+        for level, rho, kappa in zip(p.seasonal_variance(middles), p.seasonal_rho(middles), kappas, strict=True):
+            left *= np.exp(-kappa * h)
+            if not p.eta2:
+                own = np.sqrt(level * -np.expm1(-2 * kappa * h) / (2 * kappa)) * random.standard_normal(paths)
+                fast = np.exp(-kappa * h) * fast + own
+                continue
             scale = p.eta2 * (1 - np.exp(-p.K * h)) / (4 * p.K)
             later = scale * random.noncentral_chisquare(4 * p.K * level / p.eta2, variance * np.exp(-p.K * h) / scale)
             gathered = h * (variance + later) / 2
             shared = (later - variance - p.K * (level * h - gathered)) / np.sqrt(p.eta2)
             own = np.sqrt((1 - rho**2) * gathered) * random.standard_normal(paths)
-            fast = np.exp(-p.kappa * h) * fast + np.exp(-p.kappa * h / 2) * (rho * shared + own)
+            fast = np.exp(-kappa * h) * fast + np.exp(-kappa * h / 2) * (rho * shared + own)
             variance = later
         if p.slow:
             kept = np.exp(-p.slow.kappa)
@@ -81,7 +104,8 @@ def independent_temperatures(parameters, state, index, paths, steps=4):
             known, unknown = kept * known, kept**2 * unknown + 1 - kept**2
             b = min(np.roots([-4, 0, 6, -p.slow.seasonal_skew(now)[0]]), key=abs)
             bent = known + np.sqrt(1 - 2 * b**2 * unknown) * (slow - known) + b * ((slow - known) ** 2 - unknown)
-        days.append(p.seasonal_mean(now) + fast + (p.slow.amplitude(now) * bent if p.slow else 0))
+        shaped = left * foreseen + bent_to_shape(p, now, fast - left * foreseen, 1 - left**2) if p.day_shape else fast
+        days.append(p.seasonal_mean(now) + shaped + (p.slow.amplitude(now) * bent if p.slow else 0))
     temperatures = np.array(days[-index.days :]).T + p.level_doubt * random.standard_normal((paths, 1))
     if p.mean_covariance:
         errors = random.multivariate_normal(np.zeros(len(p.mean_covariance)), p.mean_covariance, paths)

@@ -19,10 +19,10 @@ from app.quant.pricing.fourier.slow import Complexes
 from app.quant.recursions import decayed_sums_ahead
 
 _REACH = 7.5  # of the grid, in standard deviations
-_MARGIN = 9.0  # in frequency, beyond what the integrand holds
+_SPILL, _MARGIN = 1.3, 8.0  # how far the integrand's spectrum reaches past its steepest phase: times that, and more
 _LOG_FADED = -22.0
 _LEAST_MODES = 24
-_LARGEST_SPREAD = 45.0  # of a phase, in standard deviations: under the least slope, the transform is then 1e-10
+_LARGEST_SPREAD = 250.0  # of a phase, in radians: beyond it no shape leaves anything of the transform
 _SECONDS_A_POINT, _SECONDS_A_PRODUCT = 1.5e-9, 2e-10
 
 
@@ -30,7 +30,7 @@ def of_each_day(view: GaussianView, nodes: Floats) -> Complexes:
     """A row a fixing day. The nodes are evenly spaced."""
     stds = np.sqrt(view.fast_variance)
     frequency = _steepest(view) * min(nodes[-1] * stds.max(), _LARGEST_SPREAD)
-    values, chances = _grid(math.ceil(frequency + 2 * _MARGIN))
+    values, chances = _grid(math.ceil(_SPILL * frequency + 2 * _MARGIN))
     spend(_SECONDS_A_POINT * len(stds) * len(chances) * len(nodes))
     return _average(view.curves @ values, chances, nodes) * (stds[:, None] * nodes < _LARGEST_SPREAD)
 
@@ -42,14 +42,16 @@ def of_sum(view: GaussianView, weights: Floats, nodes: Floats) -> Complexes:
     frequency = _steepest(view) * min(nodes[-1] * ahead.max(), _LARGEST_SPREAD)
     remembered = _LOG_FADED / np.log(max(correlations.max(), 1e-3))
     modes = 8 * math.ceil(min(remembered, _LEAST_MODES + frequency * (frequency + 4)) / 8)
-    highest = math.ceil(frequency + math.sqrt(modes) + _MARGIN)
+    highest = math.ceil(_SPILL * frequency + math.sqrt(modes) + _MARGIN)
     (values, chances), polynomials = _grid(highest), _polynomials(highest, modes)
     spend(_SECONDS_A_PRODUCT * len(stds) * polynomials.size * len(nodes))
-    return _integrate_back(weights[:, None] * view.curves @ values, correlations, np.sqrt(chances), polynomials, nodes)
+    by_score = weights[:, None] * view.curves @ values
+    means = _integrate_back(by_score, correlations, np.sqrt(chances), polynomials, nodes)
+    return means * (nodes * ahead.max() < _LARGEST_SPREAD)
 
 
 def _steepest(view: GaussianView) -> float:
-    slopes = view.curves @ day_shape.basis_slopes(np.arange(-3.0, 4.0))
+    slopes = view.curves @ day_shape.basis_slopes(np.arange(-7.0, 7.5, 0.5))
     return float((slopes / np.sqrt(view.fast_variance[:, None])).max())
 
 
