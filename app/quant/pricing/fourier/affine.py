@@ -11,7 +11,7 @@ from app.quant.arrays import Floats
 from app.quant.errors import QuantError
 from app.quant.models.forward_law import ForwardLaw
 from app.quant.models.gaussian import GaussianView
-from app.quant.pricing.fourier.riccati import NODES, exponents, solve_riccati
+from app.quant.pricing.fourier.riccati import NODES, Batch, exponents, solve_riccati
 from app.quant.pricing.fourier.slow import Complexes
 from app.quant.recursions import decayed_sums_ahead
 
@@ -50,7 +50,7 @@ class AffineFactor:
 
     def __init__(self, law: ForwardLaw, weights: Floats, solutions: list[_Solution]) -> None:
         """`weights` are about the largest of the solutions', and set the steps."""
-        self._law, self._solutions, self._steps_taken, self._modulus = law, solutions, 0, 1.0
+        self._law, self._solutions, self._steps_taken = law, solutions, 0
         # A large K only makes a2 track its forcing, which asks for stability and no more.
         self._fewest_steps = max(_STEPS_PER_RATE * (min(law.K, 2.0) + 2 * law.daily_kappa.max()), law.K / 1.5)
         self._swings = np.sqrt(law.eta2) * weights * (1 + np.abs(law.daily_rho).max())
@@ -69,14 +69,13 @@ class AffineFactor:
         heaviest = np.exp(-law.daily_kappa.min() * np.arange(law.horizon, dtype=np.float64))
         return cls(law, heaviest, _daily_solutions(law))
 
-    def __call__(self, nodes: Floats) -> Complexes:
-        law, solutions, memory = self._law, self._solutions, self._memory
+    def __call__(self, batch: Batch) -> Complexes:
+        law, solutions, memory, nodes = self._law, self._solutions, self._memory, batch.nodes
         offset, placings = solutions[0].first, len(solutions[-1].shares)
         # As floats, since the kernels would be compiled again for a whole number.
         K, eta2, variance = map(float, (law.K, law.eta2, law.variance))
-        modulus = self._modulus if nodes[0] > nodes[1] - nodes[0] else 1.0  # at the node before, if there is one
         # Steps shorten where the equation is fast, but for nodes that weigh little they need only be stable.
-        rates = np.maximum(self._fewest_steps, nodes[-1] * self._swings * (1 + 2 * modulus**0.25))
+        rates = np.maximum(self._fewest_steps, nodes[-1] * self._swings * (1 + 2 * batch.sizes[0] ** 0.25))
         steps, parts = np.ceil(rates).astype(np.int64), np.zeros((law.horizon - offset, 2 * NODES))
         self._steps_taken += steps.sum() + len(parts) * min(len(steps), 200) // 4
         if self._steps_taken > _MOST_STEPS:
@@ -88,7 +87,6 @@ class AffineFactor:
             exponent = exponents(terms, law.sigma2[:stop], variance, first)
             parts[first - offset : stop - offset] += shares[:, None] * exponent
         self._steps_taken += (len(solutions) - 1) * steps[: len(terms)].sum() // _SOLUTIONS
-        self._modulus = np.exp(parts[:, NODES - 1].max())
         return np.exp(parts[:, :NODES] + 1j * parts[:, NODES:])
 
 

@@ -6,6 +6,8 @@ Backwards in time, with w the anomaly's weight and b = i u w:
 Runge-Kutta steps divide by nothing, so eta = 0 needs no case of its own.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,14 @@ from app.quant.compiled import inlined, kernel
 
 NODES = 32  # in a batch
 _FORGOTTEN = 1e-10  # of a2, which the exponent then misses by some ten times as much
+
+
+class Batch(NamedTuple):
+    """Evenly spaced nodes. To spare work: the most that the other factors leave of each, and about the whole's size."""
+
+    nodes: Floats
+    damping: Floats
+    sizes: Floats
 
 
 @inlined

@@ -12,46 +12,62 @@ import numpy as np
 
 from app.quant.allowance import spend
 from app.quant.arrays import Floats
+from app.quant.caching import kept_on_first
 from app.quant.compiled import inlined, kernel
 from app.quant.models import day_shape
 from app.quant.models.gaussian import GaussianView
+from app.quant.pricing.fourier.riccati import Batch
 from app.quant.pricing.fourier.slow import Complexes
 from app.quant.recursions import decayed_sums_ahead
 
 _REACH = 7.5  # of the grid, in standard deviations
-_SPILL, _MARGIN = 1.3, 8.0  # how far the integrand's spectrum reaches past its steepest phase: times that, and more
-_LOG_FADED = -22.0
-_LEAST_MODES = 24
+_SPILL, _MARGIN = 0.3, 8.0  # how far the integrand's spectrum reaches past its steepest phase: a share, and more
+_LOG_FADED = -14.0  # of a polynomial over one step; its coefficients at both ends are as small again
+_NEGLIGIBLE = 1e-10
+_LEAST_MODES = 16
 _LARGEST_SPREAD = 250.0  # of a phase, in radians: beyond it no shape leaves anything of the transform
+_SLOPES = day_shape.basis_slopes(np.arange(-7.0, 7.5, 0.5))
 _SECONDS_A_POINT, _SECONDS_A_PRODUCT = 1.5e-9, 2e-10
 
 
-def of_each_day(view: GaussianView, nodes: Floats) -> Complexes:
-    """A row a fixing day. The nodes are evenly spaced."""
-    stds = np.sqrt(view.fast_variance)
-    frequency = _steepest(view) * min(nodes[-1] * stds.max(), _LARGEST_SPREAD)
-    values, chances = _grid(math.ceil(_SPILL * frequency + 2 * _MARGIN))
+def of_each_day(view: GaussianView, batch: Batch) -> Complexes:
+    """A row a fixing day."""
+    stds, means = np.sqrt(view.fast_variance), np.zeros((view.law.fixings, len(batch.nodes)), np.complex128)
+    nodes, digits = _that_matter(batch)
+    frequencies = _steepest(view) * np.minimum(nodes * stds.max(), _LARGEST_SPREAD)
+    values, chances = _grid(math.ceil((frequencies + digits * (_SPILL * frequencies + 2 * _MARGIN)).max()))
     spend(_SECONDS_A_POINT * len(stds) * len(chances) * len(nodes))
-    return _average(view.curves @ values, chances, nodes) * (stds[:, None] * nodes < _LARGEST_SPREAD)
+    means[:, : len(nodes)] = _average(view.curves @ values, chances, nodes) * (stds[:, None] * nodes < _LARGEST_SPREAD)
+    return means
 
 
-def of_sum(view: GaussianView, weights: Floats, nodes: Floats) -> Complexes:
-    stds = np.sqrt(view.fast_variance)
+def of_sum(view: GaussianView, weights: Floats, batch: Batch) -> Complexes:
+    stds, means = np.sqrt(view.fast_variance), np.zeros((1, len(batch.nodes)), np.complex128)
+    nodes, digits = _that_matter(batch)
     correlations = view.fixing_decays * np.append(0.0, stds[:-1]) / stds
     ahead = decayed_sums_ahead(np.abs(weights) * stds, correlations)  # how a day's score moves the sum from it on
-    frequency = _steepest(view) * min(nodes[-1] * ahead.max(), _LARGEST_SPREAD)
-    remembered = _LOG_FADED / np.log(max(correlations.max(), 1e-3))
-    modes = 8 * math.ceil(min(remembered, _LEAST_MODES + frequency * (frequency + 4)) / 8)
-    highest = math.ceil(_SPILL * frequency + math.sqrt(modes) + _MARGIN)
+    frequencies = _steepest(view) * np.minimum(nodes * ahead.max(), _LARGEST_SPREAD)
+    remembered = digits * _LOG_FADED / np.log(max(correlations.max(), 1e-3))
+    excited = frequencies**2 + digits * (_LEAST_MODES + 4 * frequencies)
+    modes = 4 * math.ceil(np.minimum(remembered, excited).max() / 4)
+    highest = math.ceil((frequencies + digits * (_SPILL * frequencies + _MARGIN)).max() + math.sqrt(modes))
     (values, chances), polynomials = _grid(highest), _polynomials(highest, modes)
     spend(_SECONDS_A_PRODUCT * len(stds) * polynomials.size * len(nodes))
     by_score = weights[:, None] * view.curves @ values
-    means = _integrate_back(by_score, correlations, np.sqrt(chances), polynomials, nodes)
-    return means * (nodes * ahead.max() < _LARGEST_SPREAD)
+    resolved = nodes * ahead.max() < _LARGEST_SPREAD
+    means[0, : len(nodes)] = resolved * _integrate_back(by_score, correlations, np.sqrt(chances), polynomials, nodes)
+    return means
 
 
+def _that_matter(batch: Batch) -> tuple[Floats, Floats]:
+    """The first nodes, and the share of the usual digits that each must have."""
+    count = np.flatnonzero(batch.sizes > _NEGLIGIBLE).max(initial=1) + 1
+    return batch.nodes[:count], 1 - np.log(np.maximum(batch.damping[:count], _NEGLIGIBLE**0.8)) / np.log(_NEGLIGIBLE)
+
+
+@kept_on_first
 def _steepest(view: GaussianView) -> float:
-    slopes = view.curves @ day_shape.basis_slopes(np.arange(-7.0, 7.5, 0.5))
+    slopes = view.curves @ _SLOPES
     return float((slopes / np.sqrt(view.fast_variance[:, None])).max())
 
 
@@ -78,19 +94,32 @@ def _polynomials(frequency: int, modes: int) -> Floats:
 
 
 @inlined
+def _turn(angle: float) -> tuple[float, float]:
+    """Its cosine and sine, by series for a sixteenth of it and four doublings. The library's take no vector of them."""
+    small = (angle - 2 * np.pi * np.rint(angle * (0.5 / np.pi))) / 16
+    square = small * small
+    x = 1 + square * (-1 / 2 + square * (1 / 24 + square * (-1 / 720 + square * (1 / 40320 - square * (1 / 3628800)))))
+    y = small * (1 + square * (-1 / 6 + square * (1 / 120 + square * (-1 / 5040 + square * (1 / 362880)))))
+    for _ in range(4):
+        x, y = x * x - y * y, 2 * x * y
+    return x, y
+
+
+@inlined
 def _turns(values: Floats, nodes: Floats, cosines: Floats, sines: Floats) -> None:
     """Fill exp(i node value), a row a node. Each row is the one before, turned further."""
-    count = len(values)
+    count, first, step = len(values), nodes[0], nodes[1] - nodes[0]
     cosine, sine = np.empty(count), np.empty(count)
     for point in range(count):
-        first, step = nodes[0] * values[point], (nodes[1] - nodes[0]) * values[point]
-        cosines[0, point], sines[0, point] = np.cos(first), np.sin(first)
-        cosine[point], sine[point] = np.cos(step), np.sin(step)
+        cosines[0, point], sines[0, point] = _turn(first * values[point])
+    for point in range(count):
+        cosine[point], sine[point] = _turn(step * values[point])
     for node in range(1, len(nodes)):
+        x, y, real, imaginary = cosines[node - 1], sines[node - 1], cosines[node], sines[node]
         for point in range(count):
-            x, y = cosines[node - 1, point], sines[node - 1, point]
-            cosines[node, point] = x * cosine[point] - y * sine[point]
-            sines[node, point] = x * sine[point] + y * cosine[point]
+            real[point] = x[point] * cosine[point] - y[point] * sine[point]
+        for point in range(count):
+            imaginary[point] = x[point] * sine[point] + y[point] * cosine[point]
 
 
 @kernel

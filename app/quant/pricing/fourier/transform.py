@@ -12,12 +12,14 @@ from app.quant.caching import cached_property
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.fourier import shaped, slow
 from app.quant.pricing.fourier.affine import AffineFactor, TransformError
-from app.quant.pricing.fourier.riccati import NODES, fourier_sums
+from app.quant.pricing.fourier.riccati import NODES, Batch, fourier_sums
 
 _DECAYED = 1e-10  # of the transform, at the last node
 _OUTSIDE = 5e-8  # chance of lying beyond the grid's range
 _FIRST_REACH_OF_SUM, _FIRST_REACH_OF_DAY = 12.0, 16.0  # standard deviations
+_FIRST_REACH_OF_SHAPED_SUM = 10.0  # its tails are shorter
 _MOST_NODES = 8192
+_LAST_NODES = 4  # of a batch: at any one, the transform may happen to be near a zero
 _CELLS = 2048
 
 
@@ -69,7 +71,8 @@ class Transform:
 
 def sum_transform(view: GaussianView, weights: Floats) -> Transform:
     """The law of the weighted sum of the anomalies on the fixing days."""
-    law, reach = view.law, _FIRST_REACH_OF_SUM * float(np.linalg.norm(view.exposure(weights)))
+    law, std = view.law, float(np.linalg.norm(view.exposure(weights)))
+    reach = std * (_FIRST_REACH_OF_SHAPED_SUM if len(law.shape) else _FIRST_REACH_OF_SUM)
     fast = partial(shaped.of_sum, view, weights) if len(law.shape) else AffineFactor.of_sum(view, weights)
     return _transform(fast, partial(slow.of_sum, law, weights), weights[None] @ law.loadings, reach)
 
@@ -82,7 +85,7 @@ def daily_transform(view: GaussianView) -> Transform:
 
 
 def _transform(
-    fast_factor: Callable[[Floats], slow.Complexes],
+    fast_factor: Callable[[Batch], slow.Complexes],
     slow_factor: Callable[[Floats], slow.Complexes],
     loadings: Floats,
     reach: float,
@@ -91,12 +94,15 @@ def _transform(
     doubt = (loadings**2).sum(axis=1, keepdims=True)
     while True:
         batches: list[slow.Complexes] = []
-        modulus = 1.0
+        modulus, of_fast = 1.0, np.ones((len(loadings), 1))
         while modulus > _DECAYED:
             if len(batches) * NODES >= _MOST_NODES:
                 raise TransformError
             nodes = (np.arange(NODES, dtype=np.float64) + len(batches) * NODES + 0.5) * (np.pi / reach)
-            batches.append(fast_factor(nodes) * np.exp(-0.5 * doubt * nodes**2) * slow_factor(nodes))
+            others = np.exp(-0.5 * doubt * nodes**2) * slow_factor(nodes)
+            fast = fast_factor(Batch(nodes, np.abs(others).max(axis=0), (of_fast * np.abs(others)).max(axis=0)))
+            batches.append(fast * others)
+            of_fast = np.abs(fast[:, -_LAST_NODES:]).max(axis=1, keepdims=True)
             modulus = np.abs(batches[-1][:, -1]).max()
         transform = Transform(np.hstack(batches), float(reach))
         if transform.mass_outside() < _OUTSIDE:

@@ -18,6 +18,7 @@ from app.quant.arrays import Floats
 from app.quant.caching import kept_on_first
 from app.quant.contracts.daily import COUNT, EXTREME, LEVEL
 from app.quant.models.day_shape import WIDTH
+from app.quant.models.forward_law import ForwardLaw
 from app.quant.models.gaussian import GaussianView
 from app.quant.pricing.index_law import Underlying
 from app.quant.pricing.monte_carlo.kernels import paths
@@ -114,7 +115,32 @@ def _skew_bias(view: GaussianView) -> float:
 @kept_on_first
 def path_scheme(view: GaussianView, steps: int) -> Scheme:
     """The scheme with `steps` steps a day."""
-    law = view.law
+    law, curves = view.law, np.empty((0, 7))
+    if len(law.shape):  # its variance has no path
+        step, forcing, by_day = Step(f32(0), f32(0), f32(0)), np.zeros((law.horizon * steps, 4)), np.empty((0, 0))
+        curves = np.column_stack([view.innovation_std, 1 / (WIDTH * np.sqrt(view.fast_variance)), view.curves])
+    else:
+        step, forcing, by_day = _coefficients(law, steps)
+    return Scheme(
+        step=step,
+        start_variance=f32(law.variance),
+        forcing=forcing.astype(f32),
+        by_day=by_day.astype(f32),
+        steps_to_first_fixing=(law.lead + 1) * steps,
+        steps_a_day=steps,
+        daily_decays=view.fixing_decays,
+        slow_decay=float(law.slow_decay),
+        slow_amplitude=np.ascontiguousarray(view.slow_amplitude),
+        loadings=np.ascontiguousarray(law.loadings),
+        slow_start=float(law.slow_start),
+        slow_curvature=np.ascontiguousarray(law.slow_curvature),
+        slow_echo=law.slow_echo,
+        curves=curves.astype(f32),
+    )
+
+
+def _coefficients(law: ForwardLaw, steps: int) -> tuple[Step, Floats, Floats]:
+    """A `Scheme`'s `step`, `forcing` and `by_day`."""
     rates, rows = np.unique(law.daily_kappa, return_inverse=True)
     kappa, K, eta, h = rates[:, None], law.K, np.sqrt(law.eta2), 1 / steps
     tau, measure = h * (_POINTS + 1) / 2, h * _WEIGHTS / 2
@@ -155,22 +181,6 @@ def path_scheme(view: GaussianView, steps: int) -> Scheme:
         paths.OWN_CORRECTION: shock_loading**2 * (shock_variance * gathering(h) / anomaly_variance - gain * decay),
         paths.DECAY: np.exp(-kappa * h),
     }
-    scheme = Scheme(
-        step=Step(f32(eta), f32(decay), f32(gain)),
-        start_variance=f32(law.variance),
-        forcing=np.column_stack([*(each.ravel() for each in forcing), np.repeat(law.daily_rho, steps)]).astype(f32),
-        by_day=np.hstack([columns[place] for place in range(len(columns))]).astype(f32)[rows],
-        steps_to_first_fixing=(law.lead + 1) * steps,
-        steps_a_day=steps,
-        daily_decays=view.fixing_decays,
-        slow_decay=float(law.slow_decay),
-        slow_amplitude=np.ascontiguousarray(view.slow_amplitude),
-        loadings=np.ascontiguousarray(law.loadings),
-        slow_start=float(law.slow_start),
-        slow_curvature=np.ascontiguousarray(law.slow_curvature),
-        slow_echo=law.slow_echo,
-    )
-    if not len(law.shape):
-        return scheme
-    curves = np.column_stack([view.innovation_std, 1 / (WIDTH * np.sqrt(view.fast_variance)), view.curves])
-    return scheme._replace(curves=curves.astype(f32))
+    by_step = np.column_stack([*(each.ravel() for each in forcing), np.repeat(law.daily_rho, steps)])
+    by_rate = np.hstack([columns[place] for place in range(len(columns))])
+    return Step(f32(eta), f32(decay), f32(gain)), by_step, by_rate[rows]
