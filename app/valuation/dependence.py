@@ -57,6 +57,8 @@ class JointStations:
         new = {source: cover for source, cover in _first_covers(covers).items() if source not in self.sources}
         if not new:
             return self
+        if not self.sources:
+            return self.of(covers, covers[0].valuation_date, "book_id")
         series = {each: read(each) for each in self.sources} | _series_of(new)
         memories = [*self.dependence.memories, *_memories_of(new)] if self.dependence.is_daily else []
         joint = self._measured(series, covers[0].valuation_date, memories, "book_id")

@@ -1,9 +1,10 @@
 import pytest
 
-from tests.quotes.steps import PARIS
+from tests.quotes.steps import PARIS, calibrated, upload_berlin
 
 SLOW = {"slow": {"kappa": 0.02, "gamma0": 1.0}}
 WANDER = {"day": "2018-01-01", "level": 0.2, "years": 10, "spread": 0.4}
+ADDITIONS = ("day_shape", "kappa_sines kappa_cosines", "spread_trend", "wander")
 JANUARY_PUT = {
     "index": {"type": "CAT", "start": "2019-01-01", "end": "2019-01-31"},
     "payoff": {"type": "put", "strike": 90},
@@ -106,3 +107,21 @@ def test_only_a_set_that_nothing_refers_to_can_be_deleted(client):
     assert client.delete(unused.headers["Location"]).status_code == 204
     assert client.get(unused.headers["Location"]).json()["code"] == "parameter_set_not_found"
     assert quote(client, unused).status_code == 404
+
+
+def test_a_real_stations_set_can_be_posted_whole_or_without_any_addition(client, shared):
+    fitted = client.get(f"/v1/parameter-sets/{calibrated(client, upload_berlin(client, shared))}").json()["parameters"]
+
+    def priced(*left_out):
+        parameters = {name: value for name, value in fitted.items() if name not in left_out}
+        stored = client.post("/v1/parameter-sets", json={"model": "two_factor", "parameters": parameters})
+        assert stored.json()["parameters"] == parameters
+        contract = {"index": JANUARY_PUT["index"] | {"end": "2019-07-31"}, "payoff": {"type": "call", "strike": 2400}}
+        request = {"parameter_set_id": stored.json()["id"], "valuation_date": "2018-12-02", "contract": contract}
+        answer = client.post("/v1/quotes", json=request).json()
+        assert (answer["method"], answer["standard_error"]) == ("fft", 0)
+        return answer["expected_payoff"]
+
+    prices = [priced(), *(priced(*names.split()) for names in ADDITIONS)]
+    assert len(set(prices)) == len(prices)
+    assert prices[1:] == pytest.approx([prices[0]] * len(ADDITIONS), rel=0.3)

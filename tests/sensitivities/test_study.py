@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 
 from tests.quotes.steps import (
     CAT,
     HDD,
+    PARIS,
     calibrated,
     created,
     figures,
@@ -84,7 +86,7 @@ def test_the_standard_study_on_a_real_station_at_once_and_as_a_job(client, share
     response = post(client, fitted)
     result, alone = created(response), quote(client, fitted, HDD, CALL)
     assert (result["base"]["expected_payoff"], result["base"]["strike"]) == (alone["expected_payoff"], alone["strike"])
-    assert len(set(column(result, "factor"))) == 9
+    assert len(set(column(result, "factor"))) == 7  # its day shape leaves no eta2 or K to multiply
     rows = {(row["factor"], row["value"]): row for row in result["scenarios"]}
     # 0.2 degrees a decade, for the 15.1 years from the middle of the window, on 31 days.
     assert rows["trend", 0.2]["index_mean"] - alone["index"]["mean"] == pytest.approx(-0.2 * 1.51 * 31, rel=0.01)
@@ -127,3 +129,14 @@ def test_studies_are_listed_without_their_scenarios(client):
     for [item], whole in ((page["items"], second), (rest["items"], first)):
         assert item == {name: whole[name] for name in item} and "scenarios" not in item
     assert client.get("/v1/sensitivities?station_id=stn_other").json()["items"] == []
+
+
+def test_under_a_day_shape_only_gaussian_shocks_change_the_variances_part(client):
+    shape = {"eta2": 0, "K": 50, "slow": {"kappa": 0.02, "gamma0": 1.0}, "day_shape": [[-0.3, 0.8, 0]] * 12}
+    shaped = created(client.post("/v1/parameter-sets", json={"model": "two_factor", "parameters": PARIS | shape}))["id"]
+    put = {"type": "put", "strike": 60}
+    result = study(client, shaped, CAT, put, vary={"eta2": [5], "K": [10], "gaussian": True})
+    same, also_same, gaussian = np.array(column(result, "expected_payoff")) / result["base"]["expected_payoff"]
+    assert (same, also_same) == (1, 1)
+    assert gaussian < 0.95
+    assert {"eta2", "K"}.isdisjoint(column(study(client, shaped, CAT, put), "factor"))

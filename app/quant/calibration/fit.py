@@ -92,19 +92,8 @@ def _fit(series: DailySeries, options: Options) -> Fit:
         bool(options.quantile_map or options.day_shape),
         bool(options.seasonal_kappa),
     )
-    dynamics, notices = fitter.fit(mean.anomaly, options.estimator), _record_notices(record, options.trend)
-    if options.day_shape is None:
-        options = replace(options, day_shape=not suits_volatility(dynamics.parameters, mean.anomaly))
-        if options.day_shape and dynamics.parameters.eta2:
-            fitter = replace(fitter, gaussian_shocks=True)
-            dynamics = fitter.fit(mean.anomaly, options.estimator)
-    parameters, notices = dynamics.parameters, [*notices, *dynamics.notices]
-    if options.seasonal_skew:
-        parameters = (fit_slow_skew if options.day_shape else fit_skew)(parameters, mean.anomaly)
-        if parameters.eta2 or is_skewed(mean.anomaly):  # the days have shown what the shocks could not
-            notices = [notice for notice in notices if notice.code != "volatility_not_identified"]
-    if options.day_shape:
-        parameters = fit_day_shape(parameters, mean.anomaly)
+    fit = _with_dynamics(fitter, record, replace(options, start=record.start, end=record.end))
+    parameters, notices = fit.parameters, [*_record_notices(record, options.trend), *fit.notices]
     if options.spread_trend:
         parameters = fit_spread_trend(parameters, record, mean.anomaly)
     if shrunk or options.seasonal_trend or options.wander:
@@ -119,13 +108,27 @@ def _fit(series: DailySeries, options: Options) -> Fit:
             covariance[:2, :2] += np.outer(tilt, tilt)
         parameters = replace(parameters, mean_covariance=tuple(map(tuple, covariance.tolist())))
     if two_factor:
-        level_doubt = options.level_doubt or 0.0
-        parameters = replace(
-            parameters, level_doubt=level_doubt, forecast_fading=FORECAST_FADING, daily_dependence=True
-        )
-    used = replace(options, estimator=dynamics.estimator, start=record.start, end=record.end)
-    fit = Fit(parameters, used, tuple(notices), record, fitter)
+        parameters = replace(parameters, forecast_fading=FORECAST_FADING, daily_dependence=True)
+    fit = replace(fit, parameters=replace(parameters, level_doubt=options.level_doubt or 0.0), notices=tuple(notices))
     return replace(fit, parameters=fit_quantile_map(fit.parameters, fit.anomaly)) if options.quantile_map else fit
+
+
+def _with_dynamics(fitter: DynamicsFitter, record: Record, options: Options) -> Fit:
+    """The factors, and what gives days their skew and tails: a stochastic variance, or else a day shape."""
+    anomaly = fitter.mean.anomaly
+    dynamics = fitter.fit(anomaly, options.estimator)
+    shaped = not suits_volatility(dynamics.parameters, anomaly) if options.day_shape is None else options.day_shape
+    if shaped and dynamics.parameters.eta2:
+        fitter = replace(fitter, gaussian_shocks=True)
+        dynamics = fitter.fit(anomaly, options.estimator)
+    parameters, notices = dynamics.parameters, dynamics.notices
+    if options.seasonal_skew:
+        parameters = (fit_slow_skew if shaped else fit_skew)(parameters, anomaly)
+        if parameters.eta2 or is_skewed(anomaly):  # the days have shown what the shocks could not
+            notices = tuple(notice for notice in notices if notice.code != "volatility_not_identified")
+    if shaped:
+        parameters = fit_day_shape(parameters, anomaly)
+    return Fit(parameters, replace(options, estimator=dynamics.estimator, day_shape=shaped), notices, record, fitter)
 
 
 def _record_notices(record: Record, trend: Trend) -> list[Notice]:

@@ -32,10 +32,8 @@ def fit_seasons(
     # How each measure moves with log kappa and with the share.
     month_by_kappa = -(1 - share) * kappa * (MONTH - lags) @ (lags * np.exp(-kappa * lags)) / MONTH**2
     change_by_kappa, change_by_share = (1 - share) * kappa * np.exp(-kappa), np.exp(-kappa) - np.exp(-slow_kappa)
-    changes, month_by_change = (
-        _credible_waves((standard - previous(standard)) ** 2 / 2),
-        month_by_kappa / change_by_kappa,
-    )
+    month_by_change = month_by_kappa / change_by_kappa
+    changes = _credible_waves((standard - previous(standard)) ** 2 / 2)
     unexplained = _credible_waves(monthly**2 - Cycle(np.append(0.0, month_by_change * changes)).over(len(monthly)))
     gain = max(month_by_share - month_by_change * change_by_share, month_by_share / 2)
     shares = Cycle(np.append(share, unexplained / gain)).at_least(0.0)

@@ -25,9 +25,8 @@ def fit_spread_trend(parameters: Parameters, record: Record, anomaly: Floats) ->
     seen = np.isfinite(squares)
     days = np.flatnonzero(np.isfinite(anomaly))
     middle = int(days[np.abs(days - days.mean()).argmin()])
-    design = (
-        np.resize(year_design(1), (len(squares), 3)) * (2 * seen * (np.arange(len(squares)) - middle) / DECADE)[:, None]
-    )
+    decades = seen * (np.arange(len(squares)) - middle) / DECADE
+    design = 2 * decades[:, None] * np.resize(year_design(1), (len(squares), 3))  # a square has twice sigma's trend
     excess, gram = without_gaps(squares - 1), design.T @ design
     blocks = (design * excess[:, None]).reshape(-1, DAYS_PER_YEAR // 5, 3).sum(axis=1)
     scatter = max(np.trace(blocks.T @ blocks) / np.trace(gram), _LEAST_SCATTER)
