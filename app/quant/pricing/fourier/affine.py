@@ -51,6 +51,7 @@ class AffineFactor:
     def __init__(self, law: ForwardLaw, weights: Floats, solutions: list[_Solution]) -> None:
         """`weights` are about the largest of the solutions', and set the steps."""
         self._law, self._solutions, self._steps_taken = law, solutions, 0
+        self._over_square: Floats | None = None  # without eta2 the exponent is a multiple of the node's square
         # A large K only makes a2 track its forcing, which asks for stability and no more.
         self._fewest_steps = max(_STEPS_PER_RATE * (min(law.K, 2.0) + 2 * law.daily_kappa.max()), law.K / 1.5)
         self._swings = np.sqrt(law.eta2) * weights * (1 + np.abs(law.daily_rho).max())
@@ -71,6 +72,8 @@ class AffineFactor:
 
     def __call__(self, batch: Batch) -> Complexes:
         law, solutions, memory, nodes = self._law, self._solutions, self._memory, batch.nodes
+        if self._over_square is not None:
+            return np.exp(self._over_square * nodes**2 + 0j)
         offset, placings = solutions[0].first, len(solutions[-1].shares)
         # As floats, since the kernels would be compiled again for a whole number.
         K, eta2, variance = map(float, (law.K, law.eta2, law.variance))
@@ -87,6 +90,8 @@ class AffineFactor:
             exponent = exponents(terms, law.sigma2[:stop], variance, first)
             parts[first - offset : stop - offset] += shares[:, None] * exponent
         self._steps_taken += (len(solutions) - 1) * steps[: len(terms)].sum() // _SOLUTIONS
+        if not eta2:
+            self._over_square = parts[:, NODES - 1 : NODES] / nodes[-1] ** 2
         return np.exp(parts[:, :NODES] + 1j * parts[:, NODES:])
 
 

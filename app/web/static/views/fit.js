@@ -19,7 +19,7 @@ export function fitView(set) {
     notices([behindData(set), ...set.warnings]),
     figures([
       estimate("Trend, °C a decade", parameters.beta0, errors?.beta0, DAYS_A_DECADE),
-      estimate("Summers above trend, °C", parameters.wander?.level),
+      estimate("Summer wander, °C", parameters.wander?.level),
       estimate("Reversion κ", parameters.kappa, errors?.kappa),
       estimate("Slow reversion", parameters.slow?.gamma0 ? parameters.slow.kappa : null, errors?.slow?.kappa),
       estimate("Var. reversion K", parameters.eta2 ? parameters.K : null, errors?.K),
