@@ -10,7 +10,7 @@ from app.quant.models.parameters import KAPPA_HARMONICS, LARGEST_ETA2, LARGEST_S
 from app.quant.models.quantile_map import SCORES
 from app.schemas import Day, Schema
 
-LARGEST_LEVEL_DOUBT = 5
+LARGEST_LEVEL_DOUBT = LARGEST_FADING = 5
 _MOST_COEFFICIENTS = 4 + 2 * MOST_HARMONICS
 
 _Degrees = Annotated[list[Annotated[float, Field(ge=-100, le=100)]], Field(max_length=MOST_HARMONICS)]
@@ -135,7 +135,7 @@ class ParameterValues(Schema):
     """`two_factor` only; without it the spread of days has no trend."""
     wander: WanderValues | None = Field(default=None, exclude_if=_is_none)
     """`two_factor` only; without it s(t) keeps to its line."""
-    forecast_fading: float | None = Field(default=None, ge=0, le=5, exclude_if=_is_none)
+    forecast_fading: float | None = Field(default=None, ge=0, le=LARGEST_FADING, exclude_if=_is_none)
     """`two_factor` only: on a forecast's day, kappa is multiplied by 1 + this times the forecast's weight."""
     daily_dependence: bool | None = Field(default=None, exclude_if=_is_none)
     """`two_factor` only: whether a basket or book that has this set correlates its stations' days as they have been,

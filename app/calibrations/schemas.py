@@ -4,7 +4,7 @@ from typing import Annotated
 from pydantic import ConfigDict, Field
 
 from app.calibrations.diagnostic_schemas import DiagnosticsOut
-from app.calibrations.parameter_schemas import LARGEST_LEVEL_DOUBT, ParameterValues, StandardErrorsOut
+from app.calibrations.parameter_schemas import LARGEST_FADING, LARGEST_LEVEL_DOUBT, ParameterValues, StandardErrorsOut
 from app.calibrations.parameters import to_values
 from app.contracts.index_schemas import LOWER_CASE, Revision
 from app.quant.calibration.options import MOST_HARMONICS, Estimator, Model, Trend
@@ -63,6 +63,12 @@ class CalibrationIn(Schema):
     wander: bool | None = None
     """`two_factor` only: whether the summers' level follows the latest ones, and grows more doubtful with the
     horizon. By default it does if the `trend` is `shrunk`."""
+    forecast_fading: float | None = Field(default=None, ge=0, le=LARGEST_FADING)
+    """`two_factor` only: how much sooner than the weather a forecast's errors fade. By default 1, with `seasonal_skew`
+    or a `quantile_map`, and otherwise 0."""
+    daily_dependence: bool | None = None
+    """`two_factor` only: whether baskets and books correlate their stations' days as they have been, as well as their
+    months. By default they do, with `seasonal_skew` or a `quantile_map`."""
     daily_mean: DailyMean | None = None
     """`midpoint` of maximum and minimum, or the `reported` mean; by default the station's."""
     revision: Revision | None = None
@@ -138,6 +144,10 @@ class _ParameterSet(Schema):
     """Whether the spread of days has a trend."""
     wander: bool | None = None
     """Whether the summers' level follows the latest ones."""
+    forecast_fading: float | None = None
+    """How much sooner than the weather a forecast's errors fade."""
+    daily_dependence: bool | None = None
+    """Whether stations' days are correlated as they have been."""
     window_days: int | None
     """Q in days, where `cls` was asked for."""
     adjustments: list[AdjustmentTerms] | None = None

@@ -43,6 +43,8 @@ class ParameterSetRow(Attributed, Base):
     seasonal_kappa: Mapped[bool | None]
     spread_trend: Mapped[bool | None]
     wander: Mapped[bool | None]
+    forecast_fading: Mapped[float | None]
+    daily_dependence: Mapped[bool | None]
     adjustments: Mapped[list[Any] | None] = mapped_column(_OPTIONAL_JSON)
     request: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON)
     standard_errors: Mapped[dict[str, Any] | None] = mapped_column(_OPTIONAL_JSON, deferred=True)

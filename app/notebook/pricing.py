@@ -29,8 +29,9 @@ def calibrate(station: Station, **options: Any) -> Calibration:
     """Fit a model to a station: by default `two_factor`, on its last 30 years.
 
     The options are the API's: `element`, `model`, `start`, `end`, `trend`, `seasonal_trend`, `level_doubt`,
-    `seasonal_skew`, `quantile_map`, `day_shape`, `seasonal_kappa`, `spread_trend`, `wander`, `estimator`,
-    `mean_harmonics`, `variance_harmonics`, `window_days`, `daily_mean` and `adjustments`.
+    `seasonal_skew`, `quantile_map`, `day_shape`, `seasonal_kappa`, `spread_trend`, `wander`, `forecast_fading`,
+    `daily_dependence`, `estimator`, `mean_harmonics`, `variance_harmonics`, `window_days`, `daily_mean` and
+    `adjustments`.
     """
     data = data_of(station)
     with refusals():

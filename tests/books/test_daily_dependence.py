@@ -23,12 +23,6 @@ def cities(client, shared):
     return sites
 
 
-def by_months_alone(client, site):
-    parameters = client.get(f"/v1/parameter-sets/{site['parameter_set_id']}").json()["parameters"]
-    body = {"model": "two_factor", "parameters": parameters | {"daily_dependence": None}}
-    return site | {"parameter_set_id": created(client.post("/v1/parameter-sets", json=body))["id"]}
-
-
 @pytest.mark.slow
 def test_a_day_has_the_correlation_of_days_and_no_warning_unless_the_sets_lack_it(client, cities):
     def correlation_and_warnings(sites):
@@ -38,7 +32,9 @@ def test_a_day_has_the_correlation_of_days_and_no_warning_unless_the_sets_lack_i
         return covariance / np.prod(stds), STAND_INS.intersection(codes(spread))
 
     assert correlation_and_warnings(cities) == (pytest.approx(0.48, abs=0.04), set())
-    older = [by_months_alone(client, site) for site in cities]
+    older = [
+        site | {"parameter_set_id": calibrated(client, site["station_id"], daily_dependence=False)} for site in cities
+    ]
     assert correlation_and_warnings(older) == (pytest.approx(0.66, abs=0.05), {"short_cover_dependence"})
 
 

@@ -46,7 +46,10 @@ ADDED_COLUMNS = {
         ("books", "last_number"),
         ("positions", "number"),
     ],
-    "0016": [("parameter_sets", column) for column in ("day_shape", "seasonal_kappa", "spread_trend", "wander")],
+    "0016": [
+        ("parameter_sets", column)
+        for column in ("day_shape", "seasonal_kappa", "spread_trend", "wander", "forecast_fading", "daily_dependence")
+    ],
 }
 
 

@@ -45,10 +45,10 @@ def commands(page, program):
 
 
 @pytest.mark.slow
-def test_the_readmes_request_has_the_price_that_it_had_in_release_ea60af2(shell):
+def test_the_readmes_request_has_the_same_price_on_any_day(shell):
     [request] = commands("README.md", "curl")
     quote = json.loads(shell(request))
-    assert (quote["expected_payoff"], quote["warnings"]) == (pytest.approx(2504.58, rel=1e-3), [])
+    assert (quote["expected_payoff"], quote["warnings"]) == (pytest.approx(2439.38, rel=1e-3), [])
 
 
 @pytest.mark.slow

@@ -122,7 +122,7 @@ def test_the_noise_in_one_months_own_trend_is_no_reason_to_doubt_the_model(clien
     created(client.post(f"/v1/stations/{station}/observations?unit=C", content=content))
     july, call = CAT | {"start": "2016-07-01", "end": "2016-07-31"}, {"type": "call", "strike_quantile": 0.75}
     answer = quote(client, calibrated(client, station), july, call, valuation_date="2015-06-21")
-    assert answer["history"]["burn"]["detrended"]["expected_payoff"] > 3 * answer["expected_payoff"]
+    assert answer["history"]["burn"]["detrended"]["expected_payoff"] > 2.5 * answer["expected_payoff"]
     assert codes(answer) == []
 
 

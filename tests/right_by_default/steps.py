@@ -1,9 +1,16 @@
 """Real stations, cut and moved in time as the faults of ../shared/reference/wrong-defaults.md have them."""
 
+from tests.quotes import steps
 from tests.quotes.steps import created, new_station
 
 TODAY = "2026-12-31"
 BERLIN, PARIS = "stations/series/berlin_tempelhof.csv", "stations/series/paris_montsouris.csv"
+
+
+def calibrated(client, station, **options):
+    """The right values are those of release ea60af2's model, which the changelog's upgrade step must still give."""
+    off = dict.fromkeys(("day_shape", "seasonal_kappa", "spread_trend", "wander", "daily_dependence"), False)
+    return steps.calibrated(client, station, **off, forecast_fading=0, **options)
 
 
 def station_of(client, path, first="1990", last="2100", years=0):

@@ -21,7 +21,6 @@ from app.quant.calibration.statistics import regress
 from app.quant.calibration.trend import weigh_trend
 from app.quant.calibration.wander import usual_wander
 from app.quant.errors import QuantError
-from app.quant.models.forecast_skill import FORECAST_FADING
 from app.quant.models.parameters import Parameters
 from app.quant.notice import Notice
 from app.quant.series import DailySeries
@@ -107,9 +106,13 @@ def _fit(series: DailySeries, options: Options) -> Fit:
             tilt = _TYPICAL_TREND * np.array([-np.flatnonzero(np.isfinite(record.values)).mean(), 1.0])
             covariance[:2, :2] += np.outer(tilt, tilt)
         parameters = replace(parameters, mean_covariance=tuple(map(tuple, covariance.tolist())))
-    if two_factor:
-        parameters = replace(parameters, forecast_fading=FORECAST_FADING, daily_dependence=True)
-    fit = replace(fit, parameters=replace(parameters, level_doubt=options.level_doubt or 0.0), notices=tuple(notices))
+    parameters = replace(
+        parameters,
+        level_doubt=options.level_doubt or 0.0,
+        forecast_fading=options.forecast_fading or 0.0,
+        daily_dependence=bool(options.daily_dependence),
+    )
+    fit = replace(fit, parameters=parameters, notices=tuple(notices))
     return replace(fit, parameters=fit_quantile_map(fit.parameters, fit.anomaly)) if options.quantile_map else fit
 
 
@@ -119,8 +122,7 @@ def _with_dynamics(fitter: DynamicsFitter, record: Record, options: Options) -> 
     dynamics = fitter.fit(anomaly, options.estimator)
     shaped = not suits_volatility(dynamics.parameters, anomaly) if options.day_shape is None else options.day_shape
     if shaped and dynamics.parameters.eta2:
-        fitter = replace(fitter, gaussian_shocks=True)
-        dynamics = fitter.fit(anomaly, options.estimator)
+        dynamics = replace(fitter, gaussian_shocks=True).fit(anomaly, options.estimator)
     parameters, notices = dynamics.parameters, dynamics.notices
     if options.seasonal_skew:
         parameters = (fit_slow_skew if shaped else fit_skew)(parameters, anomaly)

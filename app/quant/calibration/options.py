@@ -18,9 +18,12 @@ _TWO_FACTOR_OPTIONS = (
     "spread_trend",
     "wander",
     "day_shape",
+    "forecast_fading",
+    "daily_dependence",
 )
 MOST_HARMONICS = 8
 _LEVEL_DOUBT = 0.2  # Celsius
+_FORECAST_FADING = 1.0
 
 
 class Model(StrEnum):
@@ -61,6 +64,8 @@ class Options:
     spread_trend: bool | None = None
     wander: bool | None = None
     day_shape: bool | None = None
+    forecast_fading: float | None = None
+    daily_dependence: bool | None = None
 
     def __post_init__(self) -> None:
         convert(
@@ -82,9 +87,13 @@ class Options:
             spread_trend=optional(as_flag),
             wander=optional(as_flag),
             day_shape=optional(as_flag),
+            forecast_fading=optional(as_number),
+            daily_dependence=optional(as_flag),
         )
         if (self.level_doubt or 0.0) < 0:
             raise QuantError("invalid_number", "`level_doubt` is a standard deviation, from 0 up.", "level_doubt")
+        if (self.forecast_fading or 0.0) < 0:
+            raise QuantError("invalid_number", "`forecast_fading` is from 0 up.", "forecast_fading")
 
     def completed(self) -> "Options":
         """With the model's defaults, but for those that the data decide. Refuses what the model has no part for."""
@@ -119,6 +128,8 @@ class Options:
             "seasonal_kappa": (skewed or mapped) and self.variance_harmonics != 0,
             # Where it is possible, the station's days decide.
             "day_shape": None if skewed and self.estimator is Estimator.MOMENTS else False,
+            "forecast_fading": _FORECAST_FADING * (skewed or mapped),
+            "daily_dependence": skewed or mapped,
             "spread_trend": trend is Trend.SHRUNK,
             "wander": trend is Trend.SHRUNK,
         }

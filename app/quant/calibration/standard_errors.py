@@ -59,7 +59,8 @@ def standard_errors(fit: Fit) -> StandardErrors:
     # A refit that fell back to another estimator, or to Gaussian shocks, has no K or rho to compare.
     alike = [refit for refit in refits if refit.estimator is fit.options.estimator and refit.parameters.eta2]
     K = eta2 = rho = rho_sine = rho_cosine = None
-    if parameters.eta2 and len(alike) > _GROUPS // 2:
+    # Under a day shape they are of the variance that was measured, and then set aside.
+    if (parameters.eta2 or parameters.day_shape) and len(alike) > _GROUPS // 2:
         K, eta2 = (_jackknife([getattr(refit.parameters, name) for refit in alike]) for name in ("K", "eta2"))
         # Of rho as measured: one that was shrunk to zero in every refit is not thereby known exactly.
         rho, *harmonic = _jackknife([refit.measured_rho.coefficients for refit in alike])

@@ -16,7 +16,6 @@ from app.quant.series import DailySeries
 LEAD_GROUPS = ((1,), (2,), (3, 4, 5))
 VERIFIED_DAYS, LEAST_VERIFIED_DAYS = 30, 7
 UNKNOWN_BIAS = 1.0  # Celsius: its standard deviation
-FORECAST_FADING = 1.0  # what calibrations record as `forecast_fading`
 _FIRST_WEIGHT, _HALF_WEIGHT_LEAD, _STEEPNESS = 0.9, 10.0, 3.5
 _USUAL_SKILL_DAYS = 20  # the verified days that the usual weights count for
 _MOST_LEARNT_WEIGHT = 0.96

@@ -18,9 +18,11 @@ const FIT_OPTIONS = [
   "seasonal_kappa",
   "spread_trend",
   "wander",
+  "daily_dependence",
+  "forecast_fading",
   "level_doubt",
 ];
-const TWO_FACTOR_ONLY = /seasonal|map|doubt|shape|spread|wander/;
+const TWO_FACTOR_ONLY = /seasonal|map|doubt|shape|spread|wander|dependence|fading/;
 const namesByList = new WeakMap();
 
 /** Names by id. Where several have one `name`, each of `details` in turn is added if it tells some of them apart. */
