@@ -137,8 +137,6 @@ class DatedBasket:
         if len(self.open) == 1:
             return
         yield from model_mix_notices(self.open)
-        if len(self.stations.sources) == 1:
-            return
         yield from self.stations.notices()
         if not self.stations.by_months_alone:
             return

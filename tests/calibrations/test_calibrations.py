@@ -43,7 +43,7 @@ def test_a_set_records_what_it_was_fitted_on_and_never_changes(client):
     expected |= {"seasonal_kappa": True, "spread_trend": True, "wander": True}
     expected |= {"day_shape": "day_shape" in first["parameters"]}
     assert {key: first[key] for key in expected} == expected
-    assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "slow"}
+    assert first["standard_errors"].keys() >= {"alpha0", "kappa", "K", "rho_sine"}
 
     station_with(client, DailySeries(date(1985, 6, 1), np.array([25.5])), station_id)
     options = {key: value for key, value in expected.items() if value}

@@ -119,17 +119,18 @@ class Options:
             message = f"A `day_shape` takes the place of {other}. Leave it out, or change the other."
             raise QuantError("conflicting_fields", message, "day_shape")
         skewed = two_factor and not mapped if self.seasonal_skew is None else self.seasonal_skew
+        true_to_days = skewed or mapped
         standard = {
             "variance_harmonics": defaults.variance_harmonics,
             "seasonal_trend": trend is Trend.SHRUNK and harmonics > 0,
             "level_doubt": _LEVEL_DOUBT * two_factor,
             "seasonal_skew": skewed,
             "quantile_map": mapped,
-            "seasonal_kappa": (skewed or mapped) and self.variance_harmonics != 0,
+            "seasonal_kappa": true_to_days and self.variance_harmonics != 0,
             # Where it is possible, the station's days decide.
             "day_shape": None if skewed and self.estimator is Estimator.MOMENTS else False,
-            "forecast_fading": _FORECAST_FADING * (skewed or mapped),
-            "daily_dependence": skewed or mapped,
+            "forecast_fading": _FORECAST_FADING * true_to_days,
+            "daily_dependence": true_to_days,
             "spread_trend": trend is Trend.SHRUNK,
             "wander": trend is Trend.SHRUNK,
         }
