@@ -9,9 +9,8 @@ RUN python -m venv /opt/degreedesk \
     && /opt/degreedesk/bin/pip install --no-cache-dir --no-deps --require-hashes -r requirements.txt \
     && python -m venv /opt/build \
     && /opt/build/bin/pip install --no-cache-dir --no-deps --require-hashes -r requirements-build.txt
-COPY pyproject.toml README.md degreedesk_launcher.py ./
+COPY pyproject.toml README.md ./
 COPY app app
-COPY degreedesk degreedesk
 COPY migrations migrations
 RUN /opt/build/bin/hatchling build --target wheel \
     && /opt/degreedesk/bin/pip install --no-cache-dir --no-deps dist/*.whl \
@@ -31,7 +30,7 @@ USER 10001
 # Without DEGREEDESK_DATABASE_URL, the SQLite file is kept here.
 WORKDIR /data
 # Compile the kernels now, so that a container on the same kind of processor starts in seconds.
-RUN python -c "from app.features import WARM_UPS; [warm_up() for warm_up in WARM_UPS]"
+RUN python -c "from degreedesk.quant.engines.warm_up import warm_up; warm_up()"
 VOLUME /data
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=90s \

@@ -40,7 +40,7 @@ tools: .venv/tools/installed
 	touch $@
 
 kernels: setup
-	$(BIN)/python -c "from app.quant.portfolio.pricer import warm_up; warm_up()"
+	$(BIN)/python -c "from degreedesk.quant.engines.warm_up import warm_up; warm_up()"
 
 # The kernels are compiled first, or each of the tests' processes would do it.
 test: kernels
@@ -60,7 +60,7 @@ lint: setup $(NODE_PACKAGES)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo --no-cache
-	$(if $(NODE_PACKAGES),cd app/web && ../../tests/node_modules/.bin/biome ci --error-on-warnings)
+	$(if $(NODE_PACKAGES),cd app/degreedesk/service/web && $(CURDIR)/tests/node_modules/.bin/biome ci --error-on-warnings)
 
 bench: setup
 	$(BIN)/python -m benchmarks.speed $(ARGS)

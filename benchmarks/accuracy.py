@@ -5,16 +5,17 @@ from datetime import date
 
 import numpy as np
 
-from app.quant.contracts.index import Index, IndexType
-from app.quant.contracts.payoff import Binary, Payoff
-from app.quant.pricing.hinges import as_hinges
-from app.quant.pricing.index_law import Underlying
-from app.quant.pricing.monte_carlo.simulation import Simulation
-from app.quant.pricing.pricer import Method, Precision, Valuation, price
-from app.quant.risk.figures import risk
-from app.quant.risk.sampled import held_to_price, risk_at_price
 from benchmarks.paris import PARIS, SKEWED, ahead, month_index, tail_call
 from benchmarks.report import table
+from degreedesk.quant.engines.engine import Method, Precision, PricingResult
+from degreedesk.quant.engines.hinges import as_hinges
+from degreedesk.quant.engines.paths.simulation import Simulation
+from degreedesk.quant.engines.pricing import price
+from degreedesk.quant.engines.underlying.index import ModelledIndex
+from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.payoff import Payoff
+from degreedesk.quant.risk.figures import risk
+from degreedesk.quant.risk.sampled import held_to_price, risk_at_price
 
 SEEDS = 200
 PAPER = [
@@ -23,7 +24,7 @@ PAPER = [
 ]  # fmt: skip
 
 
-def _means_and_errors(runs: list[Valuation]) -> np.ndarray:
+def _means_and_errors(runs: list[PricingResult]) -> np.ndarray:
     return np.array([run.prices[0][:2] for run in runs]).T
 
 
@@ -43,7 +44,7 @@ def variance_reduction(month: int, kind: IndexType, paths: int = 4096) -> list[s
     ]
 
 
-def coverage(name: str, subject: Underlying, payoff: Payoff | None = None) -> list[str]:
+def coverage(name: str, subject: ModelledIndex, payoff: Payoff | None = None) -> list[str]:
     """At the default tolerance, against two million paths on a quarter of the time step."""
     payoff = payoff or tail_call(subject)
     finer = Simulation(subject, as_hinges([payoff], 0.0), np.array(payoff.strikes), SEEDS, 4)

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.quant.calendar import date_range, model_time
 from benchmarks.paris import LEAD, PARIS, month_index
+from degreedesk.quant.observations.calendar import date_range, model_time
 
 PATHS, DAYS = 50_000, 60
 _JANUARY = month_index(1)
@@ -48,7 +48,7 @@ def paper_fft(strike: float = 87.0, nodes: int = 2**17, step: float = 0.1) -> fl
     lowest = strike - p.seasonal_mean(_TIME[-days:]).sum() - (nodes - 1) * spacing
     sums = np.fft.fft(np.exp(a0 + a2 * levels[-1] - 1j * u * lowest) / (1j * u))
     cdf = 0.5 - spacing / np.pi * (np.exp(-0.5j * spacing**2 * np.arange(nodes)) * sums).real
-    # The far end of the grid wraps round to the law's upper tail.
+    # The far end of the grid wraps round to the distribution's upper tail.
     return float(spacing * (cdf[nodes // 2 : -1].sum() + cdf[-1] / 2))
 
 

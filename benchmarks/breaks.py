@@ -13,20 +13,20 @@ from functools import cache, partial
 import numpy as np
 from scipy.signal import lfilter
 
-from app.calibrations.fitting import fit_station
-from app.calibrations.parameters import to_parameter_set
-from app.calibrations.schemas import CalibrationIn, ParameterSetOut
-from app.quant.arrays import Floats
-from app.quant.breaks.months import Months, anomaly_correlation
-from app.stations.record import Record
-from app.stations.snapshot import Snapshot
-from app.valuation.break_schemas import BreaksOut, BreaksQuery
-from app.valuation.breaks import station_breaks
-from app.valuation.market import MarketData
-from app.valuation.response_schemas import QuoteOut
 from benchmarks.estimation import quoted
 from benchmarks.panel import SHARED, read_series
 from benchmarks.report import table
+from degreedesk.ingest.record import Record
+from degreedesk.ingest.snapshot import Snapshot
+from degreedesk.quant.breaks.months import Months, anomaly_correlation
+from degreedesk.quant.numerics.arrays import Floats
+from degreedesk.schemas.calibrations.sets import CalibrationIn, ParameterSetOut
+from degreedesk.schemas.pricing.quotes import QuoteOut
+from degreedesk.schemas.stations.breaks import BreaksOut, BreaksQuery
+from degreedesk.valuation.breaks.search import station_breaks
+from degreedesk.valuation.calibration.fitting import fit_station
+from degreedesk.valuation.calibration.parameters import to_parameter_set
+from degreedesk.valuation.market import MarketData
 
 START = date(1960, 1, 1)
 SIZES = (0.3, 0.5, 1.0)

@@ -8,22 +8,22 @@ from functools import partial
 
 import numpy as np
 
-from app.calibrations.fitting import fit_station
-from app.calibrations.parameters import to_parameter_set
-from app.calibrations.schemas import CalibrationIn, ParameterSetOut
-from app.quant.models.paper import PARIS
-from app.quant.models.parameters import Parameters
-from app.quant.pricing.monte_carlo.series import simulate_series
-from app.quant.pricing.monte_carlo.threads import set_threads
-from app.stations.record import Record
-from app.stations.snapshot import Snapshot
-from app.valuation.market import MarketData, ParameterSet
-from app.valuation.quote import QuoteRequest, prepare_quote
-from app.valuation.report import write_quote
-from app.valuation.request_schemas import QuoteIn
-from app.valuation.response_schemas import QuoteOut
 from benchmarks.paris import SKEWED
 from benchmarks.report import table
+from degreedesk.ingest.record import Record
+from degreedesk.ingest.snapshot import Snapshot
+from degreedesk.quant.engines.paths.series import simulate_series
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.models.parameters import Parameters
+from degreedesk.quant.numerics.threads import set_threads
+from degreedesk.schemas.calibrations.sets import CalibrationIn, ParameterSetOut
+from degreedesk.schemas.pricing.quotes import QuoteOut
+from degreedesk.schemas.pricing.requests import QuoteIn
+from degreedesk.valuation.calibration.fitting import fit_station
+from degreedesk.valuation.calibration.parameters import to_parameter_set
+from degreedesk.valuation.market import MarketData, ParameterSet
+from degreedesk.valuation.quote.prepare import QuoteRequest, prepare_quote
+from degreedesk.valuation.quote.report import write_quote
 
 FIRST_DAY, LAST_DAY = date(1980, 1, 1), date(2009, 12, 31)
 TRUTHS = {

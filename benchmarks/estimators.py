@@ -10,12 +10,12 @@ from datetime import date
 
 import numpy as np
 
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.options import Estimator, Model, Options
-from app.quant.models.paper import PARIS
-from app.quant.models.parameters import Parameters
-from app.quant.pricing.monte_carlo.series import simulate_series
 from benchmarks.report import table
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.options import Estimator, Model, Options
+from degreedesk.quant.engines.paths.series import simulate_series
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.models.parameters import Parameters
 
 START, END = date(1980, 1, 1), date(2020, 12, 31)
 STOCKHOLM = Parameters(

@@ -71,7 +71,7 @@ def in_turn(desk: Desk, requests: list[dict[str, Any]]) -> Callable[[], object]:
 
 
 def times(desk: Desk) -> Iterator[list[str]]:
-    """Over more days than the server keeps laws for, and then on one of them."""
+    """Over more days than the server keeps distributions for, and then on one of them."""
     issues = [day for day in desk.forecasts if day.month == 12][-20:]
     for name, terms, days in TIMED:
         plain = [desk.request(terms, day, days, None, strike_quantile=0.5) for day in issues]

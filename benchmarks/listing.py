@@ -22,16 +22,16 @@ from typing import Any
 from fastapi.testclient import TestClient
 from sqlalchemy import create_engine, insert, make_url, select, text
 
-from app.calibrations.tables import ParameterSetRow
-from app.commands.demo import FITTED_TO, install_demo
-from app.commands.migrate import migrate
-from app.http.paging import Paging
-from app.main import create_app
-from app.quotes.tables import QuoteRow
-from app.settings import Settings
-from app.stations.tables import Station
 from benchmarks.demo import DEMO_QUOTE
 from benchmarks.report import table
+from degreedesk.cli.demo import FITTED_TO, install_demo
+from degreedesk.cli.migrate import migrate
+from degreedesk.service.app import create_app
+from degreedesk.service.calibrations.tables import ParameterSetRow
+from degreedesk.service.http.paging import Paging
+from degreedesk.service.quotes.tables import QuoteRow
+from degreedesk.service.settings import Settings
+from degreedesk.service.stations.tables import Station
 
 SIZES = (1_000, 100_000)
 # Each row of the report draws this many of the 630 combinations of filters and cursor.

@@ -23,11 +23,11 @@ from typing import Any
 
 import numpy as np
 
-from app.quant.pricing.pricer import Precision
 from benchmarks.demo import DEMO_QUOTE, JANUARY
 from benchmarks.large_files import READ
 from benchmarks.processes import Cluster, Process, finished, wait_for
 from benchmarks.report import table
+from degreedesk.quant.engines.engine import Precision
 
 Call = tuple[str, str, Any]
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from app.quant.series import DailySeries, Element
+from degreedesk.quant.observations.series import DailySeries, Element
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SERIES, PANEL = SHARED / "stations" / "series", SHARED / "panel"

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from app.quant.contracts.index import Index, IndexType
-from app.quant.contracts.payoff import Payoff, call
-from app.quant.models.paper import PARIS
-from app.quant.models.parameters import Parameters, SlowFactor
-from app.quant.models.state import given_state
-from app.quant.pricing.index_law import Underlying, underlying
-from app.quant.pricing.pricer import index_quantiles
+from degreedesk.quant.engines.underlying.index import ModelledIndex
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.models.parameters import Parameters, SlowFactor
+from degreedesk.quant.models.state import given_state
+from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.payoff import Payoff
+from degreedesk.quant.products.structures import call
 
 LEAD = timedelta(days=30)
 BASES = {IndexType.HDD: 15.5, IndexType.CDD: 18.0}
@@ -22,9 +22,9 @@ def month_index(month: int, kind: IndexType = IndexType.HDD) -> Index:
     return Index(kind, date(2019, month, 1), end, BASES.get(kind))
 
 
-def ahead(index: Index, parameters: Parameters = PARIS, lead: timedelta = LEAD) -> Underlying:
+def ahead(index: Index, parameters: Parameters = PARIS, lead: timedelta = LEAD) -> ModelledIndex:
     return underlying(parameters, given_state(parameters, index.start - lead), index)
 
 
-def tail_call(subject: Underlying) -> Payoff:
+def tail_call(subject: ModelledIndex) -> Payoff:
     return call(round(float(index_quantiles(subject, [0.9])[0]), 1))

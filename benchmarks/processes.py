@@ -79,7 +79,7 @@ class Process:
 class Cluster:
     """Processes on one database, all killed on leaving the `with`. Keywords are settings."""
 
-    def __init__(self, database_url: str, logs: Path, module: str = "app", **settings: object) -> None:
+    def __init__(self, database_url: str, logs: Path, module: str = "degreedesk", **settings: object) -> None:
         self._settings = {"database_url": database_url} | settings
         self._logs = logs
         self._module = module

@@ -10,15 +10,15 @@ from typing import Any
 
 import httpx2
 
-from app.calibrations.parameters import to_values
-from app.quant.calibration.options import Model
-from app.quant.contracts.index import IndexType
-from app.valuation.cover import RECENT_INDICES
 from benchmarks.panel import SERIES
 from benchmarks.paris import BASES, PARIS, month_index
 from benchmarks.processes import Cluster, Process, finished, megabytes, post
 from benchmarks.report import table
 from benchmarks.timing import COLUMNS, against_baseline
+from degreedesk.quant.calibration.options import Model
+from degreedesk.quant.products.index import IndexType
+from degreedesk.valuation.calibration.parameters import to_values
+from degreedesk.valuation.resolve.leg import RECENT_INDICES
 
 STATION = SERIES / "berlin_tempelhof.csv"
 # Name, valuation date, index, first and last day, and tolerance.
@@ -50,7 +50,8 @@ def _request(parameter_set: str, cover: tuple[Any, ...], **strike: float) -> dic
 
 
 def _other_days(valued: str) -> list[str]:
-    """Valuation dates about this one. They are more than the server keeps laws for, so it has none of them ready."""
+    """Valuation dates about this one. They are more than the server keeps distributions for, so it has none of them
+    ready."""
     count = RECENT_INDICES + 4
     return [str(date.fromisoformat(valued) + timedelta(days=day - count // 2)) for day in range(count)]
 
@@ -84,9 +85,11 @@ def _grids(client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
         cells = []
         for index in map(month_index, months):
             cover = (name, COVERS[0][1], kind, str(index.start), str(index.end), None)
-            law = post(client, "/v1/quotes", json=_request(parameter_set, cover, strike=0))["index"]
-            strikes = [law["mean"] + law["std"] * (step - 2) / 4 for step in range(10)]
-            cells += [_request(parameter_set, cover, strike=strike, limit=2 * law["std"]) for strike in strikes]
+            distribution = post(client, "/v1/quotes", json=_request(parameter_set, cover, strike=0))["index"]
+            strikes = [distribution["mean"] + distribution["std"] * (step - 2) / 4 for step in range(10)]
+            cells += [
+                _request(parameter_set, cover, strike=strike, limit=2 * distribution["std"]) for strike in strikes
+            ]
         bodies = [{"quotes": [cell | {"valuation_date": day} for cell in cells]} for day in _other_days(COVERS[0][1])]
         assert not any("error" in item for item in post(client, "/v1/prices", json=bodies[0])["items"])
         yield [name, *_timed(client, "/v1/prices", bodies), _timed(client, "/v1/prices", bodies[:1])[1]]

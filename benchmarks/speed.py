@@ -5,17 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
 
-from app.quant.calibration.calibrate import calibrate
-from app.quant.calibration.options import Model, Options
-from app.quant.contracts.index import IndexType
-from app.quant.contracts.payoff import call, put
-from app.quant.pricing.monte_carlo.series import simulate_series
-from app.quant.pricing.monte_carlo.threads import set_threads, thread_count
-from app.quant.pricing.pricer import Method, Precision, Valuation, price, warm_up
 from benchmarks import baselines, service_speed
 from benchmarks.paris import PARIS, ahead, month_index
 from benchmarks.report import table
 from benchmarks.timing import COLUMNS, Work, against_baseline, compare
+from degreedesk.quant.calibration.calibrate import calibrate
+from degreedesk.quant.calibration.options import Model, Options
+from degreedesk.quant.engines.engine import Method, Precision, PricingResult
+from degreedesk.quant.engines.paths.series import simulate_series
+from degreedesk.quant.engines.pricing import price
+from degreedesk.quant.engines.warm_up import warm_up
+from degreedesk.quant.numerics.threads import set_threads, thread_count
+from degreedesk.quant.products.index import IndexType
+from degreedesk.quant.products.structures import call, put
 
 JANUARY, JANUARY_CAT = month_index(1), month_index(1, IndexType.CAT)
 
@@ -28,7 +30,7 @@ def threads(count: int) -> Iterator[None]:
     set_threads(before)
 
 
-def cat_puts(strikes: int) -> Valuation:
+def cat_puts(strikes: int) -> PricingResult:
     """From the parameters to the prices of capped puts."""
     return price(ahead(JANUARY_CAT), [put(87.0 + rung, limit=40.0) for rung in range(strikes)], Precision())
 

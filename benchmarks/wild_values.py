@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from app.errors import ServiceError
-from app.stations.intake import merge_upload, read_upload
-from app.stations.options import UploadOptions
-from app.stations.readers.archives import File
-from app.stations.record import EMPTY
-from app.stations.snapshot import Snapshot
 from benchmarks.panel import SHARED
 from benchmarks.report import table
+from degreedesk.errors import Refusal
+from degreedesk.ingest.formats.archives import File
+from degreedesk.ingest.intake import merge_upload, read_upload
+from degreedesk.ingest.record import EMPTY
+from degreedesk.ingest.snapshot import Snapshot
+from degreedesk.schemas.stations.upload_options import UploadOptions
 
 ALARMS = ("spikes", "lost_signs", "zeros_for_missing", "equal_extremes", "scale_change")
 PIECES, PIECE_DAYS = 6, 730
@@ -60,7 +60,7 @@ def planted(piece: pd.DataFrame, fault: str, random: np.random.Generator) -> boo
     spoilt.iloc[rows] = change(piece.iloc[rows])
     try:
         return {str(day.date()) for day in piece.index[rows]} <= upload(spoilt)[1]
-    except ServiceError:
+    except Refusal:
         return True
 
 

@@ -3,9 +3,9 @@
 from alembic import context
 from sqlalchemy import Connection
 
-import app.main  # noqa: F401  Declares every table.
-from app.db import Base, create_engine
-from app.settings import Settings
+import degreedesk.service.app  # noqa: F401  Declares every table.
+from degreedesk.service.db import Base, create_engine
+from degreedesk.service.settings import Settings
 
 
 def run(connection: Connection) -> None:

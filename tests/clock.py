@@ -3,11 +3,11 @@
 from datetime import UTC, date, datetime
 
 _READERS = (
-    "app.db",
-    "app.valuation.cover",
-    "app.valuation.book.report",
-    "app.notebook.pricing",
-    "app.stations.quality.unfinished",
+    "degreedesk.service.db",
+    "degreedesk.valuation.resolve.leg",
+    "degreedesk.valuation.book.report",
+    "degreedesk.notebook.pricing",
+    "degreedesk.ingest.quality.unfinished",
 )
 
 

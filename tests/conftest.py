@@ -14,15 +14,15 @@ from hypothesis import settings as hypothesis_settings
 from sqlalchemy import create_engine as create_plain_engine
 from sqlalchemy import make_url, text
 
-from app.commands.demo import install_demo
-from app.commands.migrate import migrate
-from app.db import Base, create_engine
-from app.examples import yesterday
-from app.features import ROUTERS, TASKS, WARM_UPS
-from app.jobs.run import JobEndedError, JobRun
-from app.main import create_app
-from app.quant.calibration.calibrate import calibrate
-from app.settings import Settings
+from degreedesk.cli.demo import install_demo
+from degreedesk.cli.migrate import migrate
+from degreedesk.quant.calibration.calibrate import calibrate
+from degreedesk.schemas.examples import yesterday
+from degreedesk.service.app import create_app
+from degreedesk.service.db import Base, create_engine
+from degreedesk.service.features import ROUTERS, TASKS, WARM_UPS
+from degreedesk.service.jobs.run import JobEndedError, JobRun
+from degreedesk.service.settings import Settings
 from tests import toy
 from tests.clock import set_today
 
@@ -133,7 +133,7 @@ def fitted_once(monkeypatch):
             _fits[key] = calibrate(series, options)
         return _fits[key]
 
-    monkeypatch.setattr("app.calibrations.fitting.calibrate", remembered)
+    monkeypatch.setattr("degreedesk.valuation.calibration.fitting.calibrate", remembered)
 
 
 @pytest.fixture
@@ -173,7 +173,7 @@ def finish_job(client):
 @pytest.fixture
 def toys(monkeypatch):
     """Ask for this before a client, to give it POST /v1/toys: see tests/toy.py."""
-    monkeypatch.setattr("app.main.ROUTERS", [*ROUTERS, toy.router])
+    monkeypatch.setattr("degreedesk.service.app.ROUTERS", [*ROUTERS, toy.router])
     monkeypatch.setitem(TASKS, "toy", toy.build)
 
 
@@ -195,5 +195,11 @@ def pytest_collection_finish():
 
 def pytest_collection_modifyitems(items):
     """The slowest files start first, so that no core is left alone with one at the end."""
-    slow = ("tests/web/", "tests/clients/", "tests/http/test_openapi.py", "tests/test_installed.py", "tests/processes/")
+    slow = (
+        "tests/service/web/",
+        "tests/clients/",
+        "tests/service/http/test_openapi.py",
+        "tests/test_installed.py",
+        "tests/processes/",
+    )
     items.sort(key=lambda item: not item.nodeid.startswith(slow))

@@ -2,7 +2,7 @@
 
 from sqlalchemy import event
 
-from app.http.paging import Paging
+from degreedesk.service.http.paging import Paging
 
 
 def work_for_a_page(session, query):

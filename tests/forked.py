@@ -10,10 +10,10 @@ import sys
 
 import pytest
 
-from app.commands.demo import FITTED_TO
-from app.commands.startup import prepare_database, prepare_demo
-from app.settings import Settings
 from benchmarks import processes
+from degreedesk.cli.demo import FITTED_TO
+from degreedesk.cli.startup import prepare_database, prepare_demo
+from degreedesk.service.settings import Settings
 from tests.clock import set_today
 
 _FORKS = multiprocessing.get_context("forkserver")

@@ -5,7 +5,7 @@ import os
 # As the command does, before NumPy is imported.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from app.commands import startup
+from degreedesk.cli import startup
 
 for warm_up in startup.WARM_UPS:
     warm_up()

@@ -6,8 +6,8 @@ import tomllib
 import pytest
 import yaml
 
-from app.settings import Settings
 from benchmarks.processes import ROOT
+from degreedesk.service.settings import Settings
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 KEYS = {"DEGREEDESK_API_KEYS", "DEGREEDESK_API_KEYS_FILE"}

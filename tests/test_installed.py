@@ -1,4 +1,4 @@
-"""The wheel, installed outside the checkout: its command and its import, beside other packages called `app`."""
+"""The wheel, installed outside the checkout: its command and its import, beside a user's own `app`."""
 
 import json
 import os
@@ -9,6 +9,7 @@ import sys
 import sysconfig
 import venv
 from pathlib import Path
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -16,11 +17,9 @@ import pytest
 import degreedesk
 from benchmarks.processes import ROOT
 from tests.docs.pages import code_blocks
-from tests.quotes.steps import calibrated, created, new_station
+from tests.service.quotes.steps import calibrated, created, new_station
 
 pytestmark = pytest.mark.slow
-
-RIVAL = 'raise SystemExit("the other package ran")'
 
 
 class Environment:
@@ -51,16 +50,11 @@ def wheel(tmp_path_factory):
 def installed(wheel, tmp_path_factory, compiled_kernels):
     """It borrows the compiled kernels too. They are named after their sources, so only a whole wheel finds them."""
     environment = Environment(tmp_path_factory.mktemp("environment"), wheel)
-    for cached in (ROOT / "app").rglob("__pycache__/*.nb[ic]"):
-        copy = environment.packages / cached.relative_to(ROOT)
+    for cached in (ROOT / "app/degreedesk").rglob("__pycache__/*.nb[ic]"):
+        copy = environment.packages / cached.relative_to(ROOT / "app")
         copy.parent.mkdir(exist_ok=True)
         shutil.copy(cached, copy)
     return environment
-
-
-def write(folder, name):
-    (folder / name).parent.mkdir(exist_ok=True, parents=True)
-    (folder / name).write_text(RIVAL)
 
 
 def test_the_documented_examples_run_and_give_the_services_price(installed, client, demo, tmp_path):
@@ -72,7 +66,7 @@ def test_the_documented_examples_run_and_give_the_services_price(installed, clie
     report = """
 import json, sys
 loaded = [name for name in ("fastapi", "sqlalchemy", "dbos") if name in sys.modules]
-print(json.dumps([sys.modules["app"].__file__, loaded, first.model_dump(mode="json")]))"""
+print(json.dumps([degreedesk.__file__, loaded, first.model_dump(mode="json")]))"""
     run = installed.run("python", "-c", "\n".join([first, "first = quote", *rest, report]), cwd=tmp_path)
     assert run.returncode == 0, run.stderr
     origin, loaded, quote = json.loads(run.stdout.splitlines()[-1])
@@ -93,40 +87,18 @@ def test_every_offered_name_is_documented():
     assert [name for name in degreedesk.__all__ if not re.search(rf"`{name}\b", page)] == []
 
 
-def test_the_command_works_whatever_is_on_the_path_or_in_the_folder(installed, tmp_path):
-    for name in ("app/__init__.py", "app/cli.py", "degreedesk.py", "typer.py", "csv.py", "migrations/env.py"):
-        write(tmp_path, name)
-    run = installed.run("degreedesk", "migrate", cwd=tmp_path, PYTHONPATH=f"{tmp_path}{os.pathsep}.{os.pathsep}")
+@pytest.mark.parametrize("where", ["folder", "environment"])
+def test_it_works_beside_an_app_of_the_users_own(wheel, tmp_path, where):
+    environment = Environment(tmp_path / "environment", wheel)
+    own = (tmp_path if where == "folder" else environment.packages) / "app"
+    own.mkdir()
+    (own / "__init__.py").write_text("owner = 'the user'")
+    program = "import app, degreedesk; print(app.owner, degreedesk.Payoff('call', strike=3).strike)"
+    assert environment.run("python", "-c", program, cwd=tmp_path).stdout == "the user 3.0\n"
+    run = environment.run("degreedesk", "migrate", cwd=tmp_path, PYTHONPATH=str(tmp_path))
     assert (run.stdout, (tmp_path / "degreedesk.db").exists()) == ("The database is up to date.\n", True), run.stderr
 
 
-@pytest.mark.parametrize("rival", ["app.py", "app/__init__.py"])
-def test_the_import_names_an_app_that_hides_ours_and_does_not_run_it(installed, tmp_path, rival):
-    write(tmp_path, rival)
-    error = installed.run("python", "-c", "import degreedesk", cwd=tmp_path).stderr.splitlines()[-1]
-    assert error.startswith(f"ImportError: Another `app`, in {tmp_path / 'app'}") and "Rename" in error
-
-
-def test_a_plain_folder_called_app_hides_nothing(installed, tmp_path):
-    write(tmp_path, "app/main.py")
-    run = installed.run("python", "-c", "import degreedesk; print(degreedesk.__version__)", cwd=tmp_path)
-    assert run.stdout == f"{degreedesk.__version__}\n", run.stderr
-
-
-@pytest.mark.parametrize(
-    ("damage", "lost"),
-    [
-        (lambda app: write(app, "__init__.py"), "app/__init__.py"),
-        (lambda app: write(app, "main.py"), "app/main.py"),
-        (lambda app: write(app, "db/__init__.py"), "app/db/__init__.py"),
-        (lambda app: write(app, "settings/__init__.py"), "app/settings.py"),
-        (shutil.rmtree, "app/cli.py"),
-    ],
-)
-def test_an_app_that_has_overwritten_ours_is_explained(wheel, tmp_path, damage, lost):
-    environment = Environment(tmp_path / "environment", wheel)
-    damage(environment.packages / "app")
-    for command in (["degreedesk", "--version"], ["python", "-c", "import degreedesk"]):
-        run = environment.run(*command, cwd=tmp_path)
-        assert run.returncode == 1
-        assert all(words in run.stderr for words in ("has overwritten", lost, "pipx install")), run.stderr
+def test_the_wheel_holds_one_package(wheel):
+    tops = {name.partition("/")[0] for name in ZipFile(wheel).namelist()}
+    assert tops == {"degreedesk", f"degreedesk-{degreedesk.__version__}.dist-info"}

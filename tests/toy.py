@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter
 
-from app import features
-from app.cli import main
-from app.jobs.submit import JobsDep
-from app.quant.allowance import spend
-from app.quant.errors import QuantError
-from app.schemas import Schema
-from app.stations.service import create_station
+from degreedesk.cli.main import main
+from degreedesk.errors import Refusal
+from degreedesk.quant.numerics.allowance import spend
+from degreedesk.schemas.base import Schema
+from degreedesk.service import features
+from degreedesk.service.jobs.submit import JobsDep
+from degreedesk.service.stations.service import create_station
 
 router = APIRouter()
 
@@ -50,7 +50,7 @@ class ToyTask:
         if self.toy.fault == "crash":
             os._exit(9)
         if self.toy.fault == "refusal":
-            raise QuantError("no_answer", "There is no answer.", "rounds")
+            raise Refusal("no_answer", "There is no answer.", "rounds")
         if self.toy.fault == "bug":
             raise KeyError("a secret of the source")
         if self.toy.fault == "not_json":

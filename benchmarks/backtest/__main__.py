@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from app.quant.pricing.monte_carlo.threads import set_threads
 from benchmarks.backtest import baskets, forecasts, stations
 from benchmarks.backtest.card import print_card
 from benchmarks.backtest.forecasters import LEADS, SOON, Row
 from benchmarks.backtest.picture import picture
 from benchmarks.panel import PANEL
+from degreedesk.quant.numerics.threads import set_threads
 
 Task = tuple[Callable[[], list[Row]], Row]  # the work, and what its rows have in common
 

@@ -8,21 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from app.quant.arrays import Floats
-from app.quant.backtesting.trial import Trial
-from app.quant.contracts.index import Index, IndexType
-from app.quant.errors import QuantError
-from app.quant.history.burn import burn
-from app.quant.portfolio.dependence import measure_dependence
-from app.quant.portfolio.history import basket_history
-from app.quant.portfolio.noises import memory_of
-from app.quant.portfolio.pool import Pool
-from app.quant.portfolio.scenarios import Scenarios, Site, SiteIndex
-from app.quant.pricing.index_law import underlying
-from app.quant.risk.distribution import Distribution
-from app.quant.series import Element
 from benchmarks.backtest import forecasters as f
 from benchmarks.panel import PANEL
+from degreedesk.errors import Refusal
+from degreedesk.quant.engines.history.basket import basket_history
+from degreedesk.quant.engines.history.burn import burn
+from degreedesk.quant.engines.joint.dependence import measure_dependence
+from degreedesk.quant.engines.joint.noises import memory_of
+from degreedesk.quant.engines.joint.normals import CorrelatedNormals
+from degreedesk.quant.engines.joint.scenarios import ScenarioIndex, Scenarios
+from degreedesk.quant.models.station import StationModel
+from degreedesk.quant.numerics.arrays import Floats
+from degreedesk.quant.observations.series import Element
+from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.risk.distribution import Distribution
+from degreedesk.valuation.backtest.trial import Trial
 
 BASKETS, SPREADS = "Baskets", "Spreads"
 REGIONS = {
@@ -81,12 +81,16 @@ def _from_one_day(paths: list[Path], month: Index, lead: int) -> Iterator[f.Row]
         spreads = [(SPREADS, each[one] - each[other]) for one, other in pairs if cover in _SPREAD_COVERS]
         for family, weights in [(BASKETS, np.full(count, 1 / count)), *spreads]:
             held = np.flatnonzero(weights)
-            with suppress(QuantError):  # too few common years for burn
-                laws = {name: Distribution.of_sample(weights @ values[place]) for name, values in drawn.items()}
-                laws[f.BURN] = burn(basket_history([own[at].history for at in held], weights[held], [""] * len(held)))
+            with suppress(Refusal):  # too few common years for burn
+                distributions = {
+                    name: Distribution.of_sample(weights @ values[place]) for name, values in drawn.items()
+                }
+                distributions[f.BURN] = burn(
+                    basket_history([own[at].history for at in held], weights[held], [""] * len(held))
+                )
                 outcome = float(weights @ [trial.outcome for trial in own])
                 case = {"family": family, "cover": cover} | f.when(month)
-                yield from (case | row for row in f.scored(laws, outcome, f.BOTH_TAILS))
+                yield from (case | row for row in f.scored(distributions, outcome, f.BOTH_TAILS))
 
 
 def _scenarios(trials: dict[Path, list[Trial]], model: str) -> tuple[Floats, Floats]:
@@ -94,9 +98,9 @@ def _scenarios(trials: dict[Path, list[Trial]], model: str) -> tuple[Floats, Flo
     indices, memories = [], []
     for place, (path, own) in enumerate(trials.items()):
         day, parameters = own[0].valuation_date, f.fitted_by(path, Element.MEAN, model, own[0].valuation_date)
-        site = Site(place, parameters, f.state_of(parameters, own[0]))
-        indices += [SiteIndex.of(site, underlying(parameters, site.state, trial.index)) for trial in own]
+        site = StationModel(place, parameters, f.state_of(parameters, own[0]))
+        indices += [ScenarioIndex.of(site, underlying(parameters, site.state, trial.index)) for trial in own]
         memories += [memory_of(parameters)] * parameters.daily_dependence
     dependence = measure_dependence([own[0].series for own in trials.values()], day, memories)
-    values = Scenarios(Pool(dependence.roots, day.toordinal()), indices).values(np.arange(_SCENARIOS))
+    values = Scenarios(CorrelatedNormals(dependence.roots, day.toordinal()), indices).values(np.arange(_SCENARIOS))
     return values.reshape(len(trials), -1, _SCENARIOS).swapaxes(0, 1), dependence.measured[own[0].index.start.month - 1]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from app.quant.arrays import Floats
 from benchmarks.backtest.forecasters import BURN
+from degreedesk.quant.numerics.arrays import Floats
 
 _RESAMPLINGS = 500
 

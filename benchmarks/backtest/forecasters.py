@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from app.quant.backtesting.scores import score
-from app.quant.backtesting.trial import Trial
-from app.quant.calendar import shift_years
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.options import Estimator, Model, Options
-from app.quant.contracts.index import Index, IndexType
-from app.quant.contracts.payoff import call, put
-from app.quant.models.filtering import filtered_state
-from app.quant.models.parameters import Parameters
-from app.quant.models.state import State
-from app.quant.risk.distribution import Distribution
-from app.quant.risk.figures import payoff_moments
-from app.quant.series import DailySeries, Element
 from benchmarks.panel import read_series
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.options import Estimator, Model, Options
+from degreedesk.quant.models.filtering import filtered_state
+from degreedesk.quant.models.parameters import Parameters
+from degreedesk.quant.models.state import State
+from degreedesk.quant.observations.calendar import shift_years
+from degreedesk.quant.observations.series import DailySeries, Element
+from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.structures import call, put
+from degreedesk.quant.risk.distribution import Distribution
+from degreedesk.quant.risk.figures import payoff_moments
+from degreedesk.quant.risk.scores import score
+from degreedesk.valuation.backtest.trial import Trial
 
 Row = dict[str, Any]
 
@@ -73,12 +73,16 @@ def state_of(parameters: Parameters, trial: Trial) -> State:
     return filtered_state(parameters, trial.known, trial.index.start - timedelta(days=LEADS[SOON]))
 
 
-def scored(laws: dict[str, Distribution], outcome: float, tails: tuple[float, ...]) -> list[Row]:
-    """Options pay on a tenth of the forecaster's own law in those tails. All is in units of burn's spread."""
-    unit, rows = max(laws[BURN].std, _LEAST_UNIT), []
-    for name, law in laws.items():
-        options = [(call if side > 0 else put)(float(law.quantile(np.array(0.5 + 0.4 * side)))) for side in tails]
-        result = score(law, outcome, options, sum(payoff_moments(law, option)[0] for option in options))
+def scored(distributions: dict[str, Distribution], outcome: float, tails: tuple[float, ...]) -> list[Row]:
+    """Options pay on a tenth of the forecaster's own distribution in those tails. All is in units of burn's spread."""
+    unit, rows = max(distributions[BURN].std, _LEAST_UNIT), []
+    for name, distribution in distributions.items():
+        options = [
+            (call if side > 0 else put)(float(distribution.quantile(np.array(0.5 + 0.4 * side)))) for side in tails
+        ]
+        result = score(
+            distribution, outcome, options, sum(payoff_moments(distribution, option)[0] for option in options)
+        )
         in_units = {figure: getattr(result, figure) / unit for figure in ("crps", "priced", "paid")}
         rows.append({"forecaster": name, "inside": not result.outside_band} | in_units)
     return rows

@@ -6,20 +6,21 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from app.quant.backtesting.trial import Trial
-from app.quant.contracts.index import Index, IndexType
-from app.quant.contracts.payoff import call, put, swap
-from app.quant.history.burn import burn
-from app.quant.models.blend import Outlook, blend
-from app.quant.models.filtering import filtered_state
-from app.quant.models.forecast_skill import UNKNOWN_BIAS, verification_at, verify
-from app.quant.pricing.index_law import Underlying, underlying
-from app.quant.pricing.pricer import Precision, price
-from app.quant.risk.distribution import Distribution
-from app.quant.risk.figures import payoff_moments
-from app.quant.series import DailySeries, Element
 from benchmarks.backtest import forecasters as f
 from benchmarks.panel import SHARED
+from degreedesk.quant.engines.engine import Precision
+from degreedesk.quant.engines.history.burn import burn
+from degreedesk.quant.engines.pricing import price
+from degreedesk.quant.engines.underlying.index import ModelledIndex
+from degreedesk.quant.models.blend import CorrectedForecast, blend
+from degreedesk.quant.models.filtering import filtered_state
+from degreedesk.quant.models.forecast_skill import UNKNOWN_BIAS, verification_at, verify
+from degreedesk.quant.observations.series import DailySeries, Element
+from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.structures import call, put, swap
+from degreedesk.quant.risk.distribution import Distribution
+from degreedesk.quant.risk.figures import payoff_moments
+from degreedesk.valuation.backtest.trial import Trial
 
 FORECASTS, BLIND = "Forecasts", "Without the forecast"
 OBSERVED, ARCHIVE = (SHARED / "forecasts" / f"new_york_{name}.csv" for name in ("observed", "forecasts"))
@@ -49,18 +50,25 @@ def covers(cover: str) -> list[f.Row]:
         trial = Trial(series, index, 1, f.HISTORY_YEARS)
         if trial.outcome is None:
             continue
-        outlook, laws = _outlook(issues[: place + 1], series, trial.valuation_date), {f.BURN: burn(trial.history)}
+        outlook, distributions = (
+            _outlook(issues[: place + 1], series, trial.valuation_date),
+            {f.BURN: burn(trial.history)},
+        )
         for model in f.MODELS:
             parameters = f.fitted_by(OBSERVED, element, model, issues[0][0])
             state = filtered_state(parameters, trial.known, trial.valuation_date)
             blind = underlying(parameters, state, index)
-            laws[model] = _law(replace(blind, law=blend(parameters, state, outlook, index.end).applied_to(blind.law)))
-            laws |= {BLIND: _law(blind)} if model == f.DEFAULT else {}
+            distributions[model] = _distribution(
+                replace(blind, distribution=blend(parameters, state, outlook, index.end).applied_to(blind.distribution))
+            )
+            distributions |= {BLIND: _distribution(blind)} if model == f.DEFAULT else {}
         read = float(index.value(foretold.between(index.start, index.end).values))
         # Errors come from resampling months, as there are too few years.
         case = {"family": FORECASTS, "cover": cover} | f.when(index) | {"year": 12 * first.year + first.month}
-        for row in f.scored(laws, trial.outcome, f.BOTH_TAILS):
-            rows.append(case | row | _reader(laws[row["forecaster"]], laws[BLIND], read, trial.outcome))
+        for row in f.scored(distributions, trial.outcome, f.BOTH_TAILS):
+            rows.append(
+                case | row | _reader(distributions[row["forecaster"]], distributions[BLIND], read, trial.outcome)
+            )
     return rows
 
 
@@ -70,7 +78,7 @@ def _issues(element: Element) -> list[Issue]:
     return [(day, DailySeries(day, values)) for day, values in issues]
 
 
-def _outlook(issues: list[Issue], series: DailySeries, valued: date) -> Outlook:
+def _outlook(issues: list[Issue], series: DailySeries, valued: date) -> CorrectedForecast:
     """The last of them, less the bias that they have shown."""
     (issued, foretold), record = issues[-1], verify(issues[-40:], series, valued)
     ahead = foretold.between(valued + timedelta(days=1), foretold.end)
@@ -78,17 +86,17 @@ def _outlook(issues: list[Issue], series: DailySeries, valued: date) -> Outlook:
     biases, doubts = zip(
         *((each.bias, each.standard_error) if each else (0.0, UNKNOWN_BIAS) for each in verified), strict=True
     )
-    return Outlook(issued, tuple(ahead.dates.tolist()), tuple(ahead.values - biases), doubts, record=record)
+    return CorrectedForecast(issued, tuple(ahead.dates.tolist()), tuple(ahead.values - biases), doubts, record=record)
 
 
-def _law(subject: Underlying) -> Distribution:
+def _distribution(subject: ModelledIndex) -> Distribution:
     return price(subject, [swap(0.0)], Precision(paths=_PATHS, seed=subject.index.start.toordinal())).distribution
 
 
-def _reader(law: Distribution, blind: Distribution, read: float, outcome: float) -> f.Row:
+def _reader(distribution: Distribution, blind: Distribution, read: float, outcome: float) -> f.Row:
     """Who buys a call or a put at the median without the forecast, whenever the forecast is far from it."""
     median = float(blind.quantile(np.array(0.5)))
     if not abs(read - median) > _SURPRISE * blind.std:
         return {"reader_paid": 0.0, "reader_priced": 0.0}
     option = (call if read > median else put)(median)
-    return {"reader_paid": float(option(np.array(outcome))), "reader_priced": payoff_moments(law, option)[0]}
+    return {"reader_paid": float(option(np.array(outcome))), "reader_priced": payoff_moments(distribution, option)[0]}

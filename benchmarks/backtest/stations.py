@@ -9,21 +9,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from app.quant.backtesting.trial import Trial, in_year
-from app.quant.contracts.index import Index, IndexType
-from app.quant.contracts.payoff import swap
-from app.quant.errors import QuantError
-from app.quant.history.burn import burn
-from app.quant.history.index_fit import normal_fit
-from app.quant.models.forward_law import forward_law
-from app.quant.models.gaussian import GaussianView
-from app.quant.pricing.fourier import daily_transform
-from app.quant.pricing.index_law import underlying
-from app.quant.pricing.pricer import Method, Precision, price
-from app.quant.readings import Readings
-from app.quant.risk.distribution import Distribution
-from app.quant.series import Element
 from benchmarks.backtest import forecasters as f
+from degreedesk.errors import Refusal
+from degreedesk.quant.engines.engine import Method, Precision
+from degreedesk.quant.engines.fourier import daily_transform
+from degreedesk.quant.engines.history.burn import burn
+from degreedesk.quant.engines.history.index_fit import normal_fit
+from degreedesk.quant.engines.pricing import price
+from degreedesk.quant.models.forward import forward_distribution
+from degreedesk.quant.models.gaussian import GaussianView
+from degreedesk.quant.observations.series import Element
+from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.resolution import Readings
+from degreedesk.quant.products.structures import swap
+from degreedesk.quant.risk.distribution import Distribution
+from degreedesk.valuation.backtest.trial import Trial, in_year
 
 SUMS, COUNTS, SPELLS, EXTREMES = "Sums", "Counts", "Spells", "Extremes"
 _WARM = {COUNTS: IndexType.DAYS_ABOVE, SPELLS: IndexType.SPELL_ABOVE, EXTREMES: IndexType.MAXIMUM}
@@ -41,7 +41,7 @@ def covers(path: Path, horizon: str) -> list[f.Row]:
         for first, side in _SIDES.items():
             for family, cover, index, tails in _season(path, f.period(year, first, 3), side, lead):
                 case = {"family": family, "cover": cover} | f.when(index)
-                with suppress(QuantError):  # too few past years for burn
+                with suppress(Refusal):  # too few past years for burn
                     rows += [case | row for row in _scored(path, index, lead, tails)]
     return rows
 
@@ -58,9 +58,9 @@ def tail_days(path: Path) -> list[f.Row]:
             days = series.between(index.start, index.end).values
             for model in f.MODELS:
                 parameters = f.fitted_by(path, element, model, trial.valuation_date)
-                law = forward_law(parameters, f.state_of(parameters, trial), index.start, index.end)
-                levels = np.nan_to_num(law.anomalies_at(days[:, None]))
-                chances = daily_transform(GaussianView(law)).cdf(levels)[np.isfinite(days), 0]
+                distribution = forward_distribution(parameters, f.state_of(parameters, trial), index.start, index.end)
+                levels = np.nan_to_num(distribution.anomalies_at(days[:, None]))
+                chances = daily_transform(GaussianView(distribution)).cdf(levels)[np.isfinite(days), 0]
                 shares = {"cold": np.mean(chances < _TAIL) / _TAIL, "warm": np.mean(chances > 1 - _TAIL) / _TAIL}
                 rows.append({"forecaster": model, "element": element.value} | f.when(index) | shares)
     return rows
@@ -105,10 +105,10 @@ def _scored(path: Path, index: Index, lead: int, tails: tuple[float, ...]) -> li
     trial = replace(trial, grid=readings.grid(index, None, trial.valuation_date))
     if trial.outcome is None:
         return []
-    laws = {f.BURN: burn(trial.history)} | {model: _modelled(path, model, trial) for model in f.MODELS}
+    distributions = {f.BURN: burn(trial.history)} | {model: _modelled(path, model, trial) for model in f.MODELS}
     if index.type is IndexType.CAT:
-        laws[f.NORMAL] = normal_fit(trial.history).distribution
-    return f.scored(laws, trial.outcome, tails)
+        distributions[f.NORMAL] = normal_fit(trial.history).distribution
+    return f.scored(distributions, trial.outcome, tails)
 
 
 def _modelled(path: Path, model: str, trial: Trial) -> Distribution:

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from app.examples import NEXT_JANUARY
 from benchmarks.processes import ROOT, Cluster
+from degreedesk.schemas.examples import NEXT_JANUARY
 from tests.docs.pages import code_blocks
-from tests.quotes.steps import calibrated
+from tests.service.quotes.steps import calibrated
 
 pytestmark = pytest.mark.slow
 

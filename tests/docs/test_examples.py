@@ -10,12 +10,12 @@ from datetime import timedelta
 
 import pytest
 
-from app.commands.quote.command import EXAMPLE
-from app.examples import NEXT_JANUARY, QUOTE, yesterday
 from benchmarks.demo import DEMO_QUOTE
 from benchmarks.processes import ROOT, Cluster
+from degreedesk.cli.quote.command import EXAMPLE
+from degreedesk.schemas.examples import NEXT_JANUARY, QUOTE, yesterday
 from tests.docs.pages import code_blocks
-from tests.quotes.steps import codes, created
+from tests.service.quotes.steps import codes, created
 
 
 @pytest.fixture(scope="module")

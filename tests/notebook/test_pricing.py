@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import degreedesk as dd
-from tests.quotes.steps import created, new_station
+from tests.service.quotes.steps import created, new_station
 
 pytestmark = pytest.mark.filterwarnings("ignore::degreedesk.DegreedeskWarning")
 
@@ -86,7 +86,9 @@ def test_another_station_is_refused_unless_it_is_accepted(model):
     quote = dd.quote(model, STRIP, CALL, station=warmer, valuation_date=day, accept=["station_mismatch"])
     own = dd.quote(model, STRIP, CALL, valuation_date=day)
     assert quote.state.temperature == pytest.approx(own.state.temperature + 1)
-    assert {notice.code for notice in quote.warnings} - {notice.code for notice in own.warnings} == {"station_mismatch"}
+    assert {warning.code for warning in quote.warnings} - {warning.code for warning in own.warnings} == {
+        "station_mismatch"
+    }
 
 
 @pytest.mark.parametrize("adjustments", [None, [{"date": "2005-01-01", "size": 0.4}]])

@@ -76,7 +76,7 @@ def test_a_unit_is_stated_or_else_guessed_aloud():
     with pytest.warns(dd.DegreedeskWarning, match="^unit_inferred") as caught:
         station = dd.read_station(fahrenheit)
     assert_is_the_series(station)
-    assert ([notice.code for notice in station.warnings], caught[0].filename) == (["unit_inferred"], __file__)
+    assert ([warning.code for warning in station.warnings], caught[0].filename) == (["unit_inferred"], __file__)
 
 
 def test_a_skipped_day_and_a_missing_code_are_gaps_that_move_no_other_day():

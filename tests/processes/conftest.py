@@ -17,7 +17,7 @@ def make_cluster(empty_database, tmp_path):
     clusters = []
     with empty_database() as url:
 
-        def make(module="app", database_url=url):
+        def make(module="degreedesk", database_url=url):
             clusters.append(Cluster(database_url, tmp_path, module, worker_timeout_seconds=1.5))
             return clusters[-1]
 

@@ -3,9 +3,9 @@
 import threading
 from pathlib import Path
 
-from app import features
-from app.cli import main
-from app.stations import uploads
+from degreedesk.cli.main import main
+from degreedesk.service import features
+from degreedesk.service.stations import uploads
 
 
 def upload(session, station_id, files, options, real=uploads.upload):

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import text
 
-from app.db import OUTAGES, create_engine
-from app.settings import Settings
+from degreedesk.service.db import OUTAGES, create_engine
+from degreedesk.service.settings import Settings
 from tests.processes.relay import relay
 
 pytestmark = pytest.mark.slow

@@ -8,8 +8,8 @@ import signal
 import pytest
 from sqlalchemy import text
 
-from app.db import create_engine
 from benchmarks.processes import finished, wait_for
+from degreedesk.service.db import create_engine
 from tests.forked import Cluster
 from tests.toy import merged
 

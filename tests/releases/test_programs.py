@@ -7,10 +7,10 @@ import sys
 import pytest
 from typer.main import get_command
 
-from app.cli import cli
-from app.settings import Settings
-from tests.quotes.steps import created, new_station
+from degreedesk.cli.main import cli
+from degreedesk.service.settings import Settings
 from tests.releases.breaks import api_breaks, name_breaks
+from tests.service.quotes.steps import created, new_station
 
 # Client generators stumble on these, so the document leaves them out. The service does not.
 UNLISTED_CSV = {

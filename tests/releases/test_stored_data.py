@@ -11,8 +11,8 @@ from sqlalchemy import make_url
 
 from benchmarks.processes import finished
 from tests.forked import Cluster
-from tests.quotes.steps import codes
 from tests.releases.breaks import changed_values, lost_columns, lost_fields
+from tests.service.quotes.steps import codes
 
 pytestmark = pytest.mark.slow
 

@@ -1,7 +1,7 @@
 """Real stations, cut and moved in time as the faults of ../shared/reference/wrong-defaults.md have them."""
 
-from tests.quotes import steps
-from tests.quotes.steps import created, new_station
+from tests.service.quotes import steps
+from tests.service.quotes.steps import created, new_station
 
 TODAY = "2026-12-31"
 BERLIN, PARIS = "stations/series/berlin_tempelhof.csv", "stations/series/paris_montsouris.csv"

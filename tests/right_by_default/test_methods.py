@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from tests.quotes.steps import codes, hand_set
 from tests.right_by_default.steps import BERLIN, PARIS, book_of, calibrated, call, made, station_of
+from tests.service.quotes.steps import codes, hand_set
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("fitted_once")]
 

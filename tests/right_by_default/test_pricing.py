@@ -5,8 +5,8 @@ from itertools import product
 import pandas as pd
 import pytest
 
-from tests.quotes.steps import codes, created, figures, refused, upload_file
 from tests.right_by_default.steps import BERLIN, PARIS, TODAY, book_of, calibrated, call, made, post, price, station_of
+from tests.service.quotes.steps import codes, created, figures, refused, upload_file
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("fitted_once")]
 

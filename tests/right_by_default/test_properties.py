@@ -6,9 +6,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tests.books.steps import DAY, new_site
-from tests.quotes.steps import calibrated, created, figures
 from tests.right_by_default.steps import book_of, made, price
+from tests.service.books.steps import DAY, new_site
+from tests.service.quotes.steps import calibrated, created, figures
 
 pytestmark = pytest.mark.usefixtures("fitted_once")
 

@@ -6,12 +6,12 @@ from datetime import date
 import pytest
 from sqlalchemy import select
 
-from app.books.tables import PositionRow
-from app.jobs.tables import Job
-from app.quotes.tables import QuoteRow
-from app.quotes.work import quote_task
-from tests.books.steps import basket_of, cold_forecast, new_book, new_site, position, post_quote, quote, value
-from tests.quotes.steps import HDD, codes, created
+from degreedesk.service.books.tables import PositionRow
+from degreedesk.service.jobs.tables import Job
+from degreedesk.service.quotes.tables import QuoteRow
+from degreedesk.service.quotes.work import quote_task
+from tests.service.books.steps import basket_of, cold_forecast, new_book, new_site, position, post_quote, quote, value
+from tests.service.quotes.steps import HDD, codes, created
 
 ASYNC = {"Prefer": "respond-async"}
 # Its base is unlikely, and a forecast will reach it.

@@ -10,17 +10,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.errors import InvalidError
-from app.quant.series import DailyMean, Element
-from app.stations.intake import merge_upload, read_alone, read_upload
-from app.stations.options import UploadOptions
-from app.stations.quality.replacement import is_same_station
-from app.stations.readers.archives import File
-from app.stations.record import EMPTY, Record
-from app.stations.service import load_station
-from app.stations.snapshot import Snapshot
-from tests.stations.conftest import Station
-from tests.stations.steps import weather
+from degreedesk.errors import Refusal
+from degreedesk.ingest.formats.archives import File
+from degreedesk.ingest.intake import merge_upload, read_alone, read_upload
+from degreedesk.ingest.quality.replacement import is_same_station
+from degreedesk.ingest.record import EMPTY, Record
+from degreedesk.ingest.snapshot import Snapshot
+from degreedesk.quant.observations.series import DailyMean, Element
+from degreedesk.schemas.stations.upload_options import UploadOptions
+from degreedesk.service.stations.service import load_station
+from tests.service.stations.conftest import Station
+from tests.service.stations.steps import weather
 
 SOUND = weather("temperate", 1096)
 DAY = "2002-07-10"
@@ -339,7 +339,7 @@ def at(monkeypatch):
 
     def stop(moment):
         now = staticmethod(lambda zone: datetime.fromisoformat(moment).replace(tzinfo=UTC).astimezone(zone))
-        monkeypatch.setattr("app.stations.quality.unfinished.datetime", type("Stopped", (datetime,), {"now": now}))
+        monkeypatch.setattr("degreedesk.ingest.quality.unfinished.datetime", type("Stopped", (datetime,), {"now": now}))
 
     return stop
 
@@ -419,7 +419,7 @@ def test_a_winters_rows_are_never_misread_and_seldom_refused_in_the_usual_unit(r
             file = File(None, written(days[day:day], unit).to_csv().encode())
             try:
                 assert read_upload([file], held, UploadOptions(), usual).converted.scale.unit == unit
-            except InvalidError as error:
+            except Refusal as error:
                 assert error.code == "unit_required"
                 refused += unit == usual
     assert refused <= 1

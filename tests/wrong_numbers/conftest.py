@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.quotes.steps import created, new_station, quote
+from tests.service.quotes.steps import created, new_station, quote
 
 FITS = json.loads((Path(__file__).parent / "a8f4912_fits.json").read_text())
 

@@ -9,18 +9,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.quant.calendar import date_range, model_time
-from app.quant.contracts.index import Unit
-from app.quant.pricing.monte_carlo.series import simulate_series
-from app.stations.record import Record
-from app.stations.snapshot import Snapshot
-from app.valuation.market import MarketData, ParameterSet
-from app.valuation.quote import QuoteRequest, prepare_quote
-from app.valuation.report import write_quote
-from app.valuation.request_schemas import QuoteIn
-from app.valuation.study import StudyRequest, prepare_study, write_study
-from app.valuation.study_schemas import StudyIn
-from tests.quant.pricing.cases import SKEWED
+from degreedesk.ingest.record import Record
+from degreedesk.ingest.snapshot import Snapshot
+from degreedesk.quant.engines.paths.series import simulate_series
+from degreedesk.quant.observations.calendar import date_range, model_time
+from degreedesk.quant.products.index import Unit
+from degreedesk.schemas.pricing.requests import QuoteIn
+from degreedesk.schemas.pricing.studies import StudyIn
+from degreedesk.valuation.market import MarketData, ParameterSet
+from degreedesk.valuation.quote.prepare import QuoteRequest, prepare_quote
+from degreedesk.valuation.quote.report import write_quote
+from degreedesk.valuation.study.study import StudyRequest, prepare_study, write_study
+from tests.quant.engines.cases import SKEWED
 
 TODAY = date(2019, 12, 31)
 MEAN = {"type": "swap", "strike": 0}

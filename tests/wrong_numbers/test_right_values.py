@@ -3,10 +3,10 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from app.calibrations.parameter_schemas import ParameterValues
-from app.calibrations.parameters import to_parameters
-from app.quant.calendar import date_range, model_time
-from tests.quotes.steps import calibrated, codes, created, quote
+from degreedesk.quant.observations.calendar import date_range, model_time
+from degreedesk.schemas.calibrations.parameters import ParameterValues
+from degreedesk.valuation.calibration.parameters import to_parameters
+from tests.service.quotes.steps import calibrated, codes, created, quote
 from tests.wrong_numbers.conftest import FITS
 
 pytestmark = pytest.mark.slow
@@ -115,18 +115,21 @@ def test_7_heathrows_winter_leans_cold(client, upload):
     fitted = calibrated(client, upload("series/london_heathrow.csv", unit="C"))
     day = {"type": "AVERAGE", "start": "2027-01-15", "end": "2027-01-15"}
 
-    def law(index):
+    def distribution(index):
         return quote(client, fitted, index, MEAN, valuation_date="2026-06-30")["index"]
 
-    def skew(law):
-        edges = np.array(law["distribution"]["edges"])
-        return law["distribution"]["probabilities"] @ (((edges[1:] + edges[:-1]) / 2 - law["mean"]) / law["std"]) ** 3
+    def skew(distribution):
+        edges = np.array(distribution["distribution"]["edges"])
+        return (
+            distribution["distribution"]["probabilities"]
+            @ (((edges[1:] + edges[:-1]) / 2 - distribution["mean"]) / distribution["std"]) ** 3
+        )
 
-    one_day = law(day)
+    one_day = distribution(day)
     assert skew(one_day) == pytest.approx(-0.17, abs=0.07)
     low, median, high = (one_day["quantiles"][level] for level in ("0.01", "0.5", "0.99"))
     assert (median - low) / (high - median) == pytest.approx(7.6 / 6.3, abs=0.1)
-    assert skew(law(day | {"start": "2027-01-01", "end": "2027-01-31"})) < 0
+    assert skew(distribution(day | {"start": "2027-01-01", "end": "2027-01-31"})) < 0
 
 
 def test_7_a_set_that_leans_the_wrong_way_says_so_in_that_season(client, upload):

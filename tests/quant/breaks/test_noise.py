@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from app.quant.breaks import noise
+from degreedesk.quant.breaks import noise
 
 
 def test_one_mixture_gives_the_dense_generalised_least_squares_across_gaps(monkeypatch):

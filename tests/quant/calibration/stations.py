@@ -6,13 +6,13 @@ from functools import cache
 
 import numpy as np
 
-from app.quant.models.paper import PARIS
-from app.quant.models.parameters import Parameters, SlowFactor
-from app.quant.pricing.monte_carlo.series import simulate_series
-from app.quant.series import DailySeries
-from app.stations.record import Record
-from app.stations.service import create_station, store_observations
 from benchmarks.panel import read_series
+from degreedesk.ingest.record import Record
+from degreedesk.quant.engines.paths.series import simulate_series
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.models.parameters import Parameters, SlowFactor
+from degreedesk.quant.observations.series import DailySeries
+from degreedesk.service.stations.service import create_station, store_observations
 
 REAL = [
     "berlin_tempelhof",

@@ -5,10 +5,10 @@ from datetime import date
 import numpy as np
 import pytest
 
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.options import Estimator, Model, Options
-from app.quant.models.paper import PARIS
-from app.quant.series import DailySeries
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.options import Estimator, Model, Options
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.observations.series import DailySeries
 from tests.quant.calibration.stations import real, simulated, with_gaps
 
 PAPER = Options(Model.STOCHASTIC_VOL, Estimator.CLS, date(1980, 1, 1), date(2020, 12, 31))
@@ -19,7 +19,7 @@ def test_matches_the_reference_implementation(shared, case):
     reference = json.loads((shared / "reference" / "calibrations.json").read_text())[case]
     fit = fit_model(real(shared, reference["series"].removesuffix(".csv")), PAPER)
     expected = reference["parameters"]
-    assert (fit.options.estimator, fit.notices) == (Estimator.CLS, ())
+    assert (fit.options.estimator, fit.warnings) == (Estimator.CLS, ())
     assert fit.parameters.origin.isoformat() == expected.pop("origin")
     assert fit.parameters.rho == pytest.approx(expected.pop("rho"), abs=0.005)
     for name, value in expected.items():
@@ -29,8 +29,8 @@ def test_matches_the_reference_implementation(shared, case):
 def test_gives_way_to_moments_on_paris(shared):
     fit = fit_model(real(shared, "paris_montsouris"), PAPER)
     assert fit.options.estimator is Estimator.MOMENTS
-    assert fit.notices[0].code == "cls_no_answer"
-    assert "phi0 is -0.011" in fit.notices[0].message
+    assert fit.warnings[0].code == "cls_no_answer"
+    assert "phi0 is -0.011" in fit.warnings[0].message
 
 
 def test_pairs_across_a_gap_are_skipped_not_joined():
@@ -54,5 +54,5 @@ def test_a_negative_sigma2_is_damped_with_a_warning(model):
     one_wild_month = np.where(series.dates.astype("datetime64[M]").astype(int) % 12 == 0, 3.0, 0.2)
     options = Options(model, Estimator.CLS, window_days=3, variance_harmonics=2)
     fit = fit_model(DailySeries(series.start, series.values * one_wild_month), options)
-    assert "variance_not_positive" in [notice.code for notice in fit.notices]
+    assert "variance_not_positive" in [warning.code for warning in fit.warnings]
     assert fit.parameters.seasonal_variance(np.arange(0, 365, 0.25)).min() > 0

@@ -4,22 +4,22 @@ from datetime import date
 import numpy as np
 import pytest
 
-from app.quant.calibration.calibrate import calibrate
-from app.quant.calibration.options import Estimator, Model, Options
-from app.quant.models.paper import PARIS
-from app.quant.series import DailySeries
 from benchmarks.panel import read_series
+from degreedesk.quant.calibration.calibrate import calibrate
+from degreedesk.quant.calibration.options import Estimator, Model, Options
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.observations.series import DailySeries
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, real, simulated
 
 
 def codes(result):
-    return [notice.code for notice in result.notices]
+    return [warning.code for warning in result.warnings]
 
 
 def test_a_true_model_agrees_with_its_data():
     result = calibrate(simulated(replace(PARIS, rho=-0.5)), Options(Model.STOCHASTIC_VOL))
     checks = result.diagnostics
-    assert result.notices == []
+    assert result.warnings == []
     assert (checks.observations, checks.missing_days) == (41 * 365, 0)
     assert np.abs(checks.residual_autocorrelation.observed).max() < 0.03
     assert checks.anomaly_autocorrelation.observed == pytest.approx(checks.anomaly_autocorrelation.model, abs=0.08)
@@ -51,7 +51,7 @@ def test_periods_are_the_plain_history_when_there_is_no_trend():
 def test_the_papers_model_is_caught_on_real_weather(shared):
     paper = Options(Model.STOCHASTIC_VOL, Estimator.CLS, date(1980, 1, 1), date(2020, 12, 31))
     berlin = calibrate(real(shared, "berlin_tempelhof"), paper)
-    assert any(notice.code == "spread_mismatch" and "Nov-Mar" in notice.message for notice in berlin.notices)
+    assert any(warning.code == "spread_mismatch" and "Nov-Mar" in warning.message for warning in berlin.warnings)
     assert "mean_mismatch" in codes(calibrate(real(shared, "madrid_barajas"), paper))
     assert berlin.diagnostics.hurst.observed == pytest.approx(0.477, abs=0.02)  # the paper's table
     at_ten_days = next(window for window in berlin.diagnostics.cls_windows if window.window_days == 10)
@@ -68,8 +68,10 @@ def test_correlated_shocks_warn_about_short_covers():
 def test_a_wrong_reading_is_named():
     series = simulated()
     values = np.where(series.dates == np.datetime64("2012-03-04"), 45.0, series.values)
-    (notice,) = [each for each in calibrate(DailySeries(ORIGIN, values), Options()).notices if each.code == "outliers"]
-    assert "2012-03-04" in notice.message
+    (warning,) = [
+        each for each in calibrate(DailySeries(ORIGIN, values), Options()).warnings if each.code == "outliers"
+    ]
+    assert "2012-03-04" in warning.message
 
 
 def test_a_coasts_few_real_hot_days_are_no_reason_to_doubt_its_prices(shared):

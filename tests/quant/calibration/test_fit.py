@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.quant.calibration.calibrate import calibrate
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.options import Estimator, Model, Options, Trend
-from app.quant.errors import QuantError
-from app.quant.models.climate import covariance_of_sums, factor_variances
-from app.quant.models.paper import PARIS
-from app.quant.series import DailySeries
 from benchmarks.panel import read_series
+from degreedesk.errors import Refusal
+from degreedesk.quant.calibration.calibrate import calibrate
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.options import Estimator, Model, Options, Trend
+from degreedesk.quant.models.climate import covariance_of_sums, factor_variances
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.observations.series import DailySeries
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, simulated, with_gaps
 
 
@@ -59,7 +59,7 @@ def test_nothing_outside_the_window_is_used(model):
 
 def test_a_short_record_with_no_trend_has_doubt_about_one():
     fit = fit_model(simulated(years=4), Options(trend=Trend.NONE))
-    assert (fit.options.trend, fit.parameters.beta0, fit.notices[0].code) == (Trend.NONE, 0, "short_record")
+    assert (fit.options.trend, fit.parameters.beta0, fit.warnings[0].code) == (Trend.NONE, 0, "short_record")
     assert np.sqrt(fit.parameters.mean_covariance[1][1]) * 3650 == pytest.approx(0.4)
 
 
@@ -72,15 +72,15 @@ def test_a_station_read_two_days_in_three_still_fits():
     values = simulated().values.copy()
     values[::3] = np.nan
     result = calibrate(DailySeries(ORIGIN, values), Options(start=ORIGIN))
-    assert "many_gaps" not in [notice.code for notice in result.notices]
+    assert "many_gaps" not in [warning.code for warning in result.warnings]
     assert variances_of_sums(result.parameters) == pytest.approx(variances_of_sums(PARIS), rel=0.25)
 
 
 def test_gaps_that_leave_a_month_few_years_are_warned_of():
     series = simulated()
     lost = (series.dates.astype("datetime64[M]").astype(int) % 12 < 2) & (series.dates < np.datetime64("2014"))
-    [notice] = fit_model(DailySeries(ORIGIN, np.where(lost, np.nan, series.values)), Options()).notices
-    assert (notice.code, "7.0 years" in notice.message) == ("many_gaps", True)
+    [warning] = fit_model(DailySeries(ORIGIN, np.where(lost, np.nan, series.values)), Options()).warnings
+    assert (warning.code, "7.0 years" in warning.message) == ("many_gaps", True)
 
 
 def test_a_siberian_summer_keeps_its_own_variance_beside_a_winter_ten_times_as_wild(shared):
@@ -88,7 +88,7 @@ def test_a_siberian_summer_keeps_its_own_variance_beside_a_winter_ten_times_as_w
     observed, modelled = np.nanmean(fit.anomaly.reshape(-1, 365) ** 2, axis=0), sum(factor_variances(fit.parameters))
     for season in (slice(0, 60), slice(150, 240)):
         assert np.sqrt(modelled[season].mean() / observed[season].mean()) == pytest.approx(1, abs=0.1)
-    assert fit.notices == ()
+    assert fit.warnings == ()
 
 
 def without_summers():
@@ -110,7 +110,7 @@ def without_summers():
     ],
 )
 def test_refusals(series, options, code, cause):
-    with pytest.raises(QuantError, match=cause) as refusal:
+    with pytest.raises(Refusal, match=cause) as refusal:
         fit_model(series(), options)
     assert refusal.value.code == code
 
@@ -148,7 +148,7 @@ def test_any_series_gives_a_usable_model_or_a_refusal(weather, first_day, days, 
     values = ODD_WEATHER[weather](np.random.default_rng(days).standard_normal(days))
     try:
         result = calibrate(with_gaps(DailySeries(ORIGIN + timedelta(days=first_day), values), gaps), options)
-    except QuantError:
+    except Refusal:
         return
     assert "nan" not in repr(result)
     assert "inf" not in repr(result)

@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.moments import shock_moments
-from app.quant.calibration.options import Model, Options
-from app.quant.models.paper import PARIS
-from app.quant.series import DailySeries
+from degreedesk.quant.calibration.dynamics.moments import shock_moments
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.options import Model, Options
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.observations.series import DailySeries
 from tests.quant.calibration.stations import ORIGIN, simulated, with_gaps
 
 STOCKHOLM = replace(PARIS, kappa=0.192, gamma0=4.79, gamma=(0.684, -0.45), delta=(1.401, 0.704), K=0.147, eta2=0.629)
@@ -52,7 +52,7 @@ def test_recovers_K_eta2_and_rho(truth, model, gaps):
 def test_gaussian_data_is_called_gaussian(model):
     fit = fit_model(simulated(replace(PARIS, eta2=0.0)), Options(model))
     assert (fit.parameters.eta2, fit.parameters.rho) == (0, 0)
-    assert [notice.code for notice in fit.notices] == ["volatility_not_identified"]
+    assert [warning.code for warning in fit.warnings] == ["volatility_not_identified"]
 
 
 def test_a_rho_that_turns_with_the_season_is_seasonal_or_dropped():

@@ -6,14 +6,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.options import Options
-from app.quant.errors import QuantError
-from app.quant.models.filtering import filtered_state
-from app.quant.models.quantile_map import mapped, unmapped
-from app.quant.pricing.monte_carlo.series import simulate_many, simulate_series
-from app.quant.series import DailySeries
-from tests.quant.pricing.cases import MAPPED
+from degreedesk.errors import Refusal
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.options import Options
+from degreedesk.quant.engines.paths.series import simulate_many, simulate_series
+from degreedesk.quant.models.filtering import filtered_state
+from degreedesk.quant.models.quantile_map import mapped, unmapped
+from degreedesk.quant.observations.series import DailySeries
+from tests.quant.engines.cases import MAPPED
 
 KNOWN = replace(MAPPED, mean_covariance=None)
 
@@ -53,5 +53,5 @@ def test_only_maxima_and_minima_of_the_two_factor_model_are_mapped_unless_asked(
     asked = [{}, {"element": "tmax"}, {"element": "tmax", "model": "gaussian"}, {"quantile_map": True}]
     assert [Options(**each).completed().quantile_map for each in asked] == [False, True, False, True]
     for clash in ({"seasonal_skew": True}, {"estimator": "cls"}, {"model": "gaussian", "quantile_map": True}):
-        with pytest.raises(QuantError):
+        with pytest.raises(Refusal):
             Options(element="tmax", **clash).completed()

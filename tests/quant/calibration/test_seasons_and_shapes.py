@@ -7,20 +7,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.options import Options
-from app.quant.calibration.wander import krige, usual_wander
-from app.quant.contracts.index import Index
-from app.quant.errors import QuantError
-from app.quant.models import day_shape
-from app.quant.models.climate import covariance_of_sums, daily_kappa, daily_spread
-from app.quant.models.parameters import SlowFactor, SpreadTrend
-from app.quant.models.state import given_state
-from app.quant.pricing.index_law import underlying
-from app.quant.pricing.monte_carlo.series import simulate_many
-from app.quant.series import DailySeries
+from degreedesk.errors import Refusal
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.mean.wander import krige, usual_wander
+from degreedesk.quant.calibration.options import Options
+from degreedesk.quant.engines.paths.series import simulate_many
+from degreedesk.quant.models import day_shape
+from degreedesk.quant.models.climate import covariance_of_sums, daily_kappa, daily_spread
+from degreedesk.quant.models.parameters import SlowFactor, SpreadTrend
+from degreedesk.quant.models.state import given_state
+from degreedesk.quant.observations.series import DailySeries
+from degreedesk.quant.products.index import Index
 from tests.quant.calibration.stations import ORIGIN, PARIS, REAL, SOUTHERN, real, simulated, with_gaps
-from tests.quant.pricing.cases import SHAPED
+from tests.quant.engines.cases import SHAPED
 
 JANUARY, JULY = 15, 196
 
@@ -50,9 +49,9 @@ def test_recovers_a_seasonal_kappa_and_keeps_each_seasons_spread(cosine, gaps):
 def test_recovers_the_tails_of_shaped_days(month):
     def tails(parameters):
         day = date(2005, month, 15)
-        law = underlying(parameters, given_state(parameters, date(2004, 9, 1)), Index("CAT", day, day))
-        law = law.linear_distribution
-        return (law.quantile(np.array([0.005, 0.5, 0.995])) - law.mean) / law.std
+        forward = underlying(parameters, given_state(parameters, date(2004, 9, 1)), Index("CAT", day, day))
+        forward = forward.linear_distribution
+        return (forward.quantile(np.array([0.005, 0.5, 0.995])) - forward.mean) / forward.std
 
     assert np.mean([tails(fit) for fit in fits(SHAPED)], axis=0) == pytest.approx(tails(SHAPED), abs=0.13)
     assert abs(tails(SHAPED) - stats.norm.ppf([0.005, 0.5, 0.995])).max() > 0.3
@@ -70,7 +69,7 @@ def test_a_real_stations_shape_rises_and_gives_its_own_far_days(shared, name):
     assert day_shape.least_slopes(np.array(fit.parameters.day_shape)).min() > day_shape.LEAST_SLOPE
     known = replace(fit.parameters, mean_covariance=None, wander=None, level_doubt=0.0, spread_trend=None)
     year = underlying(known, given_state(known, date(2000, 1, 1)), Index("CAT", date(2001, 1, 1), date(2001, 12, 31)))
-    low, high = (year.temperature_quantiles(np.array([0.01, 0.99])) - year.law.mean[:, None]).T
+    low, high = (year.temperature_quantiles(np.array([0.01, 0.99])) - year.forward.mean[:, None]).T
     days = fit.anomaly.reshape(-1, 365)
     assert np.array([(days < low).sum(), (days > high).sum()]) / fit.record.observations == pytest.approx(0.01, rel=0.3)
 
@@ -137,6 +136,6 @@ def test_options_turn_each_addition_off():
     ],
 )
 def test_options_that_cannot_apply_are_refused(options, field):
-    with pytest.raises(QuantError) as refusal:
+    with pytest.raises(Refusal) as refusal:
         Options(**options).completed()
     assert refusal.value.field == field

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.quant.calendar import DECADE
-from app.quant.calibration.calibrate import calibrate
-from app.quant.calibration.fit import fit_model
-from app.quant.calibration.options import Options
-from app.quant.errors import QuantError
-from app.quant.models.climate import day_skew
-from app.quant.models.paper import PARIS
-from app.quant.models.parameters import SlowFactor
+from degreedesk.errors import Refusal
+from degreedesk.quant.calibration.calibrate import calibrate
+from degreedesk.quant.calibration.fit import fit_model
+from degreedesk.quant.calibration.options import Options
+from degreedesk.quant.models.climate import day_skew
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.models.parameters import SlowFactor
+from degreedesk.quant.observations.calendar import DECADE
 from tests.quant.calibration.stations import SOUTHERN, real, simulated
 
 
@@ -31,8 +31,8 @@ def test_a_short_record_takes_about_the_usual_trend():
 
 
 def test_a_trend_far_from_the_usual_is_warned_of():
-    notices = fit_model(simulated(replace(PARIS, beta0=-0.6 / DECADE)), Options()).notices
-    assert [notice.code for notice in notices] == ["unusual_trend"]
+    warnings = fit_model(simulated(replace(PARIS, beta0=-0.6 / DECADE)), Options()).warnings
+    assert [warning.code for warning in warnings] == ["unusual_trend"]
 
 
 def test_a_seasonal_trend_is_found_in_part():
@@ -60,7 +60,7 @@ def test_a_station_whose_shocks_look_gaussian_still_gets_its_skew(shared):
     assert fit_model(series, Options(seasonal_skew=False)).parameters.eta2 == 0
     by_variance, by_shape = (fit_model(series, Options(day_shape=each)) for each in (False, None))
     assert day_skew(by_variance.parameters)[15] < -0.15 < 0.15 < day_skew(by_variance.parameters)[196]
-    assert (by_variance.notices, by_shape.notices, by_shape.options.day_shape) == ((), (), True)
+    assert (by_variance.warnings, by_shape.warnings, by_shape.options.day_shape) == ((), (), True)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_a_station_whose_shocks_look_gaussian_still_gets_its_skew(shared):
     ],
 )
 def test_options_that_cannot_be_honoured_are_refused(options, field):
-    with pytest.raises(QuantError) as refusal:
+    with pytest.raises(Refusal) as refusal:
         fit_model(simulated(), Options(**options))
     assert refusal.value.field == field
 

@@ -6,15 +6,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.quant.contracts.index import Index
-from app.quant.contracts.payoff import call
-from app.quant.models.blend import Outlook, blend
-from app.quant.models.forecast_skill import Verification, learnt_weights, verify
-from app.quant.models.gaussian import GaussianView
-from app.quant.pricing.index_law import underlying
-from app.quant.pricing.pricer import Method, Precision, price
-from app.quant.series import DailySeries
-from tests.quant.pricing.cases import MAPPED, SEASONAL, SHAPED, SKEWED, TWO_FACTOR, independent_temperatures, warm_state
+from degreedesk.quant.engines.engine import Method, Precision
+from degreedesk.quant.engines.pricing import price
+from degreedesk.quant.models.blend import CorrectedForecast, blend
+from degreedesk.quant.models.forecast_skill import Verification, learnt_weights, verify
+from degreedesk.quant.models.gaussian import GaussianView
+from degreedesk.quant.observations.series import DailySeries
+from degreedesk.quant.products.index import Index
+from degreedesk.quant.products.structures import call
+from tests.quant.engines.cases import MAPPED, SEASONAL, SHAPED, SKEWED, TWO_FACTOR, independent_temperatures, warm_state
 
 ISSUED = date(2019, 1, 1)
 STATE = warm_state(Index("CAT", ISSUED, ISSUED), 1)
@@ -27,12 +27,14 @@ def day(lead):
 
 def outlook_of(celsius=COLD_SNAP, first_lead=1, **more):
     days = tuple(day(first_lead + place) for place in range(len(celsius)))
-    return Outlook(**{"issued": ISSUED, "days": days, "celsius": celsius, "bias_errors": (1.0,) * len(days)} | more)
+    return CorrectedForecast(
+        **{"issued": ISSUED, "days": days, "celsius": celsius, "bias_errors": (1.0,) * len(days)} | more
+    )
 
 
 def conditional(index, outlook, parameters):
     plain = underlying(parameters, STATE, index)
-    return replace(plain, law=blend(parameters, STATE, outlook, index.end).applied_to(plain.law))
+    return replace(plain, forward=blend(parameters, STATE, outlook, index.end).applied_to(plain.forward))
 
 
 @pytest.mark.slow
@@ -48,10 +50,10 @@ def test_days_have_the_moments_of_a_gaussian_regression_on_the_blended_ones(firs
     mean = mean + slopes @ (weights * (outlook.celsius - mean[told]))
     covariance = covariance + slopes @ (among * np.outer(kept, kept) + np.outer(weights, weights) - among) @ slopes.T
 
-    law = conditional(index, outlook, known_climate).law
-    exposure = GaussianView(law).exposure(np.diag(law.scale))
+    forward = conditional(index, outlook, known_climate).forward
+    exposure = GaussianView(forward).exposure(np.diag(forward.scale))
     ours = exposure @ exposure.T
-    assert law.mean == pytest.approx(mean, abs=0.08)  # four standard errors of the sampled regression
+    assert forward.mean == pytest.approx(mean, abs=0.08)  # four standard errors of the sampled regression
     assert np.diag(ours) == pytest.approx(np.diag(covariance), rel=0.025)
     assert ours[np.ix_(told, told)].sum() == pytest.approx(covariance[np.ix_(told, told)].sum(), rel=0.02)
     # The other days keep the model's correlations, which leaves a long sum a little wider.
@@ -130,8 +132,8 @@ def test_a_provider_that_has_erred_more_is_trusted_less_at_every_lead():
 def test_errors_that_fade_sooner_narrow_a_week_and_no_day(parameters):
     index, models = Index("CAT", ISSUED, day(30)), (parameters, replace(parameters, forecast_fading=1.0))
     usual, fading = (conditional(index, outlook_of(), each) for each in models)
-    assert fading.law.mean == pytest.approx(usual.law.mean)
-    assert fading.law.scale * fading.view.daily_std == pytest.approx(usual.law.scale * usual.view.daily_std)
+    assert fading.forward.mean == pytest.approx(usual.forward.mean)
+    assert fading.forward.scale * fading.view.daily_std == pytest.approx(usual.forward.scale * usual.view.daily_std)
     weeks = [conditional(replace(index, end=day(7)), outlook_of(), each).linear_distribution.std for each in models]
     assert 0.75 < weeks[1] / weeks[0] < 0.95
 

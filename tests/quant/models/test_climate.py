@@ -4,13 +4,12 @@ from datetime import date
 import numpy as np
 import pytest
 
-from app.quant.contracts.index import Index, IndexType
-from app.quant.models.climate import covariance_of_sums
-from app.quant.models.cycle import Cycle
-from app.quant.models.paper import PARIS
-from app.quant.models.parameters import SlowFactor
-from app.quant.models.state import given_state
-from app.quant.pricing.index_law import underlying
+from degreedesk.quant.models.climate import covariance_of_sums
+from degreedesk.quant.models.cycle import Cycle
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.models.parameters import SlowFactor
+from degreedesk.quant.models.state import given_state
+from degreedesk.quant.products.index import Index, IndexType
 
 
 def test_long_run_variance_of_a_season_is_the_pricers_far_ahead():

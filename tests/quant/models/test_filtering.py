@@ -4,13 +4,13 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from app.quant.calendar import date_range, model_time
-from app.quant.models.filtering import filtered_state
-from app.quant.models.forward_law import forward_law
-from app.quant.models.paper import PARIS
-from app.quant.models.parameters import SlowFactor
-from app.quant.models.state import given_state
-from app.quant.series import DailySeries
+from degreedesk.quant.models.filtering import filtered_state
+from degreedesk.quant.models.forward import forward_distribution
+from degreedesk.quant.models.paper import PARIS
+from degreedesk.quant.models.parameters import SlowFactor
+from degreedesk.quant.models.state import given_state
+from degreedesk.quant.observations.calendar import date_range, model_time
+from degreedesk.quant.observations.series import DailySeries
 from tests.quant.calibration.stations import simulated
 
 TWO_FACTOR = replace(PARIS, gamma=(), delta=(), slow=SlowFactor(0.02, 2.0, (0.5,), (1.0,)))
@@ -74,12 +74,12 @@ def test_filtered_variance_is_an_unbiased_forecast_of_the_next_shock():
     "state_of", [lambda model: filtered_state(model, station(1.0), DAY), lambda model: given_state(model, DAY, 9.0)]
 )
 def test_doubt_about_the_level_is_what_a_wrong_level_does_to_the_forecast(state_of):
-    def law(model):
-        return forward_law(model, state_of(model), DAY + timedelta(days=1), DAY + timedelta(days=40))
+    def forward(model):
+        return forward_distribution(model, state_of(model), DAY + timedelta(days=1), DAY + timedelta(days=40))
 
-    known = law(TWO_FACTOR)
-    shift = law(replace(TWO_FACTOR, alpha0=PARIS.alpha0 + 1)).mean - known.mean
-    doubted = law(replace(TWO_FACTOR, mean_covariance=tuple(map(tuple, np.diag([1.0, 0, 0, 0])))))
+    known = forward(TWO_FACTOR)
+    shift = forward(replace(TWO_FACTOR, alpha0=PARIS.alpha0 + 1)).mean - known.mean
+    doubted = forward(replace(TWO_FACTOR, mean_covariance=tuple(map(tuple, np.diag([1.0, 0, 0, 0])))))
     added = doubted.loadings @ doubted.loadings.T - known.loadings @ known.loadings.T
     assert added == pytest.approx(np.outer(shift, shift), abs=1e-9)
     assert shift[0] < 0.25
@@ -87,5 +87,5 @@ def test_doubt_about_the_level_is_what_a_wrong_level_does_to_the_forecast(state_
 
 def test_rho_follows_the_calendar():
     model = replace(TWO_FACTOR, rho=0.1, rho_cosine=-0.6)
-    law = forward_law(model, given_state(model, DAY), date(2021, 1, 1), date(2021, 7, 2))
-    assert law.daily_rho[[law.lead, -1]] == pytest.approx([-0.5, 0.7], abs=1e-3)
+    forward = forward_distribution(model, given_state(model, DAY), date(2021, 1, 1), date(2021, 7, 2))
+    assert forward.daily_rho[[forward.lead, -1]] == pytest.approx([-0.5, 0.7], abs=1e-3)

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.quant.contracts.payoff import Binary, call, put, straddle, swap
-from app.quant.risk.distribution import Distribution
-from app.quant.risk.figures import risk
+from degreedesk.quant.products.structures import call, put, straddle, swap
+from degreedesk.quant.risk.distribution import Distribution
+from degreedesk.quant.risk.figures import risk
 
 UNIFORM = Distribution.of_cdf(np.linspace(0, 100, 401), np.linspace(0, 1, 401))
 
@@ -13,11 +13,11 @@ UNIFORM = Distribution.of_cdf(np.linspace(0, 100, 401), np.linspace(0, 1, 401))
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.integers(-20, 20), min_size=1, max_size=40), st.integers(1, 99), st.integers(1, 50))
 def test_a_sample_keeps_its_own_statistics(sample, percent, bins):
-    law, values = Distribution.of_sample(np.array(sample, float)), np.sort(sample)
-    edges, chances = law.histogram(bins)
-    assert (law.mean, law.std) == pytest.approx((values.mean(), values.std()))
-    assert law.quantile(percent / 100) == values[-(-percent * len(values) // 100) - 1]
-    assert law.cdf(np.arange(-21, 22)) == pytest.approx([(values <= level).mean() for level in range(-21, 22)])
+    distribution, values = Distribution.of_sample(np.array(sample, float)), np.sort(sample)
+    edges, chances = distribution.histogram(bins)
+    assert (distribution.mean, distribution.std) == pytest.approx((values.mean(), values.std()))
+    assert distribution.quantile(percent / 100) == values[-(-percent * len(values) // 100) - 1]
+    assert distribution.cdf(np.arange(-21, 22)) == pytest.approx([(values <= level).mean() for level in range(-21, 22)])
     assert len(chances) == len(edges) - 1 <= bins
     assert chances.sum() == pytest.approx(1)
 

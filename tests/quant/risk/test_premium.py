@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.quant.risk.figures import Risk
-from app.quant.risk.premium import Loadings, premium
+from degreedesk.quant.risk.figures import Risk
+from degreedesk.quant.risk.premium import Loadings, premium
 
 RISK = Risk(mean=100, std=300, probability_of_payout=0.1, probability_of_limit=0, level=0.99, var=900, cvar=1100)
 

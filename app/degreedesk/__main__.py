@@ -1,0 +1,3 @@
+from degreedesk.cli.main import main
+
+main()

@@ -1,0 +1,224 @@
+"""Starts a server or a worker, and explains a start that cannot succeed."""
+
+import gc
+import json
+import logging
+import os
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from datetime import date
+from functools import partial
+
+import uvicorn
+from alembic.util import CommandError
+from pydantic import ValidationError
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.orm import configure_mappers
+
+from degreedesk.cli.demo import install_demo
+from degreedesk.cli.migrate import migrate
+from degreedesk.cli.server import BACKLOG, DRAIN_SECONDS, InboxServer, configure
+from degreedesk.cli.supervisor import Child, Inbox, Supervisor
+from degreedesk.errors import StartError
+from degreedesk.quant.numerics.threads import set_threads
+from degreedesk.schemas import examples
+from degreedesk.service.app import Shared, create_app
+from degreedesk.service.db import create_engine, create_sessions
+from degreedesk.service.features import TASKS, WARM_UPS
+from degreedesk.service.http.middleware.access import is_loopback
+from degreedesk.service.jobs.worker import Worker
+from degreedesk.service.ops.logs import configure_logging
+from degreedesk.service.settings import Settings, count_processes
+
+log = logging.getLogger(__name__)
+
+
+def load_settings() -> Settings:
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        # The values are left out: they may be secrets.
+        faults = (f"DEGREEDESK_{fault['loc'][0]}".upper() + f": {fault['msg']}" for fault in error.errors())
+        raise StartError("; ".join(faults).replace("Value error, ", "")) from None
+    configure_logging(settings.log_level)
+    for name in map(str.upper, os.environ):
+        if name.startswith("DEGREEDESK_") and name.removeprefix("DEGREEDESK_").lower() not in Settings.model_fields:
+            log.warning("%s is not a setting, and is ignored", name)
+    return settings
+
+
+def prepare_database(settings: Settings) -> None:
+    engine = create_engine(settings.database_url)
+    try:
+        migrate(engine)
+    except DBAPIError as error:
+        where = engine.url.set(query={})
+        raise StartError(f"cannot use the database {where}. Check DEGREEDESK_DATABASE_URL. {error.orig}") from None
+    except CommandError as error:
+        raise StartError(f"the database was made by a later release. Upgrade degreedesk. {error}") from None
+    finally:
+        engine.dispose()
+
+
+def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes: str | None = None) -> None:
+    settings = load_settings()
+    if not (is_loopback(host) or settings.needs_key or settings.allow_unauthenticated):
+        raise StartError(
+            f"without API keys, anyone who can reach {host or 'this machine'} could use the service. Set "
+            "DEGREEDESK_API_KEYS, DEGREEDESK_API_KEYS_FILE or, if something else controls access, "
+            "DEGREEDESK_ALLOW_UNAUTHENTICATED=true."
+        )
+    count = _process_count(processes, settings)
+    # Several have the supervisor's seat before theirs, and the worker's after.
+    shared = Shared(settings, seats=1 if count == 1 else 1 + count + with_worker)
+    listener = _bind(host, port)
+    _prepare(settings)
+    demo_day = examples.yesterday() if with_demo else None
+    if demo_day:
+        prepare_demo(settings, demo_day)
+    # SQLAlchemy prepares its tables on first use.
+    configure_mappers()
+
+    def open_port() -> None:
+        listener.listen(BACKLOG)
+        print(_welcome(listener, settings, with_demo), flush=True)
+
+    if count == 1:
+        config = configure(create_app(settings, shared), settings)
+        with _worker(settings) if with_worker else nullcontext():
+            _start_serving(settings, demo_day)
+            open_port()
+            uvicorn.Server(config).run([listener])
+        return
+    children = []
+    for seat in range(1, count + 1):
+        inbox = Inbox()
+        run = partial(_serve_inbox, settings, shared, seat, inbox, demo_day if seat == 1 else None)
+        children.append(Child(f"server process {seat}", run, inbox))
+    if with_worker:
+        children.append(Child("the worker process", partial(_work_in_seat, settings, shared, count + 1)))
+    _start_collecting()
+    Supervisor(listener, children, stop_seconds=DRAIN_SECONDS + 3).run(open_port)
+
+
+def work() -> None:
+    settings = load_settings()
+    _prepare(settings)
+    _work(settings, ready=lambda: None)
+
+
+def _process_count(option: str | None, settings: Settings) -> int:
+    try:
+        count = settings.processes if option is None else count_processes(option)
+    except ValueError as error:
+        raise StartError(f"--processes: {error}.") from None
+    if count > 1 and not hasattr(os, "fork"):
+        raise StartError("this system cannot fork, so it serves with one process. Give --processes 1.")
+    return count
+
+
+def _serve_inbox(
+    settings: Settings, shared: Shared, seat: int, inbox: Inbox, demo_day: date | None, ready: Callable[[], None]
+) -> None:
+    shared.take_seat(seat)
+    config = configure(create_app(settings, shared), settings)
+    _start_serving(settings, demo_day)
+    InboxServer(config, settings, inbox, ready).run()
+
+
+def _work_in_seat(settings: Settings, shared: Shared, seat: int, ready: Callable[[], None]) -> None:
+    shared.take_seat(seat)
+    _work(settings, ready)
+
+
+def _work(settings: Settings, ready: Callable[[], None]) -> None:
+    with _worker(settings):
+        _start_collecting()
+        ready()
+        while True:
+            time.sleep(3600)
+
+
+def _prepare(settings: Settings) -> None:
+    prepare_database(settings)
+    set_threads(settings.threads)
+    log.info("loading the kernels, which only the first start has to compile")
+    for warm_up in WARM_UPS:
+        warm_up()
+
+
+def prepare_demo(settings: Settings, last_day: date) -> None:
+    engine = create_engine(settings.database_url)
+    try:
+        with create_sessions(engine).begin() as session:
+            install_demo(session, last_day)
+    finally:
+        engine.dispose()
+
+
+def _keep_demo_current(settings: Settings, last_day: date) -> None:
+    while True:
+        # In short steps, since a sleep does not count the time that a machine is suspended.
+        time.sleep(60)
+        try:
+            if last_day < (yesterday := examples.yesterday()):
+                prepare_demo(settings, yesterday)
+                last_day = yesterday
+        except Exception:
+            log.exception("the demo's new days could not be stored")
+
+
+def _start_serving(settings: Settings, demo_day: date | None) -> None:
+    """With `demo_day`, the demo's last, this process adds the days after it as they pass."""
+    if demo_day:
+        threading.Thread(target=_keep_demo_current, args=(settings, demo_day), daemon=True).start()
+    _start_collecting()
+    # Whatever computes in Python then delays each step of a request by 1 ms, not by 5.
+    sys.setswitchinterval(0.001)
+
+
+def _start_collecting() -> None:
+    # Unless they are frozen, a full collection walks every imported module in the middle of some request.
+    gc.freeze()
+    gc.enable()
+
+
+@contextmanager
+def _worker(settings: Settings) -> Iterator[None]:
+    worker = Worker(settings, TASKS)
+    try:
+        worker.start()
+        yield
+    finally:
+        worker.retire()
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    """Take the port at once, to fail early if it is in use. Nothing can connect until the socket listens."""
+    # asyncio turns off Nagle's delay only on sockets that name their protocol.
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    try:
+        listener.bind((host.strip("[]"), port))
+    except OSError as error:
+        raise StartError(f"cannot listen on {host}:{port}: {error.strerror}. Give another --host or --port.") from None
+    return listener
+
+
+def _welcome(listener: socket.socket, settings: Settings, with_demo: bool) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+    url += settings.root_path
+    lines = [f"degreedesk is ready at {url}", f"API docs: {url}/docs"]
+    if with_demo:
+        key = ' -H "Authorization: Bearer $KEY"' if settings.needs_key else ""
+        lines += [
+            "Quote a call on next January's HDD at the simulated demo station:",
+            f"curl {url}/v1/quotes{key} -H 'Content-Type: application/json' -d '{json.dumps(examples.QUOTE)}'",
+        ]
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""From files to daily series and forecasts. It knows no database."""

@@ -1,0 +1,1 @@
+"""What a contract measures and what it pays."""

@@ -1,0 +1,1 @@
+"""The REST service: it parses, loads, has `valuation` compute, and stores."""

@@ -1,0 +1,120 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Request, Response
+from sqlalchemy import select
+
+from degreedesk.schemas.base import Format, Id
+from degreedesk.schemas.books.books import BookIn, BookOut, PositionIn, PositionOut
+from degreedesk.schemas.books.valuations import ValuationIn, ValuationOut, ValuationSummary
+from degreedesk.service.books import export, positions, service, valuations
+from degreedesk.service.books.tables import BookRow
+from degreedesk.service.db import utc_now
+from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
+from degreedesk.service.http.middleware.transaction import SessionDep
+from degreedesk.service.http.paging import Page, PagingDep
+from degreedesk.service.jobs.schemas import JobSubject
+from degreedesk.service.pricing.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
+
+router = APIRouter(prefix=service.URL, tags=["Books"])
+
+BookId = Annotated[Id, Path(description="The book's id.", examples=["bok_demo"])]
+PositionId = Annotated[Id, Path(description="The position's id.")]
+ValuationId = Annotated[Id, Path(description="The valuation's id.")]
+
+
+@router.post("", status_code=201)
+def create_book(request: BookIn, session: SessionDep, response: Response) -> BookOut:
+    """Open an empty book."""
+    book = service.create_book(session, request)
+    response.headers["Location"] = f"{service.URL}/{book.id}"
+    return BookOut.model_validate(book)
+
+
+@router.get("")
+def list_books(session: SessionDep, paging: PagingDep) -> Page[BookOut]:
+    """List the books."""
+    rows, next_cursor = paging.fetch(session, select(BookRow))
+    return Page(items=[BookOut.model_validate(row) for row in rows], next_cursor=next_cursor)
+
+
+@router.get("/{book_id}")
+def read_book(book_id: BookId, session: SessionDep) -> BookOut:
+    """Read a book."""
+    return BookOut.model_validate(service.get_book(session, book_id))
+
+
+@router.delete("/{book_id}", status_code=204)
+def delete_book(book_id: BookId, session: SessionDep) -> None:
+    """Delete a book with its positions and valuations, unless a quote was priced against it."""
+    service.delete_book(session, book_id)
+
+
+@router.post("/{book_id}/positions", status_code=201)
+def add_position(book_id: BookId, request: PositionIn, session: SessionDep, response: Response) -> PositionOut:
+    """Book a contract, by its terms or from a stored quote."""
+    row = positions.add_position(session, book_id, request)
+    response.headers["Location"] = f"{service.URL}/{book_id}/positions/{row.id}"
+    return positions.shown(row)
+
+
+@router.get("/{book_id}/positions", response_model=Page[PositionOut])
+@router.get("/{book_id}/positions.csv", **as_csv("export_positions"))
+def list_positions(
+    book_id: BookId, request: Request, session: SessionDep, paging: PagingDep, format: Format = None
+) -> Response | Page[PositionOut]:
+    """List a book's positions, or export them as CSV."""
+    book = service.get_book(session, book_id)
+    if wants_csv(format, request):
+        return csv_file(export.positions_csv(session, book), "positions")
+    rows, next_cursor = paging.fetch(session, positions.positions_in(book_id))
+    return Page(items=list(map(positions.shown, rows)), next_cursor=next_cursor)
+
+
+@router.get("/{book_id}/positions/{position_id}")
+def read_position(book_id: BookId, position_id: PositionId, session: SessionDep) -> PositionOut:
+    """Read a position."""
+    return positions.shown(positions.find_position(session, book_id, position_id))
+
+
+@router.delete("/{book_id}/positions/{position_id}", status_code=204)
+def remove_position(book_id: BookId, position_id: PositionId, session: SessionDep) -> None:
+    """Remove a position. Stored valuations keep it."""
+    positions.remove_position(session, book_id, position_id)
+
+
+@router.post("/{book_id}/valuations", status_code=201, response_model=ValuationOut, responses=PRICING_RESPONSES)
+def value_book(book_id: BookId, request: ValuationIn, session: SessionDep, dispatcher: DispatcherDep) -> Response:
+    """Mark every position, measure the book's risk, and store the result. Heavy work answers 202 with a job."""
+    run = valuations.load_run(session, valuations.book_request(session, book_id, request, utc_now().date()))
+    if totals := dispatcher.at_once(lambda: [run.run()]):
+        return created(valuations.store_valuation(session, run, *totals))
+    held = [("book_id", book_id), *valuations.held_by(run.book)]
+    payload = run.book.model_dump(mode="json", exclude_none=True)
+    subject = JobSubject(book_id=book_id, valuation_date=request.valuation_date)
+    return dispatcher.jobs.submit(valuations.JOB_KIND, payload, more=held, subject=subject)
+
+
+@router.get("/{book_id}/valuations")
+def list_valuations(book_id: BookId, session: SessionDep, paging: PagingDep) -> Page[ValuationSummary]:
+    """List a book's valuations, without their positions."""
+    service.get_book(session, book_id)
+    rows, next_cursor = paging.fetch(session, valuations.valuations_of(book_id))
+    return Page(items=[ValuationSummary.model_validate_json(row.summary) for row in rows], next_cursor=next_cursor)
+
+
+@router.get("/{book_id}/valuations/{valuation_id}", response_model=ValuationOut)
+@router.get("/{book_id}/valuations/{valuation_id}.csv", **as_csv("export_valuation"))
+def read_valuation(
+    book_id: BookId, valuation_id: ValuationId, request: Request, session: SessionDep, format: Format = None
+) -> Response:
+    """Read a valuation, byte for byte as it was first given, or export its positions as CSV."""
+    document = valuations.find_valuation(session, book_id, valuation_id).document
+    if wants_csv(format, request):
+        return csv_file(export.valuation_csv(session, service.get_book(session, book_id), document), "valuation")
+    return Response(document, media_type=JSON)
+
+
+@router.delete("/{book_id}/valuations/{valuation_id}", status_code=204)
+def delete_valuation(book_id: BookId, valuation_id: ValuationId, session: SessionDep) -> None:
+    """Delete a valuation, unless a quote's marginal risk was measured on it."""
+    valuations.delete_valuation(session, book_id, valuation_id)

@@ -1,0 +1,85 @@
+"""A job's life. Each change is one conditional update, so a job that has ended stays as it ended."""
+
+from typing import Any
+
+from sqlalchemy import func, literal, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.schemas.problems import Problem
+from degreedesk.service.db import Timestamp, utc_now
+from degreedesk.service.db.holds import release
+from degreedesk.service.jobs.tables import UNFINISHED, Job, Status
+
+_ADMISSION_LOCK = 0x6A6F6273
+
+
+def create_job(session: Session, job: Job, limit: int) -> None:
+    # Submissions take turns, so that none slips past the limit. On SQLite the insert sees to that.
+    if session.get_bind().dialect.name == "postgresql":
+        session.execute(select(func.pg_advisory_xact_lock(_ADMISSION_LOCK)))
+    session.add(job)
+    try:
+        session.flush()
+    except IntegrityError:
+        detail = "The parameter set, the station or the forecast has just been deleted."
+        raise Refusal(ErrorCode.DELETED_MEANWHILE, detail) from None
+    if session.execute(select(func.count()).where(Job.status.in_(UNFINISHED))).scalar_one() > limit:
+        detail = f"The limit of {limit} queued or running jobs is reached. Wait for one to finish, or cancel one."
+        raise Refusal(ErrorCode.TOO_MANY_JOBS, detail)
+
+
+def get_job(session: Session, job_id: str) -> Job:
+    job = session.get(Job, job_id)
+    if job is None:
+        raise NotFound(ErrorCode.JOB_NOT_FOUND, job_id)
+    return job
+
+
+def cancel_job(session: Session, job_id: str) -> Job:
+    """Workers see the status change, and drop the job's chunks."""
+    _end(session, job_id, Status.CANCELLED)
+    job = get_job(session, job_id)
+    if job.status != Status.CANCELLED:
+        raise Refusal(ErrorCode.JOB_FINISHED, f"The job has already {job.status}, so there is nothing to cancel.")
+    return job
+
+
+def is_unfinished(session: Session, job_id: str) -> bool:
+    return session.scalar(select(Job.status).where(Job.id == job_id)) in UNFINISHED
+
+
+def unfinished_jobs(session: Session) -> list[str]:
+    return list(session.scalars(select(Job.id).where(Job.status.in_(UNFINISHED))))
+
+
+def start_job(session: Session, job_id: str) -> bool:
+    """False if the job has ended."""
+    started_at = func.coalesce(Job.started_at, literal(utc_now(), Timestamp))
+    return _change(session, job_id, status=Status.RUNNING, started_at=started_at)
+
+
+def advance_job(session: Session, job_id: str, progress: float) -> None:
+    _change(session, job_id, Job.progress < progress, progress=progress)
+
+
+def succeed_job(session: Session, job_id: str, result_url: str) -> bool:
+    """False if the job has ended, and the result must then be rolled back."""
+    return _end(session, job_id, Status.SUCCEEDED, progress=1.0, result_url=result_url)
+
+
+def fail_job(session: Session, job_id: str, error: Refusal) -> None:
+    _end(session, job_id, Status.FAILED, error=Problem.of(error).model_dump())
+
+
+def _end(session: Session, job_id: str, status: Status, **values: Any) -> bool:
+    released = {"parameter_set_id": None, "station_id": None, "forecast_id": None}
+    ended = _change(session, job_id, status=status, finished_at=utc_now(), **released, **values)
+    release(session, [job_id])
+    return ended
+
+
+def _change(session: Session, job_id: str, *conditions: Any, **values: Any) -> bool:
+    change = update(Job).where(Job.id == job_id, Job.status.in_(UNFINISHED), *conditions).values(values)
+    return session.scalar(change.returning(Job.id)) is not None

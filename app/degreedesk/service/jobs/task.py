@@ -1,0 +1,31 @@
+"""What a feature hands to the job engine."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from sqlalchemy.orm import Session
+
+from degreedesk.quant.numerics.rounds import Json
+
+
+class Task(Protocol):
+    """Work in rounds of chunks. Any worker can rebuild it from the job's payload, and gets the same answers.
+
+    The engine asks for a round, runs its chunks anywhere, merges their results in chunk order into a running total,
+    and asks again, until a round is empty.
+    """
+
+    def next_chunks(self, total: Json | None) -> list[Json]:
+        """The next round, a few seconds' work a chunk; `total` is None at first."""
+
+    def run_chunk(self, chunk: Json) -> Json:
+        """One chunk's result. Its work calls `allowance.checkpoint` often, which raises once the job is cancelled or
+        has failed."""
+
+    def merge(self, total: Json | None, result: Json) -> Json: ...
+
+    def finish(self, session: Session, total: Json | None) -> str:
+        """Store the outcome and return its URL. The engine commits this together with the job's success."""
+
+
+TaskBuilder = Callable[[Session, Json], Task]

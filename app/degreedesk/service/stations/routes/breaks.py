@@ -1,0 +1,33 @@
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from sqlalchemy.orm import Session
+
+from degreedesk.errors import ErrorCode, NotFound
+from degreedesk.schemas.stations.breaks import BreaksOut, BreaksQuery
+from degreedesk.service.http.middleware.transaction import SessionDep
+from degreedesk.service.http.problems import problems
+from degreedesk.service.stations.routes.stations import StationId
+from degreedesk.service.stations.service import load_station
+from degreedesk.valuation.breaks.search import station_breaks
+from degreedesk.valuation.market import StationData
+
+router = APIRouter(prefix="/v1/stations", tags=["Stations"])
+
+
+@router.get("/{station_id}/breaks", responses=problems(404))
+def read_breaks(
+    station_id: StationId,
+    query: Annotated[BreaksQuery, Query()],
+    session: SessionDep,
+) -> BreaksOut:
+    """Find the steps in a station's level that its neighbours do not share, as when it was moved. Nothing is stored."""
+    station = load_station(session, station_id, query.revision)
+    return station_breaks(query, station, [_neighbour(session, id) for id in query.neighbour])
+
+
+def _neighbour(session: Session, id: str) -> StationData:
+    try:
+        return load_station(session, id)
+    except NotFound:
+        raise NotFound(ErrorCode.STATION_NOT_FOUND, id, "neighbour") from None

@@ -1,0 +1,51 @@
+"""From a station and a request to a calibrated set, as the API writes it."""
+
+from dataclasses import asdict
+from typing import Any
+
+from pydantic import ValidationError
+
+from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.quant.calibration.calibrate import calibrate
+from degreedesk.quant.calibration.options import Estimator, Options
+from degreedesk.quant.observations.adjustments import adjusted
+from degreedesk.schemas.calibrations.diagnostics import DiagnosticsOut
+from degreedesk.schemas.calibrations.parameters import StandardErrorsOut
+from degreedesk.schemas.calibrations.sets import CalibrationIn
+from degreedesk.schemas.stations.adjustments import to_adjustments
+from degreedesk.valuation.calibration.parameters import to_values
+from degreedesk.valuation.market import StationData
+from degreedesk.valuation.warnings.adjustments import window_warnings
+from degreedesk.valuation.warnings.utc_days import utc_day_warnings
+
+
+def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
+    """The fields of `ParameterSetOut`, but for `id` and `created_at`."""
+    held, written = station.daily_values(request.element, request.daily_mean), request.adjustments or []
+    options = Options(**request.model_dump(exclude={"station_id", "daily_mean", "revision", "adjustments"}))
+    adjustments = to_adjustments(written)
+    result = calibrate(adjusted(held.series, adjustments), options)
+    assert result.options.start and result.options.end
+    window = result.options.start, result.options.end
+    warnings = [*result.warnings, *window_warnings(adjustments, *window), *utc_day_warnings(held.utc_days, *window)]
+    try:
+        values = to_values(request.model, result.parameters)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise Refusal(
+            ErrorCode.IMPLAUSIBLE_FIT,
+            f"The fitted `{fault['loc'][0]}` is {fault['input']:.4g}, outside the range that can be priced. Check the "
+            "station's data for a change of unit or site, or choose another window.",
+        ) from None
+    return asdict(result.options) | {
+        "window_days": request.window_days if request.estimator is Estimator.CLS else None,
+        "station_id": station.id,
+        "revision": station.revision,
+        "daily_mean": held.daily_mean,
+        "adjustments": [each.model_dump(mode="json") for each in written],
+        "request": request.model_dump(mode="json"),
+        "parameters": values.model_dump(mode="json"),
+        "standard_errors": StandardErrorsOut.model_validate(result.standard_errors).model_dump(mode="json"),
+        "diagnostics": DiagnosticsOut.model_validate(result.diagnostics).model_dump(mode="json"),
+        "warnings": [asdict(warning) for warning in warnings],
+    }

@@ -1,1 +1,0 @@
-"""The law of an index, what a seller stands to pay under it, and the premium for that."""

@@ -1,1 +1,0 @@
-"""Turns uploaded bytes into dated readings, in the unit that they were written in."""

@@ -1,0 +1,55 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from degreedesk.service.http.middleware.body import MAX_JSON_DEPTH, _is_too_deep
+
+pytestmark = pytest.mark.usefixtures("toys")
+JSON = {"Content-Type": "application/json"}
+
+
+@pytest.mark.parametrize("declared", [True, False])
+@pytest.mark.parametrize(("size", "status"), [(100, 202), (101, 413)])
+def test_the_limit_holds_with_or_without_a_declared_length(make_client, declared, size, status):
+    body = b"{}".ljust(size)
+    content = body if declared else iter([body[:60], body[60:]])
+    assert make_client(max_body_bytes=100).post("/v1/toys", content=content, headers=JSON).status_code == status
+
+
+def test_uploads_have_a_limit_of_their_own(make_client):
+    client = make_client(max_body_bytes=100, max_upload_bytes=1000)
+    statuses = [client.post("/v1/stations/stn_x/observations", content=b"x" * n).status_code for n in (1000, 1001)]
+    assert statuses == [404, 413]
+
+
+def test_every_path_that_reaches_the_upload_route_counts_as_an_upload(make_client):
+    response = make_client(max_body_bytes=100).post("/v1/stations/stn_x/observations%0A", content=b"x" * 1000)
+    assert response.json()["code"] == "station_not_found"
+
+
+@pytest.mark.parametrize(
+    ("body", "code", "cause"),
+    [
+        (b"[" * 100_000, "json_too_deep", "32 levels"),
+        (b'{\n"seconds": }', "invalid_json", "line 2"),
+        (b'{"seconds": 1, "seconds": 2}', "invalid_json", "'seconds' is given twice"),
+        (b'{"fault": "\xe9"}', "invalid_json", "UTF-8"),
+        (b'{"\\ud800": 1}', "invalid_json", "Unicode"),
+        (b'{"seconds": ' + b"9" * 5000 + b"}", "invalid_json", "digits"),
+    ],
+    ids=["deep", "broken", "repeated", "latin-1", "surrogate", "long number"],
+)
+def test_bad_json_is_refused_with_its_cause(client, body, code, cause):
+    response = client.post("/v1/toys", content=body, headers=JSON)
+    assert (response.status_code, response.json()["code"]) == (422, code)
+    assert cause in response.json()["detail"]
+
+
+@given(st.lists(st.booleans(), min_size=MAX_JSON_DEPTH - 2, max_size=MAX_JSON_DEPTH + 2), st.text('[]{}"\\a'))
+def test_depth_counts_brackets_outside_strings_only(levels, text):
+    value = text
+    for is_list in levels:
+        value = [text, value] if is_list else {text: value}
+    assert _is_too_deep(json.dumps(value).encode()) == (len(levels) > MAX_JSON_DEPTH)
