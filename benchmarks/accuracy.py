@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 
+from benchmarks.indices import index_of
 from benchmarks.paris import PARIS, SKEWED, ahead, month_index, tail_call
 from benchmarks.report import table
 from degreedesk.quant.engines.engine import Method, Precision, PricingResult
@@ -12,8 +13,9 @@ from degreedesk.quant.engines.hinges import as_hinges
 from degreedesk.quant.engines.paths.simulation import Simulation
 from degreedesk.quant.engines.pricing import price
 from degreedesk.quant.engines.underlying.index import ModelledIndex
-from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.index import IndexType
 from degreedesk.quant.products.payoff import Payoff
+from degreedesk.quant.products.structures import Direction, binary
 from degreedesk.quant.risk.figures import risk
 from degreedesk.quant.risk.sampled import held_to_price, risk_at_price
 
@@ -48,7 +50,7 @@ def coverage(name: str, subject: ModelledIndex, payoff: Payoff | None = None) ->
     """At the default tolerance, against two million paths on a quarter of the time step."""
     payoff = payoff or tail_call(subject)
     finer = Simulation(subject, as_hinges([payoff], 0.0), np.array(payoff.strikes), SEEDS, 4)
-    tally = finer.run(0, 2**21, lambda: None)
+    tally = finer.run(0, 2**21)
     mean = float(finer.estimate(tally).means[0])
     precise = risk(held_to_price(subject.as_settled(tally.distribution()), payoff, mean), payoff)
     runs = [price(subject, [payoff], Precision(seed=seed)) for seed in range(SEEDS)]
@@ -87,7 +89,7 @@ def step_bias(month: int, **changes: float) -> list[str]:
 
 
 def _simulate(simulation: Simulation, paths: int) -> list[float]:
-    return [float(figure[0]) for figure in simulation.estimate(simulation.run(0, paths, lambda: None))]
+    return [float(figure[0]) for figure in simulation.estimate(simulation.run(0, paths))]
 
 
 def main() -> None:
@@ -99,9 +101,13 @@ def main() -> None:
         *((f"Paris, {month_index(month).start:%B} HDD", ahead(month_index(month))) for month in (1, 5, 7)),
         ("Skewed, January HDD", ahead(month_index(1), SKEWED)),
         ("Skewed, July CDD", ahead(month_index(7, IndexType.CDD), SKEWED)),
-        ("Skewed, a winter's frost days", ahead(Index("DAYS_BELOW", *winter, 0), SKEWED)),
-        ("Skewed, any summer day over 39 C", ahead(Index("DAYS_ABOVE", *summer, 39), SKEWED), Binary(1, 1, 1)),
-        ("Skewed, at most 3 winter days under 5 C", ahead(Index("DAYS_BELOW", *winter, 5), SKEWED), Binary(3, 1, -1)),
+        ("Skewed, a winter's frost days", ahead(index_of("DAYS_BELOW", *winter, 0), SKEWED)),
+        ("Skewed, any summer day over 39 C", ahead(index_of("DAYS_ABOVE", *summer, 39), SKEWED), binary(1, 1)),
+        (
+            "Skewed, at most 3 winter days under 5 C",
+            ahead(index_of("DAYS_BELOW", *winter, 5), SKEWED),
+            binary(3, 1, Direction.BELOW),
+        ),
     ]
     table(["Cover", "Paths", "Price: error, covered", "VaR", "CVaR"], (coverage(*case) for case in cases))
     stresses = [(1, {}), (5, {}), (7, {}), (7, {"eta2": 10.43}), (10, {"rho": -0.6})]

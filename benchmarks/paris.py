@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+from benchmarks.indices import index_of, index_quantiles, underlying
 from degreedesk.quant.engines.underlying.index import ModelledIndex
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.models.parameters import Parameters, SlowFactor
@@ -19,7 +20,7 @@ SKEWED = replace(PARIS, kappa=0.3, rho_cosine=-0.5, slow=SlowFactor(0.015, 1.2, 
 
 def month_index(month: int, kind: IndexType = IndexType.HDD) -> Index:
     end = date(2019 + month // 12, month % 12 + 1, 1) - timedelta(days=1)
-    return Index(kind, date(2019, month, 1), end, BASES.get(kind))
+    return index_of(kind, date(2019, month, 1), end, BASES.get(kind))
 
 
 def ahead(index: Index, parameters: Parameters = PARIS, lead: timedelta = LEAD) -> ModelledIndex:

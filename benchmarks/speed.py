@@ -39,7 +39,7 @@ def paths(method: Method, count: int, days: int = baselines.DAYS) -> Work:
     """Every day is a fixing, which is dearer than B's half."""
     index = replace(JANUARY, end=JANUARY.start + timedelta(days=days - 1))
     strike = ahead(index, lead=timedelta(days=1)).mean
-    return lambda: price(ahead(index, lead=timedelta(days=1)), [call(strike)], Precision(method, paths=count))
+    return lambda: price(ahead(index, lead=timedelta(days=1)), [call(strike)], Precision(Method(method), paths=count))
 
 
 def calibration(years: int) -> Work:

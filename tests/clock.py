@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime
 
 _READERS = (
     "degreedesk.service.db",
-    "degreedesk.valuation.resolve.leg",
+    "degreedesk.valuation.describe",
     "degreedesk.valuation.book.report",
     "degreedesk.notebook.pricing",
     "degreedesk.ingest.quality.unfinished",

@@ -64,4 +64,4 @@ def test_each_service_is_read_only_with_one_place_for_temporary_files():
 
 def test_the_image_is_on_the_python_that_the_pins_are_made_for():
     oldest = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"].removeprefix(">=")
-    assert re.findall(r"python:([\d.]+)", (ROOT / "Dockerfile").read_text()) == [oldest]
+    assert re.findall(r"python:([\d.]+)", (ROOT / "Dockerfile").read_text()) == [".".join(oldest.split(".")[:2])]

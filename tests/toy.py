@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from fastapi import APIRouter
 
 from degreedesk.cli.main import main
-from degreedesk.errors import Refusal
-from degreedesk.quant.numerics.allowance import spend
+from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.quant.numerics.allowance import checkpoint, spend
 from degreedesk.schemas.base import Schema
 from degreedesk.service import features
 from degreedesk.service.jobs.submit import JobsDep
@@ -46,11 +46,11 @@ class ToyTask:
             done -= size
         return []
 
-    def run_chunk(self, chunk, checkpoint):
+    def run_chunk(self, chunk):
         if self.toy.fault == "crash":
             os._exit(9)
         if self.toy.fault == "refusal":
-            raise Refusal("no_answer", "There is no answer.", "rounds")
+            raise Refusal(ErrorCode.TOO_MUCH_WORK, "There is no answer.", "rounds")
         if self.toy.fault == "bug":
             raise KeyError("a secret of the source")
         if self.toy.fault == "not_json":

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.backtest import forecasters as f
+from benchmarks.indices import changed, underlying
 from benchmarks.panel import PANEL
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.history.basket import basket_history
@@ -59,7 +60,7 @@ def _from_one_day(paths: list[Path], month: Index, lead: int) -> Iterator[f.Row]
         "Two days": replace(month, end=month.start + timedelta(days=1)),
         "A week": replace(month, end=month.start + timedelta(days=6)),
         "A month": month,
-        "A month's extreme": replace(
+        "A month's extreme": changed(
             month, type=IndexType.MAXIMUM if 3 < month.start.month < 10 else IndexType.MINIMUM
         ),
     }
@@ -86,7 +87,7 @@ def _from_one_day(paths: list[Path], month: Index, lead: int) -> Iterator[f.Row]
                     name: Distribution.of_sample(weights @ values[place]) for name, values in drawn.items()
                 }
                 distributions[f.BURN] = burn(
-                    basket_history([own[at].history for at in held], weights[held], [""] * len(held))
+                    basket_history([f.history_of(own[at]) for at in held], weights[held], [""] * len(held))
                 )
                 outcome = float(weights @ [trial.outcome for trial in own])
                 case = {"family": family, "cover": cover} | f.when(month)
@@ -98,7 +99,7 @@ def _scenarios(trials: dict[Path, list[Trial]], model: str) -> tuple[Floats, Flo
     indices, memories = [], []
     for place, (path, own) in enumerate(trials.items()):
         day, parameters = own[0].valuation_date, f.fitted_by(path, Element.MEAN, model, own[0].valuation_date)
-        site = StationModel(place, parameters, f.state_of(parameters, own[0]))
+        site = StationModel(parameters, f.state_of(parameters, own[0]), station=place)
         indices += [ScenarioIndex.of(site, underlying(parameters, site.state, trial.index)) for trial in own]
         memories += [memory_of(parameters)] * parameters.daily_dependence
     dependence = measure_dependence([own[0].series for own in trials.values()], day, memories)

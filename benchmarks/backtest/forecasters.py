@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.indices import index_of
 from benchmarks.panel import read_series
 from degreedesk.quant.calibration.fit import fit_model
 from degreedesk.quant.calibration.options import Estimator, Model, Options
+from degreedesk.quant.engines.history.burn import IndexHistory
 from degreedesk.quant.models.filtering import filtered_state
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.models.state import State
@@ -20,7 +22,9 @@ from degreedesk.quant.products.structures import call, put
 from degreedesk.quant.risk.distribution import Distribution
 from degreedesk.quant.risk.figures import payoff_moments
 from degreedesk.quant.risk.scores import score
+from degreedesk.schemas.pricing.requests import HistoryIn
 from degreedesk.valuation.backtest.trial import Trial
+from degreedesk.valuation.quote.history import leg_baselines
 
 Row = dict[str, Any]
 
@@ -40,7 +44,7 @@ station = lru_cache(maxsize=32)(read_series)
 def period(year: int, first_month: int, months: int) -> Index:
     """CAT. A first month of 0 is the December before."""
     first, after = (divmod(12 * year + month - 1, 12) for month in (first_month, first_month + months))
-    return Index(IndexType.CAT, date(first[0], first[1] + 1, 1), date(after[0], after[1] + 1, 1) - timedelta(days=1))
+    return index_of(IndexType.CAT, date(first[0], first[1] + 1, 1), date(after[0], after[1] + 1, 1) - timedelta(days=1))
 
 
 def when(index: Index) -> Row:
@@ -71,6 +75,10 @@ def _fit(path: Path, element: Element, model: str, end: date) -> Parameters:
 def state_of(parameters: Parameters, trial: Trial) -> State:
     """What is known on the valuation date, faded to 30 days before the start, so that no path has to cross years."""
     return filtered_state(parameters, trial.known, trial.index.start - timedelta(days=LEADS[SOON]))
+
+
+def history_of(trial: Trial) -> IndexHistory:
+    return leg_baselines(trial.leg, HistoryIn(years=trial.history_years)).history
 
 
 def scored(distributions: dict[str, Distribution], outcome: float, tails: tuple[float, ...]) -> list[Row]:

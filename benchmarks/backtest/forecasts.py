@@ -1,22 +1,24 @@
 """Covers that start on the day of issue of real forecasts for New York. The models are fitted before the first."""
 
-from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.backtest import forecasters as f
+from benchmarks.indices import index_of, underlying
 from benchmarks.panel import SHARED
 from degreedesk.quant.engines.engine import Precision
 from degreedesk.quant.engines.history.burn import burn
 from degreedesk.quant.engines.pricing import price
 from degreedesk.quant.engines.underlying.index import ModelledIndex
-from degreedesk.quant.models.blend import CorrectedForecast, blend
+from degreedesk.quant.engines.underlying.standard import modelled_index
+from degreedesk.quant.models.blend import CorrectedForecast
 from degreedesk.quant.models.filtering import filtered_state
 from degreedesk.quant.models.forecast_skill import UNKNOWN_BIAS, verification_at, verify
+from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.observations.series import DailySeries, Element
-from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.index import IndexType
 from degreedesk.quant.products.structures import call, put, swap
 from degreedesk.quant.risk.distribution import Distribution
 from degreedesk.quant.risk.figures import payoff_moments
@@ -46,21 +48,17 @@ def covers(cover: str) -> list[f.Row]:
     series, issues, rows = f.station(OBSERVED, element), _issues(element), []
     for place, (issued, foretold) in enumerate(issues):
         first = issued + timedelta(days=age)
-        index = Index(kind, first, first + timedelta(days=days - 1), element=element)
+        index = index_of(kind, first, first + timedelta(days=days - 1), element=element)
         trial = Trial(series, index, 1, f.HISTORY_YEARS)
         if trial.outcome is None:
             continue
-        outlook, distributions = (
-            _outlook(issues[: place + 1], series, trial.valuation_date),
-            {f.BURN: burn(trial.history)},
-        )
+        corrected = _corrected(issues[: place + 1], series, trial.valuation_date)
+        distributions = {f.BURN: burn(f.history_of(trial))}
         for model in f.MODELS:
             parameters = f.fitted_by(OBSERVED, element, model, issues[0][0])
             state = filtered_state(parameters, trial.known, trial.valuation_date)
             blind = underlying(parameters, state, index)
-            distributions[model] = _distribution(
-                replace(blind, distribution=blend(parameters, state, outlook, index.end).applied_to(blind.distribution))
-            )
+            distributions[model] = _distribution(modelled_index(StationModel(parameters, state, corrected), index))
             distributions |= {BLIND: _distribution(blind)} if model == f.DEFAULT else {}
         read = float(index.value(foretold.between(index.start, index.end).values))
         # Errors come from resampling months, as there are too few years.
@@ -78,15 +76,15 @@ def _issues(element: Element) -> list[Issue]:
     return [(day, DailySeries(day, values)) for day, values in issues]
 
 
-def _outlook(issues: list[Issue], series: DailySeries, valued: date) -> CorrectedForecast:
+def _corrected(issues: list[Issue], series: DailySeries, valued: date) -> CorrectedForecast:
     """The last of them, less the bias that they have shown."""
     (issued, foretold), record = issues[-1], verify(issues[-40:], series, valued)
     ahead = foretold.between(valued + timedelta(days=1), foretold.end)
     verified = [verification_at(record, (day - issued).days + 1) for day in ahead.dates.tolist()]
-    biases, doubts = zip(
+    biases, errors = zip(
         *((each.bias, each.standard_error) if each else (0.0, UNKNOWN_BIAS) for each in verified), strict=True
     )
-    return CorrectedForecast(issued, tuple(ahead.dates.tolist()), tuple(ahead.values - biases), doubts, record=record)
+    return CorrectedForecast(issued, tuple(ahead.dates.tolist()), tuple(ahead.values - biases), errors, record=record)
 
 
 def _distribution(subject: ModelledIndex) -> Distribution:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.backtest import forecasters as f
+from benchmarks.indices import changed, underlying
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.fourier import daily_transform
@@ -70,12 +71,12 @@ def _season(path: Path, dates: Index, side: float, lead: int) -> Iterator[tuple[
     year, middle = dates.end.year, dates.end.month - 1
     yield SUMS, "CAT, a month", f.period(year, middle, 1), f.BOTH_TAILS
     yield SUMS, "CAT, a season", dates, f.BOTH_TAILS
-    degree_days = replace(dates, type=IndexType.CDD if middle == 7 else IndexType.HDD, base=_DEGREE_DAY_BASE)
+    degree_days = changed(dates, type=IndexType.CDD if middle == 7 else IndexType.HDD, base=_DEGREE_DAY_BASE)
     yield SUMS, "Degree days, a season", degree_days, f.BOTH_TAILS
     dates = replace(dates, element=_element(path, side))
     base = _threshold(Trial(f.station(path, dates.element), dates, lead, f.HISTORY_YEARS), side)
     for family, kind in (_WARM if side > 0 else _COLD).items():
-        index = replace(dates, type=kind, base=None if family == EXTREMES else base)
+        index = changed(dates, type=kind, base=None if family == EXTREMES else base)
         yield family, family, index, (side if family == EXTREMES else 1.0,)
 
 
@@ -105,9 +106,9 @@ def _scored(path: Path, index: Index, lead: int, tails: tuple[float, ...]) -> li
     trial = replace(trial, grid=readings.grid(index, None, trial.valuation_date))
     if trial.outcome is None:
         return []
-    distributions = {f.BURN: burn(trial.history)} | {model: _modelled(path, model, trial) for model in f.MODELS}
+    distributions = {f.BURN: burn(f.history_of(trial))} | {model: _modelled(path, model, trial) for model in f.MODELS}
     if index.type is IndexType.CAT:
-        distributions[f.NORMAL] = normal_fit(trial.history).distribution
+        distributions[f.NORMAL] = normal_fit(f.history_of(trial)).distribution
     return f.scored(distributions, trial.outcome, tails)
 
 

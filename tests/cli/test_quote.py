@@ -118,7 +118,7 @@ def test_it_prints_the_range_the_burn_and_every_warning(folder):
 def test_a_long_run_reports_its_paths(folder, monkeypatch):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.01)
     monkeypatch.setitem(progress._SECONDS_BETWEEN_LINES, False, 0.01)
-    monkeypatch.setattr("degreedesk.quant.engines.engine._SECONDS_A_CHUNK", 0.05)
+    monkeypatch.setattr("degreedesk.quant.engines.pricing._SECONDS_A_CHUNK", 0.05)
     result = run(f"""{JANUARY} --call 520 --accept stale_data --json --terms '{{"paths": 200000}}'""")
     assert json.loads(result.stdout)["paths"] == 200_000
     assert re.search(r"Simulating: [1-9][\d,]+ of 200,000 paths, \d+%", result.stderr)

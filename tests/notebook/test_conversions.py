@@ -1,4 +1,4 @@
-"""What people write in Python is converted or refused, on every class and function that takes a date or a choice."""
+"""What people write in Python is converted or refused."""
 
 from datetime import date, datetime
 
@@ -8,22 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import degreedesk as dd
 from degreedesk.errors import Refusal
-from degreedesk.ingest.record import Record
 from degreedesk.notebook.conversions import as_day
-from degreedesk.quant.calibration.fit import fit_model
-from degreedesk.quant.calibration.options import Estimator, Model, Options, Trend
-from degreedesk.quant.engines.engine import Method, Precision
-from degreedesk.quant.engines.history.burn import index_history
-from degreedesk.quant.engines.paths.series import simulate_series
-from degreedesk.quant.models.filtering import filtered_state
-from degreedesk.quant.models.forward import forward_distribution
-from degreedesk.quant.models.paper import PARIS
-from degreedesk.quant.models.state import given_state
-from degreedesk.quant.observations.series import DailySeries
-from degreedesk.quant.products.index import Index, IndexType, Unit
-from degreedesk.valuation.calibration.parameters import to_values
-from tests.quant.calibration.stations import simulated
+from degreedesk.quant.products.index import IndexType, Unit
 
 DAYS = st.dates(date(1700, 1, 1), date(2199, 12, 31))
 FIRST, LAST = date(2025, 1, 1), date(2025, 1, 31)
@@ -79,64 +67,22 @@ def test_what_is_not_one_day_is_refused(written):
     assert refusal.value.field == "end"
 
 
-def test_options_in_words_fit_the_model_that_they_name():
-    series = simulated()
-    words = Options("two_factor", "CLS", "2005-01-01", pd.Timestamp("2020-12-31"), trend="linear")
-    members = Options(Model.TWO_FACTOR, Estimator.CLS, date(2005, 1, 1), date(2020, 12, 31), trend=Trend.LINEAR)
-    fitted = fit_model(series, words).parameters
-    assert fitted == fit_model(series, members).parameters
-    assert fitted.slow is not None and fitted.beta0 != 0
-    assert to_values("two_factor", fitted).slow.kappa == fitted.slow.kappa
-
-
-def test_an_index_in_words_settles_as_its_members_do():
-    words = Index("average", "2025-01-01", pd.Timestamp("2025-01-02"), unit="f", rounding="1")
-    assert words.type is IndexType.AVERAGE and words.unit is Unit.F
-    assert words.value(np.array([10.1, 20.0])) == (50 + 68) / 2
-
-
-def test_precision_and_a_daily_mean_rule_take_words():
-    precision = Precision("Monte Carlo", paths=1e4)
-    assert precision.method is Method.MONTE_CARLO and type(precision.paths) is int
-    record = Record.of("2025-01-01", tmax=np.array([9.0]), tmin=np.array([1.0]), tavg=np.array([4.0]))
-    assert (record.start, record.means("Reported")[0], record.means("midpoint")[0]) == (FIRST, 4.0, 5.0)
-
-
-def test_the_functions_that_take_a_day_take_it_in_words():
-    series, index = simulate_series(PARIS, "2015-01-01", "31 Dec 2024", seed=1), Index("CAT", FIRST, LAST)
-    state = filtered_state(PARIS, series, "2024-12-31")
-    assert state == filtered_state(PARIS, series, series.end)
-    assert given_state(PARIS, pd.Timestamp("2025-01-01")) == given_state(PARIS, FIRST)
-    assert forward_distribution(PARIS, state, "2025-01-01", "2025-01-31").fixings == 31
-    assert index_history(series, index, "2020-06-30").years[-1] == 2020
-
-
-def test_a_pandas_series_is_taken_only_on_its_own_dates():
-    values = pd.Series([1.0, 2.0, 3.0], pd.date_range(FIRST, periods=3))
-    assert DailySeries("2025-01-01", values).between("2025-01-02", "2025-01-03").values.tolist() == [2, 3]
-    for start, misdated in [(FIRST, values.iloc[[0, 2]]), (LAST, values)]:
-        with pytest.raises(Refusal, match="consecutive"):
-            DailySeries(start, misdated)
+def test_terms_in_words_are_the_apis():
+    index = dd.Index("average", "1 Jan 2025", pd.Timestamp("2025-01-31"), unit="f")
+    assert index.type is IndexType.AVERAGE and index.unit is Unit.F and (index.start, index.end) == (FIRST, LAST)
 
 
 @pytest.mark.parametrize(
-    ("build", "field"),
+    ("terms", "field"),
     [
-        (lambda: Options(model="twofactor"), "model"),
-        (lambda: Options(estimator=None), "estimator"),
-        (lambda: Options(trend=True), "trend"),
-        (lambda: Options(mean_harmonics=2.5), "mean_harmonics"),
-        (lambda: Index("GDD", FIRST, LAST, 10), "type"),
-        (lambda: Index("HDD", FIRST, LAST, float("nan")), "base"),
-        (lambda: Index("HDD", FIRST, LAST, 18, "K"), "unit"),
-        (lambda: Index("HDD", FIRST, LAST, 18, rounding=0), "rounding"),
-        (lambda: Index("HDD", FIRST, LAST, 18, rounding=True), "rounding"),
-        (lambda: Precision("burn"), "method"),
-        (lambda: to_values("paper", PARIS), "model"),
-        (lambda: Record.of(FIRST, tavg=np.ones(1)).means("tavg"), "rule"),
+        ({"type": "GDD"}, "type"),
+        ({"base": float("nan")}, "base"),
+        ({"unit": "K"}, "unit"),
+        ({"rounding": 0}, "rounding"),
+        ({"rounding": np.True_}, "rounding"),
     ],
 )
-def test_anything_else_is_refused_by_name(build, field):
-    with pytest.raises(Refusal, match=field) as refusal:
-        build()
+def test_anything_else_is_refused_by_name(terms, field):
+    with pytest.raises(dd.DegreedeskError, match=field) as refusal:
+        dd.Index(**{"type": "HDD", "start": FIRST, "end": LAST} | terms)
     assert refusal.value.field == field

@@ -84,7 +84,7 @@ class TestOneServer:
         assert finished(client, submit(client), 30)["status"] == "succeeded"
 
     def test_a_failed_chunk_fails_its_job(self, client):
-        assert finished(client, submit(client, rounds=[3], fault="refusal"))["error"]["code"] == "no_answer"
+        assert finished(client, submit(client, rounds=[3], fault="refusal"))["error"]["code"] == "too_much_work"
 
     @pytest.mark.parametrize("end", ["cancelled", "failed"])
     def test_a_job_that_has_ended_queues_no_more_and_its_chunks_are_dropped(self, client, database, end):

@@ -69,6 +69,6 @@ def test_a_position_is_valued_as_accepted_and_on_todays_forecast(client, session
 def test_a_job_drops_the_paths_that_an_earlier_release_drew_for_its_ladder(client, session):
     post_quote(client, new_site(client, 0), headers=ASYNC, paths=1000, ladder={"strikes": [350, 400]})
     task = quote_task(session, session.scalar(select(Job)).payload)
-    own, ladder = (task.run_chunk(chunk, lambda: None) for chunk in task.next_chunks(None))
+    own, ladder = (task.run_chunk(chunk) for chunk in task.next_chunks(None))
     as_then = [0, ladder[1], 0]  # one tally held the contract and its rungs
     assert task.merge(None, as_then) == {} and task.merge(None, own).keys() == {"0"}

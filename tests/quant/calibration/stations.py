@@ -5,9 +5,11 @@ from datetime import date
 from functools import cache
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from benchmarks.panel import read_series
 from degreedesk.ingest.record import Record
+from degreedesk.quant.calibration.options import Options
 from degreedesk.quant.engines.paths.series import simulate_series
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.models.parameters import Parameters, SlowFactor
@@ -51,3 +53,8 @@ def station_with(client, series, station_id=None, midpoints=False):
         days = {"tmax": series.values + 4, "tmin": series.values - 4} if midpoints else {"tavg": series.values}
         store_observations(session, station_id, Record.of(series.start, **days))
     return station_id
+
+
+def options_of(**words):
+    """With each choice as the API spells it."""
+    return TypeAdapter(Options).validate_python(words)

@@ -9,7 +9,7 @@ from degreedesk.quant.calibration.calibrate import calibrate
 from degreedesk.quant.calibration.options import Estimator, Model, Options
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.observations.series import DailySeries
-from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, real, simulated
+from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, options_of, real, simulated
 
 
 def codes(result):
@@ -39,7 +39,7 @@ def test_two_factor_raises_no_false_alarm(truth):
 
 def test_periods_are_the_plain_history_when_there_is_no_trend():
     series = simulated(years=12)
-    checks = calibrate(series, Options(trend="none")).diagnostics
+    checks = calibrate(series, options_of(trend="none")).diagnostics
     mays = [series.between(date(year, 5, 1), date(year, 5, 31)).values.mean() for year in range(1980, 1992)]
     may = checks.months[4]
     assert (may.name, may.years) == ("May", 12)

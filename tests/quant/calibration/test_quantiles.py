@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 from degreedesk.errors import Refusal
 from degreedesk.quant.calibration.fit import fit_model
-from degreedesk.quant.calibration.options import Options
 from degreedesk.quant.engines.paths.series import simulate_many, simulate_series
 from degreedesk.quant.models.filtering import filtered_state
 from degreedesk.quant.models.quantile_map import mapped, unmapped
 from degreedesk.quant.observations.series import DailySeries
+from tests.quant.calibration.stations import options_of
 from tests.quant.engines.cases import MAPPED
 
 KNOWN = replace(MAPPED, mean_covariance=None)
@@ -20,7 +20,7 @@ KNOWN = replace(MAPPED, mean_covariance=None)
 
 def test_a_fitted_map_gives_each_season_its_own_tails():
     station = simulate_series(KNOWN, date(1920, 1, 1), date(2019, 12, 31), seed=4)
-    fitted = fit_model(station, Options(element="tmin", start=station.start, level_doubt=0)).parameters
+    fitted = fit_model(station, options_of(element="tmin", start=station.start, level_doubt=0)).parameters
     assert (fitted.eta2, fitted.slow.skew) == (0, 0)
     for month in (1, 7):
         true, found = (
@@ -34,7 +34,7 @@ def test_a_fitted_map_gives_each_season_its_own_tails():
 
 def test_two_years_in_whole_degrees_of_a_steady_climate_still_give_a_rising_map():
     days = np.round(25 + 0.3 * np.random.default_rng(1).standard_normal(740))
-    fitted = fit_model(DailySeries(date(2020, 1, 1), days), Options(element="tmin")).parameters
+    fitted = fit_model(DailySeries(date(2020, 1, 1), days), options_of(element="tmin")).parameters
     assert np.diff(fitted.quantile_map).min() > 0.04
 
 
@@ -51,7 +51,7 @@ def test_the_state_is_that_of_the_observed_day():
 
 def test_only_maxima_and_minima_of_the_two_factor_model_are_mapped_unless_asked():
     asked = [{}, {"element": "tmax"}, {"element": "tmax", "model": "gaussian"}, {"quantile_map": True}]
-    assert [Options(**each).completed().quantile_map for each in asked] == [False, True, False, True]
+    assert [options_of(**each).completed().quantile_map for each in asked] == [False, True, False, True]
     for clash in ({"seasonal_skew": True}, {"estimator": "cls"}, {"model": "gaussian", "quantile_map": True}):
         with pytest.raises(Refusal):
-            Options(element="tmax", **clash).completed()
+            options_of(element="tmax", **clash).completed()

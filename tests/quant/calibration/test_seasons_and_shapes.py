@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.indices import index_of, underlying
 from degreedesk.errors import Refusal
 from degreedesk.quant.calibration.fit import fit_model
 from degreedesk.quant.calibration.mean.wander import krige, usual_wander
@@ -17,8 +18,7 @@ from degreedesk.quant.models.climate import covariance_of_sums, daily_kappa, dai
 from degreedesk.quant.models.parameters import SlowFactor, SpreadTrend
 from degreedesk.quant.models.state import given_state
 from degreedesk.quant.observations.series import DailySeries
-from degreedesk.quant.products.index import Index
-from tests.quant.calibration.stations import ORIGIN, PARIS, REAL, SOUTHERN, real, simulated, with_gaps
+from tests.quant.calibration.stations import ORIGIN, PARIS, REAL, SOUTHERN, options_of, real, simulated, with_gaps
 from tests.quant.engines.cases import SHAPED
 
 JANUARY, JULY = 15, 196
@@ -26,7 +26,7 @@ JANUARY, JULY = 15, 196
 
 def fits(truth, count=5, gaps=0.0, **options):
     series = (with_gaps(simulated(truth, 30, seed), gaps) for seed in range(count))
-    return [fit_model(each, Options(**options)).parameters for each in series]
+    return [fit_model(each, options_of(**options)).parameters for each in series]
 
 
 def test_the_long_run_variance_under_a_seasonal_kappa_is_that_of_paths():
@@ -49,7 +49,7 @@ def test_recovers_a_seasonal_kappa_and_keeps_each_seasons_spread(cosine, gaps):
 def test_recovers_the_tails_of_shaped_days(month):
     def tails(parameters):
         day = date(2005, month, 15)
-        forward = underlying(parameters, given_state(parameters, date(2004, 9, 1)), Index("CAT", day, day))
+        forward = underlying(parameters, given_state(parameters, date(2004, 9, 1)), index_of("CAT", day, day))
         forward = forward.linear_distribution
         return (forward.quantile(np.array([0.005, 0.5, 0.995])) - forward.mean) / forward.std
 
@@ -68,7 +68,9 @@ def test_a_real_stations_shape_rises_and_gives_its_own_far_days(shared, name):
     fit = fit_model(real(shared, name), Options(day_shape=True))
     assert day_shape.least_slopes(np.array(fit.parameters.day_shape)).min() > day_shape.LEAST_SLOPE
     known = replace(fit.parameters, mean_covariance=None, wander=None, level_doubt=0.0, spread_trend=None)
-    year = underlying(known, given_state(known, date(2000, 1, 1)), Index("CAT", date(2001, 1, 1), date(2001, 12, 31)))
+    year = underlying(
+        known, given_state(known, date(2000, 1, 1)), index_of("CAT", date(2001, 1, 1), date(2001, 12, 31))
+    )
     low, high = (year.temperature_quantiles(np.array([0.01, 0.99])) - year.forward.mean[:, None]).T
     days = fit.anomaly.reshape(-1, 365)
     assert np.array([(days < low).sum(), (days > high).sum()]) / fit.record.observations == pytest.approx(0.01, rel=0.3)
@@ -109,7 +111,7 @@ def test_summers_follow_a_warm_decade_further_than_a_line_does_and_winters_do_no
     warmed = DailySeries(ORIGIN, series.values + 1.5 * SOUTHERN.summer_weight(time) * (time > 22 * 365))
 
     def rises(**options):
-        before, after = (fit_model(each, Options(**options)).parameters for each in (series, warmed))
+        before, after = (fit_model(each, options_of(**options)).parameters for each in (series, warmed))
         return np.subtract(*(each.seasonal_mean(30.0 * 365 + np.array([25, 207])) for each in (after, before)))
 
     (summer, winter), (by_line, _) = rises(), rises(wander=False)
@@ -137,5 +139,5 @@ def test_options_turn_each_addition_off():
 )
 def test_options_that_cannot_apply_are_refused(options, field):
     with pytest.raises(Refusal) as refusal:
-        Options(**options).completed()
+        options_of(**options).completed()
     assert refusal.value.field == field

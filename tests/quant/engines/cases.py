@@ -5,13 +5,13 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from degreedesk.quant.engines.kernels.settlement import LEVEL
+from benchmarks.indices import index_of, underlying
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.models.parameters import SlowFactor, SpreadTrend
 from degreedesk.quant.models.seasonality import mean_design
 from degreedesk.quant.models.state import State, given_state
 from degreedesk.quant.observations.calendar import date_range, model_time
-from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.index import IndexType
 
 TWO_FACTOR = replace(
     PARIS,
@@ -49,7 +49,7 @@ SHAPED = replace(SEASONAL, K=50.0, eta2=0.0, day_shape=tuple((3 * lean, 0.9, lea
 def month_index(month, kind="HDD", base=15.5, **terms):
     start = date(2019, month, 1)
     end = date(2019 + month // 12, month % 12 + 1, 1) - timedelta(days=1)
-    return Index(IndexType(kind), start, end, None if IndexType(kind).shape == LEVEL else base, **terms)
+    return index_of(IndexType(kind), start, end, base, **terms)
 
 
 def ahead(index, parameters=PARIS, days=30):

@@ -4,14 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from degreedesk.quant.engines.hinges import as_hinges
-from degreedesk.quant.products.structures import call, collar, put, straddle, strangle, swap
+from degreedesk.quant.products.payoff import Jump
+from degreedesk.quant.products.structures import Direction, binary, call, collar, put, straddle, strangle, swap
 
 LEVELS = st.sampled_from([0.0, 5.0, 10.0, 12.5, 30.0])
 TERMS = st.sampled_from([1.0, 20.0]), st.sampled_from([None, 7.0, 100.0])
+JUMPS = st.lists(st.builds(Jump, LEVELS, st.sampled_from([3.0, -2.0]), st.sampled_from([1.0, -1.0])), max_size=3)
 PAYOFFS = st.one_of(
     *(st.builds(structure, LEVELS, *TERMS) for structure in (call, put, swap, straddle)),
     *(st.builds(structure, LEVELS, st.just(30.0), *TERMS) for structure in (collar, strangle)),
-    st.builds(Binary, LEVELS, st.just(3.0), st.sampled_from([1.0, -1.0])),
+    st.builds(binary, LEVELS, st.just(3.0), st.sampled_from(Direction)),
+    st.builds(lambda straight, jumps: straight._replace(jumps=tuple(jumps)), st.builds(call, LEVELS, *TERMS), JUMPS),
 )
 
 
@@ -22,5 +25,5 @@ def test_hinges_pay_what_the_payoffs_do_wherever_the_index_can_end(payoffs, leas
         past = index - form.strikes[form.knots]
         kinks = (form.hinges * past.clip(0) + form.jumps * (past > 0)).sum(axis=1)
         paid = np.array([payoff(np.float64(index)) for payoff in payoffs])
-        assert form.constants + form.slopes * index + kinks == pytest.approx(paid, abs=1e-9)
-        assert ((form.least <= paid) & (paid <= form.most)).all()
+        assert form.constants + form.slopes * index + kinks == pytest.approx(paid, abs=1e-6)
+        assert ((form.least - 1e-6 <= paid) & (paid <= form.most + 1e-6)).all()

@@ -9,8 +9,9 @@ import pytest
 from scipy.interpolate import make_interp_spline
 from scipy.stats import multivariate_normal
 
+from benchmarks.indices import index_of, underlying
 from degreedesk.errors import Refusal
-from degreedesk.quant.engines.engine import Precision
+from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.pricing import price
 from degreedesk.quant.models.climate import factor_variances
 from degreedesk.quant.models.paper import PARIS
@@ -18,8 +19,8 @@ from degreedesk.quant.models.quantile_map import MAP_ERROR
 from degreedesk.quant.models.state import State
 from degreedesk.quant.observations.calendar import date_range, model_time
 from degreedesk.quant.products.grid import Grid
-from degreedesk.quant.products.index import Index, Unit
-from degreedesk.quant.products.structures import call, put, swap
+from degreedesk.quant.products.index import Unit
+from degreedesk.quant.products.structures import Direction, binary, call, put, swap
 from tests.quant.engines.cases import MAPPED, SKEWED, ahead, independent_temperatures, month_index
 
 PATHS = 100_000
@@ -54,7 +55,7 @@ def weather(parameters, month):
 
 def assert_agree(subject, settled, payoffs):
     for method, paths in (("auto", 8192), ("monte_carlo", 65_536)):
-        valued = price(subject, payoffs, Precision(method, paths=paths, seed=3))
+        valued = price(subject, payoffs, Precision(Method(method), paths=paths, seed=3))
         for payoff, (mean, error, _) in zip(payoffs, valued.prices, strict=True):
             paid = payoff(settled)
             assert paid.std() > 0
@@ -84,7 +85,7 @@ def test_prices_are_those_of_independent_paths(parameters, month, kind, base, te
     index, days = month_index(month, kind, base, **terms), weather(parameters, month)
     settled = index.value(grid.nearest(days) if grid else days)
     low, high = np.quantile(settled, [0.15, 0.85], method="inverted_cdf").tolist()
-    payoffs = [call(high), put(high), Binary(high, 1.0, 1.0), Binary(low, 1.0, -1.0), swap(low)]
+    payoffs = [call(high), put(high), binary(high, 1.0), binary(low, 1.0, Direction.BELOW), swap(low)]
     assert_agree(underlying(parameters, state_before(index.start), index, grid=grid), settled, payoffs)
 
 
@@ -95,7 +96,7 @@ def test_prices_are_those_of_independent_paths(parameters, month, kind, base, te
         ("SPELL_ABOVE", 19, [20, 20, 20, 20, 20, 20, 18, 21, 21, 21, 21], call(9)),
         ("SPELL_ABOVE", 19, [20, 20, 20, 20, 20, 20, 18], call(3)),
         ("MAXIMUM", None, [20, 27.5, 21], call(26)),
-        ("MINIMUM", None, [20, 14.5, 21], Binary(14.4, 1.0, -1.0)),
+        ("MINIMUM", None, [20, 14.5, 21], binary(14.4, 1.0, Direction.BELOW)),
     ],
 )
 def test_the_observed_days_carry_on_into_the_modelled_ones(kind, base, observed, payoff):
@@ -109,7 +110,7 @@ def test_the_observed_days_carry_on_into_the_modelled_ones(kind, base, observed,
 @pytest.mark.parametrize("score", [1.5, 4.0])
 def test_a_gaussian_extreme_and_a_full_spell_have_the_multivariate_normals_chance(score):
     gaussian = replace(PARIS, eta2=0.0, K=50.0)
-    subject = ahead(Index("MAXIMUM", date(2019, 7, 1), date(2019, 7, 5)), gaussian)
+    subject = ahead(index_of("MAXIMUM", date(2019, 7, 1), date(2019, 7, 5)), gaussian)
     exposure, mean = subject.view.exposure(np.eye(5)), subject.forward.mean
     level = float(mean[2] + score * subject.view.daily_std[2])
     covariance = exposure @ exposure.T
@@ -122,20 +123,18 @@ def test_a_gaussian_extreme_and_a_full_spell_have_the_multivariate_normals_chanc
         )
         return distribution.cdf(signs * (level - mean[: day + 1]))
 
-    any_day = price(subject, [Binary(level, 1.0, 1.0)], Precision(paths=65_536)).prices[0]
+    any_day = price(subject, [binary(level, 1.0)], Precision(paths=65_536)).prices[0]
     assert any_day.expected_payoff == pytest.approx(sum(map(first_on, range(5))), rel=0.02)
     if score < 2:
-        spell = ahead(Index("SPELL_ABOVE", date(2019, 7, 1), date(2019, 7, 5), level), gaussian)
-        all_days = price(spell, [Binary(5, 1.0, 1.0)], Precision(paths=65_536)).prices[0]
+        spell = ahead(index_of("SPELL_ABOVE", date(2019, 7, 1), date(2019, 7, 5), level), gaussian)
+        all_days = price(spell, [binary(5, 1.0)], Precision(paths=65_536)).prices[0]
         exact = multivariate_normal(cov=covariance, seed=1).cdf(mean - level)
         assert all_days.expected_payoff == pytest.approx(exact, abs=4 * all_days.standard_error)
 
 
 def test_a_maximum_a_count_and_a_spell_give_one_chance_of_any_hot_day():
     chances = [
-        price(ahead(month_index(7, kind, base), MAPPED), [Binary(strike, 1.0, 1.0)], Precision(tolerance=0.003)).prices[
-            0
-        ]
+        price(ahead(month_index(7, kind, base), MAPPED), [binary(strike, 1.0)], Precision(tolerance=0.003)).prices[0]
         for kind, base, strike in (("MAXIMUM", None, 29), ("DAYS_ABOVE", 29, 1), ("SPELL_ABOVE", 29, 1))
     ]
     assert 0.05 < chances[0].expected_payoff < 0.95
@@ -164,5 +163,5 @@ def test_errors_cover_and_the_variance_is_reduced(kind, base, strike, least):
 def test_a_method_that_would_be_wrong_is_refused(kind, method, code):
     payoff = call(20.0) if kind == "CAT" else swap(20.0)
     with pytest.raises(Refusal) as caught:
-        price(ahead(month_index(7, kind, None), MAPPED), [payoff], Precision(method))
+        price(ahead(month_index(7, kind, None), MAPPED), [payoff], Precision(Method(method)))
     assert caught.value.code == code

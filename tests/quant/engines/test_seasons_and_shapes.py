@@ -10,6 +10,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import special
 
+from benchmarks.indices import changed, index_of, index_quantiles, underlying
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.fourier import daily_transform, sum_transform
 from degreedesk.quant.engines.pricing import price
@@ -17,12 +18,11 @@ from degreedesk.quant.models import day_shape
 from degreedesk.quant.models.gaussian import GaussianView
 from degreedesk.quant.models.parameters import Wander
 from degreedesk.quant.models.state import given_state
-from degreedesk.quant.products.index import Index
-from degreedesk.quant.products.structures import call, put, swap
+from degreedesk.quant.products.structures import binary, call, put, swap
 from tests.quant.engines.cases import SEASONAL, SHAPED, ahead, independent_temperatures, month_index, warm_state
 
 MODELS = {"seasonal": SEASONAL, "shaped": SHAPED}
-WINTER = Index("CAT", date(2020, 1, 25), date(2020, 3, 5))
+WINTER = index_of("CAT", date(2020, 1, 25), date(2020, 3, 5))
 STATE = warm_state(WINTER, 3)
 BARE = replace(SHAPED, slow=None, level_doubt=0.0)
 
@@ -39,12 +39,12 @@ def temperatures(model):
     ("kind", "base"), [("CAT", None), ("HDD", 5), ("DAYS_BELOW", 0), ("SPELL_BELOW", 2), ("MINIMUM", None)]
 )
 def test_every_method_matches_an_independent_simulation(model, method, kind, base):
-    index = replace(WINTER, type=kind, base=base)
+    index = changed(WINTER, type=kind, base=base)
     settled = index.value(temperatures(model))
     low, high = np.quantile(settled, [0.03, 0.97], method="lower")
-    payoffs = [swap(0), put(low + 1), call(high), Binary(high, 1.0, 1.0)]
-    valuation = price(underlying(MODELS[model], STATE, index), payoffs, Precision(method, paths=65536))
-    assert (valuation.method is Method.FFT) == (kind == "CAT" and method is Method.AUTO)
+    payoffs = [swap(0), put(low + 1), call(high), binary(high, 1.0)]
+    valuation = price(underlying(MODELS[model], STATE, index), payoffs, Precision(Method(method), paths=65536))
+    assert (valuation.method == Method.FFT) == (kind == "CAT" and method is Method.AUTO)
     for payoff, (mean, error, _) in zip(payoffs, valuation.prices, strict=True):
         paid = payoff(settled)
         assert mean == pytest.approx(paid.mean(), abs=4 * np.hypot(error, paid.std() / np.sqrt(len(paid))))
@@ -54,14 +54,14 @@ def test_every_method_matches_an_independent_simulation(model, method, kind, bas
 def test_a_days_law_is_the_same_in_any_contract(model):
     """One day's comes from the transform of a sum, and the season's from that of all its days."""
     levels, day = np.array([[-9.0, -3.0, 0.0, 4.0, 8.0]]), WINTER.start + timedelta(days=20)
-    alone = underlying(MODELS[model], STATE, Index("CAT", day, day))
+    alone = underlying(MODELS[model], STATE, index_of("CAT", day, day))
     among = daily_transform(underlying(MODELS[model], STATE, WINTER).view).cdf(levels.repeat(WINTER.days, axis=0))
     assert among[20] == pytest.approx(alone.total.cdf(levels)[0], abs=1e-6)
 
 
 @pytest.mark.parametrize("kappa", [0.02, 0.3, 3.0])
 def test_two_shaped_days_match_a_double_integral(kappa):
-    view = ahead(Index("CAT", date(2019, 1, 9), date(2019, 1, 10)), replace(BARE, kappa=kappa)).view
+    view = ahead(index_of("CAT", date(2019, 1, 9), date(2019, 1, 10)), replace(BARE, kappa=kappa)).view
     scores, stds = np.linspace(-7, 7, 1401), np.sqrt(view.fast_variance)
     chances, alike = np.exp(-(scores**2) / 2) / np.exp(-(scores**2) / 2).sum(), view.decays[-1] * stds[0] / stds[1]
     second = np.tensordot(view.curves[1], day_shape.basis(alike * scores[:, None] + np.sqrt(1 - alike**2) * scores), 1)
@@ -72,7 +72,7 @@ def test_two_shaped_days_match_a_double_integral(kappa):
 
 @pytest.mark.parametrize("days", [1, 5, 150])
 def test_a_straight_shape_gives_the_normal_law(days):
-    index = Index("CAT", date(2019, 1, 1), date(2019, 1, 1) + timedelta(days=days - 1))
+    index = index_of("CAT", date(2019, 1, 1), date(2019, 1, 1) + timedelta(days=days - 1))
     subject = ahead(index, replace(BARE, day_shape=((0.0, 0.0, 0.0),) * 12))
     scores, std = np.array([[-3.0, -1.0, 0.5, 2.5]]), np.linalg.norm(subject.view.exposure(np.ones(days)))
     assert subject.total.cdf(std * scores) == pytest.approx(special.ndtr(scores), abs=1e-8)
@@ -82,7 +82,7 @@ def test_a_straight_shape_gives_the_normal_law(days):
 def test_any_shape_keeps_a_days_mean_and_variance_and_has_its_own_quantiles(lean, shoulder, tilt):
     assume(day_shape.least_slopes(np.array([[lean, shoulder, tilt]]))[0] > day_shape.LEAST_SLOPE)
     day = date(2019, 7, 1)
-    subject = ahead(Index("CAT", day, day), replace(BARE, day_shape=((lean, shoulder, tilt),) * 12))
+    subject = ahead(index_of("CAT", day, day), replace(BARE, day_shape=((lean, shoulder, tilt),) * 12))
     distribution, scores = subject.linear_distribution, np.array([-2.5, 0.3, 2.5])
     assert (distribution.mean, distribution.std) == pytest.approx(
         (subject.forward.mean[0], subject.view.daily_std[0]), rel=2e-4
@@ -94,7 +94,7 @@ def test_any_shape_keeps_a_days_mean_and_variance_and_has_its_own_quantiles(lean
 def test_a_set_with_no_straight_noise_is_still_priced():
     subject = ahead(month_index(4, base=10), BARE)
     controlled, plain = (
-        price(subject, [call(subject.mean)], Precision(method, paths=65536)).prices[0]
+        price(subject, [call(subject.mean)], Precision(Method(method), paths=65536)).prices[0]
         for method in (Method.CONTROL_VARIATE, Method.MONTE_CARLO)
     )
     assert controlled.standard_error < plain.standard_error / 3
@@ -129,7 +129,7 @@ def test_reported_errors_cover_nine_seeds_in_ten_under_a_shape(index, quantile):
 def test_midsummers_wander_fades_as_the_doubt_about_it_grows(years):
     last, left = date(2018, 7, 29), np.exp(-years / 10)
     wandering = replace(SHAPED, wander=Wander(last, 0.7, 10.0, 0.5))
-    index = Index("CAT", date(2018 + years, 7, 29), date(2018 + years, 7, 29))
+    index = index_of("CAT", date(2018 + years, 7, 29), date(2018 + years, 7, 29))
     distributions = [underlying(each, given_state(each, last), index).forward for each in (wandering, SHAPED)]
     assert distributions[0].mean - distributions[1].mean == pytest.approx(0.7 * left, rel=1e-3)
     assert np.subtract(*(GaussianView(distribution).daily_std ** 2 for distribution in distributions)) == pytest.approx(

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from benchmarks.indices import changed, index_of, index_quantiles, underlying
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.hinges import as_hinges
@@ -18,13 +19,13 @@ from degreedesk.quant.models.climate import day_kurtosis, skew_responses
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.models.state import given_state
 from degreedesk.quant.products.grid import Grid
-from degreedesk.quant.products.index import Index, Unit
-from degreedesk.quant.products.structures import call, put, swap
+from degreedesk.quant.products.index import Unit
+from degreedesk.quant.products.structures import Direction, binary, call, put, swap
 from degreedesk.quant.risk.sampled import held_to_price, risk_at_price
 from tests.quant.engines.cases import SKEWED, ahead, independent_temperatures, month_index, warm_state
 
 # rho passes through zero in these weeks, and one of them has a 29 February.
-SPRING = Index("CAT", date(2020, 2, 25), date(2020, 4, 10))
+SPRING = index_of("CAT", date(2020, 2, 25), date(2020, 4, 10))
 STATE = warm_state(SPRING, 3)
 
 
@@ -50,11 +51,11 @@ def temperatures():
     ],
 )
 def test_every_method_matches_an_independent_simulation(terms, grid, method):
-    index = replace(SPRING, **terms)
+    index = changed(SPRING, **terms)
     settled = index.value(grid.nearest(temperatures()) if grid else temperatures())
     low, high = np.quantile(settled, [0.03, 0.97], method="lower")
-    payoffs = [swap(0), put(low + 1), call(high), Binary(high, 1.0, 1.0)]
-    valuation = price(underlying(SKEWED, STATE, index, grid=grid), payoffs, Precision(method, paths=65536))
+    payoffs = [swap(0), put(low + 1), call(high), binary(high, 1.0)]
+    valuation = price(underlying(SKEWED, STATE, index, grid=grid), payoffs, Precision(Method(method), paths=65536))
     for payoff, (mean, error, _) in zip(payoffs, valuation.prices, strict=True):
         paid = payoff(settled)
         assert mean == pytest.approx(paid.mean(), abs=4 * np.hypot(error, paid.std() / np.sqrt(len(paid))))
@@ -63,17 +64,19 @@ def test_every_method_matches_an_independent_simulation(terms, grid, method):
 @pytest.mark.parametrize("terms", [{"type": "HDD", "base": 9.03}, {"type": "CDD", "base": 9}, {"type": "CAT"}])
 def test_a_fine_rounding_of_a_finer_grid_matches_the_sum_over_its_readings(terms, monkeypatch):
     def mean():
-        return underlying(SKEWED, STATE, replace(SPRING, **terms, rounding=0.1), grid=Grid(0.05, Unit.C)).mean
+        return underlying(SKEWED, STATE, changed(SPRING, **terms, rounding=0.1), grid=Grid(0.05, Unit.C)).mean
 
     by_formula = mean()
-    monkeypatch.setattr("degreedesk.quant.engines.underlying.index._MOST_READINGS", 10**6)
+    monkeypatch.setattr("degreedesk.quant.engines.underlying.standard._MOST_READINGS", 10**6)
     assert by_formula == pytest.approx(mean(), rel=1e-6)
 
 
 def test_a_day_has_one_law_alone_in_a_sum_and_among_other_days():
-    days = underlying(SKEWED, STATE, replace(SPRING, type="DAYS_BELOW", base=2.0, end=date(2021, 3, 1))).expected_daily
+    days = underlying(SKEWED, STATE, changed(SPRING, type="DAYS_BELOW", base=2.0, end=date(2021, 3, 1))).expected_daily
     for day in (date(2020, 2, 25), date(2020, 3, 1), date(2020, 11, 7)):
-        alone = price(underlying(SKEWED, STATE, Index("CAT", day, day)), [Binary(2.0, 1.0, -1.0)], Precision())
+        alone = price(
+            underlying(SKEWED, STATE, index_of("CAT", day, day)), [binary(2.0, 1.0, Direction.BELOW)], Precision()
+        )
         assert alone.prices[0].expected_payoff == pytest.approx(days[(day - SPRING.start).days], abs=1e-6)
 
 
@@ -82,7 +85,9 @@ def test_the_calibrations_moments_are_those_of_the_transform():
     curved = replace(steady, eta2=0.0, slow=replace(SKEWED.slow, gamma=(), delta=(), skew_sine=0.0, skew_cosine=0.0))
 
     def moment(parameters, days, order):
-        distribution = ahead(Index("CAT", date(2019, 1, 1), date(2019, 1, days)), parameters, 700).linear_distribution
+        distribution = ahead(
+            index_of("CAT", date(2019, 1, 1), date(2019, 1, days)), parameters, 700
+        ).linear_distribution
         return distribution.weights @ ((distribution.values - distribution.mean) / distribution.std) ** order
 
     for days in (1, 15):
@@ -109,11 +114,11 @@ def test_the_errors_of_price_var_and_cvar_cover_precise_values():
 
 
 def test_a_rare_spell_is_priced_between_its_bounds_and_as_plain_paths_price_it():
-    index = Index("DAYS_ABOVE", date(2019, 7, 1), date(2019, 7, 10), 36.0)
-    subject, binary = ahead(index, SKEWED, 5), [Binary(1, 1.0, 1.0)]
-    mean, error, _ = price(subject, binary, Precision()).prices[0]
+    index = index_of("DAYS_ABOVE", date(2019, 7, 1), date(2019, 7, 10), 36.0)
+    subject, any_day = ahead(index, SKEWED, 5), [binary(1, 1.0)]
+    mean, error, _ = price(subject, any_day, Precision()).prices[0]
     assert subject.expected_daily.max() < mean < subject.mean < 2e-3
-    plain, plain_error, _ = price(subject, binary, Precision(Method.MONTE_CARLO, paths=4_000_000)).prices[0]
+    plain, plain_error, _ = price(subject, any_day, Precision(Method.MONTE_CARLO, paths=4_000_000)).prices[0]
     assert mean == pytest.approx(plain, abs=4 * np.hypot(error, plain_error))
     assert error < 0.02 * mean
 
@@ -141,7 +146,7 @@ def test_the_single_control_claims_no_precision_in_a_tail_that_it_has_not_drawn(
 
 
 def test_rho_changes_nothing_where_the_variance_does_not_move():
-    day, plain = Index("CAT", date(2019, 1, 1), date(2019, 1, 1)), Precision(Method.MONTE_CARLO, paths=1000)
+    day, plain = index_of("CAT", date(2019, 1, 1), date(2019, 1, 1)), Precision(Method.MONTE_CARLO, paths=1000)
     models = (replace(PARIS, eta2=0.0, K=50.0, rho=rho) for rho in (0.0, 0.95))
     without, with_rho = (price(ahead(day, model, 1), [call(8.0)], plain).prices for model in models)
     assert with_rho == without
@@ -152,7 +157,7 @@ def test_rho_changes_nothing_where_the_variance_does_not_move():
 @pytest.mark.parametrize(("kind", "chance"), [("CDD", 0.95), ("CDD", 0.03), ("HDD", 0.9), ("DAYS_ABOVE", 0.1)])
 def test_aiming_the_shocks_at_a_strike_leaves_its_price_and_its_error_true(monkeypatch, rho, kind, chance):
     model = replace(SKEWED, eta2=0.3, rho=rho, rho_sine=0.0, rho_cosine=0.0)
-    subject = ahead(Index(kind, date(2019, 6, 10), date(2019, 6, 30), 18.0), model, 10)
+    subject = ahead(index_of(kind, date(2019, 6, 10), date(2019, 6, 30), 18.0), model, 10)
     payoffs = [(call if chance > 0.5 else put)(index_quantiles(subject, [chance])[0] + 0.5)]
     runs = np.array([price(subject, payoffs, Precision(paths=4096, seed=seed)).prices[0] for seed in range(30)])
     plain, plain_error, _ = price(subject, payoffs, Precision(Method.MONTE_CARLO, paths=1_500_000)).prices[0]
@@ -166,7 +171,7 @@ def test_aiming_the_shocks_at_a_strike_leaves_its_price_and_its_error_true(monke
 
 def test_weights_taken_as_even_do_not_shrink_the_allowance_for_unseen_spells():
     for base in np.arange(-3.0, 14.0, 0.1):
-        subject = ahead(Index("HDD", date(2019, 1, 1), date(2019, 1, 10), base))
+        subject = ahead(index_of("HDD", date(2019, 1, 1), date(2019, 1, 10), base))
         strike = subject.mean + 110
         proxy = linear_proxy(subject, np.array([strike]), np.array([strike]))
         if proxy.is_even and proxy.least_weight < 0.99:

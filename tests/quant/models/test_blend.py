@@ -6,18 +6,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.indices import index_of, underlying
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.pricing import price
+from degreedesk.quant.engines.underlying.standard import modelled_index
 from degreedesk.quant.models.blend import CorrectedForecast, blend
 from degreedesk.quant.models.forecast_skill import Verification, learnt_weights, verify
 from degreedesk.quant.models.gaussian import GaussianView
+from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.observations.series import DailySeries
-from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.structures import call
 from tests.quant.engines.cases import MAPPED, SEASONAL, SHAPED, SKEWED, TWO_FACTOR, independent_temperatures, warm_state
 
 ISSUED = date(2019, 1, 1)
-STATE = warm_state(Index("CAT", ISSUED, ISSUED), 1)
+STATE = warm_state(index_of("CAT", ISSUED, ISSUED), 1)
 COLD_SNAP = (3.0, 1.0, -2.0, -4.0, -5.0, -3.0, 0.0, 2.0, 5.0, 8.0, 9.0, 6.0, 4.0, 3.0)
 
 
@@ -33,14 +35,13 @@ def outlook_of(celsius=COLD_SNAP, first_lead=1, **more):
 
 
 def conditional(index, outlook, parameters):
-    plain = underlying(parameters, STATE, index)
-    return replace(plain, forward=blend(parameters, STATE, outlook, index.end).applied_to(plain.forward))
+    return modelled_index(StationModel(parameters, STATE, outlook), index)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("first_lead", "length"), [(1, 14), (1, 3), (3, 7)])
 def test_days_have_the_moments_of_a_gaussian_regression_on_the_blended_ones(first_lead, length):
-    index, outlook = Index("CAT", ISSUED, day(40)), outlook_of(COLD_SNAP[:length], first_lead)
+    index, outlook = index_of("CAT", ISSUED, day(40)), outlook_of(COLD_SNAP[:length], first_lead)
     known_climate = replace(TWO_FACTOR, mean_covariance=None)
     paths = independent_temperatures(known_climate, STATE, index, 200_000, steps=2)
     mean, covariance, told = paths.mean(axis=0), np.cov(paths.T), np.arange(length) + first_lead - 1
@@ -66,10 +67,12 @@ def test_days_have_the_moments_of_a_gaussian_regression_on_the_blended_ones(firs
     [("CAT", None, 1, 7), ("CAT", None, 10, 40), ("HDD", 2, 3, 20), ("DAYS_BELOW", 0, 1, 10), ("MINIMUM", None, 2, 9)],
 )
 def test_exact_and_controlled_prices_are_those_of_plain_paths(parameters, kind, base, first, last):
-    subject = conditional(Index(kind, day(first), day(last), base), outlook_of(), parameters)
-    plain = price(subject, [call(0.0)], Precision("monte_carlo", paths=4096)).distribution
+    subject = conditional(index_of(kind, day(first), day(last), base), outlook_of(), parameters)
+    plain = price(subject, [call(0.0)], Precision(Method.MONTE_CARLO, paths=4096)).distribution
     payoffs = [call(float(plain.quantile(0.7)))]
-    best, check = (price(subject, payoffs, each) for each in (Precision(), Precision("monte_carlo", paths=400_000)))
+    best, check = (
+        price(subject, payoffs, each) for each in (Precision(), Precision(Method.MONTE_CARLO, paths=400_000))
+    )
     (mean, error, _), (other, other_error, _) = best.prices[0], check.prices[0]
     assert (best.method == "fft") == (kind == "CAT" and parameters is SKEWED)
     assert mean == pytest.approx(other, abs=4 * np.hypot(error, other_error))
@@ -78,7 +81,7 @@ def test_exact_and_controlled_prices_are_those_of_plain_paths(parameters, kind, 
 
 @pytest.mark.parametrize("parameters", [SKEWED, MAPPED], ids=["skewed", "mapped"])
 def test_a_perfect_forecast_fixes_the_index_and_a_worthless_one_changes_nothing(parameters):
-    index = Index("HDD", ISSUED, day(14), 4)
+    index = index_of("HDD", ISSUED, day(14), 4)
     perfect, worthless = (
         conditional(index, outlook_of(bias_errors=(0.0,) * 14, error_sds=(error,) * 14), parameters)
         for error in (0, 50)
@@ -130,7 +133,7 @@ def test_a_provider_that_has_erred_more_is_trusted_less_at_every_lead():
 
 @pytest.mark.parametrize("parameters", [SEASONAL, SHAPED])
 def test_errors_that_fade_sooner_narrow_a_week_and_no_day(parameters):
-    index, models = Index("CAT", ISSUED, day(30)), (parameters, replace(parameters, forecast_fading=1.0))
+    index, models = index_of("CAT", ISSUED, day(30)), (parameters, replace(parameters, forecast_fading=1.0))
     usual, fading = (conditional(index, outlook_of(), each) for each in models)
     assert fading.forward.mean == pytest.approx(usual.forward.mean)
     assert fading.forward.scale * fading.view.daily_std == pytest.approx(usual.forward.scale * usual.view.daily_std)
@@ -141,12 +144,12 @@ def test_errors_that_fade_sooner_narrow_a_week_and_no_day(parameters):
 @pytest.mark.parametrize("parameters", [SEASONAL, SHAPED])
 @pytest.mark.parametrize(("first", "last"), [(1, 7), (5, 80)])
 def test_transforms_match_plain_paths_under_errors_that_fade_sooner(parameters, first, last):
-    for terms in ({"type": "CAT"}, {"type": "HDD", "base": 1}):
-        index = Index(start=day(first), end=day(last), **terms)
+    for terms in ({"kind": "CAT"}, {"kind": "HDD", "base": 1}):
+        index = index_of(start=day(first), end=day(last), **terms)
         subject = conditional(index, outlook_of(), replace(parameters, forecast_fading=1.0))
         payoffs = [call(0.0), call(1.3 * abs(subject.mean))]
         exact, plain = (
-            price(subject, payoffs, Precision(method, paths=65536)).prices
+            price(subject, payoffs, Precision(Method(method), paths=65536)).prices
             for method in (Method.AUTO, Method.MONTE_CARLO)
         )
         for (mean, _, _), (sampled, error, _) in zip(exact, plain, strict=True):

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from degreedesk.quant.engines.hinges import as_hinges
-from degreedesk.quant.products.structures import call, collar, put, straddle, strangle, swap
+from degreedesk.quant.products.structures import Direction, binary, call, collar, put, straddle, strangle, swap
 
 LEVELS = np.arange(0.0, 200.0, 0.5)
 
@@ -24,8 +24,8 @@ def test_every_structure_pays_what_its_term_sheet_says_and_so_do_its_hinges(lowe
         collar(lower, upper, tick, limit): capped(LEVELS - upper) - capped(lower - LEVELS),
         straddle(lower, tick, limit): capped(np.abs(LEVELS - lower)),
         strangle(lower, upper, tick, limit): capped(LEVELS - upper) + capped(lower - LEVELS),
-        Binary(upper, 7, 1): 7.0 * (upper <= LEVELS),
-        Binary(lower, 7, -1): 7.0 * (lower >= LEVELS),
+        binary(upper, 7): 7.0 * (upper <= LEVELS),
+        binary(lower, 7, Direction.BELOW): 7.0 * (lower >= LEVELS),
     }
     hinges = as_hinges(list(expected), least=0.0)
     past = LEVELS[:, None, None] - np.append(hinges.strikes, 0.0)[hinges.knots]

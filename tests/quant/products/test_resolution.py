@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.indices import index_of
 from degreedesk.ingest.record import Record
 from degreedesk.quant.observations.series import DailyMean, DailySeries
 from degreedesk.quant.products.grid import Grid, continuous_threshold
-from degreedesk.quant.products.index import Index, Unit
+from degreedesk.quant.products.index import Unit
 from degreedesk.quant.products.resolution import Readings, Resolution
 
 START = date(2000, 1, 1)
@@ -87,16 +88,16 @@ def test_a_threshold_on_detected_tenths_counts_the_days_that_settle(kind, inclus
     readings = one_a_day(held[0]) if readings_a_day == 1 else readings_of(held)
     true = np.random.default_rng(0).uniform(24, 26, 3000)
     written = (true * 10 * readings_a_day).round() / (10 * readings_a_day)
-    index = Index(kind, START, START, 25, inclusive=inclusive)
-    edge = continuous_threshold(index, readings.grid(index, None, START))
-    assert (index.daily(written) == (index.type.side * (true - edge) > 0)).all()
+    index = index_of(kind, START, START, 25, inclusive=inclusive)
+    edge = continuous_threshold(index, index.rule, readings.grid(index, None, START))
+    assert (index.daily(written) == (index.rule.side * (true - edge) > 0)).all()
 
 
 @pytest.mark.parametrize(("decimals", "hundred"), [(1, 37.8), (2, 37.78), (12, 340 / 9)])
 def test_a_celsius_grid_gives_fahrenheit_readings_as_they_are_written(decimals, hundred):
     readings = one_a_day(read(Resolution.WHOLE_F, 400, 0)[0][0].round(decimals))
     celsius, fahrenheit = (
-        readings.grid(Index("MAXIMUM", START, START, unit=unit), None, date(2001, 1, 1)) for unit in "CF"
+        readings.grid(index_of("MAXIMUM", START, START, unit=unit), None, date(2001, 1, 1)) for unit in "CF"
     )
     assert (celsius.nearest(37.9), fahrenheit.nearest(37.9)) == pytest.approx((hundred, 340 / 9))
 
@@ -108,6 +109,6 @@ def test_a_threshold_on_written_tenths_counts_the_days_that_settle(kind, inclusi
     true = np.random.default_rng(0).uniform(-5, 5, 3000)
     written = np.array([round((round(day * 1.8 + 32) - 32) / 1.8, 1) for day in true])
     for tenths in range(-30, 30):
-        index = Index(kind, START, START, tenths / 10, rounding=rounding, inclusive=inclusive)
-        edge = continuous_threshold(index, Grid(1, Unit.F, written=0.1))
-        assert (index.daily(written) == (index.type.side * (true - edge) > 0)).all()
+        index = index_of(kind, START, START, tenths / 10, rounding=rounding, inclusive=inclusive)
+        edge = continuous_threshold(index, index.rule, Grid(1, Unit.F, written=0.1))
+        assert (index.daily(written) == (index.rule.side * (true - edge) > 0)).all()

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from degreedesk.quant.products.structures import call, put, straddle, swap
+from degreedesk.quant.products.structures import binary, call, put, straddle, swap
 from degreedesk.quant.risk.distribution import Distribution
 from degreedesk.quant.risk.figures import risk
 
@@ -28,7 +28,7 @@ def test_a_sample_keeps_its_own_statistics(sample, percent, bins):
         (call(80.1), 19.9**2 / 200, 0.199, 0, 9.9, 14.9),
         (put(30.1, 2, 50), 25 * 0.25 + 50 * 0.051, 0.301, 0.051, 40.2, (45.1 * 0.049 + 50 * 0.051) / 0.1),
         (swap(50, 1, 45), 0, 0.5, 0.05, 40, 43.75),
-        (Binary(95.1, 10, 1), 0.49, 0.049, 0.049, 0, 4.9),
+        (binary(95.1, 10), 0.49, 0.049, 0.049, 0, 4.9),
     ],
 )
 def test_risk_on_a_uniform_index_by_hand(payoff, mean, pays, at_limit, var, cvar):

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from degreedesk.errors import Refusal
+from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.service.http.middleware import uploads
 
 TABLE = b"date,tavg (C)\n2020-01-01,1.5\n"
@@ -41,7 +41,7 @@ def test_nothing_of_a_refused_upload_stays_in_memory(client, monkeypatch):
 
     def refuse(session, station_id, files, options):
         read.append(weakref.ref(files[0]))
-        raise Refusal("unreadable_file", "Refused.")
+        raise Refusal(ErrorCode.UNREADABLE_FILE, "Refused.")
 
     monkeypatch.setattr("degreedesk.service.stations.uploads.upload", refuse)
     gc.disable()

@@ -23,7 +23,7 @@ def test_a_job_is_queued_then_succeeds(client, finish_job):
 
 def test_a_refusal_fails_the_job_with_its_problem(client, finish_job):
     job = finish_job(client.post("/v1/toys", json={"fault": "refusal"}))
-    assert (job["status"], job["error"]["code"], job["error"]["status"]) == ("failed", "no_answer", 422)
+    assert (job["status"], job["error"]["code"], job["error"]["status"]) == ("failed", "too_much_work", 422)
     assert job["error"]["errors"] == [{"field": "rounds", "message": "There is no answer."}]
 
 

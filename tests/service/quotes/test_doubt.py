@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from benchmarks.indices import index_of, underlying
 from degreedesk.quant.models.state import given_state
-from degreedesk.quant.products.index import Index
 from degreedesk.schemas.calibrations.parameters import ParameterValues
 from degreedesk.valuation.calibration.parameters import to_parameters
 from tests.quant.calibration.stations import simulated, station_with
@@ -26,7 +26,7 @@ def test_the_range_of_a_mean_is_that_over_draws_of_the_fitted_mean(client, berli
     def mean(c):
         known = {"alpha0": c[0], "beta0": c[1], "alpha": (*c[2:5],), "beta": (*c[5:8],), "seasonal_trend": (*c[8:10],)}
         truth = replace(parameters, **known, wander=replace(parameters.wander, level=c[10]), mean_covariance=None)
-        return underlying(truth, given_state(truth, day), Index(kind, **SUMMER, base=base)).mean
+        return underlying(truth, given_state(truth, day), index_of(kind, **SUMMER, base=base)).mean
 
     draws = np.random.default_rng(0).multivariate_normal(parameters.mean_coefficients, parameters.mean_covariance, 100)
     means = [mean(each) for draw in draws for each in (draw, 2 * parameters.mean_coefficients - draw)]

@@ -1,12 +1,12 @@
 import pytest
 
 from degreedesk.quant.engines.fourier import affine
-from degreedesk.quant.engines.underlying import index as index_law
+from degreedesk.quant.models import station as station_models
 from degreedesk.service.features import TASKS
 from degreedesk.service.jobs.run import JobEndedError, JobRun
 from degreedesk.service.quotes.work import quote_task
 from degreedesk.valuation import run
-from degreedesk.valuation.resolve import leg as cover
+from degreedesk.valuation.resolve import leg
 from tests.service.quotes.steps import CAT, HDD, figures, hand_set, new_station, post_quote, quote, refused, upload_days
 
 ASYNC = {"Prefer": "respond-async"}
@@ -78,15 +78,15 @@ def test_a_job_holds_its_parameter_set_and_station_until_it_ends(client, paris):
 
 
 @pytest.mark.parametrize("planned_to_the_end", [False, True])
-def test_a_job_that_the_first_release_began_starts_again(client, session, paris, planned_to_the_end):
+def test_a_job_that_was_begun_before_an_upgrade_starts_again(client, session, paris, planned_to_the_end):
     expected = quote(client, paris, method="monte_carlo", paths=8192)
     task = quote_task(session, {"request": expected["request"], "today": "2018-12-02"})
-    # Its result had no third part. The next chunk of its plan then runs on today's code.
-    total = task.merge(None, task.run_chunk([0, 0, 4096], lambda: None)[:2])
-    total = task.merge(total, task.run_chunk([0, 4096, 8192], lambda: None))
+    # Its result named no edition. The next chunk of its plan then runs on today's code.
+    total = task.merge(None, task.run_chunk([0, 0, 4096])[:3])
+    total = task.merge(total, task.run_chunk([0, 4096, 8192]))
     assert total == {}
     for chunk in [] if planned_to_the_end else task.next_chunks(total):
-        total = task.merge(total, task.run_chunk(chunk, lambda: None))
+        total = task.merge(total, task.run_chunk(chunk))
     url = task.finish(session, total)
     session.commit()
     assert client.get(url).json()["expected_payoff"] == expected["expected_payoff"]
@@ -111,8 +111,8 @@ def test_a_cancelled_job_stops_in_the_middle_of_a_transform(client, paris, monke
         solved.append(client.post(f"/v1/jobs/{job}/cancel").status_code)
         return solve(*given)
 
-    cover._recent_underlying.cache_clear()
-    index_law._recent_forward.cache_clear()
+    leg._recent_index.cache_clear()
+    station_models._recent_forward.cache_clear()
     monkeypatch.setattr(affine, "solve_riccati", solve_and_cancel)
     monkeypatch.setattr("degreedesk.service.jobs.run._CHECK_SECONDS", 0)
     with pytest.raises(JobEndedError):

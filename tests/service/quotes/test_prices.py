@@ -3,10 +3,12 @@ import random
 import pytest
 
 from degreedesk.quant.engines.paths.simulation import Simulation
-from degreedesk.quant.engines.underlying import index as index_law
+from degreedesk.quant.engines.underlying import index as modelled
+from degreedesk.quant.engines.underlying import standard
+from degreedesk.quant.models import station as station_models
 from degreedesk.schemas.pricing.quotes import PriceOut
 from degreedesk.valuation.quote import history
-from degreedesk.valuation.resolve import leg as cover
+from degreedesk.valuation.resolve import leg
 from tests.service.quotes.steps import CAT, HDD, calibrated, created, hand_set, refused, terms, upload_berlin
 
 JULY = {"start": "2019-07-01", "end": "2019-07-31"}
@@ -27,8 +29,8 @@ def prices(client, requests):
 
 
 def forget():
-    index_law._recent_forward.cache_clear()
-    cover._recent_underlying.cache_clear()
+    station_models._recent_forward.cache_clear()
+    leg._recent_index.cache_clear()
     history._recent_baselines.cache_clear()
 
 
@@ -73,7 +75,7 @@ def test_each_item_is_its_own_quote_or_that_quotes_refusal(client, make_client, 
 
 def test_a_grid_shares_its_transforms_and_its_winter_paths(client, monkeypatch):
     calls, paris = [], hand_set(client)
-    for owner, name in [(index_law, "sum_transform"), (index_law, "daily_transform"), (Simulation, "_run")]:
+    for owner, name in [(standard, "sum_transform"), (modelled, "daily_transform"), (Simulation, "_run")]:
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *given, real=real, name=name: calls.append(name) or real(*given))
     # More periods than stay cached, and with the periods inside the strikes.

@@ -1,21 +1,27 @@
 """The desk offers what the service has."""
 
+import re
+
 from degreedesk.quant.calibration.options import Model
-from degreedesk.quant.engines.kernels.settlement import COUNT, EXCESS
 from degreedesk.quant.observations.series import DailyMean, Element
 from degreedesk.quant.products.index import IndexType
 from degreedesk.quant.products.resolution import Resolution
-from degreedesk.quant.products.structures import Structure
 from degreedesk.schemas.contracts.index import Fill, Preset
 from degreedesk.schemas.pricing.backtests import Forecaster
 from degreedesk.service.web.catalogue import catalogue
 
 
-def test_every_index_and_payoff_is_there_with_its_terms():
-    levels = {kind: {EXCESS: "base", COUNT: "threshold"}.get(kind.shape) for kind in IndexType}
-    assert {name: each.get("level") for name, each in catalogue()["indices"].items()} == levels
-    strikes = {kind: list(kind.strike_fields) for kind in Structure}
-    assert {name: each["strikes"] for name, each in catalogue()["payoffs"].items()} == strikes
+def test_every_index_has_a_field_and_words_for_each_of_its_terms():
+    fields, indices = catalogue()["fields"]["price"], catalogue()["indices"]
+    assert [term for term in catalogue()["index_terms"] if f"contract.index.{term}" not in fields] == []
+    for kind in IndexType:
+        assert re.findall(r"\{(\w+)\}", indices[kind].get("reads", "")) == list(kind.levels)
+
+
+def test_the_payoffs_profiles_are_their_shapes():
+    payoffs = catalogue()["payoffs"]
+    assert [payoffs[name]["profiles"]["above"] for name in ("put", "collar")] == [[1, 0, 0], [-1, 0, 1]]
+    assert payoffs["binary"]["profiles"] == {"above": [0, 1, 1], "below": [1, 1, 0]}
 
 
 def test_every_choice_has_a_label():

@@ -71,9 +71,9 @@ def _uncertainty(priced: QuoteOut | RungOut) -> float:
 def _title(contract: Contract) -> str:
     index, payoff = contract.index, contract.payoff
     element = "" if index.element == "mean" else f" on {index.element}"
-    level = f"in {index.unit}" if index.base is None else f"at {index.base:g} {index.unit}"
-    if index.threshold is not None:
-        level = f"past {index.threshold:g} {index.unit}{', inclusive' if index.inclusive else ''}"
+    levels = " and ".join(f"{getattr(index, name):g}" for name in index.type.levels)
+    level = f"{'past' if index.threshold is not None else 'at'} {levels}" if levels else "in"
+    level += f" {index.unit}{', inclusive' if index.inclusive else ''}"
     side = f" at or {payoff.direction}" if payoff.direction else ""
     return f"{index.type} {payoff.type}{side}{element} {level}, {index.start} to {index.end}"
 

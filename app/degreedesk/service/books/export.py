@@ -8,6 +8,8 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from degreedesk.quant.products.index import IndexType
+from degreedesk.quant.products.structures import Structure
 from degreedesk.service.books.positions import all_positions
 from degreedesk.service.books.tables import BookRow
 from degreedesk.service.http.csv import csv_text
@@ -41,11 +43,12 @@ _TERMS = (
 _FIGURES = ("status", "mark", "mark_standard_error", "expected_payout", "cvar_contribution", "warning_codes")
 # A later column goes last, where it moves none that a spreadsheet refers to.
 _NAMES = ("number", "station_name", "book_id", "book_name")
+_LATER = tuple(dict.fromkeys(term for kind in (*IndexType, *Structure) for term in kind.terms if term not in _TERMS))
 
 
 def positions_csv(session: Session, book: BookRow) -> str:
     rows = [position.model_dump(mode="json") for position in all_positions(session, book.id)]
-    columns = ("id", "created_at", "created_by", "quote_id", *_TERMS, *_NAMES)
+    columns = ("id", "created_at", "created_by", "quote_id", *_TERMS, *_NAMES, *_LATER)
     return csv_text(columns, map(or_, rows, _described(session, book, rows)))
 
 
@@ -54,7 +57,7 @@ def valuation_csv(session: Session, book: BookRow, document: str) -> str:
     shared = {"valuation_id": valuation["id"]} | {name: valuation[name] for name in ("valuation_date", "risk_level")}
     terms = _described(session, book, [row["request"] for row in valuation["positions"]])
     rows = (shared | row | own for row, own in zip(valuation["positions"], terms, strict=True))
-    return csv_text(("position_id", *_FIGURES, *_TERMS, *_NAMES, *shared), rows)
+    return csv_text(("position_id", *_FIGURES, *_TERMS, *_NAMES, *shared, *_LATER), rows)
 
 
 def _described(session: Session, book: BookRow, positions: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:

@@ -89,7 +89,7 @@ def summarise(quote: QuoteOut) -> str:
         **{name: getattr(quote, name) for name in QuoteHead.model_fields},
         station_name=None,  # looked up when the list is read, to spare every quote a query
         index_type=index.type,
-        base=index.threshold if index.base is None else index.base,
+        base=next((getattr(index, name) for name in index.type.levels), None),
         unit=index.unit,
         start=index.start,
         end=index.end,

@@ -2,19 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import timedelta
-from typing import Any
 
 import numpy as np
 
 from degreedesk.errors import ErrorCode, Refusal
-from degreedesk.quant.breaks.detection import find_breaks
+from degreedesk.quant.breaks.detection import Findings, find_breaks
 from degreedesk.quant.breaks.months import Months, anomaly_correlation, days_seen
 from degreedesk.quant.breaks.network import LEAST_MONTHS_APART
 from degreedesk.quant.numerics.arrays import Floats
 from degreedesk.quant.numerics.runs import runs
 from degreedesk.quant.observations.calendar import shift_years
 from degreedesk.quant.observations.series import DailySeries
-from degreedesk.schemas.stations.breaks import MOST_YEARS, BreaksOut, BreaksQuery
+from degreedesk.schemas.stations.breaks import MOST_YEARS, BreaksOut, BreaksQuery, NeighbourOut
 from degreedesk.valuation.breaks.neighbours import Neighbour, checked_neighbours
 from degreedesk.valuation.market import StationData
 from degreedesk.valuation.warnings.breaks import break_warnings, gap_warnings
@@ -28,27 +27,21 @@ def station_breaks(query: BreaksQuery, station: StationData, named: Sequence[Sta
     findings = find_breaks(months, differences)
     alone = (days_seen(own) > 0) & ~days_seen(differences).any(axis=0)
     unwatched = [months.period(first, stop) for first, stop in runs(alone) if stop - first >= LEAST_MONTHS_APART]
-    rows = [
-        _describe(neighbour, own, months)
-        | {"sizes": [each.by_neighbour[n] for each in findings.breaks], "own_breaks": findings.neighbour_steps[n]}
-        for n, neighbour in enumerate(neighbours)
-    ]
-    return BreaksOut.model_validate(
-        {
-            "breaks": findings.breaks,
-            "detectable_size": findings.detectable,
-            "station_id": station.id,
-            "revision": station.revision,
-            "element": query.element,
-            "daily_mean": held.daily_mean,
-            "start": min(row["start"] for row in rows),
-            "end": max(row["end"] for row in rows),
-            "neighbours": rows,
-            "warnings": [
-                *break_warnings(findings, max(row["correlation"] for row in rows)),
-                *gap_warnings(findings.breaks, unwatched),
-            ],
-        }
+    rows = [_describe(neighbour, place, findings, own, months) for place, neighbour in enumerate(neighbours)]
+    return BreaksOut(
+        breaks=findings.breaks,
+        detectable_size=findings.detectable,
+        station_id=station.id,
+        revision=station.revision,
+        element=query.element,
+        daily_mean=held.daily_mean,
+        start=min(row.start for row in rows),
+        end=max(row.end for row in rows),
+        neighbours=rows,
+        warnings=[
+            *break_warnings(findings, max(row.correlation for row in rows)),
+            *gap_warnings(findings.breaks, unwatched),
+        ],
     )
 
 
@@ -66,15 +59,17 @@ def _months(query: BreaksQuery, series: DailySeries) -> Months:
     return Months(max(start, earliest), end)
 
 
-def _describe(neighbour: Neighbour, own: Floats, months: Months) -> dict[str, Any]:
+def _describe(neighbour: Neighbour, place: int, findings: Findings, own: Floats, months: Months) -> NeighbourOut:
     days = months.days_in(neighbour.table)
-    return {
-        "station_id": neighbour.data.id,
-        "revision": neighbour.data.revision,
-        "daily_mean": neighbour.daily_mean,
-        "start": days[0].item(),
-        "end": days[-1].item(),
-        "overlap_days": len(days),
-        "copied_months": neighbour.copied_months,
-        "correlation": anomaly_correlation(own, neighbour.table),
-    }
+    return NeighbourOut(
+        station_id=neighbour.data.id,
+        revision=neighbour.data.revision,
+        daily_mean=neighbour.daily_mean,
+        start=days[0].item(),
+        end=days[-1].item(),
+        overlap_days=len(days),
+        copied_months=neighbour.copied_months,
+        correlation=anomaly_correlation(own, neighbour.table),
+        sizes=[each.by_neighbour[place] for each in findings.breaks],
+        own_breaks=findings.neighbour_steps[place],
+    )

@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from benchmarks.indices import index_of, index_quantiles, underlying
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.pricing import price
 from degreedesk.quant.models.state import given_state
-from degreedesk.quant.products.index import Index, IndexType, Unit
-from degreedesk.quant.products.structures import call, put, swap
+from degreedesk.quant.products.index import IndexType, Unit
+from degreedesk.quant.products.structures import Direction, binary, call, put, swap
 from degreedesk.quant.risk.figures import risk
 from tests.quant.engines.cases import PARIS, ahead, month_index
 
@@ -18,7 +19,7 @@ FLAT = replace(PARIS, gamma=(), delta=(), eta2=0.0)
 
 
 def means(subject, payoffs, method=Method.FFT):
-    return [each.expected_payoff for each in price(subject, payoffs, Precision(method)).prices]
+    return [each.expected_payoff for each in price(subject, payoffs, Precision(Method(method))).prices]
 
 
 def flat_covariance(lead, days):
@@ -34,10 +35,10 @@ def test_without_volatility_of_volatility_it_is_bachelier(K, lead):
     subject = ahead(month_index(1, "CAT"), replace(FLAT, K=K), lead)
     forward = stats.norm(subject.mean, np.sqrt(flat_covariance(lead, 31).sum()))
     strike, score = forward.ppf(0.9), stats.norm.ppf(0.9)
-    valuation = price(subject, [call(strike), Binary(strike, 1.0, 1.0)], Precision())
+    valuation = price(subject, [call(strike), binary(strike, 1.0)], Precision())
     figures = risk(valuation.distribution, call(strike), 0.99)
 
-    assert valuation.method is Method.FFT
+    assert valuation.method == Method.FFT
     assert valuation.prices[0].expected_payoff == pytest.approx(
         forward.std() * (stats.norm.pdf(score) - 0.1 * score), 2e-6
     )
@@ -59,7 +60,7 @@ def test_expected_daily_points_are_the_normal_ones_in_the_gaussian_model():
 
 def test_transform_matches_a_general_ode_solver():
     parameters = replace(PARIS, eta2=6.0, rho=-0.7, gamma=(), delta=())
-    index = Index(IndexType.CAT, date(2019, 1, 1), date(2019, 1, 3))
+    index = index_of(IndexType.CAT, date(2019, 1, 1), date(2019, 1, 3))
     transform = underlying(parameters, given_state(parameters, date(2018, 12, 30), variance=2.0), index).total
     u = (np.arange(transform.values.shape[1]) + 0.5) * np.pi / transform.reach
 
@@ -90,7 +91,9 @@ def test_average_and_fahrenheit_are_the_same_law_rescaled():
 def test_a_quantile_strike_is_passed_with_that_chance():
     subject = ahead(month_index(1, "CAT"), replace(PARIS, rho=-0.6))
     strikes = index_quantiles(subject, [0.01, 0.9])
-    assert means(subject, [Binary(strike, 1.0, -1.0) for strike in strikes]) == pytest.approx([0.01, 0.9], abs=1e-5)
+    assert means(subject, [binary(strike, 1.0, Direction.BELOW) for strike in strikes]) == pytest.approx(
+        [0.01, 0.9], abs=1e-5
+    )
 
 
 def test_degree_day_swaps_are_exact_and_options_are_refused():
@@ -103,11 +106,11 @@ def test_degree_day_swaps_are_exact_and_options_are_refused():
 
 def test_a_transform_that_will_not_decay_is_refused_or_replaced_by_paths():
     parameters = replace(PARIS, gamma0=0.001, gamma=(), delta=(), K=0.005, eta2=100.0)
-    subject = ahead(Index(IndexType.CAT, date(2019, 1, 1), date(2019, 1, 1)), parameters, 1)
+    subject = ahead(index_of(IndexType.CAT, date(2019, 1, 1), date(2019, 1, 1)), parameters, 1)
     with pytest.raises(Refusal, match="monte_carlo"):
         means(subject, [call(5.0)])
     valuation = price(subject, [call(5.0)], Precision(paths=1000))
-    assert valuation.method is Method.MONTE_CARLO
+    assert valuation.method == Method.MONTE_CARLO
     assert [warning.code for warning in valuation.warnings] == ["plain_paths_used"]
 
 

@@ -5,17 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.indices import index_of
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.history.burn import burn, index_history
 from degreedesk.quant.observations.calendar import date_range, shift_years
 from degreedesk.quant.observations.series import DailySeries
-from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.index import IndexType
 from tests.quant.calibration.stations import simulated
 
 START, END = date(2000, 1, 1), date(2019, 12, 31)
 DATES = date_range(START, END)
 YEARS = DATES.astype("datetime64[Y]").astype(int) - 30.0
-JANUARY = Index(IndexType.CAT, date(2021, 1, 1), date(2021, 1, 31))
+JANUARY = index_of(IndexType.CAT, date(2021, 1, 1), date(2021, 1, 31))
 
 
 def warming(*gaps):
@@ -52,19 +53,19 @@ def test_short_gaps_are_bridged_and_others_leave_the_year_out():
 )
 def test_past_years_have_the_contracts_days(end, common, leap):
     day_of_month = DailySeries(START, (DATES - DATES.astype("datetime64[M]")).astype(float) + 1)
-    history = index_history(day_of_month, Index(IndexType.CAT, end.replace(day=28), end), END)
+    history = index_history(day_of_month, index_of(IndexType.CAT, end.replace(day=28), end), END)
     assert history.raw[:2].tolist() == [leap, common]
 
 
 def test_a_running_contract_keeps_its_observed_days():
-    average = Index(IndexType.AVERAGE, date(2020, 1, 1), date(2020, 1, 10))
+    average = index_of(IndexType.AVERAGE, date(2020, 1, 1), date(2020, 1, 10))
     history = index_history(warming(), average, date(2020, 1, 4), np.full(4, 50.0))
     assert history.raw == pytest.approx(20 + 0.6 * np.arange(20))
 
 
 @given(st.dates(date(2021, 3, 1), date(2022, 2, 28)), st.integers(0, 300), st.sampled_from(["HDD", "DAYS_ABOVE"]))
 def test_a_past_year_is_its_settlement(start, days, kind):
-    index = Index(IndexType(kind), start, start + timedelta(days=days), base=12.0)
+    index = index_of(IndexType(kind), start, start + timedelta(days=days), base=12.0)
     history = index_history(simulated(), index, date(2020, 12, 31))
     past = simulated().between(*(shift_years(day, 2017 - start.year) for day in (index.start, index.end)))
     assert history.raw[history.years.index(2017)] == index.value(past.values)

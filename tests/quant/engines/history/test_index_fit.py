@@ -4,16 +4,19 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.indices import index_of
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.history.burn import index_history
 from degreedesk.quant.engines.history.index_fit import gamma_fit, normal_fit
 from degreedesk.quant.observations.series import DailySeries
-from degreedesk.quant.products.index import Index, IndexType
+from degreedesk.quant.products.index import IndexType
 from tests.quant.calibration.stations import simulated
 
 
 def history_of(kind, month, base=None):
-    return index_history(simulated(), Index(kind, date(2021, month, 1), date(2021, month, 28), base), date(2021, 1, 1))
+    return index_history(
+        simulated(), index_of(kind, date(2021, month, 1), date(2021, month, 28), base), date(2021, 1, 1)
+    )
 
 
 @pytest.mark.parametrize("month", [1, 5, 7])
@@ -28,7 +31,7 @@ def test_gamma_fit_is_scipys_maximum_likelihood(month):
 
 def test_gamma_fit_refuses_what_it_cannot_describe():
     thawing = DailySeries(date(2000, 1, 1), np.linspace(-5, 15, 7305))
-    january = Index(IndexType.CAT, date(2021, 1, 1), date(2021, 1, 31))
+    january = index_of(IndexType.CAT, date(2021, 1, 1), date(2021, 1, 31))
     with pytest.raises(Refusal, match="negative"):
         gamma_fit(index_history(thawing, january, thawing.end), detrended=False)
     with pytest.raises(Refusal, match="fewer than two"):

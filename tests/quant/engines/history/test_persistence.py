@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+from benchmarks.indices import index_of
 from benchmarks.panel import read_series
 from degreedesk.quant.engines.history.basket import basket_history
 from degreedesk.quant.engines.history.burn import burn, index_history
 from degreedesk.quant.engines.history.index_fit import gamma_fit, normal_fit
 from degreedesk.quant.observations.series import DailySeries
-from degreedesk.quant.products.index import Index
 
 KEPT, YEARS, TODAY = 0.8, 1500, date(2021, 7, 10)
 NOISE = 0.06  # in a chance: 2.5 errors of so many years, with that of their trend
@@ -20,7 +20,7 @@ WEATHER = DailySeries(TODAY - timedelta(days=len(SHOCKS) - 1), signal.lfilter([1
 
 
 def after(observed, left, kind="SPELL_ABOVE", base=1.0, years=YEARS, series=WEATHER, today=TODAY):
-    index = Index(kind, today - timedelta(days=len(observed) - 1), today + timedelta(days=left), base)
+    index = index_of(kind, today - timedelta(days=len(observed) - 1), today + timedelta(days=left), base)
     return index_history(series, index, today, np.array(observed, float), years)
 
 

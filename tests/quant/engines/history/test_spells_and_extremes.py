@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.indices import index_of
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.history.burn import index_history
 from degreedesk.quant.engines.history.index_fit import gamma_fit, normal_fit
@@ -11,7 +12,7 @@ from degreedesk.quant.observations.adjustments import Adjustment
 from degreedesk.quant.observations.calendar import date_range
 from degreedesk.quant.observations.series import DailySeries
 from degreedesk.quant.products.grid import Grid
-from degreedesk.quant.products.index import Index, Unit
+from degreedesk.quant.products.index import Unit
 from tests.quant.calibration.stations import simulated
 
 START, END = date(2021, 7, 1), date(2021, 7, 31)
@@ -21,7 +22,7 @@ KINDS = [("SPELL_ABOVE", 19.0), ("SPELL_BELOW", 19.0), ("MAXIMUM", None), ("MINI
 
 def july(kind, base=None, observed=(), series=None, grid=None, unit="C", **options):
     day = START + timedelta(days=len(observed) - 1)
-    index = Index(kind, START, END, base, unit)
+    index = index_of(kind, START, END, base, unit)
     return index_history(series or simulated(), index, day, np.array(observed, float), grid=grid, **options)
 
 
@@ -110,5 +111,5 @@ def test_a_bridged_day_sets_no_extreme_and_follows_its_neighbours_in_a_spell():
     values = np.where(np.isin(dates, date_range(date(2019, 2, 26), date(2019, 3, 3))), 10.0, 0.0)
     values[dates == np.datetime64("2019-03-02")] = np.nan
     series, period = DailySeries(date(2017, 1, 1), values), (date(2024, 2, 15), date(2024, 3, 15))
-    assert index_history(series, Index("SPELL_ABOVE", *period, 5), series.end).raw.tolist() == [0, 0, 7, 0]
-    assert index_history(series, Index("MAXIMUM", *period), series.end).raw.tolist() == [0, 0, 10, 0]
+    assert index_history(series, index_of("SPELL_ABOVE", *period, 5), series.end).raw.tolist() == [0, 0, 7, 0]
+    assert index_history(series, index_of("MAXIMUM", *period), series.end).raw.tolist() == [0, 0, 10, 0]

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from benchmarks.indices import changed, index_quantiles
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.joint.basket import ModelledBasket
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
@@ -19,18 +20,17 @@ from degreedesk.quant.engines.warm_up import warm_up
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.models.parameters import SlowFactor
 from degreedesk.quant.numerics import threads
-from degreedesk.quant.numerics.rounds import run_rounds
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import IndexType, Unit
-from degreedesk.quant.products.structures import call, collar, put, strangle, swap
+from degreedesk.quant.products.structures import Direction, binary, call, collar, put, strangle, swap
 from tests.quant.engines.cases import MAPPED, TWO_FACTOR
 from tests.quant.engines.joint.cases import JANUARY, STEADY, basket, leg, pair, roots_of
 
-HDD = replace(JANUARY, type=IndexType.HDD, base=6.0)
+HDD = changed(JANUARY, type=IndexType.HDD, base=6.0)
 
 
-def priced(subject, payoffs, **precision):
-    return run_rounds([pricer_for(subject, payoffs, Precision(**precision))])[0]
+def priced(subject, payoffs, method="auto", **precision):
+    return price(subject, payoffs, Precision(Method(method), **precision))
 
 
 @pytest.mark.parametrize("weights", [(0.4, 0.6), (1.0, -1.0)])
@@ -101,10 +101,10 @@ def test_stochastic_variances_agree_with_eulers_scheme_on_fresh_normals():
     ],
 )
 def test_two_legs_on_the_same_weather_are_one_station(parameters, kind, base, grid):
-    index = replace(JANUARY, type=kind, base=base, unit=grid.unit if grid else Unit.C)
+    index = changed(JANUARY, type=kind, base=base, unit=grid.unit if grid else Unit.C)
     legs = tuple(leg(0, parameters, index, weight, grid) for weight in (0.25, 0.75))
-    low, high = strike_quantiles(legs[0].underlying, np.array([0.1, 0.9]))
-    payoffs = [call(high), put(low), Binary(high, 1.0, 1.0)]
+    low, high = index_quantiles(legs[0].underlying, np.array([0.1, 0.9]))
+    payoffs = [call(high), put(low), binary(high, 1.0)]
     alone = price(legs[0].underlying, payoffs, Precision(paths=16_384))
     joint = priced(ModelledBasket(legs, roots_of([[1]])), payoffs, paths=49_152)
     for one, other in zip(alone.prices, joint.prices, strict=True):
@@ -151,25 +151,27 @@ def test_no_figure_depends_on_the_threads(monkeypatch):
 
 def test_the_stated_error_is_that_between_seeds():
     subject = basket([TWO_FACTOR, PARIS], (1, 0.5), pair(0.8), HDD)
-    payoff = call(float(strike_quantiles(subject, np.array([0.9]))[0]))
+    payoff = call(float(index_quantiles(subject, np.array([0.9]))[0]))
     prices, errors, _ = np.array([priced(subject, [payoff], paths=12_288, seed=seed).prices[0] for seed in range(30)]).T
     assert 0.7 < prices.std(ddof=1) / np.sqrt(np.mean(errors**2)) < 1.3
 
 
 @given(
-    st.sampled_from([call(3, 2), put(3, 2, 5), swap(-1, 3, 4), collar(1, 4), strangle(1, 4, 2, 3), Binary(3, 7, -1)]),
+    st.sampled_from(
+        [call(3, 2), put(3, 2, 5), swap(-1, 3, 4), collar(1, 4), strangle(1, 4, 2, 3), binary(3, 7, Direction.BELOW)]
+    ),
     st.sampled_from([0.1, 0.5, 3.0, -1.0, -0.3]),
     st.integers(-40, 40),
 )
 def test_a_payoff_on_a_multiple_pays_the_same(payoff, factor, index):
     expected = payoff(np.round(np.array([factor * index]), 8))
-    assert on_multiple(payoff, factor)(np.array([float(index)])) == pytest.approx(expected)
+    assert payoff.on_multiple(factor)(np.array([float(index)])) == pytest.approx(expected)
 
 
 def test_no_basket_makes_a_kernel_compile_after_the_warm_up():
     warm_up()
     for kind, method in zip(IndexType, [Method.AUTO, Method.MONTE_CARLO] * 5, strict=True):
-        index = replace(JANUARY, end=JANUARY.start, type=kind, base=None if kind.shape == 0 else 5)
+        index = changed(JANUARY, end=JANUARY.start, type=kind, base=5)
         priced(
             basket([MAPPED, STEADY, TWO_FACTOR], (1, 2, -1), roots_of(np.eye(3)), index),
             [call(1)],

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from benchmarks.indices import index_of, underlying
 from benchmarks.panel import read_series
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.joint.basket import ModelledBasket
@@ -13,9 +14,8 @@ from degreedesk.quant.engines.joint.dependence import Dependence, measure_depend
 from degreedesk.quant.engines.joint.noises import FILTERS, memory_of
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
 from degreedesk.quant.engines.joint.scenarios import ScenarioIndex, Scenarios
+from degreedesk.quant.engines.pricing import price
 from degreedesk.quant.models.parameters import SlowFactor
-from degreedesk.quant.numerics.rounds import run_rounds
-from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.structures import call
 from tests.quant.engines.cases import SEASONAL, SHAPED
 from tests.quant.engines.joint.cases import DAY, JANUARY, STEADY, leg
@@ -32,7 +32,7 @@ def roots(models, of_days=0.45, of_months=0.7):
 
 def drawn(legs, roots):
     return Scenarios(
-        CorrelatedNormals(roots, 3), [ScenarioIndex.of(each.site, each.underlying) for each in legs]
+        CorrelatedNormals(roots, 3), [ScenarioIndex.of(each.model, each.underlying) for each in legs]
     ).values(SCENARIOS)
 
 
@@ -43,18 +43,18 @@ def test_the_filters_are_a_rotation():
 @pytest.mark.parametrize("models", [(QUICK, QUICK), (QUICK, LASTING), (LASTING, STEADY)])
 @pytest.mark.parametrize(("days", "wanted"), [(1, 0.45), (30, 0.7)])
 def test_scenarios_have_the_correlations_of_days_and_of_months_whatever_the_fits(models, days, wanted):
-    index = Index("CAT", date(2019, 6, 1), date(2019, 6, days))
+    index = index_of("CAT", date(2019, 6, 1), date(2019, 6, days))
     values = drawn([leg(at, model, index) for at, model in enumerate(models)], roots(models))
     assert np.corrcoef(values)[0, 1] == pytest.approx(wanted, abs=0.015)
 
 
 @pytest.mark.parametrize("lag", [0, 4])
 @pytest.mark.parametrize("model", [SEASONAL, SHAPED])
-@pytest.mark.parametrize("index", [JANUARY, Index("CAT", DAY + timedelta(days=1), DAY + timedelta(days=2))])
+@pytest.mark.parametrize("index", [JANUARY, index_of("CAT", DAY + timedelta(days=1), DAY + timedelta(days=2))])
 def test_a_station_keeps_its_own_law(index, model, lag):
     own = leg(1, model, index, lag=lag)
     distribution, chances = (
-        underlying(model, own.site.state, index).linear_distribution,
+        underlying(model, own.model.state, index).linear_distribution,
         np.array([0.02, 0.2, 0.5, 0.98]),
     )
     below = (drawn([own], roots([QUICK, model]))[0][:, None] < distribution.quantile(chances)).mean(axis=0)
@@ -63,16 +63,16 @@ def test_a_station_keeps_its_own_law(index, model, lag):
 
 def test_a_late_station_has_the_others_shocks_from_the_valuation_date_on():
     model, day = replace(STEADY, kappa=5.0), DAY + timedelta(days=1)
-    legs = [leg(at, model, Index("CAT", day, day), lag=lag) for at, lag in enumerate((0, 3))]
+    legs = [leg(at, model, index_of("CAT", day, day), lag=lag) for at, lag in enumerate((0, 3))]
     assert np.corrcoef(drawn(legs, roots([model, model], 1.0, 1.0)))[0, 1] > 0.999
 
 
 @pytest.mark.parametrize("lag", [0, 3])
 def test_steered_paths_agree_with_plain_ones_and_are_worth_many(lag):
-    index = Index("CAT", DAY + timedelta(days=1), DAY + timedelta(days=3))
+    index = index_of("CAT", DAY + timedelta(days=1), DAY + timedelta(days=3))
     basket = ModelledBasket((leg(0, SHAPED, index), leg(1, QUICK, index, lag=lag)), roots([SHAPED, QUICK]))
     steered, plain = (
-        run_rounds([BasketPricer(basket, [call(basket.mean + 15)], Precision(method, paths=131_072))])[0].prices[0]
+        price(basket, [call(basket.mean + 15)], Precision(Method(method), paths=131_072)).prices[0]
         for method in (Method.AUTO, Method.MONTE_CARLO)
     )
     assert steered.expected_payoff == pytest.approx(plain.expected_payoff, abs=4 * plain.standard_error)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from degreedesk.quant.engines.joint.book_risk import BookRisk
 from degreedesk.quant.engines.joint.payouts import Payouts, StandaloneTail
-from degreedesk.quant.products.structures import call, put, swap
+from degreedesk.quant.products.structures import Direction, binary, call, put, swap
 from degreedesk.quant.risk.distribution import Distribution
 from degreedesk.quant.risk.figures import risk
 
@@ -42,7 +42,7 @@ def test_two_swaps_have_the_normal_laws_figures_and_honest_errors():
 
 
 @pytest.mark.parametrize(
-    "payoff", [call(1.3), call(2.2), put(-1, 1, 1.2), Binary(VAR - 0.01, 1, 1), Binary(VAR + 0.01, 1, 1)]
+    "payoff", [call(1.3), call(2.2), put(-1, 1, 1.2), binary(VAR - 0.01, 1), binary(VAR + 0.01, 1)]
 )
 def test_a_lone_position_has_its_own_laws_figures(payoff):
     book, own = BookRisk(payouts((payoff, 1, normals(1)[0])), 0.99), risk(NORMAL, payoff)
@@ -65,15 +65,15 @@ def test_a_small_contract_moves_both_figures_by_their_derivatives():
 
 def test_a_var_on_an_atom_is_not_smoothed():
     one, other = normals(4)
-    book = BookRisk(payouts((Binary(VAR + 0.04, 100, 1), 1, one)), 0.99)
-    assert book.change_with(payouts((Binary(-3.5, 1, -1), 1, other)))[0].value == 0
+    book = BookRisk(payouts((binary(VAR + 0.04, 100), 1, one)), 0.99)
+    assert book.change_with(payouts((binary(-3.5, 1, Direction.BELOW), 1, other)))[0].value == 0
 
 
 @settings(max_examples=30)
 @given(
     st.lists(
         st.tuples(
-            st.sampled_from([call(1), put(0, 1, 1), swap(0), Binary(1, 2, 1)]),
+            st.sampled_from([call(1), put(0, 1, 1), swap(0), binary(1, 2)]),
             st.sampled_from([1, -1, 2.5]),
             st.integers(0, 1),
         ),

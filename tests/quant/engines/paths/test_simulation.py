@@ -1,26 +1,25 @@
 from dataclasses import replace
 from datetime import date
-from functools import reduce
 from itertools import product
-from operator import add
 
 import numpy as np
 import pytest
 
-from degreedesk.quant.engines.engine import Method, Precision
+from benchmarks.indices import changed, index_of, index_quantiles, underlying
+from degreedesk.quant.engines.engine import Method, Precision, Strip
 from degreedesk.quant.engines.fourier.riccati import exponents, fourier_sums, solve_riccati
 from degreedesk.quant.engines.hinges import _restate
 from degreedesk.quant.engines.kernels.blocks import simulate_blocks, simulate_paths
 from degreedesk.quant.engines.paths.series import simulate_series
-from degreedesk.quant.engines.pricing import Chunk, Pricer, price
+from degreedesk.quant.engines.pricing import Pricer, price
 from degreedesk.quant.engines.sampling.estimate import _residual_weights
 from degreedesk.quant.engines.sampling.tally import Tally
 from degreedesk.quant.engines.warm_up import warm_up
 from degreedesk.quant.models.seasonality import _sum_harmonics
 from degreedesk.quant.models.state import given_state
 from degreedesk.quant.numerics import threads
-from degreedesk.quant.products.index import Index, IndexType, Unit
-from degreedesk.quant.products.structures import call, collar, put, straddle, strangle, swap
+from degreedesk.quant.products.index import IndexType, Unit
+from degreedesk.quant.products.structures import Direction, binary, call, collar, put, straddle, strangle, swap
 from degreedesk.quant.risk import cells
 from degreedesk.quant.risk.distribution import Distribution
 from degreedesk.quant.risk.estimation import ParameterUncertainty, _band_chances, _band_means
@@ -42,7 +41,14 @@ FORTNIGHT = date(2019, 5, 10), date(2019, 5, 23)
 def structures(low, high):
     limit = 2 * (high - low)
     two_sided = [swap(low, 4, limit), collar(low, high, 4, limit), straddle(high), strangle(low, high, 4, limit)]
-    return [call(high), call(high, 4, limit), put(low, 4, limit), *two_sided, Binary(high, 9, 1), Binary(low, 9, -1)]
+    return [
+        call(high),
+        call(high, 4, limit),
+        put(low, 4, limit),
+        *two_sided,
+        binary(high, 9),
+        binary(low, 9, Direction.BELOW),
+    ]
 
 
 def prices(subject, payoffs, **precision):
@@ -51,7 +57,7 @@ def prices(subject, payoffs, **precision):
 
 @pytest.fixture(scope="module")
 def fortnight():
-    index = Index(IndexType.CAT, *FORTNIGHT)
+    index = index_of(IndexType.CAT, *FORTNIGHT)
     return independent_temperatures(TWO_FACTOR, warm_state(index, 6), index, 100_000)
 
 
@@ -59,13 +65,13 @@ def fortnight():
 @pytest.mark.parametrize(
     "index",
     [
-        Index(IndexType.CAT, *FORTNIGHT),
-        Index(IndexType.HDD, *FORTNIGHT, 15.5),
-        Index(IndexType.CDD, *FORTNIGHT, 65, Unit.F),
-        Index(IndexType.HDD, *FORTNIGHT, 65, Unit.F, rounding=1.0),
-        Index(IndexType.AVERAGE, *FORTNIGHT, rounding=0.5),
-        Index(IndexType.DAYS_ABOVE, *FORTNIGHT, 18),
-        Index(IndexType.DAYS_BELOW, *FORTNIGHT, 60, Unit.F, rounding=1.0),
+        index_of(IndexType.CAT, *FORTNIGHT),
+        index_of(IndexType.HDD, *FORTNIGHT, 15.5),
+        index_of(IndexType.CDD, *FORTNIGHT, 65, Unit.F),
+        index_of(IndexType.HDD, *FORTNIGHT, 65, Unit.F, rounding=1.0),
+        index_of(IndexType.AVERAGE, *FORTNIGHT, rounding=0.5),
+        index_of(IndexType.DAYS_ABOVE, *FORTNIGHT, 18),
+        index_of(IndexType.DAYS_BELOW, *FORTNIGHT, 60, Unit.F, rounding=1.0),
     ],
     ids=lambda index: f"{index.type}-{index.unit}-{index.rounding}",
 )
@@ -74,7 +80,7 @@ def test_every_index_and_structure_matches_an_independent_simulation(index, meth
     # Strikes on values that occur, so that ties count where the index has atoms.
     payoffs = structures(*np.quantile(settled, [0.2, 0.85], method="inverted_cdf"))
     subject = underlying(TWO_FACTOR, warm_state(index, 6), index)
-    valuation = price(subject, payoffs, Precision(method, paths=16_384 if method is Method.AUTO else 200_000))
+    valuation = price(subject, payoffs, Precision(Method(method), paths=16_384 if method is Method.AUTO else 200_000))
 
     assert valuation.index_mean == pytest.approx(settled.mean(), abs=4 * settled.std() / np.sqrt(len(settled)))
     assert valuation.distribution.std == pytest.approx(settled.std(), 0.02)
@@ -102,7 +108,7 @@ def test_every_index_and_structure_matches_an_independent_simulation(index, meth
 )
 def test_plain_paths_match_the_transform_on_both_sides_of_the_schemes_condition(changes):
     parameters = replace(PARIS, **changes)
-    index = Index(IndexType.CAT, date(2020, 2, 25), date(2020, 3, 2))
+    index = index_of(IndexType.CAT, date(2020, 2, 25), date(2020, 3, 2))
     subject = underlying(parameters, given_state(parameters, date(2020, 2, 22), 1.0, 2.0), index)
     low, high = index_quantiles(subject, [0.05, 0.95])
     exact, _ = prices(subject, [put(low), call(high)], method=Method.FFT)
@@ -145,13 +151,13 @@ def test_the_reported_error_covers_a_precise_value():
 
 @pytest.mark.parametrize("method", [Method.CONTROL_VARIATE, Method.MONTE_CARLO])
 def test_figures_do_not_depend_on_threads_or_on_a_trip_through_json(method):
-    subject, precision = ahead(month_index(5), TWO_FACTOR), Precision(method, paths=10_001, seed=5)
+    subject, precision = ahead(month_index(5), TWO_FACTOR), Precision(Method(method), paths=10_001, seed=5)
     before, tallies = threads.thread_count(), []
     try:
         for count in (1, 2, 7):
             threads.set_threads(count)
-            pricer = Pricer(subject, [call(90.0)], precision)
-            tallies.append(Tally.from_json(pricer.run(Chunk(0, 10_001)).to_json()))
+            pricer = Pricer(Strip(subject, [call(90.0)]), precision)
+            tallies.append(Tally.from_json(pricer.sampler.run(0, 10_001).to_json()))
     finally:
         threads.set_threads(before)
     whole = price(subject, [call(90.0)], precision)
@@ -159,7 +165,7 @@ def test_figures_do_not_depend_on_threads_or_on_a_trip_through_json(method):
         valuation = pricer.result(tally)
         assert (valuation.paths, valuation.prices) == (10_001, whole.prices)
         assert (valuation.distribution.weights == whole.distribution.weights).all()
-    in_chunks = pricer.result(reduce(add, map(pricer.run, [Chunk(0, 4096), Chunk(4096, 10_001)])))
+    in_chunks = pricer.result(pricer.sampler.run(0, 4096) + pricer.sampler.run(4096, 10_001))
     assert in_chunks.prices[0] == pytest.approx(whole.prices[0], 1e-9)
     assert price(subject, [call(90.0)], replace(precision, seed=6)).prices != whole.prices
 
@@ -173,7 +179,7 @@ def test_a_tolerance_out_of_reach_ends_at_the_cap_with_a_warning():
 @pytest.mark.parametrize("method", [Method.CONTROL_VARIATE, Method.MONTE_CARLO])
 @pytest.mark.parametrize(("kind", "base"), [("HDD", -60), ("CDD", 60), ("DAYS_ABOVE", 60), ("HDD", 15.5)])
 def test_a_worthless_cover_ends_soon_with_a_small_positive_error(method, kind, base):
-    valuation = price(ahead(month_index(7, kind, base)), [call(900.0, limit=5)], Precision(method))
+    valuation = price(ahead(month_index(7, kind, base)), [call(900.0, limit=5)], Precision(Method(method)))
     mean, error, reduction = valuation.prices[0]
     assert 0 <= mean < 1e-6
     assert 0 < error < 1e-3
@@ -186,8 +192,8 @@ def test_the_last_day_of_a_running_contract_is_priced_as_a_one_day_cover():
     state, observed = given_state(PARIS, today, 14.0), np.full(30, 13.5)
     running = underlying(PARIS, state, index, observed)
     last_day = underlying(PARIS, state, replace(index, start=index.end))
-    means, _ = prices(running, [call(61.0), call(50.0), put(60.0), Binary(60.0, 1, 1), Binary(60.0, 1, -1)])
-    above_base = underlying(PARIS, state, replace(last_day.index, type=IndexType.DAYS_ABOVE)).mean
+    means, _ = prices(running, [call(61.0), call(50.0), put(60.0), binary(60.0, 1), binary(60.0, 1, Direction.BELOW)])
+    above_base = underlying(PARIS, state, changed(last_day.index, type=IndexType.DAYS_ABOVE)).mean
     expected = [last_day.expected_excess(np.ones(1))[0, 0], 10 + last_day.mean, 0, 1, above_base]
     assert means == pytest.approx(expected, abs=2e-5)
 
@@ -206,8 +212,8 @@ def test_no_input_makes_a_kernel_compile_after_the_warm_up():
         for kind, method, days in product(IndexType, [Method.AUTO, Method.MONTE_CARLO], [1, 2]):
             index = replace(month_index(5, kind, 15), end=date(2019, 5, days))
             subject = underlying(parameters, given_state(parameters, date(2019, 4, 30), 12, 5), index)
-            payoffs = [call(1), Binary(2, 1, 1)][:days]
-            forward = price(subject, payoffs, Precision(method, paths=100)).distribution
+            payoffs = [call(1), binary(2, 1)][:days]
+            forward = price(subject, payoffs, Precision(Method(method), paths=100)).distribution
             ParameterUncertainty(forward, 1, 0, is_included=True).price_range(
                 forward, payoffs[-1], risk(forward, payoffs[-1], 0.5).mean
             )

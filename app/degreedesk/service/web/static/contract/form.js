@@ -1,7 +1,7 @@
 // The contract: its one state, and the request that it makes.
 
 import { price } from "../kit/api.js";
-import { INDICES, PAYOFFS } from "../kit/catalogue.js";
+import { INDICES, PAYOFFS, paysFixedSum } from "../kit/catalogue.js";
 import { offer } from "../kit/dom.js";
 import { fieldRefusal, oneAtATime, readForm, showRelevantFields } from "../kit/forms.js";
 import { books } from "../kit/lookup.js";
@@ -82,10 +82,10 @@ export function readRequest() {
   const unsaid = LEFT_TO_THE_SERVICE.filter((name) => terms.choice(name) === undefined);
   const { strike_as: _, load, basket, contract, ...request } = readForm(form, unsaid);
   const { index, payoff } = contract;
-  const { wings, strikes } = PAYOFFS[payoff.type];
-  if (!wings && payoff.limit === undefined)
-    throw fieldRefusal("contract.payoff.limit", "Give the sum that the binary pays.");
-  if (wings && payoff.tick === undefined)
+  const { strikes } = PAYOFFS[payoff.type];
+  if (paysFixedSum(payoff) && payoff.limit === undefined)
+    throw fieldRefusal("contract.payoff.limit", `Give the sum that the ${payoff.type} pays.`);
+  if (!paysFixedSum(payoff) && payoff.tick === undefined)
     throw fieldRefusal("contract.payoff.tick", "Give the money that a point pays.");
   if (index.unit === "C" && !contract.preset) delete index.unit; // it would vouch for a base of 65
   if (payoff.currency) payoff.currency = payoff.currency.toUpperCase();

@@ -1,6 +1,6 @@
 // What the contract form proposes for the terms that have not been chosen.
 
-import { CATALOGUE, INDICES, PAYOFFS } from "../kit/catalogue.js";
+import { CATALOGUE, INDICES, profileOf } from "../kit/catalogue.js";
 import { daysAfter, daysBetween, isoDay, latestOf, today } from "../kit/format.js";
 import { extentOf } from "../kit/lookup.js";
 import { dayToRead, isCurrent } from "../views/forecast.js";
@@ -19,8 +19,8 @@ export const LADDERS = {
 export const LEFT_TO_THE_SERVICE = ["contract.index.unit", "contract.index.daily_mean", "premium.trade_date"];
 
 /** Which end of the index a structure pays on. */
-export function sideOf({ type, direction }) {
-  const [puts, calls] = PAYOFFS[type].wings ?? (direction === "below" ? [1, 0] : [0, 1]);
+export function sideOf(payoff) {
+  const [puts, , calls] = profileOf(payoff);
   return puts && calls ? "both" : puts ? "low" : "high";
 }
 

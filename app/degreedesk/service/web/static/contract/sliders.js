@@ -55,7 +55,7 @@ export async function spanSliders(terms) {
     ({ ladder }) => ladder.map((rung) => rung.strike),
     () => [],
   );
-  const step = INDICES[contract.index.type].past && !basket ? 1 : 10 ** Math.floor(Math.log10((high - low) / 30));
+  const step = INDICES[contract.index.type].is_count && !basket ? 1 : 10 ** Math.floor(Math.log10((high - low) / 30));
   const span = { min: Number((Math.floor(low / step) * step).toPrecision(12)), max: high + step, step };
   for (const name of STRIKES)
     Object.assign(sliders.get(form.elements[`contract.payoff.${name}`]), high > low ? span : {}, {

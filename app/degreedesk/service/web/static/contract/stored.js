@@ -1,6 +1,6 @@
 // From a stored quote back to the contract form: that very contract, with its strikes in points.
 
-import { PAYOFFS } from "../kit/catalogue.js";
+import { paysFixedSum } from "../kit/catalogue.js";
 import { daysAfter } from "../kit/format.js";
 import { asTyped } from "../kit/forms.js";
 import { loadForecasts } from "../kit/lookup.js";
@@ -26,7 +26,7 @@ export async function loadQuote(quote) {
   const { std_share, cost_of_capital, capital } = request.premium ?? {};
   const values = {
     ...Object.fromEntries(UNPROPOSED.map((name) => [name, ""])),
-    [PAYOFFS[payoff.type].wings ? "contract.payoff.limit" : "payout"]: limit ?? "",
+    [paysFixedSum(payoff) ? "payout" : "contract.payoff.limit"]: limit ?? "",
     strike_as: "points",
     load: cost_of_capital ? capital : std_share ? "std" : "",
   };

@@ -13,3 +13,12 @@ export function shortLabel({ label }) {
 export function lowered(label) {
   return label[0].toLowerCase() + label.slice(1);
 }
+
+export function paysFixedSum({ type }) {
+  return !PAYOFFS[type].terms.includes("tick");
+}
+
+/** What a payoff pays far below, between and far above its strikes, in limits. */
+export function profileOf({ type, direction }) {
+  return PAYOFFS[type].profiles[direction || "above"];
+}

@@ -124,7 +124,13 @@ async function showQuote(quote, lost = []) {
   const dropped =
     names &&
     inWords(`The form has no place for this quote's ${names}. Once you edit or quote it again, that is left out.`);
-  display(quote, titled(describeContract(quote.contract), uses), quiet(describePlace(quote)), warningList([dropped]), body);
+  display(
+    quote,
+    titled(describeContract(quote.contract), uses),
+    quiet(describePlace(quote)),
+    warningList([dropped]),
+    body,
+  );
   view.setAttribute("aria-busy", false);
   replace({ quote: quote.id });
   placeSliders();
@@ -134,7 +140,9 @@ async function showQuote(quote, lost = []) {
 function mention(quote) {
   show(
     "earlier-quote",
-    warningList([["The quote on your earlier terms is ready. ", link(addressOf("price", { quote: quote.id }), "Open it")]]),
+    warningList([
+      ["The quote on your earlier terms is ready. ", link(addressOf("price", { quote: quote.id }), "Open it")],
+    ]),
   );
 }
 

@@ -1,6 +1,6 @@
 // A quote's pictures.
 
-import { PAYOFFS } from "../kit/catalogue.js";
+import { paysFixedSum, profileOf } from "../kit/catalogue.js";
 import {
   axis,
   BLUE,
@@ -115,16 +115,16 @@ export function priceByStrikeChart(priced) {
 
 /** The corners of the payoff, for drawing only: no figure comes from this. */
 function payoffLine({ contract, strike, lower_strike, upper_strike }, edges) {
-  const { type, tick, limit, direction } = contract.payoff;
+  const { tick, limit } = contract.payoff;
   const [lower, upper] = [lower_strike ?? strike, upper_strike ?? strike];
   const [least, most] = [Math.min(edges[0], lower), Math.max(edges.at(-1), upper)];
-  if (!PAYOFFS[type].wings) {
-    const paid = limit ?? tick;
-    return [[least, strike, strike, most], direction === "below" ? [paid, paid, 0, 0] : [0, 0, paid, paid]];
+  const [puts, between, calls] = profileOf(contract.payoff);
+  if (paysFixedSum(contract.payoff)) {
+    const shares = [puts, puts, between, between, calls, calls];
+    return [[least, lower, lower, upper, upper, most], shares.map((share) => share * (limit ?? tick))];
   }
   const cap = limit ?? Infinity;
   const capped = (points) => Math.min(Math.max(tick * points, 0), cap);
-  const [puts, calls] = PAYOFFS[type].wings;
   const corners = [least, Math.max(lower - cap / tick, least), lower, upper, Math.min(upper + cap / tick, most), most];
   return [corners, corners.map((level) => puts * capped(lower - level) + calls * capped(level - upper))];
 }

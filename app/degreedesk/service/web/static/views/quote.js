@@ -9,7 +9,7 @@ import { warningList } from "../kit/messages.js";
 import { bookName, describeOptions, stationName } from "../kit/names.js";
 import { fanChart } from "./fan-chart.js";
 import { baselineTable, hasPaid, yearsTable } from "./past-years.js";
-import { uncertaintyOf, headline, isOnModel, ladderTable, methodLine, premiumTable } from "./price.js";
+import { headline, isOnModel, ladderTable, methodLine, premiumTable, uncertaintyOf } from "./price.js";
 import { distributionChart, indexByYearChart, payoutByYearChart } from "./quote-charts.js";
 import { behindData, describeDetails, describeSet } from "./terms.js";
 

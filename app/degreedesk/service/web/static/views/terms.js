@@ -1,6 +1,6 @@
 // Contracts and models in words.
 
-import { CATALOGUE, CHOICES, ELEMENTS, INDICES, lowered, PAYOFFS } from "../kit/catalogue.js";
+import { CATALOGUE, CHOICES, ELEMENTS, INDICES, lowered, PAYOFFS, paysFixedSum } from "../kit/catalogue.js";
 import { number, stated, term } from "../kit/format.js";
 import { legsOf } from "../kit/lookup.js";
 import { describeMoves, setName, stationName } from "../kit/names.js";
@@ -35,10 +35,12 @@ export function placeOf({ basket, basket_parameter_set_ids: sets, ...item }) {
     : item;
 }
 
-function describeLevel({ type, base, threshold, inclusive }, unit) {
-  const level = threshold ?? base;
-  if (INDICES[type].past) return `${inclusive ? "at or " : ""}${INDICES[type].past} ${level} °${unit}`;
-  return typeof level === "number" ? `at ${level} °${unit}` : `in °${unit}`;
+/** An item in the list of quotes has only its first level, as `base`. */
+function describeLevel(index, unit) {
+  const { reads, terms } = INDICES[index.type];
+  const level = (name) => index[name] ?? (name === terms[0] ? index.base : "…");
+  if (!reads || typeof level(terms[0]) !== "number") return `in °${unit}`;
+  return `${index.inclusive ? "at or " : ""}${reads.replace(/\{(\w+)\}/g, (_, name) => level(name))} °${unit}`;
 }
 
 /** Of a request, a quote or a position. */
@@ -59,7 +61,7 @@ export function strikes({ strike, lower_strike: lower, upper_strike: upper }) {
 
 export function describeSize({ type, tick, limit, currency }) {
   const inMoney = (amount) => `${stated(amount)}${currency ? ` ${currency}` : ""}`;
-  if (!PAYOFFS[type].wings) return `pays ${inMoney(limit ?? tick ?? 1)}`;
+  if (paysFixedSum({ type })) return `pays ${inMoney(limit ?? tick ?? 1)}`;
   return `${inMoney(tick ?? 1)} a point, ${limit ? `up to ${inMoney(limit)}` : "with no limit"}`;
 }
 

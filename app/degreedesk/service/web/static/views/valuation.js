@@ -1,6 +1,6 @@
 // A book's marks and risk.
 
-import { ELEMENTS, PAYOFFS } from "../kit/catalogue.js";
+import { ELEMENTS, profileOf } from "../kit/catalogue.js";
 import { axis, BLUE, bars, chart, GREY, histogram, ORANGE } from "../kit/chart.js";
 import { abridged, element, figures, pair, quiet, small, table } from "../kit/dom.js";
 import {
@@ -38,7 +38,8 @@ export function valuationView(valuation, held, remover, more) {
   const most = mostPaid(positions);
   // Thirty years pin a mean to about a fifth of the spread, and the error that is stated is only numerical.
   const amount = (value, limit) => known(value, valuation.std / 5, value > 0 ? limit : null);
-  const tail = (value) => known(value, tailUncertainty(valuation.cvar, valuation.expected_payout), value > 0 ? most : null);
+  const tail = (value) =>
+    known(value, tailUncertainty(valuation.cvar, valuation.expected_payout), value > 0 ? most : null);
   const level = `${term(100 * valuation.risk_level)}%`;
   const byRisk = positions.toSorted(
     (one, other) => Math.abs(other.cvar_contribution) - Math.abs(one.cvar_contribution),
@@ -99,9 +100,9 @@ function withNames(positions, held) {
 /** With every position at its worst. */
 function mostPaid(positions) {
   const worst = ({ status, quantity, mark, request }) => {
-    const { type, limit } = request.contract.payoff;
+    const { payoff } = request.contract;
     if (status === "settled") return quantity * mark;
-    return quantity > 0 || PAYOFFS[type].wings?.[0] < 0 ? Math.abs(quantity) * (limit ?? Infinity) : 0;
+    return quantity > 0 || Math.min(...profileOf(payoff)) < 0 ? Math.abs(quantity) * (payoff.limit ?? Infinity) : 0;
   };
   return Math.max(Number(positions.reduce((sum, each) => sum + worst(each), 0).toFixed(2)), 0);
 }
