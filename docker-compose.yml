@@ -1,4 +1,4 @@
-# Needs POSTGRES_PASSWORD and API keys, in .env beside this file. See docs/containers.md.
+# Needs POSTGRES_PASSWORD and API keys, in .env beside this file. See docs/operations/containers.md.
 name: degreedesk
 
 # What is under `environment` overrides .env.

@@ -20,6 +20,7 @@ from benchmarks.baselines import paper_monte_carlo
 from benchmarks.panel import SHARED
 from benchmarks.processes import Cluster, finished, megabytes, post
 from benchmarks.report import table
+from benchmarks.timing import with_ratio
 
 DAY = date(2014, 10, 1)
 STATIONS = 50
@@ -91,8 +92,7 @@ def valuation_row(cluster: Cluster, client: httpx2.Client, name: str, book: str,
     return [
         f"{len(valuation['positions']):,} {name}",
         f"{scenarios:,}",
-        f"{seconds:.1f} s",
-        f"{2 * seconds / (before + baseline()):,.0f} B",
+        with_ratio(seconds, 2 * seconds / (before + baseline())),
         f"{peak:.0f} MB",
         f"{valuation['cvar_standard_error'] / valuation['cvar']:.2%}",
     ]
@@ -107,8 +107,8 @@ def marginal_row(name: str, client: httpx2.Client, book: str, fitted: str, winte
         terms = {"index": index, "payoff": {"type": "call", "strike_quantile": quantile, "tick": 100}}
         assert post(client, "/v1/quotes", json=body | {"contract": terms})["marginal"]
 
-    first, *later = (timed(lambda quantile=quantile: quote(quantile / 100)) / baseline() for quantile in range(85, 91))
-    return [name, f"{first:.1f} B", f"{statistics.median(later):.1f} B"]
+    first, *later = (timed(lambda quantile=quantile: quote(quantile / 100)) for quantile in range(85, 91))
+    return [name, *(with_ratio(seconds, seconds / baseline()) for seconds in (first, statistics.median(later)))]
 
 
 def basket_row(client: httpx2.Client, stations: list[tuple[str, float]], start: str, end: str) -> list[str]:
@@ -124,7 +124,7 @@ def basket_row(client: httpx2.Client, stations: list[tuple[str, float]], start: 
     )
     return [
         f"{start} to {end}",
-        f"{seconds / baseline():.0f} B",
+        with_ratio(seconds, seconds / baseline()),
         f"{quotes[0]['paths']:,}",
         f"{quotes[0]['variance_reduction']:.0f}",
     ]
@@ -151,7 +151,7 @@ def main() -> None:
         )
         patient = cluster.server("--no-worker", max_inline_seconds=60).client()
         table(
-            ["Basket", "Against B", "Paths", "Variance reduction"],
+            ["Basket", "Time", "Paths", "Variance reduction"],
             (basket_row(patient, stations, "2014-11-01", end) for end in ("2014-11-30", "2015-03-31")),
         )
         bespoke = new_book(client, stations, 1000, bespoke=True)
@@ -161,7 +161,7 @@ def main() -> None:
                 valuation_row(cluster, client, "on one base a station", new_book(client, stations, 10_000), 100_000)
             )
             rows.append(valuation_row(cluster, client, "on one base a station", book, 1_000_000))
-        table(["Positions", "Scenarios", "Time", "Against B", "The worker's peak", "Error of the CVaR"], rows)
+        table(["Positions", "Scenarios", "Time", "The worker's peak", "Error of the CVaR"], rows)
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ def spell_times(desk: Desk) -> Iterator[list[str]]:
             terms = {"type": "SPELL_ABOVE", "element": element, "threshold": threshold}
             request = desk.request(terms, first, 92, None, strike_quantile=quantile)
             requests = [request | {"valuation_date": str(first - timedelta(days=lead))} for lead in range(11, 31)]
-            yield [f"`{element}` above {threshold}", f"{quantile}", *against_baseline(in_turn(desk, requests))]
+            yield [f"`{element}` above {threshold}", f"{quantile}", against_baseline(in_turn(desk, requests))]
 
 
 def main() -> None:
@@ -105,7 +105,7 @@ def main() -> None:
     ):
         desk = open_desk(client, arguments.observed, arguments.forecasts)
         table(["A call at the median", "With a forecast", "Over without", "The same index again"], times(desk))
-        table(["A summer's spell", "Strike quantile", "Time", "Against B"], spell_times(desk))
+        table(["A summer's spell", "Strike quantile", "Time"], spell_times(desk))
 
 
 if __name__ == "__main__":

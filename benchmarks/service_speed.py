@@ -14,7 +14,7 @@ from benchmarks.panel import SERIES
 from benchmarks.paris import BASES, PARIS, month_index
 from benchmarks.processes import Cluster, Process, finished, megabytes, post
 from benchmarks.report import table
-from benchmarks.timing import COLUMNS, against_baseline
+from benchmarks.timing import against_baseline
 from degreedesk.quant.calibration.options import Model
 from degreedesk.quant.products.index import IndexType
 from degreedesk.valuation.calibration.parameters import to_values
@@ -50,13 +50,12 @@ def _request(parameter_set: str, cover: tuple[Any, ...], **strike: float) -> dic
 
 
 def _other_days(valued: str) -> list[str]:
-    """Valuation dates about this one. They are more than the server keeps distributions for, so it has none of them
-    ready."""
+    """Valuation dates about this one: more than the server caches, so it has none of them ready."""
     count = RECENT_INDICES + 4
     return [str(date.fromisoformat(valued) + timedelta(days=day - count // 2)) for day in range(count)]
 
 
-def _timed(client: httpx2.Client, path: str, bodies: list[dict[str, Any]]) -> list[str]:
+def _timed(client: httpx2.Client, path: str, bodies: list[dict[str, Any]]) -> str:
     for body in bodies:
         post(client, path, json=body)
     turns, seeds = itertools.cycle(bodies), itertools.count()
@@ -70,11 +69,11 @@ def _quotes(client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
         by_quantile = _request(parameter_set, cover, strike_quantile=0.9) | {"tolerance": tolerance}
         strike = post(client, "/v1/quotes", json=by_quantile)["strike"]
         by_strike = _request(parameter_set, cover, strike=strike) | {"tolerance": tolerance}
-        given, (_, with_quantile) = (
+        given, with_quantile = (
             _timed(client, "/v1/quotes", [body | {"valuation_date": day} for day in _other_days(valued)])
             for body in (by_strike, by_quantile)
         )
-        yield [name, *given, with_quantile, _timed(client, "/v1/quotes", [by_strike])[1]]
+        yield [name, given, with_quantile, _timed(client, "/v1/quotes", [by_strike])]
 
 
 def _grids(client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
@@ -92,7 +91,7 @@ def _grids(client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
             ]
         bodies = [{"quotes": [cell | {"valuation_date": day} for cell in cells]} for day in _other_days(COVERS[0][1])]
         assert not any("error" in item for item in post(client, "/v1/prices", json=bodies[0])["items"])
-        yield [name, *_timed(client, "/v1/prices", bodies), _timed(client, "/v1/prices", bodies[:1])[1]]
+        yield [name, _timed(client, "/v1/prices", bodies), _timed(client, "/v1/prices", bodies[:1])]
 
 
 def _job_memory(server: Process, client: httpx2.Client, parameter_set: str) -> Iterator[list[str]]:
@@ -124,8 +123,8 @@ def report() -> None:
             row = [f"{ready - start:.1f} s", f"{1e3 * (time.perf_counter() - ready):.0f} ms"]
             table(["Second start, until ready", "Its first HDD quote"], [row])
             for name, parameter_set in sets:
-                header = [f"Over HTTP: {name}", *COLUMNS, "With `strike_quantile`", "The same index again"]
+                header = [f"Over HTTP: {name}", "Time", "With `strike_quantile`", "The same index again"]
                 table(header, _quotes(client, parameter_set))
-            table([f"/v1/prices: {name}", *COLUMNS, "The same indices again"], _grids(client, parameter_set))
+            table([f"/v1/prices: {name}", "Time", "The same indices again"], _grids(client, parameter_set))
             header = ["July HDD as a job, paths", "Time", "The server's peak memory"]
             table(header, _job_memory(server, client, sets[0][1]))

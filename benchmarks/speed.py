@@ -8,8 +8,7 @@ from datetime import date, timedelta
 from benchmarks import baselines, service_speed
 from benchmarks.paris import PARIS, ahead, month_index
 from benchmarks.report import table
-from benchmarks.timing import COLUMNS, Work, against_baseline, compare
-from degreedesk.quant.calibration.calibrate import calibrate
+from benchmarks.timing import Work, against_baseline, compare
 from degreedesk.quant.calibration.options import Model, Options
 from degreedesk.quant.engines.engine import Method, Precision, PricingResult
 from degreedesk.quant.engines.paths.series import simulate_series
@@ -18,6 +17,7 @@ from degreedesk.quant.engines.warm_up import warm_up
 from degreedesk.quant.numerics.threads import set_threads, thread_count
 from degreedesk.quant.products.index import IndexType
 from degreedesk.quant.products.structures import call, put
+from degreedesk.valuation.calibration.fitting import calibrate
 
 JANUARY, JANUARY_CAT = month_index(1), month_index(1, IndexType.CAT)
 
@@ -48,18 +48,18 @@ def calibration(years: int) -> Work:
 
 
 def in_process() -> Iterator[list[str]]:
-    yield ["B: 50,000 paths of 60 days in NumPy", *against_baseline(baselines.paper_monte_carlo)]
-    yield ["The paper's FFT recipe in NumPy", *against_baseline(baselines.paper_fft, turns=1)]
+    yield ["B: 50,000 paths of 60 days in NumPy", against_baseline(baselines.paper_monte_carlo)]
+    yield ["The paper's FFT recipe in NumPy", against_baseline(baselines.paper_fft, turns=1)]
     if heston := baselines.quantlib_heston():
-        yield ["QuantLib's Heston paths, as many and as long as B's", *against_baseline(heston, turns=3)]
-    yield ["Capped CAT put by FFT", *against_baseline(lambda: cat_puts(1))]
+        yield ["QuantLib's Heston paths, as many and as long as B's", against_baseline(heston, turns=3)]
+    yield ["Capped CAT put by FFT", against_baseline(lambda: cat_puts(1))]
     taken, ratio = compare(lambda: cat_puts(100), lambda: cat_puts(1))
-    yield ["Ladder of 100 strikes", f"{1e3 * taken:.1f} ms", f"{ratio:.2f} times one strike"]
+    yield ["Ladder of 100 strikes", f"{1e3 * taken:.1f} ms ({ratio:.2f} times one strike)"]
     for count in (1, 2):
         with threads(count):
             figures = against_baseline(paths(Method.MONTE_CARLO, baselines.PATHS))
-        yield [f"Plain paths, as many and as long as B's, on {count} of the cores", *figures]
-    yield ["Calibration of `two_factor` on 41 years, with diagnostics", *against_baseline(calibration(41))]
+        yield [f"Plain paths, as many and as long as B's, on {count} of the cores", figures]
+    yield ["Calibration of `two_factor` on 41 years, with diagnostics", against_baseline(calibration(41))]
 
 
 def scaling() -> Iterator[list[str]]:
@@ -76,7 +76,7 @@ def scaling() -> Iterator[list[str]]:
 
 def main() -> None:
     warm_up()
-    table(["In process", *COLUMNS], in_process())
+    table(["In process", "Time"], in_process())
     table(["Ten times the work", "Times the time"], scaling())
     service_speed.report()
 

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from benchmarks.baselines import paper_monte_carlo
 
 Work = Callable[[], object]
-COLUMNS = ["Time", "Against B"]
 _TURN_SECONDS = 0.15
 
 
@@ -26,9 +25,12 @@ def compare(work: Work, yardstick: Work, turns: int = 7) -> tuple[float, float]:
     return statistics.median(own for own, _ in pairs), statistics.median(own / other for own, other in pairs)
 
 
-def against_baseline(work: Work, turns: int = 7) -> list[str]:
-    taken, ratio = compare(work, paper_monte_carlo, turns)
-    return [
-        f"{1e3 * taken:,.{1 if taken < 0.1 else 0}f} ms",
-        f"B / {1 / ratio:.3g}" if ratio < 0.9 else f"{ratio:.2g} B",
-    ]
+def against_baseline(work: Work, turns: int = 7) -> str:
+    return with_ratio(*compare(work, paper_monte_carlo, turns))
+
+
+def with_ratio(seconds: float, ratio: float) -> str:
+    """A time, and beside it its ratio to B."""
+    time = f"{seconds:.0f} s" if seconds >= 10 else f"{1e3 * seconds:,.{1 if seconds < 0.1 else 0}f} ms"
+    of_b = f"B / {1 / ratio:.3g}" if ratio < 0.9 else f"{ratio:,.{1 if ratio < 10 else 0}f} B"
+    return f"{time} ({of_b})"

@@ -16,13 +16,13 @@ from sqlalchemy import make_url, text
 
 from degreedesk.cli.demo import install_demo
 from degreedesk.cli.migrate import migrate
-from degreedesk.quant.calibration.calibrate import calibrate
 from degreedesk.schemas.examples import yesterday
 from degreedesk.service.app import create_app
 from degreedesk.service.db import Base, create_engine
 from degreedesk.service.features import ROUTERS, TASKS, WARM_UPS
 from degreedesk.service.jobs.run import JobEndedError, JobRun
 from degreedesk.service.settings import Settings
+from degreedesk.valuation.calibration.fitting import calibrate
 from tests import toy
 from tests.clock import set_today
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from enum import StrEnum, auto
-from typing import Self
+from enum import auto
+
+from degreedesk.enums import DefinedEnum
 
 _WITHOUT_DEMO = (
     "The examples use the demo's ids, which `degreedesk serve --demo` adds. Otherwise put in your own: create a "
@@ -11,14 +12,9 @@ _WITHOUT_DEMO = (
 )
 
 
-class ErrorCode(StrEnum):
-    status: int
-    meaning: str
-
-    def __new__(cls, code: str, status: int, meaning: str) -> Self:
-        member = str.__new__(cls, code)
-        member._value_, member.status, member.meaning = code, status, meaning
-        return member
+class ErrorCode(DefinedEnum):
+    def __init__(self, code: str, status: int, meaning: str) -> None:
+        self.status, self.meaning = status, meaning
 
     INVALID_HTTP = auto(), 400, "The request is not valid HTTP/1.1"
     INVALID_API_KEY = auto(), 401, "The API key is not known"

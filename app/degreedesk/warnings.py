@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from typing import Any, Self
 
+from degreedesk.enums import DefinedEnum
+
 _MOST_NAMED = 5
 
 
@@ -17,14 +19,9 @@ class Severity(StrEnum):
 _INFO, _CAUTION, _SERIOUS = Severity
 
 
-class WarningCode(StrEnum):
-    severity: Severity
-    meaning: str
-
-    def __new__(cls, code: str, severity: Severity, meaning: str) -> Self:
-        member = str.__new__(cls, code)
-        member._value_, member.severity, member.meaning = code, severity, meaning
-        return member
+class WarningCode(DefinedEnum):
+    def __init__(self, code: str, severity: Severity, meaning: str) -> None:
+        self.severity, self.meaning = severity, meaning
 
     # Uploads of observations and forecasts
     COARSE_STEPS = auto(), _CAUTION, "A forecast's steps of 3 to 6 hours miss the days' extremes"

@@ -86,7 +86,10 @@ def _spelling(parameter):
 
 
 def _content(message):
-    return {"properties": {media: each.get("schema", {}) for media, each in message.get("content", {}).items()}}
+    """CSV beside JSON has no fields to compare, and is tested by asking for it."""
+    content = message.get("content", {})
+    typed = content.keys() - {"text/csv"} or content
+    return {"properties": {media: content[media].get("schema", {}) for media in typed}}
 
 
 def _body(operation):

@@ -39,8 +39,8 @@ class QuoteOut(BaseModel):
 @pytest.fixture(scope="module")
 def old():
     """A small service's document, so that these cases hold whatever a release offers."""
-    app, also_csv = FastAPI(), {200: {"content": {"text/csv": {}}}}
-    app.get("/v1/quotes", operation_id="list_quotes", responses=also_csv)(lambda station_id=None: None)
+    app = FastAPI()
+    app.get("/v1/quotes", operation_id="list_quotes")(lambda station_id=None: None)
     app.post("/v1/quotes/{quote_id}/replay")(lambda quote_id: None)
 
     @app.post("/v1/quotes")
@@ -67,7 +67,7 @@ def edited(document, path, value):
         (("paths", "/v1/quotes/{quote_id}/replay"), GONE, "replay is gone"),
         (("paths", "/v1/quotes", "get"), GONE, "GET /v1/quotes is gone"),
         (("paths", "/v1/quotes", "get", "parameters", 0), GONE, "query:station_id is gone"),
-        (("paths", "/v1/quotes", "get", "responses", "200", "content", "text/csv"), GONE, "text/csv is gone"),
+        (("paths", "/v1/quotes", "get", "responses", "200", "content", "application/json"), GONE, "json is gone"),
         (("paths", "/v1/quotes", "get", "operationId"), "quotes", "no longer called list_quotes"),
         ((*SCHEMAS, "RiskOut", "properties", "cvar"), GONE, "ladder[].risk.cvar is gone"),
         ((*SCHEMAS, "RiskOut", "properties", "cvar", "type"), "string", "cvar is no longer number"),
@@ -128,7 +128,7 @@ def example(index, payoff, seed=0, *, paths=None):
         (f"{__name__}:example", ["index", "payoff?"], ["now requires payoff"]),
         (f"{__name__}:SCHEMAS", ["index"], ["can no longer be called"]),
         (f"{__name__}:absent", [], ["is gone"]),
-        ("app.absent:name", [], ["is gone"]),
+        ("degreedesk.absent:name", [], ["is gone"]),
     ],
 )
 def test_a_loss_from_the_python_names_is_found(name, arguments, losses):

@@ -12,19 +12,12 @@ from degreedesk.service.settings import Settings
 from tests.releases.breaks import api_breaks, name_breaks
 from tests.service.quotes.steps import created, new_station
 
-# Client generators stumble on these, so the document leaves them out. The service does not.
-UNLISTED_CSV = {
-    "POST /v1/stations/{station_id}/observations body.text/csv is gone",
-    "GET /v1/stations/{station_id}/observations answers.200.text/csv is gone",
-    "GET /v1/quotes answers.200.text/csv is gone",
-}
-
 
 def test_no_route_or_field_is_gone(release, client):
-    assert set(api_breaks(release.json("openapi.json.gz"), client.get("/openapi.json").json())) <= UNLISTED_CSV
+    assert list(api_breaks(release.json("openapi.json.gz"), client.get("/openapi.json").json())) == []
 
 
-def test_the_csv_that_is_no_longer_listed_is_still_taken_and_given(client):
+def test_csv_is_taken_and_given_beside_json(client):
     path, text = f"/v1/stations/{new_station(client)}/observations", "date,tmax,tmin,tavg\r\n2020-01-01,,,3.5\r\n"
     created(client.post(f"{path}?unit=C", content=text, headers={"Content-Type": "text/csv"}))
     for asked in ({"params": {"format": "csv"}}, {"headers": {"Accept": "text/csv"}}):
@@ -32,7 +25,7 @@ def test_the_csv_that_is_no_longer_listed_is_still_taken_and_given(client):
         assert client.get("/v1/quotes", **asked).headers["content-type"].startswith("text/csv")
 
 
-def test_every_python_name_imports_from_its_old_place_and_takes_its_old_arguments(release):
+def test_every_python_name_imports_and_takes_its_old_arguments(release):
     assert list(name_breaks(release.json("python-names.json"))) == []
 
 

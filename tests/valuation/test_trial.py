@@ -9,7 +9,7 @@ from degreedesk.errors import Refusal
 from degreedesk.quant.observations.series import DailySeries
 from degreedesk.quant.products.index import IndexType
 from degreedesk.quant.risk.distribution import Distribution
-from degreedesk.quant.risk.scores import crps, summarise
+from degreedesk.quant.risk.scores import crps
 from degreedesk.schemas.contracts.contract import PayoffTerms
 from degreedesk.schemas.pricing.backtests import Forecaster
 from degreedesk.valuation.backtest.trial import Trial, in_year, years_to_test
@@ -60,9 +60,9 @@ def test_on_a_tropical_station_the_default_holds_where_one_factor_does_not():
     stations = [simulated(TROPICAL, 41, seed) for seed in range(6)]
     trials = [Trial(series, in_year(season, year), 30, 25) for series in stations for year in range(2005, 2021, 2)]
     default, gaussian = (
-        summarise([trial.run(forecaster, TAILS) for trial in trials])
+        [trial.run(forecaster, TAILS) for trial in trials]
         for forecaster in (Forecaster.TWO_FACTOR, Forecaster.GAUSSIAN)
     )
-    assert 0.1 < default.outside_band < 0.3
-    assert gaussian.outside_band > 0.45
-    assert default.crps < gaussian.crps
+    assert 0.1 < np.mean([each.outside_band for each in default]) < 0.3
+    assert np.mean([each.outside_band for each in gaussian]) > 0.45
+    assert sum(each.crps for each in default) < sum(each.crps for each in gaussian)

@@ -16,7 +16,9 @@ def back_up(database_url: str, file: Path) -> None:
     """The copy takes the name `file` only when it is whole and on the disk."""
     url = make_url(database_url)
     if url.get_backend_name() != "sqlite":
-        raise StartError("this command copies SQLite only. Back up Postgres with pg_dump: see docs/database.md.")
+        raise StartError(
+            "this command copies SQLite only. Back up Postgres with pg_dump: see docs/operations/database.md."
+        )
     database = database_file(url)
     try:
         if not database.is_file():

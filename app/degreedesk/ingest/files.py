@@ -8,6 +8,7 @@ from functools import partial
 from itertools import islice
 
 from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.ingest import readings
 from degreedesk.ingest.findings import Findings, listed, quoted
 from degreedesk.ingest.formats import workbook
 from degreedesk.ingest.formats.archives import File, unpack
@@ -18,14 +19,6 @@ from degreedesk.ingest.formats.text import Text, View
 from degreedesk.ingest.hours.seams import with_seams
 from degreedesk.ingest.limits import MAX_JSON_BYTES, Budget, too_large
 from degreedesk.ingest.providers import FIXED_FORMATS
-from degreedesk.ingest.readings import (
-    AnotherTableError,
-    NoTableError,
-    OtherStationError,
-    Source,
-    choose_station,
-    same_station,
-)
 from degreedesk.ingest.tables.blocks import has_several, read_blocks
 from degreedesk.ingest.tables.header import SAMPLE_ROWS, Found, find_header, holds_dated_rows
 from degreedesk.ingest.tables.table import Header
@@ -36,7 +29,7 @@ from degreedesk.warnings import WarningCode
 
 _OPENING_CHARACTERS = 1000
 
-_Part = tuple[str | None, bool, Callable[[], list[Source]]]
+_Part = tuple[str | None, bool, Callable[[], list[readings.Source]]]
 
 
 @dataclass
@@ -46,33 +39,35 @@ class FileReading:
     options: UploadOptions
     findings: Findings
 
-    def table(self, found: Found) -> list[Source]:
+    def table(self, found: Found) -> list[readings.Source]:
         return [read_values(found, self.options, self.findings)]
 
-    def json(self, text: str, provider: Provider | None) -> list[Source]:
+    def json(self, text: str, provider: Provider | None) -> list[readings.Source]:
         if provider:
             raise not_observations(provider)
         return [read_json(text, self.options, self.findings)]
 
-    def mosmix(self, data: bytes) -> list[Source]:
+    def mosmix(self, data: bytes) -> list[readings.Source]:
         raise not_observations(Provider.DWD)
 
 
-def read_files(files: list[File], options: UploadOptions, findings: Findings) -> list[Source]:
+def read_files(files: list[File], options: UploadOptions, findings: Findings) -> list[readings.Source]:
     return with_seams(read_each(files, FileReading(options, findings)), findings)
 
 
-def read_each(files: list[File], reading: FileReading) -> list[Source]:
+def read_each(files: list[File], reading: FileReading) -> list[readings.Source]:
     """The tables of one station. What an archive or a workbook holds besides is passed over, with a word."""
     budget, findings = Budget(), reading.findings
-    sources: list[Source] = []
+    sources: list[readings.Source] = []
     passed: list[tuple[str | None, Refusal]] = []
     for name, optional, read in _parts(files, reading, budget):
         budget.files.spend(1)
         try:
             sources += [replace(source, name=name) for source in read()]
         except Refusal as error:
-            if not (isinstance(error, OtherStationError) or (optional and isinstance(error, NoTableError))):
+            if not (
+                isinstance(error, readings.OtherStationError) or (optional and isinstance(error, readings.NoTableError))
+            ):
                 raise _naming(name, error) from None
             passed.append((name, error))
     if not sources:
@@ -80,7 +75,9 @@ def read_each(files: list[File], reading: FileReading) -> list[Source]:
             raise Refusal(ErrorCode.EMPTY_UPLOAD, "The archive holds no file. Send a table of dates and temperatures.")
         # The refusal of what came nearest to being a table says most.
         vague = (ErrorCode.EMPTY_UPLOAD, ErrorCode.UNREADABLE_FILE, ErrorCode.UNRECOGNISED_FILE)
-        raise _naming(*max(passed, key=lambda it: (isinstance(it[1], OtherStationError), it[1].code not in vague)))
+        raise _naming(
+            *max(passed, key=lambda it: (isinstance(it[1], readings.OtherStationError), it[1].code not in vague))
+        )
     if passed:
         reasons = listed([f"{quoted(name or 'file')} ({error.code})" for name, error in passed])
         findings.note(
@@ -102,7 +99,7 @@ def _parts(files: list[File], reading: FileReading, budget: Budget) -> Iterator[
                 yield name, True, partial(_read_table, [view], True, reading)
 
 
-def _read_text(file: File, reading: FileReading, budget: Budget) -> list[Source]:
+def _read_text(file: File, reading: FileReading, budget: Budget) -> list[readings.Source]:
     if is_mosmix(file.data):
         return reading.mosmix(file.data)
     refuse_other_content(file.data)
@@ -124,11 +121,11 @@ def _read_text(file: File, reading: FileReading, budget: Budget) -> list[Source]
     return _read_table(list(text.views()), file.in_archive, reading)
 
 
-def _read_table(views: list[View], may_be_a_note: bool, reading: FileReading) -> list[Source]:
+def _read_table(views: list[View], may_be_a_note: bool, reading: FileReading) -> list[readings.Source]:
     try:
         found = find_header(views, reading.options)
         if not has_several(found.view):
-            with suppress(AnotherTableError):
+            with suppress(readings.AnotherTableError):
                 return reading.table(found)
         return read_blocks(
             found.view, lambda view: reading.table(find_header([view], reading.options)), reading.findings
@@ -137,7 +134,7 @@ def _read_table(views: list[View], may_be_a_note: bool, reading: FileReading) ->
         # A note's words can pass for a header, and then its next line fails as a row.
         is_about_rows = type(error) is Refusal and error.code is not ErrorCode.UPLOAD_TOO_LARGE
         if may_be_a_note and is_about_rows and not any(map(holds_dated_rows, views)):
-            raise NoTableError(ErrorCode.UNRECOGNISED_FILE, error.detail) from None
+            raise readings.NoTableError(ErrorCode.UNRECOGNISED_FILE, error.detail) from None
         raise
 
 
@@ -147,10 +144,10 @@ def _naming(name: str | None, error: Refusal) -> Refusal:
     return Refusal(error.code, f"In {quoted(name)}: {error.detail}", error.field)
 
 
-def _check_one_station(sources: list[Source], options: UploadOptions, findings: Findings) -> None:
+def _check_one_station(sources: list[readings.Source], options: UploadOptions, findings: Findings) -> None:
     stations = [source.station for source in sources if source.station]
-    if any(not same_station(station, stations[0]) for station in stations):
-        choose_station(dict.fromkeys(stations, ""), None)
+    if any(not readings.same_station(station, stations[0]) for station in stations):
+        readings.choose_station(dict.fromkeys(stations, ""), None)
     if options.source_station and not stations:
         message = "`source_station` was not used: no column names a station. If one does, set `station_column`."
         findings.note(WarningCode.OPTION_NOT_USED, message)

@@ -21,7 +21,7 @@ from degreedesk.ingest.units.conversion import Converted, to_celsius
 from degreedesk.schemas.base import NoticeOut
 from degreedesk.schemas.stations.upload_options import TemperatureUnit, UploadOptions
 from degreedesk.schemas.stations.upload_report import UploadReport
-from degreedesk.valuation.warnings.utc_days import UTC_DAYS
+from degreedesk.valuation.warnings.terms import UTC_DAYS
 from degreedesk.warnings import WarningCode
 
 

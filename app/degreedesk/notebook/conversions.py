@@ -26,9 +26,8 @@ def as_choice(choices: type[Choice], value: Any, field: str) -> Choice:
     for choice in choices:
         if choice.casefold() == written:
             return choice
-    raise Refusal(
-        ErrorCode.INVALID_CHOICE, f"`{field}` is {value!r:.60}, and must be one of {', '.join(choices)}.", field
-    )
+    detail = f"`{field}` is {value!r:.60}, and must be one of {', '.join(choices)}."
+    raise Refusal(ErrorCode.INVALID_CHOICE, detail, field)
 
 
 def as_day(value: Any, field: str) -> date:
@@ -46,8 +45,8 @@ def as_day(value: Any, field: str) -> date:
         days = set()
     if len(days) == 1:
         return days.pop()
-    doubt = "could be " + " or ".join(sorted(map(str, days))) if days else "does not name a day"
-    raise Refusal(ErrorCode.INVALID_DATE, f"`{field}` is {value!r:.60}, which {doubt}. Write it as YYYY-MM-DD.", field)
+    fault = "could be " + " or ".join(sorted(map(str, days))) if days else "does not name a day"
+    raise Refusal(ErrorCode.INVALID_DATE, f"`{field}` is {value!r:.60}, which {fault}. Write it as YYYY-MM-DD.", field)
 
 
 def _readings(text: str) -> set[date]:

@@ -16,7 +16,7 @@ from degreedesk.notebook.reporting import refusals, warn_of
 from degreedesk.notebook.sources import Source, as_query, files_of
 from degreedesk.notebook.stations import Station
 from degreedesk.schemas.base import NoticeOut
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
+from degreedesk.schemas.stations.upload_options import ForecastOptions
 from degreedesk.valuation.market import MarketData, StationForecast
 
 

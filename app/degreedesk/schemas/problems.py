@@ -35,10 +35,8 @@ class Problem(Schema):
 
     @classmethod
     def of(cls, refusal: Refusal) -> Self:
-        status, errors = (
-            HTTPStatus(refusal.code.status),
-            [FieldError(field=at, message=why) for at, why in refusal.faults],
-        )
+        status = HTTPStatus(refusal.code.status)
+        errors = [FieldError(field=at, message=why) for at, why in refusal.faults]
         return cls(title=status.phrase, status=status, code=refusal.code, detail=refusal.detail, errors=errors)
 
 

@@ -15,10 +15,9 @@ from degreedesk.service.http.access import caller
 from degreedesk.service.jobs import routes as jobs
 from degreedesk.service.jobs.task import TaskBuilder
 from degreedesk.service.pricing import outlooks
-from degreedesk.service.quotes import price_routes as prices
 from degreedesk.service.quotes import routes as quotes
 from degreedesk.service.quotes import work as quote_work
-from degreedesk.service.stations.routes import breaks, indices, observations, stations
+from degreedesk.service.stations.routes import analyses, observations, stations
 from degreedesk.service.studies import routes as sensitivities
 from degreedesk.service.studies import service as study_service
 from degreedesk.service.web import routes as web
@@ -28,13 +27,12 @@ ROUTERS: list[APIRouter] = [
     stations.router,
     observations.router,
     observations.file_router,
-    indices.router,
-    breaks.router,
+    analyses.router,
     calibrations.router,
     forecasts.router,
     outlooks.router,
     quotes.router,
-    prices.router,
+    quotes.prices_router,
     sensitivities.router,
     books.router,
     backtests.router,

@@ -33,51 +33,51 @@ def provenance(contract: ResolvedContract, id: str, is_basket: bool = False) -> 
     )
 
 
-def describe_price(struck: PayoffTerms, price: Price) -> Priced:
+def price(struck: PayoffTerms, priced: Price) -> Priced:
     return Priced(
-        expected_payoff=price.expected_payoff,
-        standard_error=price.standard_error,
+        expected_payoff=priced.expected_payoff,
+        standard_error=priced.standard_error,
         strike=struck.strike,
         lower_strike=struck.lower_strike,
         upper_strike=struck.upper_strike,
     )
 
 
-def quantiles_by_probability(distribution: Distribution) -> dict[str, float]:
+def quantiles(distribution: Distribution) -> dict[str, float]:
     return dict(zip(map(str, _PROBABILITIES), distribution.quantile(np.array(_PROBABILITIES)).tolist(), strict=True))
 
 
-def histogram_of(distribution: Distribution) -> HistogramOut:
+def histogram(distribution: Distribution) -> HistogramOut:
     edges, chances = distribution.histogram(_HISTOGRAM_BINS)
     return HistogramOut(edges=edges.tolist(), probabilities=chances.tolist())
 
 
-def describe_state(leg: ResolvedLeg) -> StateOut:
-    state = leg.state_on(leg.valuation_date, leg.parameters)
+def state(leg: ResolvedLeg) -> StateOut:
+    known = leg.state_on(leg.valuation_date, leg.parameters)
     return StateOut(
         source="request" if leg.given_state else "seasonal_mean" if leg.series is None else "station",
-        temperature=round(state.temperature(leg.parameters) - leg.offset, 10),
-        variance=state.variance,
-        fast=state.fast,
-        slow=state.slow,
+        temperature=round(known.temperature(leg.parameters) - leg.offset, 10),
+        variance=known.variance,
+        fast=known.fast,
+        slow=known.slow,
     )
 
 
-def describe_forecast(leg: ResolvedLeg) -> ForecastUsedOut | None:
-    if (forecast := leg.forecast) is None:
+def forecast(leg: ResolvedLeg) -> ForecastUsedOut | None:
+    if (used := leg.forecast) is None:
         return None
-    stored, corrected, days = forecast.stored, forecast.corrected, []
+    stored, corrected, days = used.stored, used.corrected, []
     if corrected and (blend := leg.model.blend(leg.index.end)):
         names = "forecast", "bias", "weight", "model", "model_std", "blended", "blended_std"
-        columns = np.add(corrected.celsius, forecast.biases), forecast.biases, blend.weights, *blend.before_and_after()
+        columns = np.add(corrected.celsius, used.biases), used.biases, blend.weights, *blend.before_and_after()
         for day, row in zip(corrected.days, (np.round(columns, _FORECAST_DECIMALS).T + 0.0).tolist(), strict=True):
             days.append(BlendOut(date=day, lead=(day - stored.issued).days + 1, **dict(zip(names, row, strict=True))))
     return ForecastUsedOut(
-        id=stored.id, issued=stored.issued, members=stored.members, bias_source=forecast.bias_source, days=days
+        id=stored.id, issued=stored.issued, members=stored.members, bias_source=used.bias_source, days=days
     )
 
 
-def describe_comparison(run: PricingRun, results: Sequence[PricingResult]) -> WithoutForecastOut | None:
+def comparison(run: PricingRun, results: Sequence[PricingResult]) -> WithoutForecastOut | None:
     if run.cases[-1].role is not Role.COMPARISON:
         return None
     result, (mean, error, _) = results[-1], results[-1].prices[0]

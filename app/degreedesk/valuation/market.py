@@ -12,8 +12,7 @@ from degreedesk.quant.calibration.options import Model
 from degreedesk.quant.models.forecast_skill import LEAD_GROUPS, VERIFIED_DAYS
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.numerics.arrays import Dates
-from degreedesk.quant.observations.adjustments import Adjustment, adjusted
-from degreedesk.quant.observations.series import DailyMean, DailySeries, Element
+from degreedesk.quant.observations.series import Adjustment, DailyMean, DailySeries, Element, adjusted
 from degreedesk.quant.products.resolution import Readings
 from degreedesk.schemas.contracts.index import IndexTerms
 from degreedesk.warnings import ResultWarning

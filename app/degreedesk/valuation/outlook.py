@@ -14,7 +14,7 @@ from degreedesk.schemas.contracts.contract import Contract, PayoffTerms
 from degreedesk.schemas.contracts.index import IndexTerms
 from degreedesk.schemas.pricing.outlooks import ComingDayOut, ObservedDayOut, OutlookIn, OutlookOut
 from degreedesk.schemas.pricing.requests import MarketIn, QuoteIn
-from degreedesk.valuation.describe import describe_forecast
+from degreedesk.valuation import describe
 from degreedesk.valuation.market import MarketData
 from degreedesk.valuation.objection import as_warnings, refuse
 from degreedesk.valuation.resolve.leg import ResolvedLeg
@@ -41,7 +41,7 @@ def outlook_of(swap: QuoteIn, past_days: int, market: MarketData, today: date) -
     contract = resolve(swap, market, today, eve)
     leg, stale = contract.first, list(date_objections(contract, today))
     refuse([*leg_objections(contract, leg), *stale], swap.accept)
-    forecast = describe_forecast(leg)
+    forecast = describe.forecast(leg)
     of_forecast = forecast_warnings(leg, contract.is_date_given, today) if forecast else ()
     return OutlookOut(
         station_id=leg.station_id,

@@ -8,7 +8,7 @@ from degreedesk.valuation.market import StationData
 from degreedesk.valuation.objection import as_warnings, refuse
 from degreedesk.valuation.terms.fill import observed_days
 from degreedesk.valuation.terms.indices import convention_objections, in_full, to_index
-from degreedesk.valuation.warnings.utc_days import utc_day_warnings
+from degreedesk.valuation.warnings.terms import utc_day_warnings
 
 
 def observed_index(query: IndexQuery, station: StationData) -> IndexValueOut:

@@ -10,7 +10,7 @@ from degreedesk.errors import Refusal
 from degreedesk.ingest.forecasts.intake import parse_forecast
 from degreedesk.ingest.formats.archives import File
 from degreedesk.ingest.record import EMPTY
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
+from degreedesk.schemas.stations.upload_options import ForecastOptions
 
 ISSUED = "2026-01-14"
 HOURS = pd.date_range(ISSUED, periods=72, freq="h")

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 from benchmarks.panel import read_series
 from degreedesk.errors import Refusal
-from degreedesk.quant.calibration.calibrate import calibrate
 from degreedesk.quant.calibration.fit import fit_model
 from degreedesk.quant.calibration.options import Estimator, Model, Options, Trend
 from degreedesk.quant.models.climate import covariance_of_sums, factor_variances
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.observations.series import DailySeries
+from degreedesk.valuation.calibration.fitting import calibrate
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, simulated, with_gaps
 
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from degreedesk.errors import Refusal
-from degreedesk.quant.calibration.calibrate import calibrate
 from degreedesk.quant.calibration.fit import fit_model
 from degreedesk.quant.calibration.options import Options
 from degreedesk.quant.models.climate import day_skew
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.models.parameters import SlowFactor
 from degreedesk.quant.observations.calendar import DECADE
+from degreedesk.valuation.calibration.fitting import calibrate
 from tests.quant.calibration.stations import SOUTHERN, options_of, real, simulated
 
 

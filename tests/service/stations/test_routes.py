@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from degreedesk.errors import Refusal
-from degreedesk.service.stations.service import load_series
+from degreedesk.service.stations.service import load_station
 
 FIRST = "date,tmax,tmin\n2020-02-28,8,2\n2020-02-29,9,3\n2020-03-02,7,1\n"
 
@@ -82,13 +82,13 @@ def test_bad_json_names_its_field(station, day):
 
 def test_the_two_daily_means_are_never_mixed(station, session):
     station.upload([{"date": "2020-02-28", "tavg": 4}, {"date": "2020-03-01", "tavg": 1}])
-    assert load_series(session, station.id).daily_mean == "reported"
+    assert load_station(session, station.id).daily_means(None).daily_mean == "reported"
     with pytest.raises(Refusal, match="both tmax and tmin"):
-        load_series(session, station.id, daily_mean="midpoint")
+        load_station(session, station.id).daily_means("midpoint")
     assert "reported_mean_unused" in [warning["code"] for warning in station.upload(FIRST)["warnings"]]
     assert station.get("/series")["values"] == [5, 6, None, 4]
     assert station.get("/series", daily_mean="reported")["values"] == [4, None, 1]
-    assert load_series(session, station.id, revision=1).daily_mean == "reported"
+    assert load_station(session, station.id, revision=1).daily_means(None).daily_mean == "reported"
 
 
 def test_reading_back(client, new_station):

@@ -19,8 +19,7 @@ from degreedesk.schemas.calibrations.sets import CalibrationIn
 from degreedesk.schemas.contracts.contract import Contract, PayoffTerms, Quantile
 from degreedesk.schemas.contracts.index import IndexTerms
 from degreedesk.schemas.pricing.requests import QuoteIn
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
-from degreedesk.schemas.stations.upload_options import UploadOptions
+from degreedesk.schemas.stations.upload_options import ForecastOptions, UploadOptions
 
 _MOST_JSON_BYTES = 2**20
 _QUANTILE = TypeAdapter(Quantile)

@@ -7,17 +7,11 @@ import numpy as np
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.ingest.files import read_each
 from degreedesk.ingest.findings import Findings, listed
+from degreedesk.ingest.forecasts import plausibility
 from degreedesk.ingest.forecasts.ensemble import mean_and_spread, refuse_conflicts
 from degreedesk.ingest.forecasts.forecast import ParsedForecast
 from degreedesk.ingest.forecasts.issue import from_issue, issue_date
 from degreedesk.ingest.forecasts.limits import check_members
-from degreedesk.ingest.forecasts.plausibility import (
-    check_season,
-    check_steps,
-    compare_with_season,
-    implausible,
-    possible_days,
-)
 from degreedesk.ingest.forecasts.readers import ForecastReading
 from degreedesk.ingest.forecasts.zeros import without_false_zeros
 from degreedesk.ingest.formats.archives import File
@@ -25,8 +19,7 @@ from degreedesk.ingest.readings import Source
 from degreedesk.ingest.record import EMPTY, Record
 from degreedesk.ingest.units.conversion import Converted, to_celsius
 from degreedesk.ingest.units.scales import COLDEST, HOTTEST
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
-from degreedesk.schemas.stations.upload_options import TemperatureUnit, UploadOptions
+from degreedesk.schemas.stations.upload_options import ForecastOptions, TemperatureUnit, UploadOptions
 from degreedesk.warnings import WarningCode
 
 
@@ -50,15 +43,17 @@ def parse_forecast(
         records = [without_false_zeros(record, scale, len(members) > 1, findings) for record in records]
         if not (records := [record.trimmed() for record in records if record.present.any()]):
             raise findings.no_values()
-    record, spread = mean_and_spread([possible_days(record, scale, findings) for record in records], findings)
-    comparisons = compare_with_season(record, held)
+    record, spread = mean_and_spread(
+        [plausibility.possible_days(record, scale, findings) for record in records], findings
+    )
+    comparisons = plausibility.compare_with_season(record, held)
     if members[0].unit_source == "inferred" and not comparisons:
         findings.note(
             WarningCode.UNIT_DOUBTFUL, f"The station has no observations to confirm that the values are {scale}."
         )
-    check_steps(record, options.check_values, findings)
+    plausibility.check_steps(record, options.check_values, findings)
     if comparisons:
-        check_season(record, held, comparisons, scale, options.check_values, findings)
+        plausibility.check_season(record, held, comparisons, scale, options.check_values, findings)
     gaps = record.dates[~record.present.any(axis=0)]
     findings.on(gaps, WarningCode.MISSING_DAYS, "Days within the forecast have no value, or too few hours.")
     formats = {source.format for source in sources}
@@ -98,7 +93,9 @@ def _members(
     members = [first, *(to_celsius(member, EMPTY, options, findings) for member in others)]
     # An instrument may slip once, but here it means that the unit or the column is wrong.
     if days := findings.days_of(WarningCode.IMPOSSIBLE_VALUES):
-        raise implausible(f"Read as {first.scale}, values lie outside {COLDEST:g} to {HOTTEST:g} C on {days}")
+        raise plausibility.implausible(
+            f"Read as {first.scale}, values lie outside {COLDEST:g} to {HOTTEST:g} C on {days}"
+        )
     return members
 
 

@@ -9,7 +9,7 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.ingest.findings import Findings, listed
 from degreedesk.ingest.forecasts.limits import MAX_LEAD_DAYS
 from degreedesk.ingest.readings import Source
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
+from degreedesk.schemas.stations.upload_options import ForecastOptions
 from degreedesk.warnings import WarningCode
 
 _ZONE_HOURS = (-12, 14)
@@ -56,9 +56,8 @@ def from_issue(sources: list[Source], issued: date, findings: Findings) -> list[
     first, last = days.min().item(), days.max().item()
     extent = f"The forecast's days run from {first} to {last}"
     if last < issued:
-        raise Refusal(
-            ErrorCode.FORECAST_IN_THE_PAST, f"{extent}, all before its issue on {issued}. Check it.", "issued"
-        )
+        detail = f"{extent}, all before its issue on {issued}. Check it."
+        raise Refusal(ErrorCode.FORECAST_IN_THE_PAST, detail, "issued")
     if (last - issued).days >= MAX_LEAD_DAYS:
         detail = f"{extent}, and the limit is {MAX_LEAD_DAYS} days from its issue on {issued}. Check it, or send fewer."
         raise Refusal(ErrorCode.FORECAST_TOO_LONG, detail, "issued")

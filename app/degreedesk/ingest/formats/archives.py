@@ -41,9 +41,8 @@ def unpack(file: File, budget: Budget, depth: int = 0) -> Iterator[File]:
             yield File(file.name, file.data, file.in_archive, parts)
             return
         if any(name in ("mimetype", "[Content_Types].xml") for name, _ in members):
-            raise Refusal(
-                ErrorCode.UNREADABLE_FILE, "This kind of office document is not read. Save it as xlsx or CSV."
-            )
+            detail = "This kind of office document is not read. Save it as xlsx or CSV."
+            raise Refusal(ErrorCode.UNREADABLE_FILE, detail)
         for name, data in members:
             if not (name.startswith("__MACOSX/") or PurePosixPath(name).name.startswith(".")):
                 yield from unpack(File(name[-100:], data, in_archive=True), budget, depth + 1)

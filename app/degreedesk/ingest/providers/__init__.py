@@ -1,60 +1,39 @@
 """A small reader for each provider whose tables hold something that a header does not say."""
 
-from degreedesk.ingest.providers.aemet import Aemet
-from degreedesk.ingest.providers.bom import Bom
-from degreedesk.ingest.providers.cf6 import CF6
-from degreedesk.ingest.providers.dwd import Dwd
-from degreedesk.ingest.providers.ecad import Ecad
-from degreedesk.ingest.providers.eccc import Eccc
-from degreedesk.ingest.providers.fluxnet import Fluxnet
-from degreedesk.ingest.providers.ghcn import ClimateDataOnline, GhcnAccess, GhcnLong
-from degreedesk.ingest.providers.ghcnh import Ghcnh
-from degreedesk.ingest.providers.gsod import GSOD_OP, Gsod
-from degreedesk.ingest.providers.hadcet import HADCET_MATRIX, HadCet
-from degreedesk.ingest.providers.hong_kong import HongKong
-from degreedesk.ingest.providers.isd import ISD, ISD_LITE, Isd
-from degreedesk.ingest.providers.jma import Jma
-from degreedesk.ingest.providers.knmi import Knmi
-from degreedesk.ingest.providers.lcd import Lcd
-from degreedesk.ingest.providers.meteofrance import MeteoFrance
-from degreedesk.ingest.providers.midas import Midas
-from degreedesk.ingest.providers.nasa_power import NasaPower
-from degreedesk.ingest.providers.open_meteo import OpenMeteo
-from degreedesk.ingest.providers.rclimdex import RClimDex
-from degreedesk.ingest.providers.smhi import Smhi
-from degreedesk.ingest.providers.weewx import WeeWx
+from degreedesk.ingest.providers import europe, hadcet, jma, midas, pacific, worldwide
+from degreedesk.ingest.providers.noaa import cf6, ghcn, gsod, isd, lcd
 from degreedesk.ingest.tables.general import Reader
 from degreedesk.ingest.tables.table import Header
 
 # The first that recognises a header reads it, and the general reader recognises any.
 READERS = (
-    Aemet(),
-    Bom(),
-    Dwd(),
-    Ecad(),
-    Eccc(),
-    Fluxnet(),
-    GhcnAccess(),
-    ClimateDataOnline(),
-    GhcnLong(),
-    Ghcnh(),
-    Gsod(),
-    HadCet(),
-    HongKong(),
-    Isd(),
-    Jma(),
-    Knmi(),
-    Lcd(),
-    MeteoFrance(),
-    Midas(),
-    NasaPower(),
-    OpenMeteo(),
-    RClimDex(),
-    Smhi(),
-    WeeWx(),
+    europe.Aemet(),
+    pacific.Bom(),
+    europe.Dwd(),
+    europe.Ecad(),
+    pacific.Eccc(),
+    worldwide.Fluxnet(),
+    ghcn.GhcnAccess(),
+    ghcn.ClimateDataOnline(),
+    ghcn.GhcnLong(),
+    isd.Ghcnh(),
+    gsod.Gsod(),
+    hadcet.HadCet(),
+    pacific.HongKong(),
+    isd.Isd(),
+    jma.Jma(),
+    europe.Knmi(),
+    lcd.Lcd(),
+    europe.MeteoFrance(),
+    midas.Midas(),
+    worldwide.NasaPower(),
+    worldwide.OpenMeteo(),
+    worldwide.RClimDex(),
+    europe.Smhi(),
+    worldwide.WeeWx(),
     Reader(),
 )
-FIXED_FORMATS = (CF6, GSOD_OP, HADCET_MATRIX, ISD, ISD_LITE)
+FIXED_FORMATS = (cf6.CF6, gsod.GSOD_OP, hadcet.HADCET_MATRIX, isd.ISD, isd.ISD_LITE)
 
 
 def reader_for(header: Header) -> Reader:

@@ -5,13 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from degreedesk.ingest.quality.placeholders import (
-    EQUAL_CAUSE,
-    ZEROS_CAUSE,
-    copied_extremes,
-    equal_extremes,
-    false_zeros,
-)
+from degreedesk.ingest.quality import placeholders
 from degreedesk.ingest.quality.seasons import month_of, usual_steps
 from degreedesk.ingest.quality.spikes import lost_signs, spikes
 from degreedesk.ingest.record import ELEMENTS, SAME, TAVG, TMAX, TMIN, Record
@@ -32,7 +26,7 @@ class Suspicion(NamedTuple):
 
 def suspicions(record: Record) -> Iterator[Suspicion]:
     """Marks are not looked at: a doubted spike still shows that the day after it is a return to the usual."""
-    dates, (equal, on_most_days) = record.dates, equal_extremes(record)
+    dates, (equal, on_most_days) = record.dates, placeholders.equal_extremes(record)
     for element in np.flatnonzero(record.present.any(axis=1)).tolist():
         name, values = ELEMENTS[element], record.values[element]
         usual = usual_steps(dates, values)
@@ -44,11 +38,13 @@ def suspicions(record: Record) -> Iterator[Suspicion]:
         )
         cause = f"One value of {name} repeats for longer than chance explains"
         yield Suspicion(_constant_runs(dates, values), element, WarningCode.CONSTANT_RUNS, cause)
-        zeros = np.logical_or.reduce(false_zeros(dates, values, equal))
-        yield Suspicion(zeros, element, WarningCode.ZEROS_FOR_MISSING, ZEROS_CAUSE.format(name))
+        zeros = np.logical_or.reduce(placeholders.false_zeros(dates, values, equal))
+        yield Suspicion(zeros, element, WarningCode.ZEROS_FOR_MISSING, placeholders.ZEROS_CAUSE.format(name))
     if not on_most_days:
-        copied = np.logical_or.reduce(copied_extremes(record, equal))
-        yield from (Suspicion(copied, element, WarningCode.EQUAL_EXTREMES, EQUAL_CAUSE) for element in (TMAX, TMIN))
+        copied = np.logical_or.reduce(placeholders.copied_extremes(record, equal))
+        yield from (
+            Suspicion(copied, element, WarningCode.EQUAL_EXTREMES, placeholders.EQUAL_CAUSE) for element in (TMAX, TMIN)
+        )
     yield from _means_outside(record)
 
 

@@ -31,9 +31,8 @@ def ended_days(sources: list[Source], utc_offset: float | None, findings: Findin
     cause = f"Days that have not ended {'in UTC' if utc_offset is None else 'at `utc_offset`'} are no observations yet"
     remedy = "Send them again when they have" + ", or set `utc_offset` if they have at the station" * (not utc_offset)
     if len(late) == sum(map(len, dates)):
-        raise Refusal(
-            ErrorCode.FUTURE_DATES, f"{cause}, and the upload has no other ({describe_dates(late)}). {remedy}."
-        )
+        detail = f"{cause}, and the upload has no other ({describe_dates(late)}). {remedy}."
+        raise Refusal(ErrorCode.FUTURE_DATES, detail)
     findings.on(late, WarningCode.UNFINISHED_DAYS, f"{cause}, and were left out. {remedy}.")
     return [
         replace(source, readings=[each.where(each.dates < today) for each in source.readings]) for source in sources

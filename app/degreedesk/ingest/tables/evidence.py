@@ -39,11 +39,8 @@ def vouched_for(daily: list[Readings], findings: Findings) -> list[Readings]:
         return [_remarked(readings, remark) if readings in guesses else readings for readings in daily]
     cause = listed([f"{quoted(guess.column)} may be {ELEMENTS[guess.element]} but {faults[guess]}" for guess in faults])
     if not _give_the_mean(present, {guess.element for guess in faults}):
-        raise Refusal(
-            ErrorCode.AMBIGUOUS_COLUMNS,
-            f"The column {cause}. Set `tmax_column` and `tmin_column`, or `tavg_column`, to the air temperature's.",
-            f"{ELEMENTS[next(iter(faults)).element]}_column",
-        )
+        detail = f"The column {cause}. Set `tmax_column` and `tmin_column`, or `tavg_column`, to the air temperature's."
+        raise Refusal(ErrorCode.AMBIGUOUS_COLUMNS, detail, f"{ELEMENTS[next(iter(faults)).element]}_column")
     options = " and ".join(f"`{ELEMENTS[guess.element]}_column`" for guess in faults)
     findings.note(WarningCode.COLUMNS_NOT_READ, f"The column {cause}, so it was not read. Set {options} to read it.")
     return vouched_for([readings for readings in daily if readings not in faults], findings)

@@ -10,7 +10,8 @@ from degreedesk.errors import ErrorCode
 from degreedesk.ingest.dates.cells import names_a_month, parse_stamp
 from degreedesk.ingest.findings import quoted
 from degreedesk.ingest.formats.text import View
-from degreedesk.ingest.providers import ghcn, reader_for
+from degreedesk.ingest.providers import reader_for
+from degreedesk.ingest.providers.noaa import ghcn
 from degreedesk.ingest.readings import NoTableError
 from degreedesk.ingest.tables.general import Reader
 from degreedesk.ingest.tables.table import Header

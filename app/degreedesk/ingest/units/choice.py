@@ -8,16 +8,7 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.ingest.findings import Findings, describe_dates
 from degreedesk.ingest.readings import Readings
 from degreedesk.ingest.record import EMPTY, Record
-from degreedesk.ingest.units.plausibility import (
-    FEW_DAYS,
-    in_winter,
-    is_absurd,
-    is_continental,
-    is_weather,
-    is_whole,
-    plausible_scales,
-    possible,
-)
+from degreedesk.ingest.units import plausibility
 from degreedesk.ingest.units.scales import CELSIUS, FAHRENHEIT, USUAL_SCALES, Scale
 from degreedesk.ingest.words.unit_clues import TITLE, UnitClue, Weight
 from degreedesk.quant.numerics.arrays import Floats
@@ -51,7 +42,7 @@ def clue_for(readings: Readings, beside: list[Readings], options: UploadOptions,
     others = {other.clue for other in beside if other.clue and other.clue.weight > (clue.weight if clue else 0)}
     if len({other.scale for other in others}) == 1 and (clue is None or clue.origin == TITLE):
         clue = replace(max(others, key=lambda other: other.weight), origin="the column beside it")
-    has_decimals = not (readings.from_hours or is_whole(readings.values))
+    has_decimals = not (readings.from_hours or plausibility.is_whole(readings.values))
     if clue and clue.weight is Weight.STATEMENT:
         _check_statement(clue, has_decimals, options)
         return clue if options.tenths is None else replace(clue, scale=replace(clue.scale, tenths=options.tenths))
@@ -86,7 +77,7 @@ def choose_unit(
 ) -> UnitChoice:
     """`plausible` are the units in which the values are the station's weather, and it was sent in `usual` so far."""
     if clue and clue.weight is Weight.STATEMENT:
-        if plausible and is_absurd(raw, clue.scale):
+        if plausible and plausibility.is_absurd(raw, clue.scale):
             raise contradiction(raw, clue.scale, plausible)
         return UnitChoice(clue.scale, clue)
     if clue and clue.weight is Weight.DEFAULT:
@@ -100,7 +91,7 @@ def _by_default(default: UnitClue, raw: Record, plausible: list[Scale], usual: T
     """Only the station's usual unit takes the default's place."""
     if plausible == [FAHRENHEIT] and usual == FAHRENHEIT.unit:
         return UnitChoice(FAHRENHEIT, None)
-    if plausible and is_absurd(raw, default.scale):
+    if plausible and plausibility.is_absurd(raw, default.scale):
         raise contradiction(raw, default.scale, plausible)
     if FAHRENHEIT in plausible:
         raise unknown_unit(raw, [default.scale, FAHRENHEIT])
@@ -109,8 +100,8 @@ def _by_default(default: UnitClue, raw: Record, plausible: list[Scale], usual: T
 
 def _holds_up(hint: UnitClue, raw: Record, plausible: list[Scale], findings: Findings) -> bool:
     """False where the values are to decide. Where they only favour another unit, two readings remain."""
-    scale, fits = hint.scale, is_weather(raw, hint.scale)
-    if is_absurd(raw, scale) or (not fits and hint.source == "inferred"):
+    scale, fits = hint.scale, plausibility.is_weather(raw, hint.scale)
+    if plausibility.is_absurd(raw, scale) or (not fits and hint.source == "inferred"):
         return False
     if hint.weight is Weight.MENTION:
         # It may confirm the values, and never decide for them.
@@ -119,9 +110,9 @@ def _holds_up(hint: UnitClue, raw: Record, plausible: list[Scale], findings: Fin
     elif scale in plausible or not plausible or (fits and scale not in USUAL_SCALES):
         return True
     elif (scale, plausible) != (FAHRENHEIT, [CELSIUS]):
-        if raw.present.any(axis=0).sum() < FEW_DAYS and not scale.tenths:
+        if raw.present.any(axis=0).sum() < plausibility.FEW_DAYS and not scale.tenths:
             return True
-    elif fits and in_winter(raw).mean() > 0.9 and is_continental(raw, scale):
+    elif fits and plausibility.in_winter(raw).mean() > 0.9 and plausibility.is_continental(raw, scale):
         message = f"The values were read as {scale}, as {hint.origin} suggests. That makes a bitter cold"
         findings.note(WarningCode.UNIT_DOUBTFUL, f"{message}, and they would fit Celsius too: set `unit` to be sure.")
         return True
@@ -142,7 +133,7 @@ def _infer(raw: Record, plausible: list[Scale]) -> Scale:
         for share in (2, 4):
             count = len(days) // share
             for first, last in ((days[0], days[count]), (days[-1 - count], days[-1])):
-                if len(scales := plausible_scales(raw.between(first.item(), last.item()), EMPTY)) == 1:
+                if len(scales := plausibility.plausible_scales(raw.between(first.item(), last.item()), EMPTY)) == 1:
                     return scales[0]
     raise unknown_unit(raw, plausible)
 
@@ -162,7 +153,7 @@ def unknown_unit(raw: Record, plausible: list[Scale]) -> Refusal:
 
 
 def contradiction(raw: Record, stated: Scale, plausible: list[Scale]) -> Refusal:
-    impossible = (raw.present & ~possible(stated.to_celsius(raw.values))).any(axis=0)
+    impossible = (raw.present & ~plausibility.possible(stated.to_celsius(raw.values))).any(axis=0)
     when = f" ({describe_dates(raw.dates[impossible])})" if impossible.any() else ""
     fits = f" They would be as {' or '.join(map(str, plausible))}." if plausible else ""
     return Refusal(

@@ -1,5 +1,4 @@
-"""A forward distribution's second moments. They size grids and aim the simulation, so they need to be close, not
-exact."""
+"""The coming days' second moments. They size grids and aim the simulation, so they need only be close."""
 
 import numpy as np
 

@@ -61,8 +61,7 @@ def unmapped(parameters: Parameters, time: Floats, celsius: Floats) -> Floats:
 
 
 def spread_with_error(parameters: Parameters) -> Floats:
-    """By day of the year, the unit of the map. It takes in the uncertainty, so that mapped days keep their
-    quantiles."""
+    """By day of the year, the map's unit. It takes in the uncertainty, so that mapped days keep their quantiles."""
     return daily_spread(parameters) * np.hypot(1, MAP_ERROR)
 
 

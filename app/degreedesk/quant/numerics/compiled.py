@@ -82,8 +82,7 @@ def _cache_type(locator: type) -> type:
 
 @cache
 def _digest(folder: Path) -> str:
-    """Of all that a kernel in this folder may call: the files in and under it, the normal distribution, and a day's
-    points."""
+    """Of all that a kernel in this folder may call: the files in and under it, `normal.py` and the daily rules."""
     here = Path(__file__)
     sources = [*sorted(folder.rglob("*.py")), here.parents[1] / "products/rules.py", here.with_name("normal.py"), here]
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]

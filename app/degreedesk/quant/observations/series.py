@@ -1,5 +1,6 @@
-"""A station's daily temperatures on consecutive real days."""
+"""A station's daily temperatures on consecutive real days, and their adjustment for its moves."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
@@ -48,3 +49,24 @@ class DailySeries:
         if first < stop:
             values[first - offset : stop - offset] = self.values[first:stop]
         return DailySeries(start, values)
+
+
+@dataclass(frozen=True, order=True)
+class Adjustment:
+    """`size`, in Celsius, is added to every day before `date`."""
+
+    date: date
+    size: float
+
+
+def offset_on(day: date, adjustments: Sequence[Adjustment]) -> float:
+    return sum(each.size for each in adjustments if day < each.date)
+
+
+def adjusted(series: DailySeries, adjustments: Sequence[Adjustment]) -> DailySeries:
+    if not adjustments:
+        return series
+    days = series.dates
+    return DailySeries(
+        series.start, series.values + sum(each.size * (days < np.datetime64(each.date)) for each in adjustments)
+    )

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
+from degreedesk.enums import DefinedEnum
 from degreedesk.quant.numerics.arrays import Floats
 from degreedesk.quant.observations.series import Element
 from degreedesk.quant.products.reducers import INDEX_DECIMALS, Accrual, Extreme, LongestRun, Mean, Reducer, Sum
@@ -31,7 +32,7 @@ class Unit(StrEnum):
         return (temperature - 32.0) / 1.8 if self is Unit.F else temperature
 
 
-class IndexType(StrEnum):
+class IndexType(DefinedEnum):
     HDD = "HDD", partial(Excess, side=COLD), Sum()
     CDD = "CDD", partial(Excess, side=WARM), Sum()
     CAT = "CAT", Level, Sum()
@@ -42,11 +43,6 @@ class IndexType(StrEnum):
     SPELL_BELOW = "SPELL_BELOW", partial(Beyond, side=COLD), LongestRun()
     MAXIMUM = "MAXIMUM", Level, Extreme(WARM)
     MINIMUM = "MINIMUM", Level, Extreme(COLD)
-
-    def __new__(cls, name: str, *definition: object) -> Self:
-        member = str.__new__(cls, name)
-        member._value_ = name
-        return member
 
     def __init__(self, name: str, rule: Callable[..., DailyRule], reducer: Reducer) -> None:
         """The rule's arguments are its `terms`. Those that it cannot do without are its `levels`, or temperatures."""

@@ -3,8 +3,8 @@
 import inspect
 from collections.abc import Callable
 from enum import StrEnum
-from typing import Self
 
+from degreedesk.enums import DefinedEnum
 from degreedesk.quant.products.payoff import Jump, Payoff
 
 
@@ -47,7 +47,7 @@ def binary(strike: float, limit: float, direction: Direction = Direction.ABOVE) 
     return Payoff(jumps=(Jump(strike, limit, direction.side),), limit=limit)
 
 
-class Structure(StrEnum):
+class Structure(DefinedEnum):
     CALL = "call", call
     PUT = "put", put
     SWAP = "swap", swap
@@ -55,11 +55,6 @@ class Structure(StrEnum):
     STRADDLE = "straddle", straddle
     STRANGLE = "strangle", strangle
     BINARY = "binary", binary
-
-    def __new__(cls, name: str, *definition: object) -> Self:
-        member = str.__new__(cls, name)
-        member._value_ = name
-        return member
 
     def __init__(self, name: str, payoff: Callable[..., Payoff]) -> None:
         self.payoff, self.terms = payoff, tuple(inspect.signature(payoff).parameters)

@@ -40,8 +40,7 @@ class ParameterUncertainty:
         self._weights = _band_chances(_EDGES, shift * _SHIFTS, scales)
 
     def price_range(self, distribution: Distribution, payoff: Payoff, price: float) -> tuple[float, float]:
-        """From the 10% to the 90% quantile, widened if need be to hold the price. `distribution` gives the payoff that
-        price."""
+        """From the 10% to the 90% quantile, widened to hold the price, which `distribution` gives the payoff."""
         values, weights, _ = distribution.cells_cut_at(payoff.breaks)
         prices = self._weights @ _band_means(_CHANCES, weights, np.asarray(payoff(values), np.float64))
         low, high = np.interp(_RANGE, _RANKS, np.sort(prices)).tolist()

@@ -1,5 +1,4 @@
-"""Risk figures from a distribution that was sampled, by paths or by past years: held to the price, and with their
-errors."""
+"""Risk figures from sampled paths or past years: held to the price, and with their errors."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -33,8 +32,7 @@ class Sampling(NamedTuple):
 
 
 def held_to_price(distribution: Distribution, payoff: Payoff, price: float) -> Distribution:
-    """The nearest distribution, in relative entropy, on which the payoff has this mean. It lends the histogram the
-    controls."""
+    """The nearest one, in relative entropy, on which the payoff has this mean. So it gains from the controls."""
     cells = distribution.cut_at(payoff.breaks)
     excess, weights = payoff(cells.values) - price, cells.weights
     if not excess.min() < 0 < excess.max():

@@ -9,7 +9,6 @@ from degreedesk.quant.products.payoff import Payoff
 from degreedesk.quant.risk.distribution import Distribution
 
 BAND = (0.1, 0.9)
-_NOTHING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -25,18 +24,6 @@ class Score:
     strikes: list[float]
     priced: float
     paid: float
-
-
-@dataclass(frozen=True)
-class Summary:
-    """Means over forecasts. `paid_over_priced` is None where nothing was priced."""
-
-    forecasts: int
-    outside_band: float
-    crps: float
-    priced: float
-    paid: float
-    paid_over_priced: float | None
 
 
 def score(distribution: Distribution, outcome: float, payoffs: Sequence[Payoff], priced: float) -> Score:
@@ -65,11 +52,3 @@ def crps(distribution: Distribution, outcome: float) -> float:
     distance = np.where(within, miss**2 / np.where(within, widths, 1.0) + widths / 4, np.abs(miss))
     half_spread = weights @ (miss * (2 * np.cumsum(weights) - weights - 1) + weights * widths / 6)
     return float(weights @ distance - half_spread)
-
-
-def summarise(scores: Sequence[Score], units: Sequence[float] | None = None) -> Summary:
-    """`units` divide each forecast's points and money, so that unlike stations and seasons can be pooled."""
-    totals = np.array([(score.crps, score.priced, score.paid) for score in scores])
-    mean_crps, priced, paid = (totals if units is None else totals / np.array(units)[:, None]).mean(axis=0).tolist()
-    outside = sum(score.outside_band for score in scores) / len(scores)
-    return Summary(len(scores), outside, mean_crps, priced, paid, paid / priced if priced > _NOTHING else None)

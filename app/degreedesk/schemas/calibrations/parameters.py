@@ -64,8 +64,7 @@ class SpreadTrendValues(Schema):
 
 
 class WanderValues(Schema):
-    """How far the summers lie above the line of s(t). Away from `day` that fades, and the uncertainty about it
-    grows."""
+    """How far the summers lie above the line of s(t). Away from `day` that fades, and grows less certain."""
 
     day: Day
     """The day on which it is known best: the last that was fitted."""

@@ -52,7 +52,7 @@ class IndexTerms(Schema):
     start: Day = Field(examples=["2019-01-01"])
     """The period's first day."""
     end: Day = Field(examples=["2019-01-31"])
-    """The period's last day, included. 29 February counts."""
+    """The last day, included. A period has at most 732 days, and ends within 3,653 of the valuation date."""
     base: Temperature | None = Field(default=None, examples=[18])
     """The base of `HDD` and `CDD`, in `unit`. A count or spell takes it in place of `threshold`."""
     threshold: Temperature | None = None

@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from degreedesk.quant.breaks.search import MOST_SHIFTS
-from degreedesk.quant.observations.adjustments import Adjustment
+from degreedesk.quant.observations.series import Adjustment
 from degreedesk.schemas.base import Day, Schema
 
 LARGEST_ADJUSTMENT = 5.0

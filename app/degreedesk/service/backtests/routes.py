@@ -1,10 +1,15 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Response
+from sqlalchemy import select
+from sqlalchemy.orm import Session
 
+from degreedesk.errors import ErrorCode
 from degreedesk.schemas.base import Id
 from degreedesk.schemas.pricing.backtests import BacktestIn, BacktestOut, BacktestSummary
-from degreedesk.service.backtests import service, task
+from degreedesk.service.backtests import task
+from degreedesk.service.backtests.tables import BacktestRow
+from degreedesk.service.db import found
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
@@ -33,17 +38,21 @@ def list_backtests(
     station_id: Annotated[Id | None, Query(description="Only the backtests of this station.")] = None,
 ) -> Page[BacktestSummary]:
     """List finished backtests, without their years."""
-    rows, next_cursor = service.list_backtests(session, paging, station_id)
-    return Page(items=[BacktestSummary.model_validate(row) for row in rows], next_cursor=next_cursor)
+    query = select(BacktestRow).filter_by(station_id=station_id) if station_id else select(BacktestRow)
+    return paging.page(session, query, BacktestSummary.model_validate)
 
 
 @router.get("/{backtest_id}", responses=problems(404))
 def read_backtest(backtest_id: BacktestId, session: SessionDep) -> BacktestOut:
     """Read a backtest's scores, and each year behind them."""
-    return BacktestOut.model_validate(service.find_backtest(session, backtest_id))
+    return BacktestOut.model_validate(_find(session, backtest_id))
 
 
 @router.delete("/{backtest_id}", status_code=204, responses=problems(404))
 def delete_backtest(backtest_id: BacktestId, session: SessionDep) -> None:
     """Delete a backtest."""
-    service.delete_backtest(session, backtest_id)
+    session.delete(_find(session, backtest_id))
+
+
+def _find(session: Session, id: str) -> BacktestRow:
+    return found(session.get(BacktestRow, id), ErrorCode.BACKTEST_NOT_FOUND, id)

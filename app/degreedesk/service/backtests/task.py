@@ -12,7 +12,7 @@ from degreedesk.service.db import new_id
 from degreedesk.service.stations.service import get_station, load_station
 from degreedesk.valuation.backtest.report import backtest_warnings, score_forecasters
 from degreedesk.valuation.backtest.run import run_year
-from degreedesk.valuation.warnings.utc_days import utc_day_warnings
+from degreedesk.valuation.warnings.terms import utc_day_warnings
 
 KIND = "backtest"
 _YEARS_A_CHUNK = 5

@@ -136,9 +136,8 @@ def _checked(session: Session, terms: PositionTerms) -> PositionTerms:
     for place, (leg, own) in enumerate(zip(request.legs, market.legs or [market], strict=True)):
         with blaming_leg(request, place):
             if not leg.parameter_set_id:
-                raise Refusal(
-                    ErrorCode.MISSING_FIELD, "A position needs a model; give `parameter_set_id`.", "parameter_set_id"
-                )
+                detail = "A position needs a model; give `parameter_set_id`."
+                raise Refusal(ErrorCode.MISSING_FIELD, detail, "parameter_set_id")
             require_station(own)
     contract = resolve(request, market, eve)
     for place, (resolved, own) in enumerate(zip(contract.legs, market.legs or [market], strict=True)):

@@ -33,8 +33,7 @@ def create_book(request: BookIn, session: SessionDep, response: Response) -> Boo
 @router.get("")
 def list_books(session: SessionDep, paging: PagingDep) -> Page[BookOut]:
     """List the books."""
-    rows, next_cursor = paging.fetch(session, select(BookRow))
-    return Page(items=[BookOut.model_validate(row) for row in rows], next_cursor=next_cursor)
+    return paging.page(session, select(BookRow), BookOut.model_validate)
 
 
 @router.get("/{book_id}")
@@ -66,8 +65,7 @@ def list_positions(
     book = service.get_book(session, book_id)
     if wants_csv(format, request):
         return csv_file(export.positions_csv(session, book), "positions")
-    rows, next_cursor = paging.fetch(session, positions.positions_in(book_id))
-    return Page(items=list(map(positions.shown, rows)), next_cursor=next_cursor)
+    return paging.page(session, positions.positions_in(book_id), positions.shown)
 
 
 @router.get("/{book_id}/positions/{position_id}")

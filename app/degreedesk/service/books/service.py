@@ -1,14 +1,13 @@
 """Making, finding and deleting books."""
 
-from sqlalchemy import delete, select, update
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.errors import ErrorCode
 from degreedesk.schemas.books.books import BookIn
 from degreedesk.service.books.tables import BookRow, PositionRow, ValuationRow
-from degreedesk.service.db import new_id
-from degreedesk.service.db.holders import why_held
+from degreedesk.service.db import found, new_id
+from degreedesk.service.db.holders import delete_unless_held
 from degreedesk.service.db.holds import release
 
 URL = "/v1/books"
@@ -24,11 +23,7 @@ def create_book(session: Session, request: BookIn, id: str | None = None) -> Boo
 
 
 def get_book(session: Session, id: str, field: str | None = None) -> BookRow:
-    """`field` is the request's field that held the id, for the error."""
-    book = session.get(BookRow, id, populate_existing=True)
-    if book is None:
-        raise NotFound(ErrorCode.BOOK_NOT_FOUND, id, field)
-    return book
+    return found(session.get(BookRow, id, populate_existing=True), ErrorCode.BOOK_NOT_FOUND, id, field)
 
 
 def lock_book(session: Session, id: str) -> BookRow:
@@ -42,8 +37,4 @@ def delete_book(session: Session, id: str) -> None:
     name = lock_book(session, id).name
     for table in (PositionRow, ValuationRow):
         release(session, select(table.id).where(table.book_id == id))
-    try:
-        session.execute(delete(BookRow).where(BookRow.id == id))
-    except IntegrityError:
-        detail = why_held(session, f"The book “{name}”", ("book_id", id))
-        raise Refusal(ErrorCode.BOOK_IN_USE, detail) from None
+    delete_unless_held(session, BookRow, ("book_id", id), f"The book “{name}”", ErrorCode.BOOK_IN_USE)

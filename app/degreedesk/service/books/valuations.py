@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Select, delete, select, update
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy import Select, select, update
 from sqlalchemy.orm import Session
 
 from degreedesk.errors import ErrorCode, NotFound, Refusal
@@ -15,8 +14,8 @@ from degreedesk.schemas.pricing.forecasts import ForecastIn
 from degreedesk.service.books.positions import all_positions, quote_request, stations_in
 from degreedesk.service.books.service import URL, get_book, lock_book
 from degreedesk.service.books.tables import ValuationRow
-from degreedesk.service.db import creator_of, new_id
-from degreedesk.service.db.holders import why_held
+from degreedesk.service.db import creator_of, found, new_id
+from degreedesk.service.db.holders import delete_unless_held
 from degreedesk.service.db.holds import Hold, Reference, hold, release
 from degreedesk.service.forecasts.service import load_forecast
 from degreedesk.service.jobs.task import Task
@@ -92,20 +91,17 @@ def valuations_of(book_id: str) -> Select[Any]:
 
 def find_valuation(session: Session, book_id: str, id: str, field: str | None = None) -> ValuationRow:
     get_book(session, book_id, field and "book_id")
-    row = session.scalar(valuations_of(book_id).where(ValuationRow.id == id))
-    if row is None:
-        raise NotFound(ErrorCode.VALUATION_NOT_FOUND, id, field)
-    return row
+    return found(
+        session.scalar(valuations_of(book_id).where(ValuationRow.id == id)), ErrorCode.VALUATION_NOT_FOUND, id, field
+    )
 
 
 def delete_valuation(session: Session, book_id: str, id: str) -> None:
     day = find_valuation(session, book_id, id).valuation_date
     release(session, [id])
-    try:
-        session.execute(delete(ValuationRow).where(ValuationRow.id == id))
-    except IntegrityError:
-        detail = why_held(session, f"The valuation of {day}", ("valuation_id", id))
-        raise Refusal(ErrorCode.VALUATION_IN_USE, detail) from None
+    delete_unless_held(
+        session, ValuationRow, ("valuation_id", id), f"The valuation of {day}", ErrorCode.VALUATION_IN_USE
+    )
 
 
 class ValuationTask(BookRun):
@@ -119,7 +115,7 @@ def valuation_task(session: Session, payload: Json) -> Task:
 
 
 def _by_station(session: Session, forecasts: list[ForecastIn], stations: set[str]) -> dict[str | None, ForecastIn]:
-    found: dict[str | None, ForecastIn] = {}
+    named: dict[str | None, ForecastIn] = {}
     for place, terms in enumerate(forecasts):
         field = f"forecasts.{place}.id"
         try:
@@ -129,11 +125,11 @@ def _by_station(session: Session, forecasts: list[ForecastIn], stations: set[str
         if station not in stations:
             detail = f"The forecast {terms.id} is for the station {station}, on which the book has no position."
             raise Refusal(ErrorCode.FORECAST_STATION_MISMATCH, detail, field)
-        if station in found:
-            detail = f"{found[station].id} and {terms.id} are both for the station {station}; give one."
+        if station in named:
+            detail = f"{named[station].id} and {terms.id} are both for the station {station}; give one."
             raise Refusal(ErrorCode.CONFLICTING_FIELDS, detail, field)
-        found[station] = terms
-    return found
+        named[station] = terms
+    return named
 
 
 def _drop_old_scenarios(session: Session, book_id: str) -> None:

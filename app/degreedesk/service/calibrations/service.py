@@ -13,8 +13,8 @@ from degreedesk.quant.numerics.caching import RecentValues
 from degreedesk.quant.observations.series import Element
 from degreedesk.schemas.calibrations.sets import CalibrationIn, ParameterSetIn, ParameterSetSummary
 from degreedesk.service.calibrations.tables import ParameterSetRow
-from degreedesk.service.db import new_id
-from degreedesk.service.db.holders import why_held
+from degreedesk.service.db import found, new_id
+from degreedesk.service.db.holders import delete_unless_held
 from degreedesk.service.http.paging import Page, Paging
 from degreedesk.service.stations.lineage import Lineage
 from degreedesk.service.stations.service import load_station
@@ -32,13 +32,10 @@ _parsed: RecentValues[tuple[str, datetime], ParameterSet] = RecentValues(256)
 
 
 def get_parameter_set(session: Session, id: str, field: str | None = "parameter_set_id") -> ParameterSet:
-    """`field` is the request's field that held the id, for the error."""
-
     def read(query: Select[Any]) -> Row[Any]:
-        row = session.connection().execute(query, {"id": id}).first()
-        if row is None:
-            raise NotFound(ErrorCode.PARAMETER_SET_NOT_FOUND, id, field)
-        return row
+        return found(
+            session.connection().execute(query, {"id": id}).first(), ErrorCode.PARAMETER_SET_NOT_FOUND, id, field
+        )
 
     return _parsed.get((id, read(_CREATED_AT).created_at), lambda: to_parameter_set(id, read(_FOR_PRICING)))
 
@@ -73,10 +70,7 @@ def store_parameter_set(session: Session, request: ParameterSetIn) -> ParameterS
 
 
 def find_parameter_set(session: Session, id: str) -> ParameterSetRow:
-    row = session.get(ParameterSetRow, id)
-    if row is None:
-        raise NotFound(ErrorCode.PARAMETER_SET_NOT_FOUND, id)
-    return row
+    return found(session.get(ParameterSetRow, id), ErrorCode.PARAMETER_SET_NOT_FOUND, id)
 
 
 def list_parameter_sets(
@@ -97,9 +91,5 @@ def _with_statuses(session: Session, rows: list[ParameterSetRow]) -> list[Parame
 
 
 def delete_parameter_set(session: Session, id: str) -> None:
-    session.delete(find_parameter_set(session, id))
-    try:
-        session.flush()
-    except IntegrityError:
-        detail = why_held(session, "The parameter set", ("parameter_set_id", id))
-        raise Refusal(ErrorCode.PARAMETER_SET_IN_USE, detail) from None
+    held = "parameter_set_id", find_parameter_set(session, id).id
+    delete_unless_held(session, ParameterSetRow, held, "The parameter set", ErrorCode.PARAMETER_SET_IN_USE)

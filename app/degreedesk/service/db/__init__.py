@@ -4,14 +4,16 @@ import json
 import secrets
 import time
 from datetime import UTC, datetime
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from sqlalchemy import JSON, DateTime, Dialect, Double, Engine, MetaData, String, TypeDecorator, event, exc, make_url
 from sqlalchemy.orm import DeclarativeBase, Mapped, Session, mapped_column, sessionmaker
 
+from degreedesk.errors import ErrorCode, NotFound
 from degreedesk.service.db import postgres, sqlite
 
 Sessions = sessionmaker[Session]
+Found = TypeVar("Found")
 ID = String(40)
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 """What is raised when the database is down, read-only, full or overloaded, so that the same work may succeed later."""
@@ -59,6 +61,13 @@ def creator_of(session: Session) -> str | None:
 def _attribute(session: Session, row: object) -> None:
     if isinstance(row, Attributed):
         row.created_by = creator_of(session)
+
+
+def found(row: Found | None, code: ErrorCode, id: str, field: str | None = None) -> Found:
+    """`field` is the request's field that held the id."""
+    if row is None:
+        raise NotFound(code, id, field)
+    return row
 
 
 def new_id(prefix: str) -> str:

@@ -1,10 +1,13 @@
-"""Says what needs a row, when the database refuses to delete it."""
+"""Deletes a row, or says what still needs it."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from sqlalchemy import Select, func, select, union
+from sqlalchemy import Select, delete, func, select, union
+from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.service.db import Base
 from degreedesk.service.db.holds import Hold, Reference
 
@@ -20,9 +23,16 @@ _IN_BOOKS = {"positions": ("position", "positions"), "valuations": ("valuation",
 _MOST_BOOKS = 5
 
 
-def why_held(session: Session, subject: str, held: Reference) -> str:
-    """After a foreign key has refused a deletion. They decide, so what is stored at the same moment is as safe."""
-    session.rollback()
+def delete_unless_held(session: Session, table: Any, held: Reference, subject: str, code: ErrorCode) -> None:
+    """The foreign keys decide, so what is stored at the same moment is as safe."""
+    try:
+        session.execute(delete(table).where(table.id == held[1]))
+    except IntegrityError:
+        session.rollback()
+        raise Refusal(code, _why_held(session, subject, held)) from None
+
+
+def _why_held(session: Session, subject: str, held: Reference) -> str:
     alone = dict(_alone(session, held))
     holders = "; ".join([*alone.values(), *_in_books(session, held)]) or "something that has just ended"
     if alone.keys() & _KEPT_FOR_GOOD:

@@ -3,20 +3,23 @@ from typing import Annotated, Any
 
 import numpy as np
 from fastapi import APIRouter, Path, Query, Request, Response
+from sqlalchemy import select
 
 from degreedesk.ingest.forecasts.forecast import ParsedForecast, daily_means
 from degreedesk.ingest.forecasts.readers.json_body import ForecastDaysIn
 from degreedesk.ingest.record import TMAX, TMIN
 from degreedesk.quant.numerics.arrays import with_nulls
 from degreedesk.schemas.base import Day, Id
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
 from degreedesk.schemas.stations.forecasts import StationForecastDay, StationForecastOut, StationForecastSummary
+from degreedesk.schemas.stations.upload_options import ForecastOptions
 from degreedesk.service.forecasts import service
+from degreedesk.service.forecasts.tables import ForecastRow
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
 from degreedesk.service.stations.routes.stations import StationId
 from degreedesk.service.stations.routes.upload_body import described_body, files_of
+from degreedesk.service.stations.service import get_station
 
 router = APIRouter(prefix="/v1/stations/{station_id}/forecasts", tags=["Forecasts"], responses=problems(404))
 
@@ -59,8 +62,10 @@ def list_forecasts(
 ) -> Page[StationForecastSummary]:
     """List a station's forecasts without their days, the latest upload first."""
     first, last = max(issued or date.min, issued_from or date.min), min(issued or date.max, issued_to or date.max)
-    rows, cursor = service.list_forecasts(session, paging, station_id, first, last)
-    return Page(items=[StationForecastSummary.model_validate(row) for row in rows], next_cursor=cursor)
+    query = select(ForecastRow).where(ForecastRow.station_id == get_station(session, station_id).id)
+    if (first, last) != (date.min, date.max):
+        query = query.where(ForecastRow.issued.between(first, last))
+    return paging.page(session, query, StationForecastSummary.model_validate)
 
 
 @router.get("/{forecast_id}")

@@ -5,13 +5,14 @@ from contextlib import suppress
 from dataclasses import asdict
 from datetime import date, timedelta
 from functools import partial
+from typing import Any
 
 import numpy as np
-from sqlalchemy import Row, bindparam, delete, select
+from sqlalchemy import Row, Select, bindparam, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.errors import ErrorCode, NotFound
 from degreedesk.ingest.forecasts.forecast import ParsedForecast, station_forecast
 from degreedesk.ingest.forecasts.intake import parse_forecast
 from degreedesk.ingest.forecasts.limits import MAX_LEAD_DAYS
@@ -19,12 +20,10 @@ from degreedesk.ingest.formats.archives import File
 from degreedesk.ingest.record import Record
 from degreedesk.ingest.units.scales import LATEST_UPLOADS, common_unit
 from degreedesk.quant.numerics.caching import RecentValues
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
-from degreedesk.schemas.stations.upload_options import TemperatureUnit
-from degreedesk.service.db import new_id
-from degreedesk.service.db.holders import why_held
+from degreedesk.schemas.stations.upload_options import ForecastOptions, TemperatureUnit
+from degreedesk.service.db import found, new_id
+from degreedesk.service.db.holders import delete_unless_held
 from degreedesk.service.forecasts.tables import ForecastRow
-from degreedesk.service.http.paging import Paging
 from degreedesk.service.stations.service import get_station, load_snapshot
 from degreedesk.service.stations.uploads import usual_unit
 from degreedesk.valuation.market import StationForecast
@@ -33,6 +32,7 @@ from degreedesk.warnings import ResultWarning
 # A month of forecasts for each of a hundred stations.
 CACHED_FORECASTS = 4096
 
+_AS_PARSED = ("issued", "members", "format", "source")
 _COLUMNS = ForecastRow.__table__.c
 # Every quote with a forecast runs these, so they are built once. They are asked each time, since another process may
 # have uploaded or deleted one.
@@ -66,13 +66,10 @@ def upload_forecast(session: Session, station_id: str, files: list[File], option
     units = session.scalars(latest.limit(LATEST_UPLOADS)).all()
     forecast = parse_forecast(files, options, held, common_unit(units) if units else usual_unit(session, station_id))
     row = ForecastRow(
+        **{name: getattr(forecast, name) for name in _AS_PARSED},
         station_id=station_id,
-        issued=forecast.issued,
         first_date=forecast.record.start,
         last_date=forecast.record.end,
-        members=forecast.members,
-        format=forecast.format,
-        source=forecast.source,
         unit=forecast.unit,
         warnings=[asdict(warning) for warning in forecast.warnings],
         celsius=np.vstack([forecast.record.values, forecast.spread]).astype("<f8").tobytes(),
@@ -91,12 +88,9 @@ def upload_forecast(session: Session, station_id: str, files: list[File], option
 def unpacked(row: ForecastRow | Row) -> ParsedForecast:
     values = np.frombuffer(row.celsius, "<f8").reshape(-1, (row.last_date - row.first_date).days + 1)
     return ParsedForecast(
-        issued=row.issued,
+        **{name: getattr(row, name) for name in _AS_PARSED},
         record=Record(row.first_date, values[:-1]),
         spread=values[-1],
-        members=row.members,
-        format=row.format,
-        source=row.source,
         unit=TemperatureUnit(row.unit),
         warnings=tuple(map(ResultWarning.of_stored, row.warnings)),
     )
@@ -110,29 +104,15 @@ def find_forecast(session: Session, station_id: str, id: str) -> ForecastRow:
     return row
 
 
-def list_forecasts(
-    session: Session, paging: Paging, station_id: str, first: date, last: date
-) -> tuple[list[ForecastRow], str | None]:
-    """Those issued from `first` to `last`."""
-    get_station(session, station_id)
-    query = select(ForecastRow).where(ForecastRow.station_id == station_id)
-    if (first, last) != (date.min, date.max):
-        query = query.where(ForecastRow.issued.between(first, last))
-    return paging.fetch(session, query)
-
-
 def delete_forecast(session: Session, station_id: str, id: str) -> None:
     issued = find_forecast(session, station_id, id).issued
-    try:
-        session.execute(delete(ForecastRow).where(ForecastRow.id == id))
-    except IntegrityError:
-        detail = why_held(session, f"The forecast of {issued}", ("forecast_id", id))
-        raise Refusal(ErrorCode.FORECAST_IN_USE, detail) from None
+    delete_unless_held(
+        session, ForecastRow, ("forecast_id", id), f"The forecast of {issued}", ErrorCode.FORECAST_IN_USE
+    )
 
 
 def load_forecast(session: Session, forecast_id: str) -> StationForecast:
-    if session.connection().execute(_EXISTS, {"id": forecast_id}).first() is None:
-        raise _not_found(forecast_id)
+    _row(session, _EXISTS, forecast_id)
     return _loaded.get(forecast_id, partial(_read, session, forecast_id))
 
 
@@ -155,11 +135,10 @@ def _each(session: Session, ids: Iterable[str]) -> Iterator[StationForecast]:
 
 
 def _read(session: Session, id: str) -> StationForecast:
-    row = session.connection().execute(_WHOLE, {"id": id}).first()
-    if row is None:
-        raise _not_found(id)
+    row = _row(session, _WHOLE, id)
     return station_forecast(unpacked(row), id, row.station_id)
 
 
-def _not_found(id: str) -> NotFound:
-    return NotFound(ErrorCode.FORECAST_NOT_FOUND, id, "forecast.id")
+def _row(session: Session, query: Select[Any], id: str) -> Row[Any]:
+    row = session.connection().execute(query, {"id": id}).first()
+    return found(row, ErrorCode.FORECAST_NOT_FOUND, id, "forecast.id")

@@ -1,6 +1,7 @@
 """Lists, newest first, a page at a time."""
 
 import base64
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Annotated, Any, Generic, TypeVar
@@ -31,6 +32,10 @@ class Paging:
     def latest(self) -> datetime | None:
         """No row of this page was created later."""
         return _decode(self.cursor)[0].astimezone(UTC) if self.cursor else None
+
+    def page(self, session: Session, query: Select[Any], shown: Callable[[Any], Item]) -> Page[Item]:
+        rows, next_cursor = self.fetch(session, query)
+        return Page(items=list(map(shown, rows)), next_cursor=next_cursor)
 
     def fetch(self, session: Session, query: Select[Any]) -> tuple[list[Any], str | None]:
         """A page of `select(Table).where(...)` and the next cursor. The table needs `created_at` and `id`."""

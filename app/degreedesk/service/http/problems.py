@@ -116,9 +116,8 @@ def _refusal(error: Exception) -> Refusal:
         return Refusal(ErrorCode.DATABASE_UNAVAILABLE, detail)
     if isinstance(error, IntegrityError):
         log.warning("a constraint refused a change", extra={"cause": str(error)})
-        return Refusal(
-            ErrorCode.CONFLICT, "Another request changed what this one relies on. Read it again, then retry."
-        )
+        detail = "Another request changed what this one relies on. Read it again, then retry."
+        return Refusal(ErrorCode.CONFLICT, detail)
     log.error("unexpected error", exc_info=error)
     return Refusal(ErrorCode.INTERNAL_ERROR, "The service met a fault. Its log has it, by this answer's X-Request-ID.")
 

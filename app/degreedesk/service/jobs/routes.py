@@ -22,8 +22,7 @@ def list_jobs(
     paging: PagingDep,
     status: Annotated[Status | None, Query(description="Only the jobs with this status.")] = None,
 ) -> Page[JobOut]:
-    jobs, next_cursor = paging.fetch(session, select(Job).where(Job.status == status) if status else select(Job))
-    return Page[JobOut](items=jobs, next_cursor=next_cursor)
+    return paging.page(session, select(Job).filter_by(status=status) if status else select(Job), JobOut.model_validate)
 
 
 @router.get("/{job_id}", responses=problems(404))

@@ -50,11 +50,7 @@ class JobRun:
         return self._attempt(lambda: self._task.merge(total, result))
 
     def advance(self, progress: float) -> None:
-        def store() -> None:
-            with self._sessions.begin() as session:
-                service.advance_job(session, self._job_id, progress)
-
-        self._attempt(store)
+        self._attempt(lambda: self._commit(service.advance_job, progress))
 
     def finish(self, total: Json | None) -> None:
         def store() -> None:
@@ -69,11 +65,7 @@ class JobRun:
         log.info("job succeeded", extra={"job_id": self._job_id})
 
     def fail(self, error: Refusal) -> None:
-        def store() -> None:
-            with self._sessions.begin() as session:
-                service.fail_job(session, self._job_id, error)
-
-        self._outlast_outages(store)
+        self._outlast_outages(lambda: self._commit(service.fail_job, error))
         log.warning("job failed", extra={"job_id": self._job_id, "code": error.code})
 
     def checkpoint(self) -> None:
@@ -98,9 +90,12 @@ class JobRun:
             return self._builders[job.kind](session, job.payload)
 
     def _start(self) -> None:
+        if not self._commit(service.start_job):
+            raise JobEndedError
+
+    def _commit(self, change: Callable[..., T], *arguments: object) -> T:
         with self._sessions.begin() as session:
-            if not service.start_job(session, self._job_id):
-                raise JobEndedError
+            return change(session, self._job_id, *arguments)
 
     def _attempt(self, step: Callable[[], T]) -> T:
         try:

@@ -6,9 +6,9 @@ from sqlalchemy import func, literal, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.schemas.problems import Problem
-from degreedesk.service.db import Timestamp, utc_now
+from degreedesk.service.db import Timestamp, found, utc_now
 from degreedesk.service.db.holds import release
 from degreedesk.service.jobs.tables import UNFINISHED, Job, Status
 
@@ -31,10 +31,7 @@ def create_job(session: Session, job: Job, limit: int) -> None:
 
 
 def get_job(session: Session, job_id: str) -> Job:
-    job = session.get(Job, job_id)
-    if job is None:
-        raise NotFound(ErrorCode.JOB_NOT_FOUND, job_id)
-    return job
+    return found(session.get(Job, job_id), ErrorCode.JOB_NOT_FOUND, job_id)
 
 
 def cancel_job(session: Session, job_id: str) -> Job:

@@ -19,8 +19,7 @@ class Task(Protocol):
         """The next round, a few seconds' work a chunk; `total` is None at first."""
 
     def run_chunk(self, chunk: Json) -> Json:
-        """One chunk's result. Its work calls `allowance.checkpoint` often, which raises once the job is cancelled or
-        has failed."""
+        """Its work calls `allowance.checkpoint` often, which raises once the job is cancelled or has failed."""
 
     def merge(self, total: Json | None, result: Json) -> Json: ...
 

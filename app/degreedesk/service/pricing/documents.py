@@ -8,10 +8,10 @@ from sqlalchemy import Insert, insert, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.schemas.pricing.quotes import Provenance
 from degreedesk.schemas.pricing.requests import QuoteIn
-from degreedesk.service.db import Base
+from degreedesk.service.db import Base, found
 from degreedesk.service.db.holds import Reference
 from degreedesk.service.pricing.tables import StoredResult
 
@@ -43,10 +43,7 @@ def _insert(name: str) -> Insert:
 def read_document(session: Session, table: str, code: ErrorCode, id: str, field: str | None = None) -> str:
     """By the table's name, so that one feature can read another's. `field` is the request's that held the id."""
     columns = Base.metadata.tables[table].c
-    json = session.scalar(select(columns.document).where(columns.id == id))
-    if json is None:
-        raise NotFound(code, id, field)
-    return json
+    return found(session.scalar(select(columns.document).where(columns.id == id)), code, id, field)
 
 
 def references(request: QuoteIn) -> Iterator[Reference]:

@@ -84,18 +84,12 @@ class QuoteFilter(Schema):
 
 def summarise(quote: QuoteOut) -> str:
     index, payoff = quote.contract.index, quote.contract.payoff
-    assert index.unit is not None
     return QuoteSummary(
         **{name: getattr(quote, name) for name in QuoteHead.model_fields},
         station_name=None,  # looked up when the list is read, to spare every quote a query
         index_type=index.type,
         base=next((getattr(index, name) for name in index.type.levels), None),
-        unit=index.unit,
-        start=index.start,
-        end=index.end,
         payoff_type=payoff.type,
-        tick=payoff.tick,
-        limit=payoff.limit,
         index_mean=quote.index.mean,
         probability_of_payout=quote.risk.probability_of_payout,
         risk_level=quote.risk.level,
@@ -104,13 +98,11 @@ def summarise(quote: QuoteOut) -> str:
         forecast_id=quote.forecast.id if quote.forecast else None,
         premium_total=quote.premium.total,
         warning_codes=[warning.code for warning in quote.warnings],
-        element=index.element,
-        inclusive=index.inclusive,
         basket=quote.basket and ", ".join(f"{leg.weight:.12g} {leg.station_id}" for leg in quote.basket),
         book_id=quote.request.book_id,
         marginal_cvar=quote.marginal and quote.marginal.cvar,
-        direction=payoff.direction,
-        **{name: getattr(index, name) for name in ("daily_mean", "resolution", "rounding", "fill")},
+        **payoff.model_dump(include={"tick", "limit", "direction"}),
+        **index.model_dump(include=QuoteSummary.model_fields.keys() - {"base"}),
         basket_parameter_set_ids=[leg.parameter_set_id for leg in quote.basket or () if leg.parameter_set_id],
     ).model_dump_json()
 

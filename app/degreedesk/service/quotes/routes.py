@@ -3,9 +3,12 @@ from typing import Annotated
 from fastapi import APIRouter, Path, Query, Request, Response
 from sqlalchemy.orm import Session
 
+from degreedesk.errors import Refusal
 from degreedesk.schemas.base import Id
+from degreedesk.schemas.pricing.prices import PricesIn, PricesOut, RefusedOut
 from degreedesk.schemas.pricing.quotes import QuoteOut, QuoteSummary
 from degreedesk.schemas.pricing.requests import QuoteIn
+from degreedesk.schemas.problems import Problem
 from degreedesk.service.db import utc_now
 from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
 from degreedesk.service.http.middleware.transaction import SessionDep
@@ -13,7 +16,9 @@ from degreedesk.service.http.paging import Page
 from degreedesk.service.http.problems import problems
 from degreedesk.service.pricing.dispatch import JSON, PRICING_RESPONSES, Dispatcher, DispatcherDep, created
 from degreedesk.service.quotes import listing, service
+from degreedesk.service.quotes.grid import price_requests
 from degreedesk.service.quotes.work import JOB_KIND, load_quote
+from degreedesk.service.settings import SettingsDep
 from degreedesk.valuation.quote.prepare import QuoteRequest
 
 router = APIRouter(prefix=service.URL, tags=["Quotes"])
@@ -54,3 +59,16 @@ def _quote(session: Session, dated: QuoteRequest, dispatcher: Dispatcher) -> Res
     if done := dispatcher.at_once(work.run_briefly):
         return created(work.store(session, done))
     return dispatcher.queue(work.prepared.run, JOB_KIND, work.payload, work.prepared.contract, work.held())
+
+
+prices_router = APIRouter(prefix="/v1/prices", tags=["Quotes"])
+
+
+@prices_router.post("", response_model=PricesOut)
+def price_contracts(request: PricesIn, session: SessionDep, settings: SettingsDep) -> Response:
+    """Price up to 500 contracts and store nothing. Each item has its own quote's figures, or its own `error`."""
+    given = dict(enumerate(request.quotes))
+    valid = {place: item for place, item in given.items() if isinstance(item, QuoteIn)}
+    answers = given | price_requests(session, valid, utc_now().date(), settings.max_prices_seconds)
+    items = [RefusedOut(error=Problem.of(each)) if isinstance(each, Refusal) else each for each in answers.values()]
+    return Response(PricesOut(items=items).model_dump_json(), media_type=JSON)

@@ -10,16 +10,7 @@ from degreedesk.ingest.snapshot import Snapshot
 from degreedesk.ingest.units.scales import Scale
 from degreedesk.quant.numerics.arrays import Floats, Mask, with_nulls
 from degreedesk.quant.observations.series import DailyMean, DailySeries, Element
-from degreedesk.schemas.stations.stations import (
-    CoverageOut,
-    EraOut,
-    ObservationsOut,
-    ObservationsQuery,
-    RecordQuery,
-    SeriesOut,
-    SeriesQuery,
-    YearCoverage,
-)
+from degreedesk.schemas.stations import stations as schemas
 from degreedesk.schemas.stations.upload_options import TemperatureUnit
 from degreedesk.valuation.market import rule_for
 
@@ -27,27 +18,21 @@ from degreedesk.valuation.market import rule_for
 _DECIMALS = 10
 
 
-def observations(snapshot: Snapshot, query: ObservationsQuery) -> ObservationsOut:
-    record, rule = (
-        _period(snapshot.record, query.cursor or query.start, query.end),
-        query.daily_mean or snapshot.default_rule,
-    )
+def observations(snapshot: Snapshot, query: schemas.ObservationsQuery) -> schemas.ObservationsOut:
+    record = _period(snapshot.record, query.cursor or query.start, query.end)
+    rule = query.daily_mean or snapshot.default_rule
     days = np.flatnonzero(_wanted(record, query))
     page, rest = days[: query.limit], days[query.limit :]
     columns = [_numbers(row[page], query.unit) for row in (*record.values, record.means(rule))]
     rows = zip(record.dates[page].tolist(), *columns, named(record.doubted[:, page]), strict=True)
-    return ObservationsOut.model_validate(
-        {
-            "revision": snapshot.revision,
-            "daily_mean": rule,
-            "unit": query.unit,
-            "items": [dict(zip(("date", *ELEMENTS, "mean", "doubted"), row, strict=True)) for row in rows],
-            "next_cursor": str(record.dates[rest[0]]) if len(rest) else None,
-        }
+    items = [dict(zip(("date", *ELEMENTS, "mean", "doubted"), row, strict=True)) for row in rows]
+    later = str(record.dates[rest[0]]) if len(rest) else None
+    return schemas.ObservationsOut(
+        revision=snapshot.revision, daily_mean=rule, unit=query.unit, items=items, next_cursor=later
     )
 
 
-def observations_csv(snapshot: Snapshot, query: ObservationsQuery) -> str:
+def observations_csv(snapshot: Snapshot, query: schemas.ObservationsQuery) -> str:
     """It holds no user's text that a spreadsheet could take for a formula."""
     record = _period(snapshot.record, query.start, query.end)
     days = np.flatnonzero(_wanted(record, query))
@@ -60,16 +45,16 @@ def observations_csv(snapshot: Snapshot, query: ObservationsQuery) -> str:
     return "\r\n".join([",".join(columns), *lines, ""])
 
 
-def series(snapshot: Snapshot, query: SeriesQuery) -> SeriesOut:
+def series(snapshot: Snapshot, query: schemas.SeriesQuery) -> schemas.SeriesOut:
     rule = rule_for(query.element, query.daily_mean, snapshot.default_rule)
     days = _usable(_period(snapshot.record, query.start, query.end), query.element, rule)
     start, values = (days.start, _numbers(days.values, query.unit)) if days else (None, [])
-    return SeriesOut(
+    return schemas.SeriesOut(
         revision=snapshot.revision, daily_mean=rule, element=query.element, unit=query.unit, start=start, values=values
     )
 
 
-def coverage(snapshot: Snapshot, query: RecordQuery) -> CoverageOut:
+def coverage(snapshot: Snapshot, query: schemas.RecordQuery) -> schemas.CoverageOut:
     record, rule, years = snapshot.record, rule_for(query.element, query.daily_mean, snapshot.default_rule), []
     for year in range(record.start.year, record.end.year + 1):
         part = record.between(date(year, 1, 1), date(year, 12, 31))
@@ -77,15 +62,15 @@ def coverage(snapshot: Snapshot, query: RecordQuery) -> CoverageOut:
         days = int(np.isfinite(usable.values).sum()) if usable else 0
         counts = {f"{name}_days": int(row.sum()) for name, row in zip(ELEMENTS, part.present, strict=True)}
         counts["utc_days"] = int(part.of_utc_days.any(axis=0).sum())
-        years.append(YearCoverage(year=year, days=days, missing_days=len(part) - days, **counts))
+        years.append(schemas.YearCoverage(year=year, days=days, missing_days=len(part) - days, **counts))
     readings = snapshot.readings.get(rule) if rule else snapshot.extremes.get(query.element)
-    eras = [EraOut.model_validate(era) for era in readings.eras] if readings else []
-    return CoverageOut(
+    eras = [schemas.EraOut.model_validate(era) for era in readings.eras] if readings else []
+    return schemas.CoverageOut(
         revision=snapshot.revision, daily_mean=rule, element=query.element, resolutions=eras, years=years
     )
 
 
-def _wanted(record: Record, query: ObservationsQuery) -> Mask:
+def _wanted(record: Record, query: schemas.ObservationsQuery) -> Mask:
     return np.logical_or.reduce(record.doubted) if query.doubted else record.filled_days
 
 

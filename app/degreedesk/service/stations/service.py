@@ -2,23 +2,21 @@
 
 from datetime import date
 
-from sqlalchemy import and_, bindparam, column, delete, exists, func, select, table, update
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy import and_, bindparam, column, exists, func, select, table, update
 from sqlalchemy.orm import Session
 
-from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.ingest.changes import Changes, reverted
 from degreedesk.ingest.record import CONFIRMED, EMPTY, Record
 from degreedesk.ingest.snapshot import Snapshot
 from degreedesk.quant.numerics.caching import RecentValues
-from degreedesk.quant.observations.series import DailyMean, Element
 from degreedesk.schemas.stations.stations import Action
-from degreedesk.service.db import new_id
-from degreedesk.service.db.holders import why_held
+from degreedesk.service.db import found, new_id
+from degreedesk.service.db.holders import delete_unless_held
 from degreedesk.service.stations.lineage import Lineage
 from degreedesk.service.stations.revisions import read_record, write_revision
 from degreedesk.service.stations.tables import Revision, Station
-from degreedesk.valuation.market import StationData, StationSeries
+from degreedesk.valuation.market import StationData
 
 CACHED_REVISIONS = 64
 
@@ -42,36 +40,25 @@ def create_station(session: Session, name: str, id: str | None = None) -> Statio
 
 
 def get_station(session: Session, id: str) -> Station:
-    station = session.get(Station, id)
-    if station is None:
-        raise NotFound(ErrorCode.STATION_NOT_FOUND, id)
-    return station
+    return found(session.get(Station, id), ErrorCode.STATION_NOT_FOUND, id)
 
 
 def get_revision(session: Session, station_id: str, number: int) -> Revision:
     get_station(session, station_id)
-    revision = session.get(Revision, {"station_id": station_id, "revision": number})
-    if revision is None:
-        raise NotFound(ErrorCode.REVISION_NOT_FOUND, str(number))
-    return revision
+    return found(
+        session.get(Revision, {"station_id": station_id, "revision": number}), ErrorCode.REVISION_NOT_FOUND, str(number)
+    )
 
 
 def lock_station(session: Session, id: str) -> Station:
     """The station as last committed, with other writers kept waiting until this transaction ends."""
     session.connection().execute(update(Station).where(Station.id == id).values(revision=Station.revision))
-    station = session.get(Station, id, populate_existing=True)
-    if station is None:
-        raise NotFound(ErrorCode.STATION_NOT_FOUND, id)
-    return station
+    return found(session.get(Station, id, populate_existing=True), ErrorCode.STATION_NOT_FOUND, id)
 
 
 def delete_station(session: Session, id: str) -> None:
     name = lock_station(session, id).name
-    try:
-        session.execute(delete(Station).where(Station.id == id))
-    except IntegrityError:
-        detail = why_held(session, f"The station “{name}”", ("station_id", id))
-        raise Refusal(ErrorCode.STATION_IN_USE, detail) from None
+    delete_unless_held(session, Station, ("station_id", id), f"The station “{name}”", ErrorCode.STATION_IN_USE)
 
 
 def load_snapshot(session: Session, station_id: str, revision: int | None = None) -> Snapshot:
@@ -85,10 +72,8 @@ def load_station(session: Session, station_id: str, revision: int | None = None)
 
 
 def _load(session: Session, station_id: str, revision: int | None) -> tuple[Snapshot, bool]:
-    found = session.connection().execute(_FIND_REVISION, {"station_id": station_id, "revision": revision}).first()
-    if found is None:
-        raise NotFound(ErrorCode.STATION_NOT_FOUND, station_id)
-    latest, key, has_forecasts = found
+    row = session.connection().execute(_FIND_REVISION, {"station_id": station_id, "revision": revision}).first()
+    latest, key, has_forecasts = found(row, ErrorCode.STATION_NOT_FOUND, station_id)
     revision = latest if revision is None else revision
     if revision == 0:
         return Snapshot(0, EMPTY), has_forecasts
@@ -105,19 +90,6 @@ def values_replaced(session: Session, station_id: str, one: int, other: int) -> 
     between = Revision.revision.between(min(one, other) + 1, max(one, other))
     replaced = select(func.sum(Revision.corrected + Revision.removed)).where(Revision.station_id == station_id, between)
     return session.scalar(replaced) or 0
-
-
-def load_series(
-    session: Session,
-    station_id: str,
-    *,
-    daily_mean: DailyMean | None = None,
-    revision: int | None = None,
-    element: Element = Element.MEAN,
-    path: str = "",
-) -> StationSeries:
-    """From the first usable day to the last, or a refusal that blames the request's terms at `path`."""
-    return load_station(session, station_id, revision).daily_values(element, daily_mean, path)
 
 
 def store_observations(session: Session, station_id: str, record: Record) -> None:

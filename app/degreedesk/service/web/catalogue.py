@@ -26,25 +26,20 @@ def catalogue() -> dict[str, Any]:
     menus = written["choices"] | {
         name: {key: own["label"] for key, own in each.items()} for name, each in kinds.items()
     }
-    return (
-        written
-        | kinds
-        | {
-            "index_terms": list(dict.fromkeys(term for kind in IndexType for term in kind.terms)),
-            "fields": {
-                page: {name: _field(each, menus) for name, each in fields.items()}
-                for page, fields in written["fields"].items()
-            },
-            "presets": {
-                preset: {"unit": terms.unit, "base": terms.base, "tick": terms.tick, "currency": terms.currencies[0]}
-                for preset, terms in CONVENTIONS.items()
-            },
-            "window_years": {model: defaults.years for model, defaults in DEFAULTS.items()},
-            "horizon_days": LONGEST_HORIZON_DAYS,
-            # What was stored before version 1.2 has no severities of its own.
-            "severities": {code: code.severity for code in WarningCode},
-        }
-    )
+    fields = written["fields"].items()
+    derived = {
+        "index_terms": list(dict.fromkeys(term for kind in IndexType for term in kind.terms)),
+        "fields": {page: {name: _field(each, menus) for name, each in own.items()} for page, own in fields},
+        "presets": {
+            preset: {"unit": terms.unit, "base": terms.base, "tick": terms.tick, "currency": terms.currencies[0]}
+            for preset, terms in CONVENTIONS.items()
+        },
+        "window_years": {model: defaults.years for model, defaults in DEFAULTS.items()},
+        "horizon_days": LONGEST_HORIZON_DAYS,
+        # What was stored before version 1.2 has no severities of its own.
+        "severities": {code: code.severity for code in WarningCode},
+    }
+    return written | kinds | derived
 
 
 def _index(kind: IndexType) -> dict[str, Any]:

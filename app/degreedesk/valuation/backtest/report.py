@@ -1,6 +1,7 @@
 """From a backtest's years to its scores and warnings."""
 
-from degreedesk.quant.risk.scores import Score, summarise
+from statistics import fmean
+
 from degreedesk.schemas.contracts.contract import Contract
 from degreedesk.schemas.pricing.backtests import BacktestIn, BacktestYearOut, ScoreOut
 from degreedesk.valuation.objection import as_warnings
@@ -8,30 +9,20 @@ from degreedesk.valuation.terms.indices import convention_objections, to_index
 from degreedesk.valuation.terms.payoffs import payoff_ends
 from degreedesk.warnings import ResultWarning, WarningCode
 
-_FEW_PAYOUTS = 10
+_AVERAGED = ("outside_band", "crps", "priced", "paid")
+_FEW_PAYOUTS, _NOTHING = 10, 1e-12
 
 
 def score_forecasters(request: BacktestIn, years: list[BacktestYearOut]) -> list[ScoreOut]:
-    by_forecaster: dict[str, list[Score]] = {forecaster: [] for forecaster in request.forecasters or ()}
-    for year in years:
-        for forecast in map(dict, year.forecasts):
-            by_forecaster[forecast.pop("forecaster")].append(Score(**forecast))
     # A contract that can pay either way costs about nothing, and a ratio to that means nothing.
-    two_way = payoff_ends(request.contract.payoff).min() < 0
-    summaries = {forecaster: summarise(scores) for forecaster, scores in by_forecaster.items() if scores}
-    return [
-        ScoreOut(
-            forecaster=forecaster,
-            years=summary.forecasts,
-            outside_band=summary.outside_band,
-            crps=summary.crps,
-            priced=summary.priced,
-            paid=summary.paid,
-            paid_over_priced=None if two_way else summary.paid_over_priced,
-            payouts=sum(score.paid != 0 for score in by_forecaster[forecaster]),
-        )
-        for forecaster, summary in summaries.items()
-    ]
+    two_way, scores = payoff_ends(request.contract.payoff).min() < 0, []
+    for forecaster in request.forecasters or ():
+        if own := [each for year in years for each in year.forecasts if each.forecaster == forecaster]:
+            means = {name: fmean(getattr(each, name) for each in own) for name in _AVERAGED}
+            ratio = None if two_way or means["priced"] <= _NOTHING else means["paid"] / means["priced"]
+            counts = {"years": len(own), "payouts": sum(each.paid != 0 for each in own)}
+            scores.append(ScoreOut(forecaster=forecaster, paid_over_priced=ratio, **means, **counts))
+    return scores
 
 
 def backtest_warnings(contract: Contract, years: list[BacktestYearOut], scores: list[ScoreOut]) -> list[ResultWarning]:

@@ -18,9 +18,8 @@ def planned(request: BacktestIn, station: StationData) -> BacktestIn:
     """The request with every default filled in and its data pinned, or the refusal that its job would end in."""
     first, last, terms = request.first_year, request.last_year, request.contract.index
     if first and last and last < first:
-        raise Refusal(
-            ErrorCode.INVALID_YEARS, f"`last_year` {last} is before `first_year` {first}; swap them.", "last_year"
-        )
+        detail = f"`last_year` {last} is before `first_year` {first}; swap them."
+        raise Refusal(ErrorCode.INVALID_YEARS, detail, "last_year")
     index, payoff = to_index(terms, request.contract.preset, "contract.index."), checked_payoff(request.contract)
     held = station.daily_values(index.element, terms.daily_mean, "contract.index.")
     refuse(convention_objections(request.contract, index, held.daily_mean))

@@ -14,9 +14,8 @@ from degreedesk.quant.engines.engine import Precision
 from degreedesk.quant.engines.history.burn import LONGEST_FILLED_GAP, bridge_gaps
 from degreedesk.quant.engines.pricing import AnyUnderlying
 from degreedesk.quant.numerics.caching import cached_property
-from degreedesk.quant.observations.adjustments import Adjustment, adjusted
 from degreedesk.quant.observations.calendar import shift_years
-from degreedesk.quant.observations.series import DailySeries
+from degreedesk.quant.observations.series import Adjustment, DailySeries, adjusted
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
 from degreedesk.quant.risk.scores import Score, score

@@ -42,9 +42,8 @@ class BookBasis(Answer):
             if books:
                 meet = self.forecast_ends.get(books, date.max) >= leg.first_open_day
             else:
-                meet = leg.corrected_forecast is not None and leg.corrected_forecast.days[-1] >= self.open_from.get(
-                    station, date.min
-                )
+                corrected = leg.corrected_forecast
+                meet = corrected is not None and corrected.days[-1] >= self.open_from.get(station, date.min)
             apart += [station] * meet
         return apart
 

@@ -93,9 +93,8 @@ class MarginalRisk:
         contract, stations, basis = self.candidate.contract, self.candidate.stations, self._book.basis
         if contract.first.status == "settled":
             return np.full(basis.scenarios, contract.accrued)
-        return Holdings(CorrelatedNormals(stations.roots, basis.seed), [contract.holding(swap(0.0), stations)]).index(
-            basis.scenarios
-        )
+        normals = CorrelatedNormals(stations.roots, basis.seed)
+        return Holdings(normals, [contract.holding(swap(0.0), stations)]).index(basis.scenarios)
 
 
 def check_currency(own: Sequence[str], book: Sequence[str], field: str) -> None:

@@ -7,25 +7,17 @@ import numpy as np
 
 from degreedesk.quant.engines.joint.book_risk import BookRisk
 from degreedesk.quant.numerics.rounds import Json
-from degreedesk.schemas.books.valuations import (
-    BookHistoryOut,
-    HeldPosition,
-    PastYearOut,
-    PayoutLawOut,
-    ValuationOut,
-    ValuedPosition,
-    ValuedStation,
-)
+from degreedesk.schemas.books import valuations
+from degreedesk.valuation import describe
 from degreedesk.valuation.book.lines import Line
 from degreedesk.valuation.book.marks import Mark
 from degreedesk.valuation.book.run import BookRun, Valued
 from degreedesk.valuation.book.warnings import book_warnings
-from degreedesk.valuation.describe import histogram_of, quantiles_by_probability
 
 _MOST_AT_MARK = 0.2  # of the book's gross risk
 
 
-def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
+def write_valuation(run: BookRun, total: Json | None, id: str) -> valuations.ValuationOut:
     book, request, valued = run.book, run.book.request, run.valued_lines(total)
     risk = BookRisk(run.payouts(total), request.risk_level)
     open_legs = [line.contract.first for line in run.lines if line.is_open]
@@ -37,7 +29,7 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
         first, last = min(each.first_open_day for each in open_legs), max(each.index.end for each in open_legs)
         dependence = run.stations.describe(first, last)
     paid = risk.distribution
-    return ValuationOut(
+    return valuations.ValuationOut(
         id=id,
         created_at=datetime.now(UTC),
         book_id=book.book_id,
@@ -56,7 +48,7 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
         cvar=risk.cvar.value,
         cvar_standard_error=risk.cvar.standard_error,
         warnings=list(book_warnings(run, valued, stations, risk)),
-        distribution=PayoutLawOut(**dict(histogram_of(paid)), quantiles=quantiles_by_probability(paid)),
+        distribution=valuations.PayoutLawOut(**dict(describe.histogram(paid)), quantiles=describe.quantiles(paid)),
         positions=_positions(run, valued),
         stations=stations,
         dependence=dependence,
@@ -65,13 +57,13 @@ def write_valuation(run: BookRun, total: Json | None, id: str) -> ValuationOut:
     )
 
 
-def _positions(run: BookRun, valued: Valued) -> list[ValuedPosition]:
+def _positions(run: BookRun, valued: Valued) -> list[valuations.ValuedPosition]:
     by_place = {place: each for each in valued for place in each[0].places}
     return [_position(position, *by_place[place]) for place, position in enumerate(run.book.positions)]
 
 
-def _position(position: HeldPosition, line: Line, mark: Mark, in_tail: float) -> ValuedPosition:
-    return ValuedPosition(
+def _position(position: valuations.HeldPosition, line: Line, mark: Mark, in_tail: float) -> valuations.ValuedPosition:
+    return valuations.ValuedPosition(
         **dict(position),
         status=line.contract.first.status,
         unreported_days=line.contract.first.unreported_days,
@@ -83,13 +75,13 @@ def _position(position: HeldPosition, line: Line, mark: Mark, in_tail: float) ->
     )
 
 
-def _stations(run: BookRun, valued: Valued) -> list[ValuedStation]:
+def _stations(run: BookRun, valued: Valued) -> list[valuations.ValuedStation]:
     money = {station: np.zeros(2) for station in run.basis.revisions}
     for line, mark, in_tail in valued:
         for leg, share in zip(line.contract.held, mark["shares"], strict=True):
             money[f"{leg.station_id}"] += share * line.quantity * np.array([mark["price"], in_tail])
     return [
-        ValuedStation(
+        valuations.ValuedStation(
             station_id=station,
             revision=run.basis.revisions[station],
             forecast_id=run.basis.forecasts.get(station),
@@ -100,7 +92,7 @@ def _stations(run: BookRun, valued: Valued) -> list[ValuedStation]:
     ]
 
 
-def _history(valued: Valued) -> BookHistoryOut:
+def _history(valued: Valued) -> valuations.BookHistoryOut:
     """Years are matched by how far back they lie, so that a December and the next January stay in one winter."""
     live = [(line, mark) for line, mark, _ in valued if line.is_open and line.quantity]
     backs = {back for _, mark in live for back in mark["past"][0]}
@@ -122,6 +114,8 @@ def _history(valued: Valued) -> BookHistoryOut:
         else:
             (raw, moved), count = paid[:, back], int(at_mark[back])
             years.append(
-                PastYearOut(year=first_year - back, payout=raw, detrended_payout=moved, positions_at_mark=count)
+                valuations.PastYearOut(
+                    year=first_year - back, payout=raw, detrended_payout=moved, positions_at_mark=count
+                )
             )
-    return BookHistoryOut(years=years, left_out=left_out)
+    return valuations.BookHistoryOut(years=years, left_out=left_out)

@@ -16,12 +16,7 @@ from degreedesk.valuation.book.marks import Mark
 from degreedesk.valuation.book.run import BookRun, Valued
 from degreedesk.valuation.resolve.dependence import Source
 from degreedesk.valuation.terms.payoffs import currencies_of
-from degreedesk.valuation.warnings.dependence import (
-    SHORT_COVER_DAYS,
-    model_mix_warnings,
-    short_cover_warning,
-    spread_warning,
-)
+from degreedesk.valuation.warnings import dependence
 from degreedesk.warnings import ResultWarning, Severity, WarningCode, figure, listed, severity_of
 
 _TRIVIAL = 0.01  # of the sum of the positions' stakes
@@ -39,12 +34,12 @@ def book_warnings(
     yield from _hedge_warnings(stations) if risk.std and run.stations.by_months_alone else ()
     yield from run.stations.warnings()
     live = [(line, mark) for line, mark, _ in valued if line.is_open and line.quantity]
-    yield from model_mix_warnings(leg for line, _ in live for leg in line.contract.held)
+    yield from dependence.model_mix_warnings(leg for line, _ in live for leg in line.contract.held)
     yield from _refit_warnings(live, trivial)
     risks = [(line.gross_risk(mark["std"]), line.contract.first) for line, mark, _ in valued]
-    short = sum(own for own, leg in risks if leg.open_days < SHORT_COVER_DAYS)
+    short = sum(own for own, leg in risks if leg.open_days < dependence.SHORT_COVER_DAYS)
     if run.stations.by_months_alone and short > _NOTABLY_SHORT * sum(own for own, _ in risks):
-        yield short_cover_warning("Positions with much of the book's risk have")
+        yield dependence.short_cover_warning("Positions with much of the book's risk have")
     yield from _premium_warnings(valued)
     yield from _currency_warnings(run.book.currency, valued)
     yield from _position_warnings(valued, trivial)
@@ -108,7 +103,7 @@ def _currency_warnings(currency: str | None, valued: Valued) -> Iterator[ResultW
 def _hedge_warnings(stations: list[ValuedStation]) -> Iterator[ResultWarning]:
     capital = np.array([station.cvar_contribution - station.expected_payout for station in stations])
     if -capital[capital < 0].sum() > _NOTABLE_HEDGE * capital[capital > 0].sum() > 0:
-        yield spread_warning("Some stations hedge others, and the book's risk is likely overstated.")
+        yield dependence.spread_warning("Some stations hedge others, and the book's risk is likely overstated.")
 
 
 def _rare_warnings(run: BookRun, valued: Valued, risk: BookRisk) -> Iterator[ResultWarning]:

@@ -1,22 +1,43 @@
-"""From a station and a request to a calibrated set, as the API writes it."""
+"""From a station and a request to a calibrated set: the fit, its standard errors and its diagnostics."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from pydantic import ValidationError
 
 from degreedesk.errors import ErrorCode, Refusal
-from degreedesk.quant.calibration.calibrate import calibrate
+from degreedesk.quant.calibration.fit import fit_model
 from degreedesk.quant.calibration.options import Estimator, Options
-from degreedesk.quant.observations.adjustments import adjusted
+from degreedesk.quant.models.parameters import Parameters
+from degreedesk.quant.observations.series import DailySeries, adjusted
 from degreedesk.schemas.calibrations.diagnostics import DiagnosticsOut
 from degreedesk.schemas.calibrations.parameters import StandardErrorsOut
 from degreedesk.schemas.calibrations.sets import CalibrationIn
 from degreedesk.schemas.stations.adjustments import to_adjustments
+from degreedesk.valuation.calibration.diagnostics import diagnose
 from degreedesk.valuation.calibration.parameters import to_values
+from degreedesk.valuation.calibration.standard_errors import standard_errors
 from degreedesk.valuation.market import StationData
 from degreedesk.valuation.warnings.adjustments import window_warnings
-from degreedesk.valuation.warnings.utc_days import utc_day_warnings
+from degreedesk.valuation.warnings.terms import utc_day_warnings
+from degreedesk.warnings import ResultWarning
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`options` are those that took effect."""
+
+    parameters: Parameters
+    options: Options
+    standard_errors: StandardErrorsOut
+    diagnostics: DiagnosticsOut
+    warnings: list[ResultWarning]
+
+
+def calibrate(series: DailySeries, options: Options) -> Calibration:
+    fit = fit_model(series, options)
+    diagnostics, disagreements = diagnose(fit, series)
+    return Calibration(fit.parameters, fit.options, standard_errors(fit), diagnostics, [*fit.warnings, *disagreements])
 
 
 def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
@@ -45,7 +66,7 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
         "adjustments": [each.model_dump(mode="json") for each in written],
         "request": request.model_dump(mode="json"),
         "parameters": values.model_dump(mode="json"),
-        "standard_errors": StandardErrorsOut.model_validate(result.standard_errors).model_dump(mode="json"),
-        "diagnostics": DiagnosticsOut.model_validate(result.diagnostics).model_dump(mode="json"),
+        "standard_errors": result.standard_errors.model_dump(mode="json"),
+        "diagnostics": result.diagnostics.model_dump(mode="json"),
         "warnings": [asdict(warning) for warning in warnings],
     }

@@ -26,18 +26,8 @@ from degreedesk.valuation.market import ParameterSet
 from degreedesk.warnings import ResultWarning
 
 _LEFT_OUT_IF_UNUSED = ("level_doubt", "kappa_sines", "kappa_cosines", "forecast_fading", "daily_dependence")
-_TWO_FACTOR_FIELDS = (
-    *_LEFT_OUT_IF_UNUSED,
-    "slow",
-    "mean_covariance",
-    "rho_sine",
-    "rho_cosine",
-    "seasonal_trend",
-    "quantile_map",
-    "day_shape",
-    "spread_trend",
-    "wander",
-)
+_TWO_FACTOR_FIELDS = [name for name, field in ParameterValues.model_fields.items() if field.exclude_if]
+_PARTS = {"slow": SlowFactor, "spread_trend": SpreadTrend, "wander": Wander}
 _SKEWS = ("skew", "skew_sine", "skew_cosine")
 # Lets a covariance through that was written out to six digits.
 _ROUNDING = 1e-5
@@ -57,40 +47,17 @@ def to_values(model: Model, parameters: Parameters) -> ParameterValues:
 
 
 def to_parameters(values: ParameterValues) -> Parameters:
-    slow, trend, wander = values.slow, values.seasonal_trend, values.wander
-    skews = [getattr(slow, name, None) or 0.0 for name in _SKEWS]
-    return Parameters(
-        origin=values.origin,
-        alpha0=values.alpha0,
-        beta0=values.beta0,
-        alpha=tuple(values.alpha),
-        beta=tuple(values.beta),
-        kappa=values.kappa,
-        gamma0=values.gamma0,
-        gamma=tuple(values.gamma),
-        delta=tuple(values.delta),
-        K=values.K or GAUSSIAN_K,
-        eta2=values.eta2 or 0.0,
-        rho=values.rho,
-        slow=SlowFactor(slow.kappa, slow.gamma0, tuple(slow.gamma), tuple(slow.delta), *skews) if slow else None,
-        mean_covariance=_rows(_whole_covariance(values)),
-        rho_sine=values.rho_sine or 0.0,
-        rho_cosine=values.rho_cosine or 0.0,
-        seasonal_trend=(trend[0], trend[1]) if trend else None,
-        level_doubt=values.level_doubt or 0.0,
-        quantile_map=_rows(values.quantile_map),
-        kappa_sines=tuple(values.kappa_sines or ()),
-        kappa_cosines=tuple(values.kappa_cosines or ()),
-        day_shape=_rows(values.day_shape),
-        spread_trend=SpreadTrend(**dict(values.spread_trend)) if values.spread_trend else None,
-        wander=Wander(**wander.model_dump(exclude={"covariance"})) if wander else None,
-        forecast_fading=values.forecast_fading or 0.0,
-        daily_dependence=bool(values.daily_dependence),
-    )
+    given = values.model_dump(exclude_none=True, exclude={"wander": {"covariance"}})
+    given["mean_covariance"] = _whole_covariance(values)
+    fields: dict[str, Any] = {"K": GAUSSIAN_K, "eta2": 0.0} | _frozen(given)
+    return Parameters(**fields | {name: part(**fields[name]) for name, part in _PARTS.items() if name in fields})
 
 
-def _rows(rows: list[list[float]] | None) -> tuple[tuple[float, ...], ...] | None:
-    return None if rows is None else tuple(map(tuple, rows))
+def _frozen(value: Any) -> Any:
+    """With tuples for lists, since parameters are keys of caches."""
+    if isinstance(value, dict):
+        return {name: _frozen(each) for name, each in value.items()}
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
 def _whole_covariance(values: ParameterValues) -> list[list[float]] | None:

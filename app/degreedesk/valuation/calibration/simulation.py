@@ -8,9 +8,8 @@ from pydantic import Field
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.paths.series import simulate_many
-from degreedesk.quant.observations.adjustments import adjusted
 from degreedesk.quant.observations.calendar import date_range
-from degreedesk.quant.observations.series import DailySeries, Element
+from degreedesk.quant.observations.series import DailySeries, Element, adjusted
 from degreedesk.quant.products.index import Unit
 from degreedesk.schemas import examples
 from degreedesk.schemas.base import Day, Format, NoticeOut, Schema

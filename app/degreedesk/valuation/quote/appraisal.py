@@ -11,8 +11,8 @@ from degreedesk.quant.risk.premium import premium
 from degreedesk.schemas.contracts.contract import PayoffTerms
 from degreedesk.schemas.pricing.quotes import PriceOut, RangeOut, RungOut, SoFarOut
 from degreedesk.schemas.pricing.requests import Capital
+from degreedesk.valuation import describe
 from degreedesk.valuation.book.marginal import MarginalRisk
-from degreedesk.valuation.describe import describe_price
 from degreedesk.valuation.objection import as_warnings
 from degreedesk.valuation.quote.estimation import parameter_uncertainty
 from degreedesk.valuation.quote.prepare import PreparedQuote
@@ -91,7 +91,7 @@ def _appraised(
     if marginal and request.premium and request.premium.capital is Capital.MARGINAL:
         charged = replace(risk, cvar=marginal.cvar, cvar_standard_error=marginal.cvar_standard_error)
     figures = RungOut(
-        **dict(describe_price(terms, price)),
+        **dict(describe.price(terms, price)),
         strike_quantile=written.strike_quantile,
         limit=written.limit,
         estimation_range=span,

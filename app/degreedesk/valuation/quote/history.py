@@ -13,8 +13,7 @@ from degreedesk.quant.engines.history.burn import LEAST_YEARS, IndexHistory, bur
 from degreedesk.quant.engines.history.engine import PastYears
 from degreedesk.quant.engines.history.index_fit import GammaFit, gamma_fit, normal_fit
 from degreedesk.quant.numerics.caching import cached_property
-from degreedesk.quant.observations.adjustments import Adjustment
-from degreedesk.quant.observations.series import DailySeries
+from degreedesk.quant.observations.series import Adjustment, DailySeries
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.payoff import Payoff
@@ -27,8 +26,7 @@ from degreedesk.valuation.resolve.leg import RECENT_INDICES, ResolvedLeg
 
 @dataclass(frozen=True, eq=False)
 class Baselines:
-    """The distributions that past years give an index. Each is fitted once, whatever the payoffs that are priced on
-    it."""
+    """The distributions that past years give an index. Each is fitted once, for all payoffs."""
 
     history: IndexHistory
     index: Index

@@ -7,16 +7,9 @@ from degreedesk.quant.engines.engine import PricingResult
 from degreedesk.quant.engines.fourier import TransformError
 from degreedesk.schemas.contracts.index import DaySource
 from degreedesk.schemas.pricing.quotes import IndexOut, LegOut, QuoteOut
+from degreedesk.valuation import describe
 from degreedesk.valuation.book.marginal import MarginalRisk
 from degreedesk.valuation.days import Days
-from degreedesk.valuation.describe import (
-    describe_comparison,
-    describe_forecast,
-    describe_state,
-    histogram_of,
-    provenance,
-    quantiles_by_probability,
-)
 from degreedesk.valuation.quote.appraisal import appraise
 from degreedesk.valuation.quote.history import describe_history
 from degreedesk.valuation.quote.prepare import PreparedQuote
@@ -32,7 +25,7 @@ def write_quote(
     alone = prepared.is_modelled and not request.basket
     is_joint = prepared.is_modelled and len(contract.held) > 1
     return QuoteOut(
-        **dict(provenance(contract, id, bool(request.basket))) | dict(price),
+        **dict(describe.provenance(contract, id, bool(request.basket))) | dict(price),
         status=leg.status,
         replay_of=prepared.dated.replay_of,
         seed=request.seed,
@@ -40,9 +33,9 @@ def write_quote(
         contract=contract.in_full(own.terms),
         index=_describe_index(prepared, results[0]),
         history=prepared.baselines and describe_history(prepared.baselines, own.payoff),
-        state=describe_state(leg) if alone else None,
-        forecast=describe_forecast(leg) if alone else None,
-        without_forecast=describe_comparison(prepared.run, results),
+        state=describe.state(leg) if alone else None,
+        forecast=describe.forecast(leg) if alone else None,
+        without_forecast=describe.comparison(prepared.run, results),
         basket=list(_describe_legs(prepared, results[0])) if request.basket else None,
         dependence=contract.stations.describe(leg.first_open_day, leg.index.end) if is_joint else None,
         request=request,
@@ -64,8 +57,8 @@ def _describe_legs(prepared: PreparedQuote, result: PricingResult) -> Iterator[L
             unreported_days=leg.unreported_days,
             index_mean=means.get(leg),
             variance_share=shares[leg] * asked.weight / contract.held[leg] if leg in shares else None,
-            state=describe_state(leg) if leg in shares else None,
-            forecast=describe_forecast(leg) if leg in shares else None,
+            state=describe.state(leg) if leg in shares else None,
+            forecast=describe.forecast(leg) if leg in shares else None,
         )
 
 
@@ -76,8 +69,8 @@ def _describe_index(prepared: PreparedQuote, result: PricingResult) -> IndexOut:
     return IndexOut(
         mean=result.index_mean,
         std=result.distribution.std,
-        quantiles=quantiles_by_probability(result.distribution),
-        distribution=histogram_of(result.distribution),
+        quantiles=describe.quantiles(result.distribution),
+        distribution=describe.histogram(result.distribution),
         resolution=None if others else resolution,
         observed_days=len(first.observed.celsius),
         unreported_days=first.unreported_days,

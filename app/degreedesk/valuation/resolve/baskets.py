@@ -30,9 +30,6 @@ def require_station(market: MarketData) -> StationData:
         cause = (
             f"The parameter set {fitted.id} was given by hand, and has no station" if fitted else "No station is named"
         )
-        raise Refusal(
-            ErrorCode.STATION_REQUIRED,
-            f"{cause} to show how its weather goes with others'; give `station_id`.",
-            "station_id",
-        )
+        detail = f"{cause} to show how its weather goes with others'; give `station_id`."
+        raise Refusal(ErrorCode.STATION_REQUIRED, detail, "station_id")
     return market.station

@@ -12,9 +12,8 @@ from degreedesk.quant.engines.joint.dependence import WINDOW_YEARS, Dependence, 
 from degreedesk.quant.engines.joint.noises import memory_of
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.observations.adjustments import Adjustment
 from degreedesk.quant.observations.calendar import date_range
-from degreedesk.quant.observations.series import DailyMean, DailySeries, Element
+from degreedesk.quant.observations.series import Adjustment, DailyMean, DailySeries, Element
 from degreedesk.schemas.pricing.dependence import DependenceOut, MonthOut
 from degreedesk.valuation.resolve.leg import ResolvedLeg
 from degreedesk.warnings import ResultWarning, WarningCode, listed

@@ -16,8 +16,7 @@ from degreedesk.quant.models.state import State, given_state
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.arrays import Dates
 from degreedesk.quant.numerics.caching import cached_property
-from degreedesk.quant.observations.adjustments import Adjustment, offset_on
-from degreedesk.quant.observations.series import DailyMean, DailySeries
+from degreedesk.quant.observations.series import Adjustment, DailyMean, DailySeries, offset_on
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.resolution import Resolution

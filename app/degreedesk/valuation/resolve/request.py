@@ -29,9 +29,8 @@ def resolve(request: PricingIn, market: MarketData, today: date, day: date | Non
     places, weights = _alike_legs(request, market) if request.basket_legs else ([0], {0: 1.0})
     held = {place: weight for place, weight in weights.items() if abs(weight) > LEAST_WEIGHT / 2}
     if not held:
-        raise Refusal(
-            ErrorCode.EMPTY_BASKET, "The weights of every station add up to 0, so there is no index.", "basket"
-        )
+        detail = "The weights of every station add up to 0, so there is no index."
+        raise Refusal(ErrorCode.EMPTY_BASKET, detail, "basket")
     asked, markets, days, legs = request.legs, market.legs or [market], [], {}
     for place in held:
         with blaming_leg(request, place):

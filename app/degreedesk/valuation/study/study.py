@@ -9,13 +9,7 @@ from degreedesk.quant.engines.engine import PricingResult
 from degreedesk.quant.risk.figures import Risk
 from degreedesk.schemas.pricing.requests import DatedRequest
 from degreedesk.schemas.pricing.studies import OutcomeOut, ScenarioOut, StudyIn, StudyOut
-from degreedesk.valuation.describe import (
-    describe_comparison,
-    describe_forecast,
-    describe_price,
-    describe_state,
-    provenance,
-)
+from degreedesk.valuation import describe
 from degreedesk.valuation.market import MarketData
 from degreedesk.valuation.objection import as_warnings, refuse
 from degreedesk.valuation.resolve.contract import ResolvedContract
@@ -92,16 +86,16 @@ def write_study(study: PreparedStudy, results: Sequence[PricingResult], id: str)
         name = each.factor if each.value is None else f"{each.factor} {each.value:g}"
         warnings += [warning.prefixed(f"At {name}:") for warning in result.warnings]
     return StudyOut(
-        **dict(provenance(contract, id)),
+        **dict(describe.provenance(contract, id)),
         seed=request.seed,
         warnings=warnings,
         base=outcomes[0],
         scenarios=rows,
         contract=contract.in_full(terms),
         unreported_days=leg.unreported_days,
-        state=describe_state(leg),
-        forecast=describe_forecast(leg),
-        without_forecast=describe_comparison(study.run, results),
+        state=describe.state(leg),
+        forecast=describe.forecast(leg),
+        without_forecast=describe.comparison(study.run, results),
         request=request,
     )
 
@@ -110,7 +104,7 @@ def _outcome(study: PreparedStudy, case: Case, result: PricingResult) -> tuple[O
     terms, [price] = struck(case.payoffs[0], study.run.levels), result.prices
     risk, _ = result.risk(to_payoff(terms), price, study.dated.request.risk_level)
     return OutcomeOut(
-        **dict(describe_price(terms, price)),
+        **dict(describe.price(terms, price)),
         method=result.method,
         paths=result.paths,
         index_mean=result.index_mean,

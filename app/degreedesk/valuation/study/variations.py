@@ -44,9 +44,8 @@ def variations_of(contract: ResolvedContract, vary: Variations | None) -> list[V
     """A scenario that was asked for and cannot be priced is refused; the standard study goes without it."""
     if vary is not None:
         if not (changes := _changes(vary)):
-            raise Refusal(
-                ErrorCode.MISSING_FIELD, "`vary` names no scenario; leave it out for the standard study.", "vary"
-            )
+            detail = "`vary` names no scenario; leave it out for the standard study."
+            raise Refusal(ErrorCode.MISSING_FIELD, detail, "vary")
         return [_variation(contract, *change) for change in changes]
     standard, (at_low, at_high) = _STANDARD, payoff_ends(contract.terms.payoff)
     if at_low > 0 >= at_high:

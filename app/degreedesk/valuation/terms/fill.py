@@ -67,9 +67,8 @@ def observed_days(
             f"The station has no {_NOUNS[element]} for {_named(start, gaps & ~in_doubt)}; its data runs from "
             f"{series.start} to {series.end}. Upload those days, or set `fill` to `interpolate` or `climatology`."
         )
-        raise Refusal(
-            ErrorCode.MISSING_DAYS, (missing + doubts) if (gaps & ~in_doubt).any() else doubts.lstrip(), field
-        )
+        detail = missing + doubts if (gaps & ~in_doubt).any() else doubts.lstrip()
+        raise Refusal(ErrorCode.MISSING_DAYS, detail, field)
     if fill is Fill.INTERPOLATE:
         celsius = _interpolated(series, start, end, known_until)
         need = f"a gap of at most {LONGEST_INTERPOLATED_GAP} days, with a day known by {known_until} on each side"

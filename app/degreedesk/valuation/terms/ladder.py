@@ -28,8 +28,7 @@ def rungs_of(payoff: PayoffTerms, ladder: LadderIn) -> list[PayoffTerms]:
         raise Refusal(ErrorCode.LADDER_TOO_LARGE, detail, "ladder")
     for place, limit in enumerate(limits):
         if limit is None and payoff.type.pays_fixed_sum:
-            raise Refusal(
-                ErrorCode.MISSING_FIELD, f"A {payoff.type} needs the limit that it pays.", f"ladder.limits.{place}"
-            )
+            detail = f"A {payoff.type} needs the limit that it pays."
+            raise Refusal(ErrorCode.MISSING_FIELD, detail, f"ladder.limits.{place}")
         check_limit(limit, payoff.tick, f"ladder.limits.{place}")
     return [payoff.model_copy(update=strike | {"limit": limit}) for strike in strikes or [{}] for limit in limits]

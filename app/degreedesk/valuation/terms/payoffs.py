@@ -109,8 +109,7 @@ def _check_strikes(terms: PayoffTerms) -> None:
     if len(needed) == 2:
         (lower,), (upper,) = given["lower_strike"], given["upper_strike"]
         if len(quantiles_of(terms)) == 1:
-            raise Refusal(
-                ErrorCode.CONFLICTING_FIELDS, "Give both strikes in points, or both as quantiles.", _PATH + upper
-            )
+            detail = "Give both strikes in points, or both as quantiles."
+            raise Refusal(ErrorCode.CONFLICTING_FIELDS, detail, _PATH + upper)
         if getattr(terms, upper) < getattr(terms, lower):
             raise Refusal(ErrorCode.INVALID_STRIKES, f"`{upper}` is below `{lower}`; swap them.", _PATH + upper)

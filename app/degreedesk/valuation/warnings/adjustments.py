@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from degreedesk.quant.observations.adjustments import Adjustment
+from degreedesk.quant.observations.series import Adjustment
 from degreedesk.valuation.resolve.leg import ResolvedLeg
 from degreedesk.warnings import ResultWarning, WarningCode
 

@@ -33,16 +33,15 @@ def history_warnings(leg: ResolvedLeg, baselines: Baselines) -> Iterator[ResultW
         message = f"The trend is carried {beyond} years past the last usable year, in {history.years[-1]}."
         yield ResultWarning(WarningCode.LONG_EXTRAPOLATION, message)
     elif beyond > SAFE_YEARS_BEYOND_DATA:
-        yield ResultWarning(
-            WarningCode.STALE_DATA, f"The last usable past year is {history.years[-1]}; upload the years since."
-        )
+        message = f"The last usable past year is {history.years[-1]}; upload the years since."
+        yield ResultWarning(WarningCode.STALE_DATA, message)
     if detrend and history.warming is not None and history.left_out:
         left_out, year = [each.year for each in history.left_out], leg.index.start.year
         growth = _trend_error(history.years, year) / _trend_error([*history.years, *left_out], year)
         if growth > _NOTABLE_TREND_ERROR:
             yield ResultWarning(
                 WarningCode.YEARS_LEFT_OUT,
-                f"The years {', '.join(map(str, left_out))} were left out for missing days. That may bend the trend, "
+                f"The years {', '.join(map(str, left_out))} were left out for missing days. That may tilt the trend, "
                 f"and makes its error in {year} {growth:.2f} times as large. Upload those days, or compare with "
                 "`history.detrend` false.",
             )

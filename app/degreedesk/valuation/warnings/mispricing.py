@@ -1,12 +1,21 @@
-"""Warnings on the kinds of cover that the paper's models misprice on real weather, as does a set with one kappa."""
+"""Warnings on the covers that a set misprices if it has one kappa all year, or a skew that was never fitted."""
 
 from collections.abc import Iterator
+from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
+from degreedesk.errors import Refusal
+from degreedesk.quant.calibration.record import select_record
+from degreedesk.quant.calibration.shape.skew import observed_skew
 from degreedesk.quant.engines.underlying.standard import StandardIndex
+from degreedesk.quant.models.climate import day_skew
 from degreedesk.quant.models.cycle import Cycle
-from degreedesk.quant.observations.calendar import date_range, model_time
+from degreedesk.quant.models.parameters import Parameters
+from degreedesk.quant.numerics.arrays import Floats
+from degreedesk.quant.observations.calendar import DAYS_PER_YEAR, date_range, model_day, model_time
+from degreedesk.quant.observations.series import DailySeries
 from degreedesk.quant.products.reducers import Extreme, LongestRun
 from degreedesk.quant.products.rules import COLD
 from degreedesk.valuation.resolve.leg import ResolvedLeg
@@ -16,6 +25,7 @@ RECALIBRATE = "Calibrate again, with the defaults."
 _EXTREME_DAY = 2.33  # standard deviations: one day in a hundred
 _LEAST_DAYS = 15  # fewer rest on the state and the forecast more than on a season's tail
 _WINTER_DEPTH = 0.25  # of the way from the year's coldest day to its warmest
+_NOTABLE_LEAN, _NOTABLE_GAP, _EVIDENCE = 0.1, 0.25, 3.0
 
 
 def mispricing_warnings(leg: ResolvedLeg) -> Iterator[ResultWarning]:
@@ -58,3 +68,33 @@ def _reaches_winter(leg: ResolvedLeg) -> bool:
     year = Cycle.of(0.0, parameters.alpha, parameters.beta).daily
     time = model_time(parameters.origin, date_range(leg.first_open_day, leg.index.end))
     return bool(year.take(time.astype(np.int64), mode="wrap").min() < year.min() + _WINTER_DEPTH * np.ptp(year))
+
+
+def skew_warnings(leg: ResolvedLeg) -> Iterator[ResultWarning]:
+    fitted, parameters = leg.parameter_set, leg.parameters
+    if not (fitted and fitted.start and fitted.end and leg.series and fitted.station_id == leg.station_id):
+        return
+    if not parameters.eta2 or (parameters.slow and parameters.slow.skew):
+        return
+    try:
+        modelled, seen, error = _skews(parameters, leg.series, fitted.start, fitted.end)
+    except Refusal:  # too little of the window lies before the valuation date
+        return
+    days = model_time(date(2001, 1, 1), date_range(leg.index.start, leg.index.end)).astype(int) % DAYS_PER_YEAR
+    model, station = modelled[days].mean(), seen[days].mean()
+    leans_against = model * station < 0 and abs(model) > _NOTABLE_LEAN
+    if leans_against and abs(model - station) > max(_NOTABLE_GAP, _EVIDENCE * error):
+        yield ResultWarning(
+            WarningCode.SKEW_MISMATCH,
+            f"In this season a day has a skewness of {model:+.2f} in the model and {station:+.2f} at the station, so "
+            f"{'cold' if station < 0 else 'warm'} covers are too cheap and the others too dear. Calibrate `two_factor` "
+            "again, with `seasonal_skew`.",
+        )
+
+
+@lru_cache(maxsize=64)
+def _skews(parameters: Parameters, series: DailySeries, start: date, end: date) -> tuple[Floats, Floats, float]:
+    record = select_record(series, start, end, default_years=0)
+    time = model_day(parameters.origin, record.origin) + np.arange(len(record.values))
+    seen, error = observed_skew(record.values - parameters.seasonal_mean(time))
+    return day_skew(parameters), seen.daily, error

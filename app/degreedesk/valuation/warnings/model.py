@@ -9,9 +9,8 @@ from degreedesk.quant.observations.calendar import DAYS_PER_YEAR
 from degreedesk.quant.observations.series import DailySeries
 from degreedesk.valuation.market import ParameterSet
 from degreedesk.valuation.resolve.leg import ResolvedLeg
-from degreedesk.valuation.warnings.mispricing import mispricing_warnings
-from degreedesk.valuation.warnings.skew import skew_warnings
-from degreedesk.valuation.warnings.utc_days import utc_day_warnings
+from degreedesk.valuation.warnings.mispricing import mispricing_warnings, skew_warnings
+from degreedesk.valuation.warnings.terms import utc_day_warnings
 from degreedesk.warnings import ResultWarning, WarningCode
 
 SAFE_YEARS_BEYOND_DATA = 5

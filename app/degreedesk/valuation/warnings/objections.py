@@ -134,11 +134,8 @@ def _weather_objections(leg: ResolvedLeg) -> Iterator[Objection]:
             "state.temperature",
             is_mild=leg.given_state is None,  # the station has read it
         )
-    if (
-        leg.forecast
-        and leg.corrected_forecast
-        and (cause := implausibility(leg.corrected_forecast, parameters, leg.index.element))
-    ):
+    corrected = leg.corrected_forecast
+    if leg.forecast and corrected and (cause := implausibility(corrected, parameters, leg.index.element)):
         yield Objection(
             Acceptable.IMPLAUSIBLE_FORECAST,
             f"In the forecast {leg.forecast.stored.id}, {cause}. Check its unit, its place and its dates; if it is "

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 
+import numpy as np
+
+from degreedesk.quant.numerics.arrays import Dates
 from degreedesk.quant.products.reducers import Mean
 from degreedesk.valuation.objection import as_warnings
 from degreedesk.valuation.resolve.contract import ResolvedContract
 from degreedesk.valuation.resolve.leg import ResolvedLeg
 from degreedesk.valuation.warnings.adjustments import adjustment_warnings
 from degreedesk.valuation.warnings.objections import MOST_LATE_DAYS, leg_objections
-from degreedesk.valuation.warnings.utc_days import utc_day_warnings
 from degreedesk.warnings import ResultWarning, WarningCode
 
 _FRESH_DAYS_BY_DEFAULT = 7  # providers publish some days late
@@ -49,4 +51,19 @@ def settled_warnings(contract: ResolvedContract) -> Iterator[ResultWarning]:
             WarningCode.ALREADY_SETTLED,
             f"The period was over by the station's last observation, on {leg.last_known}, so this is what the "
             f"contract paid. To price it as it stood, give a `valuation_date` before {leg.index.start}.",
+        )
+
+
+UTC_DAYS = (
+    "UTC days, or on another clock than the station's. A contract settles on local days, whose degree days may differ "
+    "by several percent. Upload those, or hours with `utc_offset`."
+)
+
+
+def utc_day_warnings(utc_days: Dates, first: date | None, last: date) -> Iterator[ResultWarning]:
+    """For a figure that reads the days from `first`, or from the station's first, to `last`."""
+    days = utc_days[(utc_days >= np.datetime64(first or date.min)) & (utc_days <= np.datetime64(last))]
+    if len(days):
+        yield ResultWarning(
+            WarningCode.UTC_DATES, f"Of the days read, {len(days):,} from {days[0]} to {days[-1]} are {UTC_DAYS}"
         )

@@ -8,9 +8,8 @@ from benchmarks.indices import index_of
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.history.burn import index_history
 from degreedesk.quant.engines.history.index_fit import gamma_fit, normal_fit
-from degreedesk.quant.observations.adjustments import Adjustment
 from degreedesk.quant.observations.calendar import date_range
-from degreedesk.quant.observations.series import DailySeries
+from degreedesk.quant.observations.series import Adjustment, DailySeries
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Unit
 from tests.quant.calibration.stations import simulated

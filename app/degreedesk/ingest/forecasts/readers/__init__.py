@@ -13,7 +13,7 @@ from degreedesk.ingest.formats.json_body import parse_json
 from degreedesk.ingest.readings import Source
 from degreedesk.ingest.tables.header import Found
 from degreedesk.ingest.words.forecast_signs import Provider
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
+from degreedesk.schemas.stations.upload_options import ForecastOptions
 
 _JSON_READERS = {Provider.MET_NORWAY: read_met_norway, Provider.NWS: read_nws, Provider.OPEN_METEO: read_open_meteo}
 

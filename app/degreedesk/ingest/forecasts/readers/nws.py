@@ -7,15 +7,7 @@ from pydantic import AliasChoices, BaseModel, BeforeValidator, Field, TypeAdapte
 
 from degreedesk.ingest.findings import Findings
 from degreedesk.ingest.forecasts.limits import MAX_STEPS
-from degreedesk.ingest.forecasts.readers.provider import (
-    Geometry,
-    Moment,
-    Steps,
-    Timeline,
-    scale_of,
-    unreadable,
-    validated,
-)
+from degreedesk.ingest.forecasts.readers import provider
 from degreedesk.ingest.forecasts.readers.steps import LONGEST_STEP_HOURS
 from degreedesk.ingest.formats.json_body import Reading
 from degreedesk.ingest.readings import Source
@@ -29,14 +21,15 @@ _Span = tuple[datetime, timedelta, float | None]
 
 class _Value(BaseModel):
     valid: Annotated[
-        tuple[Moment, timedelta | Moment], BeforeValidator(lambda interval: str(interval).split("/", 2))
+        tuple[provider.Moment, timedelta | provider.Moment],
+        BeforeValidator(lambda interval: str(interval).split("/", 2)),
     ] = Field(alias="validTime")
     value: Reading | None
 
 
 class _Layer(BaseModel):
     uom: str
-    values: Steps[_Value]
+    values: provider.Steps[_Value]
 
 
 class _Quantity(BaseModel):
@@ -45,22 +38,22 @@ class _Quantity(BaseModel):
 
 
 class _Period(BaseModel):
-    start: Moment = Field(alias="startTime")
-    end: Moment = Field(alias="endTime")
+    start: provider.Moment = Field(alias="startTime")
+    end: provider.Moment = Field(alias="endTime")
     temperature: Reading | _Quantity | None
     unit: str | None = Field(None, alias="temperatureUnit")
 
 
 class _Properties(BaseModel):
-    updated: Moment | None = Field(None, validation_alias=AliasChoices("updateTime", "updated"))
+    updated: provider.Moment | None = Field(None, validation_alias=AliasChoices("updateTime", "updated"))
     # `maxTemperature` and `minTemperature` are of the daytime and the night, and not of the calendar day.
     temperature: _Layer | None = None
-    periods: Steps[_Period] = []
+    periods: provider.Steps[_Period] = []
 
 
 class _Feature(BaseModel):
     # JSON-LD has it as text.
-    geometry: Geometry | str | None = None
+    geometry: provider.Geometry | str | None = None
     properties: _Properties
 
 
@@ -69,16 +62,16 @@ _FORM = TypeAdapter(_Feature)
 
 def read_nws(document: Any, options: UploadOptions, findings: Findings) -> list[Source]:
     is_bare = isinstance(document, dict) and "properties" not in document
-    feature = validated(Provider.NWS, _FORM, {"properties": document} if is_bare else document)
+    feature = provider.validated(Provider.NWS, _FORM, {"properties": document} if is_bare else document)
     properties = feature.properties
     spans, unit = _of_layer(properties.temperature) if properties.temperature else _of_periods(properties.periods)
     hours = [max(length // _HOUR, 1) for _, length, _ in spans]
     if sum(hours) > MAX_STEPS:
-        raise unreadable(Provider.NWS, f"its values last for more than {MAX_STEPS:,} hours")
+        raise provider.unreadable(Provider.NWS, f"its values last for more than {MAX_STEPS:,} hours")
     moments = [start + hour * _HOUR for (start, _, _), count in zip(spans, hours, strict=True) for hour in range(count)]
     values = [value for (_, _, value), count in zip(spans, hours, strict=True) for _ in range(count)]
-    longitude = feature.geometry.longitude if isinstance(feature.geometry, Geometry) else None
-    days = Timeline(moments, longitude, options, findings).days(values, scale_of(Provider.NWS, unit))
+    longitude = feature.geometry.longitude if isinstance(feature.geometry, provider.Geometry) else None
+    days = provider.Timeline(moments, longitude, options, findings).days(values, provider.scale_of(Provider.NWS, unit))
     return [Source("nws", days, issued=properties.updated, provider=Provider.NWS)]
 
 
@@ -101,7 +94,7 @@ def _of_periods(periods: list[_Period]) -> tuple[list[_Span], str]:
             units.add(unit)
     if not spans or any(length > LONGEST_STEP_HOURS * _HOUR for _, length, _ in spans):
         cause = "it has no temperature by the hour. Send that of /gridpoints/{office}/{x},{y} or its /forecast/hourly"
-        raise unreadable(Provider.NWS, cause)
+        raise provider.unreadable(Provider.NWS, cause)
     if len(units) > 1:
-        raise unreadable(Provider.NWS, "its periods are in different units")
+        raise provider.unreadable(Provider.NWS, "its periods are in different units")
     return spans, units.pop()

@@ -15,7 +15,7 @@ from degreedesk.ingest.findings import Findings, describe_dates, quoted
 from degreedesk.ingest.forecasts.limits import check_members
 from degreedesk.ingest.forecasts.readers.steps import whole_days
 from degreedesk.ingest.hours.measure import Measure
-from degreedesk.ingest.providers.open_meteo import OpenMeteo
+from degreedesk.ingest.providers.worldwide import OpenMeteo
 from degreedesk.ingest.readings import Readings, Source
 from degreedesk.ingest.tables.column import Column
 from degreedesk.ingest.tables.header import Found
@@ -26,7 +26,7 @@ from degreedesk.ingest.tables.values import daily_values, read_rows
 from degreedesk.ingest.words import vocabulary
 from degreedesk.ingest.words.forecast_signs import Provider
 from degreedesk.ingest.words.spelling import key, keys
-from degreedesk.schemas.stations.forecast_options import ForecastOptions
+from degreedesk.schemas.stations.upload_options import ForecastOptions
 from degreedesk.warnings import WarningCode
 
 _MEMBER = [*keys("member members memberid membernumber ens"), *vocabulary.ENSEMBLE_MEMBER]

@@ -116,8 +116,7 @@ def shape(parameters: Parameters, residuals: Floats) -> tuple[Compared, Compared
 
 
 def quantile_plot(residuals: Floats, skewness: float, kurtosis: float) -> QuantilePlot:
-    """The model's distribution is taken as a normal whose variance is gamma, as v is, with the model's skew and
-    kurtosis."""
+    """The model's residual is taken as a normal whose variance is gamma, as v is, with its skew and kurtosis."""
     observed = np.quantile(residuals[np.isfinite(residuals)], _PROBABILITIES)
     normal = model = ndtri(_PROBABILITIES)
     if kurtosis > 1e-3:

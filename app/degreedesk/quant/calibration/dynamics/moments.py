@@ -11,14 +11,8 @@ import numpy as np
 from scipy.linalg import toeplitz
 from scipy.special import exprel
 
+from degreedesk.quant.calibration import statistics
 from degreedesk.quant.calibration.record import previous
-from degreedesk.quant.calibration.statistics import (
-    credible_share,
-    lagged_sums,
-    pair_counts,
-    sample_autocorrelation,
-    without_gaps,
-)
 from degreedesk.quant.models.cycle import Cycle, year_design
 from degreedesk.quant.models.parameters import LARGEST_ETA2
 from degreedesk.quant.models.seasonality import scaled_within
@@ -93,11 +87,11 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
     days = len(shocks)
     # Rescaled so that the moments are those of a process with E[v] = 1, whatever the season.
     scale = np.resize(np.sqrt(expected.daily) / fast_share, days)
-    squares = without_gaps(shocks**2 - 1) * scale
-    signed = without_gaps(shocks) / np.resize(np.sqrt(fast_share), days)
-    pairs = pair_counts(shocks, _LAGS)
+    squares = statistics.without_gaps(shocks**2 - 1) * scale
+    signed = statistics.without_gaps(shocks) / np.resize(np.sqrt(fast_share), days)
+    pairs = statistics.pair_counts(shocks, _LAGS)
     normal_part = 2 * scale**2 @ np.isfinite(shocks) / pairs[0]
-    clustering = lagged_sums(squares, squares, _LAGS) / pairs
+    clustering = statistics.lagged_sums(squares, squares, _LAGS) / pairs
     square_variance = clustering[0]
     clustering[0] -= normal_part
     clustering_weight = pairs / square_variance**2
@@ -106,7 +100,10 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
     # A shock's own skew has other causes than rho, so lag 0 is left out.
     leverage_weight = np.append(0.0, pairs[1:]) / (square_variance * (signed @ signed) / pairs[0])
     seasons = (year_design(1) * [1.0, 2.0, 2.0]).T
-    leverage = np.array([lagged_sums(signed * np.resize(season, days), squares, _LAGS) for season in seasons]) / pairs
+    leverage = (
+        np.array([statistics.lagged_sums(signed * np.resize(season, days), squares, _LAGS) for season in seasons])
+        / pairs
+    )
 
     model = shock_moments(kappa, _RATES, _LAGS)
     leverage_precision = model.leverage**2 @ leverage_weight
@@ -126,15 +123,15 @@ def fit_moments(anomaly: Floats, kappa: float, expected: Cycle, fast_share: Floa
 
 def _believed(measured: Floats, variance: float) -> Floats:
     """rho's level and harmonic, shrunk; `variance` is the level's, and half that of the sine or the cosine."""
-    harmonic = measured[1:] * credible_share(measured[1:], 4 * variance)
+    harmonic = measured[1:] * statistics.credible_share(measured[1:], 4 * variance)
     # On real weather a constant rho did not help out of sample, and was mostly what was left of seasons pulling apart.
-    level = measured[0] * credible_share(measured[:1], variance + float(harmonic @ harmonic) / 2)
+    level = measured[0] * statistics.credible_share(measured[:1], variance + float(harmonic @ harmonic) / 2)
     return scaled_within(np.append(level, harmonic), LARGEST_RHO)
 
 
 def _standard_shocks(anomaly: Floats) -> Floats:
     """What the days before do not predict, over its seasonal standard deviation."""
-    correlation = sample_autocorrelation(anomaly, _WHITENING_LAGS)
+    correlation = statistics.sample_autocorrelation(anomaly, _WHITENING_LAGS)
     weights = np.linalg.lstsq(toeplitz(correlation[:-1]), correlation[1:])[0]
     shocks = anomaly - sum(weight * previous(anomaly, lag) for lag, weight in enumerate(weights, 1))
     # Just after a gap there is only the day before to go on.

@@ -30,7 +30,7 @@ def of_sum(forward: ForwardDistribution, weights: Floats, nodes: Floats) -> Comp
 
 @kernel
 def _integrate_back(nodes: Floats, slopes: Floats, kinks: Floats, variances: Floats, decay: float) -> Complexes:
-    """E exp(i u sum(slope S + bend S^2)). Given one day's S, the later days give scale exp(c0 + c1 S + c2 S^2)."""
+    """E exp(i u sum(slope S + curvature S^2)). Given one day's S, the later days give scale exp(c0 + c1 S + c2 S^2)."""
     count = len(nodes)
     c0, c1, c2 = np.zeros(count, np.complex128), np.zeros(count, np.complex128), np.zeros(count, np.complex128)
     scale = np.ones(count, np.complex128)

@@ -1,5 +1,4 @@
-"""Exact distributions of the anomaly, by Fourier inversion: of a weighted sum of the daily fixings, and of each one
-alone."""
+"""Exact distributions by Fourier inversion: of a weighted sum of the daily anomalies, and of each one alone."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,8 +25,7 @@ _CELLS = 2048
 
 @dataclass(frozen=True, eq=False)
 class Transform:
-    """Characteristic functions of centred distributions, one a row, at (j + 1/2) pi / `reach`; all lie within +-
-    `reach`."""
+    """Characteristic functions, one a row, at (j + 1/2) pi / `reach`. Each variable is centred, within +- `reach`."""
 
     values: NDArray[np.complex128]
     reach: float

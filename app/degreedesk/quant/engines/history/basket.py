@@ -32,18 +32,16 @@ def basket_history(
     low, high = (settled + np.sort(weights[:, None] * [leg.bounds for leg in legs]).sum(axis=0)).tolist()
     # A gamma distribution is fitted to what a sum has still to gain, and a hedged basket can lose.
     only_gains = (weights > 0).all() and not any(leg.uncut or leg.accrued is None for leg in legs)
+    accrued = np.array([leg.accrued for leg in legs])
+    filled = np.sum([np.take(leg.filled_days, at) for leg, at in zip(legs, places, strict=True)], 0)
     return IndexHistory(
         years=years,
         raw=summed([leg.raw for leg in legs]),
         detrended=summed([leg.detrended if has_trend else leg.raw for leg in legs]),
-        filled_days=tuple(
-            np.sum([np.take(leg.filled_days, at) for leg, at in zip(legs, places, strict=True)], 0).tolist()
-        ),
+        filled_days=tuple(filled.tolist()),
         left_out=tuple(left_out[year] for year in sorted(left_out)),
         trend=float(weights @ [leg.trend for leg in legs]) if has_trend else None,
-        accrued=float(weighted_index(weights, np.array([leg.accrued for leg in legs]), settled))
-        if only_gains
-        else None,
+        accrued=float(weighted_index(weights, accrued, settled)) if only_gains else None,
         bounds=(low, high),
         warming=float(np.average([leg.warming for leg in legs], weights=np.abs(weights))) if has_trend else None,
         either_side=tuple(map(summed, zip(*(leg.either_side for leg in legs), strict=True))) if has_trend else (),

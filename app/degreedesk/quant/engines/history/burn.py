@@ -10,9 +10,8 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.history.persistence import REACH_DAYS, Persistence
 from degreedesk.quant.engines.history.trend import slope, weighed_slope
 from degreedesk.quant.numerics.arrays import Floats, Ints
-from degreedesk.quant.observations.adjustments import Adjustment, adjusted
 from degreedesk.quant.observations.calendar import date_range, shift_years
-from degreedesk.quant.observations.series import DailySeries, Element
+from degreedesk.quant.observations.series import Adjustment, DailySeries, Element, adjusted
 from degreedesk.quant.products.grid import Grid, possible_readings
 from degreedesk.quant.products.index import Index, Unit
 from degreedesk.quant.products.reducers import INDEX_DECIMALS, Accrual

@@ -20,8 +20,7 @@ Fit = Callable[[IndexHistory, bool], Distribution]
 
 @dataclass(frozen=True, eq=False)
 class PastYears:
-    """`either_side` holds the same distribution under a trend one standard error less, and more; nothing without a
-    trend.
+    """`either_side` holds the same under a trend one standard error less, and more; nothing without a trend.
 
     `fitted` stands beside a burn, whose few years may miss a tail and so understate their own error.
     """
@@ -69,8 +68,7 @@ class PastYears:
         return mean, max(math.hypot(sampling, trend), least)
 
     def beyond_years(self, figures: Risk, payoff: Payoff) -> Risk:
-        """A burn's figures at a level that its years do not reach: the fitted distribution's, or the worst year's if
-        worse."""
+        """A burn's figures at a level that its years do not reach: the fit's, or the worst year's if worse."""
         assert self.fitted is not None
         fitted = self.fitted
         tail = risk_at_price(fitted.distribution, payoff, figures.level, *fitted.price(payoff), fitted.sampling)

@@ -21,7 +21,7 @@ _LEAST_LOG_SPREAD = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class NormalFit:
-    """In index points. `distribution` is that distribution, with any mass beyond the index's bounds moved onto them."""
+    """In index points. In `distribution`, any mass beyond the index's bounds is moved onto them."""
 
     mean: float
     std: float
@@ -30,8 +30,7 @@ class NormalFit:
 
 @dataclass(frozen=True, eq=False)
 class GammaFit:
-    """The distribution of the part of the index still to be fixed: zero with `probability_of_zero`, and otherwise
-    gamma."""
+    """The part of the index still to be fixed is zero with `probability_of_zero`, and otherwise gamma."""
 
     shape: float
     scale: float
@@ -65,17 +64,13 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
         )
     sample = _fitted_sample(history, detrended) - history.accrued
     if sample.min() < 0:
-        raise Refusal(
-            ErrorCode.GAMMA_FIT_IMPOSSIBLE,
-            "The index was negative in a past year, which no gamma distribution is; use the normal fit or burn.",
-        )
+        detail = "The index was negative in a past year, which no gamma distribution is; use the normal fit or burn."
+        raise Refusal(ErrorCode.GAMMA_FIT_IMPOSSIBLE, detail)
     positive = sample[sample > 0]
     log_spread = float(-np.log(positive / positive.mean()).mean()) if len(positive) else 0.0
     if log_spread < _LEAST_LOG_SPREAD:
-        raise Refusal(
-            ErrorCode.GAMMA_FIT_IMPOSSIBLE,
-            "The index took fewer than two different positive values in past years; use burn analysis.",
-        )
+        detail = "The index took fewer than two different positive values in past years; use burn analysis."
+        raise Refusal(ErrorCode.GAMMA_FIT_IMPOSSIBLE, detail)
     shape = _gamma_shape(log_spread)
     scale = float(positive.mean()) / shape
     zero = 1 - len(positive) / len(sample)
@@ -93,14 +88,12 @@ def gamma_fit(history: IndexHistory, detrended: bool = True) -> GammaFit:
 
 
 def _fitted_sample(history: IndexHistory, detrended: bool) -> Floats:
-    """Years that were cut at what has been reached pile up there, and a distribution fitted to them would miss the
-    tail."""
+    """Years that were cut at what has been reached pile up there, and a fit to them would miss the tail."""
     return (history.uncut or history).sample(detrended)
 
 
 def _with_own_ends(distribution: Distribution, history: IndexHistory, detrended: bool) -> Distribution:
-    """A spell under way often ends at once, or lasts the period out. The years give those chances; no distribution
-    can."""
+    """A spell under way often ends at once, or lasts the period out. The years give those chances; no fit can."""
     if not history.carries_spell:
         return distribution
     sample, (low, high) = _fitted_sample(history, detrended), history.bounds
@@ -128,8 +121,7 @@ def _gamma_shape(log_spread: float) -> float:
 
 
 def _atoms_within(bounds: tuple[float, float], values: Floats, cdf: Floats) -> Distribution:
-    """The distribution on ascending `values`, from `cdf` at all but the last. Mass beyond either bound lies on that
-    bound."""
+    """On ascending `values`, from `cdf` at all but the last. Mass beyond either bound lies on that bound."""
     chances = np.diff(cdf, prepend=0.0, append=1.0)
     held = chances > 0
     atoms, places = np.unique(np.clip(values[held], *bounds), return_inverse=True)

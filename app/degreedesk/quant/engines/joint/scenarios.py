@@ -16,16 +16,7 @@ from numpy import float32 as f32
 from degreedesk.quant.engines.joint.dependence import months_of
 from degreedesk.quant.engines.joint.noises import FILTERS, split_angle
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
-from degreedesk.quant.engines.kernels.joint import (
-    SHOCKS_A_DAY,
-    SPLIT,
-    TOTAL,
-    VARIANCE,
-    Drivers,
-    add_weighted_draws,
-    draw_anomalies,
-    settle_blocks,
-)
+from degreedesk.quant.engines.kernels import joint
 from degreedesk.quant.engines.kernels.noise import Singles
 from degreedesk.quant.engines.kernels.settlement import Fixings
 from degreedesk.quant.engines.paths.fixings import fixings_of
@@ -84,7 +75,7 @@ class ScenarioIndex:
     def settle(self, anomalies: Floats, values: Floats) -> None:
         """Fill `values`, by block and lane, from the anomalies by block, day and lane."""
         if isinstance(self.days, Fixings):
-            settle_blocks(self.days, anomalies, self.lead, values)
+            joint.settle_blocks(self.days, anomalies, self.lead, values)
             return
         celsius = self.days.temperatures(np.hstack(list(anomalies[: len(values), self.lead : self.horizon]))).T
         read = self.grid.nearest(celsius) if self.grid else celsius
@@ -100,12 +91,10 @@ class StationPaths:
         loadings, uncertainties = _aligned_loadings(_long_view(model, max(days, _LONG_DAYS)).forward.loadings, days)
         self.view = view = GaussianView(replace(model.next_days(days), loadings=loadings))
         self.scheme, self.step_bias = path_scheme(view, self.steps), step_bias(view, self.steps)
-        forward, angles, (months, counters) = (
-            view.forward,
-            _angles(view),
-            _draws(model, days, normals.has_passing_noise),
-        )
-        self.drivers = Drivers(
+        forward = view.forward
+        angles = _angles(view)
+        months, counters = _draws(model, days, normals.has_passing_noise)
+        self.drivers = joint.Drivers(
             pool=normals.of_station(model.station, months),
             months=months,
             counters=counters,
@@ -124,10 +113,10 @@ class StationPaths:
         fast, slow, loadings = np.split(noise, [days, days + len(self.view.slow_amplitude)])
         slow = slow if len(slow) else np.zeros(days)
         start, slow[0] = slow[0] * drivers.start_share, slow[0] * np.sqrt(1 - drivers.start_share**2)
-        (cosine, sine, _), daily = drivers.turns.T, np.zeros((days, SHOCKS_A_DAY))
+        (cosine, sine, _), daily = drivers.turns.T, np.zeros((days, joint.SHOCKS_A_DAY))
         late, later = (_before_filters(part, drivers.filters) for part in np.split(fast, [drivers.late_days]))
-        fast, daily[:, VARIANCE] = np.hstack([late[0], later[0]])
-        daily[:, TOTAL], daily[:, SPLIT] = cosine * fast + sine * slow, cosine * slow - sine * fast
+        fast, daily[:, joint.VARIANCE] = np.hstack([late[0], later[0]])
+        daily[:, joint.TOTAL], daily[:, joint.SPLIT] = cosine * fast + sine * slow, cosine * slow - sine * fast
         return np.concatenate([loadings @ drivers.uncertainties, [start], daily.ravel(), [late[1], later[1]]])
 
 
@@ -157,7 +146,7 @@ class Scenarios:
         blocks = _in_blocks(numbers)
         sums = np.zeros(blocks.shape, f32)
         for paths, own in zip(self.paths.values(), weights, strict=True):
-            add_weighted_draws(paths.drivers, own, self._seed, blocks, sums)
+            joint.add_weighted_draws(paths.drivers, own, self._seed, blocks, sums)
         return sums.ravel()[: len(numbers)]
 
     def values(self, numbers: Ints, tilts: Sequence[Singles] = (), pushes: Floats | None = None) -> Floats:
@@ -173,7 +162,7 @@ class Scenarios:
             anomalies = np.empty((stride, days, LANES))
             for first in range(0, len(blocks), stride):
                 part = slice(first, first + stride)
-                draw_anomalies(paths.scheme, paths.drivers, self._seed, blocks[part], own, moves[part], anomalies)
+                joint.draw_anomalies(paths.scheme, paths.drivers, self._seed, blocks[part], own, moves[part], anomalies)
                 for place in places:
                     self._indices[place].settle(anomalies, values[place, part])
         return values.reshape(len(values), blocks.size)[:, : len(numbers)]
@@ -187,11 +176,13 @@ def seconds_a_scenario(steps: int, fixings: int) -> float:
 def _draws(model: StationModel, days: int, has_passing_noise: bool) -> tuple[Ints, Ints]:
     """For each draw: the row of the pool whose correlations it has, and its counter, which all models share."""
     uncertainties, daily = np.append((_STRETCHES[:-1] + _STRETCHES[1:]) // 2, 0), np.arange(days) - model.lag
-    ahead = np.concatenate([uncertainties, daily.repeat(SHOCKS_A_DAY), [0, 0]])
-    is_passing = np.concatenate([0 * uncertainties, np.tile(np.arange(SHOCKS_A_DAY) == VARIANCE, days), [1, 1]])
+    ahead = np.concatenate([uncertainties, daily.repeat(joint.SHOCKS_A_DAY), [0, 0]])
+    is_passing = np.concatenate(
+        [0 * uncertainties, np.tile(np.arange(joint.SHOCKS_A_DAY) == joint.VARIANCE, days), [1, 1]]
+    )
     rows = months_of(np.datetime64(model.state.day) + model.lag + 1 + ahead) + 12 * has_passing_noise * is_passing
-    shocks = len(uncertainties) + SHOCKS_A_DAY * (daily % _PAST_DAYS)[:, None] + np.arange(SHOCKS_A_DAY)
-    carried = len(uncertainties) + SHOCKS_A_DAY * _PAST_DAYS + np.arange(2)
+    shocks = len(uncertainties) + joint.SHOCKS_A_DAY * (daily % _PAST_DAYS)[:, None] + np.arange(joint.SHOCKS_A_DAY)
+    carried = len(uncertainties) + joint.SHOCKS_A_DAY * _PAST_DAYS + np.arange(2)
     return rows, np.concatenate([np.arange(len(uncertainties)), shocks.ravel(), carried])
 
 

@@ -7,20 +7,7 @@ import numpy as np
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.hinges import combined
-from degreedesk.quant.engines.kernels.blocks import (
-    CONSTANT,
-    DEEPER,
-    INDEX,
-    PAYOFF,
-    PLAIN,
-    PREINTEGRATED,
-    PROXY,
-    RATIO,
-    SAMPLED,
-    STRATIFIED,
-    Controls,
-    Hinges,
-)
+from degreedesk.quant.engines.kernels import blocks
 from degreedesk.quant.engines.kernels.conditional import Direction
 from degreedesk.quant.engines.kernels.settlement import COUNT, EXCESS, EXTREME, LEVEL, SPELL
 from degreedesk.quant.engines.paths.axes import NO_AXES, noise_axes, shaped_axes, shock_axes, sobol_points
@@ -41,14 +28,18 @@ _STRATIFIED_BLIND_SPOT, _PREINTEGRATED_BLIND_SPOT = 0.03, 1e-3
 _SPELL_WEIGHT, _TRACKED_SPELL_WEIGHT, _ALL_BUT_SURE = 50.0, 2.0, 0.99
 
 
-def no_controls(payoffs: Hinges) -> Controls:
+def no_controls(payoffs: blocks.Hinges) -> blocks.Controls:
     nothing = np.empty(0)
     direction = Direction(nothing, nothing, nothing, nothing)
-    means = np.zeros((len(payoffs.constants), PAYOFF + 1))
-    return Controls(PLAIN, direction, nothing, nothing, means, np.empty((0, 0), np.uint32), NO_AXES, NO_AXES)
+    means = np.zeros((len(payoffs.constants), blocks.PAYOFF + 1))
+    return blocks.Controls(
+        blocks.PLAIN, direction, nothing, nothing, means, np.empty((0, 0), np.uint32), NO_AXES, NO_AXES
+    )
 
 
-def plan_controls(underlying: StandardIndex, payoffs: Hinges, focus: Floats, steps_a_day: int) -> Controls:
+def plan_controls(
+    underlying: StandardIndex, payoffs: blocks.Hinges, focus: Floats, steps_a_day: int
+) -> blocks.Controls:
     """Controls for payoffs whose strikes lie about the index levels `focus`."""
     view, index = underlying.view, underlying.index
     proxy = linear_proxy(underlying, payoffs.strikes, focus)
@@ -65,8 +56,8 @@ def plan_controls(underlying: StandardIndex, payoffs: Hinges, focus: Floats, ste
     )
     if (direction := _direction(view, proxy.weights)) is None:
         return _as_drawn(underlying, payoffs, proxy)
-    mode, means = PREINTEGRATED if smooth else STRATIFIED, _means(underlying, payoffs, proxy, depths)
-    aim = 0.0 if means[:, PAYOFF].any() else _aim(underlying, proxy)
+    mode, means = blocks.PREINTEGRATED if smooth else blocks.STRATIFIED, _means(underlying, payoffs, proxy, depths)
+    aim = 0.0 if means[:, blocks.PAYOFF].any() else _aim(underlying, proxy)
     shocks = shock_axes(view, proxy.weights, steps_a_day, aim)
     if len(view.forward.shape):
         noise = shaped_axes(view, proxy.weights, direction.others, aim)
@@ -74,11 +65,11 @@ def plan_controls(underlying: StandardIndex, payoffs: Hinges, focus: Floats, ste
         noise = noise_axes(view, proxy.weights)
     sobol = sobol_points(len(noise.directions), len(shocks.directions))
     blind_spot = _PREINTEGRATED_BLIND_SPOT if smooth else _STRATIFIED_BLIND_SPOT
-    plan = Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks)
+    plan = blocks.Controls(mode, direction, proxy.proxy_strikes, depths, means, sobol, noise, shocks)
     return plan._replace(blind_spot=blind_spot, extreme_base=proxy.extreme_base)
 
 
-def plan_single_control(underlying: StandardIndex, payoffs: Hinges) -> Controls:
+def plan_single_control(underlying: StandardIndex, payoffs: blocks.Hinges) -> blocks.Controls:
     """The paper's: plain paths, and the same payoff on the index as it would be if every day were past the base."""
     index = underlying.index
     if underlying.shape == COUNT or not underlying.has_exact_mean:
@@ -90,17 +81,17 @@ def plan_single_control(underlying: StandardIndex, payoffs: Hinges) -> Controls:
     return _as_drawn(underlying, payoffs, proxy)
 
 
-def as_one_control(underlying: StandardIndex, payoffs: Hinges) -> Floats:
+def as_one_control(underlying: StandardIndex, payoffs: blocks.Hinges) -> Floats:
     """For each payoff, a map from its features to three: the constant, the payoff and the payoff on the proxy."""
     knots, scale = payoffs.knots.shape[1], underlying.points_per_celsius
-    maps = np.zeros((len(payoffs.constants), PAYOFF + 2, DEEPER + 2 * knots))
-    maps[:, CONSTANT, CONSTANT] = maps[:, PAYOFF, PAYOFF] = 1.0
-    maps[:, -1, PROXY] = scale * payoffs.slopes
-    maps[:, -1, DEEPER::2], maps[:, -1, DEEPER + 1 :: 2] = scale * payoffs.hinges, payoffs.jumps
+    maps = np.zeros((len(payoffs.constants), blocks.PAYOFF + 2, blocks.DEEPER + 2 * knots))
+    maps[:, blocks.CONSTANT, blocks.CONSTANT] = maps[:, blocks.PAYOFF, blocks.PAYOFF] = 1.0
+    maps[:, -1, blocks.PROXY] = scale * payoffs.slopes
+    maps[:, -1, blocks.DEEPER :: 2], maps[:, -1, blocks.DEEPER + 1 :: 2] = scale * payoffs.hinges, payoffs.jumps
     return maps
 
 
-def _first_strike(underlying: StandardIndex, payoffs: Hinges) -> float:
+def _first_strike(underlying: StandardIndex, payoffs: blocks.Hinges) -> float:
     """The one that a spell of weather reaches first, or else where the index stands."""
     falls = underlying.aggregation == EXTREME and underlying.side < 0
     return float(payoffs.strikes[-1 if falls else 0]) if len(payoffs.strikes) else underlying.accrued
@@ -131,24 +122,26 @@ def _scores(underlying: StandardIndex, proxy: LinearProxy) -> Floats:
     return proxy.proxy_strikes / np.linalg.norm(underlying.view.exposure(proxy.weights))
 
 
-def _as_drawn(underlying: StandardIndex, payoffs: Hinges, proxy: LinearProxy) -> Controls:
+def _as_drawn(underlying: StandardIndex, payoffs: blocks.Hinges, proxy: LinearProxy) -> blocks.Controls:
     nothing = np.empty(0)
     direction, means = Direction(proxy.weights, nothing, nothing, nothing), _means(underlying, payoffs, proxy, nothing)
-    plan = Controls(SAMPLED, direction, proxy.proxy_strikes, nothing, means, sobol_points(0, 0), NO_AXES, NO_AXES)
+    plan = blocks.Controls(
+        blocks.SAMPLED, direction, proxy.proxy_strikes, nothing, means, sobol_points(0, 0), NO_AXES, NO_AXES
+    )
     return plan._replace(extreme_base=proxy.extreme_base)
 
 
-def _means(underlying: StandardIndex, payoffs: Hinges, proxy: LinearProxy, depths: Floats) -> Floats:
-    shared_means = np.zeros(DEEPER + len(depths))
-    shared_means[RATIO], shared_means[INDEX] = 1.0, _mean_of_sum(underlying, proxy)
+def _means(underlying: StandardIndex, payoffs: blocks.Hinges, proxy: LinearProxy, depths: Floats) -> Floats:
+    shared_means = np.zeros(blocks.DEEPER + len(depths))
+    shared_means[blocks.RATIO], shared_means[blocks.INDEX] = 1.0, _mean_of_sum(underlying, proxy)
     if len(depths):
-        shared_means[DEEPER:] = underlying.expected_excess(depths).sum(axis=0)
+        shared_means[blocks.DEEPER :] = underlying.expected_excess(depths).sum(axis=0)
     knot_means = _proxy_options(underlying, proxy.weights, proxy.proxy_strikes)[payoffs.knots]
     means = np.hstack([np.tile(shared_means, (len(knot_means), 1)), knot_means.reshape(len(knot_means), -1)])
     # The payoff is centred too, on its value at the mean index.
     centre = underlying.mean if underlying.has_exact_mean else underlying.centre
     past = centre - payoffs.strikes
-    means[:, PAYOFF] = combined(payoffs, centre, np.maximum(past, 0.0), np.heaviside(past, 0.0))
+    means[:, blocks.PAYOFF] = combined(payoffs, centre, np.maximum(past, 0.0), np.heaviside(past, 0.0))
     return means
 
 

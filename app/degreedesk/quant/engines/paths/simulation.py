@@ -7,17 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from degreedesk.quant.engines.kernels.blocks import (
-    BINS,
-    PAYOFF,
-    PLAIN,
-    REPLICATES,
-    SAMPLED,
-    Binning,
-    Controls,
-    Hinges,
-    simulate_blocks,
-)
+from degreedesk.quant.engines.kernels import blocks
 from degreedesk.quant.engines.kernels.paths import Scheme
 from degreedesk.quant.engines.kernels.settlement import COUNT, EXTREME, SPELL, Fixings
 from degreedesk.quant.engines.paths.controls import as_one_control, no_controls, plan_controls, plan_single_control
@@ -42,7 +32,7 @@ class Simulation:
     def __init__(
         self,
         underlying: StandardIndex,
-        payoffs: Hinges,
+        payoffs: blocks.Hinges,
         focus: Floats | None,
         seed: int,
         refinement: int = 1,
@@ -66,7 +56,8 @@ class Simulation:
             self._controls = plan_single_control(underlying, payoffs)
         else:
             self._controls = no_controls(payoffs)
-        self.as_drawn, self.blind_spot = self._controls.mode in (PLAIN, SAMPLED), self._controls.blind_spot
+        self.as_drawn = self._controls.mode in (blocks.PLAIN, blocks.SAMPLED)
+        self.blind_spot = self._controls.blind_spot
 
     @cached_property
     def seconds_a_path(self) -> float:
@@ -90,25 +81,25 @@ class Simulation:
     def run(self, first: int, stop: int) -> Tally:
         return self._run(self._payoffs, self._controls, first, stop)
 
-    def _run(self, payoffs: Hinges, controls: Controls, first: int, stop: int) -> Tally:
+    def _run(self, payoffs: blocks.Hinges, controls: blocks.Controls, first: int, stop: int) -> Tally:
         count, features = controls.means.shape
-        products = np.zeros((REPLICATES, count, features, features))
-        groups = BATCHES if 2 * thread_count() <= BATCHES else REPLICATES
+        products = np.zeros((blocks.REPLICATES, count, features, features))
+        groups = BATCHES if 2 * thread_count() <= BATCHES else blocks.REPLICATES
         # A replicate's products are summed by one thread in path order, and bins do not depend on order at all.
-        counts, ranges = np.zeros((groups, BINS), np.int64), np.empty((groups, BINS, 2))
+        counts, ranges = np.zeros((groups, blocks.BINS), np.int64), np.empty((groups, blocks.BINS, 2))
         ranges[..., 0], ranges[..., 1] = np.inf, -np.inf
         plan = (self._scheme, self._fixings, payoffs, controls, self._binning, self._seed)
 
         def run_group(work: tuple[int, tuple[int, int]]) -> None:
             group, paths = work
-            replicates = (group * REPLICATES // groups, (group + 1) * REPLICATES // groups)
-            simulate_blocks(*plan, replicates, paths, products, counts[group], ranges[group])
+            replicates = (group * blocks.REPLICATES // groups, (group + 1) * blocks.REPLICATES // groups)
+            blocks.simulate_blocks(*plan, replicates, paths, products, counts[group], ranges[group])
 
         stride = checkpoint_stride(self.seconds_a_path)
         for start in range(first, stop, stride):
             checkpoint()
             share_out(run_group, [(group, (start, min(start + stride, stop))) for group in range(groups)])
-        return Tally(products, counts.reshape(BATCHES, -1, BINS).sum(axis=1), widest(list(ranges)))
+        return Tally(products, counts.reshape(BATCHES, -1, blocks.BINS).sum(axis=1), widest(list(ranges)))
 
     def estimate(self, tally: Tally) -> Estimate:
         centres, products = self._controls.means, tally.products
@@ -116,7 +107,7 @@ class Simulation:
             maps = as_one_control(self._underlying, self._payoffs)
             products, centres = maps @ symmetric(products) @ maps.swapaxes(1, 2), (maps @ centres[..., None])[..., 0]
         centred = controlled_estimate(products, centres) if self.controlled else plain_estimate(products)
-        return centred._replace(means=centred.means + centres[:, PAYOFF])
+        return centred._replace(means=centred.means + centres[:, blocks.PAYOFF])
 
     @cached_property
     def _scheme(self) -> Scheme:
@@ -127,14 +118,14 @@ class Simulation:
         return fixings_of(self._underlying, self._controls.extreme_base)
 
     @cached_property
-    def _binning(self) -> Binning:
+    def _binning(self) -> blocks.Binning:
         underlying, days = self._underlying, self._underlying.forward.fixings
         if underlying.shape == COUNT:
-            return Binning(underlying.accrued, max(days / (BINS - 1), 1.0), even=True)
+            return blocks.Binning(underlying.accrued, max(days / (blocks.BINS - 1), 1.0), even=True)
         if underlying.aggregation == EXTREME:
-            return Binning(underlying.centre, _EXTREMES_REACH * underlying.points_per_celsius)
+            return blocks.Binning(underlying.centre, _EXTREMES_REACH * underlying.points_per_celsius)
         std = np.linalg.norm(underlying.view.exposure(underlying.forward.scale)) * underlying.points_per_celsius
-        return Binning(underlying.centre, float(2 * std))
+        return blocks.Binning(underlying.centre, float(2 * std))
 
 
 def run_together(samplers: Sequence[Sampler], first: int, stop: int) -> list[Tally]:
@@ -149,6 +140,6 @@ def run_together(samplers: Sequence[Sampler], first: int, stop: int) -> list[Tal
         proxy_strikes=np.concatenate([plan.proxy_strikes for plan in plans]),
         means=np.concatenate([plan.means for plan in plans]),
     )
-    joint = simulations[0]._run(Hinges(*map(np.concatenate, zip(*each, strict=True))), controls, first, stop)
+    joint = simulations[0]._run(blocks.Hinges(*map(np.concatenate, zip(*each, strict=True))), controls, first, stop)
     parts = np.split(joint.products, np.cumsum([len(plan.means) for plan in plans[:-1]], dtype=int), axis=1)
     return [replace(joint, products=np.ascontiguousarray(products)) for products in parts]

@@ -124,9 +124,8 @@ def _too_large(limit: int) -> Refusal:
 
 def _check_json(scope: Scope, body: bytes) -> None:
     if _is_too_deep(body):
-        raise Refusal(
-            ErrorCode.JSON_TOO_DEEP, f"The JSON is nested more than {MAX_JSON_DEPTH} levels deep. Flatten it."
-        )
+        detail = f"The JSON is nested more than {MAX_JSON_DEPTH} levels deep. Flatten it."
+        raise Refusal(ErrorCode.JSON_TOO_DEEP, detail)
     if is_upload(scope):
         return
     try:

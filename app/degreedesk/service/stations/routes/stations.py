@@ -32,8 +32,7 @@ def create_station(request: StationIn, session: SessionDep, response: Response) 
 @router.get("")
 def list_stations(session: SessionDep, paging: PagingDep) -> Page[StationOut]:
     """List the stations, newest first."""
-    rows, cursor = paging.fetch(session, select(Station))
-    return Page(items=[StationOut.model_validate(row) for row in rows], next_cursor=cursor)
+    return paging.page(session, select(Station), StationOut.model_validate)
 
 
 @router.get("/{station_id}", responses=problems(404))

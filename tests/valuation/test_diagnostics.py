@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from benchmarks.panel import read_series
-from degreedesk.quant.calibration.calibrate import calibrate
 from degreedesk.quant.calibration.options import Estimator, Model, Options
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.observations.series import DailySeries
+from degreedesk.valuation.calibration.fitting import calibrate
 from tests.quant.calibration.stations import ORIGIN, SOUTHERN, TROPICAL, options_of, real, simulated
 
 
@@ -43,9 +43,9 @@ def test_periods_are_the_plain_history_when_there_is_no_trend():
     mays = [series.between(date(year, 5, 1), date(year, 5, 31)).values.mean() for year in range(1980, 1992)]
     may = checks.months[4]
     assert (may.name, may.years) == ("May", 12)
-    assert (may.historical_mean, may.historical_std) == pytest.approx((np.mean(mays), np.std(mays, ddof=1)))
+    assert (may.historical_mean, may.historical_std) == pytest.approx((np.mean(mays), np.std(mays, ddof=1)), abs=5e-5)
     assert (checks.seasons[4].name, checks.seasons[4].years) == ("Nov-Mar", 11)
-    assert checks.recent_days.observed == series.values[-730:].tolist()
+    assert checks.recent_days.observed == pytest.approx(series.values[-730:], abs=5e-5)
 
 
 def test_the_papers_model_is_caught_on_real_weather(shared):
@@ -55,7 +55,7 @@ def test_the_papers_model_is_caught_on_real_weather(shared):
     assert "mean_mismatch" in codes(calibrate(real(shared, "madrid_barajas"), paper))
     assert berlin.diagnostics.hurst.observed == pytest.approx(0.477, abs=0.02)  # the paper's table
     at_ten_days = next(window for window in berlin.diagnostics.cls_windows if window.window_days == 10)
-    assert (at_ten_days.K, at_ten_days.eta2) == (berlin.parameters.K, berlin.parameters.eta2)
+    assert (at_ten_days.K, at_ten_days.eta2) == (round(berlin.parameters.K, 4), round(berlin.parameters.eta2, 4))
 
 
 def test_correlated_shocks_warn_about_short_covers():

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import ClassVar
 
 from degreedesk.ingest.dates.zones import LOCAL
-from degreedesk.ingest.providers.noaa_units import clue_in_decimals
+from degreedesk.ingest.providers.noaa.units import clue_in_decimals
 from degreedesk.ingest.record import TAVG, TMAX, TMIN
 from degreedesk.ingest.tables.general import Reader
 from degreedesk.ingest.tables.table import Header

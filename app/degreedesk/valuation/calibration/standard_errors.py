@@ -1,6 +1,5 @@
 """Standard errors of a fitted model's parameters."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,40 +7,12 @@ import numpy as np
 from degreedesk.quant.calibration.fit import Fit
 from degreedesk.quant.calibration.options import Estimator, Model, Trend
 from degreedesk.quant.models.parameters import Parameters, SlowFactor
+from degreedesk.schemas.calibrations.parameters import SlowFactorErrors, StandardErrorsOut
 
 _GROUPS = 12
 
 
-@dataclass(frozen=True)
-class SlowErrors:
-    kappa: float | None
-    gamma0: float | None
-    gamma: tuple[float, ...]
-    delta: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class StandardErrors:
-    """Laid out as Parameters are. None marks a value that was fixed, is not identified, or sits at a limit."""
-
-    alpha0: float
-    beta0: float | None
-    alpha: tuple[float, ...]
-    beta: tuple[float, ...]
-    kappa: float | None
-    gamma0: float
-    gamma: tuple[float, ...]
-    delta: tuple[float, ...]
-    K: float | None
-    eta2: float | None
-    rho: float | None
-    rho_sine: float | None
-    rho_cosine: float | None
-    slow: SlowErrors | None
-    seasonal_trend: tuple[float, ...] | None = None
-
-
-def standard_errors(fit: Fit) -> StandardErrors:
+def standard_errors(fit: Fit) -> StandardErrorsOut:
     """The mean's come from the model's own covariance. The rest are refitted with each twelfth of the record left out
     (a block jackknife: Künsch, 1989), which holds whatever the dependence between days and between stages."""
     parameters, anomaly = fit.parameters, fit.fitter.mean.anomaly
@@ -66,19 +37,19 @@ def standard_errors(fit: Fit) -> StandardErrors:
         rho, *harmonic = _jackknife([refit.measured_rho.coefficients for refit in alike])
         if fit.options.model is Model.TWO_FACTOR and fit.options.estimator is Estimator.MOMENTS:
             rho_sine, rho_cosine = harmonic
-    return StandardErrors(
+    return StandardErrorsOut(
         alpha0=alpha0,
         beta0=None if fit.options.trend is Trend.NONE else beta0,
-        alpha=tuple(waves[:count]),
-        beta=tuple(waves[count : 2 * count]),
+        alpha=waves[:count],
+        beta=waves[count : 2 * count],
         **_rate_and_variance(every),
         K=K,
         eta2=eta2,
         rho=rho,
         rho_sine=rho_sine,
         rho_cosine=rho_cosine,
-        slow=SlowErrors(**_rate_and_variance(slows)) if parameters.slow and parameters.slow.gamma0 else None,
-        seasonal_trend=tuple(waves[2 * count : 2 * count + 2]) if parameters.seasonal_trend else None,
+        slow=SlowFactorErrors(**_rate_and_variance(slows)) if parameters.slow and parameters.slow.gamma0 else None,
+        seasonal_trend=waves[2 * count : 2 * count + 2] if parameters.seasonal_trend else None,
     )
 
 
@@ -91,6 +62,4 @@ def _rate_and_variance(refits: list[Parameters] | list[SlowFactor]) -> dict[str,
 def _jackknife(estimates: list[Any]) -> Any:
     """Of numbers, or of sequences of them. A number that never moves is held by a limit, and has no error to give."""
     errors = np.sqrt((_GROUPS - 1) * np.var(estimates, axis=0)).tolist()
-    if isinstance(errors, list):
-        return tuple(errors)
-    return errors if np.ptp(estimates) > 0 else None
+    return errors if isinstance(errors, list) or np.ptp(estimates) > 0 else None

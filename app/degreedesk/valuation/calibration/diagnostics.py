@@ -1,16 +1,21 @@
-"""All the checks of a fit, as data, with warnings where the model and the station disagree."""
+"""A fit's checks and curves, with warnings where the model and the station disagree."""
 
-from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 
-from degreedesk.quant.calibration.diagnostics import curves, residuals
-from degreedesk.quant.calibration.diagnostics.periods import Period, compare_periods
+from degreedesk.quant.calibration.diagnostics import residuals
+from degreedesk.quant.calibration.diagnostics.periods import compare_periods
 from degreedesk.quant.calibration.dynamics.cls import NoAnswerError, fit_cls
 from degreedesk.quant.calibration.fit import Fit
+from degreedesk.quant.calibration.statistics import without_gaps
+from degreedesk.quant.models.climate import expected_variance, factor_variances
+from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.models.quantile_map import unmapped
-from degreedesk.quant.numerics.arrays import Floats
+from degreedesk.quant.numerics.arrays import Floats, with_nulls
+from degreedesk.quant.observations.calendar import DAYS_PER_YEAR, model_time
 from degreedesk.quant.observations.series import DailySeries
+from degreedesk.schemas.calibrations.diagnostics import AnnualCycleOut, ClsWindowOut, DiagnosticsOut, RecentDaysOut
 from degreedesk.warnings import ResultWarning, WarningCode
 
 _WINDOWS = (2, 5, 8, 10, 12, 15, 20, 30)
@@ -20,36 +25,10 @@ _OUTLIER = 7.0  # standard deviations of a day's residual
 # Of the residuals' variance. Real coasts have such days, and below this share they move a tail option by under 5%.
 _NOTABLE_OUTLIER_SHARE = 0.03
 _OUTLIERS_NAMED = 5
+_BIN_DAYS, _RECENT_DAYS = 5, 730
 
 
-@dataclass(frozen=True)
-class ClsWindow:
-    window_days: int
-    K: float | None
-    eta2: float | None
-
-
-@dataclass(frozen=True)
-class Diagnostics:
-    observations: int
-    missing_days: int
-    months: list[Period]
-    seasons: list[Period]
-    short_covers: list[residuals.ShortCover]
-    residual_autocorrelation: residuals.Autocorrelation
-    anomaly_autocorrelation: residuals.Autocorrelation
-    quantile_plot: residuals.QuantilePlot
-    skewness: residuals.Compared
-    excess_kurtosis: residuals.Compared
-    hurst: residuals.Compared
-    cls_windows: list[ClsWindow]
-    annual_cycle: curves.AnnualCycle
-    recent_days: curves.RecentDays
-    residual_partial_autocorrelation: residuals.Autocorrelation | None = None
-    anomaly_partial_autocorrelation: residuals.Autocorrelation | None = None
-
-
-def diagnose(fit: Fit, series: DailySeries) -> tuple[Diagnostics, list[ResultWarning]]:
+def diagnose(fit: Fit, series: DailySeries) -> tuple[DiagnosticsOut, list[ResultWarning]]:
     parameters, record, anomaly = fit.parameters, fit.record, fit.anomaly
     # Day to day, it is the values before any quantile map that follow the model's equations.
     time = np.arange(float(len(anomaly)))
@@ -59,7 +38,7 @@ def diagnose(fit: Fit, series: DailySeries) -> tuple[Diagnostics, list[ResultWar
     persistence = residuals.anomaly_autocorrelation(parameters, residuals.standard_anomaly(parameters, modelled))
     skewness, kurtosis = residuals.shape(parameters, errors)
     months, seasons, warnings = compare_periods(parameters, anomaly)
-    diagnostics = Diagnostics(
+    diagnostics = DiagnosticsOut(
         observations=record.observations,
         missing_days=record.span - record.observations,
         months=months,
@@ -72,23 +51,23 @@ def diagnose(fit: Fit, series: DailySeries) -> tuple[Diagnostics, list[ResultWar
         excess_kurtosis=kurtosis,
         hurst=residuals.hurst(parameters, modelled),
         cls_windows=[_cls_window(fit, days) for days in _WINDOWS],
-        annual_cycle=curves.annual_cycle(parameters, anomaly, errors),
-        recent_days=curves.recent_days(parameters, series, record.start, record.end),
+        annual_cycle=_annual_cycle(parameters, anomaly, errors),
+        recent_days=_recent_days(parameters, series, record.start, record.end),
         residual_partial_autocorrelation=residuals.partial_autocorrelation(correlation),
         anomaly_partial_autocorrelation=residuals.partial_autocorrelation(persistence),
     )
     return diagnostics, [*warnings, *_short_cover_warnings(diagnostics), *_outlier_warnings(fit, errors)]
 
 
-def _cls_window(fit: Fit, days: int) -> ClsWindow:
+def _cls_window(fit: Fit, days: int) -> ClsWindowOut:
     try:
         answer = fit_cls(fit.fitter.mean.anomaly, fit.parameters.kappa, days, fit.fitter.harmonics)
     except NoAnswerError:
-        return ClsWindow(days, None, None)
-    return ClsWindow(days, answer.K, answer.eta2)
+        return ClsWindowOut(window_days=days, K=None, eta2=None)
+    return ClsWindowOut(window_days=days, K=answer.K, eta2=answer.eta2)
 
 
-def _short_cover_warnings(diagnostics: Diagnostics) -> list[ResultWarning]:
+def _short_cover_warnings(diagnostics: DiagnosticsOut) -> list[ResultWarning]:
     worst = max(diagnostics.short_covers, key=lambda cover: abs(cover.spread_ratio - 1))
     if abs(worst.spread_ratio - 1) < _NOTABLE_SHORT_ERROR:
         return []
@@ -112,3 +91,29 @@ def _outlier_warnings(fit: Fit, errors: Floats) -> list[ResultWarning]:
         "model's spread; if they are wrong readings, correct them and calibrate again."
     )
     return [ResultWarning(WarningCode.OUTLIERS, message)]
+
+
+def _annual_cycle(parameters: Parameters, anomaly: Floats, errors: Floats) -> AnnualCycleOut:
+    last_year = np.arange(len(anomaly) - DAYS_PER_YEAR, len(anomaly), dtype=np.float64)
+    mean = _binned(parameters.seasonal_mean(last_year))
+    return AnnualCycleOut(
+        day_of_year=list(range(_BIN_DAYS // 2 + 1, DAYS_PER_YEAR + 1, _BIN_DAYS)),
+        observed_mean=with_nulls(mean + _binned(anomaly)),
+        model_mean=mean.tolist(),
+        observed_std=with_nulls(np.sqrt(_binned(anomaly**2))),
+        model_std=np.sqrt(_binned(np.add(*factor_variances(parameters)))).tolist(),
+        realised_variance=with_nulls(_binned(errors**2 * expected_variance(parameters).over(len(errors)))),
+        sigma2=_binned(parameters.seasonal_variance(last_year)).tolist(),
+    )
+
+
+def _recent_days(parameters: Parameters, series: DailySeries, start: date, end: date) -> RecentDaysOut:
+    recent = series.between(end - timedelta(days=min(_RECENT_DAYS - 1, (end - start).days)), end)
+    mean = parameters.seasonal_mean(model_time(parameters.origin, recent.dates))
+    return RecentDaysOut(start=recent.start, observed=with_nulls(recent.values), model_mean=mean.tolist())
+
+
+def _binned(values: Floats) -> Floats:
+    bins = values.reshape(-1, DAYS_PER_YEAR // _BIN_DAYS, _BIN_DAYS)
+    counts = np.isfinite(bins).sum(axis=(0, 2))
+    return without_gaps(bins).sum(axis=(0, 2)) / np.where(counts > 0, counts, np.nan)

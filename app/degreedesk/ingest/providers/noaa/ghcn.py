@@ -14,7 +14,7 @@ import numpy as np
 from degreedesk.ingest.dates.cells import DAY, NOON, UNREAD, parse_minute
 from degreedesk.ingest.findings import Findings
 from degreedesk.ingest.hours.measure import DAYS_TO_TELL, Measure
-from degreedesk.ingest.providers.noaa_units import clue_in_decimals
+from degreedesk.ingest.providers.noaa.units import clue_in_decimals
 from degreedesk.ingest.record import TAVG, TMAX, TMIN
 from degreedesk.ingest.tables.general import Flag, Reader
 from degreedesk.ingest.tables.table import Header
