@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from degreedesk.quant.numerics.arrays import Floats
 from degreedesk.quant.observations.calendar import date_range
@@ -14,6 +15,7 @@ from degreedesk.valuation.terms.fill import Observed
 
 # Ten decimals clear the noise of a change of unit, which would show 47.5 F as 47.49999999999999.
 _DECIMALS = 10
+_ROWS = TypeAdapter(list[DayOut])  # in one call, which is faster than one a day
 _LEAST_KNOWN_FIRST: tuple[DaySource, ...] = ("expected", "unreported", "filled", "observed")
 
 
@@ -49,4 +51,5 @@ class Days(NamedTuple):
     def rows(self, start: date) -> list[DayOut]:
         dates = date_range(start, start + timedelta(days=len(self.sources) - 1)).tolist()
         columns = zip(dates, self.temperatures.tolist(), self.points.tolist(), self.sources, strict=True)
-        return [DayOut(date=day, temperature=read, value=value, source=source) for day, read, value, source in columns]
+        rows = [{"date": day, "temperature": read, "value": value, "source": how} for day, read, value, how in columns]
+        return _ROWS.validate_python(rows)

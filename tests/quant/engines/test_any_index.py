@@ -1,5 +1,7 @@
 """An index that no transform or tuned kernel knows is priced on joint paths, by its definition alone."""
 
+import gc
+import weakref
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -90,3 +92,17 @@ def test_a_payoff_of_two_jumps_costs_its_two_binaries(kind):
     both, first, second = price(index, [between, binary(low, 5.0), binary(high, 5.0)], Precision(paths=8192)).prices
     assert both.expected_payoff == pytest.approx(first[0] - second[0], abs=1e-9 + 3 * both.standard_error)
     assert both.expected_payoff == pytest.approx(2.5, abs=0.1)
+
+
+@pytest.mark.parametrize("kind", [*IndexType, None])
+def test_an_index_is_freed_as_soon_as_it_is_priced(kind):
+    """A cycle would keep its transforms until the garbage collector came by, and a busy server would swell."""
+    underlying = modelled_index(model(SKEWED), index_of(kind or IndexType.HDD, START, END, 19.0))
+    underlying = underlying if kind else by_definition(underlying)
+    gc.disable()
+    try:
+        price(underlying, [call(float(strike_distribution(underlying).quantile(0.7)))], Precision(paths=128))
+        held, underlying = weakref.ref(underlying), None
+        assert held() is None
+    finally:
+        gc.enable()

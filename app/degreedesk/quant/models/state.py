@@ -7,6 +7,7 @@ import numpy as np
 
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.models.quantile_map import mapped, unmapped
+from degreedesk.quant.numerics.caching import cached_on_argument
 from degreedesk.quant.observations.calendar import model_day
 
 
@@ -22,6 +23,7 @@ class State:
     # The anomalies were measured from the fitted mean: how far each falls when one of its coefficients rises by 1.
     mean_response: tuple[tuple[float, ...], tuple[float, ...]] | None = None
 
+    @cached_on_argument
     def temperature(self, parameters: Parameters) -> float:
         """In Celsius."""
         time = model_day(parameters.origin, self.day)

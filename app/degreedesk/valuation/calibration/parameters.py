@@ -57,7 +57,7 @@ def _frozen(value: Any) -> Any:
     """With tuples for lists, since parameters are keys of caches."""
     if isinstance(value, dict):
         return {name: _frozen(each) for name, each in value.items()}
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+    return tuple(tuple(row) if type(row) is list else row for row in value) if isinstance(value, list) else value
 
 
 def _whole_covariance(values: ParameterValues) -> list[list[float]] | None:

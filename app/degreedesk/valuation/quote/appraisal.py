@@ -34,6 +34,8 @@ from degreedesk.valuation.warnings.objections import date_objections
 from degreedesk.valuation.warnings.terms import settled_warnings, term_warnings
 from degreedesk.warnings import ResultWarning, gathered
 
+_OF_A_RUNG = RungOut.model_fields.keys() - PriceOut.model_fields.keys()
+
 
 @dataclass(frozen=True)
 class Appraisal:
@@ -66,7 +68,7 @@ def appraise(
         warnings += [warning for warning in against_book if warning not in warnings]
     days = len(contract.first.observed.celsius)
     return PriceOut(
-        **{name: value for name, value in own.figures if name in PriceOut.model_fields},
+        **{name: value for name, value in vars(own.figures).items() if name not in _OF_A_RUNG},
         method=result.method,
         paths=result.paths,
         currency=own.terms.currency,
@@ -91,7 +93,7 @@ def _appraised(
     if marginal and request.premium and request.premium.capital is Capital.MARGINAL:
         charged = replace(risk, cvar=marginal.cvar, cvar_standard_error=marginal.cvar_standard_error)
     figures = RungOut(
-        **dict(describe.price(terms, price)),
+        **vars(describe.price(terms, price)),
         strike_quantile=written.strike_quantile,
         limit=written.limit,
         estimation_range=span,

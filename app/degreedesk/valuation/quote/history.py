@@ -18,10 +18,12 @@ from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.payoff import Payoff
 from degreedesk.quant.risk.distribution import Distribution
-from degreedesk.schemas.pricing.history import BaselineOut, BurnOut, GammaOut, HistoryOut, IndexFitOut, YearOut
+from degreedesk.schemas.pricing.history import BaselineOut, BurnOut, GammaOut, HistoryOut, IndexFitOut
 from degreedesk.schemas.pricing.requests import HistoryIn, Law, QuoteMethod
 from degreedesk.valuation.resolve.contract import ResolvedContract
 from degreedesk.valuation.resolve.leg import RECENT_INDICES, ResolvedLeg
+
+_YEAR_FIELDS = ("year", "index", "payoff", "detrended_index", "detrended_payoff", "filled_days")
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,16 +140,14 @@ def describe_history(baselines: Baselines, payoff: Payoff) -> HistoryOut:
         other = _baseline(baselines.raw if baselines.detrend else baselines.detrended, payoff)
         burns = BurnOut(raw=other, detrended=chosen) if baselines.detrend else BurnOut(raw=chosen, detrended=other)
         fits = IndexFitOut(normal=normal, gamma=gamma)
-    figures = np.transpose([history.raw, payoff(history.raw), history.detrended, payoff(history.detrended)]).tolist()
+    figures = np.array([history.raw, payoff(history.raw), history.detrended, payoff(history.detrended)]).tolist()
+    columns = history.years, *figures, history.filled_days
     return HistoryOut(
         burn=burns,
         index_fit=fits,
         trend=history.trend,
         warming=history.warming and history.warming * baselines.index.unit.degrees_per_celsius,
-        years=[
-            YearOut(year=year, index=raw, payoff=paid, detrended_index=moved, detrended_payoff=due, filled_days=filled)
-            for year, (raw, paid, moved, due), filled in zip(history.years, figures, history.filled_days, strict=True)
-        ],
+        years=[dict(zip(_YEAR_FIELDS, row, strict=True)) for row in zip(*columns, strict=True)],
         left_out=history.left_out,
         adjustments=history.adjustments,
     )

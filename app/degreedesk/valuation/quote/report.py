@@ -25,7 +25,7 @@ def write_quote(
     alone = prepared.is_modelled and not request.basket
     is_joint = prepared.is_modelled and len(contract.held) > 1
     return QuoteOut(
-        **dict(describe.provenance(contract, id, bool(request.basket))) | dict(price),
+        **vars(describe.provenance(contract, id, bool(request.basket))) | vars(price),
         status=leg.status,
         replay_of=prepared.dated.replay_of,
         seed=request.seed,

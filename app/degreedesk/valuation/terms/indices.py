@@ -79,8 +79,8 @@ def _rule_terms(terms: IndexTerms, convention: Convention | None) -> dict[str, A
 
 def in_full(terms: IndexTerms, index: Index, daily_mean: DailyMean | None) -> IndexTerms:
     """The terms with every default that took effect."""
-    written = terms.model_dump(include=IndexTerms.model_fields.keys() - {"base"})
-    return IndexTerms(**written | index.levels | {"unit": index.unit, "daily_mean": daily_mean})
+    written = {name: getattr(terms, name) for name in IndexTerms.model_fields} | {"base": None}
+    return IndexTerms.model_construct(**written | index.levels | {"unit": index.unit, "daily_mean": daily_mean})
 
 
 def convention_objections(

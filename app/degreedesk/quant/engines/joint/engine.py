@@ -10,12 +10,6 @@ from degreedesk.quant.engines.joint.simulation import BasketSimulation
 from degreedesk.quant.engines.sampling.sampler import Sampler
 from degreedesk.quant.engines.simulated import SimulationEngine, is_straight
 from degreedesk.quant.engines.underlying.index import ModelledIndex
-from degreedesk.quant.numerics.caching import cached_on_argument
-
-
-@cached_on_argument
-def _alone(index: ModelledIndex) -> ModelledBasket:
-    return ModelledBasket((Leg(index.model, index, 1.0),), np.ones((12, 1, 1)))
 
 
 class JointEngine(SimulationEngine[ModelledBasket | ModelledIndex]):
@@ -27,5 +21,6 @@ class JointEngine(SimulationEngine[ModelledBasket | ModelledIndex]):
 
     def _new_sampler(self, refinement: int) -> Sampler:
         underlying, seed, bias = self.strip.underlying, self.precision.seed, self.precision.tolerated_bias
-        basket = _alone(underlying) if isinstance(underlying, ModelledIndex) else underlying
-        return BasketSimulation(basket, self.payoffs, self._focus, seed, refinement, bias)
+        if isinstance(underlying, ModelledIndex):
+            underlying = ModelledBasket((Leg(underlying.model, underlying, 1.0),), np.ones((12, 1, 1)))
+        return BasketSimulation(underlying, self.payoffs, self._focus, seed, refinement, bias)

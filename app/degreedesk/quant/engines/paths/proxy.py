@@ -76,7 +76,8 @@ class _Line:
         view = underlying.view
         exposure = view.exposure(weights)
         self.proxy_std = float(np.sqrt(exposure @ exposure))
-        self._underlying = underlying
+        # Not the underlying itself, which caches its line: only the garbage collector would free the two.
+        self._unit, self._shape, self._accrued = underlying.index.unit, underlying.shape, underlying.accrued
         self._past, self._scale = -short_by, underlying.forward.scale
         self._slopes = view.anomalies(exposure) / self.proxy_std
         self._std = np.sqrt(np.maximum(view.daily_std**2 - self._slopes**2, 1e-12))
@@ -85,9 +86,8 @@ class _Line:
         """Each day's expected points at each score, and their sensitivity to that day's temperature."""
         distance = (self._past + scores[:, None] * self._slopes) / self._std
         chance, density = special.ndtr(distance), np.exp(-0.5 * distance**2) / np.sqrt(2 * np.pi)
-        if self._underlying.shape == EXCESS:
-            degrees = self._underlying.index.unit.degrees_per_celsius
-            return degrees * self._scale * self._std * (distance * chance + density), chance
+        if self._shape == EXCESS:
+            return self._unit.degrees_per_celsius * self._scale * self._std * (distance * chance + density), chance
         return chance, density / self._std
 
     def score_at(self, levels: Floats) -> Floats:
@@ -95,7 +95,7 @@ class _Line:
 
     @cached_property
     def _levels(self) -> Floats:
-        return self._underlying.accrued + self.days(_SCORES)[0].sum(axis=1)
+        return self._accrued + self.days(_SCORES)[0].sum(axis=1)
 
 
 @cached_on_argument
