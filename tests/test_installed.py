@@ -61,7 +61,7 @@ def test_the_documented_examples_run_and_give_the_services_price(installed, clie
     means, file = client.get("/v1/stations/stn_demo/series?start=1990-01-01").json()["values"], tmp_path / "station.csv"
     days = pd.Series(means, pd.date_range("1990-01-01", demo, name="date"))
     pd.DataFrame({"tmax": days + 4, "tmin": days - 4}).round(1).to_csv(file)
-    first, *rest = code_blocks("docs/python.md", "python")
+    first, *rest = code_blocks("docs/start/python.md", "python")
     assert code_blocks("README.md", "python") == [first]
     report = """
 import json, sys
@@ -83,7 +83,7 @@ print(json.dumps([degreedesk.__file__, loaded, first.model_dump(mode="json")]))"
 
 
 def test_every_offered_name_is_documented():
-    page = (ROOT / "docs/python.md").read_text()
+    page = (ROOT / "docs/start/python.md").read_text()
     assert [name for name in degreedesk.__all__ if not re.search(rf"`{name}\b", page)] == []
 
 

@@ -40,7 +40,7 @@ def _run(task: Task) -> list[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--picture", type=Path, help="where to write it, such as docs/backtest.svg")
+    parser.add_argument("--picture", type=Path, help="where to write it, such as docs/methods/backtest.svg")
     parser.add_argument("--cases", type=Path, help="a CSV file for every forecaster's score on every cover")
     parser.add_argument("--processes", type=int, help="by default, one a core")
     arguments = parser.parse_args()

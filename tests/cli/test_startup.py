@@ -76,5 +76,5 @@ def test_any_spelling_of_postgres_uses_the_installed_driver(scheme):
 
 
 def test_every_setting_is_documented():
-    page = (Path(__file__).parents[2] / "docs/deployment.md").read_text()
+    page = (Path(__file__).parents[2] / "docs/operations/deployment.md").read_text()
     assert [name for name in Settings.model_fields if f"DEGREEDESK_{name.upper()}" not in page] == []

@@ -1,4 +1,4 @@
-"""Both clients, generated with default options, type-checked, and run as docs/clients.md has them."""
+"""Both clients, generated with default options, type-checked, and run as docs/start/clients.md has them."""
 
 import json
 import os
@@ -45,7 +45,7 @@ def run(server, tmp_path):
 
 
 def documented(language):
-    [program] = code_blocks("docs/clients.md", language)
+    [program] = code_blocks("docs/start/clients.md", language)
     return program
 
 
@@ -64,7 +64,7 @@ def check_output(output, server):
 
 
 def test_the_page_names_the_versions_that_are_tested():
-    commands = "".join(code_blocks("docs/clients.md", "sh"))
+    commands = "".join(code_blocks("docs/start/clients.md", "sh"))
     packages = json.loads((ROOT / "tests/package.json").read_text())["devDependencies"]
     [generator] = re.findall(r"^openapi-python-client==\S+", (ROOT / ".ci/requirements.txt").read_text(), re.M)
     tested = [

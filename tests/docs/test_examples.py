@@ -17,6 +17,8 @@ from degreedesk.schemas.examples import NEXT_JANUARY, QUOTE, yesterday
 from tests.docs.pages import code_blocks
 from tests.service.quotes.steps import codes, created
 
+FIRST_DEAL = "docs/start/first-deal.md"
+
 
 @pytest.fixture(scope="module")
 def server(empty_database, tmp_path_factory):
@@ -62,7 +64,7 @@ def test_the_request_that_a_start_prints_prices_next_january_as_of_yesterday(ser
 @pytest.mark.slow
 def test_the_commands_price_a_cover_to_come(shell):
     shell('curl -sS "$API/v1/stations/stn_demo/observations.csv" > station.csv')
-    first, with_json = commands("docs/command-line.md", "degreedesk quote")
+    first, with_json = commands("docs/start/command-line.md", "degreedesk quote")
     for script in (EXAMPLE, *commands("README.md", "degreedesk quote"), first):
         assert re.search(r"Chance of paying +(9\.|10\.)", shell(script)), script
     quote = json.loads(shell(first.splitlines()[0] + "\n" + with_json))
@@ -71,7 +73,8 @@ def test_the_commands_price_a_cover_to_come(shell):
 
 @pytest.mark.slow
 def test_every_command_of_the_walkthrough_succeeds(shell, tmp_path):
-    output = shell("\n".join(code_blocks("docs/api.md", "sh")))
+    helpers = code_blocks(FIRST_DEAL, "sh")[0]
+    output = shell("\n".join([helpers, *code_blocks("docs/start/api.md", "sh")]))
     # A field that the page names and the answer lacks would print as None.
     assert "None" not in output.splitlines(), output
     quote, job, replay, error = (
@@ -81,6 +84,15 @@ def test_every_command_of_the_walkthrough_succeeds(shell, tmp_path):
     assert (quote["status"], quote["warnings"]) == ("forward", [])
     assert quote["id"] in (tmp_path / "quotes.csv").read_text(encoding="utf-8")
     assert error["code"] == "fft_not_exact"
+
+
+@pytest.mark.slow
+def test_the_first_deal_gives_the_figures_on_its_page(shell):
+    output, page = shell("\n".join(code_blocks(FIRST_DEAL, "sh"))), (ROOT / FIRST_DEAL).read_text()
+    given = [float(number) for number in re.findall(r"\d+\.?\d*", output)]
+    stated = [float(number.replace(",", "")) for number in re.findall(r"(?<![€\d])\d+,\d{3}(?:\.\d)?", page)]
+    assert len(stated) > 12
+    assert [figure for figure in stated if not any(figure == pytest.approx(each, rel=5e-3) for each in given)] == []
 
 
 def route_of(request):
@@ -93,7 +105,9 @@ def route_of(request):
 
 def test_every_request_that_names_the_demo_is_taken(make_client, demo):
     client = make_client(max_inline_seconds=60)
-    blocks = [block for page in (ROOT / "docs").glob("*.md") for block in code_blocks(page, "json") if "_demo" in block]
+    blocks = [
+        block for page in (ROOT / "docs").glob("*/*.md") for block in code_blocks(page, "json") if "_demo" in block
+    ]
     assert len(blocks) > 5
     for request in map(json.loads, blocks):
         if request.get("contract") == {"...": "..."}:

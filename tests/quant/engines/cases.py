@@ -61,7 +61,7 @@ def warm_state(index, days):
 
 
 def bent_to_shape(parameters, time, sample, share):
-    """By the formula of docs/model.md, with the sample's own mean and spread."""
+    """By the formula of docs/methods/model.md, with the sample's own mean and spread."""
     middles = (np.arange(12) + 0.5) * 365 / 12
     lean, shoulder, tilt = (
         share * np.interp(time, middles, each, period=365) for each in np.array(parameters.day_shape).T
