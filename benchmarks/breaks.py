@@ -130,7 +130,7 @@ def with_step(setting: Setting, size: float, seed: int) -> Outcome:
 def false_alarm(
     setting: Setting, hazard: Callable[[Floats, np.random.Generator], None] | None, seed: int
 ) -> list[bool]:
-    """Whether a break is reported where there is none, and whether that comes with no doubt of it."""
+    """Whether a break is reported where there is none, and whether that comes with no warning."""
     random = np.random.default_rng([0, seed])
     means = network(setting, random)
     if hazard:

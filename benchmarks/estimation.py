@@ -63,9 +63,9 @@ def held(truth: Parameters, model: str, true: list[QuoteOut], seed: int) -> list
     market, rows = MarketData(fitted, station), []
     for each in true:
         contract, price = each.contract.model_dump(), each.expected_payoff
-        doubt = quoted(market, contract, paths=4096).estimation_range
+        span = quoted(market, contract, paths=4096).estimation_range
         past = [quoted(market, contract, method=method) for method in METHODS]
-        rows.append([doubt.low <= price <= doubt.high])
+        rows.append([span.low <= price <= span.high])
         rows[-1] += [abs(quote.expected_payoff - price) <= 1.96 * quote.standard_error for quote in past]
     return rows
 

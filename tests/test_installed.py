@@ -66,7 +66,7 @@ def test_the_documented_examples_run_and_give_the_services_price(installed, clie
     report = """
 import json, sys
 loaded = [name for name in ("fastapi", "sqlalchemy", "dbos") if name in sys.modules]
-print(json.dumps([degreedesk.__file__, loaded, first.model_dump(mode="json")]))"""
+print(json.dumps([dd.__file__, loaded, first.model_dump(mode="json")]))"""
     run = installed.run("python", "-c", "\n".join([first, "first = quote", *rest, report]), cwd=tmp_path)
     assert run.returncode == 0, run.stderr
     origin, loaded, quote = json.loads(run.stdout.splitlines()[-1])

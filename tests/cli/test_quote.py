@@ -161,7 +161,7 @@ def test_a_file_that_cannot_be_read_is_named(folder, file, cause):
 
 
 @pytest.mark.parametrize(
-    ("amount", "doubt", "text"),
+    ("amount", "error", "text"),
     [
         (28505.1, 9000, "28,500"),
         (28505.1, 12000, "29,000"),
@@ -171,8 +171,8 @@ def test_a_file_that_cannot_be_read_is_named(folder, file, cause):
         (4533.64, 5, "4,533.60"),
     ],
 )
-def test_money_is_rounded_to_what_is_known(amount, doubt, text):
-    assert known(amount, doubt) == text
+def test_money_is_rounded_to_what_is_known(amount, error, text):
+    assert known(amount, error) == text
 
 
 def test_money_is_not_rounded_past_its_limit_or_away_from_it():

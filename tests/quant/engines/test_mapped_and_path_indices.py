@@ -41,14 +41,14 @@ def weather(parameters, month):
     time = model_time(parameters.origin, date_range(index.start, index.end))
     state = replace(state_before(index.start), variance=float(parameters.seasonal_variance(time[:1])[0]))
     days = independent_temperatures(gaussian, state, index, PATHS, steps=8)
-    spreads, doubt = np.sqrt(np.add(*factor_variances(parameters))), np.random.default_rng(5).standard_normal(PATHS)
+    spreads, error = np.sqrt(np.add(*factor_variances(parameters))), np.random.default_rng(5).standard_normal(PATHS)
     for place, now in enumerate(time):
         day, centre = int(now % 365), parameters.seasonal_mean(np.array([now]))[0]
         earlier, share = divmod(day * 12 / 365 - 0.5, 1)
         row = (1 - share) * np.array(parameters.quantile_map[int(earlier)])
         row += share * np.array(parameters.quantile_map[(int(earlier) + 1) % 12])
         unit = spreads[day] * np.hypot(1, MAP_ERROR)
-        scores = (days[:, place] - centre + MAP_ERROR * spreads[day] * doubt) / unit
+        scores = (days[:, place] - centre + MAP_ERROR * spreads[day] * error) / unit
         days[:, place] = centre + unit * make_interp_spline(np.linspace(-2.5, 2.5, 11), row, k=1)(scores)
     return days
 

@@ -35,8 +35,8 @@ def test_gaussian_needs_no_volatility_parameters(client):
 
 
 def test_each_added_term_makes_a_tail_option_dearer(client):
-    doubt = [[0.2 * (row == column == 0) for column in range(4)] for row in range(4)]
-    terms = [SLOW, {"mean_covariance": doubt}, {"rho_cosine": -0.6}]
+    covariance = [[0.2 * (row == column == 0) for column in range(4)] for row in range(4)]
+    terms = [SLOW, {"mean_covariance": covariance}, {"rho_cosine": -0.6}]
     sets = [store(client)] + [
         store(client, "two_factor", **{name: value for term in terms[:count] for name, value in term.items()})
         for count in (1, 2, 3)

@@ -321,8 +321,8 @@ def test_a_job_outlives_a_reload_and_can_be_cancelled(desk):
 def test_the_desk_rounds_money_as_the_command_does(desk):
     draw = random.Random(0)
     pairs = [(draw.uniform(-1, 1) * 10 ** draw.uniform(-8, 9), 10 ** draw.uniform(-8, 8)) for _ in range(300)]
-    amounts = [(amount, doubt, draw.choice([None, round(abs(amount) * 1.001, 2)])) for amount, doubt in pairs]
-    ranges = [(amount - doubt, amount + doubt, doubt, None) for amount, doubt in pairs]
+    amounts = [(amount, error, draw.choice([None, round(abs(amount) * 1.001, 2)])) for amount, error in pairs]
+    ranges = [(amount - error, amount + error, error, None) for amount, error in pairs]
     script = "async ([url, name, cases]) => { const format = await import(url); return cases.map((each) => format[name](...each)) }"  # noqa: E501
     for name, own, cases in (("known", known, amounts), ("knownRange", known_range, ranges)):
         shown = desk.page.evaluate(script, [f"{desk.root}/static/kit/format.js", name, cases])

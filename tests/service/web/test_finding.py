@@ -32,7 +32,7 @@ def test_namesakes_fits_and_forecasts_of_one_day_differ_in_their_menus(desk):
     all_differ(desk, "[name='basket.0.forecast.id'] option", 3)
     desk.open(f"/desk/models?station={station}")
     desk.go("Two-factor, 2014\N{EN DASH}2026, trend: the station's own")
-    desk.shows("#fit-view", "at Twin, 2014\N{EN DASH}2026", "level doubt: 0.2")
+    desk.shows("#fit-view", "at Twin, 2014\N{EN DASH}2026", "level uncertainty: 0.2")
 
 
 def test_quotes_and_their_tests_say_what_tells_them_apart(desk):

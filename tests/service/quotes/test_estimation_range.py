@@ -26,13 +26,15 @@ def test_the_range_of_a_mean_is_that_over_draws_of_the_fitted_mean(client, berli
     def mean(c):
         known = {"alpha0": c[0], "beta0": c[1], "alpha": (*c[2:5],), "beta": (*c[5:8],), "seasonal_trend": (*c[8:10],)}
         truth = replace(parameters, **known, wander=replace(parameters.wander, level=c[10]), mean_covariance=None)
-        return underlying(truth, given_state(truth, day), index_of(kind, **SUMMER, base=base)).mean
+        return underlying(
+            truth, given_state(truth, day), index_of(kind, *map(date.fromisoformat, SUMMER.values()), base)
+        ).mean
 
     draws = np.random.default_rng(0).multivariate_normal(parameters.mean_coefficients, parameters.mean_covariance, 100)
     means = [mean(each) for draw in draws for each in (draw, 2 * parameters.mean_coefficients - draw)]
     low, high = np.quantile(means, [0.1, 0.9])
-    doubt = quote(client, berlin[1], {"type": kind, "base": base} | SUMMER, MEAN)["estimation_range"]
-    assert (doubt["low"], doubt["high"]) == pytest.approx((low, high), abs=0.15 * (high - low))
+    span = quote(client, berlin[1], {"type": kind, "base": base} | SUMMER, MEAN)["estimation_range"]
+    assert (span["low"], span["high"]) == pytest.approx((low, high), abs=0.15 * (high - low))
 
 
 @pytest.mark.parametrize("model", ["two_factor", "stochastic_vol"])
@@ -40,10 +42,10 @@ def test_a_shorter_record_leaves_a_wider_range(client, model):
     station, widths = station_with(client, simulated(years=38)), []
     for start in ("1988-01-01", "2012-01-01"):
         answer = quote(client, calibrated(client, station, start=start, model=model), ladder={"strikes": [393.3]})
-        doubt = answer["estimation_range"]
-        assert doubt["low"] < answer["expected_payoff"] < doubt["high"]
-        assert answer["ladder"][0]["estimation_range"] == pytest.approx(doubt)
-        widths.append((doubt["high"] - doubt["low"]) / answer["expected_payoff"])
+        span = answer["estimation_range"]
+        assert span["low"] < answer["expected_payoff"] < span["high"]
+        assert answer["ladder"][0]["estimation_range"] == pytest.approx(span)
+        widths.append((span["high"] - span["low"]) / answer["expected_payoff"])
     assert widths[1] > 1.3 * widths[0]
 
 
