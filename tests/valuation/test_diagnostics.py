@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks.panel import read_series
+from degreedesk.errors import Refusal
 from degreedesk.quant.calibration.options import Estimator, Model, Options
 from degreedesk.quant.models.paper import PARIS
 from degreedesk.quant.observations.series import DailySeries
@@ -89,3 +90,9 @@ def test_a_monsoons_onset_gets_the_harmonics_that_it_needs():
     assert result.options.mean_harmonics == len(result.parameters.alpha) > 3
     for month in result.diagnostics.months:
         assert month.model_mean == pytest.approx(month.historical_mean, abs=0.35)
+
+
+def test_a_fit_that_cannot_be_priced_is_refused_by_name():
+    with pytest.raises(Refusal, match="The fitted `alpha0`") as refused:
+        calibrate(DailySeries(ORIGIN, simulated(years=12).values + 200), Options())
+    assert refused.value.code == "implausible_fit"

@@ -36,6 +36,15 @@ class Calibration:
 
 def calibrate(series: DailySeries, options: Options) -> Calibration:
     fit = fit_model(series, options)
+    try:  # first, since a wild fit may have diagnostics that are not numbers
+        to_values(options.model, fit.parameters)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise Refusal(
+            ErrorCode.IMPLAUSIBLE_FIT,
+            f"The fitted `{fault['loc'][0]}` is {fault['input']:.4g}, outside the range that can be priced. Check the "
+            "station's data for a change of unit or site, or choose another window.",
+        ) from None
     diagnostics, disagreements = diagnose(fit, series)
     return Calibration(fit.parameters, fit.options, standard_errors(fit), diagnostics, [*fit.warnings, *disagreements])
 
@@ -49,15 +58,6 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
     assert result.options.start and result.options.end
     window = result.options.start, result.options.end
     warnings = [*result.warnings, *window_warnings(adjustments, *window), *utc_day_warnings(held.utc_days, *window)]
-    try:
-        values = to_values(request.model, result.parameters)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise Refusal(
-            ErrorCode.IMPLAUSIBLE_FIT,
-            f"The fitted `{fault['loc'][0]}` is {fault['input']:.4g}, outside the range that can be priced. Check the "
-            "station's data for a change of unit or site, or choose another window.",
-        ) from None
     return asdict(result.options) | {
         "window_days": request.window_days if request.estimator is Estimator.CLS else None,
         "station_id": station.id,
@@ -65,7 +65,7 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
         "daily_mean": held.daily_mean,
         "adjustments": [each.model_dump(mode="json") for each in written],
         "request": request.model_dump(mode="json"),
-        "parameters": values.model_dump(mode="json"),
+        "parameters": to_values(request.model, result.parameters).model_dump(mode="json"),
         "standard_errors": result.standard_errors.model_dump(mode="json"),
         "diagnostics": result.diagnostics.model_dump(mode="json"),
         "warnings": [asdict(warning) for warning in warnings],
