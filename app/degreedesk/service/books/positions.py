@@ -8,13 +8,13 @@ from typing import Any
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.schemas.books.books import PositionIn, PositionOut, PositionTerms
 from degreedesk.schemas.books.valuations import MOST_POSITIONS, MOST_STATIONS
 from degreedesk.schemas.pricing.requests import Acceptable, LegTerms, QuoteIn
 from degreedesk.service.books.service import get_book, lock_book
 from degreedesk.service.books.tables import PositionRow
-from degreedesk.service.db import new_id
+from degreedesk.service.db import found, new_id
 from degreedesk.service.db.holds import Hold, hold, release
 from degreedesk.service.pricing.documents import read_document, references
 from degreedesk.service.pricing.market import load_market
@@ -63,10 +63,7 @@ def add_position(session: Session, book_id: str, request: PositionIn) -> Positio
 
 def find_position(session: Session, book_id: str, id: str) -> PositionRow:
     get_book(session, book_id)
-    row = session.get(PositionRow, id)
-    if row is None or row.book_id != book_id:
-        raise NotFound(ErrorCode.POSITION_NOT_FOUND, id)
-    return row
+    return found(session.scalar(positions_in(book_id).filter_by(id=id)), ErrorCode.POSITION_NOT_FOUND, id)
 
 
 def remove_position(session: Session, book_id: str, id: str) -> None:

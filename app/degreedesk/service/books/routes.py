@@ -96,8 +96,8 @@ def value_book(book_id: BookId, request: ValuationIn, session: SessionDep, dispa
 def list_valuations(book_id: BookId, session: SessionDep, paging: PagingDep) -> Page[ValuationSummary]:
     """List a book's valuations, without their positions."""
     service.get_book(session, book_id)
-    rows, next_cursor = paging.fetch(session, valuations.valuations_of(book_id))
-    return Page(items=[ValuationSummary.model_validate_json(row.summary) for row in rows], next_cursor=next_cursor)
+    query = valuations.valuations_of(book_id)
+    return paging.page(session, query, lambda row: ValuationSummary.model_validate_json(row.summary))
 
 
 @router.get("/{book_id}/valuations/{valuation_id}", response_model=ValuationOut)

@@ -98,10 +98,8 @@ def unpacked(row: ForecastRow | Row) -> ParsedForecast:
 
 def find_forecast(session: Session, station_id: str, id: str) -> ForecastRow:
     get_station(session, station_id)
-    row = session.get(ForecastRow, id)
-    if row is None or row.station_id != station_id:
-        raise NotFound(ErrorCode.FORECAST_NOT_FOUND, id)
-    return row
+    row = session.scalar(select(ForecastRow).filter_by(id=id, station_id=station_id))
+    return found(row, ErrorCode.FORECAST_NOT_FOUND, id)
 
 
 def delete_forecast(session: Session, station_id: str, id: str) -> None:

@@ -38,10 +38,12 @@ def read_study(session: Session, id: str) -> str:
 
 def list_studies(session: Session, paging: Paging, station_id: str | None) -> Page[StudySummary]:
     query = select(StudyRow).options(undefer(StudyRow.document))
-    rows, next_cursor = paging.fetch(session, query.filter_by(station_id=station_id) if station_id else query)
-    studies = (json.loads(row.document) for row in rows)
-    items = [StudySummary(**{name: each[name] for name in each.keys() & StudySummary.model_fields}) for each in studies]
-    return Page(items=items, next_cursor=next_cursor)
+    return paging.page(session, query.filter_by(station_id=station_id) if station_id else query, _summary)
+
+
+def _summary(row: StudyRow) -> StudySummary:
+    study = json.loads(row.document)
+    return StudySummary(**{name: study[name] for name in study.keys() & StudySummary.model_fields})
 
 
 def study_task(session: Session, payload: Json) -> Task:

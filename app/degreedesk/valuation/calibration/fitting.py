@@ -11,7 +11,7 @@ from degreedesk.quant.calibration.options import Estimator, Options
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.observations.series import DailySeries, adjusted
 from degreedesk.schemas.calibrations.diagnostics import DiagnosticsOut
-from degreedesk.schemas.calibrations.parameters import StandardErrorsOut
+from degreedesk.schemas.calibrations.parameters import ParameterValues, StandardErrorsOut
 from degreedesk.schemas.calibrations.sets import CalibrationIn
 from degreedesk.schemas.stations.adjustments import to_adjustments
 from degreedesk.valuation.calibration.diagnostics import diagnose
@@ -25,9 +25,10 @@ from degreedesk.warnings import ResultWarning
 
 @dataclass(frozen=True)
 class Calibration:
-    """`options` are those that took effect."""
+    """`values` are the `parameters` as the API writes them, and `options` are those that took effect."""
 
     parameters: Parameters
+    values: ParameterValues
     options: Options
     standard_errors: StandardErrorsOut
     diagnostics: DiagnosticsOut
@@ -37,7 +38,7 @@ class Calibration:
 def calibrate(series: DailySeries, options: Options) -> Calibration:
     fit = fit_model(series, options)
     try:  # first, since a wild fit may have diagnostics that are not numbers
-        to_values(options.model, fit.parameters)
+        values = to_values(options.model, fit.parameters)
     except ValidationError as error:
         fault = error.errors()[0]
         raise Refusal(
@@ -46,7 +47,8 @@ def calibrate(series: DailySeries, options: Options) -> Calibration:
             "station's data for a change of unit or site, or choose another window.",
         ) from None
     diagnostics, disagreements = diagnose(fit, series)
-    return Calibration(fit.parameters, fit.options, standard_errors(fit), diagnostics, [*fit.warnings, *disagreements])
+    warnings = [*fit.warnings, *disagreements]
+    return Calibration(fit.parameters, values, fit.options, standard_errors(fit), diagnostics, warnings)
 
 
 def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
@@ -65,7 +67,7 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
         "daily_mean": held.daily_mean,
         "adjustments": [each.model_dump(mode="json") for each in written],
         "request": request.model_dump(mode="json"),
-        "parameters": to_values(request.model, result.parameters).model_dump(mode="json"),
+        "parameters": result.values.model_dump(mode="json"),
         "standard_errors": result.standard_errors.model_dump(mode="json"),
         "diagnostics": result.diagnostics.model_dump(mode="json"),
         "warnings": [asdict(warning) for warning in warnings],

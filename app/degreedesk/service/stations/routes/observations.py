@@ -6,7 +6,17 @@ from fastapi import APIRouter, Query, Request, Response
 
 from degreedesk.ingest.formats.json_body import ObservationsIn
 from degreedesk.ingest.intake import read_alone
-from degreedesk.schemas.stations import stations as schemas
+from degreedesk.schemas.stations.stations import (
+    CoverageOut,
+    NewStationOut,
+    ObservationsOut,
+    ObservationsQuery,
+    Period,
+    RecordQuery,
+    SeriesOut,
+    SeriesQuery,
+    StationOut,
+)
 from degreedesk.schemas.stations.upload_options import NewStationOptions, UploadOptions
 from degreedesk.schemas.stations.upload_report import UploadReport
 from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
@@ -25,11 +35,11 @@ _FILES = described_body(ObservationsIn, "observations")
 @file_router.post("/station-uploads", status_code=201, openapi_extra=_FILES)
 def upload_station(
     options: Annotated[NewStationOptions, Query()], request: Request, response: Response, session: SessionDep
-) -> schemas.NewStationOut:
+) -> NewStationOut:
     """Create a station from its first files, sent as any upload is. If they are refused, no station is made."""
     station, report = uploads.upload_new(session, files_of(request), options)
     response.headers["Location"] = f"/v1/stations/{station.id}"
-    return schemas.NewStationOut(**dict(schemas.StationOut.model_validate(station)), report=report)
+    return NewStationOut(**dict(StationOut.model_validate(station)), report=report)
 
 
 @file_router.post("/file-checks", openapi_extra=_FILES)
@@ -65,10 +75,10 @@ def upload_observations(
     return report
 
 
-@router.get("/observations", response_model=schemas.ObservationsOut)
+@router.get("/observations", response_model=ObservationsOut)
 @router.get("/observations.csv", **as_csv("export_observations"))
 def read_observations(
-    station_id: StationId, query: Annotated[schemas.ObservationsQuery, Query()], request: Request, session: SessionDep
+    station_id: StationId, query: Annotated[ObservationsQuery, Query()], request: Request, session: SessionDep
 ) -> Response:
     """Read the stored maxima, minima and means, as they are now or as any revision left them."""
     snapshot = service.load_snapshot(session, station_id, query.revision)
@@ -78,32 +88,24 @@ def read_observations(
 
 
 @router.delete("/observations")
-def remove_observations(
-    station_id: StationId, period: Annotated[schemas.Period, Query()], session: SessionDep
-) -> schemas.StationOut:
+def remove_observations(station_id: StationId, period: Annotated[Period, Query()], session: SessionDep) -> StationOut:
     """Turn a period into a gap, as a new revision. Earlier revisions keep its values."""
-    return schemas.StationOut.model_validate(service.remove_observations(session, station_id, period.start, period.end))
+    return StationOut.model_validate(service.remove_observations(session, station_id, period.start, period.end))
 
 
 @router.post("/confirm")
-def confirm_observations(station_id: StationId, period: schemas.Period, session: SessionDep) -> schemas.StationOut:
+def confirm_observations(station_id: StationId, period: Period, session: SessionDep) -> StationOut:
     """Vouch for a period's doubted values, as a new revision. They are observations from then on."""
-    return schemas.StationOut.model_validate(
-        service.confirm_observations(session, station_id, period.start, period.end)
-    )
+    return StationOut.model_validate(service.confirm_observations(session, station_id, period.start, period.end))
 
 
 @router.get("/series")
-def read_series(
-    station_id: StationId, query: Annotated[schemas.SeriesQuery, Query()], session: SessionDep
-) -> schemas.SeriesOut:
+def read_series(station_id: StationId, query: Annotated[SeriesQuery, Query()], session: SessionDep) -> SeriesOut:
     """Read the daily means, maxima or minima as one array, from the period's first usable day to its last."""
     return export.series(service.load_snapshot(session, station_id, query.revision), query)
 
 
 @router.get("/coverage")
-def read_coverage(
-    station_id: StationId, query: Annotated[schemas.RecordQuery, Query()], session: SessionDep
-) -> schemas.CoverageOut:
+def read_coverage(station_id: StationId, query: Annotated[RecordQuery, Query()], session: SessionDep) -> CoverageOut:
     """Count the usable and the missing days of each year."""
     return export.coverage(service.load_snapshot(session, station_id, query.revision), query)
