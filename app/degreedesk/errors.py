@@ -16,7 +16,6 @@ class ErrorCode(DefinedEnum):
     def __init__(self, code: str, status: int, meaning: str) -> None:
         self.status, self.meaning = status, meaning
 
-    INVALID_HTTP = auto(), 400, "The request is not valid HTTP/1.1"
     INVALID_API_KEY = auto(), 401, "The API key is not known"
     MISSING_API_KEY = auto(), 401, "The service has API keys, and none was sent"
     FOREIGN_HOST = auto(), 403, "The `Host` is not one that the service answers to"

@@ -8,7 +8,6 @@ import pytest
 from typer.testing import CliRunner
 
 from degreedesk.cli.main import cli
-from degreedesk.cli.quote import progress
 from degreedesk.cli.quote.text import known, known_range
 from tests.service.quotes.steps import calibrated, created, new_station
 
@@ -115,9 +114,9 @@ def test_it_prints_the_range_the_burn_and_every_warning(folder):
     assert "From the file:" in text and "--file-unit" in run(f"{flags} --json").stderr
 
 
-def test_a_long_run_reports_its_paths(folder, monkeypatch):
-    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0.01)
-    monkeypatch.setitem(progress._SECONDS_BETWEEN_LINES, False, 0.01)
+def test_a_terminal_is_shown_the_paths_so_far(folder, monkeypatch):
+    for name, value in {"TTY_COMPATIBLE": "1", "TTY_INTERACTIVE": "1", "TERM": "xterm"}.items():
+        monkeypatch.setenv(name, value)
     monkeypatch.setattr("degreedesk.quant.engines.pricing._SECONDS_A_CHUNK", 0.05)
     result = run(f"""{JANUARY} --call 520 --accept stale_data --json --terms '{{"paths": 200000}}'""")
     assert json.loads(result.stdout)["paths"] == 200_000

@@ -2,7 +2,6 @@
 
 import os
 import signal
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
@@ -61,25 +60,22 @@ def metrics(client):
     return {(sample.name, *sample.labels.values()): sample.value for family in families for sample in family.samples}
 
 
-def test_connections_are_spread_and_metrics_and_the_worker_outlive_a_process(make_cluster, keep):
+def test_metrics_and_the_worker_outlive_a_process(make_cluster, keep):
     server = make_cluster("tests.toy").server(processes=2)
-    clients = [keep(server.client()) for _ in range(8)]
-    pids = [process_of(server, client) for client in clients]
-    assert Counter(pids) == {server.children()[FIRST]: 4, server.children()[SECOND]: 4}
+    clients = a_client_of_each(server, keep)
+    asked = len(server.logged("request"))
     counted = ("degreedesk_http_requests_total", "GET", "/v1/jobs", "200")
     timed_count = ("degreedesk_http_request_duration_seconds_count", "GET", "/v1/jobs")
-    for client in clients[:2]:
+    for client in clients:
         before = metrics(client)
-        assert (before[counted], before[timed_count], before["degreedesk_workers",]) == (8, 8, 1)
+        assert (before[counted], before[timed_count], before["degreedesk_workers",]) == (asked, asked, 1)
 
     job = client.post("/v1/toys", json={"seconds": 1}).headers["Location"]
     replace(server, WORKER)
     replace(server, FIRST)
-    # The newcomer has none, so it gets them until it has caught up.
-    clients = [keep(server.client()) for _ in range(4)]
-    assert {process_of(server, client) for client in clients} == {server.children()[FIRST]}
+    clients = a_client_of_each(server, keep)
     after = metrics(clients[0])
-    assert after[counted] == 12
+    assert after[counted] == sum(line["path"] == "/v1/jobs" for line in server.logged("request")) > asked
     assert after["process_cpu_seconds_total",] > before["process_cpu_seconds_total",]
     assert finished(clients[0], job)["status"] == "succeeded"
     wait_for(lambda: metrics(clients[0])["degreedesk_workers",] == 1)

@@ -1,5 +1,6 @@
 """Starts a server or a worker, and explains a start that cannot succeed."""
 
+import asyncio
 import gc
 import json
 import logging
@@ -12,6 +13,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from datetime import date
 from functools import partial
+from pathlib import Path
+from typing import cast
 
 import uvicorn
 from alembic.util import CommandError
@@ -21,8 +24,6 @@ from sqlalchemy.orm import configure_mappers
 
 from degreedesk.cli.demo import install_demo
 from degreedesk.cli.migrate import migrate
-from degreedesk.cli.server import BACKLOG, DRAIN_SECONDS, InboxServer, configure
-from degreedesk.cli.supervisor import Child, Inbox, Supervisor
 from degreedesk.errors import StartError
 from degreedesk.quant.numerics.threads import set_threads
 from degreedesk.schemas import examples
@@ -30,11 +31,14 @@ from degreedesk.service.app import Shared, create_app
 from degreedesk.service.db import create_engine, create_sessions
 from degreedesk.service.features import TASKS, WARM_UPS
 from degreedesk.service.http.middleware.access import is_loopback
+from degreedesk.service.http.protocol import KEEP_ALIVE_SECONDS, MAX_HEAD_BYTES, TimedProtocol
 from degreedesk.service.jobs.worker import Worker
 from degreedesk.service.ops.logs import configure_logging
 from degreedesk.service.settings import Settings, count_processes
 
 log = logging.getLogger(__name__)
+
+_DRAIN_SECONDS = 5
 
 
 def load_settings() -> Settings:
@@ -73,9 +77,7 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
             "DEGREEDESK_ALLOW_UNAUTHENTICATED=true."
         )
     count = _process_count(processes, settings)
-    # Several have the supervisor's seat before theirs, and the worker's after.
-    shared = Shared(settings, seats=1 if count == 1 else 1 + count + with_worker)
-    listener = _bind(host, port)
+    shared, listener = Shared(settings, count), _bind(host, port, settings.client_timeout_seconds)
     _prepare(settings)
     demo_day = examples.yesterday() if with_demo else None
     if demo_day:
@@ -83,26 +85,21 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
     # SQLAlchemy prepares its tables on first use.
     configure_mappers()
 
-    def open_port() -> None:
-        listener.listen(BACKLOG)
-        print(_welcome(listener, settings, with_demo), flush=True)
-
+    announce = partial(print, _welcome(listener, settings, with_demo), flush=True)
     if count == 1:
-        config = configure(create_app(settings, shared), settings)
         with _worker(settings) if with_worker else nullcontext():
-            _start_serving(settings, demo_day)
-            open_port()
-            uvicorn.Server(config).run([listener])
+            _serve(settings, shared, 0, demo_day, listener, None, announce)
         return
-    children = []
-    for seat in range(1, count + 1):
-        inbox = Inbox()
-        run = partial(_serve_inbox, settings, shared, seat, inbox, demo_day if seat == 1 else None)
-        children.append(Child(f"server process {seat}", run, inbox))
+
+    from degreedesk.cli.supervisor import Run, Supervisor  # gunicorn needs Unix
+
+    tasks: dict[str, Run] = {
+        f"server process {seat + 1}": partial(_serve, settings, shared, seat, demo_day) for seat in range(count)
+    }
     if with_worker:
-        children.append(Child("the worker process", partial(_work_in_seat, settings, shared, count + 1)))
+        tasks["the worker process"] = partial(_work_beside, settings)
     _start_collecting()
-    Supervisor(listener, children, stop_seconds=DRAIN_SECONDS + 3).run(open_port)
+    Supervisor(listener, tasks, _DRAIN_SECONDS + 3, announce).run()
 
 
 def work() -> None:
@@ -121,17 +118,42 @@ def _process_count(option: str | None, settings: Settings) -> int:
     return count
 
 
-def _serve_inbox(
-    settings: Settings, shared: Shared, seat: int, inbox: Inbox, demo_day: date | None, ready: Callable[[], None]
+def _serve(
+    settings: Settings,
+    shared: Shared,
+    seat: int,
+    demo_day: date | None,
+    listener: socket.socket,
+    folder: Path | None,
+    ready: Callable[[], None],
 ) -> None:
-    shared.take_seat(seat)
-    config = configure(create_app(settings, shared), settings)
-    _start_serving(settings, demo_day)
-    InboxServer(config, settings, inbox, ready).run()
+    """With `demo_day`, the demo's last, the first process adds the days after it as they pass."""
+    shared.uploads.take_seat(seat)
+    config = uvicorn.Config(
+        create_app(settings, shared, folder),
+        http=cast(type[asyncio.Protocol], partial(TimedProtocol, settings.client_timeout_seconds)),
+        h11_max_incomplete_event_size=2 * MAX_HEAD_BYTES,
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        # With None, uvicorn reads FORWARDED_ALLOW_IPS, and failing that trusts loopback.
+        forwarded_allow_ips=settings.trusted_proxies or None,
+        timeout_keep_alive=KEEP_ALIVE_SECONDS,
+        timeout_graceful_shutdown=_DRAIN_SECONDS,
+    )
+    if demo_day and seat == 0:
+        threading.Thread(target=_keep_demo_current, args=(settings, demo_day), daemon=True).start()
+    _start_collecting()
+    # Whatever computes in Python then delays each step of a request by 1 ms, not by 5.
+    sys.setswitchinterval(0.001)
+    listener.listen(config.backlog)
+    ready()
+    uvicorn.Server(config).run([listener])
 
 
-def _work_in_seat(settings: Settings, shared: Shared, seat: int, ready: Callable[[], None]) -> None:
-    shared.take_seat(seat)
+def _work_beside(settings: Settings, listener: socket.socket, folder: Path, ready: Callable[[], None]) -> None:
+    listener.close()
     _work(settings, ready)
 
 
@@ -172,15 +194,6 @@ def _keep_demo_current(settings: Settings, last_day: date) -> None:
             log.exception("the demo's new days could not be stored")
 
 
-def _start_serving(settings: Settings, demo_day: date | None) -> None:
-    """With `demo_day`, the demo's last, this process adds the days after it as they pass."""
-    if demo_day:
-        threading.Thread(target=_keep_demo_current, args=(settings, demo_day), daemon=True).start()
-    _start_collecting()
-    # Whatever computes in Python then delays each step of a request by 1 ms, not by 5.
-    sys.setswitchinterval(0.001)
-
-
 def _start_collecting() -> None:
     # Unless they are frozen, a full collection walks every imported module in the middle of some request.
     gc.freeze()
@@ -197,11 +210,14 @@ def _worker(settings: Settings) -> Iterator[None]:
         worker.retire()
 
 
-def _bind(host: str, port: int) -> socket.socket:
+def _bind(host: str, port: int, timeout_seconds: float) -> socket.socket:
     """Take the port at once, to fail early if it is in use. Nothing can connect until the socket listens."""
     # asyncio turns off Nagle's delay only on sockets that name their protocol.
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    if hasattr(socket, "TCP_USER_TIMEOUT"):
+        # An answer that its client never takes would stay in memory.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, round(1000 * timeout_seconds))
     try:
         listener.bind((host.strip("[]"), port))
     except OSError as error:

@@ -1,196 +1,118 @@
-"""Keeps several processes running, and hands each connection to the one that has the fewest.
-
-Left to the kernel, the first process to wake would take a whole burst of connections, and keep them.
-"""
+"""Has gunicorn keep several processes running, each with a task of its own."""
 
 import logging
-import multiprocessing
 import os
-import select
+import shutil
 import signal
 import socket
+import tempfile
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
-from multiprocessing.process import BaseProcess
+from functools import partial
+from pathlib import Path
 from typing import Any, NoReturn
+
+from gunicorn.app.base import BaseApplication
+from gunicorn.workers.base import Worker
 
 from degreedesk.errors import StartError
 from degreedesk.service.http.sharing import shared_integers
 
 log = logging.getLogger(__name__)
 
-_STOPS = (signal.SIGINT, signal.SIGTERM)
-# A process that dies as it starts must not be replaced in a tight loop.
-_SECONDS_BETWEEN_STARTS = 1
-_TAKEN, _CLOSED = range(2)
+Run = Callable[[socket.socket, Path, Callable[[], None]], None]
+"""Takes the listener, a folder that the processes share, and what to call once it is ready. SIGTERM ends it."""
+
+_FAILED_TO_BOOT = 3  # on which gunicorn stops
 
 
-class Inbox:
-    """Carries connections to one process. Those on their way when it dies are there for its replacement."""
-
-    def __init__(self) -> None:
-        self.sending, self.receiving = socket.socketpair()
-        self.sending.setblocking(False)
-        self.receiving.setblocking(False)
-        self._sent = 0
-        self._counts = shared_integers(2)
-
-    def load(self) -> tuple[int, int]:
-        """Open connections and, so that equals take turns, all so far."""
-        return self._sent - self._counts[_CLOSED], self._sent
-
-    def send(self, connection: socket.socket) -> None:
-        socket.send_fds(self.sending, [b"c"], [connection.fileno()])
-        self._sent += 1
-
-    def receive(self) -> socket.socket | None:
-        """None if this process may open no more files, and the connection is lost."""
-        _, descriptors, _, _ = socket.recv_fds(self.receiving, 1, 1)
-        self._counts[_TAKEN] += 1
-        return socket.socket(fileno=descriptors[0]) if descriptors else None
-
-    def count_closed(self) -> None:
-        self._counts[_CLOSED] += 1
-
-    def count_all_closed(self) -> None:
-        self._counts[_CLOSED] = self._counts[_TAKEN]
-
-
-@dataclass
-class Child:
-    name: str
-    run: Callable[[Callable[[], None]], None]
-    """Calls its argument once it is ready, and returns or raises KeyboardInterrupt once it has been told to stop."""
-    inbox: Inbox | None = None
-    process: BaseProcess | None = None
-    started_at: float = float("-inf")
-
-
-class Supervisor:
-    """It starts no thread and opens no database connection, so it can fork at any time."""
-
-    def __init__(self, listener: socket.socket, children: list[Child], stop_seconds: float) -> None:
-        self._listener = listener
-        self._children = children
-        self._stop_seconds = stop_seconds
-        self._inboxes = [child.inbox for child in children if child.inbox]
-        self._ready = shared_integers(len(children))
+class Supervisor(BaseApplication):
+    def __init__(self, listener: socket.socket, tasks: dict[str, Run], stop_seconds: int, ready: Callable[[], None]):
+        self._tasks, self._ready = tasks, ready
+        self._started = shared_integers(len(tasks))
+        # In memory where that can be had, which neither a full disk nor a read-only root affects.
+        parent = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
+        self._folder = Path(tempfile.mkdtemp(prefix="degreedesk-", dir=parent))
         # Only this process keeps the writing end, so the others read an end of file however it dies.
         self._lifeline = os.pipe()
+        self._options = {
+            "bind": f"fd://{listener.detach()}",
+            "workers": len(tasks),
+            "worker_class": _Child,
+            "worker_tmp_dir": str(self._folder),
+            "timeout": 0,
+            "graceful_timeout": stop_seconds,
+            "control_socket_disable": True,
+            "loglevel": "warning",
+            "when_ready": _take_over_signals_and_log,
+            "pre_fork": self._assign,
+        }
+        super().__init__()
 
-    def run(self, when_ready: Callable[[], None]) -> None:
-        """Until KeyboardInterrupt."""
-        self._listener.setblocking(False)
+    def load_config(self) -> None:
+        for name, value in self._options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Callable[[Worker], NoReturn]:
+        return self._live
+
+    def run(self) -> None:
         try:
-            self._start_missing()
-            while not all(self._ready):
-                if dead := self._bury(self._wait([], [], 0.02)):
-                    raise StartError(f"{dead[0].name} ended as it started. Its log, above, has the cause.")
-            when_ready()
-            while True:
-                self._step()
+            super().run()
+        except SystemExit as end:
+            if end.code:
+                raise StartError("a process ended as it started. Its log, above, has the cause.") from None
         finally:
-            self._stop()
+            shutil.rmtree(self._folder, ignore_errors=True)
 
-    def _step(self) -> None:
-        sockets = [inbox.sending for inbox in self._inboxes]
-        roomy = select.select([], sockets, [], 0)[1]
-        pause = None if all(child.process for child in self._children) else 0.1
-        # While every inbox is full, connections wait in the listener's backlog.
-        readable = self._wait([self._listener], [], pause) if roomy else self._wait([], sockets, pause)
-        self._bury(readable)
-        self._start_missing()
-        if self._listener in readable:
-            self._hand_over(min((inbox for inbox in self._inboxes if inbox.sending in roomy), key=Inbox.load))
+    def _assign(self, arbiter: Any, child: Worker) -> None:
+        child.seat = min(set(range(len(self._tasks))) - {other.seat for other in arbiter.WORKERS.values()})
 
-    def _wait(self, to_read: list[socket.socket], to_write: list[socket.socket], seconds: float | None) -> list[Any]:
-        deaths = [child.process.sentinel for child in self._children if child.process]
-        watched: list[Any] = [*to_read, *deaths]
-        return select.select(watched, to_write, [], seconds)[0]
-
-    def _hand_over(self, inbox: Inbox) -> None:
-        try:
-            with suppress(BlockingIOError, ConnectionAbortedError), self._listener.accept()[0] as connection:
-                inbox.send(connection)
-        except OSError as error:
-            log.error("a connection could not be handed over", extra={"cause": str(error)})
-            time.sleep(0.1)
-
-    def _bury(self, readable: list[Any]) -> list[Child]:
-        dead = []
-        for child in self._children:
-            if child.process and child.process.sentinel in readable:
-                child.process.join()
-                log.error("%s died", child.name, extra={"child": child.process.pid, "exit": child.process.exitcode})
-                child.process.close()
-                child.process = None
-                if child.inbox:
-                    child.inbox.count_all_closed()
-                dead.append(child)
-        return dead
-
-    def _start_missing(self) -> None:
-        for number, child in enumerate(self._children):
-            if child.process or time.monotonic() < child.started_at + _SECONDS_BETWEEN_STARTS:
-                continue
-            child.started_at = time.monotonic()
-            process = multiprocessing.get_context("fork").Process(target=self._live, args=[number])
-            # A stop must wait until the child is on our list, and has its own handlers.
-            signal.pthread_sigmask(signal.SIG_BLOCK, _STOPS)
-            try:
-                process.start()
-                child.process = process
-            except OSError as error:
-                log.error("%s could not be started", child.name, extra={"cause": str(error)})
-            finally:
-                signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
-
-    def _live(self, number: int) -> NoReturn:
+    def _live(self, child: Worker) -> NoReturn:
         """The life of a child, which ends without waiting for the threads of unfinished work."""
-        child, status = self._children[number], 0
-
-        def ready() -> None:
-            self._ready[number] = 1
-            log.info("%s started", child.name)
-
+        name, run = list(self._tasks.items())[child.seat]
+        os.close(self._lifeline[1])
+        threading.Thread(target=self._die_with_supervisor, daemon=True).start()
+        for stop in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop, _interrupt_once)
+        status = 0
         try:
-            self._listener.close()
-            os.close(self._lifeline[1])
-            threading.Thread(target=self._die_with_supervisor, daemon=True).start()
-            for stop in _STOPS:
-                signal.signal(stop, _interrupt_once)
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOPS)
-            child.run(ready)
-        except KeyboardInterrupt:
-            pass
-        except BaseException:
-            status = 1
-            log.exception("unexpected error in %s", child.name)
+            run(child.sockets[0].sock, self._folder, partial(self._note_start, name, child.seat))
+        except Exception:
+            log.exception("unexpected error in %s", name)
+            status = 1 if self._started[child.seat] else _FAILED_TO_BOOT
+            time.sleep(1)  # or it would be replaced in a tight loop
         finally:
             os._exit(status)
 
+    def _note_start(self, name: str, seat: int) -> None:
+        log.info("%s started", name)
+        is_first, self._started[seat] = not self._started[seat], 1
+        if is_first and all(self._started):
+            self._ready()
+
     def _die_with_supervisor(self) -> None:
         os.read(self._lifeline[0], 1)
+        shutil.rmtree(self._folder, ignore_errors=True)
         os._exit(1)
 
-    def _stop(self) -> None:
-        """A second Ctrl-C cuts this short, and the children then die with this process."""
-        self._listener.close()
-        processes = [child.process for child in self._children if child.process]
-        deadline = time.monotonic() + self._stop_seconds
-        for process in processes:
-            process.terminate()
-        for process in processes:
-            process.join(max(deadline - time.monotonic(), 0))
-            process.kill()
-            process.join()
+
+class _Child(Worker):
+    def run(self) -> None:
+        self.wsgi(self)
+
+
+def _take_over_signals_and_log(arbiter: Any) -> None:
+    # Gunicorn would change the number of processes on these, and cut requests off on Ctrl-C.
+    for unused in (signal.SIGHUP, signal.SIGTTIN, signal.SIGTTOU, signal.SIGUSR2):
+        signal.signal(unused, signal.SIG_DFL)
+    signal.signal(signal.SIGINT, lambda *_: signal.raise_signal(signal.SIGTERM))
+    logging.getLogger("gunicorn.error").handlers = logging.getLogger().handlers
 
 
 def _interrupt_once(*_: object) -> None:
     # A terminal or systemd signals the whole group, and then the supervisor signals again.
-    for stop in _STOPS:
+    for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_IGN)
     raise KeyboardInterrupt

@@ -19,6 +19,7 @@ class Snapshot:
     def __init__(self, revision: int, record: Record) -> None:
         self.revision = revision
         self.record = record
+        self.days = record.values.shape[1]
         self.default_rule = record.default_rule
         self.readings = {rule: readings for rule in DailyMean if (readings := record.readings(rule))}
         self.extremes = {

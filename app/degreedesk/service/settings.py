@@ -84,6 +84,9 @@ class Settings(BaseSettings):
             raise ValueError("write it as sqlite:///FILE or postgresql://USER:PASSWORD@HOST/DATABASE") from None
         if url.get_backend_name() not in ("sqlite", "postgresql", "postgres"):
             raise ValueError("the database must be SQLite or Postgres")
+        # The password would end at its first `@`, and the rest be taken for the host, and printed.
+        if url.password is not None and "@" in f"{url.host}{url.database}{[*url.query]}":
+            raise ValueError("write an @ in the password as %40, or give the password in PGPASSWORD")
         if url.database in (None, "", ":memory:"):
             raise ValueError("name a SQLite file or a Postgres database")
         driver = "sqlite" if url.get_backend_name() == "sqlite" else "postgresql+psycopg"

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import TypeVar
 
+from propcache import cached_property
+
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.engine import Method, Precision, PricingResult, Strip
 from degreedesk.quant.engines.joint.basket import ModelledBasket
@@ -13,7 +15,6 @@ from degreedesk.quant.engines.pricing import AnyUnderlying, Pricer, price_togeth
 from degreedesk.quant.engines.sampling.sampler import SWEEP
 from degreedesk.quant.engines.underlying.index import ModelledIndex
 from degreedesk.quant.numerics.allowance import TooHeavyError, allowance, spend
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.schemas.contracts.contract import PayoffTerms
 from degreedesk.schemas.pricing.requests import PricingIn
 from degreedesk.valuation.resolve.contract import ResolvedContract

@@ -21,7 +21,8 @@ def triple(x):
 """
 USE = """
 from small import double, triple
-print(double(2), triple(2), "loaded" if double.stats.cache_hits and triple.stats.cache_hits else "compiled")
+stats = [each.__wrapped__.stats for each in (double, triple)]
+print(double(2), triple(2), "loaded" if all(each.cache_hits for each in stats) else "compiled")
 """
 # What Python sees of a read-only mount, beneath the folder in READ_ONLY.
 MOUNT = """

@@ -2,17 +2,17 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from fastapi import APIRouter, Response
+from fastapi import Response
 from sqlalchemy import event, insert
 from sqlalchemy.exc import OperationalError
 
 from degreedesk.service.db import create_engine
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.middleware.write_lock import wait_in_short_steps
-from degreedesk.service.http.routing import add_routes
+from degreedesk.service.http.routing import Router
 from degreedesk.service.jobs.tables import Heartbeat
 
-router = APIRouter()
+router = Router()
 
 
 @router.post("/v1/rows", response_model=int)
@@ -29,7 +29,7 @@ def add_row(ending: str, session: SessionDep):
     [("response", 200), ("model", 200), ("refusal", 409), ("unwritable", 500), ("lost commit", 500)],
 )
 def test_a_row_is_stored_if_and_only_if_the_answer_is_a_success(client, session, ending, status):
-    add_routes(client.app, router)
+    client.app.include_router(router)
     assert client.post("/v1/rows", params={"ending": ending}).status_code == status
     assert session.query(Heartbeat).count() == (status == 200)
 

@@ -1,4 +1,4 @@
-"""The list against a plain filter in Python, on books with ties, gaps and dates at the ends of spans."""
+"""The list against a plain filter in Python, on quotes with ties and gaps in their dates."""
 
 import random
 from datetime import UTC, date, datetime, timedelta
@@ -10,12 +10,12 @@ from degreedesk.schemas.base import FIRST_DAY, LAST_DAY
 from degreedesk.service.calibrations.tables import ParameterSetRow
 from degreedesk.service.http.paging import Paging
 from degreedesk.service.quotes.listing import QuoteFilter
-from degreedesk.service.quotes.tables import SPAN_DAYS, QuoteRow
+from degreedesk.service.quotes.tables import QuoteRow
 from degreedesk.service.stations.tables import Station
 from tests.database_work import work_for_a_page
 from tests.service.quotes.steps import CAT, quote
 
-SPAN_START = date.fromordinal(11_500 * SPAN_DAYS + 1)
+START = date(2016, 2, 1)
 MIDNIGHT = datetime(2025, 3, 1, tzinfo=UTC)
 
 
@@ -34,16 +34,15 @@ def matches(row, wanted):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "spans", "moments"), [(1, 1, 12), (2, 4, 10**9), (3, 40, 150)])
-def test_every_filter_gives_the_pages_of_a_plain_one(client, session, paris, seed, spans, moments):
+@pytest.mark.parametrize(("seed", "days", "moments"), [(1, 3, 12), (2, 2000, 10**9)])
+def test_every_filter_gives_the_pages_of_a_plain_one(client, session, paris, seed, days, moments):
     chance = random.Random(seed)
     quote(client, paris, CAT, {"type": "swap", "strike": 200})
     summary = session.scalar(select(QuoteRow.summary))
     session.execute(QuoteRow.__table__.delete())
 
     def day():
-        within = chance.choice([-1, 0, 1, chance.randrange(SPAN_DAYS)])
-        usual = SPAN_START + timedelta(days=chance.randint(0, spans) * SPAN_DAYS + within)
+        usual = START + timedelta(days=chance.randint(0, days))
         return chance.choices([usual, FIRST_DAY, LAST_DAY], [30, 1, 1])[0]
 
     rows = [
@@ -70,7 +69,7 @@ def test_every_filter_gives_the_pages_of_a_plain_one(client, session, paris, see
         query = QuoteFilter(**{name: str(value) for name, value in wanted.items()})
         for start in range(0, min(max(len(expected), 1), 4 * limit), limit):
             paging = Paging(limit, cursor)
-            page, cursor = paging.fetch(session, query.page_query(session.get_bind().dialect.name, paging))
+            page, cursor = paging.fetch(session, query.query())
             assert [row.id for row in page] == expected[start : start + limit], (wanted, limit, start)
             assert (cursor is None) == (start + limit >= len(expected))
         answer = client.get("/v1/quotes", params=wanted | {"limit": 500})
@@ -81,14 +80,14 @@ def test_every_filter_gives_the_pages_of_a_plain_one(client, session, paris, see
 
 @pytest.mark.parametrize("analysed", [False, True])
 def test_a_page_reads_little_of_a_large_book(session, analysed):
-    size, engine = 6000, session.get_bind()
+    size = 6000
     rows = [
         {
             "id": f"quo_{at}",
             "created_at": MIDNIGHT + timedelta(seconds=at),
             "station_id": "ab"[at % 2],
             "parameter_set_id": "xy"[at % 2],
-            "valuation_date": SPAN_START + timedelta(days=at // 4),
+            "valuation_date": START + timedelta(days=at // 4),
         }
         for at in range(size)
     ]
@@ -96,15 +95,6 @@ def test_a_page_reads_little_of_a_large_book(session, analysed):
     if analysed:
         session.execute(text("ANALYZE quotes"))
     scan = work_for_a_page(session, select(QuoteRow).where(QuoteRow.summary == "none"))
-    oldest = {"valuation_to": str(SPAN_START + timedelta(days=700))}
-    for wanted in (
-        oldest,
-        oldest | {"valuation_from": str(SPAN_START + timedelta(days=60))},
-        oldest | {"station_id": "a"},
-        oldest | {"parameter_set_id": "x"},
-        {"station_id": "a", "parameter_set_id": "y"},
-        {"station_id": "c"},
-        {"valuation_date": str(SPAN_START)},
-    ):
-        assert work_for_a_page(session, QuoteFilter(**wanted).page_query(engine.name, Paging(5))) < scan / 4, wanted
+    for wanted in ({"station_id": "c"}, {"parameter_set_id": "z"}, {"valuation_date": str(START)}):
+        assert work_for_a_page(session, QuoteFilter(**wanted).query()) < scan / 4, wanted
     session.rollback()

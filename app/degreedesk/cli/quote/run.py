@@ -4,8 +4,12 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from rich.console import Console
+from rich.status import Status
 
 from degreedesk.cli.quote.flags import (
     CALIBRATION,
@@ -17,7 +21,6 @@ from degreedesk.cli.quote.flags import (
     quote_request,
     warning_in_flags,
 )
-from degreedesk.cli.quote.progress import Progress
 from degreedesk.cli.quote.text import quote_text, warning_lines
 from degreedesk.notebook.forecasts import read_forecast
 from degreedesk.notebook.pricing import calibrate, quote
@@ -31,24 +34,24 @@ from degreedesk.schemas.pricing.requests import ON_HISTORY
 
 def quote_files(files: list[Path], flags: Flags, *, forecast: Path | None, as_json: bool) -> None:
     """Exits with a message if the input cannot be honoured."""
-    with warnings.catch_warnings(action="ignore", category=DegreedeskWarning), Progress() as progress:
+    status = Console(stderr=True).status("Reading the station")
+    with warnings.catch_warnings(action="ignore", category=DegreedeskWarning), status:
         # The terms first, so that a slip in them is found at once.
         with _refusing(None):
             terms, upload, fitting = quote_request(flags), UPLOAD.request(flags), CALIBRATION.request(flags)
         with _refusing(TERMS):
             contract = terms.pop("contract")
             index, payoff = Index(**contract["index"]), Payoff(**contract["payoff"])
-        progress.doing = "Reading the station"
         with _refusing(UPLOAD):
             station = read_station(files, **upload)
         notes = [f"From the file: {UPLOAD.in_flags(warning.message)}" for warning in station.warnings]
         with _refusing(FORECAST):
             terms["forecast"] = _forecast_terms(forecast, FORECAST.request(flags), terms.get("forecast"), station)
-        progress.doing = "Calibrating; a first run also compiles the kernels"
+        status.update("Calibrating; a first run also compiles the kernels")
         with _refusing(CALIBRATION):
             fitted = _calibration(station, index, terms, fitting)
-        progress.doing = "Pricing; a first run also compiles the kernels"
-        with _refusing(TERMS), watched(progress.paths):
+        status.update("Pricing; a first run also compiles the kernels")
+        with _refusing(TERMS), watched(partial(_show_paths, status)):
             answer = quote(fitted or station, index, payoff, preset=contract.get("preset"), **terms)
     if as_json:
         print(answer.model_dump_json(indent=2))
@@ -56,6 +59,11 @@ def quote_files(files: list[Path], flags: Flags, *, forecast: Path | None, as_js
     else:
         own = [warning_in_flags(warning.message) for warning in answer.warnings]
         print(quote_text(answer, station.report, fitted, [*own, *notes]))
+
+
+def _show_paths(status: Status, drawn: int, wanted: int) -> None:
+    if drawn:  # before that, the time goes into planning or compiling
+        status.update(f"Simulating: {drawn:,} of {wanted:,} paths, {drawn / wanted:.0%}")
 
 
 def _calibration(station: Station, index: Index, terms: dict[str, Any], options: dict[str, Any]) -> Calibration | None:

@@ -1,4 +1,8 @@
-"""Loads the sheets of a workbook in Excel's format before 2007."""
+"""Loads the sheets of a workbook in Excel's format before 2007.
+
+Calamine reads the format too, but sets aside every sheet's whole rectangle as it opens the file, and ends the process
+if it cannot. xlrd keeps to Python, where a failure is an exception.
+"""
 
 import io
 import struct

@@ -3,10 +3,10 @@
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import islice, product
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.ingest.findings import listed, quoted

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.models.seasonality import harmonics
 from degreedesk.quant.numerics.arrays import Dates, Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR, date_range
 from degreedesk.quant.observations.series import DailySeries
 

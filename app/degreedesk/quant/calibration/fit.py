@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.calibration.diagnostics.periods import misses_mean
@@ -20,7 +21,6 @@ from degreedesk.quant.calibration.shape.skew import fit_skew, fit_slow_skew, is_
 from degreedesk.quant.calibration.statistics import regress
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR, DECADE, MONTH_STARTS
 from degreedesk.quant.observations.series import DailySeries
 from degreedesk.warnings import ResultWarning, WarningCode

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
+from propcache import cached_property
+
 from degreedesk.quant.engines.sampling.sampler import Sampler
 from degreedesk.quant.engines.sampling.tally import Tally
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.products.payoff import Payoff
 from degreedesk.quant.risk.distribution import Distribution
 from degreedesk.quant.risk.figures import Risk

@@ -7,6 +7,7 @@ from itertools import repeat
 from typing import Protocol, TypeVar, cast
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.engine import Engine, Method, MethodUsed, Precision, Price, PricingResult, Strip
 from degreedesk.quant.engines.fourier import TransformError
@@ -16,7 +17,7 @@ from degreedesk.quant.engines.sampling.error_budget import ErrorBudget
 from degreedesk.quant.engines.sampling.sampler import SWEEP, Sampler
 from degreedesk.quant.engines.sampling.tally import Tally
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_on_argument, cached_property
+from degreedesk.quant.numerics.caching import cached_on_argument
 from degreedesk.quant.products.payoff import Payoff
 from degreedesk.quant.risk.distribution import Distribution
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.models.forecast_skill import LEAD_GROUPS, Verification, learnt_weights, weights_for_errors
 from degreedesk.quant.models.forward import ForwardDistribution, forward_distribution
@@ -20,7 +21,6 @@ from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.models.quantile_map import unmapped
 from degreedesk.quant.models.state import State
 from degreedesk.quant.numerics.arrays import Floats, Ints
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import model_time
 
 _LEAST_SCALE = 0.01  # a day without any spread has no density to invert

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.models.seasonality import ANNUAL_FREQUENCY, harmonics
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.models.day_shape import TERMS, through_the_year
 from degreedesk.quant.models.parameters import Parameters, SlowFactor
@@ -14,7 +15,6 @@ from degreedesk.quant.models.quantile_map import DailyMap, daily_map, error_load
 from degreedesk.quant.models.seasonality import ANNUAL_FREQUENCY, fourier_series
 from degreedesk.quant.models.state import State
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import date_range, model_time
 
 _NEGLIGIBLE_VARIANCE = 1e-13  # relative to the largest principal component

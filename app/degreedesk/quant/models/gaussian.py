@@ -1,11 +1,11 @@
 """The coming days' second moments. They size grids and aim the simulation, so they need only be close."""
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.models.day_shape import standardised
 from degreedesk.quant.models.forward import ForwardDistribution
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.numerics.recursions import decayed_sums, decayed_sums_ahead
 
 

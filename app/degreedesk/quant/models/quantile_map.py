@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.models.climate import daily_spread
 from degreedesk.quant.models.day_shape import through_the_year
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR
 
 SCORES = np.linspace(-2.5, 2.5, 11)

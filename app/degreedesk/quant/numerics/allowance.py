@@ -7,8 +7,10 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-_seconds_left: ContextVar[float] = ContextVar("seconds_left", default=float("inf"))
+_spent: ContextVar[float] = ContextVar("spent", default=0.0)
+_limit: ContextVar[float] = ContextVar("limit", default=float("inf"))
 _checkpoint: ContextVar[Callable[[], None]] = ContextVar("checkpoint", default=lambda: None)
+_meter: ContextVar[Callable[[float], None]] = ContextVar("meter", default=lambda megabytes: None)
 _watcher: ContextVar[Callable[[int, int], None]] = ContextVar("watcher", default=lambda drawn, wanted: None)
 
 
@@ -17,13 +19,18 @@ class TooHeavyError(Exception):
 
 
 def allowance(seconds: float) -> AbstractContextManager[None]:
-    """Within it, transforms and simulations may take about this long on one core."""
-    return _setting(_seconds_left, seconds)
+    """Within it, work may take about this long on one core."""
+    return _setting(_limit, spent() + seconds)
 
 
 def interruptible(check: Callable[[], None]) -> AbstractContextManager[None]:
-    """Within it, each piece of such work first calls `check`, which raises if it is no longer wanted."""
+    """Within it, each piece of work first calls `check`, which raises if it is no longer wanted."""
     return _setting(_checkpoint, check)
+
+
+def metered(meter: Callable[[float], None]) -> AbstractContextManager[None]:
+    """Within it, work tells `meter` of the megabytes that it is about to take, and `meter` may make it wait."""
+    return _setting(_meter, meter)
 
 
 def watched(watcher: Callable[[int, int], None]) -> AbstractContextManager[None]:
@@ -49,14 +56,24 @@ def checkpoint() -> None:
     _checkpoint.get()()
 
 
+def occupy(megabytes: float) -> None:
+    """Called before the memory is taken."""
+    _meter.get()(megabytes)
+
+
 def spend(seconds: float) -> None:
     """Called before the work. What is refused costs nothing, so lighter work may still follow."""
     checkpoint()
     afford(seconds)
-    _seconds_left.set(_seconds_left.get() - seconds)
+    _spent.set(spent() + seconds)
 
 
 def afford(seconds: float) -> None:
     """Refuses work of many pieces before the first is begun. Each piece still spends its own."""
-    if seconds > _seconds_left.get():
+    if spent() + seconds > _limit.get():
         raise TooHeavyError
+
+
+def spent() -> float:
+    """The seconds so far. Each request counts its own, from 0."""
+    return _spent.get()

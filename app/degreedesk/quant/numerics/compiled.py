@@ -3,15 +3,16 @@
 import hashlib
 import inspect
 import logging
+import os
 import pickle
+import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching
 
 log = logging.getLogger(__name__)
 
@@ -29,55 +30,46 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     # Numba drops a cache when the function's own file changes, but not when a callee's does. It names the cache after
     # the function, so a digest of all the sources in that name keeps an upgrade from running stale mathematics.
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)).parent)}"
-    compiled = numba.njit(**_OPTIONS)(function)
-    compiled._cache = _OptionalCache(function)  # where `cache=True` would put Numba's own
-    return compiled
+    uncached = compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder can be written
+        compiled = numba.njit(**_OPTIONS, cache=True)(function)
 
+    # Numba fails the call when its cache does.
+    @wraps(compiled, updated=())
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        with suppress(*_CACHE_FAULTS):
+            if compiled is not uncached:
+                return compiled(*arguments)
+        compiled = uncached
+        _warn_once()
+        return uncached(*arguments)
 
-class _OptionalCache(caching.NullCache):
-    """Numba's own cache refuses a read-only folder, and fails the import or the call when it cannot save."""
-
-    warned = False
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        # Numba's folders in Numba's order, up to the first that is writable. Those before it can still be read.
-        self._folders: list[caching.FunctionCache] = []
-        given = [caching.UserProvidedCacheLocator] if numba.config.CACHE_DIR else []  # type: ignore[attr-defined]
-        for locator in (*given, caching.InTreeCacheLocator, caching.UserWideCacheLocator):
-            # The RuntimeError comes if NUMBA_CACHE_LOCATOR_CLASSES replaces ours, and those find no folder.
-            with suppress(OSError, RuntimeError):
-                self._folders.append(_cache_type(locator)(function))
-                self._folders[-1]._impl.locator.ensure_cache_path()
-                break
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        for folder in self._folders:
-            with suppress(*_CACHE_FAULTS):
-                if (found := folder.load_overload(sig, target_context)) is not None:
-                    return found
-        return None
-
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        try:
-            for folder in self._folders[-1:]:
-                folder.save_overload(sig, cres)
-        except _CACHE_FAULTS as error:
-            if not _OptionalCache.warned:
-                _OptionalCache.warned = True
-                log.warning(
-                    "the kernels cannot be cached in %s (%s), so each start compiles them. Set NUMBA_CACHE_DIR to "
-                    "an empty folder that can be written.",
-                    folder.cache_path,
-                    error,
-                )
+    return call
 
 
 @cache
-def _cache_type(locator: type) -> type:
-    """Numba's cache in that one place, without first demanding that the folder be writable."""
-    undemanding = type(locator.__name__, (locator,), {"from_function": locator})
-    machinery = type("Machinery", (caching.CompileResultCacheImpl,), {"_locator_classes": [undemanding]})
-    return type("FolderCache", (caching.FunctionCache,), {"_impl_class": machinery})
+def _warn_once() -> None:
+    log.warning("the kernels cannot be cached, so each start compiles them. Set NUMBA_CACHE_DIR to an empty folder")
+
+
+def _link_if_read_only(given: Path) -> None:
+    """Numba passes over a cache that it cannot write, as an image's is. So it is given a folder of links to that."""
+    with suppress(OSError), tempfile.TemporaryFile(dir=given):
+        return
+    with suppress(OSError, RuntimeError):
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        links = home / "degreedesk" / f"kernels-{given.stat().st_mtime_ns}"
+        for file in given.resolve().glob("*/*"):
+            (links / file.parent.name).mkdir(parents=True, exist_ok=True)
+            with suppress(FileExistsError):
+                (links / file.parent.name / file.name).symlink_to(file)
+        os.environ["NUMBA_CACHE_DIR"] = str(links)
+        numba.config.reload_config()
+
+
+if os.environ.get("NUMBA_CACHE_DIR"):
+    _link_if_read_only(Path(os.environ["NUMBA_CACHE_DIR"]))
 
 
 @cache

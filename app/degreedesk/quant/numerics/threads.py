@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from degreedesk.quant.numerics.cores import usable_cores
+import loky
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-CORES = usable_cores()
+CORES: int = loky.cpu_count()  # within a container's quota
 _threads = CORES
 _helpers = ThreadPoolExecutor(max(_threads - 1, 1), thread_name_prefix="paths")
 

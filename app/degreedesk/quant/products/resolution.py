@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from enum import StrEnum
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.series import DailySeries
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index, Unit

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.products.reducers import INDEX_DECIMALS
 from degreedesk.quant.risk import cells
 

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import Path, Query, Response
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -13,12 +13,13 @@ from degreedesk.service.db import found
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.jobs.schemas import JobSubject
 from degreedesk.service.jobs.submit import ACCEPTED, JobsDep
 from degreedesk.service.stations.service import load_station
 from degreedesk.valuation.backtest.run import planned
 
-router = APIRouter(prefix="/v1/backtests", tags=["Backtests"])
+router = Router(prefix="/v1/backtests", tags=["Backtests"])
 
 BacktestId = Annotated[Id, Path(description="The backtest's id, which is its job's `result_id`.")]
 

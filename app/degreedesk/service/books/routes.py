@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Request, Response
+from fastapi import Path, Request, Response
 from sqlalchemy import select
 
 from degreedesk.schemas.base import Format, Id
@@ -12,10 +12,11 @@ from degreedesk.service.db import utc_now
 from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
+from degreedesk.service.http.routing import Router
 from degreedesk.service.jobs.schemas import JobSubject
 from degreedesk.service.pricing.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
 
-router = APIRouter(prefix=service.URL, tags=["Books"])
+router = Router(prefix=service.URL, tags=["Books"])
 
 BookId = Annotated[Id, Path(description="The book's id.", examples=["bok_demo"])]
 PositionId = Annotated[Id, Path(description="The position's id.")]

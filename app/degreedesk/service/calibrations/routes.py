@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import Path, Query, Request, Response
 
 from degreedesk.quant.calibration.options import Model
 from degreedesk.schemas.base import Id
@@ -11,9 +11,10 @@ from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.valuation.calibration import simulation
 
-router = APIRouter(prefix="/v1", tags=["Parameter sets"])
+router = Router(prefix="/v1", tags=["Parameter sets"])
 
 
 @router.post("/calibrations", status_code=201, responses=problems(404))

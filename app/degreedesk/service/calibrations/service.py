@@ -1,15 +1,16 @@
 """Calibrating, storing and finding parameter sets."""
 
+import threading
 from datetime import datetime
 from typing import Any
 
+from cachetools import LRUCache, cached
 from sqlalchemy import Row, Select, bindparam, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from degreedesk.errors import ErrorCode, NotFound, Refusal
 from degreedesk.quant.calibration.options import Model
-from degreedesk.quant.numerics.caching import RecentValues
 from degreedesk.quant.observations.series import Element
 from degreedesk.schemas.calibrations.sets import CalibrationIn, ParameterSetIn, ParameterSetSummary
 from degreedesk.service.calibrations.tables import ParameterSetRow
@@ -27,17 +28,21 @@ _COLUMNS = ParameterSetRow.__table__.c
 _CREATED_AT = select(_COLUMNS.created_at).where(_COLUMNS.id == bindparam("id"))
 # The diagnostics are most of a row, and no price reads them.
 _FOR_PRICING = select(*(each for each in _COLUMNS if each.name != "diagnostics")).where(_COLUMNS.id == bindparam("id"))
-# The demo's set can be made again under the same id.
-_parsed: RecentValues[tuple[str, datetime], ParameterSet] = RecentValues(256)
 
 
 def get_parameter_set(session: Session, id: str, field: str | None = "parameter_set_id") -> ParameterSet:
-    def read(query: Select[Any]) -> Row[Any]:
-        return found(
-            session.connection().execute(query, {"id": id}).first(), ErrorCode.PARAMETER_SET_NOT_FOUND, id, field
-        )
+    return _parsed(id, _row(session, _CREATED_AT, id, field).created_at, session, field)
 
-    return _parsed.get((id, read(_CREATED_AT).created_at), lambda: to_parameter_set(id, read(_FOR_PRICING)))
+
+# The demo's set can be made again under the same id.
+@cached(LRUCache(256), lambda id, created_at, *_: (id, created_at), threading.Lock())
+def _parsed(id: str, created_at: datetime, session: Session, field: str | None) -> ParameterSet:
+    return to_parameter_set(id, _row(session, _FOR_PRICING, id, field))
+
+
+def _row(session: Session, query: Select[Any], id: str, field: str | None) -> Row[Any]:
+    row = session.connection().execute(query, {"id": id}).first()
+    return found(row, ErrorCode.PARAMETER_SET_NOT_FOUND, id, field)
 
 
 def calibrate_station(session: Session, request: CalibrationIn, id: str | None = None) -> ParameterSetRow:

@@ -1,6 +1,7 @@
 """An engine on Postgres, reached directly or through a pooler, on which every outage is a prompt OperationalError."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 from weakref import WeakSet
 
@@ -11,23 +12,23 @@ from sqlalchemy import URL, Engine, event, exc, text
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.pool import ConnectionPoolEntry
 
-from degreedesk.service.db.watch import Watch, WatchedConnection
+from degreedesk.service.db.watch import Connection, Watch
 
 # Without these, a connection to a machine that has gone seems sound for many minutes.
 _TIMEOUTS = {"connect_timeout": 2, "tcp_user_timeout": 5000, "keepalives_idle": 2, "keepalives_interval": 1}
-_READ_ONLY_SIGNS = (b"default_transaction_read_only", b"in_hot_standby")
+_READ_ONLY_SIGNS = ("default_transaction_read_only", "in_hot_standby")
 _A_MEGABYTE = "CREATE TEMPORARY TABLE room AS SELECT repeat('x', 1000) FROM generate_series(1, 1000)"
 
 _found_full: WeakSet[Engine] = WeakSet()
 
 
 def create_engine(url: URL, **options: Any) -> Engine:
-    engine = sqlalchemy.create_engine(url, max_overflow=4, **options)
-    arguments, parameters = engine.dialect.create_connect_args(url)
-    watch = Watch("".join(arguments), _TIMEOUTS | dict(parameters))
+    engine = sqlalchemy.create_engine(url, max_overflow=4, pool_pre_ping=True, **options)
+    watch = Watch(_TIMEOUTS | dict(engine.dialect.create_connect_args(url)[1]))
     event.listen(engine, "do_connect", lambda *_: _connect(watch))
-    event.listen(engine, "checkout", _refuse_if_closed)
-    event.listen(engine, "checkin", _drop_if_read_only)
+    event.listen(engine, "checkin", partial(_drop_if_read_only, watch))
+    event.listen(engine, "checkin", lambda connection, _: connection and watch.heard.set())
+    event.listen(engine, "engine_disposed", watch.end)
     event.listen(engine, "handle_error", _as_outage)
     return engine
 
@@ -42,31 +43,21 @@ def check_writable(engine: Engine) -> None:
             _found_full.discard(engine)
 
 
-def _connect(watch: Watch) -> WatchedConnection:
+def _connect(watch: Watch) -> Connection:
     connection = watch.connect()
-    if connection.backend is None:
-        # A statement prepared in one transaction would be missing, or be another's, in the next.
-        connection.prepare_threshold = None
-    else:
+    if watch.backends[connection]:
         # If the network fails in mid-transaction, the server may never hear us leave, and keep our locks for hours.
         connection.execute("SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5")
-        connection.commit()
+    else:
+        # A statement prepared in one transaction would be missing, or be another's, in the next.
+        connection.prepare_threshold = None
+    connection.autocommit = False
     return connection
 
 
-def _refuse_if_closed(connection: WatchedConnection, *_: object) -> None:
-    """What a ping would find out, without its round trip. The pool then opens another."""
-    try:
-        # The server's farewell may come before the end of the stream.
-        connection.pgconn.consume_input()
-        connection.pgconn.consume_input()
-    except psycopg.OperationalError as error:
-        raise exc.DisconnectionError(str(error)) from error
-
-
-def _drop_if_read_only(connection: WatchedConnection | None, entry: ConnectionPoolEntry) -> None:
+def _drop_if_read_only(watch: Watch, connection: Connection | None, entry: ConnectionPoolEntry) -> None:
     """It may stay so when a new one would not. A pooler's report is not heeded, since it may be an old one."""
-    if connection and connection.backend and b"on" in map(connection.pgconn.parameter_status, _READ_ONLY_SIGNS):
+    if connection and watch.backends[connection] and "on" in map(connection.info.parameter_status, _READ_ONLY_SIGNS):
         entry.invalidate()
 
 

@@ -2,7 +2,7 @@ from datetime import date
 from typing import Annotated, Any
 
 import numpy as np
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import Path, Query, Request, Response
 from sqlalchemy import select
 
 from degreedesk.ingest.forecasts.forecast import ParsedForecast, daily_means
@@ -17,11 +17,12 @@ from degreedesk.service.forecasts.tables import ForecastRow
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.stations.routes.stations import StationId
 from degreedesk.service.stations.routes.upload_body import described_body, files_of
 from degreedesk.service.stations.service import get_station
 
-router = APIRouter(prefix="/v1/stations/{station_id}/forecasts", tags=["Forecasts"], responses=problems(404))
+router = Router(prefix="/v1/stations/{station_id}/forecasts", tags=["Forecasts"], responses=problems(404))
 
 ForecastId = Annotated[Id, Path(description="The forecast's id.")]
 

@@ -1,13 +1,14 @@
 """Storing and finding forecasts."""
 
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import date, timedelta
-from functools import partial
 from typing import Any
 
 import numpy as np
+from cachetools import LRUCache, cached
 from sqlalchemy import Row, Select, bindparam, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
@@ -19,7 +20,6 @@ from degreedesk.ingest.forecasts.limits import MAX_LEAD_DAYS
 from degreedesk.ingest.formats.archives import File
 from degreedesk.ingest.record import Record
 from degreedesk.ingest.units.scales import LATEST_UPLOADS, common_unit
-from degreedesk.quant.numerics.caching import RecentValues
 from degreedesk.schemas.stations.upload_options import ForecastOptions, TemperatureUnit
 from degreedesk.service.db import found, new_id
 from degreedesk.service.db.holders import delete_unless_held
@@ -56,7 +56,6 @@ _REACHING = (
     .order_by(_COLUMNS.issued.desc(), _COLUMNS.created_at.desc(), _COLUMNS.id.desc())
 )
 _WHOLE = select(*_COLUMNS).where(_COLUMNS.id == bindparam("id"))
-_loaded: RecentValues[str, StationForecast] = RecentValues(CACHED_FORECASTS)
 
 
 def upload_forecast(session: Session, station_id: str, files: list[File], options: ForecastOptions) -> ForecastRow:
@@ -111,7 +110,7 @@ def delete_forecast(session: Session, station_id: str, id: str) -> None:
 
 def load_forecast(session: Session, forecast_id: str) -> StationForecast:
     _row(session, _EXISTS, forecast_id)
-    return _loaded.get(forecast_id, partial(_read, session, forecast_id))
+    return _read(session, forecast_id)
 
 
 def forecasts_reaching(session: Session, station_id: str, day: date, issued_by: date) -> Iterator[StationForecast]:
@@ -129,9 +128,10 @@ def earlier_forecasts(session: Session, forecast: StationForecast, first: date, 
 def _each(session: Session, ids: Iterable[str]) -> Iterator[StationForecast]:
     for id in ids:
         with suppress(NotFound):  # it has just been deleted
-            yield _loaded.get(id, partial(_read, session, id))
+            yield _read(session, id)
 
 
+@cached(LRUCache(CACHED_FORECASTS), lambda _, id: id, threading.Lock())
 def _read(session: Session, id: str) -> StationForecast:
     row = _row(session, _WHOLE, id)
     return station_forecast(unpacked(row), id, row.station_id)

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Depends, Query
@@ -27,11 +27,6 @@ class Page(Schema, Generic[Item]):
 class Paging:
     limit: int
     cursor: str | None = None
-
-    @property
-    def latest(self) -> datetime | None:
-        """No row of this page was created later."""
-        return _decode(self.cursor)[0].astimezone(UTC) if self.cursor else None
 
     def page(self, session: Session, query: Select[Any], shown: Callable[[Any], Item]) -> Page[Item]:
         rows, next_cursor = self.fetch(session, query)

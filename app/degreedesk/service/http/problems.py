@@ -8,7 +8,9 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm.exc import ObjectDeletedError, StaleDataError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -48,6 +50,10 @@ def overloaded() -> Refusal:
     return Refusal(ErrorCode.OVERLOADED, "Too many requests are waiting. Try again shortly.")
 
 
+def deleted_meanwhile() -> Refusal:
+    return Refusal(ErrorCode.DELETED_MEANWHILE, "Something that this reads has just been deleted. Send it again.")
+
+
 class RateLimited(Refusal):
     def __init__(self, limit: int, seconds: int) -> None:
         super().__init__(
@@ -66,7 +72,7 @@ class ProblemMiddleware:
         try:
             await self.app(scope, receive, send)
         except Exception as error:
-            if scope["type"] != "http":
+            if scope["type"] != "http" or isinstance(error, ClientDisconnect):
                 raise
             refusal = _refusal(error)
             # Its frames hold an upload's files, and the thread that raised it may keep it a while longer.
@@ -118,6 +124,11 @@ def _refusal(error: Exception) -> Refusal:
         log.warning("a constraint refused a change", extra={"cause": str(error)})
         detail = "Another request changed what this one relies on. Read it again, then retry."
         return Refusal(ErrorCode.CONFLICT, detail)
+    if isinstance(error, ObjectDeletedError | StaleDataError):
+        return deleted_meanwhile()
+    if isinstance(error, MemoryError):
+        log.error("there is no memory left for a request")
+        return Refusal(ErrorCode.OVERLOADED, "The service has no memory to spare just now. Try again shortly.")
     log.error("unexpected error", exc_info=error)
     return Refusal(ErrorCode.INTERNAL_ERROR, "The service met a fault. Its log has it, by this answer's X-Request-ID.")
 

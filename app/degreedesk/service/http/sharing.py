@@ -3,10 +3,6 @@
 import asyncio
 import mmap
 import random
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
-from degreedesk.service.http.problems import overloaded
 
 _POLL_SECONDS = 0.04
 
@@ -16,8 +12,8 @@ def shared_integers(count: int) -> memoryview:
     return memoryview(mmap.mmap(-1, 8 * count)).cast("q")
 
 
-class Places:
-    """A semaphore for the whole server. Each process has a seat, where it writes how many places it holds."""
+class ServerSemaphore:
+    """Each process has a seat, where it writes how much it holds. That of `multiprocessing` would lose it in a kill."""
 
     def __init__(self, limit: int, seats: int) -> None:
         self._limit = limit
@@ -30,19 +26,7 @@ class Places:
         self._seat = seat
         self._held[seat] = 0
 
-    @asynccontextmanager
-    async def one(self, patience_seconds: float) -> AsyncIterator[None]:
-        try:
-            async with asyncio.timeout(patience_seconds):
-                await self._wait()
-        except TimeoutError:
-            raise overloaded() from None
-        try:
-            yield
-        finally:
-            self._held[self._seat] -= 1
-
-    async def _wait(self) -> None:
+    async def __aenter__(self) -> None:
         async with self._queue:
             while True:
                 # Claim first and count second: of two processes that want the last place, one at least sees the other.
@@ -51,3 +35,6 @@ class Places:
                     return
                 self._held[self._seat] -= 1
                 await asyncio.sleep(random.uniform(0, _POLL_SECONDS))
+
+    async def __aexit__(self, *_: object) -> None:
+        self._held[self._seat] -= 1

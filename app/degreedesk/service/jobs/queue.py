@@ -1,7 +1,7 @@
 """The side of the job engine that accepts work. It runs nothing, so a server needs no worker to use it."""
 
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
-from dbos._migration import ensure_dbos_schema, run_dbos_migrations, should_migrate
+from dbos._migration import ensure_dbos_schema, run_dbos_migrations, should_migrate  # noqa: PLC2701
 from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 

@@ -1,17 +1,18 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query
+from fastapi import Path, Query
 from sqlalchemy import select
 
 from degreedesk.schemas.base import Id
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.jobs import service
 from degreedesk.service.jobs.schemas import JobOut
 from degreedesk.service.jobs.tables import Job, Status
 
-router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
+router = Router(prefix="/v1/jobs", tags=["Jobs"])
 
 JobId = Annotated[Id, Path(description="The `id` in a 202 answer.")]
 

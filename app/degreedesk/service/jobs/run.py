@@ -3,9 +3,9 @@
 import logging
 import time
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import TypeVar
 
+from propcache import cached_property
 from sqlalchemy.exc import IntegrityError
 
 from degreedesk.errors import ErrorCode, Refusal

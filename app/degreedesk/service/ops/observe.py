@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from degreedesk.service.http.middleware.access import HEALTH_PATHS
 from degreedesk.service.ops.logs import request_id
-from degreedesk.service.ops.metrics import RequestCollector
+from degreedesk.service.ops.metrics import Metrics
 
 log = logging.getLogger(__name__)
 
@@ -20,9 +20,9 @@ _CLIENT_LEFT = 499
 
 
 class ObserveMiddleware:
-    def __init__(self, app: ASGIApp, requests: RequestCollector) -> None:
+    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self.app = app
-        self.requests = requests
+        self.metrics = metrics
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -44,7 +44,7 @@ class ObserveMiddleware:
         finally:
             seconds = time.perf_counter() - started
             method, path = scope["method"], scope["path"]
-            self.requests.count(method, getattr(scope.get("route"), "path", "other"), status, seconds)
+            self.metrics.count(method, getattr(scope.get("route"), "path", "other"), status, seconds)
             # No header or query is logged: either might hold a key.
             fields = {"method": method, "path": path[:200], "status": status, "duration_ms": round(seconds * 1000, 2)}
             fields["key_name"] = scope.get("key_name")

@@ -1,15 +1,14 @@
-from fastapi import APIRouter
-
 from degreedesk.schemas.pricing.outlooks import MOST_DAYS, OutlookIn, OutlookOut
 from degreedesk.service.calibrations.service import get_parameter_set
 from degreedesk.service.db import utc_now
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.pricing.market import MarketLoader
 from degreedesk.valuation.outlook import as_swap, outlook_of
 from degreedesk.valuation.resolve.request import valuation_day
 
-router = APIRouter(prefix="/v1/outlooks", tags=["Forecasts"])
+router = Router(prefix="/v1/outlooks", tags=["Forecasts"])
 
 
 @router.post("", responses=problems(404))

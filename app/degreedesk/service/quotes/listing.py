@@ -7,7 +7,7 @@ from operator import eq, ge, le, lt
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import ColumnElement, Select, and_, case, false, select, true
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from degreedesk.errors import ErrorCode, Refusal
@@ -15,7 +15,6 @@ from degreedesk.schemas.base import Day, Format, Id, Schema
 from degreedesk.schemas.pricing.quotes import QuoteHead, QuoteOut, QuoteSummary
 from degreedesk.service.http.csv import csv_text
 from degreedesk.service.http.paging import Page, Paging
-from degreedesk.service.quotes.newest import among_newest
 from degreedesk.service.quotes.tables import QuoteRow
 from degreedesk.service.stations.tables import Station
 
@@ -49,27 +48,7 @@ class QuoteFilter(Schema):
     """`next_cursor` of the page before."""
 
     def query(self) -> Select[Any]:
-        return select(QuoteRow).where(*self._conditions())
-
-    def page_query(self, dialect: str, paging: Paging) -> Select[Any]:
-        """Gives the same page as `query`, in a time that does not grow with the table."""
-        equal = {name: value for name in ("station_id", "parameter_set_id") if (value := getattr(self, name))}
-        first = max(filter(None, (self.valuation_date, self.valuation_from)), default=None)
-        last = min(filter(None, (self.valuation_date, self.valuation_to)), default=None)
-        if not (equal or first or last):
-            # Given two upper bounds, SQLite may seek the looser one.
-            passed = paging.latest and self._created_before and paging.latest < self._created_before
-            return (self.model_copy(update={"created_to": None}) if passed else self).query()
-        before = min(filter(None, (paging.latest, self._created_before, _midnight(date.max))))
-        newest = among_newest(dialect, equal, first, last, before, paging.limit + 1)
-        # Inside a CASE, the conditions cannot draw the planner to their own indexes.
-        return select(QuoteRow).where(newest, case((and_(*self._conditions()), true()), else_=false()))
-
-    @property
-    def _created_before(self) -> datetime | None:
-        return _midnight(self.created_to + timedelta(days=1)) if self.created_to else None
-
-    def _conditions(self) -> list[ColumnElement[bool]]:
+        day_after = self.created_to and self.created_to + timedelta(days=1)
         tests = (
             (eq, QuoteRow.station_id, self.station_id),
             (eq, QuoteRow.parameter_set_id, self.parameter_set_id),
@@ -77,9 +56,9 @@ class QuoteFilter(Schema):
             (ge, QuoteRow.valuation_date, self.valuation_from),
             (le, QuoteRow.valuation_date, self.valuation_to),
             (ge, QuoteRow.created_at, self.created_from and _midnight(self.created_from)),
-            (lt, QuoteRow.created_at, self._created_before),
+            (lt, QuoteRow.created_at, day_after and _midnight(day_after)),
         )
-        return [compare(column, value) for compare, column, value in tests if value]
+        return select(QuoteRow).where(*(compare(column, value) for compare, column, value in tests if value))
 
 
 def summarise(quote: QuoteOut) -> str:
@@ -108,8 +87,7 @@ def summarise(quote: QuoteOut) -> str:
 
 
 def list_quotes(session: Session, wanted: QuoteFilter) -> Page[QuoteSummary]:
-    paging = Paging(wanted.limit, wanted.cursor)
-    rows, next_cursor = paging.fetch(session, wanted.page_query(session.get_bind().dialect.name, paging))
+    rows, next_cursor = Paging(wanted.limit, wanted.cursor).fetch(session, wanted.query())
     return Page(items=[QuoteSummary(**summary) for summary in _summaries(session, rows)], next_cursor=next_cursor)
 
 

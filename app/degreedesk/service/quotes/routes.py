@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import Path, Query, Request, Response
 from sqlalchemy.orm import Session
 
 from degreedesk.errors import Refusal
@@ -14,6 +14,7 @@ from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.pricing.dispatch import JSON, PRICING_RESPONSES, Dispatcher, DispatcherDep, created
 from degreedesk.service.quotes import listing, service
 from degreedesk.service.quotes.grid import price_requests
@@ -21,7 +22,7 @@ from degreedesk.service.quotes.work import JOB_KIND, load_quote
 from degreedesk.service.settings import SettingsDep
 from degreedesk.valuation.quote.prepare import QuoteRequest
 
-router = APIRouter(prefix=service.URL, tags=["Quotes"])
+router = Router(prefix=service.URL, tags=["Quotes"])
 QuoteId = Annotated[Id, Path(description="The quote's id.")]
 
 
@@ -61,7 +62,7 @@ def _quote(session: Session, dated: QuoteRequest, dispatcher: Dispatcher) -> Res
     return dispatcher.queue(work.prepared.run, JOB_KIND, work.payload, work.prepared.contract, work.held())
 
 
-prices_router = APIRouter(prefix="/v1/prices", tags=["Quotes"])
+prices_router = Router(prefix="/v1/prices", tags=["Quotes"])
 
 
 @prices_router.post("", response_model=PricesOut)

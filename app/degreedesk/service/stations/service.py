@@ -1,7 +1,9 @@
 """Stations, and their daily series for the rest of the service."""
 
+import threading
 from datetime import date
 
+from cachetools import LRUCache, cached
 from sqlalchemy import and_, bindparam, column, exists, func, select, table, update
 from sqlalchemy.orm import Session
 
@@ -9,7 +11,6 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.ingest.changes import Changes, reverted
 from degreedesk.ingest.record import CONFIRMED, EMPTY, Record
 from degreedesk.ingest.snapshot import Snapshot
-from degreedesk.quant.numerics.caching import RecentValues
 from degreedesk.schemas.stations.stations import Action
 from degreedesk.service.db import found, new_id
 from degreedesk.service.db.holders import delete_unless_held
@@ -18,7 +19,7 @@ from degreedesk.service.stations.revisions import read_record, write_revision
 from degreedesk.service.stations.tables import Revision, Station
 from degreedesk.valuation.market import StationData
 
-CACHED_REVISIONS = 64
+CACHED_DAYS = 1_200_000  # 64 revisions of 50 years, in about 60 MB
 
 _WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
 # Asked along with the revision, which spares a query to each quote on a station that has no forecast.
@@ -28,8 +29,6 @@ _FIND_REVISION = (
     .outerjoin(Revision, and_(Revision.station_id == Station.id, Revision.revision == _WANTED))
     .where(Station.id == bindparam("station_id"))
 )
-
-_snapshots: RecentValues[str, Snapshot] = RecentValues(CACHED_REVISIONS)
 
 
 def create_station(session: Session, name: str, id: str | None = None) -> Station:
@@ -80,7 +79,12 @@ def _load(session: Session, station_id: str, revision: int | None) -> tuple[Snap
     if key is None:
         detail = f"The station {station_id} has no revision {revision}: its latest is {latest}."
         raise Refusal(ErrorCode.UNKNOWN_REVISION, detail, "revision")
-    return _snapshots.get(key, lambda: Snapshot(revision, read_record(session, station_id, revision))), has_forecasts
+    return _snapshot(key, session, station_id, revision), has_forecasts
+
+
+@cached(LRUCache(CACHED_DAYS, lambda snapshot: snapshot.days + 365), lambda id, *_: id, threading.Lock())
+def _snapshot(id: str, session: Session, station_id: str, revision: int) -> Snapshot:
+    return Snapshot(revision, read_record(session, station_id, revision))
 
 
 def values_replaced(session: Session, station_id: str, one: int, other: int) -> int:

@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import Path, Query, Response
 
 from degreedesk.schemas.base import Id
 from degreedesk.schemas.pricing.studies import StudyIn, StudyOut, StudySummary
@@ -8,11 +8,12 @@ from degreedesk.service.db import utc_now
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.pricing.dispatch import JSON, PRICING_RESPONSES, DispatcherDep, created
 from degreedesk.service.studies import service
 from degreedesk.valuation.study.study import StudyRequest
 
-router = APIRouter(prefix=service.URL, tags=["Sensitivities"])
+router = Router(prefix=service.URL, tags=["Sensitivities"])
 
 
 @router.post("", status_code=201, response_model=StudyOut, responses=PRICING_RESPONSES)

@@ -1,15 +1,12 @@
 """The desk, the quote sheet and the API docs. They hold no data: their scripts fetch it from the public API."""
 
-import gzip
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+import mimetypes
 
-from fastapi import APIRouter, HTTPException, Request, Response
-from fastapi.responses import FileResponse, HTMLResponse
+from fastapi import APIRouter, FastAPI, HTTPException
+from fastapi.responses import HTMLResponse
+from fastapi.staticfiles import StaticFiles
 from jinja2 import Environment, PackageLoader
 
-from degreedesk.service.http.middleware.compression import accepts_gzip
 from degreedesk.service.http.middleware.proxy import public_path
 from degreedesk.service.web.catalogue import catalogue
 
@@ -23,8 +20,6 @@ _POLICY = (
 )
 # Plotly adds an empty style element, and then its rules by script. This is the hash of nothing.
 _PLOTLY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".png": "image/png"}
-_OWN = Path(__file__).parent / "static"
 # Beside the front page, by the name of their template and script.
 _DESK_PAGES = {
     "quotes": "Quotes",
@@ -55,20 +50,6 @@ def docs() -> HTMLResponse:
     return _page("docs", _POLICY)
 
 
-@router.get("/static/{name:path}")
-def asset(name: str, request: Request) -> Response:
-    path = _assets().get(name)
-    if path is None:
-        raise HTTPException(404)
-    # A browser that mixed the scripts of two releases could mislabel a figure. The libraries alone are worth keeping.
-    headers = {"Cache-Control": "no-cache" if path.is_relative_to(_OWN) else "max-age=86400"}
-    media_type = _MEDIA_TYPES[path.suffix]
-    if media_type.startswith("text/") and accepts_gzip(request.headers):
-        headers |= {"Content-Encoding": "gzip", "Vary": "Accept-Encoding"}
-        return Response(_compressed(path), headers=headers, media_type=media_type)
-    return FileResponse(path, headers=headers, media_type=media_type)
-
-
 def _page(name: str, policy: str = f"{_POLICY} {_PLOTLY_STYLE}") -> HTMLResponse:
     fields = catalogue()["fields"]
     context = {"pages": _DESK_PAGES, "catalogue": catalogue(), "fields": fields["reading"] | fields.get(name, {})}
@@ -76,22 +57,8 @@ def _page(name: str, policy: str = f"{_POLICY} {_PLOTLY_STYLE}") -> HTMLResponse
     return HTMLResponse(html, headers={"Content-Security-Policy": policy})
 
 
-@cache
-def _assets() -> dict[str, Path]:
-    swagger = _package("fastapi_offline") / "static"
-    return {
-        **{path.relative_to(_OWN).as_posix(): path for path in _OWN.rglob("*") if path.suffix in _MEDIA_TYPES},
-        **{f"docs/{name}": swagger / name for name in ("swagger-ui-bundle.js", "swagger-ui.css", "favicon.png")},
-        "plotly.min.js": _package("plotly") / "package_data/plotly.min.js",
-    }
-
-
-def _package(name: str) -> Path:
-    spec = find_spec(name)
-    assert spec is not None and spec.origin is not None
-    return Path(spec.origin).parent
-
-
-@cache
-def _compressed(path: Path) -> bytes:
-    return gzip.compress(path.read_bytes(), 6, mtime=0)
+def mount_assets(app: FastAPI) -> None:
+    # Windows may have it down as plain text, which no browser runs.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/static/docs", StaticFiles(packages=[("fastapi_offline", "static")]))
+    app.mount("/static", StaticFiles(packages=[("degreedesk.service.web", "static"), ("plotly", "package_data")]))

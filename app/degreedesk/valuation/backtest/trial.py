@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import cast
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.calibration.fit import fit_model
@@ -13,7 +14,6 @@ from degreedesk.quant.calibration.options import Estimator, Model, Options
 from degreedesk.quant.engines.engine import Precision
 from degreedesk.quant.engines.history.burn import LONGEST_FILLED_GAP, bridge_gaps
 from degreedesk.quant.engines.pricing import AnyUnderlying
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import shift_years
 from degreedesk.quant.observations.series import Adjustment, DailySeries, adjusted
 from degreedesk.quant.products.grid import Grid

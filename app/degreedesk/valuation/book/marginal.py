@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.joint.book_risk import BookRisk
@@ -11,7 +12,6 @@ from degreedesk.quant.engines.joint.normals import CorrelatedNormals
 from degreedesk.quant.engines.joint.payouts import Holdings, Payouts, StandaloneTail
 from degreedesk.quant.engines.joint.scenarios import seconds_a_scenario
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.series import DailySeries
 from degreedesk.quant.products.payoff import Payoff
 from degreedesk.quant.products.structures import swap

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
+from propcache import cached_property
+
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.joint.book_risk import BookRisk
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
 from degreedesk.quant.engines.joint.payouts import Holdings, Payouts
 from degreedesk.quant.numerics.allowance import afford
 from degreedesk.quant.numerics.arrays import Floats, Ints, packed, unpacked
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.numerics.rounds import Json, run_rounds
 from degreedesk.schemas.books.valuations import BookRequest
 from degreedesk.valuation.book.basis import BookBasis, BookScenarios

@@ -6,13 +6,13 @@ from datetime import date
 from functools import lru_cache
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.errors import Refusal
 from degreedesk.quant.engines.history.basket import basket_history
 from degreedesk.quant.engines.history.burn import LEAST_YEARS, IndexHistory, burn, index_history
 from degreedesk.quant.engines.history.engine import PastYears
 from degreedesk.quant.engines.history.index_fit import GammaFit, gamma_fit, normal_fit
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.series import Adjustment, DailySeries
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.fourier import TransformError
 from degreedesk.quant.engines.joint.basket import Leg, ModelledBasket, weighted_index
@@ -11,7 +12,6 @@ from degreedesk.quant.engines.joint.payouts import Holding
 from degreedesk.quant.engines.joint.scenarios import ScenarioIndex
 from degreedesk.quant.engines.underlying.index import ModelledIndex
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.products.payoff import Payoff
 from degreedesk.schemas.contracts.contract import Contract, PayoffTerms
 from degreedesk.valuation.resolve.dependence import JointStations

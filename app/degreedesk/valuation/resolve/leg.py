@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.underlying.index import ModelledIndex
 from degreedesk.quant.engines.underlying.standard import modelled_index
@@ -15,7 +16,6 @@ from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.models.state import State, given_state
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.arrays import Dates
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.series import Adjustment, DailyMean, DailySeries, offset_on
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index

@@ -179,4 +179,4 @@ def test_no_basket_makes_a_kernel_compile_after_the_warm_up():
             paths=100,
         )
     kernels = add_weighted_draws, draw_anomalies, settle_blocks, bin_block, _add_position
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+    assert [len(kernel.__wrapped__.signatures) for kernel in kernels] == [1] * len(kernels)

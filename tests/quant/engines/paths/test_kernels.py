@@ -12,7 +12,6 @@ from degreedesk.quant.engines.kernels.noise import (
     seed_generators,
 )
 from degreedesk.quant.engines.paths.axes import sobol_points
-from degreedesk.quant.engines.paths.sobol import sobol_sequence
 from degreedesk.quant.numerics.compiled import LANES
 from degreedesk.quant.numerics.normal import normal_of_bits, tail_and_density
 
@@ -57,11 +56,6 @@ def test_noise_has_the_right_law_and_no_correlation():
     for first, second in [np.hsplit(normals, 2), (normals[1:], normals[:-1]), (normals[:, 1:], normals[:, :-1])]:
         for power in (1, 2):
             assert abs(np.corrcoef(first.ravel() ** power, second.ravel() ** power)[0, 1]) < 1.5 * noise
-
-
-def test_sobol_points_are_scipys():
-    points = sobol_sequence(4096)
-    assert (stats.qmc.Sobol(len(points), scramble=False).random(4096) == points.T / 2**32).all()
 
 
 def test_scrambling_moves_the_points_but_keeps_one_in_each_interval():

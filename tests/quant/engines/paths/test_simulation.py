@@ -230,4 +230,4 @@ def test_no_input_makes_a_kernel_compile_after_the_warm_up():
     ]
     kernels += [cells.between, cells.spanned, cells.cut, cells.moments, cells.quantiles, cells.cdf, cells.inner_points]
     kernels += [_band_chances, _band_means, _restate]
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+    assert [len(kernel.__wrapped__.signatures) for kernel in kernels] == [1] * len(kernels)

@@ -1,10 +1,4 @@
-import json
-
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-
-from degreedesk.service.http.middleware.body import MAX_JSON_DEPTH, _is_too_deep
 
 pytestmark = pytest.mark.usefixtures("toys")
 JSON = {"Content-Type": "application/json"}
@@ -32,12 +26,12 @@ def test_every_path_that_reaches_the_upload_route_counts_as_an_upload(make_clien
 @pytest.mark.parametrize(
     ("body", "code", "cause"),
     [
-        (b"[" * 100_000, "json_too_deep", "32 levels"),
+        (b"[" * 100_000, "json_too_deep", "recursion limit"),
         (b'{\n"seconds": }', "invalid_json", "line 2"),
-        (b'{"seconds": 1, "seconds": 2}', "invalid_json", "'seconds' is given twice"),
+        (b'{"seconds": 1, "seconds": 2}', "invalid_json", 'duplicate key "seconds"'),
         (b'{"fault": "\xe9"}', "invalid_json", "UTF-8"),
-        (b'{"\\ud800": 1}', "invalid_json", "Unicode"),
-        (b'{"seconds": ' + b"9" * 5000 + b"}", "invalid_json", "digits"),
+        (b'{"\\ud800": 1}', "invalid_json", "hex escape"),
+        (b'{"seconds": ' + b"9" * 5000 + b"}", "invalid_json", "number out of range"),
     ],
     ids=["deep", "broken", "repeated", "latin-1", "surrogate", "long number"],
 )
@@ -47,9 +41,5 @@ def test_bad_json_is_refused_with_its_cause(client, body, code, cause):
     assert cause in response.json()["detail"]
 
 
-@given(st.lists(st.booleans(), min_size=MAX_JSON_DEPTH - 2, max_size=MAX_JSON_DEPTH + 2), st.text('[]{}"\\a'))
-def test_depth_counts_brackets_outside_strings_only(levels, text):
-    value = text
-    for is_list in levels:
-        value = [text, value] if is_list else {text: value}
-    assert _is_too_deep(json.dumps(value).encode()) == (len(levels) > MAX_JSON_DEPTH)
+def test_a_byte_order_mark_is_passed_over(client):
+    assert client.post("/v1/toys", content="{}".encode("utf-8-sig"), headers=JSON).status_code == 202

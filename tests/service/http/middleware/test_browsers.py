@@ -8,9 +8,9 @@ def test_no_cache_may_keep_data_or_a_refusal(make_client, path, key):
     assert (headers["Cache-Control"], headers["X-Content-Type-Options"]) == ("no-store", "nosniff")
 
 
-def test_pages_allow_nothing_inline_and_libraries_are_kept(client):
+def test_pages_allow_nothing_inline_and_scripts_are_asked_for_each_time(client):
     for page in ("/", "/?sheet=x", "/docs"):
         policy = client.get(page).headers["Content-Security-Policy"]
         assert policy.startswith("default-src 'none'; script-src 'self';")
         assert "unsafe" not in policy
-    assert client.get("/static/docs/favicon.png").headers["Cache-Control"] == "max-age=86400"
+    assert client.get("/static/docs/favicon.png").headers["Cache-Control"] == "no-cache"

@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
+from propcache import cached_property
 
 from degreedesk.quant.engines.fourier import shaped, slow
 from degreedesk.quant.engines.fourier.affine import AffineFactor, TransformError
 from degreedesk.quant.engines.fourier.riccati import NODES, Batch, fourier_sums
 from degreedesk.quant.models.gaussian import GaussianView
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 
 _DECAYED = 1e-10  # of the transform, at the last node
 _OUTSIDE = 5e-8  # chance of lying beyond the grid's range

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
 from degreedesk.quant.engines.joint.scenarios import ScenarioIndex, Scenarios
@@ -11,7 +12,6 @@ from degreedesk.quant.engines.underlying.index import ModelledIndex
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.allowance import spend
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.products.payoff import Payoff
 from degreedesk.quant.products.reducers import INDEX_DECIMALS
 from degreedesk.quant.risk.distribution import Distribution

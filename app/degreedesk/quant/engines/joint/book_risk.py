@@ -7,10 +7,10 @@ one course of the weather, so a perfect hedge stays perfect, and a book of one p
 from typing import NamedTuple
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.joint.payouts import TIE, Payouts
 from degreedesk.quant.numerics.arrays import Floats, Ints, Mask
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.numerics.compiled import LANES
 from degreedesk.quant.risk.distribution import Distribution
 

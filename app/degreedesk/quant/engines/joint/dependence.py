@@ -6,11 +6,11 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.joint.noises import MONTH_DAYS, noise_correlations
 from degreedesk.quant.models.seasonality import harmonics
 from degreedesk.quant.numerics.arrays import Dates, Floats, Ints
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR, MONTH_STARTS, date_range, model_time, shift_years
 from degreedesk.quant.observations.series import DailySeries
 

@@ -7,11 +7,11 @@ would cost as much as the book. A pool has exactly the wanted correlations, and 
 from dataclasses import dataclass
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.kernels.joint import POOL
 from degreedesk.quant.engines.kernels.noise import Singles
 from degreedesk.quant.numerics.arrays import Floats, Ints
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.numerics.compiled import LANES
 
 

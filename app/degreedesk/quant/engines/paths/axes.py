@@ -13,7 +13,6 @@ import numpy as np
 
 from degreedesk.quant.engines.kernels.blocks import SOBOL_POINTS
 from degreedesk.quant.engines.kernels.noise import Axes, Bits
-from degreedesk.quant.engines.paths.sobol import sobol_sequence
 from degreedesk.quant.models.gaussian import GaussianView
 from degreedesk.quant.numerics.arrays import Floats
 from degreedesk.quant.numerics.caching import cached_on_argument
@@ -81,9 +80,12 @@ def shock_axes(view: GaussianView, weights: Floats, steps_a_day: int, aim: float
 @cache
 def sobol_points(noise_count: int, shock_count: int) -> Bits:
     """Unscrambled points as 32-bit fractions. The earliest dimensions, the evenest, go to the leading axes."""
+    from scipy.stats import qmc  # half a second, which a price by transform need not wait for
+
     pace = 1 if shock_count > _SHOCK_AXES else 2
     rank = np.concatenate([[2.25], np.arange(noise_count), pace * np.arange(shock_count) - 0.5])
-    return sobol_sequence(SOBOL_POINTS)[np.argsort(np.argsort(rank))]
+    points = qmc.Sobol(len(rank), scramble=False).random(SOBOL_POINTS)
+    return np.ascontiguousarray(2**32 * points.T[np.argsort(np.argsort(rank))], np.uint32)
 
 
 def _axis_count(weights: Floats) -> int:

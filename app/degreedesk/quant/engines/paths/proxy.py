@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from propcache import cached_property
 from scipy import special
 
 from degreedesk.quant.engines.kernels.settlement import EXCESS, EXTREME, LEVEL
 from degreedesk.quant.engines.underlying.standard import StandardIndex
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_on_argument, cached_property
+from degreedesk.quant.numerics.caching import cached_on_argument
 
 _SCORES = np.linspace(-8.0, 8.0, 33)  # of the proxy, in standard deviations
 _EVEN_ABOVE = 0.97  # where every day counts with this chance, the weights stay 1 and all strikes can share paths

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import cast
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.kernels import blocks
 from degreedesk.quant.engines.kernels.paths import Scheme
@@ -19,7 +20,6 @@ from degreedesk.quant.engines.sampling.tally import BATCHES, Tally, widest
 from degreedesk.quant.engines.underlying.standard import StandardIndex
 from degreedesk.quant.numerics.allowance import checkpoint
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.numerics.threads import share_out, thread_count
 
 _EXTREMES_REACH = 20.0  # Celsius: within it, each tenth of a degree has a bin to itself
@@ -44,44 +44,44 @@ class Simulation:
         `refinement` multiplies the steps a day. Plain paths may have the paper's `single_control`, and take the
         steps that bring them within `tolerated_bias`.
         """
-        self._underlying, self._payoffs, self._seed = underlying, payoffs, np.uint64(seed % 2**64)
+        self._underlying, self.hinges, self._seed = underlying, payoffs, np.uint64(seed % 2**64)
         self.controlled, self.single_control = focus is not None or single_control, single_control
         self._steps_a_day = steps_a_day(underlying.view) * refinement
         if focus is None:
             self._steps_a_day = max(self._steps_a_day, plain_steps(underlying, tolerated_bias))
         self.step_bias = step_bias(underlying.view, self._steps_a_day) * (_PLAIN_BIAS_SHARE if focus is None else 1)
         if focus is not None:
-            self._controls = plan_controls(underlying, payoffs, focus, self._steps_a_day)
+            self.controls = plan_controls(underlying, payoffs, focus, self._steps_a_day)
         elif single_control:
-            self._controls = plan_single_control(underlying, payoffs)
+            self.controls = plan_single_control(underlying, payoffs)
         else:
-            self._controls = no_controls(payoffs)
-        self.as_drawn = self._controls.mode in (blocks.PLAIN, blocks.SAMPLED)
-        self.blind_spot = self._controls.blind_spot
+            self.controls = no_controls(payoffs)
+        self.as_drawn = self.controls.mode in (blocks.PLAIN, blocks.SAMPLED)
+        self.blind_spot = self.controls.blind_spot
 
     @cached_property
     def seconds_a_path(self) -> float:
-        forward, strikes = self._underlying.forward, len(self._payoffs.strikes)
+        forward, strikes = self._underlying.forward, len(self.hinges.strikes)
         steps = forward.horizon * self._steps_a_day * (2 if forward.eta2 > 4 * forward.K * forward.sigma2.min() else 1)
         along_line = 8 if self._underlying.aggregation == SPELL else 45 + 6 * strikes
         a_day = 5 + 0.4 * forward.loadings.shape[1] + (0 if self.as_drawn else along_line)
         a_payoff = 30 if self.controlled else 3
-        mixture = self._controls.mixture
+        mixture = self.controls.mixture
         shifting = 0.1 * (mixture.noise.size + mixture.shocks.size) + 10 * len(mixture.chances)
-        return 1e-9 * (30 + shifting + 7 * steps + a_day * forward.fixings + a_payoff * len(self._payoffs.constants))
+        return 1e-9 * (30 + shifting + 7 * steps + a_day * forward.fixings + a_payoff * len(self.hinges.constants))
 
     @cached_property
     def paths_drawn(self) -> Hashable:
-        plan = self._controls
+        plan = self.controls
         if len(plan.mixture.chances):
             return self
         steering = plan.direction.weights.tobytes(), plan.shock_axes.shifts.tobytes(), plan.extreme_base
-        return self._underlying, self._seed, self._steps_a_day, plan.mode, self._payoffs.knots.shape[1], steering
+        return self._underlying, self._seed, self._steps_a_day, plan.mode, self.hinges.knots.shape[1], steering
 
     def run(self, first: int, stop: int) -> Tally:
-        return self._run(self._payoffs, self._controls, first, stop)
+        return self.run_with(self.hinges, self.controls, first, stop)
 
-    def _run(self, payoffs: blocks.Hinges, controls: blocks.Controls, first: int, stop: int) -> Tally:
+    def run_with(self, payoffs: blocks.Hinges, controls: blocks.Controls, first: int, stop: int) -> Tally:
         count, features = controls.means.shape
         products = np.zeros((blocks.REPLICATES, count, features, features))
         groups = BATCHES if 2 * thread_count() <= BATCHES else blocks.REPLICATES
@@ -102,9 +102,9 @@ class Simulation:
         return Tally(products, counts.reshape(BATCHES, -1, blocks.BINS).sum(axis=1), widest(list(ranges)))
 
     def estimate(self, tally: Tally) -> Estimate:
-        centres, products = self._controls.means, tally.products
+        centres, products = self.controls.means, tally.products
         if self.single_control:
-            maps = as_one_control(self._underlying, self._payoffs)
+            maps = as_one_control(self._underlying, self.hinges)
             products, centres = maps @ symmetric(products) @ maps.swapaxes(1, 2), (maps @ centres[..., None])[..., 0]
         centred = controlled_estimate(products, centres) if self.controlled else plain_estimate(products)
         return centred._replace(means=centred.means + centres[:, blocks.PAYOFF])
@@ -115,7 +115,7 @@ class Simulation:
 
     @cached_property
     def _fixings(self) -> Fixings:
-        return fixings_of(self._underlying, self._controls.extreme_base)
+        return fixings_of(self._underlying, self.controls.extreme_base)
 
     @cached_property
     def _binning(self) -> blocks.Binning:
@@ -133,13 +133,13 @@ def run_together(samplers: Sequence[Sampler], first: int, stop: int) -> list[Tal
     if len(samplers) == 1:
         return [samplers[0].run(first, stop)]
     simulations = cast(Sequence[Simulation], samplers)  # no other kind shares its paths
-    each, plans = [one._payoffs for one in simulations], [one._controls for one in simulations]
+    each, plans = [one.hinges for one in simulations], [one.controls for one in simulations]
     offsets = np.cumsum([0, *(len(payoffs.strikes) for payoffs in each[:-1])])
     each = [payoffs._replace(knots=payoffs.knots + offset) for payoffs, offset in zip(each, offsets, strict=True)]
     controls = plans[0]._replace(
         proxy_strikes=np.concatenate([plan.proxy_strikes for plan in plans]),
         means=np.concatenate([plan.means for plan in plans]),
     )
-    joint = simulations[0]._run(blocks.Hinges(*map(np.concatenate, zip(*each, strict=True))), controls, first, stop)
+    joint = simulations[0].run_with(blocks.Hinges(*map(np.concatenate, zip(*each, strict=True))), controls, first, stop)
     parts = np.split(joint.products, np.cumsum([len(plan.means) for plan in plans[:-1]], dtype=int), axis=1)
     return [replace(joint, products=np.ascontiguousarray(products)) for products in parts]

@@ -5,11 +5,11 @@ from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
+from propcache import cached_property
 
 from degreedesk.quant.engines.kernels.blocks import CONSTANT
 from degreedesk.quant.engines.sampling.estimate import student_factor
 from degreedesk.quant.numerics.arrays import Floats, packed, unpacked
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.products.reducers import INDEX_DECIMALS
 from degreedesk.quant.risk.distribution import Distribution
 from degreedesk.quant.risk.sampled import Sampling

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.fourier import Transform
 from degreedesk.quant.models.forward import ForwardDistribution
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 
 _QUANTILE_POINTS = 2001
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.fourier import Transform, TransformError, daily_transform
 from degreedesk.quant.engines.underlying.days import DailyDistributions
@@ -12,7 +13,7 @@ from degreedesk.quant.models.forward import ForwardDistribution
 from degreedesk.quant.models.gaussian import GaussianView
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_on_argument, cached_property
+from degreedesk.quant.numerics.caching import cached_on_argument
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.payoff import Payoff

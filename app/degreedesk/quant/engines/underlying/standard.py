@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
+from propcache import cached_property
 
 from degreedesk.quant.engines.fourier import Transform, TransformError, sum_transform
 from degreedesk.quant.engines.kernels.settlement import COUNT, EXCESS, EXTREME, LEVEL, SPELL, SUM
 from degreedesk.quant.engines.underlying.index import ModelledIndex
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.arrays import Floats
-from degreedesk.quant.numerics.caching import cached_property
 from degreedesk.quant.products.grid import Grid, continuous_threshold
 from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.payoff import Jump, Payoff

@@ -1,4 +1,7 @@
-"""How many requests each caller may make in a minute, counted for the whole server."""
+"""How many requests each caller may make in a minute, counted for the whole server.
+
+The `limits` library counts across processes only in a server of its own, such as Redis.
+"""
 
 import math
 from time import monotonic_ns

@@ -32,7 +32,7 @@ def changes_nothing(method: str, path: str) -> bool:
 
 
 class AccessMiddleware:
-    """Leaves in the scope the `key_name` of the caller, whether it `may_write`, and its key's digest as `caller`."""
+    """Leaves in the scope the `caller`, a key or an address, and a key's `key_name`, `key_digest` and `may_write`."""
 
     def __init__(self, app: ASGIApp, settings: Settings, keys: KeyRing, rate: RateLimit) -> None:
         self.app = app
@@ -55,7 +55,9 @@ class AccessMiddleware:
                 if self.needs_key:
                     self._check_key(scope, headers.get("authorization", ""))
                 else:
-                    self.rate.count(scope["client"][0] if scope.get("client") else "")
+                    self._check_site(headers)
+                    scope["caller"] = scope["client"][0] if scope.get("client") else ""
+                    self.rate.count(scope["caller"])
         await self.app(scope, receive, send)
 
     def _check_host(self, host: str) -> None:
@@ -72,6 +74,14 @@ class AccessMiddleware:
             detail = f"Pages from {origin[:100]!r} may not use this service. List it in DEGREEDESK_CORS_ORIGINS."
             raise Refusal(ErrorCode.FOREIGN_ORIGIN, detail)
 
+    def _check_site(self, headers: Headers) -> None:
+        # An image, a frame or a `no-cors` fetch has no Origin. Only a link that the user follows is let through.
+        is_foreign = headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
+        is_followed = "sec-fetch-user" in headers and headers.get("sec-fetch-dest") == "document"
+        if is_foreign and not ("origin" in headers or is_followed or "*" in self.origins):
+            detail = "Another site's page may use this service only by CORS, and if DEGREEDESK_CORS_ORIGINS lists it."
+            raise Refusal(ErrorCode.FOREIGN_ORIGIN, detail)
+
     def _check_key(self, scope: Scope, authorization: str) -> None:
         scheme, _, given = authorization.partition(" ")
         if scheme.lower() != "bearer":
@@ -79,7 +89,7 @@ class AccessMiddleware:
         key = self.keys.find(given.strip())
         if key is None:
             raise Refusal(ErrorCode.INVALID_API_KEY, "The API key is not known here. Check it, or ask for another.")
-        scope.update(caller=key.digest, key_name=key.name, may_write=key.may_write)
+        scope.update(caller=key.digest, key_digest=key.digest, key_name=key.name, may_write=key.may_write)
         self.rate.count(key.digest)
         if not (key.may_write or changes_nothing(scope["method"], scope["path"])):
             raise Refusal(ErrorCode.READ_ONLY_KEY, "This API key may only read. Use one with the role `write`.")

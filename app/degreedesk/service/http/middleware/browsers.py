@@ -2,12 +2,14 @@
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-# An answer is taken to be data unless its route says otherwise, as the pages and their scripts do.
+# An answer is taken to be data unless its route says otherwise, as the pages do.
 _DEFAULTS = {
     b"cache-control": b"no-store",
     b"content-security-policy": b"default-src 'none'; frame-ancestors 'none'",
     b"x-content-type-options": b"nosniff",
 }
+# A browser may keep a script, but must ask each time: one that mixed two releases could mislabel a figure.
+_OF_A_FILE = _DEFAULTS | {b"cache-control": b"no-cache"}
 
 
 class BrowserMiddleware:
@@ -18,7 +20,8 @@ class BrowserMiddleware:
         async def send_with_defaults(message: Message) -> None:
             if message["type"] == "http.response.start":
                 given = dict(message["headers"])
-                missing = (header for header in _DEFAULTS.items() if header[0] not in given)
+                defaults = _OF_A_FILE if b"etag" in given else _DEFAULTS
+                missing = (header for header in defaults.items() if header[0] not in given)
                 message["headers"] = [*message["headers"], *missing]
             await send(message)
 

@@ -16,6 +16,7 @@ from starlette.types import Message, Scope
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.service.db import Base, utc_now
+from degreedesk.service.http.middleware.body import has_json, parse_json
 
 HEADER = "Idempotency-Key"
 REPLAY_HEADER = "Idempotent-Replayed"
@@ -47,7 +48,7 @@ class KeyedRequest:
             raise Refusal(ErrorCode.INVALID_IDEMPOTENCY_KEY, detail, HEADER)
         # Each API key has its own idempotency keys, so that two clients cannot be given each other's answers.
         return cls(
-            _digest([scope.get("caller", b"")], [key.encode()]),
+            _digest([scope.get("key_digest", b"")], [key.encode()]),
             _digest([scope["path"].encode()], [scope["query_string"]], _content(scope, headers)),
         )
 
@@ -79,8 +80,8 @@ def forget_old_keys(session: Session) -> None:
 
 def _content(scope: Scope, headers: Headers) -> Iterator[bytes | memoryview]:
     """The body, less what a client may write differently on a retry: JSON's layout and the multipart boundary."""
-    if "json" in scope:
-        yield json.dumps(scope["json"], sort_keys=True).encode()
+    if has_json(scope):
+        yield json.dumps(parse_json(scope["body"]), sort_keys=True).encode()
         return
     # In views, since a copy of an upload is large.
     body, start = memoryview(scope["body"]), 0

@@ -11,7 +11,6 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Request, Response
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
-from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -21,12 +20,13 @@ from degreedesk.service.http.middleware.access import changes_nothing
 from degreedesk.service.http.middleware.body import is_upload
 from degreedesk.service.http.middleware.held import HeldAnswer
 from degreedesk.service.http.middleware.idempotency import KeyedRequest
-from degreedesk.service.http.middleware.turns import Turns
+from degreedesk.service.http.middleware.turns import GETS, OTHERS, PATIENCE_SECONDS, Turns
 from degreedesk.service.http.middleware.uploads import CONCURRENT_UPLOADS
+from degreedesk.service.http.places import ThreadPlaces
 
 T = TypeVar("T")
 
-CONCURRENT_REQUESTS = 16
+CONCURRENT_REQUESTS = GETS[0] + OTHERS[0] + CONCURRENT_UPLOADS
 # A thread for each, so that a request holding a lock always finds one to commit on.
 _threads = ThreadPoolExecutor(CONCURRENT_REQUESTS, thread_name_prefix="request")
 # What may follow a route on its thread, given its result.
@@ -41,16 +41,18 @@ class TransactionMiddleware:
         self.sessions = sessions
         # While one request waits for Postgres, another can compute.
         abreast = 1 if sessions.kw["bind"].name == "sqlite" else 2
-        self.turns = Turns(CONCURRENT_REQUESTS - CONCURRENT_UPLOADS, abreast)
+        self.turns = Turns(abreast)
+        self.large = ThreadPlaces(2, share=1, patience_seconds=PATIENCE_SECONDS)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or not scope["path"].startswith("/v1/"):
             return await self.app(scope, receive, send)
         # An upload has had its turn since its body was read.
-        async with nullcontext() if is_upload(scope) else self.turns.one():
+        async with nullcontext() if is_upload(scope) else self.turns.one(scope["caller"], scope["method"]):
             session = scope["db"] = self.sessions(info={"created_by": scope.get("key_name")})
             try:
-                answer = await self._answer(scope, receive, session)
+                with self.large.if_large(scope["caller"]):
+                    answer = await self._answer(scope, receive, session)
             finally:
                 if session.in_transaction():
                     await _in_thread(session.close)
@@ -86,14 +88,9 @@ def in_one_thread(route: Callable[..., T]) -> Callable[..., Awaitable[T]]:
 
     @wraps(route)
     async def run(**arguments: Any) -> T:
-        after = _after_route.get(None)
-        if after is None:
-            # Probes, metrics and pages take no turn, so they must not take the threads of those that do.
-            return await run_in_threadpool(route, **arguments)
-
         def work() -> T:
             result = route(**arguments)
-            after(result)
+            _after_route.get()(result)
             return result
 
         return await _in_thread(work)

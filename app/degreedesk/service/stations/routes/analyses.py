@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import Query
 from sqlalchemy.orm import Session
 
 from degreedesk.errors import ErrorCode, NotFound
@@ -10,13 +10,14 @@ from degreedesk.schemas.contracts.index import IndexQuery, IndexValueOut
 from degreedesk.schemas.stations.breaks import BreaksOut, BreaksQuery
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.stations.routes.stations import StationId
 from degreedesk.service.stations.service import load_station
 from degreedesk.valuation.breaks.search import station_breaks
 from degreedesk.valuation.market import StationData
 from degreedesk.valuation.settlement import observed_index
 
-router = APIRouter(prefix="/v1/stations", tags=["Stations"])
+router = Router(prefix="/v1/stations", tags=["Stations"])
 
 
 @router.get("/{station_id}/index", responses=problems(404))

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import Query, Request, Response
 
 from degreedesk.ingest.formats.json_body import ObservationsIn
 from degreedesk.ingest.intake import read_alone
@@ -22,12 +22,13 @@ from degreedesk.schemas.stations.upload_report import UploadReport
 from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.stations import export, service, uploads
 from degreedesk.service.stations.routes.stations import StationId
 from degreedesk.service.stations.routes.upload_body import described_body, files_of
 
-router = APIRouter(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(404))
-file_router = APIRouter(prefix="/v1", tags=["Stations"])
+router = Router(prefix="/v1/stations/{station_id}", tags=["Stations"], responses=problems(404))
+file_router = Router(prefix="/v1", tags=["Stations"])
 
 _FILES = described_body(ObservationsIn, "observations")
 

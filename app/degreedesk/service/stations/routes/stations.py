@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Response
+from fastapi import Path, Response
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
@@ -11,11 +11,12 @@ from degreedesk.schemas.stations.stations import RestoreIn, RevisionNumber, Revi
 from degreedesk.service.http.middleware.transaction import SessionDep
 from degreedesk.service.http.paging import Page, PagingDep
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 from degreedesk.service.stations import service
 from degreedesk.service.stations.lineage import Lineage
 from degreedesk.service.stations.tables import Revision, Station
 
-router = APIRouter(prefix="/v1/stations", tags=["Stations"])
+router = Router(prefix="/v1/stations", tags=["Stations"])
 
 StationId = Annotated[Id, Path(description="The station's id.", examples=["stn_demo"])]
 RevisionInPath = Annotated[RevisionNumber, Path(description="The revision's number.", examples=[1])]
