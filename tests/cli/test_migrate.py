@@ -56,6 +56,7 @@ ADDED_COLUMNS = {
         ("parameter_sets", column)
         for column in ("day_shape", "seasonal_kappa", "spread_trend", "wander", "forecast_fading", "daily_dependence")
     ],
+    "0018": [("books", "leg_count"), ("jobs", "makes")],
 }
 
 
@@ -183,7 +184,7 @@ def test_stored_quotes_gain_a_forecast_without_being_copied_or_losing_an_index(e
         with engine.connect() as connection:
             after, held = storage(connection), connection.execute(text("SELECT id, forecast_id FROM quotes")).all()
         engine.dispose()
-    assert "ix_quotes_station_id_span" in before
+    assert "ix_quotes_station_id_created_at" in before
     assert after == before | {"ix_quotes_forecast_id": after["ix_quotes_forecast_id"]}
     assert held == [("q", None)]
 

@@ -1,6 +1,7 @@
 """How much one upload may hold. Its size as sent is a setting."""
 
 from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.quant.numerics.allowance import checkpoint
 
 MIB = 2**20
 MAX_UNPACKED_BYTES = 128 * MIB
@@ -23,6 +24,7 @@ class Allowance:
         self._refusal = f"The upload holds more than {limit:,} {of}"
 
     def spend(self, amount: int) -> None:
+        checkpoint()
         self.check(amount)
         self.left -= amount
 

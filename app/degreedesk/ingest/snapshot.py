@@ -47,4 +47,5 @@ class Snapshot:
             self.doubted,
             has_forecasts,
             self.utc_days,
+            self.days,
         )

@@ -83,6 +83,7 @@ class StationData:
     doubted: Mapping[DailyMean | Element, Dates] = field(default_factory=dict)
     has_forecasts: bool = False
     utc_days: Mapping[DailyMean | Element, Dates] = field(default_factory=dict)
+    days: int = 0  # from its first to its last
 
     def daily_values(self, element: Element, rule: DailyMean | None, path: str = "") -> StationSeries:
         """`path` leads to the request's `element` and `daily_mean`, for errors."""

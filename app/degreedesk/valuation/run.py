@@ -1,7 +1,6 @@
 """Payoffs to price, with the same figures at once or in chunks."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import TypeVar
@@ -14,7 +13,7 @@ from degreedesk.quant.engines.joint.basket import ModelledBasket
 from degreedesk.quant.engines.pricing import AnyUnderlying, Pricer, price_together
 from degreedesk.quant.engines.sampling.sampler import SWEEP
 from degreedesk.quant.engines.underlying.index import ModelledIndex
-from degreedesk.quant.numerics.allowance import TooHeavyError, allowance, spend
+from degreedesk.quant.numerics.allowance import spend, within
 from degreedesk.schemas.contracts.contract import PayoffTerms
 from degreedesk.schemas.pricing.requests import PricingIn
 from degreedesk.valuation.resolve.contract import ResolvedContract
@@ -22,9 +21,9 @@ from degreedesk.valuation.terms.payoffs import Levels, quantiles_of, strike_leve
 
 MOST_INLINE_PATHS = 2_000_000
 MOST_JOB_SECONDS = 4 * 3600
-_SECONDS_TO_CHECK = 0.4
+SECONDS_TO_CHECK = 0.5  # of what a job would fail on, before its 202
 _COMPARISON_ERROR = 3  # times that of the price
-# What planning and reporting take on a model, beside the transforms and the paths.
+# What planning and reporting take, beside the transforms and the paths.
 _SECONDS_A_CASE, _SECONDS_A_PAYOFF = 2e-3, 5e-4
 
 Key = TypeVar("Key")
@@ -78,8 +77,7 @@ class PricingRun:
     def pricers(self, compare: bool = True) -> list[Pricer]:
         """Of all the cases, or of all but the comparison."""
         cases = [case for case in self.cases if compare or case.role is not Role.COMPARISON]
-        if isinstance(cases[0].underlying, ModelledIndex | ModelledBasket):
-            spend(sum(_SECONDS_A_CASE + _SECONDS_A_PAYOFF * len(case.payoffs) for case in cases))
+        spend(sum(_SECONDS_A_CASE + _SECONDS_A_PAYOFF * len(case.payoffs) for case in cases))
         return [self.pricer(case) for case in range(len(cases))]
 
     def run(self) -> list[PricingResult]:
@@ -94,8 +92,7 @@ class PricingRun:
 
     def check_briefly(self) -> None:
         """Where even the check is heavy, it is left to the job."""
-        with suppress(TooHeavyError), allowance(_SECONDS_TO_CHECK):
-            self.check()
+        within(SECONDS_TO_CHECK, self.check)
 
     def check(self) -> None:
         """Refuse now what a job would fail on. The quantiles may be slow, so a central level stands in for them."""

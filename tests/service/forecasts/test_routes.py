@@ -5,7 +5,7 @@ from sqlalchemy import insert, select
 
 from degreedesk.errors import NotFound
 from degreedesk.quant.observations.series import DailyMean, Element
-from degreedesk.service.db import utc_now
+from degreedesk.service.db import END_OF_TIME, utc_now
 from degreedesk.service.forecasts.service import earlier_forecasts, load_forecast
 from degreedesk.service.forecasts.tables import ForecastRow
 from degreedesk.service.jobs.submit import Jobs
@@ -135,7 +135,10 @@ def test_earlier_forecasts_are_the_latest_of_each_day_from_the_same_source(clien
     def earlier(**query):
         forecast = load_forecast(session, upload(**query))
         return [
-            each.id for each in earlier_forecasts(session, forecast, date(2026, 1, 11), forecast.issued - timedelta(1))
+            each.id
+            for each in earlier_forecasts(
+                session, forecast, date(2026, 1, 11), forecast.issued - timedelta(1), END_OF_TIME
+            )
         ]
 
     assert (earlier(source="A"), earlier()) == ([corrected], [unnamed])

@@ -75,7 +75,7 @@ def test_each_item_is_its_own_quote_or_that_quotes_refusal(client, make_client, 
 
 def test_a_grid_shares_its_transforms_and_its_winter_paths(client, monkeypatch):
     calls, paris = [], hand_set(client)
-    for owner, name in [(standard, "sum_transform"), (modelled, "daily_transform"), (Simulation, "_run")]:
+    for owner, name in [(standard, "sum_transform"), (modelled, "daily_transform"), (Simulation, "run_with")]:
         real = getattr(owner, name)
         monkeypatch.setattr(owner, name, lambda *given, real=real, name=name: calls.append(name) or real(*given))
     # More periods than stay cached, and with the periods inside the strikes.
@@ -84,7 +84,7 @@ def test_a_grid_shares_its_transforms_and_its_winter_paths(client, monkeypatch):
     grid += [terms(paris, HDD, {"type": "call", "strike": strike}) for strike in range(320, 420, 10)]
     forget()
     assert len({item["expected_payoff"] for item in prices(client, grid)}) == len(grid)
-    assert [calls.count(name) for name in ("sum_transform", "daily_transform", "_run")] == [len(periods) + 1, 1, 1]
+    assert [calls.count(name) for name in ("sum_transform", "daily_transform", "run_with")] == [len(periods) + 1, 1, 1]
 
 
 def test_what_is_kept_for_the_next_price_does_not_outlive_the_data(client, shared):

@@ -1,7 +1,7 @@
 """How much work the caller will wait for. Costs are formulas, not timings, so a busy machine decides the same."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -18,9 +18,20 @@ class TooHeavyError(Exception):
     """The work would take more time or paths than were allowed."""
 
 
+def afresh() -> AbstractContextManager[None]:
+    return _setting(_spent, 0.0)
+
+
 def allowance(seconds: float) -> AbstractContextManager[None]:
     """Within it, work may take about this long on one core."""
-    return _setting(_limit, spent() + seconds)
+    return _setting(_limit, min(spent() + seconds, _limit.get()))
+
+
+def within(seconds: float, work: Callable[[], T]) -> T | None:
+    """None as soon as the work is seen to need longer."""
+    with suppress(TooHeavyError), allowance(seconds):
+        return work()
+    return None
 
 
 def interruptible(check: Callable[[], None]) -> AbstractContextManager[None]:
@@ -75,5 +86,5 @@ def afford(seconds: float) -> None:
 
 
 def spent() -> float:
-    """The seconds so far. Each request counts its own, from 0."""
+    """The seconds since `afresh`."""
     return _spent.get()

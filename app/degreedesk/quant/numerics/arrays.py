@@ -20,10 +20,10 @@ def with_nulls(values: Floats) -> list[Any]:
     return cells.tolist()
 
 
-def packed(compress: bool = True, /, **arrays: np.ndarray) -> str:
+def packed(**arrays: np.ndarray) -> str:
     """Bit for bit, so that a job gives the figures that the same work gives at once."""
     file = io.BytesIO()
-    (np.savez_compressed if compress else np.savez)(file, allow_pickle=False, **arrays)
+    np.savez_compressed(file, allow_pickle=False, **arrays)
     return base64.b64encode(file.getvalue()).decode()
 
 

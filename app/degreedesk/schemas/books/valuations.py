@@ -1,7 +1,7 @@
 """A valuation as it is asked for, and as it is stored."""
 
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
@@ -12,7 +12,7 @@ from degreedesk.schemas.pricing.forecasts import ForecastIn
 from degreedesk.schemas.pricing.quotes import HistogramOut
 from degreedesk.schemas.pricing.requests import Accept, HoldsRequest, QuoteIn, RiskLevel, Seed
 
-MOST_POSITIONS, MOST_STATIONS = 10_000, 100
+MOST_POSITIONS, MOST_STATIONS, MOST_BOOK_LEGS = 10_000, 100, 20_000
 
 
 class ValuationIn(Schema):
@@ -50,15 +50,35 @@ class HeldPosition(HoldsRequest):
     """Its terms, with the data revisions and forecasts pinned. As a quote, it gives `mark`."""
 
 
-class BookRequest(HoldsRequest):
-    """All that decides a valuation, and so the payload of its job. `today` is the day against which data is stale."""
+class BookMoment(HoldsRequest):
+    """When and how a book is valued. `today` is the day against which data is stale.
+
+    Its stations were at `revisions`, and the newest of their forecasts was stored at `forecasts_to`.
+    """
 
     book_id: str
     book_revision: int
     currency: str | None = None
     request: ValuationIn
     today: date
+    revisions: dict[str, int] = Field(default={})
+    forecasts_to: datetime | None = None
+
+
+class BookRequest(BookMoment):
+    """All that decides a valuation, and so the payload of its job."""
+
     positions: list[HeldPosition]
+
+
+class BookState(BookMoment):
+    """The same with each position's id, number and terms as they are stored, which is quick for any book."""
+
+    stored: list[tuple[str, int, dict[str, Any]]]
+
+    @property
+    def legs(self) -> list[dict[str, Any]]:
+        return [leg for _, _, terms in self.stored for leg in terms.get("basket") or [terms]]
 
 
 class ValuedPosition(HeldPosition):

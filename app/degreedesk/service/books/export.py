@@ -8,13 +8,16 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from degreedesk.quant.numerics.allowance import occupy
 from degreedesk.quant.products.index import IndexType
 from degreedesk.quant.products.structures import Structure
-from degreedesk.service.books.positions import all_positions
-from degreedesk.service.books.tables import BookRow
+from degreedesk.service.books.positions import positions_in, shown
+from degreedesk.service.books.tables import BookRow, PositionRow
 from degreedesk.service.http.csv import csv_text
+from degreedesk.service.pricing.documents import MEGABYTES_A_CHARACTER
 from degreedesk.service.stations.tables import Station
 
+_MEGABYTES_A_LEG = 0.01
 _INDEX = (
     "element",
     "start",
@@ -47,12 +50,15 @@ _LATER = tuple(dict.fromkeys(term for kind in (*IndexType, *Structure) for term 
 
 
 def positions_csv(session: Session, book: BookRow) -> str:
-    rows = [position.model_dump(mode="json") for position in all_positions(session, book.id)]
+    occupy(_MEGABYTES_A_LEG * book.leg_count)
+    booked = session.scalars(positions_in(book.id).order_by(PositionRow.book_revision))
+    rows = [shown(row).model_dump(mode="json") for row in booked]
     columns = ("id", "created_at", "created_by", "quote_id", *_TERMS, *_NAMES, *_LATER)
     return csv_text(columns, map(or_, rows, _described(session, book, rows)))
 
 
 def valuation_csv(session: Session, book: BookRow, document: str) -> str:
+    occupy(MEGABYTES_A_CHARACTER * len(document))
     valuation = json.loads(document)
     shared = {"valuation_id": valuation["id"]} | {name: valuation[name] for name in ("valuation_date", "risk_level")}
     terms = _described(session, book, [row["request"] for row in valuation["positions"]])

@@ -1,28 +1,33 @@
 """Finds the valuation that a quote's marginal risk is measured on, or prepares one."""
 
 import json
+import math
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
+from cachetools import LRUCache
 from sqlalchemy import func, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, undefer
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.joint.scenarios import SCHEME
-from degreedesk.quant.numerics.allowance import afford
+from degreedesk.quant.numerics.allowance import TooHeavyError, afford, occupy, spend, within
 from degreedesk.quant.numerics.rounds import Json
-from degreedesk.schemas.books.valuations import BookRequest, HeldPosition, ValuationIn
+from degreedesk.schemas.books.valuations import BookMoment, BookRequest, BookState, HeldPosition, ValuationIn
 from degreedesk.schemas.pricing.requests import QuoteIn
 from degreedesk.service.books.positions import stations_in
 from degreedesk.service.books.service import get_book
-from degreedesk.service.books.tables import BookRow, ValuationRow
-from degreedesk.service.books.valuations import book_request, find_valuation, load_run, valuations_of
-from degreedesk.service.db import utc_now
+from degreedesk.service.books.state import book_state, load_run, revisions_of
+from degreedesk.service.books.tables import ValuationRow
+from degreedesk.service.books.valuations import find_valuation, valuations_of
+from degreedesk.service.db import END_OF_TIME, utc_now
 from degreedesk.service.forecasts.tables import ForecastRow
+from degreedesk.service.pricing.documents import MEGABYTES_A_CHARACTER
 from degreedesk.service.pricing.market import read_source
 from degreedesk.service.stations.tables import Station
-from degreedesk.valuation.book.basis import BookBasis, BookScenarios
+from degreedesk.valuation.book.basis import MEGABYTES_A_SCENARIO, BookBasis, BookScenarios
 from degreedesk.valuation.book.marginal import Candidate, MarginalRisk
 from degreedesk.valuation.book.run import BookRun
 from degreedesk.valuation.market import MarketData
@@ -31,22 +36,29 @@ from degreedesk.valuation.resolve.contract import ResolvedContract
 from degreedesk.valuation.resolve.dependence import Source
 
 _DAY = timedelta(days=1)
+_SECONDS_A_SCENARIO, _SECONDS_A_CHARACTER = 3e-7, 1e-7  # to read a stored valuation
+_SCENARIOS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
 class BookOnDate:
-    """It has the `scenarios` of a stored valuation, or else the `run` that will draw them."""
+    """It has the `scenarios` of a stored valuation, or the `run` that will draw them, if there was time to load it.
+
+    With no valuation to use, it has the book's `state`.
+    """
 
     valuation_id: str | None
     scenarios: BookScenarios | None = None
     run: BookRun | None = None
+    state: BookState | None = None
 
-    def candidate(self, session: Session, prepared: PreparedQuote) -> Candidate:
+    def candidate(self, session: Session, prepared: PreparedQuote) -> Candidate | None:
         if self.scenarios:
             basis, dependence = self.scenarios.basis, self.scenarios.dependence
-        else:
-            assert self.run is not None
+        elif self.run:
             basis, dependence = self.run.basis, self.run.stations.dependence
+        else:
+            return None
         contract = prepared.contract
         needed = basis.sources if any(Source.of(leg) not in basis.sources for leg in contract.open) else []
         series = {source: read_source(session, source, contract.first.valuation_date) for source in needed}
@@ -59,12 +71,10 @@ class BookOnDate:
         return scenarios
 
 
-def find_book(session: Session, prepared: PreparedQuote, asked: QuoteIn) -> BookOnDate:
-    """`asked` is the request before its forecasts were pinned."""
+def find_book(session: Session, prepared: PreparedQuote, asked: QuoteIn, seconds: float = math.inf) -> BookOnDate:
+    """`asked` is the request before its forecasts were pinned. Loading the book may take that many `seconds`."""
     dated, request, day = prepared.dated, prepared.dated.request, prepared.contract.first.valuation_date
     assert request.book_id is not None
-    if dated.book:
-        return BookOnDate(None, run=load_run(session, dated.book))
     if request.valuation_id:
         named = find_valuation(session, request.book_id, request.valuation_id, "valuation_id")
         if named.valuation_date != day:
@@ -72,20 +82,26 @@ def find_book(session: Session, prepared: PreparedQuote, asked: QuoteIn) -> Book
                 f"The valuation {named.id} is of {named.valuation_date} and the quote of {day}; give the same date."
             )
             raise Refusal(ErrorCode.CONFLICTING_FIELDS, detail, "valuation_date")
-        return _stored(session, named)
+        return _stored(session, named, seconds)
+    if dated.book:
+        return BookOnDate(None, run=load_run(session, dated.book))
     book = get_book(session, request.book_id, "book_id")
-    on_day = valuations_of(book.id).where(ValuationRow.valuation_date == day)
-    latest = session.scalar(on_day.order_by(ValuationRow.created_at.desc(), ValuationRow.id.desc()).limit(1))
+    latest = _latest(session, book.id, day)
     apart = _basis(latest).stations_apart(prepared.contract) if latest else []
-    if latest and not apart and _is_current(session, latest, book):
-        return _stored(session, latest)
+    if latest and not apart and latest.book_revision == book.revision and _has_the_data(session, latest):
+        return _stored(session, latest, seconds)
     terms = _terms_beside(asked, prepared.contract, latest, apart, stations_in(session, book.id))
-    return BookOnDate(None, run=load_run(session, book_request(session, book.id, terms, dated.today)))
+    state = book_state(session, book.id, terms, dated.today)
+    return BookOnDate(None, run=within(seconds, lambda: load_run(session, state)), state=state)
 
 
-def with_book_day(
-    session: Session, request: QuoteIn, market: MarketData, book: BookRequest | None = None
-) -> MarketData:
+def valued_meanwhile(session: Session, book: BookMoment, contract: ResolvedContract) -> ValuationRow | None:
+    """The valuation that the contract would have used, had it been stored by that moment."""
+    row = _latest(session, book.book_id, book.request.valuation_date, book_revision=book.book_revision)
+    return row if row and not _basis(row).stations_apart(contract) and _has_the_data(session, row, book) else None
+
+
+def with_book_day(session: Session, request: QuoteIn, market: MarketData, book: BookMoment | None = None) -> MarketData:
     """By default a quote is dated so that its book forgets nothing. `book` is the one that a job has pinned."""
     if request.valuation_date or not request.book_id:
         return market
@@ -105,27 +121,46 @@ def with_book_day(
 
 
 class BookLoader:
-    """For prices, which store nothing. A book is valued at most once for all the requests that would value it alike."""
+    """For prices, which store nothing. Requests that would value a book alike share that, if it is still held."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._found: dict[tuple[object, ...], BookOnDate] = {}
+        self._found = LRUCache[Hashable, BookOnDate](_SCENARIOS_AT_ONCE, _scenario_count)
 
     def __call__(self, prepared: PreparedQuote, asked: QuoteIn) -> MarginalRisk:
         day = prepared.contract.first.valuation_date
         view = asked.use_forecast, *(leg.forecast_id for leg in asked.legs if leg.forecast), *asked.accept
         key = asked.book_id, asked.valuation_id, day, asked.seed, asked.risk_level, view
         book = self._found.get(key) or find_book(self._session, prepared, asked)
+        if (candidate := book.candidate(self._session, prepared)) is None:
+            raise TooHeavyError
         scenarios = book.scenarios_from(book.run and book.run.run(), book.valuation_id)
-        self._found[key], candidate = BookOnDate(book.valuation_id, scenarios), book.candidate(self._session, prepared)
+        self._found[key] = BookOnDate(book.valuation_id, scenarios)
         afford(candidate.seconds(len(prepared.payoffs)))
         return MarginalRisk(candidate, scenarios)
 
 
-def _stored(session: Session, row: ValuationRow) -> BookOnDate:
+def _scenario_count(book: BookOnDate) -> int:
+    return book.scenarios.basis.scenarios if book.scenarios else 0
+
+
+def _latest(session: Session, book_id: str, day: date, **more: int) -> ValuationRow | None:
+    on_day = valuations_of(book_id).filter_by(valuation_date=day, **more).options(undefer(ValuationRow.basis))
+    return session.scalar(on_day.order_by(ValuationRow.created_at.desc(), ValuationRow.id.desc()).limit(1))
+
+
+def _stored(session: Session, row: ValuationRow, seconds: float) -> BookOnDate:
+    return within(seconds, lambda: _loaded(session, row)) or BookOnDate(row.id)
+
+
+def _loaded(session: Session, row: ValuationRow) -> BookOnDate:
     basis = _basis(row)
+    spend(_SECONDS_A_SCENARIO * basis.scenarios)
+    occupy(MEGABYTES_A_SCENARIO * basis.scenarios)
     if basis.scheme == SCHEME and row.scenarios:
         return BookOnDate(row.id, BookScenarios.from_text(basis, row.scenarios, row.id))
+    spend(_SECONDS_A_CHARACTER * len(row.document))
+    occupy(MEGABYTES_A_CHARACTER * len(row.document))
     stored = json.loads(row.document)
     book = BookRequest(
         **{name: stored[name] for name in ("book_id", "book_revision", "currency", "request")},
@@ -159,16 +194,18 @@ def _terms_beside(
     return ValuationIn(**terms | own)
 
 
-def _is_current(session: Session, valuation: ValuationRow, book: BookRow) -> bool:
-    revisions = _basis(valuation).revisions
-    now = session.execute(select(Station.id, Station.revision).where(Station.id.in_(revisions)))
-    new_forecast = select(ForecastRow.id).where(
-        ForecastRow.station_id.in_(revisions),
-        ForecastRow.created_at > valuation.created_at,
+def _has_the_data(session: Session, valuation: ValuationRow, book: BookMoment | None = None) -> bool:
+    """Whether it saw the days and the forecasts of that moment, or by default those of now."""
+    basis = _basis(valuation)
+    revisions = book.revisions if book else revisions_of(session, basis.revisions)
+    first, last = sorted([basis.forecasts_to or valuation.created_at, (book and book.forecasts_to) or END_OF_TIME])
+    between = select(ForecastRow.id).where(
+        ForecastRow.station_id.in_(basis.revisions),
+        ForecastRow.created_at > first,
+        ForecastRow.created_at <= last,
         ForecastRow.issued <= valuation.valuation_date + _DAY,
     )
-    unchanged = valuation.book_revision == book.revision and dict(now.all()) == revisions
-    return unchanged and not session.scalar(new_forecast.limit(1))
+    return basis.revisions.items() <= revisions.items() and not session.scalar(between.limit(1))
 
 
 def _basis(row: ValuationRow) -> BookBasis:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.schemas.books.books import PositionIn, PositionOut, PositionTerms
-from degreedesk.schemas.books.valuations import MOST_POSITIONS, MOST_STATIONS
+from degreedesk.schemas.books.valuations import MOST_BOOK_LEGS, MOST_POSITIONS, MOST_STATIONS
 from degreedesk.schemas.pricing.requests import Acceptable, LegTerms, QuoteIn
 from degreedesk.service.books.service import get_book, lock_book
 from degreedesk.service.books.tables import PositionRow
@@ -43,6 +43,8 @@ def add_position(session: Session, book_id: str, request: PositionIn) -> Positio
     if book.position_count >= MOST_POSITIONS:
         detail = f"A book may hold {MOST_POSITIONS:,} positions. Remove those that have settled, or open another book."
         raise Refusal(ErrorCode.TOO_MANY_POSITIONS, detail)
+    book.leg_count += len(terms.basket or [terms])
+    check_legs(book.leg_count)
     book.currency = book.currency or currency
     book.revision, book.position_count = book.revision + 1, book.position_count + 1
     book.last_number += 1
@@ -61,6 +63,15 @@ def add_position(session: Session, book_id: str, request: PositionIn) -> Positio
     return row
 
 
+def check_legs(count: int) -> None:
+    if count > MOST_BOOK_LEGS:
+        detail = (
+            f"A book may hold {MOST_BOOK_LEGS:,} legs, where a position on one station has one. Remove positions that "
+            "have settled, or open another book."
+        )
+        raise Refusal(ErrorCode.TOO_MANY_POSITIONS, detail)
+
+
 def find_position(session: Session, book_id: str, id: str) -> PositionRow:
     get_book(session, book_id)
     return found(session.scalar(positions_in(book_id).filter_by(id=id)), ErrorCode.POSITION_NOT_FOUND, id)
@@ -68,7 +79,8 @@ def find_position(session: Session, book_id: str, id: str) -> PositionRow:
 
 def remove_position(session: Session, book_id: str, id: str) -> None:
     book = lock_book(session, book_id)
-    session.delete(find_position(session, book_id, id))
+    session.delete(row := find_position(session, book_id, id))
+    book.leg_count -= len(row.terms.get("basket") or [row])
     release(session, [id])
     book.revision, book.position_count = book.revision + 1, book.position_count - 1
     if not book.currency_is_stated:
@@ -79,19 +91,18 @@ def positions_in(book_id: str) -> Select[Any]:
     return select(PositionRow).where(PositionRow.book_id == book_id)
 
 
-def all_positions(session: Session, book_id: str) -> list[PositionOut]:
-    """In the order in which they were booked."""
-    return list(map(shown, session.scalars(positions_in(book_id).order_by(PositionRow.book_revision))))
-
-
 def stations_in(session: Session, book_id: str) -> set[str]:
     return set(session.scalars(_held(book_id, Hold.station_id).distinct()))
 
 
 def shown(row: PositionRow) -> PositionOut:
-    terms = {"accept": list(Acceptable)} | row.terms  # one that was booked before version 1.2 met no objection
     own = {name: getattr(row, name) for name in ("id", "number", "book_id", "created_at", "created_by")}
-    return PositionOut(**own, **terms)
+    return PositionOut(**own, **as_booked(row.terms))
+
+
+def as_booked(terms: dict[str, Any]) -> dict[str, Any]:
+    """One that was booked before version 1.2 met no objection."""
+    return {"accept": list(Acceptable)} | terms
 
 
 def quote_request(terms: PositionTerms, **more: Any) -> QuoteIn:

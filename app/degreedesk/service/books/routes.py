@@ -3,10 +3,12 @@ from typing import Annotated
 from fastapi import Path, Request, Response
 from sqlalchemy import select
 
+from degreedesk.quant.numerics.allowance import within
 from degreedesk.schemas.base import Format, Id
 from degreedesk.schemas.books.books import BookIn, BookOut, PositionIn, PositionOut
 from degreedesk.schemas.books.valuations import ValuationIn, ValuationOut, ValuationSummary
 from degreedesk.service.books import export, positions, service, valuations
+from degreedesk.service.books.state import book_state, held_by, load_run, work_name
 from degreedesk.service.books.tables import BookRow
 from degreedesk.service.db import utc_now
 from degreedesk.service.http.csv import as_csv, csv_file, wants_csv
@@ -84,13 +86,13 @@ def remove_position(book_id: BookId, position_id: PositionId, session: SessionDe
 @router.post("/{book_id}/valuations", status_code=201, response_model=ValuationOut, responses=PRICING_RESPONSES)
 def value_book(book_id: BookId, request: ValuationIn, session: SessionDep, dispatcher: DispatcherDep) -> Response:
     """Mark every position, measure the book's risk, and store the result. Heavy work answers 202 with a job."""
-    run = valuations.load_run(session, valuations.book_request(session, book_id, request, utc_now().date()))
-    if totals := dispatcher.at_once(lambda: [run.run()]):
-        return created(valuations.store_valuation(session, run, *totals))
-    held = [("book_id", book_id), *valuations.held_by(run.book)]
-    payload = run.book.model_dump(mode="json", exclude_none=True)
-    subject = JobSubject(book_id=book_id, valuation_date=request.valuation_date)
-    return dispatcher.jobs.submit(valuations.JOB_KIND, payload, more=held, subject=subject)
+    state = book_state(session, book_id, request, utc_now().date())
+    run = within(dispatcher.loading_seconds, lambda: load_run(session, state))
+    if run and (totals := dispatcher.at_once(lambda: [run.run()])):
+        return created(valuations.store_valuation(session, run, valuations.valuation_row(session, run, *totals)))
+    held = [("book_id", book_id), *held_by(run.book if run else state)]
+    payload, subject = state.model_dump(mode="json"), JobSubject(book_id=book_id, valuation_date=request.valuation_date)
+    return dispatcher.jobs.submit(valuations.JOB_KIND, payload, more=held, subject=subject, makes=work_name(state))
 
 
 @router.get("/{book_id}/valuations")

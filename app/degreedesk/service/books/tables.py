@@ -19,6 +19,7 @@ class BookRow(Attributed, Base):
     currency_is_stated: Mapped[bool]
     revision: Mapped[int] = mapped_column(default=0)
     position_count: Mapped[int] = mapped_column(default=0)
+    leg_count: Mapped[int] = mapped_column(server_default="0", default=0)
     last_number: Mapped[int] = mapped_column(server_default="0", default=0)
 
 

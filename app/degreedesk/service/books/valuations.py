@@ -1,86 +1,46 @@
 """Valuing a book, and keeping its valuations."""
 
-from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from sqlalchemy import Select, select, update
 from sqlalchemy.orm import Session
 
-from degreedesk.errors import ErrorCode, NotFound, Refusal
+from degreedesk.errors import ErrorCode
 from degreedesk.quant.numerics.rounds import Json
-from degreedesk.schemas.books.valuations import BookRequest, HeldPosition, ValuationIn, ValuationSummary
-from degreedesk.schemas.pricing.forecasts import ForecastIn
-from degreedesk.service.books.positions import all_positions, quote_request, stations_in
+from degreedesk.schemas.books.valuations import BookRequest, BookState, ValuationSummary
 from degreedesk.service.books.service import URL, get_book, lock_book
+from degreedesk.service.books.state import held_by, load_positions, load_run, work_name
 from degreedesk.service.books.tables import ValuationRow
 from degreedesk.service.db import creator_of, found, new_id
 from degreedesk.service.db.holders import delete_unless_held
-from degreedesk.service.db.holds import Hold, Reference, hold, release
-from degreedesk.service.forecasts.service import load_forecast
-from degreedesk.service.jobs.task import Task
-from degreedesk.service.pricing.documents import Document, references
-from degreedesk.service.pricing.market import MarketLoader
-from degreedesk.valuation.book.lines import blaming_position
+from degreedesk.service.db.holds import Hold, hold, release
+from degreedesk.service.jobs.task import Pinned, Task
+from degreedesk.service.pricing.documents import Document
 from degreedesk.valuation.book.report import write_valuation
 from degreedesk.valuation.book.run import BookRun
-from degreedesk.valuation.market import MarketData
 
 JOB_KIND = "valuation"
 KEPT_SCENARIOS = 3  # a book's latest valuations; an older one's are drawn again if a quote asks for them
 
 
-def book_request(session: Session, book_id: str, request: ValuationIn, today: date) -> BookRequest:
-    """The book as it stands. Read in this order, a change meanwhile leaves it under a revision that is already old."""
-    book = get_book(session, book_id)
-    revision, positions = book.revision, all_positions(session, book_id)
-    forecasts = _by_station(session, request.forecasts, stations_in(session, book_id))
-    terms = request.model_dump(include={"valuation_date", "seed", "risk_level", "use_forecast"})
-    held = []
-    for position in positions:
-        legs = [dict(leg, forecast=forecasts.get(leg.station_id)) for leg in position.basket or ()] or None
-        accept = sorted({*position.accept, *request.accept})
-        quote = quote_request(
-            position, basket=legs, forecast=forecasts.get(position.station_id), accept=accept, **terms
-        )
-        own = position.model_dump(include={"number", "quantity", "premium"})
-        held.append(HeldPosition(position_id=position.id, request=quote, **own))
-    return BookRequest(
-        book_id=book_id, book_revision=revision, currency=book.currency, request=request, today=today, positions=held
-    )
-
-
-def load_markets(session: Session, book: BookRequest) -> list[MarketData]:
-    load, markets = MarketLoader(session), []
-    for position in book.positions:
-        with blaming_position(position):
-            markets.append(load(position.request))
-    return markets
-
-
-def load_run(session: Session, book: BookRequest) -> BookRun:
-    return BookRun(book, load_markets(session, book))
-
-
-def held_by(book: BookRequest) -> Iterator[Reference]:
-    for position in book.positions:
-        yield from references(position.request)
-
-
-def store_valuation(session: Session, run: BookRun, total: Json | None, id: str | None = None) -> Document:
+def valuation_row(session: Session, run: BookRun, total: Json | None, id: str | None = None) -> ValuationRow:
     valuation = write_valuation(run, total, id or new_id("val"))
     valuation.created_by = creator_of(session)
-    row = ValuationRow(
+    return ValuationRow(
         **valuation.model_dump(include={"id", "created_at", "book_id", "book_revision", "valuation_date"}),
         summary=valuation.model_dump_json(include=set(ValuationSummary.model_fields)),
         basis=run.basis.model_dump_json(),
         document=valuation.model_dump_json(),
         scenarios=run.scenarios(total).to_text(),
     )
+
+
+def store_valuation(session: Session, run: BookRun, row: ValuationRow) -> Document:
+    held = dict.fromkeys(held_by(run.book))
     lock_book(session, row.book_id)
     session.add(row)
     session.flush()
-    hold(session, row.id, held_by(run.book))
+    hold(session, row.id, held)
     _drop_old_scenarios(session, row.book_id)
     return Document(f"{URL}/{row.book_id}/valuations/{row.id}", row.document)
 
@@ -106,30 +66,15 @@ def delete_valuation(session: Session, book_id: str, id: str) -> None:
 
 class ValuationTask(BookRun):
     def finish(self, session: Session, total: Json | None) -> str:
-        return store_valuation(session, self, total).url
+        return store_valuation(session, self, valuation_row(session, self, total)).url
 
 
-def valuation_task(session: Session, payload: Json) -> Task:
-    book = BookRequest.model_validate(payload)
-    return ValuationTask(book, load_markets(session, book))
-
-
-def _by_station(session: Session, forecasts: list[ForecastIn], stations: set[str]) -> dict[str | None, ForecastIn]:
-    named: dict[str | None, ForecastIn] = {}
-    for place, terms in enumerate(forecasts):
-        field = f"forecasts.{place}.id"
-        try:
-            station = load_forecast(session, terms.id).station_id
-        except NotFound:
-            raise NotFound(ErrorCode.FORECAST_NOT_FOUND, terms.id, field) from None
-        if station not in stations:
-            detail = f"The forecast {terms.id} is for the station {station}, on which the book has no position."
-            raise Refusal(ErrorCode.FORECAST_STATION_MISMATCH, detail, field)
-        if station in named:
-            detail = f"{named[station].id} and {terms.id} are both for the station {station}; give one."
-            raise Refusal(ErrorCode.CONFLICTING_FIELDS, detail, field)
-        named[station] = terms
-    return named
+def valuation_task(session: Session, payload: Json) -> Task | Pinned:
+    if "positions" in payload:
+        return ValuationTask(*load_positions(session, BookRequest.model_validate(payload)))
+    book = load_run(session, BookState.model_validate(payload)).book
+    held = [("book_id", book.book_id), *held_by(book)]
+    return Pinned(book.model_dump(mode="json", exclude_none=True), held, work_name(book))
 
 
 def _drop_old_scenarios(session: Session, book_id: str) -> None:

@@ -15,6 +15,7 @@ from degreedesk.service.db import postgres, sqlite
 Sessions = sessionmaker[Session]
 Found = TypeVar("Found")
 ID = String(40)
+START_OF_TIME, END_OF_TIME = (datetime(year, 1, 1, tzinfo=UTC) for year in (1970, 9000))
 OUTAGES = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError)
 """What is raised when the database is down, read-only, full or overloaded, so that the same work may succeed later."""
 

@@ -27,7 +27,7 @@ def create_engine(url: URL, **options: Any) -> Engine:
     watch = Watch(_TIMEOUTS | dict(engine.dialect.create_connect_args(url)[1]))
     event.listen(engine, "do_connect", lambda *_: _connect(watch))
     event.listen(engine, "checkin", partial(_drop_if_read_only, watch))
-    event.listen(engine, "checkin", lambda connection, _: connection and watch.heard.set())
+    event.listen(engine, "checkin", watch.note_return)
     event.listen(engine, "engine_disposed", watch.end)
     event.listen(engine, "handle_error", _as_outage)
     return engine

@@ -30,8 +30,7 @@ class Watch:
         self._parameters = parameters
         # Each connection's own server process. Behind a pooler there is none.
         self.backends: WeakKeyDictionary[Connection, int | None] = WeakKeyDictionary()
-        self._is_silent = False
-        self.heard = threading.Event()  # a busy pooler may keep the question waiting while it answers others
+        self._is_silent = self._has_heard = False
         self._ended = threading.Event()
         threading.Thread(target=self._watch, name="watch", daemon=True).start()
 
@@ -49,6 +48,10 @@ class Watch:
         if connection.execute("SELECT pg_backend_pid()").fetchone() == (connection.info.backend_pid,):
             self.backends[connection] = connection.info.backend_pid
         return connection
+
+    def note_return(self, connection: Connection | None, _: object) -> None:
+        """A busy pooler may keep our question waiting while it answers others."""
+        self._has_heard |= connection is not None
 
     def end(self, *_: object) -> None:
         self._ended.set()
@@ -74,7 +77,7 @@ class Watch:
     def _ask(self) -> set[int]:
         """The server processes that are at work. A refusal, as of one connection too many, is an answer too."""
         at_work, is_late = set(), threading.Event()
-        self.heard.clear()
+        self._has_heard = False
 
         def give_up() -> None:
             is_late.set()
@@ -90,7 +93,7 @@ class Watch:
             if isinstance(error, ConnectionTimeout | ProtocolViolation):
                 is_late.set()
         deadline.cancel()
-        self._is_silent = is_late.is_set() and not self.heard.is_set()
+        self._is_silent = is_late.is_set() and not self._has_heard
         return at_work
 
 

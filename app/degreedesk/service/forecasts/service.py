@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from degreedesk.ingest.forecasts.limits import MAX_LEAD_DAYS
 from degreedesk.ingest.formats.archives import File
 from degreedesk.ingest.record import Record
 from degreedesk.ingest.units.scales import LATEST_UPLOADS, common_unit
+from degreedesk.quant.numerics.allowance import checkpoint
 from degreedesk.schemas.stations.upload_options import ForecastOptions, TemperatureUnit
 from degreedesk.service.db import found, new_id
 from degreedesk.service.db.holders import delete_unless_held
@@ -43,6 +44,7 @@ _ISSUED_BETWEEN = (
         _COLUMNS.station_id == bindparam("station_id"),
         _COLUMNS.issued.between(bindparam("first"), bindparam("last")),
         _COLUMNS.source.is_not_distinct_from(bindparam("source")),
+        _COLUMNS.created_at <= bindparam("stored_by"),
     )
     .order_by(_COLUMNS.issued, _COLUMNS.created_at, _COLUMNS.id)
 )
@@ -52,6 +54,7 @@ _REACHING = (
         _COLUMNS.station_id == bindparam("station_id"),
         _COLUMNS.issued.between(bindparam("earliest"), bindparam("latest")),
         _COLUMNS.last_date >= bindparam("first"),
+        _COLUMNS.created_at <= bindparam("stored_by"),
     )
     .order_by(_COLUMNS.issued.desc(), _COLUMNS.created_at.desc(), _COLUMNS.id.desc())
 )
@@ -113,20 +116,32 @@ def load_forecast(session: Session, forecast_id: str) -> StationForecast:
     return _read(session, forecast_id)
 
 
-def forecasts_reaching(session: Session, station_id: str, day: date, issued_by: date) -> Iterator[StationForecast]:
+def forecasts_reaching(
+    session: Session, station_id: str, day: date, issued_by: date, stored_by: datetime
+) -> Iterator[StationForecast]:
     """The station's that run to `day` or beyond, the latest issue first."""
     wanted = {"station_id": station_id, "first": day, "earliest": day - timedelta(MAX_LEAD_DAYS), "latest": issued_by}
+    wanted["stored_by"] = stored_by
     return _each(session, session.connection().execute(_REACHING, wanted).scalars().all())
 
 
-def earlier_forecasts(session: Session, forecast: StationForecast, first: date, last: date) -> list[StationForecast]:
+def earlier_forecasts(
+    session: Session, forecast: StationForecast, first: date, last: date, stored_by: datetime
+) -> list[StationForecast]:
     """The same source's latest upload for each day of issue, oldest first. None is a source too."""
-    wanted = {"station_id": forecast.station_id, "source": forecast.source, "first": first, "last": last}
+    wanted = {
+        "station_id": forecast.station_id,
+        "source": forecast.source,
+        "first": first,
+        "last": last,
+        "stored_by": stored_by,
+    }
     return list(_each(session, dict(session.connection().execute(_ISSUED_BETWEEN, wanted).all()).values()))
 
 
 def _each(session: Session, ids: Iterable[str]) -> Iterator[StationForecast]:
     for id in ids:
+        checkpoint()
         with suppress(NotFound):  # it has just been deleted
             yield _read(session, id)
 

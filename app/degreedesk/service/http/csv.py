@@ -9,6 +9,7 @@ from typing import Any
 
 from fastapi import Request, Response
 
+from degreedesk.quant.numerics.allowance import checkpoint
 from degreedesk.service.http.lists import weights
 
 _CSV = "text/csv"
@@ -46,7 +47,9 @@ def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
-    writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
+    for row in rows:
+        checkpoint()
+        writer.writerow([_cell(row.get(name)) for name in columns])
     return "\ufeff" + text.getvalue()
 
 

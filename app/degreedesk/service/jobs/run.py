@@ -1,19 +1,23 @@
 """Runs a job's task a step at a time, and keeps the job's row in step with it."""
 
+import gc
 import logging
+import math
 import time
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from propcache import cached_property
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm.exc import ObjectDeletedError
 
 from degreedesk.errors import ErrorCode, Refusal
-from degreedesk.quant.numerics.allowance import interruptible
+from degreedesk.quant.numerics.allowance import interruptible, metered
 from degreedesk.quant.numerics.rounds import Json
 from degreedesk.service.db import OUTAGES, Sessions
+from degreedesk.service.http.places import LARGE_MEGABYTES
 from degreedesk.service.jobs import service
-from degreedesk.service.jobs.task import Task, TaskBuilder
+from degreedesk.service.jobs.task import Pinned, Task, TaskBuilder
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -28,6 +32,10 @@ class JobEndedError(Exception):
     """The job was cancelled, has failed or was finished by another worker: there is nothing more to do."""
 
 
+class _TooLargeError(Exception):
+    pass
+
+
 class JobRun:
     """Each step waits out a database outage. On any other error it fails the job and raises JobEndedError."""
 
@@ -35,16 +43,40 @@ class JobRun:
         self._sessions = sessions
         self._builders = builders
         self._job_id = job_id
-        self._next_check = 0.0
+        self._next_check, self._has_ended = 0.0, False
+        self.megabytes, self._most_megabytes = 0.0, math.inf
+
+    @cached_property
+    def creator(self) -> str | None:
+        return self._attempt(lambda: self._commit(service.get_job).created_by)
+
+    def wait_for_twins(self) -> None:
+        while self._attempt(lambda: self._commit(service.has_earlier_twin)):
+            self.checkpoint()
+            time.sleep(_CHECK_SECONDS)
+
+    def load(self, most_megabytes: float = math.inf) -> bool:
+        """False, with nothing kept, as soon as the task is seen to need more."""
+        self._most_megabytes = most_megabytes
+        try:
+            self._attempt(lambda: self._task)
+        except _TooLargeError:
+            return False
+        finally:
+            self._most_megabytes = math.inf
+        return True
+
+    def unload(self) -> None:
+        vars(self).pop("_task", None)
+        if self.megabytes > LARGE_MEGABYTES:
+            gc.collect()  # which goes by the number of objects, not their size
 
     def next_chunks(self, total: Json | None) -> list[Json]:
-        with interruptible(self.checkpoint):
-            return self._attempt(lambda: self._task.next_chunks(total))
+        return self._attempt(lambda: self._task.next_chunks(total))
 
     def run_chunk(self, chunk: Json) -> Json:
         self._attempt(self._start)
-        with interruptible(self.checkpoint):
-            return self._attempt(lambda: self._task.run_chunk(chunk))
+        return self._attempt(lambda: self._task.run_chunk(chunk))
 
     def merge(self, total: Json | None, result: Json) -> Json:
         return self._attempt(lambda: self._task.merge(total, result))
@@ -57,7 +89,7 @@ class JobRun:
             self._start()
             task = self._task
             with self._sessions.begin() as session:
-                session.info["created_by"] = service.get_job(session, self._job_id).created_by
+                session.info["created_by"] = self.creator
                 if not service.succeed_job(session, self._job_id, task.finish(session, total)):
                     raise JobEndedError
 
@@ -70,24 +102,32 @@ class JobRun:
 
     def checkpoint(self) -> None:
         """Raises JobEndedError soon after the job ends. It is cheap enough for any loop."""
-        if time.monotonic() < self._next_check:
-            return
-        self._next_check = time.monotonic() + _CHECK_SECONDS
-        try:
-            with self._sessions() as session:
-                if not service.is_unfinished(session, self._job_id):
-                    raise JobEndedError
-        except OUTAGES:
-            # The work in hand may need no database, and is very likely still wanted.
-            self._next_check = time.monotonic() + _RETRY_SECONDS
+        if time.monotonic() >= self._next_check and not self._has_ended:
+            self._next_check = time.monotonic() + _CHECK_SECONDS
+            try:
+                self._has_ended = not self._commit(service.is_unfinished)
+            except OUTAGES:
+                # The work in hand may need no database, and is very likely still wanted.
+                self._next_check = time.monotonic() + _RETRY_SECONDS
+        if self._has_ended:
+            raise JobEndedError
 
     @cached_property
     def _task(self) -> Task:
-        with self._sessions() as session:
-            if not service.is_unfinished(session, self._job_id):
-                raise JobEndedError
-            job = service.get_job(session, self._job_id)
-            return self._builders[job.kind](session, job.payload)
+        while True:
+            self.megabytes = 0.0
+            with self._sessions() as session, metered(self._count):
+                if (job := service.work_of(session, self._job_id)) is None:
+                    raise JobEndedError
+                built = self._builders[job.kind](session, job.payload)
+            if not isinstance(built, Pinned):
+                return built
+            self._commit(service.pin_job, job.payload, built)
+
+    def _count(self, megabytes: float) -> None:
+        self.megabytes += megabytes
+        if self.megabytes > self._most_megabytes:
+            raise _TooLargeError
 
     def _start(self) -> None:
         if not self._commit(service.start_job):
@@ -99,12 +139,13 @@ class JobRun:
 
     def _attempt(self, step: Callable[[], T]) -> T:
         try:
-            return self._outlast_outages(step)
-        except JobEndedError:
+            with interruptible(self.checkpoint):
+                return self._outlast_outages(step)
+        except (JobEndedError, _TooLargeError):
             raise
         except Refusal as error:
             self.fail(error)
-        except IntegrityError:
+        except (IntegrityError, ObjectDeletedError):
             log.warning("the job's result could not be stored", extra={"job_id": self._job_id}, exc_info=True)
             self.fail(Refusal(ErrorCode.CONFLICT, "Something that the job refers to was deleted while it ran."))
         except Exception:

@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from sqlalchemy import func, literal, select, update
+from sqlalchemy import Row, func, literal, select, update
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, aliased
 
 from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.quant.numerics.rounds import Json
 from degreedesk.schemas.problems import Problem
 from degreedesk.service.db import Timestamp, found, utc_now
-from degreedesk.service.db.holds import release
+from degreedesk.service.db.holds import hold, release
 from degreedesk.service.jobs.tables import UNFINISHED, Job, Status
+from degreedesk.service.jobs.task import Pinned
 
 _ADMISSION_LOCK = 0x6A6F6273
 
@@ -25,7 +27,10 @@ def create_job(session: Session, job: Job, limit: int) -> None:
     except IntegrityError:
         detail = "The parameter set, the station or the forecast has just been deleted."
         raise Refusal(ErrorCode.DELETED_MEANWHILE, detail) from None
-    if session.execute(select(func.count()).where(Job.status.in_(UNFINISHED))).scalar_one() > limit:
+    counts = select(func.count(), func.count().filter(Job.created_by == job.created_by))
+    everyones, own = session.execute(counts.where(Job.status.in_(UNFINISHED))).one()
+    # However many the others have, each key may have a tenth of the limit.
+    if everyones > limit and own > max(limit // 10, 1):
         detail = f"The limit of {limit} queued or running jobs is reached. Wait for one to finish, or cancel one."
         raise Refusal(ErrorCode.TOO_MANY_JOBS, detail)
 
@@ -47,8 +52,27 @@ def is_unfinished(session: Session, job_id: str) -> bool:
     return session.scalar(select(Job.status).where(Job.id == job_id)) in UNFINISHED
 
 
+def work_of(session: Session, job_id: str) -> Row[Any] | None:
+    """Its `kind` and `payload`; None if it has ended."""
+    return session.execute(select(Job.kind, Job.payload).where(Job.id == job_id, Job.status.in_(UNFINISHED))).first()
+
+
 def unfinished_jobs(session: Session) -> list[str]:
     return list(session.scalars(select(Job.id).where(Job.status.in_(UNFINISHED))))
+
+
+def has_earlier_twin(session: Session, job_id: str) -> bool:
+    own = aliased(Job)
+    twins = select(Job.id).join(own, (own.id == job_id) & (own.makes == Job.makes) & (own.created_at > Job.created_at))
+    return session.scalar(twins.where(Job.status.in_(UNFINISHED)).limit(1)) is not None
+
+
+def pin_job(session: Session, job_id: str, draft: Json, pinned: Pinned) -> None:
+    """Unless another worker has been first."""
+    if _change(session, job_id, makes=Job.makes) and session.scalar(select(Job.payload).filter_by(id=job_id)) == draft:
+        _change(session, job_id, payload=pinned.payload, makes=pinned.makes)
+        release(session, [job_id])
+        hold(session, job_id, pinned.held)
 
 
 def start_job(session: Session, job_id: str) -> bool:
@@ -71,7 +95,7 @@ def fail_job(session: Session, job_id: str, error: Refusal) -> None:
 
 
 def _end(session: Session, job_id: str, status: Status, **values: Any) -> bool:
-    released = {"parameter_set_id": None, "station_id": None, "forecast_id": None}
+    released: dict[str, Any] = {"parameter_set_id": None, "station_id": None, "forecast_id": None, "payload": {}}
     ended = _change(session, job_id, status=status, finished_at=utc_now(), **released, **values)
     release(session, [job_id])
     return ended

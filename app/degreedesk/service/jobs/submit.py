@@ -39,6 +39,7 @@ class Jobs:
         forecast_id: str | None = None,
         more: Iterable[Reference] = (),
         subject: JobSubject | None = None,
+        makes: str | None = None,
     ) -> Response:
         """Queue a job in the request's transaction and give the 202 to return. `kind` is a key of `features.TASKS`.
 
@@ -52,6 +53,7 @@ class Jobs:
             station_id=station_id,
             parameter_set_id=parameter_set_id,
             forecast_id=forecast_id,
+            makes=makes,
         )
         service.create_job(self.session, job, self.limit)
         hold(self.session, job.id, more)

@@ -21,7 +21,7 @@ UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
 
 class Job(Attributed, Base):
-    """What clients see of a job. It outlives the engine's records, which are pruned."""
+    """What clients see of a job. It outlives the engine's records, which are pruned, and its own `payload`."""
 
     __tablename__ = "jobs"
     __table_args__ = (Index(None, "status", "created_at", "id"), index_where_named("forecast_id"))
@@ -41,6 +41,9 @@ class Job(Attributed, Base):
     parameter_set_id: Mapped[str | None] = mapped_column(ID, ForeignKey("parameter_sets.id"))
     station_id: Mapped[str | None] = mapped_column(ID, ForeignKey("stations.id"))
     forecast_id: Mapped[str | None] = mapped_column(ID, ForeignKey("forecasts.id"))
+
+    # A job waits for the earlier ones that make the same, which it may then use.
+    makes: Mapped[str | None] = mapped_column(String(80))
 
     @property
     def result_id(self) -> str | None:

@@ -1,11 +1,12 @@
 """What a feature hands to the job engine."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from sqlalchemy.orm import Session
 
 from degreedesk.quant.numerics.rounds import Json
+from degreedesk.service.db.holds import Reference
 
 
 class Task(Protocol):
@@ -27,4 +28,14 @@ class Task(Protocol):
         """Store the outcome and return its URL. The engine commits this together with the job's success."""
 
 
-TaskBuilder = Callable[[Session, Json], Task]
+class Pinned(NamedTuple):
+    """What a payload comes to, once what there was no time for in the request has been looked up. It is stored in that
+    payload's place, and the task is built from it.
+    """
+
+    payload: Json
+    held: list[Reference]
+    makes: str | None
+
+
+TaskBuilder = Callable[[Session, Json], Task | Pinned]

@@ -17,6 +17,7 @@ from degreedesk.errors import StartError
 from degreedesk.service.db import OUTAGES, create_engine, create_sessions, new_id, utc_now
 from degreedesk.service.http.middleware.idempotency import forget_old_keys
 from degreedesk.service.jobs import backlog, heartbeats, service
+from degreedesk.service.jobs.loaded import LoadedJobs
 from degreedesk.service.jobs.queue import APPLICATION, CHUNK_QUEUE, ENGINE_VERSION, JOB_QUEUE, JOB_WORKFLOW, JobQueue
 from degreedesk.service.jobs.rescue import Rescue, list_workflows
 from degreedesk.service.jobs.run import JobRun
@@ -39,11 +40,11 @@ class Worker:
 
     def __init__(self, settings: Settings, builders: Mapping[str, TaskBuilder]) -> None:
         self.id = new_id("wrk")
-        self._builders = builders
         self._timeout = settings.worker_timeout_seconds
         self._engine = create_engine(settings.database_url)
         event.listen(self._engine, "handle_error", _have_dbos_wait)
         self._sessions = create_sessions(self._engine)
+        self._jobs = LoadedJobs(partial(JobRun, self._sessions, builders))
         self._retired = threading.Event()
         self._beating = threading.Lock()
         self._last_beat = time.monotonic()
@@ -64,7 +65,7 @@ class Worker:
         )
         DBOS(config=config)
         running: list[str] = []
-        declare_workflows(partial(JobRun, self._sessions, self._builders), running)
+        declare_workflows(self._jobs, running)
         rescue = Rescue(self._sessions, JobQueue(self._engine), self.id, running)
         try:
             self._beat()
@@ -153,6 +154,8 @@ class Worker:
                 service.fail_job(session, job_id, WORKER_LOST)
             heartbeats.forget_dead_workers(session)
             forget_old_keys(session)
+            unfinished = service.unfinished_jobs(session)
+        self._jobs.keep_only(unfinished)
         for job_id in old + broken:
             DBOS.delete_workflow(job_id, delete_children=True)
 

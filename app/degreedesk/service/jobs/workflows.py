@@ -1,14 +1,13 @@
 """The durable workflows: one a job, which plans and merges, and one a chunk, which any worker may run."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 
 from dbos import DBOS, SetEnqueueOptions, WorkflowHandle, error
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.numerics.rounds import Json, run_rounds
+from degreedesk.service.jobs.loaded import LoadedJobs
 from degreedesk.service.jobs.queue import CHUNK_QUEUE, JOB_WORKFLOW
 from degreedesk.service.jobs.run import JobEndedError, JobRun
 
@@ -24,29 +23,26 @@ WORKER_LOST = Refusal(
 )
 
 
-def declare_workflows(open_run: Callable[[str], JobRun], running: list[str]) -> None:
+def declare_workflows(jobs: LoadedJobs, running: list[str]) -> None:
     """Register the workflows with DBOS, and keep in `running` the ids of those that run here.
 
     A recovered job replays its recorded steps, and so merges the same results. Steps are known by their position, so
     to add or drop one would break the jobs that an earlier release began.
     """
-    recent_run = lru_cache(maxsize=4)(open_run)
-    # Any number of jobs may wait for their chunks, so that a small one can pass, but few may compute at once.
-    computing = threading.Semaphore(2)
     waiting: list[str] = []
 
     @DBOS.workflow(name="chunk", max_recovery_attempts=_CHUNK_RECOVERIES)
     def run_chunk(job_id: str, chunk: Json) -> Json:
         try:
             with _listed(running):
-                return {"result": recent_run(job_id).run_chunk(chunk)}
+                return {"result": jobs.for_chunk(job_id).run_chunk(chunk)}
         except JobEndedError:
             return None
 
     @DBOS.step(name="plan")
     def plan(run: JobRun, total: Json | None) -> list[Json] | None:
         try:
-            with computing:
+            with jobs.computing.one(run.creator):
                 run.checkpoint()
                 return run.next_chunks(total)
         except JobEndedError:
@@ -74,7 +70,6 @@ def declare_workflows(open_run: Callable[[str], JobRun], running: list[str]) -> 
 
     @DBOS.workflow(name=JOB_WORKFLOW, max_recovery_attempts=_JOB_RECOVERIES)
     def run_job(job_id: str) -> None:
-        run = open_run(job_id)
         position, progress = 0, 0.0
 
         def next_round(total: Json | None) -> list[Json]:
@@ -94,9 +89,9 @@ def declare_workflows(open_run: Callable[[str], JobRun], running: list[str]) -> 
                 run.advance(progress)
 
         # The chunks that an ended job leaves in the queue are the worker's to drop.
-        with _listed(running), _listed(waiting), suppress(JobEndedError):
+        with _listed(running), suppress(JobEndedError), jobs.admitted(job_id) as run, _listed(waiting):
             total = run_rounds(next_round, on_workers, run.merge, None)
-            with computing:
+            with jobs.computing.one(run.creator):
                 run.finish(total)
 
 

@@ -1,13 +1,12 @@
 """How a pricing route answers: with its result if the work is light, and otherwise with a job."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 
 from fastapi import Depends, Request, Response
 
-from degreedesk.quant.numerics.allowance import TooHeavyError, allowance
+from degreedesk.quant.numerics.allowance import spent, within
 from degreedesk.schemas.pricing.requests import DatedRequest, QuoteIn
 from degreedesk.service.db.holds import Reference
 from degreedesk.service.http.problems import problems
@@ -15,7 +14,7 @@ from degreedesk.service.jobs.schemas import JobSubject
 from degreedesk.service.jobs.submit import ACCEPTED, Jobs, RespondAsync, jobs_of
 from degreedesk.service.pricing.documents import Document
 from degreedesk.valuation.resolve.contract import ResolvedContract
-from degreedesk.valuation.run import PricingRun
+from degreedesk.valuation.run import SECONDS_TO_CHECK, PricingRun
 
 Result = TypeVar("Result")
 
@@ -30,12 +29,14 @@ class Dispatcher:
     respond_async: bool
     inline_seconds: float
 
+    @property
+    def loading_seconds(self) -> float:
+        """How long a book may take to load and check. Beyond that, its job does both."""
+        return max(self.inline_seconds / 2, SECONDS_TO_CHECK)
+
     def at_once(self, work: Callable[[], Result]) -> Result | None:
-        """None if a job was asked for, or as soon as the work is seen to be too heavy."""
-        if not self.respond_async:
-            with suppress(TooHeavyError), allowance(self.inline_seconds):
-                return work()
-        return None
+        """None if a job was asked for, or as soon as the work, with the request's loading, is seen to be too heavy."""
+        return None if self.respond_async else within(self.inline_seconds - spent(), work)
 
     def queue(
         self,
@@ -44,6 +45,7 @@ class Dispatcher:
         payload: DatedRequest,
         contract: ResolvedContract,
         more: Iterable[Reference] = (),
+        makes: str | None = None,
     ) -> Response:
         run.check_briefly()
         # A station that only the parameter set names is held by that set.
@@ -55,7 +57,7 @@ class Dispatcher:
             book_id=request.book_id if isinstance(request, QuoteIn) else None,
             valuation_date=contract.first.valuation_date,
         )
-        return self.jobs.submit(kind, payload.model_dump(mode="json"), *held, more, subject)
+        return self.jobs.submit(kind, payload.model_dump(mode="json"), *held, more, subject, makes)
 
 
 def created(document: Document) -> Response:

@@ -15,6 +15,8 @@ from degreedesk.service.db import Base, found
 from degreedesk.service.db.holds import Reference
 from degreedesk.service.pricing.tables import StoredResult
 
+MEGABYTES_A_CHARACTER = 8e-6  # of JSON, once it is parsed
+
 
 class Document(NamedTuple):
     url: str

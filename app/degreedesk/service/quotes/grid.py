@@ -1,7 +1,7 @@
 """Many requests priced together, each with the figures of its own quote."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from datetime import date
 
@@ -20,7 +20,8 @@ from degreedesk.valuation.quote.prepare import PreparedQuote, QuoteRequest, prep
 from degreedesk.valuation.run import run_side_by_side
 
 MOST_PAYOFFS = 5000  # ladders' rungs included
-_AT_ONCE = 50  # each holds its tally until all are done
+# Items wait to be priced together, each with its tally and its stations, until they have this many legs or years.
+_LEGS_AT_ONCE, _YEARS_AT_ONCE = 50, 2000
 
 Answers = dict[int, PriceOut | Refusal]
 
@@ -34,15 +35,14 @@ def price_requests(session: Session, requests: Mapping[int, QuoteIn], today: dat
     return grid.answers
 
 
-def _by_index(requests: Mapping[int, QuoteIn]) -> Iterator[list[int]]:
+def _by_index(requests: Mapping[int, QuoteIn]) -> Iterable[list[int]]:
     """Those on one index go together, which finds its transforms still cached and lets them share paths."""
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for place, request in requests.items():
         index = request.contract.index
         market = request.parameter_set_id, request.station_id, request.valuation_date
         groups[market, index.type, index.start, index.end, index.base, index.threshold].append(place)
-    for places in groups.values():
-        yield from (places[first : first + _AT_ONCE] for first in range(0, len(places), _AT_ONCE))
+    return groups.values()
 
 
 class _Grid:
@@ -60,6 +60,17 @@ class _Grid:
                 quote = self._prepare(request)
                 pricers[place] = quote.run.pricers(compare=False)
                 prepared[place] = quote
+            is_full = self._market_of.years > _YEARS_AT_ONCE
+            if is_full or sum(len(each.contract.held) for each in prepared.values()) >= _LEGS_AT_ONCE:
+                self._answer(requests, prepared, pricers)
+                prepared, pricers = {}, {}
+            if is_full:
+                self._market_of.release()
+        self._answer(requests, prepared, pricers)
+
+    def _answer(
+        self, requests: Mapping[int, QuoteIn], prepared: dict[int, PreparedQuote], pricers: dict[int, list[Pricer]]
+    ) -> None:
         results: dict[int, list[PricingResult]] = {}
         # If they are too heavy together, each tries alone.
         with suppress(TooHeavyError):

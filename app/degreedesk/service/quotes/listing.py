@@ -7,10 +7,11 @@ from operator import eq, ge, le, lt
 from typing import Any
 
 from pydantic import Field
-from sqlalchemy import Select, select
+from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.quant.numerics.allowance import occupy
 from degreedesk.schemas.base import Day, Format, Id, Schema
 from degreedesk.schemas.pricing.quotes import QuoteHead, QuoteOut, QuoteSummary
 from degreedesk.service.http.csv import csv_text
@@ -19,6 +20,7 @@ from degreedesk.service.quotes.tables import QuoteRow
 from degreedesk.service.stations.tables import Station
 
 MOST_EXPORTED = 50_000
+_MEGABYTES_A_ROW = 4e-3
 # In the order in which releases added them, so that none moves that a spreadsheet refers to.
 _COLUMNS = [name for name in QuoteSummary.model_fields if name != "created_by"]
 _COLUMNS.insert(_COLUMNS.index("element"), "created_by")
@@ -93,10 +95,13 @@ def list_quotes(session: Session, wanted: QuoteFilter) -> Page[QuoteSummary]:
 
 def export_quotes(session: Session, wanted: QuoteFilter) -> str:
     """Every match, newest first."""
-    rows, more = Paging(MOST_EXPORTED).fetch(session, wanted.query())
-    if more:
+    matches = wanted.query().with_only_columns(QuoteRow.id).limit(MOST_EXPORTED + 1).subquery()
+    count = session.execute(select(func.count()).select_from(matches)).scalar_one()
+    if count > MOST_EXPORTED:
         detail = f"More than {MOST_EXPORTED:,} quotes match; narrow the export with `created_from` and `created_to`."
         raise Refusal(ErrorCode.EXPORT_TOO_LARGE, detail)
+    occupy(_MEGABYTES_A_ROW * count)
+    rows, _ = Paging(MOST_EXPORTED).fetch(session, wanted.query())
     return csv_text(_COLUMNS, _summaries(session, rows))
 
 

@@ -56,10 +56,10 @@ def replay_quote(quote_id: QuoteId, session: SessionDep, dispatcher: DispatcherD
 
 
 def _quote(session: Session, dated: QuoteRequest, dispatcher: Dispatcher) -> Response:
-    work = load_quote(session, dated)
+    work = load_quote(session, dated, dispatcher.loading_seconds)
     if done := dispatcher.at_once(work.run_briefly):
         return created(work.store(session, done))
-    return dispatcher.queue(work.prepared.run, JOB_KIND, work.payload, work.prepared.contract, work.held())
+    return dispatcher.queue(work.prepared.run, JOB_KIND, work.payload, work.prepared.contract, work.held(), work.makes)
 
 
 prices_router = Router(prefix="/v1/prices", tags=["Quotes"])

@@ -1,19 +1,25 @@
 """A quote's work, at once or as a job: its pricing run and, against a book that is not yet valued, that book's."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
 from degreedesk.quant.engines.engine import PricingResult
-from degreedesk.quant.numerics.allowance import afford
+from degreedesk.quant.numerics.allowance import TooHeavyError, afford, allowance, metered
 from degreedesk.quant.numerics.rounds import Json
-from degreedesk.service.books.marginal import BookOnDate, find_book, with_book_day
-from degreedesk.service.books.valuations import held_by, store_valuation
+from degreedesk.schemas.books.valuations import BookState
+from degreedesk.schemas.pricing.requests import QuoteIn
+from degreedesk.service.books.marginal import BookOnDate, find_book, valued_meanwhile, with_book_day
+from degreedesk.service.books.service import lock_book
+from degreedesk.service.books.state import held_by, load_run, work_name
+from degreedesk.service.books.valuations import store_valuation, valuation_row
 from degreedesk.service.db import new_id
 from degreedesk.service.db.holds import Reference
-from degreedesk.service.jobs.task import Task
+from degreedesk.service.jobs.task import Pinned, Task
 from degreedesk.service.pricing.documents import Document
 from degreedesk.service.pricing.market import load_market
 from degreedesk.service.pricing.task import PricingTask
@@ -24,6 +30,7 @@ from degreedesk.valuation.quote.prepare import PreparedQuote, QuoteRequest, prep
 from degreedesk.valuation.quote.report import write_quote
 
 JOB_KIND = "quote"
+_LOCKED_SECONDS = 3.0
 
 
 class Done(NamedTuple):
@@ -43,15 +50,21 @@ class QuoteWork:
 
     @property
     def payload(self) -> QuoteRequest:
-        """With the book's valuation pinned, or else its positions."""
-        run = self._new_valuation
-        return self.prepared.dated.model_copy(update={"book": run.book if run else None})
+        """With the book's valuation pinned, or else its state."""
+        return self.prepared.dated.model_copy(update={"book_state": self.book and self.book.state})
+
+    @property
+    def makes(self) -> str | None:
+        return work_name(self.book.state) if self.book and self.book.state else None
 
     def held(self) -> Iterator[Reference]:
         yield from held_by_quote(self.prepared.dated.request)
-        yield from held_by(self.book_run.book) if self.book_run else ()
+        if positions := self.book_run.book if self.book_run else self.book and self.book.state:
+            yield from held_by(positions)
 
     def run_briefly(self) -> Done:
+        if self.book and not self.candidate:
+            raise TooHeavyError
         book, run = self.book_run, self.prepared.run
         marginal = self.candidate.seconds(len(self.prepared.payoffs)) if self.candidate else 0.0
         afford(marginal + (book.seconds if book else 0.0))
@@ -65,9 +78,23 @@ class QuoteWork:
             prepared = replace(prepared, dated=prepared.dated.with_terms(valuation_id=scenarios.valuation_id))
             marginal = MarginalRisk(self.candidate, scenarios)
         quote = write_quote(prepared, done.results, new_id("quo"), marginal)
-        if self._new_valuation:
-            store_valuation(session, self._new_valuation, done.book_total, quote.request.valuation_id)
+        if run := self._new_valuation:
+            row = valuation_row(session, run, done.book_total, quote.request.valuation_id)
+            lock_book(session, run.book.book_id)
+            if shared := self._on_a_twin(session, run, done):
+                return shared
+            store_valuation(session, run, row)
         return store_quote(session, quote)
+
+    def _on_a_twin(self, session: Session, run: BookRun, done: Done) -> Document | None:
+        """Stores the quote on a valuation that another has just stored, unless that would keep the book locked long."""
+        if twin := valued_meanwhile(session, run.book, self.prepared.contract):
+            prepared = replace(self.prepared, dated=self.prepared.dated.with_terms(valuation_id=twin.id))
+            # It takes the place of its own scenarios in memory, and must wait for nothing while it has the lock.
+            with suppress(TooHeavyError), allowance(_LOCKED_SECONDS), metered(lambda _: None):
+                work = _against_book(session, prepared, prepared.dated.request)
+                return work.store(session, Done(done.results)) if work.candidate and not work.book_run else None
+        return None
 
     @property
     def _new_valuation(self) -> BookRun | None:
@@ -75,12 +102,21 @@ class QuoteWork:
         return self.book.run if self.book and not self.book.valuation_id else None
 
 
-def load_quote(session: Session, dated: QuoteRequest) -> QuoteWork:
-    market = with_book_day(session, dated.request, load_market(session, dated.request), dated.book)
-    prepared = prepare_quote(dated, market)
+def load_quote(session: Session, dated: QuoteRequest, book_seconds: float = math.inf) -> QuoteWork:
+    """A book that takes longer to load is left to the job."""
+    prepared = _prepared(session, dated)
     if not dated.request.book_id:
         return QuoteWork(prepared)
-    book = find_book(session, prepared, dated.request)
+    return _against_book(session, prepared, dated.request, book_seconds)
+
+
+def _prepared(session: Session, dated: QuoteRequest) -> PreparedQuote:
+    market = load_market(session, dated.request)
+    return prepare_quote(dated, with_book_day(session, dated.request, market, dated.book or dated.book_state))
+
+
+def _against_book(session: Session, prepared: PreparedQuote, asked: QuoteIn, seconds: float = math.inf) -> QuoteWork:
+    book = find_book(session, prepared, asked, seconds)
     prepared = replace(prepared, dated=prepared.dated.with_terms(valuation_id=book.valuation_id))
     return QuoteWork(prepared, book, book.candidate(session, prepared))
 
@@ -113,9 +149,21 @@ class _WithBook:
         return _pricing_task(self.work, total.get("book"))
 
 
-def quote_task(session: Session, payload: Json) -> Task:
-    work = load_quote(session, QuoteRequest.model_validate(payload))
+def quote_task(session: Session, payload: Json) -> Task | Pinned:
+    dated = QuoteRequest.model_validate(payload)
+    if dated.book_state:
+        return _pinned(session, dated, dated.book_state)
+    work = load_quote(session, dated)
     return _WithBook(work, work.book_run) if work.book_run else _pricing_task(work)
+
+
+def _pinned(session: Session, dated: QuoteRequest, state: BookState) -> Pinned:
+    """On the valuation that an earlier job has made of that state, or else on its positions."""
+    twin = valued_meanwhile(session, state, _prepared(session, dated).contract)
+    book = None if twin else load_run(session, state).book
+    dated = dated.model_copy(update={"book_state": None, "book": book}).with_terms(valuation_id=twin and twin.id)
+    held = [*held_by_quote(dated.request), *(held_by(book) if book else ())]
+    return Pinned(dated.model_dump(mode="json"), held, work_name(book) if book else None)
 
 
 def _pricing_task(work: QuoteWork, book_total: Json | None = None) -> PricingTask:

@@ -11,6 +11,7 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.ingest.changes import Changes, reverted
 from degreedesk.ingest.record import CONFIRMED, EMPTY, Record
 from degreedesk.ingest.snapshot import Snapshot
+from degreedesk.quant.numerics.allowance import occupy, spend
 from degreedesk.schemas.stations.stations import Action
 from degreedesk.service.db import found, new_id
 from degreedesk.service.db.holders import delete_unless_held
@@ -19,7 +20,8 @@ from degreedesk.service.stations.revisions import read_record, write_revision
 from degreedesk.service.stations.tables import Revision, Station
 from degreedesk.valuation.market import StationData
 
-CACHED_DAYS = 1_200_000  # 64 revisions of 50 years, in about 60 MB
+CACHED_DAYS = 1_200_000  # 64 revisions of 50 years, in about 80 MB
+_SECONDS_A_STATION, _SECONDS_A_DAY, _MEGABYTES_A_DAY = 1.5e-3, 2.5e-7, 7e-5
 
 _WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
 # Asked along with the revision, which spares a query to each quote on a station that has no forecast.
@@ -66,7 +68,11 @@ def load_snapshot(session: Session, station_id: str, revision: int | None = None
 
 
 def load_station(session: Session, station_id: str, revision: int | None = None) -> StationData:
+    """It counts as work whether or not it is cached, so that every server gives the same answer."""
+    spend(_SECONDS_A_STATION)
     snapshot, has_forecasts = _load(session, station_id, revision)
+    spend(_SECONDS_A_DAY * snapshot.days)
+    occupy(_MEGABYTES_A_DAY * snapshot.days)
     return snapshot.station_data(station_id, has_forecasts)
 
 

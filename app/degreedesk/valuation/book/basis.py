@@ -1,7 +1,7 @@
 """What a valuation keeps of its scenarios, for the quotes that come after it."""
 
 from dataclasses import asdict, dataclass, fields
-from datetime import date
+from datetime import date, datetime
 
 from pydantic import Field
 
@@ -12,6 +12,8 @@ from degreedesk.quant.numerics.arrays import packed, unpacked
 from degreedesk.schemas.base import Answer
 from degreedesk.valuation.resolve.contract import ResolvedContract
 from degreedesk.valuation.resolve.dependence import Source
+
+MEGABYTES_A_SCENARIO = 2e-4  # while risk is measured on it
 
 
 class BookBasis(Answer):
@@ -31,6 +33,7 @@ class BookBasis(Answer):
     forecast_ends: dict[str, date] = Field(default={})
     open_from: dict[str, date] = Field(default={})
     currencies: tuple[str, ...] = ()
+    forecasts_to: datetime | None = None  # see `BookMoment`
 
     def stations_apart(self, contract: ResolvedContract) -> list[str]:
         """Where a contract and the book have different forecasts for days that matter to both."""

@@ -11,6 +11,7 @@ from degreedesk.quant.engines.joint.dependence import Dependence
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
 from degreedesk.quant.engines.joint.payouts import Holdings, Payouts, StandaloneTail
 from degreedesk.quant.engines.joint.scenarios import seconds_a_scenario
+from degreedesk.quant.numerics.allowance import spend
 from degreedesk.quant.numerics.arrays import Floats
 from degreedesk.quant.observations.series import DailySeries
 from degreedesk.quant.products.payoff import Payoff
@@ -28,7 +29,7 @@ from degreedesk.valuation.warnings.dependence import SHORT_COVER_DAYS, short_cov
 from degreedesk.warnings import ResultWarning, WarningCode, figure, listed
 
 LEAST_TAIL_SCENARIOS, _SAFE_TAIL_SCENARIOS = 10, 100
-_SECONDS_A_PAYOFF = 2e-7  # for each scenario
+_SECONDS_A_PAYOFF = 2e-7  # for each scenario, and as much for the book without it
 
 
 class Candidate:
@@ -47,7 +48,7 @@ class Candidate:
 
     def seconds(self, payoffs: int) -> float:
         days = sum((leg.index.end - leg.modelled_after).days for leg in self._open)
-        return self.basis.scenarios * (seconds_a_scenario(3 * days, days) + _SECONDS_A_PAYOFF * payoffs)
+        return self.basis.scenarios * (seconds_a_scenario(3 * days, days) + _SECONDS_A_PAYOFF * (1 + payoffs))
 
     def warnings(self, price: float, chance: float) -> Iterator[ResultWarning]:
         """`chance` is that of a payout."""
@@ -72,11 +73,13 @@ class Candidate:
 class MarginalRisk:
     def __init__(self, candidate: Candidate, book: BookScenarios) -> None:
         self.candidate, self._book, self._level = candidate, book, candidate.level
+        spend(_SECONDS_A_PAYOFF * book.basis.scenarios)
         self._before = BookRisk(book.payouts, self._level)
 
     def figures(self, distribution: Distribution, payoff: Payoff, sampling: Sampling | None) -> MarginalOut:
         """`distribution` and `sampling` are the index's, in the contract's own quote."""
         tail, count = StandaloneTail.of(distribution, payoff, 1.0, self._level, sampling), self._book.basis.scenarios
+        spend(_SECONDS_A_PAYOFF * count)
         var, cvar = self._before.change_with(Payouts.of([payoff(self._index)], [tail], count))
         return MarginalOut(
             var=var.value,

@@ -14,11 +14,11 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.joint.book_risk import BookRisk
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
 from degreedesk.quant.engines.joint.payouts import Holdings, Payouts
-from degreedesk.quant.numerics.allowance import afford
+from degreedesk.quant.numerics.allowance import afford, occupy
 from degreedesk.quant.numerics.arrays import Floats, Ints, packed, unpacked
 from degreedesk.quant.numerics.rounds import Json, run_rounds
 from degreedesk.schemas.books.valuations import BookRequest
-from degreedesk.valuation.book.basis import BookBasis, BookScenarios
+from degreedesk.valuation.book.basis import MEGABYTES_A_SCENARIO, BookBasis, BookScenarios
 from degreedesk.valuation.book.lines import Line, in_groups, lines_of, seconds_for
 from degreedesk.valuation.book.marginal import check_scenarios
 from degreedesk.valuation.book.marks import Mark, holding_of, marks_of
@@ -38,6 +38,7 @@ class BookRun:
     def __init__(self, book: BookRequest, markets: Sequence[MarketData]) -> None:
         request = book.request
         check_scenarios(request.scenarios, request.risk_level)
+        occupy(MEGABYTES_A_SCENARIO * request.scenarios)
         self.lines = lines_of(book, markets)
         self.book = _pinned(book, self.lines)
         self._groups = list(in_groups(self.lines))
@@ -58,6 +59,7 @@ class BookRun:
         open_legs = sorted((leg for leg in legs if leg.open_days), key=lambda leg: leg.first_open_day)
         return BookBasis(
             currency=self.book.currency,
+            forecasts_to=self.book.forecasts_to,
             seed=request.seed,
             scenarios=request.scenarios,
             sources=list(self.stations.sources),
@@ -92,16 +94,16 @@ class BookRun:
         return {"tail_means": [mean for group in chunk["groups"] for mean in self._tail_means(group, **tail)]}
 
     def merge(self, total: Json | None, result: Json) -> Json:
-        if total is None:
-            return {"payouts": result["payouts"], "marks": result["marks"], "tail_means": []}
-        if "tail_means" in result:
+        if total and "tail_means" in result:
             return total | {"tail_means": total["tail_means"] + result["tail_means"]}
-        payouts = self.payouts(total) + Payouts.from_json(result["payouts"])
-        return total | {"payouts": payouts.to_json(compress=False), "marks": total["marks"] + result["marks"]}
+        payouts = Payouts.from_json(result["payouts"])
+        if total is None:
+            return {"payouts": payouts, "marks": result["marks"], "tail_means": []}
+        return total | {"payouts": total["payouts"] + payouts, "marks": total["marks"] + result["marks"]}
 
     def payouts(self, total: Json | None) -> Payouts:
         """An empty book has no total."""
-        return Payouts.from_json(total["payouts"]) if total else Payouts.certain(0.0, self.book.request.scenarios)
+        return total["payouts"] if total else Payouts.certain(0.0, self.book.request.scenarios)
 
     def scenarios(self, total: Json | None, valuation_id: str | None = None) -> BookScenarios:
         return BookScenarios(self.basis, self.stations.dependence, self.payouts(total), valuation_id)

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.paths.series import simulate_many
+from degreedesk.quant.numerics.allowance import occupy
 from degreedesk.quant.observations.calendar import date_range
 from degreedesk.quant.observations.series import DailySeries, Element, adjusted
 from degreedesk.quant.products.index import Unit
@@ -20,6 +21,7 @@ from degreedesk.valuation.warnings.model import calibration_warnings, trend_warn
 
 MOST_DAYS, MOST_VALUES = 36_525, 1_000_000
 _DECIMALS = 3
+_MEGABYTES_A_DAY = 6e-3  # however few paths are asked for
 
 
 class SimulationQuery(Schema):
@@ -62,6 +64,7 @@ def simulate(fitted: ParameterSet, query: SimulationQuery) -> SimulationOut:
     if days * query.paths > MOST_VALUES:
         detail = f"{query.paths} paths of {days:,} days are more than {MOST_VALUES:,} values; ask for fewer."
         raise Refusal(ErrorCode.TOO_MUCH_WORK, detail, "paths")
+    occupy(_MEGABYTES_A_DAY * days)
     celsius = simulate_many(fitted.parameters, query.start, query.end, query.seed)[: query.paths]
     # The model is at the level that the station has after its moves.
     celsius = celsius - adjusted(DailySeries(query.start, np.zeros(days)), fitted.adjustments).values

@@ -13,6 +13,7 @@ from degreedesk.quant.engines.history.basket import basket_history
 from degreedesk.quant.engines.history.burn import LEAST_YEARS, IndexHistory, burn, index_history
 from degreedesk.quant.engines.history.engine import PastYears
 from degreedesk.quant.engines.history.index_fit import GammaFit, gamma_fit, normal_fit
+from degreedesk.quant.numerics.allowance import spend
 from degreedesk.quant.observations.series import Adjustment, DailySeries
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
@@ -23,6 +24,7 @@ from degreedesk.schemas.pricing.requests import HistoryIn, Law, QuoteMethod
 from degreedesk.valuation.resolve.contract import ResolvedContract
 from degreedesk.valuation.resolve.leg import RECENT_INDICES, ResolvedLeg
 
+_SECONDS_A_HISTORY, _SECONDS_A_DAY = 5e-4, 1e-7
 _YEAR_FIELDS = ("year", "index", "payoff", "detrended_index", "detrended_payoff", "filled_days")
 
 
@@ -99,6 +101,8 @@ def baselines_of(contract: ResolvedContract, options: HistoryIn) -> Baselines:
 
 def leg_baselines(leg: ResolvedLeg, options: HistoryIn) -> Baselines:
     assert leg.settled_series is not None
+    days = min(options.years * leg.index.days, len(leg.settled_series.values))
+    spend(_SECONDS_A_HISTORY + _SECONDS_A_DAY * days)
     observed = () if leg.status == "settled" else leg.observed.key
     return _recent_baselines(
         leg.settled_series,

@@ -8,7 +8,7 @@ from degreedesk.quant.engines.pricing import AnyUnderlying
 from degreedesk.quant.engines.settled import SettledIndex
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR
 from degreedesk.quant.risk.premium import Loadings
-from degreedesk.schemas.books.valuations import BookRequest
+from degreedesk.schemas.books.valuations import BookRequest, BookState
 from degreedesk.schemas.contracts.contract import PayoffTerms
 from degreedesk.schemas.pricing.requests import Capital, DatedRequest, HistoryIn, PremiumIn, QuoteIn, QuoteMethod
 from degreedesk.valuation.market import MarketData
@@ -30,6 +30,7 @@ class QuoteRequest(DatedRequest):
     request: QuoteIn
     replay_of: str | None = None
     book: BookRequest | None = None  # where a job is to value the book first
+    book_state: BookState | None = None  # in its place, until that job begins
 
 
 @dataclass(frozen=True, eq=False)

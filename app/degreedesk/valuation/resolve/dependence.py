@@ -11,6 +11,7 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.joint.dependence import WINDOW_YEARS, Dependence, measure_dependence, months_of
 from degreedesk.quant.engines.joint.noises import memory_of
 from degreedesk.quant.models.station import StationModel
+from degreedesk.quant.numerics.allowance import spend
 from degreedesk.quant.numerics.arrays import Floats
 from degreedesk.quant.observations.calendar import date_range
 from degreedesk.quant.observations.series import Adjustment, DailyMean, DailySeries, Element
@@ -20,6 +21,7 @@ from degreedesk.warnings import ResultWarning, WarningCode, listed
 
 LEAST_COMMON_YEARS, _SAFE_COMMON_YEARS = 5, 15
 _DECIMALS = 3
+_SECONDS_A_STATION = 2e-3
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class JointStations:
     def _measured(
         cls, series: Mapping[Source, DailySeries], day: date, memories: Sequence[Floats], field: str | None
     ) -> "JointStations":
+        spend(_SECONDS_A_STATION * len(series))
         dependence = measure_dependence(list(series.values()), day, memories)
         joint = cls(list(series), dependence, dependence.roots)
         if pairs := joint._pairs_under(LEAST_COMMON_YEARS):

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from typing import Any, TypeVar
 
 from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.quant.numerics.allowance import spend
 from degreedesk.quant.observations.series import DailyMean, Element
 from degreedesk.quant.products.index import Index
 from degreedesk.quant.products.resolution import grid_of
@@ -21,11 +22,14 @@ from degreedesk.valuation.terms.fill import NOTHING_OBSERVED, observed_days
 from degreedesk.valuation.terms.indices import to_index
 from degreedesk.valuation.terms.payoffs import checked_payoff
 
+SECONDS_A_LEG, _SECONDS_A_FORECAST = 3e-4, 1e-3
+
 Dated = TypeVar("Dated", bound=DatedRequest)
 
 
 def resolve(request: PricingIn, market: MarketData, today: date, day: date | None = None) -> ResolvedContract:
     """`day` is the valuation date, if the caller has settled it."""
+    spend(SECONDS_A_LEG * (len(request.basket_legs) or 1))
     places, weights = _alike_legs(request, market) if request.basket_legs else ([0], {0: 1.0})
     held = {place: weight for place, weight in weights.items() if abs(weight) > LEAST_WEIGHT / 2}
     if not held:
@@ -97,6 +101,7 @@ def _resolve_leg(request: PricingIn, index: Index, market: MarketData, day: date
         leg = replace(leg, given_state=GivenState(request.state.temperature, request.state.variance))
     if not (market.forecast and leg.open_days):
         return leg
+    spend(_SECONDS_A_FORECAST)
     named = request.forecast or ForecastIn(id=market.forecast.id)
     forecast = dated_forecast(named, market, index.element, leg.daily_mean, leg.series, day, leg.modelled_after)
     return replace(leg, forecast=forecast)

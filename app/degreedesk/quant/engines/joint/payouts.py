@@ -112,8 +112,8 @@ class Payouts:
     def __add__(self, other: "Payouts") -> "Payouts":
         return Payouts(**{name: own + getattr(other, name) for name, own in vars(self).items()})
 
-    def to_json(self, compress: bool = True) -> str:
-        return packed(compress, **vars(self))
+    def to_json(self) -> str:
+        return packed(**vars(self))
 
     @classmethod
     def from_json(cls, text: str) -> "Payouts":

@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from degreedesk.quant.numerics.allowance import afresh
 from degreedesk.service.db import Sessions
 from degreedesk.service.http.middleware import idempotency
 from degreedesk.service.http.middleware.access import changes_nothing
@@ -51,7 +52,7 @@ class TransactionMiddleware:
         async with nullcontext() if is_upload(scope) else self.turns.one(scope["caller"], scope["method"]):
             session = scope["db"] = self.sessions(info={"created_by": scope.get("key_name")})
             try:
-                with self.large.if_large(scope["caller"]):
+                with afresh(), self.large.if_large(scope["caller"]):
                     answer = await self._answer(scope, receive, session)
             finally:
                 if session.in_transaction():
