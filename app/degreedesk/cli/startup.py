@@ -30,6 +30,7 @@ from degreedesk.schemas import examples
 from degreedesk.service.app import Shared, create_app
 from degreedesk.service.db import create_engine, create_sessions
 from degreedesk.service.features import TASKS, WARM_UPS
+from degreedesk.service.http.heap import share_one_heap
 from degreedesk.service.http.middleware.access import is_loopback
 from degreedesk.service.http.protocol import KEEP_ALIVE_SECONDS, MAX_HEAD_BYTES, TimedProtocol
 from degreedesk.service.jobs.worker import Worker
@@ -166,6 +167,7 @@ def _work(settings: Settings, ready: Callable[[], None]) -> None:
 
 
 def _prepare(settings: Settings) -> None:
+    share_one_heap()
     prepare_database(settings)
     set_threads(settings.threads)
     log.info("loading the kernels, which only the first start has to compile")

@@ -157,8 +157,8 @@ def _loaded(session: Session, row: ValuationRow) -> BookOnDate:
     basis = _basis(row)
     spend(_SECONDS_A_SCENARIO * basis.scenarios)
     occupy(MEGABYTES_A_SCENARIO * basis.scenarios)
-    if basis.scheme == SCHEME and row.scenarios:
-        return BookOnDate(row.id, BookScenarios.from_text(basis, row.scenarios, row.id))
+    if basis.scheme == SCHEME and (text := session.scalar(select(ValuationRow.scenarios).filter_by(id=row.id))):
+        return BookOnDate(row.id, BookScenarios.from_text(basis, text, row.id))
     spend(_SECONDS_A_CHARACTER * len(row.document))
     occupy(MEGABYTES_A_CHARACTER * len(row.document))
     stored = json.loads(row.document)

@@ -9,9 +9,10 @@ from time import monotonic
 from weakref import WeakValueDictionary
 
 from degreedesk.quant.numerics.allowance import checkpoint, metered
+from degreedesk.service.http.heap import give_memory_back
 from degreedesk.service.http.problems import overloaded
 
-LARGE_MEGABYTES = 30
+LARGE_MEGABYTES = 40
 _CHECK_SECONDS = 0.1
 
 
@@ -66,6 +67,7 @@ class ThreadPlaces:
             nonlocal taken
             if taken <= LARGE_MEGABYTES < taken + megabytes:
                 held.enter_context(self.one(caller))
+                held.callback(give_memory_back)
             taken += megabytes
 
         with ExitStack() as held, metered(take):

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from cachetools import LRUCache
 
 from degreedesk.quant.numerics.allowance import interruptible
+from degreedesk.service.http.heap import give_memory_back
 from degreedesk.service.http.places import LARGE_MEGABYTES, ThreadPlaces
 from degreedesk.service.jobs.run import JobRun
 
@@ -24,6 +25,7 @@ class LoadedJobs:
         self.computing = ThreadPlaces(3, share=2)
         self._own: dict[str, JobRun] = {}
         self._visiting = LRUCache[str, JobRun](_VISITING_MEGABYTES, _weight)
+        self._has_worked = False
         self._lock = threading.Lock()
 
     @contextmanager
@@ -35,6 +37,8 @@ class LoadedJobs:
             for places, most in ((self._small, LARGE_MEGABYTES), (self._large, math.inf)):
                 with places.one(run.creator):
                     with self.computing.one(run.creator):
+                        if places is self._large:
+                            give_memory_back()
                         if not run.load(most):
                             continue
                     self._own[job_id] = run
@@ -47,7 +51,7 @@ class LoadedJobs:
 
     def for_chunk(self, job_id: str) -> JobRun:
         with self._lock:
-            run = self._own.get(job_id) or self._visiting.get(job_id)
+            run, self._has_worked = self._own.get(job_id) or self._visiting.get(job_id), True
         if run is None:
             (run := self._open_run(job_id)).load()
             with self._lock:
@@ -55,9 +59,13 @@ class LoadedJobs:
         return run
 
     def keep_only(self, unfinished: Collection[str]) -> None:
+        """It also gives back what chunks have left, as one that was cut short does."""
         with self._lock:
             for job_id in self._visiting.keys() - unfinished:
-                self._visiting.pop(job_id).unload()
+                del self._visiting[job_id]
+            has_worked, self._has_worked = self._has_worked, False
+        if has_worked:
+            give_memory_back()
 
 
 def _weight(run: JobRun) -> float:

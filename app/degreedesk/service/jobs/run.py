@@ -1,6 +1,5 @@
 """Runs a job's task a step at a time, and keeps the job's row in step with it."""
 
-import gc
 import logging
 import math
 import time
@@ -15,7 +14,7 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.numerics.allowance import interruptible, metered
 from degreedesk.quant.numerics.rounds import Json
 from degreedesk.service.db import OUTAGES, Sessions
-from degreedesk.service.http.places import LARGE_MEGABYTES
+from degreedesk.service.http.heap import give_memory_back
 from degreedesk.service.jobs import service
 from degreedesk.service.jobs.task import Pinned, Task, TaskBuilder
 
@@ -68,8 +67,7 @@ class JobRun:
 
     def unload(self) -> None:
         vars(self).pop("_task", None)
-        if self.megabytes > LARGE_MEGABYTES:
-            gc.collect()  # which goes by the number of objects, not their size
+        give_memory_back()
 
     def next_chunks(self, total: Json | None) -> list[Json]:
         return self._attempt(lambda: self._task.next_chunks(total))

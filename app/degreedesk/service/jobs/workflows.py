@@ -68,8 +68,7 @@ def declare_workflows(jobs: LoadedJobs, running: list[str]) -> None:
             raise JobEndedError
         return outcome["result"]
 
-    @DBOS.workflow(name=JOB_WORKFLOW, max_recovery_attempts=_JOB_RECOVERIES)
-    def run_job(job_id: str) -> None:
+    def to_the_end(run: JobRun, job_id: str) -> None:
         position, progress = 0, 0.0
 
         def next_round(total: Json | None) -> list[Json]:
@@ -88,11 +87,16 @@ def declare_workflows(jobs: LoadedJobs, running: list[str]) -> None:
                 progress += stride
                 run.advance(progress)
 
-        # The chunks that an ended job leaves in the queue are the worker's to drop.
-        with _listed(running), suppress(JobEndedError), jobs.admitted(job_id) as run, _listed(waiting):
+        with suppress(JobEndedError):
             total = run_rounds(next_round, on_workers, run.merge, None)
             with jobs.computing.one(run.creator):
                 run.finish(total)
+
+    @DBOS.workflow(name=JOB_WORKFLOW, max_recovery_attempts=_JOB_RECOVERIES)
+    def run_job(job_id: str) -> None:
+        # The chunks that an ended job leaves in the queue are the worker's to drop.
+        with _listed(running), suppress(JobEndedError), jobs.admitted(job_id) as run, _listed(waiting):
+            to_the_end(run, job_id)
 
 
 @contextmanager

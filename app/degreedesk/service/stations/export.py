@@ -8,6 +8,7 @@ import numpy as np
 from degreedesk.ingest.record import ELEMENTS, Record, named
 from degreedesk.ingest.snapshot import Snapshot
 from degreedesk.ingest.units.scales import Scale
+from degreedesk.quant.numerics.allowance import occupy
 from degreedesk.quant.numerics.arrays import Floats, Mask, with_nulls
 from degreedesk.quant.observations.series import DailyMean, DailySeries, Element
 from degreedesk.schemas.stations import stations as schemas
@@ -17,12 +18,15 @@ from degreedesk.valuation.market import rule_for
 # Enough to keep any reading, and to drop the binary noise of a change of unit.
 _DECIMALS = 10
 
+_MEGABYTES_AN_ITEM, _MEGABYTES_A_LINE = 2e-3, 5e-4
+
 
 def observations(snapshot: Snapshot, query: schemas.ObservationsQuery) -> schemas.ObservationsOut:
     record = _period(snapshot.record, query.cursor or query.start, query.end)
     rule = query.daily_mean or snapshot.default_rule
     days = np.flatnonzero(_wanted(record, query))
     page, rest = days[: query.limit], days[query.limit :]
+    occupy(_MEGABYTES_AN_ITEM * len(page))
     columns = [_numbers(row[page], query.unit) for row in (*record.values, record.means(rule))]
     rows = zip(record.dates[page].tolist(), *columns, named(record.doubted[:, page]), strict=True)
     items = [dict(zip(("date", *ELEMENTS, "mean", "doubted"), row, strict=True)) for row in rows]
@@ -36,6 +40,7 @@ def observations_csv(snapshot: Snapshot, query: schemas.ObservationsQuery) -> st
     """It holds no user's text that a spreadsheet could take for a formula."""
     record = _period(snapshot.record, query.start, query.end)
     days = np.flatnonzero(_wanted(record, query))
+    occupy(_MEGABYTES_A_LINE * len(days))
     suffix = "" if query.unit == TemperatureUnit.C else f" ({query.unit})"
     columns: dict[str, Iterable[object]] = {"date": record.dates[days].astype(str)}
     columns |= {name + suffix: _numbers(record.values[at, days], query.unit) for at, name in enumerate(ELEMENTS)}

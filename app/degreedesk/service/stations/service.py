@@ -21,7 +21,7 @@ from degreedesk.service.stations.tables import Revision, Station
 from degreedesk.valuation.market import StationData
 
 CACHED_DAYS = 1_200_000  # 64 revisions of 50 years, in about 80 MB
-_SECONDS_A_STATION, _SECONDS_A_DAY, _MEGABYTES_A_DAY = 1.5e-3, 2.5e-7, 7e-5
+_SECONDS_A_STATION, _SECONDS_A_DAY, _MEGABYTES_A_DAY = 1.5e-3, 3.5e-7, 7e-5
 
 _WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
 # Asked along with the revision, which spares a query to each quote on a station that has no forecast.

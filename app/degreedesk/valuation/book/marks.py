@@ -40,7 +40,7 @@ class Marked(NamedTuple):
 
 def marks_of(lines: Sequence[Line], stations: JointStations) -> Iterator[Marked]:
     """Neighbours on one index share their paths where they can, and each still gets the bits of its own quote."""
-    for _, alike in groupby(enumerate(lines), lambda pair: (pair[1].sort_key, pair[0] // _AT_ONCE)):
+    for _, alike in groupby(enumerate(lines), lambda pair: _batch(*pair)):
         prepared: dict[Line, PreparedQuote] = {}
         pricers: dict[Line, list[Pricer]] = {}
         for _, line in alike:
@@ -49,6 +49,11 @@ def marks_of(lines: Sequence[Line], stations: JointStations) -> Iterator[Marked]
                 pricers[line] = quote.run.pricers(compare=False)
         results = run_side_by_side(pricers)
         yield from (_marked(line, quote, results[line], stations) for line, quote in prepared.items())
+
+
+def _batch(place: int, line: Line) -> object:
+    """A basket shares no paths, and is large."""
+    return line if len(line.contract.open) > 1 else (line.sort_key, place // _AT_ONCE)
 
 
 def _marked(line: Line, prepared: PreparedQuote, results: list[PricingResult], stations: JointStations) -> Marked:

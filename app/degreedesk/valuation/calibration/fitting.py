@@ -9,6 +9,7 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.calibration.fit import fit_model
 from degreedesk.quant.calibration.options import Estimator, Options
 from degreedesk.quant.models.parameters import Parameters
+from degreedesk.quant.numerics.allowance import occupy
 from degreedesk.quant.observations.series import DailySeries, adjusted
 from degreedesk.schemas.calibrations.diagnostics import DiagnosticsOut
 from degreedesk.schemas.calibrations.parameters import ParameterValues, StandardErrorsOut
@@ -21,6 +22,8 @@ from degreedesk.valuation.market import StationData
 from degreedesk.valuation.warnings.adjustments import window_warnings
 from degreedesk.valuation.warnings.terms import utc_day_warnings
 from degreedesk.warnings import ResultWarning
+
+_MEGABYTES_A_DAY = 1.3e-3
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ def fit_station(station: StationData, request: CalibrationIn) -> dict[str, Any]:
     held, written = station.daily_values(request.element, request.daily_mean), request.adjustments or []
     options = Options(**request.model_dump(exclude={"station_id", "daily_mean", "revision", "adjustments"}))
     adjustments = to_adjustments(written)
+    occupy(_MEGABYTES_A_DAY * len(held.series.values))
     result = calibrate(adjusted(held.series, adjustments), options)
     assert result.options.start and result.options.end
     window = result.options.start, result.options.end

@@ -6,6 +6,7 @@ from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.engine import Method, Precision
 from degreedesk.quant.engines.pricing import AnyUnderlying
 from degreedesk.quant.engines.settled import SettledIndex
+from degreedesk.quant.numerics.allowance import occupy
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR
 from degreedesk.quant.risk.premium import Loadings
 from degreedesk.schemas.books.valuations import BookRequest, BookState
@@ -70,6 +71,7 @@ def prepare_quote(dated: QuoteRequest, market: MarketData) -> PreparedQuote:
         _check_settled(leg, payoffs)
         underlying = SettledIndex(contract.accrued)
     elif contract.on_model:
+        occupy(contract.megabytes)
         underlying, comparison = contract.underlying, comparison_of(contract)
         precision = precision_of(request, Method(request.method))
     else:

@@ -8,6 +8,7 @@ from propcache import cached_property
 
 from degreedesk.quant.engines.fourier import TransformError
 from degreedesk.quant.engines.joint.basket import Leg, ModelledBasket, weighted_index
+from degreedesk.quant.engines.joint.normals import MEGABYTES_A_POOL
 from degreedesk.quant.engines.joint.payouts import Holding
 from degreedesk.quant.engines.joint.scenarios import ScenarioIndex
 from degreedesk.quant.engines.underlying.index import ModelledIndex
@@ -17,6 +18,8 @@ from degreedesk.schemas.contracts.contract import Contract, PayoffTerms
 from degreedesk.valuation.resolve.dependence import JointStations
 from degreedesk.valuation.resolve.leg import ResolvedLeg
 from degreedesk.valuation.terms.indices import in_full
+
+_MEGABYTES_A_DAY = 2e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,12 @@ class ResolvedContract:
     def so_far(self) -> float:
         """See `ResolvedLeg.so_far`."""
         return float(weighted_index(self.weights, np.array([leg.so_far for leg in self.held])))
+
+    @property
+    def megabytes(self) -> float:
+        """Roughly what its pricing on the model holds."""
+        days = sum(leg.open_days + (leg.index.end - leg.valuation_date).days / 5 for leg in self.open)
+        return _MEGABYTES_A_DAY * days + MEGABYTES_A_POOL * len(self.open) * (len(self.open) > 1)
 
     @cached_property
     def stations(self) -> JointStations:

@@ -11,6 +11,7 @@ from degreedesk.quant.engines.underlying.standard import modelled_index
 from degreedesk.quant.models.parameters import LARGEST_ETA2, RATE_RANGE, Parameters
 from degreedesk.quant.models.state import State, given_state
 from degreedesk.quant.models.station import StationModel
+from degreedesk.quant.numerics.allowance import occupy
 from degreedesk.quant.observations.calendar import DECADE, model_day
 from degreedesk.schemas.pricing.studies import Factor, Variations
 from degreedesk.valuation.resolve.contract import ResolvedContract
@@ -65,6 +66,7 @@ def _changes(vary: Variations) -> list[tuple[Factor, float]]:
 
 
 def _variation(contract: ResolvedContract, factor: Factor, value: float) -> Variation:
+    occupy(contract.megabytes)
     leg, payoff = contract.first, contract.terms.payoff
     parameters, state, forecast = leg.parameters, leg.model.state, leg.corrected_forecast
     field, celsius = f"vary.{factor}", value / leg.index.unit.degrees_per_celsius

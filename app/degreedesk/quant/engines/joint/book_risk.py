@@ -45,15 +45,15 @@ class BookRisk:
 
     def __init__(self, payouts: Payouts, level: float) -> None:
         self.payouts, self._paid, self._level = payouts, payouts.paid, level
-        self._centred = payouts.controls - (sampled := payouts.controls.mean(axis=1, dtype=np.float64))[:, None]
-        self._inverse, self.weights = _calibrated(self._centred, payouts.means - sampled, payouts)
+        self._sampled = payouts.controls.mean(axis=1, dtype=np.float64)
+        self._inverse, self.weights = _calibrated(self._centred_controls(), payouts.means - self._sampled, payouts)
         order = np.argsort(self._paid, kind="stable")
-        self._ordered, self._weights_in_order = self._paid[order], self.weights[order]
-        self._reached = np.cumsum(self._weights_in_order)
+        self._ordered, self._reached = self._paid[order], np.cumsum(self.weights[order])
 
     @cached_property
     def distribution(self) -> Distribution:
-        return Distribution(self._ordered, self._weights_in_order, np.zeros(len(self._paid)))
+        weights = self.weights[np.argsort(self._paid, kind="stable")]
+        return Distribution(self._ordered, weights, np.zeros(len(self._paid)))
 
     @cached_property
     def var(self) -> Figure:
@@ -80,15 +80,21 @@ class BookRisk:
 
     def change_with(self, added: Payouts) -> tuple[Figure, Figure]:
         """In the VaR and in the CVaR."""
-        after, (low, high) = BookRisk(self.payouts + added, self._level), self._window
+        added_std, together = added.gross_std, self.payouts + added
+        del added
+        after, (low, high) = BookRisk(together, self._level), self._window
         var = after.var.value - self.var.value
-        if added.gross_std < high - low and self.weights[self._tied].sum() < _LEAST_ATOM * self._reach:
+        if added_std < high - low and self.weights[self._tied].sum() < _LEAST_ATOM * self._reach:
             # A small contract would move the VaR by what it happens to pay in the one scenario that lies there.
             var = after._mean_in_window - self._mean_in_window
         return (
             Figure(var, after._var_influence.less(self._var_influence).error),
             Figure(after.cvar.value - self.cvar.value, after._cvar_influence.less(self._cvar_influence).error),
         )
+
+    def _centred_controls(self) -> Floats:
+        """They are not kept, being as large as all the rest."""
+        return self.payouts.controls - self._sampled[:, None]
 
     def _quantile(self, probability: float) -> float:
         place = int(np.searchsorted(self._reached, probability - _CHANCE_MARGIN * (1 - probability)))
@@ -121,10 +127,12 @@ class BookRisk:
         return self._influence(np.maximum(self._paid - self.var.value, 0.0) / (1 - self._level))
 
     def _influence(self, by_scenario: Floats) -> _Influence:
-        """Blocks are independent, and the scenarios within one not quite."""
-        count, centred = len(by_scenario), by_scenario - by_scenario.mean()
-        slopes = self._inverse @ (self._centred @ centred) / count
-        blocks = np.add.reduceat(centred - slopes @ self._centred, np.arange(0, count, LANES)) / count
+        """Blocks are independent, and the scenarios within one not quite. It overwrites `by_scenario`."""
+        by_scenario -= by_scenario.mean()
+        count, controls = len(by_scenario), self._centred_controls()
+        slopes = self._inverse @ (controls @ by_scenario) / count
+        by_scenario -= slopes @ controls
+        blocks = np.add.reduceat(by_scenario, np.arange(0, count, LANES)) / count
         return _Influence(blocks, slopes * self.payouts.errors)
 
 

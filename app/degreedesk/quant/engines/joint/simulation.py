@@ -58,6 +58,8 @@ class BasketSimulation:
         # The index is a control only where it is a sum. Other paths take the steps of plain ones.
         unheld = basket.legs if focus is None or not basket.has_exact_mean else ()
         least = max((plain_steps(leg.underlying, tolerated_bias) for leg in unheld), default=1)
+        # First, so that its normals are gone before these are drawn.
+        pilot = basket.settled + basket.weights @ basket.pilot
         self._scenarios = scenarios = Scenarios(
             CorrelatedNormals(basket.roots, seed),
             basket.indices,
@@ -65,7 +67,6 @@ class BasketSimulation:
         )
         self.step_bias = _BIAS_SHARE * max(paths.step_bias for paths in scenarios.paths.values())
         self.seconds_a_path = scenarios.seconds_a_scenario + _SECONDS_A_PATH + _SECONDS_A_PAYOFF * len(payoffs)
-        pilot = basket.settled + basket.weights @ basket.pilot
         centre, std = float(pilot.mean()), float(pilot.std()) or 1.0
         self._binning, self._controlled = Binning(centre, 2 * std), focus is not None
         self._index_mean = None

@@ -18,12 +18,13 @@ from degreedesk.quant.engines.sampling.estimate import Estimate, controlled_esti
 from degreedesk.quant.engines.sampling.sampler import Sampler, checkpoint_stride
 from degreedesk.quant.engines.sampling.tally import BATCHES, Tally, widest
 from degreedesk.quant.engines.underlying.standard import StandardIndex
-from degreedesk.quant.numerics.allowance import checkpoint
+from degreedesk.quant.numerics.allowance import checkpoint, spend
 from degreedesk.quant.numerics.arrays import Floats
 from degreedesk.quant.numerics.threads import share_out, thread_count
 
 _EXTREMES_REACH = 20.0  # Celsius: within it, each tenth of a degree has a bin to itself
 _PLAIN_BIAS_SHARE = 0.2  # the same bias is a smaller share of a plain path's wider spread
+_SECONDS_TO_PLAN = 1e-7  # the controls, for each pair of days
 
 
 class Simulation:
@@ -51,6 +52,7 @@ class Simulation:
             self._steps_a_day = max(self._steps_a_day, plain_steps(underlying, tolerated_bias))
         self.step_bias = step_bias(underlying.view, self._steps_a_day) * (_PLAIN_BIAS_SHARE if focus is None else 1)
         if focus is not None:
+            spend(_SECONDS_TO_PLAN * underlying.forward.fixings**2)
             self.controls = plan_controls(underlying, payoffs, focus, self._steps_a_day)
         elif single_control:
             self.controls = plan_single_control(underlying, payoffs)

@@ -1,6 +1,5 @@
 """Lets uploads into memory a few at a time. They wait on disk, so a slow sender keeps no other from being read."""
 
-import gc
 import logging
 import tempfile
 from collections.abc import AsyncIterator, Hashable
@@ -10,6 +9,7 @@ from anyio import to_thread
 from starlette.datastructures import UploadFile
 
 from degreedesk.errors import ErrorCode, Refusal
+from degreedesk.service.http.heap import give_memory_back
 from degreedesk.service.http.places import Places
 from degreedesk.service.http.sharing import ServerSemaphore
 from degreedesk.service.settings import MIB
@@ -45,8 +45,7 @@ class Uploads:
                 large = [self._large] * (size is None or size >= _LARGE_BYTES)
                 await place.enter_async_context(self._readings.one(caller, *large, self._read))
                 if size is None or size > _SPOOLED_BYTES:
-                    # A refusal leaves the body in a cycle, and the collector counts objects, not their bytes.
-                    place.push_async_callback(lambda: to_thread.run_sync(gc.collect))
+                    place.push_async_callback(to_thread.run_sync, give_memory_back)
                 body = [await (file.read() if file else joined(parts))]
             yield body.pop()
 
