@@ -1,21 +1,21 @@
 """A job that is slow without being heavy, and fails on demand. `python -m tests.toy` is the service with it added."""
 
+import logging
 import math
 import os
 import time
 from dataclasses import dataclass
 
-from fastapi import APIRouter
-
 from degreedesk.cli.main import main
 from degreedesk.errors import ErrorCode, Refusal
-from degreedesk.quant.numerics.allowance import checkpoint, spend
+from degreedesk.quant.numerics.allowance import checkpoint, occupy, spend
 from degreedesk.schemas.base import Schema
 from degreedesk.service import features
+from degreedesk.service.http.routing import Router
 from degreedesk.service.jobs.submit import JobsDep
 from degreedesk.service.stations.service import create_station
 
-router = APIRouter()
+router = Router()
 
 
 class Toy(Schema):
@@ -24,11 +24,21 @@ class Toy(Schema):
     fault: str | None = None
     station: str | None = None
     ballast: str = ""
+    megabytes: float = 0
 
 
 @router.post("/v1/toys")
 def submit_toy(toy: Toy, jobs: JobsDep):
     return jobs.submit("toy", toy.model_dump())
+
+
+@router.post("/v1/toys/endless")
+def work_without_end(megabytes: float = 0):
+    occupy(megabytes)
+    logging.getLogger("degreedesk").info("at work")
+    while True:
+        time.sleep(0.05)
+        checkpoint()
 
 
 @dataclass
@@ -75,7 +85,8 @@ def merged(chunks):
 
 
 def build(session, payload):
-    return ToyTask(Toy(**payload))
+    occupy((toy := Toy(**payload)).megabytes)
+    return ToyTask(toy)
 
 
 if __name__ == "__main__":

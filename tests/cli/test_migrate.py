@@ -13,10 +13,14 @@ from degreedesk.errors import StartError
 from degreedesk.ingest.formats.archives import File
 from degreedesk.ingest.record import Record
 from degreedesk.quant.observations.series import Element
+from degreedesk.schemas.books.books import BookIn
 from degreedesk.schemas.stations.upload_options import UploadOptions
+from degreedesk.service.books.service import create_book, get_book
+from degreedesk.service.books.tables import PositionRow
 from degreedesk.service.calibrations.tables import ParameterSetRow
 from degreedesk.service.db import Base, create_engine
 from degreedesk.service.jobs.queue import migrate_queue
+from degreedesk.service.jobs.tables import Job, Status
 from degreedesk.service.settings import Settings
 from degreedesk.service.stations.revisions import read_record
 from degreedesk.service.stations.service import (
@@ -211,3 +215,20 @@ def test_an_earlier_restore_gains_its_target_and_a_station_its_extremes(empty_da
             after = state(session)
         engine.dispose()
     assert after == before and before[1] == [None, None, None, 1, 2] and before[0]["tmin"]["days"] == 4
+
+
+def test_an_earlier_book_counts_its_legs_and_only_unfinished_jobs_keep_their_requests(empty_database):
+    with empty_database() as url:
+        migrate(engine := create_engine(url))
+        with Session(engine) as session, session.begin():
+            create_book(session, BookIn(name="Old"), "bok")
+            for at, terms in enumerate([{}, {"basket": None}, {"basket": [{}, {}, {}]}]):
+                session.add(PositionRow(id=f"pos{at}", book_id="bok", book_revision=at, terms=terms))
+            session.add_all(Job(id=status, kind="quote", status=status, payload={"a": 1}) for status in Status)
+            session.flush()
+            rewind(session.connection(), "0017")
+        migrate(engine)
+        with Session(engine) as session:
+            assert get_book(session, "bok").leg_count == 5
+            assert [status for status in Status if session.get(Job, status).payload] == ["queued", "running"]
+        engine.dispose()

@@ -44,6 +44,10 @@ def test_a_port_in_use_is_explained():
         ("DEGREEDESK_API_KEYS", "a secret"),
         ("DEGREEDESK_DATABASE_URL", "mysql://user:secret@localhost/db"),
         ("DEGREEDESK_DATABASE_URL", "secret.db"),
+        *(
+            ("DEGREEDESK_DATABASE_URL", f"postgresql://desk:a@{rest}@db/desk")
+            for rest in ("secret", "x/secret", "x/y?secret", "secret==")
+        ),
         ("DEGREEDESK_DATABASE_URL", "sqlite://"),
         ("DEGREEDESK_CORS_ORIGINS", "desk.example"),
         ("DEGREEDESK_THREADS", "0"),

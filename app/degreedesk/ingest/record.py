@@ -110,7 +110,7 @@ class Record:
         """A day whose maximum is below its minimum has no midpoint, until an upload corrects either."""
         tmax, tmin, tavg = self.observed.values
         if rule is DailyMean.REPORTED:
-            return tavg.copy()
+            return tavg
         return np.where(tmax >= tmin - SAME, (tmax + tmin) / 2, np.nan)
 
     def series(self, rule: DailyMean) -> DailySeries | None:
@@ -120,8 +120,8 @@ class Record:
     def extremes(self, element: Element) -> DailySeries | None:
         """The same for the maxima or the minima. Where the two cross, neither can be trusted."""
         values = self.observed.values
-        crossed = values[TMAX] < values[TMIN] - SAME
-        return self._usable_part(np.where(crossed, np.nan, values[ELEMENTS.index(element)]))
+        own, crossed = values[ELEMENTS.index(element)], values[TMAX] < values[TMIN] - SAME
+        return self._usable_part(np.where(crossed, np.nan, own) if crossed.any() else own)
 
     def _usable_part(self, values: Floats) -> DailySeries | None:
         usable = np.flatnonzero(~np.isnan(values))

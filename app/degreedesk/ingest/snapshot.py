@@ -19,13 +19,13 @@ class Snapshot:
     def __init__(self, revision: int, record: Record) -> None:
         self.revision = revision
         self.record = record
-        self.days = record.values.shape[1]
         self.default_rule = record.default_rule
-        self.readings = {rule: readings for rule in DailyMean if (readings := record.readings(rule))}
+        observed = record.observed  # once, so that the series are views of one array
+        self.readings = {rule: readings for rule in DailyMean if (readings := observed.readings(rule))}
         self.extremes = {
             element: Readings(series, series.values[None])
             for element in (Element.TMAX, Element.TMIN)
-            if (series := record.extremes(element))
+            if (series := observed.extremes(element))
         }
         self.doubted, self.utc_days = (
             {name: days for name, parts in _MADE_OF.items() if len(days := record.days_with(chosen, *parts))}
@@ -47,5 +47,5 @@ class Snapshot:
             self.doubted,
             has_forecasts,
             self.utc_days,
-            self.days,
+            len(self.record),
         )

@@ -85,7 +85,7 @@ class Settings(BaseSettings):
         if url.get_backend_name() not in ("sqlite", "postgresql", "postgres"):
             raise ValueError("the database must be SQLite or Postgres")
         # The password would end at its first `@`, and the rest be taken for the host, and printed.
-        if url.password is not None and "@" in f"{url.host}{url.database}{[*url.query]}":
+        if re.match(r"[^:]*://[^:/]*:[^@]*@([^?]*|[^=]*)@", value):
             raise ValueError("write an @ in the password as %40, or give the password in PGPASSWORD")
         if url.database in (None, "", ":memory:"):
             raise ValueError("name a SQLite file or a Postgres database")

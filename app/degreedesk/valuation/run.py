@@ -44,6 +44,12 @@ class Case:
     role: Role = Role.PRICE
 
 
+def check_job_seconds(seconds: float, field: str, remedy: str = "ask for fewer") -> None:
+    if seconds > MOST_JOB_SECONDS:
+        detail = f"This is about {seconds / 3600:.0f} hours of one core, and a job may take 4; {remedy} `{field}`."
+        raise Refusal(ErrorCode.TOO_MUCH_WORK, detail, field)
+
+
 def comparison_of(contract: ResolvedContract) -> list[Case]:
     """The contract without its forecasts, if it has any: the last case of a run."""
     plain = contract.without_forecast
@@ -101,10 +107,7 @@ class PricingRun:
             return
         central = dict.fromkeys(quantiles_of(first.payoffs[0]), first.underlying.centre + 1)
         pricer = self._pricers.get(0) or self._new_pricer(first, central)
-        seconds = sum(map(pricer.seconds, pricer.next_chunks(None))) * len(self.cases)
-        if seconds > MOST_JOB_SECONDS:
-            detail = f"This is about {seconds / 3600:.0f} hours of one core, and a job may take 4; ask for fewer paths."
-            raise Refusal(ErrorCode.TOO_MUCH_WORK, detail, "paths")
+        check_job_seconds(sum(map(pricer.seconds, pricer.next_chunks(None))) * len(self.cases), "paths")
 
     def _new_pricer(self, case: Case, levels: Levels) -> Pricer:
         precision = _coarser(self._precision) if case.role is Role.COMPARISON else self._precision

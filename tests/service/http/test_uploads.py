@@ -77,3 +77,24 @@ def test_large_uploads_are_read_singly_and_a_small_one_passes_them(monkeypatch):
             return await admit(b"small", place)
 
     assert asyncio.run(three()) == b"small"
+
+
+@pytest.mark.parametrize(
+    ("disposition", "end", "status"),
+    [
+        ('name="file"; filename="a.csv"', "--", 200),
+        ('name="file"', "--", 200),
+        ('name="unit"', "--", 422),
+        ('name="file"; filename="a.csv"', "\r\nContent-Disposition: form-data; name=file\r\n\r\ndate", 422),
+        ("nameless", "--", 422),
+    ],
+)
+def test_a_multipart_body_is_read_whole_or_not_at_all(client, disposition, end, status):
+    body = f"--edge\r\nContent-Disposition: form-data; {disposition}\r\n\r\n{TABLE.decode()}\r\n--edge{end}"
+    response = client.post(
+        "/v1/file-checks", content=body, headers={"Content-Type": "multipart/form-data; boundary=edge"}
+    )
+    assert (response.status_code, response.json().get("code")) == (
+        status,
+        None if status == 200 else "invalid_multipart",
+    )

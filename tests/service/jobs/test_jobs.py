@@ -94,3 +94,22 @@ def test_jobs_are_listed_newest_first_a_page_at_a_time(client):
     client.post(f"/v1/jobs/{ids[1]}/cancel")
     assert [job["id"] for job in client.get("/v1/jobs?status=cancelled").json()["items"]] == [ids[1]]
     assert client.get("/v1/jobs?cursor=nonsense").json()["errors"][0]["field"] == "cursor"
+
+
+def test_a_key_that_has_filled_the_queue_leaves_each_other_a_tenth_of_it(make_client):
+    client = make_client(max_queued_jobs=20, api_keys="one,two")
+
+    def statuses(key, count):
+        headers = {"Authorization": f"Bearer {key}"}
+        return [client.post("/v1/toys", json={}, headers=headers).status_code for _ in range(count)]
+
+    assert (statuses("one", 21), statuses("two", 3)) == ([202] * 20 + [429], [202, 202, 429])
+
+
+@pytest.mark.parametrize("end", ["succeeded", "failed", "cancelled"])
+def test_a_job_that_has_ended_keeps_nothing_of_its_request(client, session, finish_job, end):
+    accepted = client.post("/v1/toys", json={"ballast": "x" * 1000, "fault": "refusal" if end == "failed" else None})
+    if end == "cancelled":
+        client.post(accepted.headers["Location"] + "/cancel")
+    assert finish_job(accepted)["status"] == end
+    assert service.get_job(session, accepted.json()["id"]).payload == {}

@@ -26,7 +26,7 @@ from degreedesk.valuation.market import (
 from degreedesk.valuation.resolve.baskets import blaming_leg
 from degreedesk.valuation.resolve.dependence import Source
 
-MOST_STATION_YEARS = 10_000  # in memory at once, where they take 250 MB
+MOST_STATION_YEARS = 10_000  # in memory at once, where they take 150 MB
 _SECONDS_A_SEARCH = 2e-3  # for a forecast
 _DAY = timedelta(days=1)
 

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from degreedesk.quant.engines.engine import PricingResult
 from degreedesk.quant.engines.sampling.tally import Tally
 from degreedesk.quant.numerics.rounds import Json, run_rounds
-from degreedesk.valuation.run import PricingRun
+from degreedesk.valuation.run import PricingRun, check_job_seconds
 
 # Raise it when a release changes what a case is, or how its paths are drawn.
 _EDITION = 2
@@ -25,8 +25,12 @@ class PricingTask:
     def next_chunks(self, total: Json | None) -> list[Json]:
         if total is None:
             self.run.check()
-        cases = range(len(self.run.cases))
-        return [list(chunk) for case in cases for chunk in self.run.pricer(case).next_chunks(_tally(total, case), case)]
+        pricers = list(map(self.run.pricer, range(len(self.run.cases))))
+        rounds = [pricer.next_chunks(_tally(total, case), case) for case, pricer in enumerate(pricers)]
+        # Only now is it known how many paths a tolerance takes.
+        wanted = [chunks[-1]._replace(first=0) for chunks in rounds if chunks]
+        check_job_seconds(sum(pricers[each.place].seconds(each) for each in wanted), "tolerance", "loosen the")
+        return [list(chunk) for chunks in rounds for chunk in chunks]
 
     def run_chunk(self, chunk: Json) -> Json:
         case, first, stop = chunk

@@ -20,8 +20,8 @@ from degreedesk.service.stations.revisions import read_record, write_revision
 from degreedesk.service.stations.tables import Revision, Station
 from degreedesk.valuation.market import StationData
 
-CACHED_DAYS = 1_200_000  # 64 revisions of 50 years, in about 80 MB
-_SECONDS_A_STATION, _SECONDS_A_DAY, _MEGABYTES_A_DAY = 1.5e-3, 3.5e-7, 7e-5
+CACHED_DAYS = 1_850_000  # a hundred revisions of 50 years, in about 70 MB
+_SECONDS_A_STATION, _SECONDS_A_DAY, _MEGABYTES_A_DAY = 1.5e-3, 3.5e-7, 4e-5
 
 _WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
 # Asked along with the revision, which spares a query to each quote on a station that has no forecast.
@@ -71,8 +71,8 @@ def load_station(session: Session, station_id: str, revision: int | None = None)
     """It counts as work whether or not it is cached, so that every server gives the same answer."""
     spend(_SECONDS_A_STATION)
     snapshot, has_forecasts = _load(session, station_id, revision)
-    spend(_SECONDS_A_DAY * snapshot.days)
-    occupy(_MEGABYTES_A_DAY * snapshot.days)
+    spend(_SECONDS_A_DAY * len(snapshot.record))
+    occupy(_MEGABYTES_A_DAY * len(snapshot.record))
     return snapshot.station_data(station_id, has_forecasts)
 
 
@@ -88,7 +88,7 @@ def _load(session: Session, station_id: str, revision: int | None) -> tuple[Snap
     return _snapshot(key, session, station_id, revision), has_forecasts
 
 
-@cached(LRUCache(CACHED_DAYS, lambda snapshot: snapshot.days + 365), lambda id, *_: id, threading.Lock())
+@cached(LRUCache(CACHED_DAYS, lambda snapshot: len(snapshot.record) + 365), lambda id, *_: id, threading.Lock())
 def _snapshot(id: str, session: Session, station_id: str, revision: int) -> Snapshot:
     return Snapshot(revision, read_record(session, station_id, revision))
 

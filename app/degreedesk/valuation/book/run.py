@@ -10,7 +10,6 @@ from functools import partial
 
 from propcache import cached_property
 
-from degreedesk.errors import ErrorCode, Refusal
 from degreedesk.quant.engines.joint.book_risk import BookRisk
 from degreedesk.quant.engines.joint.normals import CorrelatedNormals
 from degreedesk.quant.engines.joint.payouts import Holdings, Payouts
@@ -24,7 +23,7 @@ from degreedesk.valuation.book.marginal import check_scenarios
 from degreedesk.valuation.book.marks import Mark, holding_of, marks_of
 from degreedesk.valuation.market import MarketData
 from degreedesk.valuation.resolve.dependence import JointStations
-from degreedesk.valuation.run import MOST_JOB_SECONDS
+from degreedesk.valuation.run import check_job_seconds
 from degreedesk.valuation.terms.payoffs import currencies_of
 
 Valued = list[tuple[Line, Mark, float]]
@@ -43,9 +42,7 @@ class BookRun:
         self.book = _pinned(book, self.lines)
         self._groups = list(in_groups(self.lines))
         self.seconds = sum(seconds_for(group, request.scenarios) for group in self._groups)
-        if self.seconds > MOST_JOB_SECONDS:
-            detail = f"This is about {self.seconds / 3600:.0f} hours of one core, and a job may take 4; ask for fewer."
-            raise Refusal(ErrorCode.TOO_MUCH_WORK, detail, "scenarios")
+        check_job_seconds(self.seconds, "scenarios")
         legs = [leg for line in self.lines if line.is_open for leg in line.contract.held]
         self.stations = JointStations.of(legs, request.valuation_date, None)
         self._normals = CorrelatedNormals(self.stations.roots, request.seed)

@@ -90,3 +90,21 @@ def test_a_listed_front_end_passes_preflight_and_can_read_a_refusal(make_client)
     refusal = client.get("/v1/jobs", headers={"Origin": FRONT_END})
     assert (refusal.status_code, refusal.headers["Access-Control-Allow-Origin"]) == (401, FRONT_END)
     assert "Access-Control-Allow-Origin" not in client.get("/docs", headers={"Origin": "https://x.example"}).headers
+
+
+@pytest.mark.parametrize(
+    ("site", "more", "status"),
+    [
+        ("cross-site", {"Sec-Fetch-Mode": "no-cors"}, 403),
+        ("same-site", {"Sec-Fetch-Dest": "image"}, 403),
+        ("cross-site", {"Sec-Fetch-Dest": "document"}, 403),
+        ("cross-site", {"Sec-Fetch-Dest": "iframe", "Sec-Fetch-User": "?1"}, 403),
+        ("cross-site", {"Sec-Fetch-Dest": "document", "Sec-Fetch-User": "?1"}, 200),
+        ("cross-site", {"Origin": FRONT_END}, 200),
+        ("same-origin", {}, 200),
+        ("none", {}, 200),
+    ],
+)
+def test_without_keys_another_site_gets_no_work_done_by_leaving_out_its_origin(make_client, site, more, status):
+    client, headers = make_client(cors_origins=FRONT_END), {"Sec-Fetch-Site": site} | more
+    assert [client.get(path, headers=headers).status_code for path in ("/v1/jobs", "/")] == [status, 200]

@@ -1,0 +1,25 @@
+"""Keeps a process near the size of the work in hand.
+
+Left alone, glibc keeps what each thread has freed for that thread, and a server grows to the sum of their largest
+requests. Python has no call for either remedy.
+"""
+
+import ctypes
+import gc
+import platform
+
+_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+_M_ARENA_MAX = -8
+
+
+def share_one_heap() -> None:
+    """Before any thread starts."""
+    if _GLIBC:
+        _GLIBC.mallopt(_M_ARENA_MAX, 1)
+
+
+def give_memory_back() -> None:
+    # The collector goes by the number of objects, not their size.
+    gc.collect()
+    if _GLIBC:
+        _GLIBC.malloc_trim(0)
