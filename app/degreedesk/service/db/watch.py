@@ -83,7 +83,7 @@ class Watch:
             is_late.set()
             _cut(probe)
 
-        deadline = threading.Timer(max(int(self._parameters["connect_timeout"]), 2), give_up)
+        deadline = threading.Timer(max(float(self._parameters["connect_timeout"]), 2), give_up)
         try:
             with closing(psycopg.connect(autocommit=True, **self._parameters)) as probe:
                 deadline.start()

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from cachetools import LRUCache
 
@@ -13,6 +14,7 @@ from degreedesk.service.http.places import LARGE_MEGABYTES, ThreadPlaces
 from degreedesk.service.jobs.run import JobRun
 
 _VISITING_MEGABYTES = 400
+_WAITING_CHECK_SECONDS = 2.0  # a hundred may be waiting
 
 
 class LoadedJobs:
@@ -33,7 +35,7 @@ class LoadedJobs:
         """One that proves large gives up its place, and waits for another with nothing loaded."""
         run = self._open_run(job_id)
         run.wait_for_twins()
-        with interruptible(run.checkpoint):
+        with interruptible(partial(run.checkpoint, _WAITING_CHECK_SECONDS)):
             for places, most in ((self._small, LARGE_MEGABYTES), (self._large, math.inf)):
                 with places.one(run.creator):
                     with self.computing.one(run.creator):

@@ -51,8 +51,7 @@ class JobRun:
 
     def wait_for_twins(self) -> None:
         while self._attempt(lambda: self._commit(service.has_earlier_twin)):
-            self.checkpoint()
-            time.sleep(_CHECK_SECONDS)
+            time.sleep(_RETRY_SECONDS)
 
     def load(self, most_megabytes: float = math.inf) -> bool:
         """False, with nothing kept, as soon as the task is seen to need more."""
@@ -98,10 +97,10 @@ class JobRun:
         self._outlast_outages(lambda: self._commit(service.fail_job, error))
         log.warning("job failed", extra={"job_id": self._job_id, "code": error.code})
 
-    def checkpoint(self) -> None:
-        """Raises JobEndedError soon after the job ends. It is cheap enough for any loop."""
+    def checkpoint(self, seconds: float = _CHECK_SECONDS) -> None:
+        """Raises JobEndedError within about `seconds` of the job's end. It is cheap enough for any loop."""
         if time.monotonic() >= self._next_check and not self._has_ended:
-            self._next_check = time.monotonic() + _CHECK_SECONDS
+            self._next_check = time.monotonic() + seconds
             try:
                 self._has_ended = not self._commit(service.is_unfinished)
             except OUTAGES:
@@ -112,15 +111,21 @@ class JobRun:
 
     @cached_property
     def _task(self) -> Task:
-        while True:
-            self.megabytes = 0.0
-            with self._sessions() as session, metered(self._count):
-                if (job := service.work_of(session, self._job_id)) is None:
-                    raise JobEndedError
-                built = self._builders[job.kind](session, job.payload)
-            if not isinstance(built, Pinned):
-                return built
-            self._commit(service.pin_job, job.payload, built)
+        while (task := self._build()) is None:
+            give_memory_back()
+        return task
+
+    def _build(self) -> Task | None:
+        """None if it has pinned the payload instead."""
+        self.megabytes = 0.0
+        with self._sessions() as session, metered(self._count):
+            if (job := service.work_of(session, self._job_id)) is None:
+                raise JobEndedError
+            built = self._builders[job.kind](session, job.payload)
+        if not isinstance(built, Pinned):
+            return built
+        self._commit(service.pin_job, job.payload, built)
+        return None
 
     def _count(self, megabytes: float) -> None:
         self.megabytes += megabytes
@@ -146,6 +151,8 @@ class JobRun:
         except (IntegrityError, ObjectDeletedError):
             log.warning("the job's result could not be stored", extra={"job_id": self._job_id}, exc_info=True)
             self.fail(Refusal(ErrorCode.CONFLICT, "Something that the job refers to was deleted while it ran."))
+        except MemoryError:
+            self.fail(Refusal(ErrorCode.OVERLOADED, "The worker ran out of memory. Give it more, then send it again."))
         except Exception:
             log.exception("unexpected error in a job", extra={"job_id": self._job_id})
             self.fail(INTERNAL_ERROR)

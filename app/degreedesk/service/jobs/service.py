@@ -62,9 +62,10 @@ def unfinished_jobs(session: Session) -> list[str]:
 
 
 def has_earlier_twin(session: Session, job_id: str) -> bool:
+    """Whether it and an earlier job that makes the same are both unfinished."""
     own = aliased(Job)
     twins = select(Job.id).join(own, (own.id == job_id) & (own.makes == Job.makes) & (own.created_at > Job.created_at))
-    return session.scalar(twins.where(Job.status.in_(UNFINISHED)).limit(1)) is not None
+    return session.scalar(twins.where(Job.status.in_(UNFINISHED), own.status.in_(UNFINISHED)).limit(1)) is not None
 
 
 def pin_job(session: Session, job_id: str, draft: Json, pinned: Pinned) -> None:

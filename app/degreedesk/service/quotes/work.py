@@ -59,8 +59,10 @@ class QuoteWork:
 
     def held(self) -> Iterator[Reference]:
         yield from held_by_quote(self.prepared.dated.request)
-        if positions := self.book_run.book if self.book_run else self.book and self.book.state:
-            yield from held_by(positions)
+        if self.book_run:
+            yield from held_by(self.book_run.book)
+        elif self.book and self.book.state:
+            yield from held_by(self.book.state)
 
     def run_briefly(self) -> Done:
         if self.book and not self.candidate:

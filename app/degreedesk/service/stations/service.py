@@ -20,7 +20,7 @@ from degreedesk.service.stations.revisions import read_record, write_revision
 from degreedesk.service.stations.tables import Revision, Station
 from degreedesk.valuation.market import StationData
 
-CACHED_DAYS = 1_850_000  # a hundred revisions of 50 years, in about 70 MB
+CACHED_DAYS = 1_200_000  # 64 revisions of 50 years, in about 45 MB
 _SECONDS_A_STATION, _SECONDS_A_DAY, _MEGABYTES_A_DAY = 1.5e-3, 3.5e-7, 4e-5
 
 _WANTED = func.coalesce(bindparam("revision", type_=Revision.revision.type), Station.revision)
