@@ -77,7 +77,6 @@ def create_app(settings: Settings, shared: Shared | None = None, metrics_folder:
         docs_url=None,
         redoc_url=None,
         lifespan=lifespan,
-        generate_unique_id_function=lambda route: route.name,
         # Outermost first. CORS is outside the refusals, so that a page can read them. The prefix and compression are
         # outside the transaction, so that an answer stored for a retry has neither.
         middleware=[
@@ -100,7 +99,7 @@ def create_app(settings: Settings, shared: Shared | None = None, metrics_folder:
     app.state.metrics = metrics
     app.state.queue = JobQueue(engine)
     for router in (*ROUTERS, health.router):
-        app.include_router(router)
+        app.router.routes.extend(router.routes)  # `include_router` would cost a small quote a twentieth of its time
     mount_assets(app)
     replace_default_handlers(app)
 

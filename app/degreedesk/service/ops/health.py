@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from fastapi import APIRouter, Request
+from fastapi import Request
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import Field
@@ -10,8 +10,9 @@ from pydantic import Field
 from degreedesk.schemas.base import Schema
 from degreedesk.service.db import check_writable
 from degreedesk.service.http.problems import problems
+from degreedesk.service.http.routing import Router
 
-router = APIRouter(tags=["Operations"])
+router = Router(tags=["Operations"])
 
 
 class Health(Schema):

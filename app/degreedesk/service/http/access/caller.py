@@ -2,11 +2,12 @@
 
 from typing import Literal
 
-from fastapi import APIRouter, Request
+from fastapi import Request
 
 from degreedesk.schemas.base import Answer
+from degreedesk.service.http.routing import Router
 
-router = APIRouter(prefix="/v1/key", tags=["Access"])
+router = Router(prefix="/v1/key", tags=["Access"])
 
 
 class KeyOut(Answer):
