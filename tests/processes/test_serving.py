@@ -2,10 +2,12 @@
 
 import os
 import signal
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -157,10 +159,13 @@ def test_a_kill_loses_nothing_acknowledged_and_leaves_no_process_or_file(make_cl
     }
     assert len(prices) == 1
 
+    files = psutil.Process(server.children()[FIRST]).open_files()
+    assert (counts := [Path(each.path).parent for each in files if "counter" in each.path])
     acknowledged, errors = quote_steadily(server, 16, 1, kill=True)
     assert (errors, server.popen.returncode) == (0, -signal.SIGKILL)
     wait_for(lambda: all(map(is_gone, server.children().values())))
     assert list(scratch.iterdir()) == []
+    assert not any(map(os.path.exists, counts))
     connection = keep(connect(cluster.server("--no-worker")))
     assert {timed(connection, ("GET", url, None))[1] for url in acknowledged} == {200}
 
@@ -174,3 +179,16 @@ def test_only_a_trusted_proxy_may_name_the_client(make_cluster, monkeypatch, kee
         client = keep(server.client())
         answers = [client.get("/v1/jobs", headers={"X-Forwarded-For": f"192.0.2.{n}"}) for n in (1, 2, 1)]
         assert [answer.status_code for answer in answers] == expected
+
+
+def test_a_burst_of_connections_is_spread_and_the_port_is_not_shared_with_another_server(make_cluster, keep):
+    cluster = make_cluster("tests.toy")
+    server = cluster.server(processes=2)
+    connections = [keep(connect(server)) for _ in range(100)]
+    for connection in connections:
+        connection.connect()
+    assert {timed(connection, ("GET", "/v1/jobs", None))[1] for connection in connections} == {200}
+    by_process = Counter(line["pid"] for line in server.logged("request"))
+    assert min(by_process[server.children()[name]] for name in (FIRST, SECOND)) > 20
+    other = cluster.start("serve", "--port", server.url.rpartition(":")[2], processes=2)
+    assert (other.popen.wait(60), "cannot listen" in other.output) == (1, True)

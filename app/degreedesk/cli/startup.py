@@ -100,7 +100,9 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
     if with_worker:
         tasks["the worker process"] = partial(_work_beside, settings)
     _start_collecting()
-    Supervisor(listener, tasks, _DRAIN_SECONDS + 3, announce).run()
+    Supervisor(
+        _with_siblings(listener, count, settings.client_timeout_seconds), tasks, _DRAIN_SECONDS + 3, announce
+    ).run()
 
 
 def work() -> None:
@@ -225,6 +227,18 @@ def _bind(host: str, port: int, timeout_seconds: float) -> socket.socket:
     except OSError as error:
         raise StartError(f"cannot listen on {host}:{port}: {error.strerror}. Give another --host or --port.") from None
     return listener
+
+
+def _with_siblings(listener: socket.socket, count: int, timeout_seconds: float) -> list[socket.socket]:
+    """Linux spreads connections over sockets that share a port. On one, the first process to wake takes a burst."""
+    if sys.platform != "linux":
+        return [listener]
+    host, port = listener.getsockname()[:2]
+    listeners = [listener, *(_bind(host, port, timeout_seconds) for _ in range(count - 1))]
+    # Only now, so that a port which another server has is still refused.
+    for each in listeners:
+        each.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+    return listeners
 
 
 def _welcome(listener: socket.socket, settings: Settings, with_demo: bool) -> str:

@@ -22,13 +22,15 @@ from degreedesk.service.http.sharing import shared_integers
 log = logging.getLogger(__name__)
 
 Run = Callable[[socket.socket, Path, Callable[[], None]], None]
-"""Takes the listener, a folder that the processes share, and what to call once it is ready. SIGTERM ends it."""
+"""Takes a listener, a folder that the processes share, and what to call once it is ready. SIGTERM ends it."""
 
 _FAILED_TO_BOOT = 3  # on which gunicorn stops
 
 
 class Supervisor(BaseApplication):
-    def __init__(self, listener: socket.socket, tasks: dict[str, Run], stop_seconds: int, ready: Callable[[], None]):
+    def __init__(
+        self, listeners: list[socket.socket], tasks: dict[str, Run], stop_seconds: int, ready: Callable[[], None]
+    ) -> None:
         self._tasks, self._ready = tasks, ready
         self._started = shared_integers(len(tasks))
         # In memory where that can be had, which neither a full disk nor a read-only root affects.
@@ -37,7 +39,7 @@ class Supervisor(BaseApplication):
         # Only this process keeps the writing end, so the others read an end of file however it dies.
         self._lifeline = os.pipe()
         self._options = {
-            "bind": f"fd://{listener.detach()}",
+            "bind": [f"fd://{listener.detach()}" for listener in listeners],
             "workers": len(tasks),
             "worker_class": _Child,
             "worker_tmp_dir": str(self._folder),
@@ -76,9 +78,11 @@ class Supervisor(BaseApplication):
         threading.Thread(target=self._die_with_supervisor, daemon=True).start()
         for stop in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stop, _interrupt_once)
-        status = 0
+        own, status = child.sockets.pop(child.seat % len(child.sockets)), 0
+        for other in child.sockets:
+            other.close()
         try:
-            run(child.sockets[0].sock, self._folder, partial(self._note_start, name, child.seat))
+            run(own.sock, self._folder, partial(self._note_start, name, child.seat))
         except Exception:
             log.exception("unexpected error in %s", name)
             status = 1 if self._started[child.seat] else _FAILED_TO_BOOT
