@@ -148,8 +148,9 @@ def _serve(
     if demo_day and seat == 0:
         threading.Thread(target=_keep_demo_current, args=(settings, demo_day), daemon=True).start()
     _start_collecting()
-    # Whatever computes in Python then delays each step of a request by 1 ms, not by 5.
-    sys.setswitchinterval(0.001)
+    # Whatever computes in Python then delays each step of a request by half of the usual 5 ms. Any less, and
+    # the threads of a busy server spend their time handing over.
+    sys.setswitchinterval(0.0025)
     listener.listen(config.backlog)
     ready()
     uvicorn.Server(config).run([listener])

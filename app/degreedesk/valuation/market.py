@@ -12,6 +12,7 @@ from degreedesk.quant.calibration.options import Model
 from degreedesk.quant.models.forecast_skill import LEAD_GROUPS, VERIFIED_DAYS
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.numerics.arrays import Dates
+from degreedesk.quant.numerics.caching import forgettable
 from degreedesk.quant.observations.series import Adjustment, DailyMean, DailySeries, Element, adjusted
 from degreedesk.quant.products.resolution import Readings
 from degreedesk.schemas.contracts.index import IndexTerms
@@ -187,6 +188,7 @@ def issues_to_verify(last_known: date) -> tuple[date, date]:
     return last_known - timedelta(days=VERIFIED_DAYS + LEAD_GROUPS[-1][-1]), last_known
 
 
+@forgettable
 @lru_cache(maxsize=64)
 def known_on(series: DailySeries, day: date, adjustments: tuple[Adjustment, ...]) -> DailySeries:
     return adjusted(DailySeries(series.start, series.values[: max((day - series.start).days + 1, 0)]), adjustments)

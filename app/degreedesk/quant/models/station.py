@@ -8,10 +8,11 @@ from degreedesk.quant.models.blend import Blend, CorrectedForecast, blend
 from degreedesk.quant.models.forward import ForwardDistribution, forward_distribution
 from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.models.state import State
+from degreedesk.quant.numerics.caching import forgettable
 
 # Indices on the same days share their distribution, and its transform, whatever their bases.
-_recent_forward = lru_cache(maxsize=16)(forward_distribution)
-_recent_blend = lru_cache(maxsize=16)(blend)
+_recent_forward = forgettable(lru_cache(maxsize=16)(forward_distribution))
+_recent_blend = forgettable(lru_cache(maxsize=16)(blend))
 
 
 @dataclass(frozen=True)

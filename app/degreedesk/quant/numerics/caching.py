@@ -1,13 +1,27 @@
-"""A cache for arguments that hold arrays, which cannot be hashed."""
+"""Caches of large values, and for arguments that hold arrays."""
 
 import functools
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
+Cached = TypeVar("Cached")
+
+_forgettable: list[Any] = []
+
+
+def forgettable(cache: Cached) -> Cached:
+    """For a cached function whose entries may be large, as those of long records and far horizons are."""
+    _forgettable.append(cache)
+    return cache
+
+
+def forget() -> None:
+    for cache in _forgettable:
+        cache.cache_clear()
 
 
 def cached_on_argument(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:

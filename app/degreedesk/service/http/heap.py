@@ -8,8 +8,13 @@ import ctypes
 import gc
 import platform
 
+import psutil
+
+from degreedesk.quant.numerics.caching import forget
+
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
 _M_ARENA_MAX = -8
+_ROOMY_BYTES = 500e6  # past this, the caches give way to the next large piece of work
 
 
 def share_one_heap() -> None:
@@ -19,6 +24,13 @@ def share_one_heap() -> None:
 
 
 def give_memory_back() -> None:
+    _release()
+    if psutil.Process().memory_info().rss > _ROOMY_BYTES:
+        forget()
+        _release()
+
+
+def _release() -> None:
     # The collector goes by the number of objects, not their size.
     gc.collect()
     if _GLIBC:

@@ -12,6 +12,7 @@ from degreedesk.ingest.changes import Changes, reverted
 from degreedesk.ingest.record import CONFIRMED, EMPTY, Record
 from degreedesk.ingest.snapshot import Snapshot
 from degreedesk.quant.numerics.allowance import occupy, spend
+from degreedesk.quant.numerics.caching import forgettable
 from degreedesk.schemas.stations.stations import Action
 from degreedesk.service.db import found, new_id
 from degreedesk.service.db.holders import delete_unless_held
@@ -88,6 +89,7 @@ def _load(session: Session, station_id: str, revision: int | None) -> tuple[Snap
     return _snapshot(key, session, station_id, revision), has_forecasts
 
 
+@forgettable
 @cached(LRUCache(CACHED_DAYS, lambda snapshot: len(snapshot.record) + 365), lambda id, *_: id, threading.Lock())
 def _snapshot(id: str, session: Session, station_id: str, revision: int) -> Snapshot:
     return Snapshot(revision, read_record(session, station_id, revision))

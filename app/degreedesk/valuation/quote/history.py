@@ -14,6 +14,7 @@ from degreedesk.quant.engines.history.burn import LEAST_YEARS, IndexHistory, bur
 from degreedesk.quant.engines.history.engine import PastYears
 from degreedesk.quant.engines.history.index_fit import GammaFit, gamma_fit, normal_fit
 from degreedesk.quant.numerics.allowance import spend
+from degreedesk.quant.numerics.caching import forgettable
 from degreedesk.quant.observations.series import Adjustment, DailySeries
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
@@ -117,6 +118,7 @@ def leg_baselines(leg: ResolvedLeg, options: HistoryIn) -> Baselines:
     )
 
 
+@forgettable
 @lru_cache(maxsize=RECENT_INDICES)
 def _recent_baselines(
     series: DailySeries,

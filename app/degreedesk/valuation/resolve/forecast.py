@@ -11,6 +11,7 @@ from degreedesk.quant.models.blend import CorrectedForecast
 from degreedesk.quant.models.climate import daily_spread
 from degreedesk.quant.models.forecast_skill import UNKNOWN_BIAS, Verification, verification_at, verify
 from degreedesk.quant.models.parameters import Parameters
+from degreedesk.quant.numerics.caching import forgettable
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR, model_time
 from degreedesk.quant.observations.series import DailyMean, DailySeries, Element
 from degreedesk.schemas.pricing.forecasts import BiasSource, ForecastIn, VerificationTerms
@@ -95,6 +96,7 @@ def _checked_series(
     raise Refusal(ErrorCode.ELEMENT_UNAVAILABLE, detail, "forecast.id")
 
 
+@forgettable
 @lru_cache(maxsize=64)
 def _record(
     earlier: tuple[StationForecast, ...], element: Element, rule: DailyMean | None, known: DailySeries, day: date

@@ -16,6 +16,7 @@ from degreedesk.quant.models.parameters import Parameters
 from degreedesk.quant.models.state import State, given_state
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.arrays import Dates
+from degreedesk.quant.numerics.caching import forgettable
 from degreedesk.quant.observations.series import Adjustment, DailyMean, DailySeries, offset_on
 from degreedesk.quant.products.grid import Grid
 from degreedesk.quant.products.index import Index
@@ -30,7 +31,7 @@ RECENT_INDICES = 16
 _LONGEST_LAG_DAYS = 60  # before the period; from further back, the filter alone carries a late station's state on
 
 # A day's quotes on a station share one state. A series is keyed by identity, and belongs to one immutable revision.
-_filtered_state = lru_cache(maxsize=64)(filtered_state)
+_filtered_state = forgettable(lru_cache(maxsize=64)(filtered_state))
 
 
 class GivenState(NamedTuple):
@@ -152,6 +153,7 @@ class ResolvedLeg:
         )
 
 
+@forgettable
 @lru_cache(maxsize=RECENT_INDICES)
 def _recent_index(model: StationModel, index: Index, observed: tuple[float, ...], grid: Grid | None) -> ModelledIndex:
     return modelled_index(model, index, np.array(observed), grid)

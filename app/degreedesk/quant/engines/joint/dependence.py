@@ -11,6 +11,7 @@ from propcache import cached_property
 from degreedesk.quant.engines.joint.noises import MONTH_DAYS, noise_correlations
 from degreedesk.quant.models.seasonality import harmonics
 from degreedesk.quant.numerics.arrays import Dates, Floats, Ints
+from degreedesk.quant.numerics.caching import forgettable
 from degreedesk.quant.observations.calendar import DAYS_PER_YEAR, MONTH_STARTS, date_range, model_time, shift_years
 from degreedesk.quant.observations.series import DailySeries
 
@@ -108,6 +109,7 @@ def _window_start(until: date) -> date:
     return shift_years(until, -WINDOW_YEARS) + timedelta(days=1)
 
 
+@forgettable
 @lru_cache(maxsize=128)
 def _anomalies(series: DailySeries, until: date) -> Floats:
     """The standardised anomalies, and their centred means. They use no model."""

@@ -27,6 +27,7 @@ from degreedesk.quant.models.forward import ForwardDistribution
 from degreedesk.quant.models.gaussian import GaussianView
 from degreedesk.quant.models.station import StationModel
 from degreedesk.quant.numerics.arrays import Floats, Ints
+from degreedesk.quant.numerics.caching import forgettable
 from degreedesk.quant.numerics.compiled import LANES
 from degreedesk.quant.numerics.recursions import decayed_sums_ahead
 from degreedesk.quant.products.grid import Grid
@@ -204,6 +205,7 @@ def _angles(view: GaussianView) -> Floats:
     return split_angle(fast_shock, fast, forward.slow_amplitude * np.sqrt(1 - slow**2), slow)
 
 
+@forgettable
 @lru_cache(maxsize=128)
 def _long_view(model: StationModel, days: int) -> GaussianView:
     return GaussianView(model.next_days(days))

@@ -1,6 +1,7 @@
 """How a request waits for SQLite's write lock.
 
-SQLite's own wait sleeps ever longer, up to 100 ms at a time, so on a busy server newcomers pass a request for seconds.
+SQLite's own wait starts with a millisecond, which is a whole commit, and grows to 100 at a time, so that on a busy
+server newcomers pass a request for seconds.
 """
 
 import sqlite3
@@ -8,7 +9,7 @@ import time
 
 from sqlalchemy import Engine, event
 
-_STEP_MS = 3
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 1e-4, 2e-3
 _PASSING = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_BUSY_RECOVERY)
 # The statements before which the driver would begin a transaction itself.
 _WRITES = ("INSERT", "UPDATE", "DELETE")
@@ -25,8 +26,8 @@ def _lock_before_writing(cursor: sqlite3.Cursor, statement: str, *_: object) -> 
     if connection.in_transaction or not statement.startswith(_WRITES):
         return
     [patience_ms] = connection.execute("PRAGMA busy_timeout").fetchone()
-    deadline = time.monotonic() + patience_ms / 1000
-    connection.execute(f"PRAGMA busy_timeout = {_STEP_MS}")
+    deadline, pause = time.monotonic() + patience_ms / 1000, _FIRST_PAUSE_SECONDS
+    connection.execute("PRAGMA busy_timeout = 0")
     try:
         while not connection.in_transaction:
             try:
@@ -34,5 +35,6 @@ def _lock_before_writing(cursor: sqlite3.Cursor, statement: str, *_: object) -> 
             except sqlite3.OperationalError as error:
                 if error.sqlite_errorcode not in _PASSING or time.monotonic() > deadline:
                     raise
+                time.sleep(pause := min(1.3 * pause, _LONGEST_PAUSE_SECONDS))
     finally:
         connection.execute(f"PRAGMA busy_timeout = {patience_ms}")
