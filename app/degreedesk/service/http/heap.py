@@ -13,14 +13,16 @@ import psutil
 from degreedesk.quant.numerics.caching import forget
 
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
-_M_ARENA_MAX = -8
+# M_ARENA_MAX: one heap for all threads. M_MMAP_THRESHOLD: larger blocks go back as they are freed. M_TRIM_THRESHOLD.
+_MALLOC_OPTIONS = {-8: 1, -3: 3 * 2**20, -1: 32 * 2**20}
 _ROOMY_BYTES = 500e6  # past this, the caches give way to the next large piece of work
 
 
 def share_one_heap() -> None:
     """Before any thread starts."""
     if _GLIBC:
-        _GLIBC.mallopt(_M_ARENA_MAX, 1)
+        for option, value in _MALLOC_OPTIONS.items():
+            _GLIBC.mallopt(option, value)
 
 
 def give_memory_back() -> None:

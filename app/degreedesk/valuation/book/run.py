@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 
+import numpy as np
 from propcache import cached_property
 
 from degreedesk.quant.engines.joint.book_risk import BookRisk
@@ -115,10 +116,12 @@ class BookRun:
     def _marks_and_payouts(self, group: list[Line]) -> Json:
         count, each = self.book.request.scenarios, list(marks_of(group, self.stations))
         settled = sum(line.quantity * own.mark["price"] for line, own in zip(group, each, strict=True) if not own.tail)
-        payouts = Payouts.certain(settled + 0.0, count)
         if held := [(own.holding, own.tail) for own in each if own.holding and own.tail and own.tail.quantity]:
             holdings, tails = zip(*held, strict=True)
-            payouts += Holdings(self._normals, holdings).payouts(tails, count)
+            payouts = Holdings(self._normals, holdings).payouts(tails, count)
+            np.add(payouts.paid, settled + 0.0, out=payouts.paid)
+        else:
+            payouts = Payouts.certain(settled + 0.0, count)
         return {"marks": [own.mark for own in each], "payouts": payouts.to_json()}
 
     def _tail_means(self, group: int, numbers: Ints, weights: Floats) -> list[float | None]:
