@@ -78,7 +78,7 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
             "DEGREEDESK_ALLOW_UNAUTHENTICATED=true."
         )
     count = _process_count(processes, settings)
-    shared, listener = Shared(settings, count), _bind(host, port, settings.client_timeout_seconds)
+    shared, listeners = Shared(settings, count), _bind(host, port, count, settings.client_timeout_seconds)
     _prepare(settings)
     demo_day = examples.yesterday() if with_demo else None
     if demo_day:
@@ -86,10 +86,10 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
     # SQLAlchemy prepares its tables on first use.
     configure_mappers()
 
-    announce = partial(print, _welcome(listener, settings, with_demo), flush=True)
+    announce = partial(print, _welcome(listeners[0], settings, with_demo), flush=True)
     if count == 1:
         with _worker(settings) if with_worker else nullcontext():
-            _serve(settings, shared, 0, demo_day, listener, None, announce)
+            _serve(settings, shared, 0, demo_day, listeners[0], None, announce)
         return
 
     from degreedesk.cli.supervisor import Run, Supervisor  # gunicorn needs Unix
@@ -100,9 +100,7 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
     if with_worker:
         tasks["the worker process"] = partial(_work_beside, settings)
     _start_collecting()
-    Supervisor(
-        _with_siblings(listener, count, settings.client_timeout_seconds), tasks, _DRAIN_SECONDS + 3, announce
-    ).run()
+    Supervisor(listeners, tasks, _DRAIN_SECONDS + 3, announce).run()
 
 
 def work() -> None:
@@ -215,30 +213,27 @@ def _worker(settings: Settings) -> Iterator[None]:
         worker.retire()
 
 
-def _bind(host: str, port: int, timeout_seconds: float) -> socket.socket:
-    """Take the port at once, to fail early if it is in use. Nothing can connect until the socket listens."""
+def _bind(host: str, port: int, count: int, timeout_seconds: float) -> list[socket.socket]:
+    """Takes the port at once, to fail early if it is in use. Nothing can connect until a socket listens.
+
+    Linux spreads connections over sockets that share a port. On one, the first process to wake would take a burst.
+    """
     # asyncio turns off Nagle's delay only on sockets that name their protocol.
-    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
-    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    if hasattr(socket, "TCP_USER_TIMEOUT"):
-        # An answer that its client never takes would stay in memory.
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, round(1000 * timeout_seconds))
-    try:
-        listener.bind((host.strip("[]"), port))
-    except OSError as error:
-        raise StartError(f"cannot listen on {host}:{port}: {error.strerror}. Give another --host or --port.") from None
-    return listener
-
-
-def _with_siblings(listener: socket.socket, count: int, timeout_seconds: float) -> list[socket.socket]:
-    """Linux spreads connections over sockets that share a port. On one, the first process to wake takes a burst."""
-    if sys.platform != "linux":
-        return [listener]
-    host, port = listener.getsockname()[:2]
-    listeners = [listener, *(_bind(host, port, timeout_seconds) for _ in range(count - 1))]
-    # Only now, so that a port which another server has is still refused.
-    for each in listeners:
-        each.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+    kind = socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP
+    listeners = [socket.socket(*kind) for _ in range(count if sys.platform == "linux" else 1)]
+    for listener in listeners:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            listener.bind((host.strip("[]"), port))
+        except OSError as error:
+            detail = f"cannot listen on {host}:{port}: {error.strerror}. Give another --host or --port."
+            raise StartError(detail) from None
+        port = listener.getsockname()[1]
+        if sys.platform == "linux":
+            # Only now, so that a port which another server has is still refused.
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, count > 1)
+            # An answer that its client never takes would stay in memory.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, round(1000 * timeout_seconds))
     return listeners
 
 

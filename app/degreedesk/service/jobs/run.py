@@ -97,10 +97,10 @@ class JobRun:
         self._outlast_outages(lambda: self._commit(service.fail_job, error))
         log.warning("job failed", extra={"job_id": self._job_id, "code": error.code})
 
-    def checkpoint(self, seconds: float = _CHECK_SECONDS) -> None:
-        """Raises JobEndedError within about `seconds` of the job's end. It is cheap enough for any loop."""
+    def checkpoint(self, patience: float = 0.0) -> None:
+        """Raises JobEndedError soon after the job ends, or `patience` seconds later. Any loop can afford it."""
         if time.monotonic() >= self._next_check and not self._has_ended:
-            self._next_check = time.monotonic() + seconds
+            self._next_check = time.monotonic() + _CHECK_SECONDS + patience
             try:
                 self._has_ended = not self._commit(service.is_unfinished)
             except OUTAGES:

@@ -2,6 +2,7 @@
 
 from contextvars import ContextVar
 
+from starlette.datastructures import URL, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _prefix: ContextVar[str] = ContextVar("prefix", default="")
@@ -26,11 +27,9 @@ class ProxyMiddleware:
             scope["raw_path"] = scope["raw_path"].removeprefix(self.prefix.encode()) or b"/"
 
         async def send_relocated(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                message["headers"] = [
-                    (name, self._relocated(value) if name == b"location" else value)
-                    for name, value in message["headers"]
-                ]
+            if message["type"] == "http.response.start" and "location" in (headers := MutableHeaders(scope=message)):
+                # The router's redirects name a scheme and a host, and only the client knows the right ones.
+                headers["location"] = self.prefix + str(URL(headers["location"]).replace(scheme="", netloc=""))
             await send(message)
 
         with_prefix = _prefix.set(self.prefix)
@@ -38,8 +37,3 @@ class ProxyMiddleware:
             return await self.app(scope, receive, send_relocated)
         finally:
             _prefix.reset(with_prefix)
-
-    def _relocated(self, location: bytes) -> bytes:
-        # The router's redirects name a scheme and a host, and only the client knows the right ones.
-        path = location if location.startswith(b"/") else b"/" + location.split(b"/", 3)[3]
-        return self.prefix.encode() + path
