@@ -88,6 +88,8 @@ def serve(host: str, port: int, *, with_worker: bool, with_demo: bool, processes
 
     announce = partial(print, _welcome(listeners[0], settings, with_demo), flush=True)
     if count == 1:
+        # A job that computes in Python then delays each step of a request by half of the usual 5 ms.
+        sys.setswitchinterval(0.0025)
         with _worker(settings) if with_worker else nullcontext():
             _serve(settings, shared, 0, demo_day, listeners[0], None, announce)
         return
@@ -146,9 +148,6 @@ def _serve(
     if demo_day and seat == 0:
         threading.Thread(target=_keep_demo_current, args=(settings, demo_day), daemon=True).start()
     _start_collecting()
-    # Whatever computes in Python then delays each step of a request by half of the usual 5 ms. Any less, and
-    # the threads of a busy server spend their time handing over.
-    sys.setswitchinterval(0.0025)
     listener.listen(config.backlog)
     ready()
     uvicorn.Server(config).run([listener])
