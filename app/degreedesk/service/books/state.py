@@ -12,6 +12,7 @@ from degreedesk.schemas.books.books import PositionTerms
 from degreedesk.schemas.books.valuations import BookMoment, BookRequest, BookState, HeldPosition, ValuationIn
 from degreedesk.schemas.pricing.forecasts import ForecastIn
 from degreedesk.service.books.positions import as_booked, check_legs, quote_request
+from degreedesk.service.books.service import get_book
 from degreedesk.service.books.tables import BookRow, PositionRow
 from degreedesk.service.db import END_OF_TIME, START_OF_TIME, found
 from degreedesk.service.db.holds import Reference
@@ -32,7 +33,7 @@ _SECONDS_A_POSITION, _MEGABYTES_A_LEG = 2e-4, 0.015
 def book_state(session: Session, book_id: str, request: ValuationIn, today: date) -> BookState:
     """The revision and the positions come in one statement, so that no change can fall between them."""
     check_scenarios(request.scenarios, request.risk_level)
-    book = found(session.get(BookRow, book_id), ErrorCode.BOOK_NOT_FOUND, book_id)
+    book = get_book(session, book_id)
     check_legs(book.leg_count)
     occupy(_MEGABYTES_A_LEG / 5 * book.leg_count)
     whole = select(BookRow.revision, BookRow.currency, PositionRow.id, PositionRow.number, PositionRow.terms)

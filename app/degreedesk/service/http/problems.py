@@ -50,10 +50,6 @@ def overloaded() -> Refusal:
     return Refusal(ErrorCode.OVERLOADED, "Too many requests are waiting. Try again shortly.")
 
 
-def deleted_meanwhile() -> Refusal:
-    return Refusal(ErrorCode.DELETED_MEANWHILE, "Something that this reads has just been deleted. Send it again.")
-
-
 class RateLimited(Refusal):
     def __init__(self, limit: int, seconds: int) -> None:
         super().__init__(
@@ -125,7 +121,7 @@ def _refusal(error: Exception) -> Refusal:
         detail = "Another request changed what this one relies on. Read it again, then retry."
         return Refusal(ErrorCode.CONFLICT, detail)
     if isinstance(error, ObjectDeletedError | StaleDataError):
-        return deleted_meanwhile()
+        return Refusal(ErrorCode.DELETED_MEANWHILE, "Something that this reads has just been deleted. Send it again.")
     if isinstance(error, MemoryError):
         log.error("there is no memory left for a request")
         return Refusal(ErrorCode.OVERLOADED, "The service has no memory to spare just now. Try again shortly.")
